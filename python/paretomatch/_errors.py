@@ -1,0 +1,57 @@
+"""What is raised for bad input, and what is warned of when input is repaired."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+PROBLEMS_SHOWN = 20
+
+
+class Problem(NamedTuple):
+    """One fault in the input, and as much of its place as is known."""
+
+    cause: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        parts = (
+            self.file,
+            None if self.row is None else f"row {self.row}",
+            None if self.column is None else f"column {self.column}",
+            None if self.value is None else f"value {self.value!r}",
+        )
+        place = ", ".join(part for part in parts if part)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds the first 20 faults, and `count` says how many there are."""
+
+    def __init__(self, problems: str | Sequence[Problem], count: int | None = None) -> None:
+        listed = [Problem(problems)] if isinstance(problems, str) else problems
+        self.problems = tuple(listed[:PROBLEMS_SHOWN])
+        self.count = len(listed) if count is None else count
+        super().__init__(self.problems, self.count)
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return str(self.problems[0])
+        lines = [f"{self.count:,} problems:", *(f"  {problem}" for problem in self.problems)]
+        if self.count > len(self.problems):
+            lines.append(f"  and {self.count - len(self.problems):,} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """The input was repaired or looks suspicious; the message has a count and an example."""
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """Return '; did you mean X?' for the nearest known word, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    spellings = {str(each).casefold(): str(each) for each in known}
+    near = get_close_matches(str(word).casefold(), spellings, n=1)
+    return f"; did you mean {spellings[near[0]]}?" if near else ""

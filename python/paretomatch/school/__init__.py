@@ -1,0 +1,1 @@
+"""School choice under soft quotas and tied priorities."""

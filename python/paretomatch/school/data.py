@@ -1,0 +1,206 @@
+"""A validated market as arrays, in one order whatever the order of its source."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch import _native
+
+Id = str | int
+Indices = NDArray[np.int32]
+Numbers = NDArray[np.float64]
+
+NONE = -1
+"""In an index array: no school, no seat, no bound, or as a priority, not eligible."""
+
+UNTYPED = ""
+"""The type of a student who was given none."""
+
+MAX_STUDENTS = 10_000_000
+MAX_SCHOOLS = 1_000_000
+MAX_APPLICATIONS = 100_000_000
+MAX_CAPACITY = 1_000_000_000
+
+
+class Bound(NamedTuple):
+    """One type's floor or ceiling at every school."""
+
+    seats: Indices
+    """NONE where there is no bound."""
+    percent: Numbers | None = None
+    """Where the bound was a percentage, that percentage; NaN elsewhere."""
+
+
+@dataclass(frozen=True, eq=False)
+class MarketData:
+    """Student s has the applications `offsets[s]:offsets[s + 1]`, best first."""
+
+    students: tuple[Id, ...]
+    schools: tuple[Id, ...]
+    types: tuple[Id, ...]
+    capacity: Indices
+    floors: Mapping[int, Bound]
+    """By type index, for the types that have one; likewise `ceilings`."""
+    ceilings: Mapping[int, Bound]
+    offsets: Indices
+    school: Indices
+    type: Indices
+    priority: Indices
+    """Per application, an index into `priority_values`: lower wins, NONE is not eligible."""
+    priority_values: Numbers
+    """Each class as it was given, best first; NaN is the class of those who were given none."""
+    priority_kind: Literal["priority", "score"] = "priority"
+    student_type: Indices | None = None
+    """Per student; None when the type depends on the school."""
+    student_lottery: NDArray[Any] | None = None
+    """Supplied numbers, float64 or int64: lower wins. At most one of the two lotteries is set."""
+    application_lottery: NDArray[Any] | None = None
+    input_hashes: Mapping[str, str] = field(default_factory=dict)
+    """File name to SHA-256."""
+    input_paths: tuple[str, ...] = ()
+    """Absolute paths of the files read, which no output may replace."""
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def applicants(self) -> Indices:
+        """Return the student of each application."""
+        return np.repeat(np.arange(len(self.students), dtype=np.int32), np.diff(self.offsets))
+
+    def school_at(self, seats: Indices) -> Indices:
+        """Return the school of each seat, which is an application's index or NONE."""
+        schools = np.full(len(seats), NONE, dtype=np.int32)
+        seated = seats != NONE
+        schools[seated] = self.school[seats[seated]]
+        return schools
+
+    def rank_at(self, seats: Indices) -> Indices:
+        """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
+        return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)
+
+
+def assemble(
+    *,
+    students: Sequence[Id],
+    schools: Sequence[Id],
+    types: Sequence[Id],
+    capacity: NDArray[Any],
+    floors: Mapping[int, Bound],
+    ceilings: Mapping[int, Bound],
+    applicant: NDArray[Any],
+    school: NDArray[Any],
+    rank: NDArray[Any] | None = None,
+    priority: NDArray[Any] | None = None,
+    priority_kind: Literal["priority", "score"] = "priority",
+    eligible: NDArray[np.bool_] | None = None,
+    student_type: NDArray[Any] | None = None,
+    application_type: NDArray[Any] | None = None,
+    student_lottery: NDArray[Any] | None = None,
+    application_lottery: NDArray[Any] | None = None,
+    input_hashes: Mapping[str, str] | None = None,
+    input_paths: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> MarketData:
+    """Put checked input into canonical order. The arguments are not changed or kept.
+
+    `applicant`, `school` and the type arrays hold indices into `students`, `schools` and `types`;
+    exactly one type array is given. Applications may come in any order: a student's are sorted by
+    `rank`, or without it stay as they come. A `priority` of NaN is the last class.
+    """
+    student_ids, student_order, student_index = _sorted_ids(students)
+    school_ids, school_order, school_index = _sorted_ids(schools)
+    type_ids, _, type_index = _sorted_ids(types)
+
+    owner = student_index[applicant]
+    rows = _list_order(owner, rank)
+    offsets = np.zeros(len(students) + 1, dtype=np.int32)
+    np.cumsum(np.bincount(owner, minlength=len(students)), out=offsets[1:])
+    lengths = np.diff(offsets)
+
+    if application_type is None:
+        assert student_type is not None
+        own_type = type_index[student_type[student_order]]
+        kinds = np.repeat(own_type, lengths)
+    else:
+        own_type, kinds = None, type_index[application_type[rows]]
+
+    classes, values = _classes(priority, priority_kind, len(owner))
+    if eligible is not None:
+        classes[~eligible] = NONE
+
+    def reordered(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
+        return {
+            int(type_index[kind]): Bound(
+                bound.seats[school_order].astype(np.int32), _take(bound.percent, school_order)
+            )
+            for kind, bound in sorted(bounds.items(), key=lambda item: int(type_index[item[0]]))
+        }
+
+    return MarketData(
+        students=student_ids,
+        schools=school_ids,
+        types=type_ids,
+        capacity=capacity[school_order].astype(np.int32),
+        floors=reordered(floors),
+        ceilings=reordered(ceilings),
+        offsets=offsets,
+        school=school_index[school[rows]],
+        type=kinds,
+        priority=classes[rows],
+        priority_values=values,
+        priority_kind=priority_kind,
+        student_type=own_type,
+        student_lottery=_take(student_lottery, student_order),
+        application_lottery=_take(application_lottery, rows),
+        input_hashes=dict(input_hashes or {}),
+        input_paths=tuple(input_paths),
+        warnings=tuple(warnings),
+    )
+
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def _take(values: NDArray[_Scalar] | None, rows: NDArray[Any] | slice) -> NDArray[_Scalar] | None:
+    return None if values is None else np.array(values[rows])
+
+
+def _sorted_ids(ids: Sequence[Id]) -> tuple[tuple[Id, ...], Indices, Indices]:
+    """Return the ids in natural order, the old index of each, and the new index of each old."""
+    order = _native.natural_order(list(map(str, ids)))
+    new_index = np.empty_like(order)
+    new_index[order] = np.arange(len(order), dtype=np.int32)
+    return tuple(map(ids.__getitem__, order.tolist())), order, new_index
+
+
+def _list_order(owner: Indices, rank: NDArray[Any] | None) -> NDArray[Any] | slice:
+    """Return the rows by student and rank, without a sort if they already are."""
+    in_order = owner[1:] >= owner[:-1]
+    if rank is not None:
+        in_order &= (owner[1:] > owner[:-1]) | (rank[1:] > rank[:-1])
+    if in_order.all():
+        return slice(None)
+    if rank is None:
+        return np.argsort(owner, kind="stable")
+    places, _ = _classes(rank, "priority", len(rank))
+    return np.argsort(owner.astype(np.int64) << 32 | places, kind="stable")
+
+
+def _classes(values: NDArray[Any] | None, kind: str, count: int) -> tuple[Indices, Numbers]:
+    """Return each value's class, from 0 for the best, and each class's value."""
+    if values is None:
+        return np.zeros(count, dtype=np.int32), np.array([np.nan])
+    sign = -1.0 if kind == "score" else 1.0
+    keys = np.multiply(values, sign, dtype=np.float64)
+    distinct = np.unique(keys)
+    # A binary search beats a second sort only while the classes fit in the cache.
+    few = len(distinct) <= 4096
+    classes = np.searchsorted(distinct, keys) if few else np.unique(keys, return_inverse=True)[1]
+    return classes.astype(np.int32), distinct * sign + 0.0

@@ -1,0 +1,34 @@
+//! Arrays, ids and errors across the boundary.
+
+use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
+use paretomatch_core::{Error, ids};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+
+pyo3::import_exception!(paretomatch._errors, InputError);
+
+pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Indices<'py> = PyReadonlyArray1<'py, i32>;
+
+pub fn to_python_error(error: Error) -> PyErr {
+    InputError::new_err(error.to_string())
+}
+
+/// A copy that is safe to use once the GIL is released.
+pub fn copied<T: Element + Copy>(array: &PyReadonlyArray1<'_, T>) -> Vec<T> {
+    array.as_array().to_vec()
+}
+
+/// A copy as the core's indices: Python's -1 for "none" becomes `u32::MAX`.
+pub fn from_indices(array: &Indices<'_>) -> Vec<u32> {
+    copied(array).into_iter().map(|index| index as u32).collect()
+}
+
+pub fn to_indices(py: Python<'_>, indices: Vec<u32>) -> Array<'_, i32> {
+    indices.into_iter().map(|index| index as i32).collect::<Vec<_>>().into_pyarray(py)
+}
+
+#[pyfunction]
+pub fn natural_order(py: Python<'_>, ids: Vec<PyBackedStr>) -> Array<'_, i32> {
+    to_indices(py, py.detach(|| ids::natural_order(&ids)))
+}

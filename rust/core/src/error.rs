@@ -1,0 +1,11 @@
+//! What the core refuses.
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("invalid input: {0}")]
+    Input(String),
+    #[error("invalid parameter: {0}")]
+    Parameter(String),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
