@@ -1,8 +1,49 @@
 """Stable Pareto improvements for school choice and hedonic games."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from paretomatch._errors import InputError, InputWarning
 from paretomatch._native import __version__
 from paretomatch._parameters import GaParameters
+from paretomatch.school.audit import Audit, check
+from paretomatch.school.explain import explain
+from paretomatch.school.lottery import lottery_number
 from paretomatch.school.market import Market
+from paretomatch.school.result import Result
+from paretomatch.school.solve import solve
 
-__all__ = ["GaParameters", "InputError", "InputWarning", "Market", "__version__"]
+if _TYPE_CHECKING:
+    from paretomatch import generate, hedonic, reference
+    from paretomatch.experiments.scenario import Scenario
+    from paretomatch.experiments.simulate import simulate
+    from paretomatch.experiments.simulation import Simulation
+else:
+    # Loaded on first use, to keep `import paretomatch` quick.
+    def __getattr__(name: str) -> object:
+        if name in ("generate", "hedonic", "reference"):
+            return _import_module(f"paretomatch.{name}")
+        if name in ("Scenario", "Simulation", "simulate"):
+            return getattr(_import_module(f"paretomatch.experiments.{name.lower()}"), name)
+        raise AttributeError(f"module 'paretomatch' has no attribute {name!r}")
+
+
+__all__ = [
+    "Audit",
+    "GaParameters",
+    "InputError",
+    "InputWarning",
+    "Market",
+    "Result",
+    "Scenario",
+    "Simulation",
+    "__version__",
+    "check",
+    "explain",
+    "generate",
+    "hedonic",
+    "lottery_number",
+    "reference",
+    "simulate",
+    "solve",
+]

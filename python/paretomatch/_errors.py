@@ -1,9 +1,12 @@
 """What is raised for bad input, and what is warned of when input is repaired."""
 
+import warnings
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 PROBLEMS_SHOWN = 20
+_SUGGESTION_CANDIDATES = 5000
 
 
 class Problem(NamedTuple):
@@ -48,10 +51,42 @@ class InputWarning(UserWarning):
     """The input was repaired or looks suspicious; the message has a count and an example."""
 
 
+class Problems:
+    """Collects faults, so that one error can list them all."""
+
+    def __init__(self) -> None:
+        self.listed: list[Problem] = []
+        self.count = 0
+
+    @property
+    def room(self) -> int:
+        """How many more would be shown."""
+        return PROBLEMS_SHOWN - len(self.listed)
+
+    def add(self, problem: Problem | str) -> None:
+        self.extend([problem], 1)
+
+    def extend(self, problems: Iterable[Problem | str], count: int) -> None:
+        """Add `count` faults; `problems` is only read as far as they would be shown."""
+        shown = islice(problems, self.room)
+        self.listed += [Problem(each) if isinstance(each, str) else each for each in shown]
+        self.count += count
+
+    def raise_if_any(self) -> None:
+        if self.count:
+            raise InputError(self.listed, self.count)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issue each message as an InputWarning, attributed to the caller of the public function."""
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
 def suggestion(word: object, known: Iterable[object]) -> str:
     """Return '; did you mean X?' for the nearest known word, or nothing if none is near."""
     from difflib import get_close_matches
 
-    spellings = {str(each).casefold(): str(each) for each in known}
+    spellings = {str(each).casefold(): str(each) for each in islice(known, _SUGGESTION_CANDIDATES)}
     near = get_close_matches(str(word).casefold(), spellings, n=1)
     return f"; did you mean {spellings[near[0]]}?" if near else ""

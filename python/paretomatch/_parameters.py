@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from paretomatch._errors import InputError, suggestion
 
@@ -51,6 +51,14 @@ def resolve_threads(threads: object) -> int:
         return whole_number("threads", threads, 1, MAX_THREADS)
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Generation(NamedTuple):
+    """One generation of a genetic algorithm."""
+
+    best: float
+    """The best fitness so far."""
+    mean: float
 
 
 @dataclass(frozen=True)

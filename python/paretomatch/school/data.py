@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch import _native
+from paretomatch._words import counted
 
 Id = str | int
 Indices = NDArray[np.int32]
@@ -56,12 +57,14 @@ class MarketData:
     student_type: Indices | None = None
     """Per student; None when the type depends on the school."""
     student_lottery: NDArray[Any] | None = None
-    """Supplied numbers, float64 or int64: lower wins. At most one of the two lotteries is set."""
+    """Supplied numbers, lower wins; objects if too long for floats. At most one lottery is set."""
     application_lottery: NDArray[Any] | None = None
     input_hashes: Mapping[str, str] = field(default_factory=dict)
     """File name to SHA-256."""
     input_paths: tuple[str, ...] = ()
     """Absolute paths of the files read, which no output may replace."""
+    read_options: Mapping[str, Any] = field(default_factory=dict)
+    """The settings that the files were read with."""
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -69,6 +72,24 @@ class MarketData:
             value = getattr(self, each.name)
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def content_hash(self) -> str:
+        """Return a SHA-256 of all that a result depends on, whatever it was read from."""
+        from hashlib import sha256
+
+        ids = [list(map(str, each)) for each in (self.students, self.schools, self.types)]
+        digest = sha256(repr((ids, list(self.floors), list(self.ceilings))).encode())
+        bounds = [bound.seats for bound in (*self.floors.values(), *self.ceilings.values())]
+        for array in (self.capacity, *bounds, self.offsets, self.school, self.type, self.priority):
+            digest.update(np.ascontiguousarray(array, dtype="<i4").data)
+        for numbers in (self.student_lottery, self.application_lottery):
+            order = () if numbers is None else np.unique(numbers, return_inverse=True)[1]
+            digest.update(b"lottery" + np.asarray(order, dtype="<i4").tobytes())
+        return digest.hexdigest()
 
     def applicants(self) -> Indices:
         """Return the student of each application."""
@@ -81,9 +102,35 @@ class MarketData:
         schools[seated] = self.school[seats[seated]]
         return schools
 
+    def bound_at(self, bounds: Mapping[int, Bound], schools: Indices, types: Indices) -> Indices:
+        """Return the floor or the ceiling of each pair of school and type, or NONE."""
+        seats = np.full(len(schools), NONE, dtype=np.int32)
+        for kind, bound in bounds.items():
+            rows = types == kind
+            seats[rows] = bound.seats[schools[rows]]
+        return seats
+
+    def tier_at(self, schools: Indices, types: Indices, counts: NDArray[Any]) -> NDArray[np.int8]:
+        """Return the tier of each `counts`-th student of a type at a school."""
+        floor = self.bound_at(self.floors, schools, types)
+        ceiling = self.bound_at(self.ceilings, schools, types)
+        return (counts > floor).astype(np.int8) + ((ceiling != NONE) & (counts > ceiling))
+
     def rank_at(self, seats: Indices) -> Indices:
         """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
         return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)
+
+
+def size_fault(students: int = 0, schools: int = 0, applications: int = 0) -> str | None:
+    """Say which limit a market of this size is past, if any."""
+    for count, limit, noun in (
+        (students, MAX_STUDENTS, "students"),
+        (schools, MAX_SCHOOLS, "schools"),
+        (applications, MAX_APPLICATIONS, "applications"),
+    ):
+        if count > limit:
+            return f"{count:,} {noun} are more than the limit of {limit:,}"
+    return None
 
 
 def assemble(
@@ -104,8 +151,6 @@ def assemble(
     application_type: NDArray[Any] | None = None,
     student_lottery: NDArray[Any] | None = None,
     application_lottery: NDArray[Any] | None = None,
-    input_hashes: Mapping[str, str] | None = None,
-    input_paths: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> MarketData:
     """Put checked input into canonical order. The arguments are not changed or kept.
@@ -143,6 +188,12 @@ def assemble(
             for kind, bound in sorted(bounds.items(), key=lambda item: int(type_index[item[0]]))
         }
 
+    used = np.zeros(len(types), dtype=bool)
+    used[kinds if own_type is None else own_type] = True
+    absent = [type_ids[kind] for kind in {*reordered(floors), *reordered(ceilings)} if not used[kind]]
+    if absent and len(students):
+        warnings = [*warnings, _absent_types(absent, [type_ids[k] for k in np.flatnonzero(used)])]
+
     return MarketData(
         students=student_ids,
         schools=school_ids,
@@ -159,9 +210,18 @@ def assemble(
         student_type=own_type,
         student_lottery=_take(student_lottery, student_order),
         application_lottery=_take(application_lottery, rows),
-        input_hashes=dict(input_hashes or {}),
-        input_paths=tuple(input_paths),
         warnings=tuple(warnings),
+    )
+
+
+def _absent_types(absent: Sequence[Id], found: Sequence[Id]) -> str:
+    def names(types: Sequence[Id]) -> str:
+        shown = ", ".join(sorted(repr(kind) for kind in types if kind != UNTYPED)[:20])
+        return (shown or "none") + (", ..." if len(types) > 20 else "")
+
+    return (
+        f"{counted(len(absent), 'type')} with a floor or ceiling but no student: {names(absent)}; "
+        f"the types found are {names(found)}"
     )
 
 

@@ -1,17 +1,42 @@
 """The public market: labelled input over index-based data."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from paretomatch import _native
 from paretomatch._config import PathLike
-from paretomatch.school.data import MarketData
+from paretomatch._errors import InputError, warn
+from paretomatch._frozen import Frozen, FrozenDict
+from paretomatch._words import counted
+from paretomatch.school.data import NONE, UNTYPED, Bound, Id, Indices, MarketData
 
 
-class Market:
-    """Students, schools and applications."""
+class Application(NamedTuple):
+    """One entry of a student's list."""
+
+    school: Id
+    priority: int | None
+    """The class, from 1 for the market's best; None if the student is not eligible."""
+    type: Id | None
+
+
+class Market(Frozen):
+    """Students with their lists, and schools with seats, priorities and soft quotas.
+
+    Make one with `read`, `from_dicts`, `from_frames` or `from_arrays`.
+    """
+
+    _data: MarketData
 
     def __init__(self, data: MarketData) -> None:
-        self._data = data
+        if not isinstance(data, MarketData):
+            raise TypeError("use Market.read, from_dicts, from_frames or from_arrays")
+        self.__dict__["_data"] = data
 
     @classmethod
     def read(
@@ -21,11 +46,20 @@ class Market:
         columns: Mapping[str, str] | None = None,
         files: Mapping[str, str] | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
+        config: PathLike | None = None,
     ) -> Self:
-        """Read a folder of tables or one workbook."""
-        from paretomatch.tables import read_market
+        """Read a folder of CSV, TSV or Parquet tables, or one workbook.
 
-        return cls(read_market(path, columns=columns, files=files, encoding=encoding))
+        `columns` maps our column names to yours, and `files` our table names to your files or
+        sheets. `encoding` and `decimal` settle what a text file leaves open. `config` is a TOML
+        file with the same settings; arguments win over it.
+        """
+        from paretomatch.tables.market import read_market
+
+        data = read_market(path, columns, files, encoding, decimal, config)
+        warn(data.warnings)
+        return cls(data)
 
     @classmethod
     def from_frames(
@@ -37,7 +71,177 @@ class Market:
         *,
         columns: Mapping[str, str] | None = None,
     ) -> Self:
-        """Build a market from pandas or polars frames laid out like the files."""
-        from paretomatch.tables import market_from_frames
+        """Build a market from pandas or polars frames laid out like the files. Ids become text."""
+        from paretomatch.tables.market import market_from_frames
 
-        return cls(market_from_frames(schools, applications, students, priorities, columns=columns))
+        data = market_from_frames(schools, applications, students, priorities, columns)
+        warn(data.warnings)
+        return cls(data)
+
+    @classmethod
+    def from_dicts(
+        cls,
+        preferences: Mapping[Any, Sequence[Any]],
+        capacities: Mapping[Any, int],
+        priorities: Mapping[Any, Sequence[Any] | Mapping[Any, float]] | None = None,
+        *,
+        types: Mapping[Any, Any] | None = None,
+        floors: Mapping[Any, Mapping[Any, int | str]] | None = None,
+        ceilings: Mapping[Any, Mapping[Any, int | str]] | None = None,
+        lottery: Mapping[Any, Any] | None = None,
+        unlisted: Literal["refuse", "last"] = "refuse",
+    ) -> Self:
+        """Build a market from dictionaries. Ids are strings or integers and come back as given.
+
+        A school's priorities are a list of students, best first, in which an inner list is a tie,
+        or a dictionary from student to number, lower first. A school with none is indifferent.
+        One with priorities refuses applicants it leaves out, unless `unlisted` is "last".
+        A student's entry in `types` or `lottery` is one value, or a dictionary by school.
+        """
+        from paretomatch.school.from_dicts import market_from_dicts
+
+        data = market_from_dicts(
+            preferences, capacities, priorities, types, floors, ceilings, lottery, unlisted
+        )
+        warn(data.warnings)
+        return cls(data)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        preferences: ArrayLike,
+        capacities: ArrayLike,
+        priorities: ArrayLike | None = None,
+        *,
+        types: ArrayLike | None = None,
+        floors: ArrayLike | None = None,
+        ceilings: ArrayLike | None = None,
+        lottery: ArrayLike | None = None,
+        eligible: ArrayLike | None = None,
+    ) -> Self:
+        """Build a market from arrays. Students, schools and types are numbered from 0.
+
+        `preferences[s, k]` is student s's k-th school, or -1. `priorities[s, k]` (lower wins) and
+        `eligible[s, k]` belong to that application, not to school k. `types` and `lottery` have
+        one entry per student or per application. `floors[c, t]` and `ceilings[c, t]` are seats,
+        or -1 for no bound.
+        """
+        from paretomatch.school.from_arrays import market_from_arrays
+
+        data = market_from_arrays(
+            preferences, capacities, priorities, types, floors, ceilings, lottery, eligible
+        )
+        warn(data.warnings)
+        return cls(data)
+
+    @property
+    def students(self) -> tuple[Id, ...]:
+        """All students, in natural order: S2 before S10."""
+        return self._data.students
+
+    @property
+    def schools(self) -> tuple[Id, ...]:
+        """All schools, in natural order."""
+        return self._data.schools
+
+    @property
+    def types(self) -> tuple[Id, ...]:
+        """The types that a student or a bound has."""
+        return tuple(kind for kind in self._data.types if kind != UNTYPED)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was repaired or looked suspicious in the input."""
+        return self._data.warnings
+
+    @cached_property
+    def capacities(self) -> Mapping[Id, int]:
+        """Each school's seats."""
+        return FrozenDict(zip(self.schools, self._data.capacity.tolist(), strict=True))
+
+    @cached_property
+    def floors(self) -> Mapping[Id, Mapping[Id, int]]:
+        """Each school's floors in seats, by type."""
+        return self._by_school(self._data.floors)
+
+    @cached_property
+    def ceilings(self) -> Mapping[Id, Mapping[Id, int]]:
+        """Each school's ceilings in seats, by type."""
+        return self._by_school(self._data.ceilings)
+
+    @cached_property
+    def preferences(self) -> Mapping[Id, tuple[Id, ...]]:
+        """Each student's schools, best first."""
+        return self._by_student(tuple(map(self.schools.__getitem__, self._data.school.tolist())))
+
+    @cached_property
+    def applications(self) -> Mapping[Id, tuple[Application, ...]]:
+        """Each student's applications, best first."""
+        data = self._data
+        kinds = [None if kind == UNTYPED else kind for kind in data.types]
+        rows = zip(data.school.tolist(), data.priority.tolist(), data.type.tolist(), strict=True)
+        return self._by_student(
+            tuple(Application(data.schools[c], p + 1 or None, kinds[t]) for c, p, t in rows)
+        )
+
+    def write(self, path: PathLike) -> None:
+        """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx."""
+        from paretomatch.report.market import write_market
+
+        write_market(self._data, path)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Market of {counted(len(self.students), 'student')}, "
+            f"{counted(len(self.schools), 'school')}, "
+            f"{counted(len(self._data.school), 'application')}>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._data,)
+
+    def _by_student(self, items: tuple[Any, ...]) -> Mapping[Id, tuple[Any, ...]]:
+        lists = (items[start:end] for start, end in pairwise(self._data.offsets.tolist()))
+        return FrozenDict(zip(self.students, lists, strict=True))
+
+    def _by_school(self, bounds: Mapping[int, Bound]) -> Mapping[Id, Mapping[Id, int]]:
+        columns = [(self._data.types[kind], each.seats.tolist()) for kind, each in bounds.items()]
+        return FrozenDict(
+            (school, FrozenDict((kind, seats[c]) for kind, seats in columns if seats[c] != NONE))
+            for c, school in enumerate(self.schools)
+        )
+
+    def _named(self, seats: Indices) -> Mapping[Id, Id | None]:
+        """Return a matching as a mapping from student to school."""
+        schools = map((*self.schools, None).__getitem__, self._data.school_at(seats).tolist())
+        return FrozenDict(zip(self.students, schools, strict=True))
+
+    @cached_property
+    def _student_texts(self) -> list[str]:
+        return list(map(str, self.students))
+
+    @cached_property
+    def _core(self) -> _native.Market:
+        def triples(bounds: Mapping[int, Bound]) -> Indices:
+            rows = [np.empty((0, 3), dtype=np.int32)]
+            for kind, (seats, _) in bounds.items():
+                schools = np.flatnonzero(seats != NONE)
+                rows.append(np.column_stack([schools, np.full_like(schools, kind), seats[schools]]))
+            return np.concatenate(rows).astype(np.int32).ravel()
+
+        data = self._data
+        return _native.Market(
+            data.capacity,
+            triples(data.floors),
+            triples(data.ceilings),
+            data.offsets,
+            data.school,
+            data.type,
+            data.priority,
+        )
+
+
+def require_market(market: object) -> None:
+    """Refuse anything but a Market."""
+    if not isinstance(market, Market):
+        raise InputError(f"market must be a Market, not {type(market).__name__}; see Market.read")

@@ -3,6 +3,8 @@
 mod convert;
 mod ga;
 mod runner;
+mod school;
+mod tables;
 
 use pyo3::prelude::*;
 
@@ -10,5 +12,6 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(convert::natural_order, module)?)?;
-    Ok(())
+    school::register(module)?;
+    tables::register(module)
 }

@@ -4,9 +4,15 @@
 
 pub mod control;
 pub mod error;
+pub mod flow;
 pub mod ga;
+pub mod groups;
 pub mod ids;
 pub mod random;
+pub mod school;
 
 pub use control::Control;
 pub use error::{Error, Result};
+
+/// In place of an index: no seat, no school, nobody.
+pub const NONE: u32 = u32::MAX;

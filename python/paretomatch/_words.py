@@ -1,0 +1,28 @@
+"""Numbers and counts as they appear in messages and files."""
+
+from typing import Any
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Return '1 seat' or '1,200 seats'."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def plain_number(value: Any) -> Any:
+    """Return a whole float as an int, NaN as None, and anything else unchanged."""
+    if isinstance(value, float):
+        if value != value:
+            return None
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+    return value
+
+
+def ordinal(number: int) -> str:
+    """Return '1st', '2nd', '11th' and so on."""
+    last = 0 if number % 100 in (11, 12, 13) else number % 10
+    return f"{number}{ {1: 'st', 2: 'nd', 3: 'rd'}.get(last, 'th') }"
+
+
+def yes_no(verdict: bool | None) -> str:
+    """Return a verdict as a word."""
+    return "not decided" if verdict is None else "yes" if verdict else "no"

@@ -1,0 +1,201 @@
+"""Synthetic districts. No real student stands behind any of them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._errors import InputError
+from paretomatch._parameters import real_number, resolve_seed, whole_number
+from paretomatch.school.bounds import resolved
+from paretomatch.school.data import (
+    MAX_SCHOOLS,
+    MAX_STUDENTS,
+    NONE,
+    Bound,
+    assemble,
+    size_fault,
+)
+from paretomatch.school.market import Market
+
+__all__ = ["city", "namur"]
+
+_NAMUR_CAPACITIES = (50,) * 5 + (100,) * 3 + (150,) * 4 + (200,) * 3
+_ISEF_PERCENT = 20.0
+
+# Distances are in school spacings: the city has one school per unit of area.
+_WALKING_DISTANCE = 1.0
+_DISTANCE_COST = 0.8
+_QUALITY_SPREAD = 0.7
+_SIBLING_SHARE = 0.12
+_SIBLING_PULL = 3.0
+_NEIGHBOURHOOD_SIZE = 4.0
+_LEAST_CONSIDERED = 48
+_CELLS_AT_ONCE = 1 << 19
+
+
+def namur(
+    students: int = 1750,
+    schools: int = 15,
+    choices: int | None = None,
+    *,
+    classes: int = 1,
+    seed: int | None = None,
+) -> Market:
+    """Return the paper's district.
+
+    Lists hold `choices` schools (5 by default), drawn uniformly. There are as many seats as
+    students, in very uneven schools. A fifth of the students are of type isef, with a floor of
+    20%. Each application gets one of `classes` priorities at random; the paper has one.
+    """
+    students, schools, choices = _checked_size(students, schools, choices, 5)
+    classes = whole_number("classes", classes, 1, 10**9)
+    rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
+    lists = _distinct_draws(rng, students, schools, choices)
+    isef = rng.permutation(students) < round(students * _ISEF_PERCENT / 100)
+    sizes = np.array(_NAMUR_CAPACITIES)[np.arange(schools) * len(_NAMUR_CAPACITIES) // schools]
+    priority = rng.integers(1, classes, size=lists.shape, endpoint=True)
+    return _market(lists, priority, isef, _share_out(students, sizes))
+
+
+def city(
+    students: int = 5000,
+    schools: int | None = None,
+    choices: int | None = None,
+    *,
+    seats_per_student: float = 1.05,
+    seed: int | None = None,
+) -> Market:
+    """Return a city in which families trade a school's quality against its distance.
+
+    By default there is a school per 115 students, and lists hold 8. Priority is 1 for a sibling,
+    2 in the school's zone, 3 within walking distance and 4 otherwise. About a fifth of the students
+    are of type isef, clustered by neighbourhood, with a floor of 20%.
+    """
+    if schools is None:
+        schools = max(whole_number("students", students, 0, MAX_STUDENTS) // 115, 4)
+    students, schools, choices = _checked_size(students, schools, choices, 8)
+    seats = round(students * real_number("seats_per_student", seats_per_student, 0, 100))
+    rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
+
+    # Schools stand on a jittered grid, so a student's candidates are found without a search.
+    side = int(np.ceil(np.sqrt(schools)))
+    cells = np.stack(np.divmod(np.arange(schools), side), axis=1)
+    sites = (cells + rng.random((schools, 2))).astype(np.float32)
+    quality = rng.normal(0, _QUALITY_SPREAD, schools).astype(np.float32)
+    nearby = _nearby_schools(cells, side, max(_LEAST_CONSIDERED, 2 * choices))
+    home_cell = rng.integers(schools, size=students)
+    homes = (cells[home_cell] + rng.random((students, 2))).astype(np.float32)
+
+    lists = np.empty((students, choices), dtype=np.int32)
+    priority = np.empty((students, choices), dtype=np.int8)
+    batch = max(_CELLS_AT_ONCE // nearby.shape[1], 1)
+    for first in range(0, students, batch):
+        rows = slice(first, first + batch)
+        lists[rows], priority[rows] = _choose(
+            rng, homes[rows], nearby[home_cell[rows]], sites, quality, choices
+        )
+
+    blocks = (homes / _NEIGHBOURHOOD_SIZE).astype(np.intp)
+    poverty = rng.beta(1.2, 4.8, size=(side, side))
+    isef = rng.random(students) < poverty[blocks[:, 0], blocks[:, 1]]
+    return _market(lists, priority, isef, _share_out(seats, rng.uniform(0.5, 1.5, schools)))
+
+
+def _checked_size(
+    students: int, schools: int, choices: int | None, usual_choices: int
+) -> tuple[int, int, int]:
+    students = whole_number("students", students, 0, MAX_STUDENTS)
+    schools = whole_number("schools", schools, 1, MAX_SCHOOLS)
+    wanted = min(usual_choices, schools) if choices is None else choices
+    choices = whole_number("choices", wanted, 1, schools)
+    if too_large := size_fault(applications=max(students, schools) * choices):
+        raise InputError(too_large)
+    return students, schools, choices
+
+
+def _distinct_draws(rng: np.random.Generator, rows: int, among: int, count: int) -> NDArray[Any]:
+    """Return `count` distinct numbers below `among` per row, uniformly and in random order."""
+    if 4 * count >= among:
+        return rng.permuted(np.tile(np.arange(among, dtype=np.int32), (rows, 1)), axis=1)[:, :count]
+    drawn = np.sort(rng.integers(among, size=(rows, count), dtype=np.int32), axis=1)
+    while (repeated := drawn[:, 1:] == drawn[:, :-1]).any():
+        drawn[:, 1:][repeated] = rng.integers(among, size=repeated.sum())
+        drawn.sort(axis=1)
+    return rng.permuted(drawn, axis=1)
+
+
+def _nearby_schools(cells: NDArray[Any], side: int, count: int) -> NDArray[np.int32]:
+    """Return for each cell the schools of a square around it, with NONE for an empty cell."""
+    width = min(int(np.ceil(np.sqrt(count))) | 1, side)
+    rows = int(cells[-1, 0]) + 1
+    height = min(width, rows)
+    top = np.clip(cells[:, 0] - height // 2, 0, rows - height)
+    left = np.clip(cells[:, 1] - width // 2, 0, side - width)
+    square = (np.arange(height)[:, None] * side + np.arange(width)).ravel()
+    nearby = ((top * side + left)[:, None] + square).astype(np.int32)
+    nearby[nearby >= len(cells)] = NONE
+    return nearby
+
+
+def _choose(
+    rng: np.random.Generator,
+    homes: NDArray[Any],
+    candidates: NDArray[Any],
+    sites: NDArray[Any],
+    quality: NDArray[Any],
+    choices: int,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return each student's best candidates and their priority at each."""
+    students = np.arange(len(homes))
+    distance = np.hypot(
+        sites[:, 0][candidates] - homes[:, :1], sites[:, 1][candidates] - homes[:, 1:]
+    )
+    distance[candidates == NONE] = np.inf
+
+    def appeal() -> NDArray[Any]:
+        taste = rng.gumbel(size=candidates.shape)
+        return np.asarray(quality[candidates] - _DISTANCE_COST * distance + taste)
+
+    priority = np.where(distance <= _WALKING_DISTANCE, 3, 4)
+    priority[students, distance.argmin(axis=1)] = 2
+    has_sibling = rng.random(len(homes)) < _SIBLING_SHARE
+    sibling_school = students[has_sibling], appeal().argmax(axis=1)[has_sibling]
+    priority[sibling_school] = 1
+    worth = appeal()
+    worth[sibling_school] += _SIBLING_PULL
+    best = np.argsort(-worth, axis=1)[:, :choices]
+    return np.take_along_axis(candidates, best, 1), np.take_along_axis(priority, best, 1)
+
+
+def _share_out(total: int, weights: NDArray[Any]) -> NDArray[Any]:
+    """Return whole numbers in proportion to `weights` that add up to `total`."""
+    edges = np.round(np.cumsum(weights) * (total / weights.sum())).astype(np.int64)
+    return np.diff(edges, prepend=0)
+
+
+def _market(
+    lists: NDArray[Any], priority: NDArray[Any], isef: NDArray[Any], capacity: NDArray[Any]
+) -> Market:
+    students, choices = lists.shape
+    blank = np.full(len(capacity), NONE, dtype=np.int32)
+    floor = Bound(blank, np.full(len(capacity), _ISEF_PERCENT))
+    return Market(
+        assemble(
+            students=_labels("S", students),
+            schools=_labels("C", len(capacity)),
+            types=["other", "isef"],
+            capacity=capacity,
+            floors={1: resolved(floor, "floor", capacity)},
+            ceilings={},
+            applicant=np.repeat(np.arange(students, dtype=np.int32), choices),
+            school=lists.ravel(),
+            priority=priority.ravel(),
+            student_type=isef.astype(np.int32),
+        )
+    )
+
+
+def _labels(prefix: str, count: int) -> list[str]:
+    digits = len(str(count))
+    return [f"{prefix}{number:0{digits}}" for number in range(1, count + 1)]

@@ -1,0 +1,183 @@
+"""Runs HiGHS on a binary program, so that a time limit and Ctrl-C take effect at once.
+
+HiGHS looks at its clock and its interrupt flag only between steps, which on a large program can
+be minutes apart. So a large program gets a process of its own, which can be killed.
+"""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._parameters import Progress
+
+# Below this many variables, steps are short and starting a process would be most of the time.
+LARGE_PROGRAM = 1500
+_POLL_SECONDS = 0.05
+
+
+class Model(NamedTuple):
+    """Maximise `gains` over binary variables, with each sparse row between its bounds."""
+
+    gains: NDArray[np.float64]
+    incumbent: NDArray[np.bool_]
+    starts: NDArray[np.int32]
+    variables: NDArray[np.int32]
+    coefficients: NDArray[np.float64]
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+
+
+class State:
+    """The best that the solver has reported so far."""
+
+    def __init__(self, model: Model) -> None:
+        self.solution = model.incumbent
+        self.bound = math.inf
+        self.optimal = False
+        self.failure = "it ended without an answer"
+
+
+def maximise(
+    model: Model, deadline: float | None, progress: Progress | None
+) -> tuple[State, str | None]:
+    """Return the solver's state, and "time_limit" or "interrupt" if that stopped it."""
+    state, ended = State(model), threading.Event()
+    launch = _in_process if len(model.gains) >= LARGE_PROGRAM else _in_thread
+    try:
+        with launch(model, lambda name, value: setattr(state, name, value), ended):
+            while not ended.wait(_POLL_SECONDS):
+                if deadline is not None and time.monotonic() >= deadline:
+                    return state, "time_limit"
+                if progress is not None:
+                    progress(0, 0)
+    except KeyboardInterrupt:
+        return state, "interrupt"
+    if not state.optimal:
+        raise RuntimeError(f"HiGHS failed: {state.failure}")
+    return state, None
+
+
+_Report = Callable[[str, Any], None]
+
+
+@contextmanager
+def _background(work: Callable[[], None], stop: Callable[[], None], ended: threading.Event) -> Iterator[None]:
+    def work_to_end() -> None:
+        try:
+            work()
+        finally:
+            ended.set()
+
+    thread = threading.Thread(target=work_to_end)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop()
+        thread.join()
+
+
+@contextmanager
+def _in_thread(model: Model, report: _Report, ended: threading.Event) -> Iterator[None]:
+    stop = threading.Event()
+    with _background(lambda: _solve(model, report, stop), stop.set, ended):
+        yield
+
+
+@contextmanager
+def _in_process(model: Model, report: _Report, ended: threading.Event) -> Iterator[None]:
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    # In a session of its own, so that Ctrl-C reaches only this process.
+    child = subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=environment,
+        start_new_session=True,
+    )
+
+    def relay() -> None:
+        assert child.stdin is not None and child.stdout is not None
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump(model, child.stdin)
+            child.stdin.flush()
+            while True:
+                report(*pickle.load(child.stdout))
+
+    with suppress(BrokenPipeError), child, _background(relay, child.kill, ended):
+        yield
+
+
+def serve() -> None:
+    """Solve the model on standard input and report on standard output, until the input closes."""
+    reports = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    model = pickle.load(sys.stdin.buffer)
+
+    def report(name: str, value: Any) -> None:
+        pickle.dump((name, value), reports)
+        reports.flush()
+
+    def end_with_parent() -> None:
+        os.read(0, 1)
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    _solve(model, report, threading.Event())
+    os._exit(0)
+
+
+def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
+    import highspy
+
+    solver = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-4}
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    count = len(model.gains)
+    solver.passModel(
+        count,
+        len(model.lower),
+        len(model.variables),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize),
+        0.0,
+        model.gains,
+        np.zeros(count),
+        np.ones(count),
+        model.lower,
+        model.upper,
+        model.starts,
+        model.variables,
+        model.coefficients,
+        np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32),
+    )
+    solver.setSolution(count, np.arange(count, dtype=np.int32), model.incumbent.astype(np.float64))
+
+    def on_step(event: Any) -> None:
+        report("bound", event.data_out.mip_dual_bound)
+        event.interrupt(stop.is_set())
+
+    def on_solution(event: Any) -> None:
+        report("solution", np.asarray(event.data_out.mip_solution) > 0.5)
+
+    solver.cbMipInterrupt += on_step
+    solver.cbMipImprovingSolution += on_solution
+    solver.run()
+    status = solver.getModelStatus()
+    if status == highspy.HighsModelStatus.kOptimal:
+        report("solution", np.asarray(solver.getSolution().col_value) > 0.5)
+        report("optimal", True)
+    else:
+        report("failure", solver.modelStatusToString(status))

@@ -1,0 +1,78 @@
+//! Lottery numbers, their order, and deferred acceptance under it.
+
+use std::sync::Arc;
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use paretomatch_core::school::{self, draw_number};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use rayon::prelude::*;
+
+use super::Market;
+use crate::convert::{Array, copied, to_indices, to_python_error};
+use crate::runner::on_threads;
+
+#[pyfunction]
+pub fn draw_numbers<'py>(
+    py: Python<'py>,
+    seed: &str,
+    students: Vec<PyBackedStr>,
+    threads: usize,
+) -> PyResult<Array<'py, u64>> {
+    let draw = || students.par_iter().map(|id| draw_number(&[seed, id])).collect::<Vec<_>>();
+    Ok(py.detach(|| on_threads(threads, draw))?.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn draw_application_numbers<'py>(
+    market: &Bound<'py, Market>,
+    seed: &str,
+    students: Vec<PyBackedStr>,
+    schools: Vec<PyBackedStr>,
+    threads: usize,
+) -> PyResult<Array<'py, u64>> {
+    let (py, market, schools) = (market.py(), &market.get().0, &schools);
+    if (students.len(), schools.len()) != (market.students(), market.schools()) {
+        return Err(PyValueError::new_err("each student and each school needs an id"));
+    }
+    let draw = || {
+        let numbers = students.par_iter().enumerate().flat_map_iter(|(student, id)| {
+            let listed = market.list(student).map(|index| market.school_of(index) as usize);
+            listed.map(move |school| draw_number(&[seed, id, &schools[school]]))
+        });
+        numbers.collect::<Vec<_>>()
+    };
+    Ok(py.detach(|| on_threads(threads, draw))?.into_pyarray(py))
+}
+
+/// A market with its ties broken.
+#[pyclass(frozen, module = "paretomatch._native")]
+pub struct Lottery {
+    pub market: Arc<school::Market>,
+    pub order: school::Lottery,
+}
+
+#[pymethods]
+impl Lottery {
+    #[new]
+    fn new(
+        market: &Bound<'_, Market>,
+        numbers: PyReadonlyArray1<'_, u64>,
+        per_application: bool,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let (py, market, numbers) = (market.py(), Arc::clone(&market.get().0), copied(&numbers));
+        let rank = || school::Lottery::from_numbers(&market, &numbers, per_application);
+        let order = py.detach(|| on_threads(threads, rank))?.map_err(to_python_error)?;
+        Ok(Self { market, order })
+    }
+
+    fn ranks<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
+        to_indices(py, self.order.ranks().to_vec())
+    }
+
+    fn deferred_acceptance<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
+        to_indices(py, py.detach(|| school::deferred_acceptance(&self.market, &self.order)))
+    }
+}

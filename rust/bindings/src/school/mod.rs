@@ -1,0 +1,143 @@
+//! The native market: construction and checks. Searches are in `search`.
+
+mod lottery;
+mod probes;
+mod program;
+mod search;
+
+use std::sync::Arc;
+
+use numpy::IntoPyArray;
+use paretomatch_core::school::stability::{self, Audit};
+use paretomatch_core::school::{self, Bound as Quota, MarketInput, Objective, rounds};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::convert::{Array, Indices, from_indices, to_indices, to_python_error};
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Market>()?;
+    module.add_class::<lottery::Lottery>()?;
+    module.add_class::<program::Program>()?;
+    module.add_class::<search::Start>()?;
+    module.add_class::<probes::GaProbe>()?;
+    module.add_function(wrap_pyfunction!(lottery::draw_numbers, module)?)?;
+    module.add_function(wrap_pyfunction!(lottery::draw_application_numbers, module)?)
+}
+
+fn parse_objective(name: &str) -> PyResult<Objective> {
+    match name {
+        "ranks" => Ok(Objective::Ranks),
+        "utility" => Ok(Objective::Utility),
+        "students" => Ok(Objective::Students),
+        _ => Err(PyValueError::new_err(format!("unknown objective {name}"))),
+    }
+}
+
+/// Flat (school, type, seats) triples.
+fn quotas(triples: &Indices<'_>) -> Vec<Quota> {
+    let quota = |triple: &[u32]| Quota { school: triple[0], kind: triple[1], seats: triple[2] };
+    from_indices(triples).chunks_exact(3).map(quota).collect()
+}
+
+/// Misplaced students, flat (school, size) pairs, and flat (student, school, reason, rival) rows.
+type Evidence<'py> = (Array<'py, i32>, Array<'py, i32>, Array<'py, i32>);
+
+fn evidence(py: Python<'_>, audit: Audit) -> Evidence<'_> {
+    let overfull = audit.overfull.iter().flat_map(|&(school, size)| [school, size]);
+    let blocking =
+        audit.blocking.iter().flat_map(|b| [b.student, b.school, b.reason as u32, b.rival]);
+    let (overfull, blocking) = (overfull.collect(), blocking.collect());
+    (to_indices(py, audit.misplaced), to_indices(py, overfull), to_indices(py, blocking))
+}
+
+#[pyclass(frozen, module = "paretomatch._native")]
+pub struct Market(Arc<school::Market>);
+
+impl Market {
+    fn seats(&self, seats: &Indices<'_>) -> PyResult<Vec<u32>> {
+        let seats = from_indices(seats);
+        self.0.validate_seats(&seats).map_err(to_python_error)?;
+        Ok(seats)
+    }
+}
+
+#[pymethods]
+impl Market {
+    #[new]
+    fn new(
+        capacity: Indices<'_>,
+        floors: Indices<'_>,
+        ceilings: Indices<'_>,
+        offsets: Indices<'_>,
+        school: Indices<'_>,
+        kind: Indices<'_>,
+        priority: Indices<'_>,
+    ) -> PyResult<Self> {
+        let input = MarketInput {
+            capacity: from_indices(&capacity),
+            floors: quotas(&floors),
+            ceilings: quotas(&ceilings),
+            offsets: from_indices(&offsets),
+            school: from_indices(&school),
+            kind: from_indices(&kind),
+            priority: from_indices(&priority),
+        };
+        let market =
+            capacity.py().detach(|| school::Market::new(input)).map_err(to_python_error)?;
+        Ok(Self(Arc::new(market)))
+    }
+
+    fn audit<'py>(&self, py: Python<'py>, seats: Indices<'_>) -> PyResult<Evidence<'py>> {
+        let seats = self.seats(&seats)?;
+        Ok(evidence(py, py.detach(|| stability::audit(&self.0, &seats))))
+    }
+
+    fn audit_schools<'py>(
+        &self,
+        py: Python<'py>,
+        schools: Indices<'_>,
+    ) -> PyResult<(Array<'py, i32>, Evidence<'py>)> {
+        let schools = from_indices(&schools);
+        let audited = py.detach(|| stability::audit_schools(&self.0, &schools));
+        let (seats, audit) = audited.map_err(to_python_error)?;
+        Ok((to_indices(py, seats), evidence(py, audit)))
+    }
+
+    /// Who is better off, who is worse off, and the places gained.
+    fn compare<'py>(
+        &self,
+        py: Python<'py>,
+        before: Indices<'_>,
+        after: Indices<'_>,
+    ) -> PyResult<(Array<'py, i32>, Array<'py, i32>, i64)> {
+        let change = school::compare(&self.0, &self.seats(&before)?, &self.seats(&after)?);
+        let (better, worse) = (to_indices(py, change.better_off), to_indices(py, change.worse_off));
+        Ok((better, worse, change.places_gained))
+    }
+
+    /// For stable `seats` only.
+    fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<Option<Vec<(u32, u32)>>> {
+        let (py, seats) = (seats.py(), self.seats(&seats)?);
+        Ok(py.detach(|| rounds::helpful_exchange(&self.0, &seats)))
+    }
+
+    /// One round from stable `seats` for another solver: the number of nodes, flat
+    /// (from, to, forward, backward) links, and flat (student, origin, target, gain) moves.
+    fn round_problem<'py>(
+        &self,
+        py: Python<'py>,
+        seats: Indices<'_>,
+    ) -> PyResult<(usize, Array<'py, i32>, Array<'py, i64>)> {
+        let problem = rounds::round_problem(&self.0, &self.seats(&seats)?);
+        let links = problem.links.iter().flat_map(|l| [l.from, l.to, l.forward, l.backward]);
+        let mut moves = Vec::new();
+        for (unit, choices) in problem.choices.iter().enumerate() {
+            let (student, origin) = (problem.owner[unit], problem.origin[unit]);
+            for choice in choices.iter().filter(|choice| choice.node != origin) {
+                moves.extend([student.into(), origin.into(), choice.node.into(), choice.value]);
+            }
+        }
+        Ok((problem.nodes, to_indices(py, links.collect()), moves.into_pyarray(py)))
+    }
+}

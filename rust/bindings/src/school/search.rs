@@ -1,0 +1,132 @@
+//! The searches for an improvement.
+
+use paretomatch_core::ga::Generation;
+use paretomatch_core::school::genetic::SchoolGa;
+use paretomatch_core::school::rounds::{self, Improvement};
+use paretomatch_core::school::{self, Objective, compare, hybrid, program, stability};
+use paretomatch_core::{Control, Error, Result};
+use pyo3::prelude::*;
+
+use super::lottery::Lottery;
+use super::parse_objective;
+use super::program::Program;
+use crate::convert::{Array, Indices, from_indices, to_indices, to_python_error};
+use crate::ga::{GaParameters, History, history};
+use crate::runner::{Run, StopReason};
+
+/// The seats, the history, and why the search was cut short.
+type Found<'py> = (Array<'py, i32>, History, StopReason);
+
+/// A stable matching to improve on. The searches rely on its stability, so it is checked here.
+#[pyclass(frozen, module = "paretomatch._native")]
+pub struct Start {
+    lottery: Py<Lottery>,
+    pub seats: Vec<u32>,
+    pub objective: Objective,
+}
+
+fn stable_seats(market: &school::Market, seats: &Indices<'_>) -> PyResult<Vec<u32>> {
+    let seats = from_indices(seats);
+    market.validate_seats(&seats).map_err(to_python_error)?;
+    match stability::audit(market, &seats).stable() {
+        true => Ok(seats),
+        false => Err(to_python_error(Error::Input("the matching is not stable".into()))),
+    }
+}
+
+impl Start {
+    pub fn market(&self) -> &school::Market {
+        &self.lottery.get().market
+    }
+
+    fn order(&self) -> &school::Lottery {
+        &self.lottery.get().order
+    }
+
+    fn improvement(&self, seats: &Indices<'_>) -> PyResult<Vec<u32>> {
+        let seats = stable_seats(self.market(), seats)?;
+        match compare(self.market(), &self.seats, &seats).worse_off.is_empty() {
+            true => Ok(seats),
+            false => Err(to_python_error(Error::Input("the matching harms a student".into()))),
+        }
+    }
+}
+
+fn search<'py>(
+    py: Python<'py>,
+    run: &Run,
+    method: impl FnOnce(&Control) -> Result<(Improvement, Vec<Generation>)> + Send,
+) -> PyResult<Found<'py>> {
+    let (found, reason) = run.execute(py, method)?;
+    let (improvement, generations) = found.map_err(to_python_error)?;
+    // A search that ended as the time ran out is whole, but Ctrl-C is never lost.
+    let reason = reason.filter(|&reason| improvement.cut_short || reason == "interrupt");
+    Ok((to_indices(py, improvement.seats), history(&generations), reason))
+}
+
+#[pymethods]
+impl Start {
+    #[new]
+    fn new(lottery: Py<Lottery>, seats: Indices<'_>, objective: &str) -> PyResult<Self> {
+        let seats = stable_seats(&lottery.get().market, &seats)?;
+        Ok(Self { lottery, seats, objective: parse_objective(objective)? })
+    }
+
+    #[pyo3(signature = (run, rounds=None))]
+    fn cycles<'py>(
+        &self,
+        py: Python<'py>,
+        run: Run,
+        rounds: Option<usize>,
+    ) -> PyResult<Found<'py>> {
+        let (market, limit) = (self.market(), rounds.unwrap_or(usize::MAX));
+        search(py, &run, |control| {
+            let found =
+                rounds::cycles(market, &self.seats, self.order(), self.objective, limit, control);
+            Ok((found, Vec::new()))
+        })
+    }
+
+    fn hybrid<'py>(
+        &self,
+        py: Python<'py>,
+        run: Run,
+        effort: f64,
+        seed: u64,
+    ) -> PyResult<Found<'py>> {
+        search(py, &run, |control| {
+            let (market, order) = (self.market(), self.order());
+            hybrid::hybrid(market, &self.seats, order, self.objective, effort, seed, control)
+        })
+    }
+
+    fn ga<'py>(
+        &self,
+        py: Python<'py>,
+        run: Run,
+        parameters: GaParameters,
+        seed: u64,
+    ) -> PyResult<Found<'py>> {
+        search(py, &run, |control| {
+            SchoolGa::new(self.market(), &self.seats, self.objective, parameters.penalty)
+                .run(&parameters.settings(seed), control)
+        })
+    }
+
+    fn finish<'py>(&self, py: Python<'py>, run: Run, seats: Indices<'_>) -> PyResult<Found<'py>> {
+        let seats = self.improvement(&seats)?;
+        search(py, &run, |control| {
+            let (market, order) = (self.market(), self.order());
+            let found = rounds::finish(market, &self.seats, seats, order, self.objective, control);
+            Ok((found, Vec::new()))
+        })
+    }
+
+    fn program(&self, run: Run, incumbent: Indices<'_>) -> PyResult<(Program, StopReason)> {
+        let (py, incumbent) = (incumbent.py(), self.improvement(&incumbent)?);
+        let (program, reason) = run.execute(py, |control| {
+            program::Program::new(self.market(), &self.seats, &incumbent, self.objective, control)
+        })?;
+        Ok((Program(program), reason))
+    }
+}

@@ -1,0 +1,99 @@
+//! Min-cost circulation in which every unit of flow is someone choosing among a few nodes.
+//!
+//! A general solver needs a node per chooser. Here they stay implicit, so shortest paths run over
+//! the few real nodes alone.
+
+mod graph;
+mod max_flow;
+mod primal_dual;
+#[cfg(test)]
+mod tests;
+
+pub use graph::{components, shortest_path};
+
+use crate::groups::Groups;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Choice {
+    pub node: u32,
+    /// The caller's name for this choice.
+    pub label: u32,
+    pub value: i64,
+}
+
+/// Free capacity in both directions between two nodes.
+#[derive(Debug, Clone, Copy)]
+pub struct Link {
+    pub from: u32,
+    pub to: u32,
+    pub forward: u32,
+    pub backward: u32,
+}
+
+/// Units sit at nodes and may each move to another of their choices. A node must keep its number
+/// of units, except for what it passes along links.
+#[derive(Debug, Clone, Default)]
+pub struct Circulation {
+    pub nodes: usize,
+    pub links: Vec<Link>,
+    /// Per unit, on distinct nodes.
+    pub choices: Groups<Choice>,
+    /// Per unit, the node where it sits now, which is among its choices.
+    pub origin: Vec<u32>,
+    /// Per unit, the caller's name for it.
+    pub owner: Vec<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Solution {
+    /// Per unit, an index among all the choices.
+    pub chosen: Vec<u32>,
+    /// Arcs looked at: a measure of time that is the same on every machine.
+    pub work: u64,
+}
+
+impl Circulation {
+    /// Ends the unit whose choices were just pushed, dropping it if it has nowhere else to go.
+    #[inline]
+    pub fn close_unit(&mut self, owner: u32, origin: u32) {
+        if self.choices.close(2) {
+            self.owner.push(owner);
+            self.origin.push(origin);
+        }
+    }
+
+    /// Every arc with room, as its ends and, unless it is a link, the index of its choice.
+    pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, Option<usize>)> + Clone {
+        let links = self.links.iter().flat_map(|link| {
+            let forward = (link.forward > 0).then_some((link.from, link.to, None));
+            forward.into_iter().chain((link.backward > 0).then_some((link.to, link.from, None)))
+        });
+        let moves = self.origin.iter().enumerate().flat_map(move |(unit, &origin)| {
+            let target =
+                move |index: usize| (origin, self.choices.items()[index].node, Some(index));
+            self.choices.range(unit).map(target).filter(|(from, to, _)| from != to)
+        });
+        links.chain(moves)
+    }
+
+    /// Each node's strongly connected component. Only arcs within one can carry flow.
+    pub fn components(&self) -> Vec<u32> {
+        components(&Groups::collect(self.nodes, self.arcs().map(|(from, to, _)| (from, to))))
+    }
+
+    /// The same problem without the arcs that lie on no cycle.
+    pub fn pruned(&self) -> Self {
+        let component = self.components();
+        let together = |a: u32, b: u32| component[a as usize] == component[b as usize];
+        let links = self.links.iter().copied().filter(|link| together(link.from, link.to));
+        let mut pruned = Self { nodes: self.nodes, links: links.collect(), ..Self::default() };
+        for (unit, choices) in self.choices.iter().enumerate() {
+            let origin = self.origin[unit];
+            for choice in choices.iter().filter(|choice| together(origin, choice.node)) {
+                pruned.choices.push(*choice);
+            }
+            pruned.close_unit(self.owner[unit], origin);
+        }
+        pruned
+    }
+}

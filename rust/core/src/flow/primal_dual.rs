@@ -1,0 +1,129 @@
+//! Every unit takes its best choice; then prices rise at crowded nodes until all is in balance.
+//!
+//! Throughout, each unit sits where its value less the price is greatest, so the first balanced
+//! state is optimal. A phase sets prices by one run of Dijkstra's algorithm from all crowded nodes,
+//! and moves as many units as it can along the arcs that then cost nothing.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Choice, Circulation, Solution};
+use crate::Control;
+use crate::groups::Groups;
+
+/// A link in one direction. Its twin, the other direction, has the index `^ 1`.
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
+    pub to: u32,
+    pub room: u32,
+}
+
+pub(super) struct State<'a> {
+    pub choices: &'a Groups<Choice>,
+    pub chosen: Vec<u32>,
+    pub arcs: Vec<Arc>,
+    pub arcs_from: Groups<u32>,
+    pub excess: Vec<i32>,
+    pub price: Vec<i64>,
+    pub work: u64,
+}
+
+impl Circulation {
+    /// The choices of greatest total value, or `None` if asked to stop.
+    pub fn solve(&self, control: &Control) -> Option<Solution> {
+        let mut state = State::new(self);
+        while state.excess.iter().any(|&excess| excess > 0) {
+            if control.stopped() {
+                return None;
+            }
+            state.reprice();
+            state.move_at_no_cost(control);
+        }
+        Some(Solution { chosen: state.chosen, work: state.work })
+    }
+}
+
+impl<'a> State<'a> {
+    fn new(problem: &'a Circulation) -> Self {
+        let choices = &problem.choices;
+        let mut excess = vec![0; problem.nodes];
+        let best = |(unit, &origin): (usize, &u32)| {
+            let merit = |&index: &usize| {
+                let choice = choices.items()[index];
+                (choice.value, choice.node == origin)
+            };
+            let index = choices.range(unit).max_by_key(merit).expect("a unit has choices");
+            excess[origin as usize] -= 1;
+            excess[choices.items()[index].node as usize] += 1;
+            index as u32
+        };
+        let chosen = problem.origin.iter().enumerate().map(best).collect();
+        let both_ways = |link: &super::Link| {
+            [Arc { to: link.to, room: link.forward }, Arc { to: link.from, room: link.backward }]
+        };
+        let arcs: Vec<Arc> = problem.links.iter().flat_map(both_ways).collect();
+        let tails = (0..arcs.len()).map(|index| (arcs[index ^ 1].to, index as u32));
+        let arcs_from = Groups::collect(problem.nodes, tails);
+        let work = choices.items().len() as u64;
+        Self { choices, chosen, arcs, arcs_from, excess, price: vec![0; problem.nodes], work }
+    }
+
+    /// Lowers prices by the distance from the crowded nodes, which opens a free path to every
+    /// node that lacks units.
+    fn reprice(&mut self) {
+        let nodes = self.excess.len();
+        let all = self.choices.items();
+        let seat = |(unit, &index): (usize, &u32)| {
+            let range = self.choices.range(unit);
+            let choice = all[index as usize];
+            (choice.node, (range.start as u32, range.end as u32, choice.value))
+        };
+        let seated = Groups::collect(nodes, self.chosen.iter().enumerate().map(seat));
+
+        let mut distance = vec![i64::MAX; nodes];
+        let mut queue = BinaryHeap::new();
+        // Nodes at the current distance skip the heap; with small whole values most do.
+        let mut level: Vec<u32> =
+            (0..nodes as u32).filter(|&v| self.excess[v as usize] > 0).collect();
+        level.iter().for_each(|&node| distance[node as usize] = 0);
+        let mut lacking = self.excess.iter().filter(|&&excess| excess < 0).count();
+        let mut reach = 0;
+        loop {
+            let node = level.pop().unwrap_or_else(|| {
+                loop {
+                    let Reverse((far, node)) = queue.pop().expect("the origins are in balance");
+                    if far == distance[node as usize] {
+                        reach = far;
+                        break node;
+                    }
+                }
+            }) as usize;
+            lacking -= usize::from(self.excess[node] < 0);
+            if lacking == 0 {
+                break;
+            }
+            let mut relax = |to: u32, far: i64| {
+                if far < distance[to as usize] {
+                    distance[to as usize] = far;
+                    if far == reach { level.push(to) } else { queue.push(Reverse((far, to))) }
+                }
+            };
+            let base = reach - self.price[node];
+            for arc in self.arcs_from[node].iter().map(|&index| self.arcs[index as usize]) {
+                if arc.room > 0 {
+                    relax(arc.to, base + self.price[arc.to as usize]);
+                }
+            }
+            for &(start, end, value) in &seated[node] {
+                for choice in &all[start as usize..end as usize] {
+                    let loss = value - choice.value + self.price[choice.node as usize];
+                    relax(choice.node, base + loss);
+                }
+            }
+        }
+        for (price, far) in self.price.iter_mut().zip(distance) {
+            *price += reach - far.min(reach);
+        }
+        self.work += (all.len() + self.arcs.len() + nodes) as u64;
+    }
+}

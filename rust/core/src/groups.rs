@@ -1,0 +1,111 @@
+//! Many short lists in one allocation.
+
+use std::ops::{Index, IndexMut, Range};
+
+#[derive(Debug, Clone)]
+pub struct Groups<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Groups<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T: Copy + Default> Groups<T> {
+    /// Sorts `(group, item)` pairs into `count` groups, keeping their order within each.
+    pub fn collect(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        // Shifted by one, so that the cursors of the second pass end up as the starts.
+        let mut starts = vec![0u32; count + 2];
+        pairs.clone().for_each(|(group, _)| starts[group as usize + 2] += 1);
+        for group in 2..starts.len() {
+            starts[group] += starts[group - 1];
+        }
+        let mut items = vec![T::default(); starts[count + 1] as usize];
+        pairs.for_each(|(group, item)| {
+            let cursor = &mut starts[group as usize + 1];
+            items[*cursor as usize] = item;
+            *cursor += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+}
+
+impl<T> Groups<T> {
+    /// `None` unless `starts` rises from 0 to the number of items.
+    pub fn from_parts(starts: Vec<u32>, items: Vec<T>) -> Option<Self> {
+        let spans = starts.first() == Some(&0) && *starts.last()? as usize == items.len();
+        (spans && starts.is_sorted()).then_some(Self { starts, items })
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Where a group lies among [`Self::items`].
+    #[inline]
+    pub fn range(&self, group: usize) -> Range<usize> {
+        self.starts[group] as usize..self.starts[group + 1] as usize
+    }
+
+    /// The group that holds an item.
+    pub fn group_of(&self, item: usize) -> usize {
+        self.starts.partition_point(|&start| start as usize <= item) - 1
+    }
+
+    #[inline]
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn starts(&self) -> &[u32] {
+        &self.starts
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+    }
+
+    /// Adds to the group under construction.
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    /// Ends the group under construction, or drops it if it has fewer than `least` items.
+    #[inline]
+    pub fn close(&mut self, least: usize) -> bool {
+        let start = self.starts[self.len()] as usize;
+        let kept = self.items.len() - start >= least;
+        if kept {
+            self.starts.push(self.items.len() as u32);
+        } else {
+            self.items.truncate(start);
+        }
+        kept
+    }
+}
+
+impl<T> Index<usize> for Groups<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, group: usize) -> &[T] {
+        &self.items[self.range(group)]
+    }
+}
+
+impl<T> IndexMut<usize> for Groups<T> {
+    #[inline]
+    fn index_mut(&mut self, group: usize) -> &mut [T] {
+        let range = self.range(group);
+        &mut self.items[range]
+    }
+}

@@ -1,0 +1,66 @@
+//! What stability depends on: per pool, how many sit there, the worst of them, and the best who waits.
+
+use super::Market;
+use super::market::{NO_BAR, Standing};
+use crate::NONE;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct PoolCensus {
+    pub count: u32,
+    /// The best priority that prefers this pool to its seat, or `NONE`.
+    pub front: u32,
+    /// The worst priority seated; 0 in an empty pool.
+    pub worst: u32,
+}
+
+pub(super) fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
+    let settled = |pool: &super::market::Pool| PoolCensus {
+        count: pool.settled_count,
+        front: pool.settled_front,
+        worst: 0,
+    };
+    let mut pools: Vec<_> = market.pools.items().iter().map(settled).collect();
+    let applications = market.lists.items();
+    for (student, &seat) in seats.iter().enumerate() {
+        for application in &applications[market.preferred(student, seat)] {
+            let pool = &mut pools[application.pool as usize];
+            pool.front = pool.front.min(application.priority);
+        }
+        if let Some(application) = applications.get(seat as usize) {
+            let pool = &mut pools[application.pool as usize];
+            pool.count += 1;
+            pool.worst = pool.worst.max(application.priority);
+        }
+    }
+    pools
+}
+
+/// The best standing among those who wait at a school, given the census of its pools.
+pub(super) fn bar(market: &Market, school: usize, pools: &[PoolCensus]) -> Standing {
+    let waiting = market.pools[school].iter().zip(pools).filter(|(_, now)| now.front != NONE);
+    waiting.map(|(pool, now)| (pool.tier(now.count + 1), now.front)).min().unwrap_or(NO_BAR)
+}
+
+/// The worst standing seated at a school, and the index of its pool among the school's.
+pub(super) fn weakest(
+    market: &Market,
+    school: usize,
+    pools: &[PoolCensus],
+) -> Option<(Standing, usize)> {
+    let seated =
+        market.pools[school].iter().zip(pools).zip(0..).filter(|((_, now), _)| now.count > 0);
+    seated.map(|((pool, now), index)| ((pool.tier(now.count), now.worst), index)).max()
+}
+
+/// Whether nobody blocks at a school that has `size` students.
+pub(super) fn unblocked(market: &Market, school: usize, pools: &[PoolCensus], size: u32) -> bool {
+    let bar = bar(market, school, pools);
+    bar == NO_BAR
+        || (size >= market.capacity[school]
+            && pools.iter().all(|now| now.worst <= now.front)
+            && weakest(market, school, pools).is_none_or(|(standing, _)| standing <= bar))
+}
+
+pub(super) fn size(pools: &[PoolCensus]) -> u32 {
+    pools.iter().map(|now| now.count).sum()
+}

@@ -1,0 +1,81 @@
+//! Among students who could make the same move, lets the better lottery number make it.
+//!
+//! Both steps keep every node's count and the total value. A unit's choices are listed best first,
+//! so its last one is where it is left if it does not move.
+
+use super::Lottery;
+use crate::flow::Circulation;
+
+pub(super) fn favour_lottery(problem: &Circulation, chosen: &mut [u32], lottery: &Lottery) {
+    let luck = |unit: usize, index: usize| {
+        lottery.rank(problem.owner[unit] as usize, problem.choices.items()[index].label as usize)
+    };
+    replace_movers(problem, chosen, luck);
+    sort_identical(problem, chosen, luck);
+}
+
+/// A student who stays replaces a less lucky one who makes a move that is open to both.
+fn replace_movers(problem: &Circulation, chosen: &mut [u32], luck: impl Fn(usize, usize) -> u32) {
+    let all = problem.choices.items();
+    let stay = |unit: u32| problem.choices.range(unit as usize).end as u32 - 1;
+    let mut moves = Vec::new();
+    for unit in 0..chosen.len() as u32 {
+        let from = all[stay(unit) as usize];
+        for index in problem.choices.range(unit as usize).start..stay(unit) as usize {
+            let to = all[index];
+            let route = (u64::from(from.node) << 32 | u64::from(to.node), to.value - from.value);
+            moves.push((route, luck(unit as usize, index), unit, index as u32));
+        }
+    }
+    moves.sort_unstable();
+    let mut routes: Vec<_> = moves.chunk_by(|a, b| a.0 == b.0).collect();
+    routes.retain(|route| route.len() > 1 && route.iter().any(|m| chosen[m.2 as usize] == m.3));
+    // Whoever is replaced may in turn replace someone on another route.
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for route in &routes {
+            let mut places = route.iter().filter(|m| chosen[m.2 as usize] == m.3).count();
+            for &(_, _, unit, index) in *route {
+                let choice = &mut chosen[unit as usize];
+                if *choice == index || *choice == stay(unit) {
+                    let earned = if places > 0 { index } else { stay(unit) };
+                    places = places.saturating_sub(1);
+                    changed |= std::mem::replace(choice, earned) != earned;
+                }
+            }
+        }
+    }
+}
+
+/// Students with the very same choices share out what they got, the best to the luckiest.
+fn sort_identical(problem: &Circulation, chosen: &mut [u32], luck: impl Fn(usize, usize) -> u32) {
+    let profile = |unit: usize| {
+        let choices = &problem.choices[unit];
+        let last = choices[choices.len() - 1].value;
+        choices.iter().rev().map(move |choice| (choice.node, choice.value - last))
+    };
+    let digest = |unit: usize| {
+        let mix = |hash: u64, (node, gain): (u32, i64)| {
+            (hash.rotate_left(23) ^ (u64::from(node) << 32) ^ gain as u64)
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        (profile(unit).fold(0, mix), unit)
+    };
+    let mut units: Vec<(u64, usize)> = (0..chosen.len()).map(digest).collect();
+    units.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| profile(a.1).cmp(profile(b.1))));
+    let first = |unit: usize| problem.choices.range(unit).start;
+    let identical =
+        |a: &(u64, usize), b: &(u64, usize)| a.0 == b.0 && profile(a.1).eq(profile(b.1));
+    for mut group in units.chunk_by_mut(identical).filter(|group| group.len() > 1) {
+        let mut places: Vec<usize> =
+            group.iter().map(|&(_, unit)| chosen[unit] as usize - first(unit)).collect();
+        places.sort_unstable();
+        for same_place in places.chunk_by(|a, b| a == b) {
+            let place = same_place[0];
+            group.sort_unstable_by_key(|&(_, unit)| luck(unit, first(unit) + place));
+            let (served, rest) = group.split_at_mut(same_place.len());
+            served.iter().for_each(|&(_, unit)| chosen[unit] = (first(unit) + place) as u32);
+            group = rest;
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Fitness from a chromosome's differences alone.
+
+use super::{Permutation, SchoolGa};
+use crate::NONE;
+use crate::ga::penalised;
+use crate::school::census::{self, PoolCensus};
+use crate::school::objective::{place_weight, utility_denominator};
+use crate::school::{Market, Objective, compare, stability};
+
+/// Turns seats into a fitness between 0 and 1. Sums are whole numbers, so their order is free.
+pub(super) struct Scale {
+    objective: Objective,
+    penalty: f64,
+    /// The utility of a first choice: a common denominator, or the longest list's length.
+    top: i64,
+    baseline_utility: i64,
+}
+
+impl Scale {
+    pub fn new(market: &Market, baseline: &[u32], objective: Objective, penalty: f64) -> Self {
+        let top = match objective {
+            Objective::Utility => utility_denominator(market),
+            _ => market.lists.iter().map(<[_]>::len).max().unwrap_or(0).max(1) as i64,
+        };
+        let scale = Self { objective, penalty, top, baseline_utility: 0 };
+        Self { baseline_utility: scale.total_utility(market, baseline), ..scale }
+    }
+
+    #[inline]
+    fn utility(&self, market: &Market, student: usize, seat: u32) -> i64 {
+        let weight = match self.objective {
+            Objective::Utility => place_weight(market, student, self.top),
+            _ => 1,
+        };
+        if seat == NONE {
+            0
+        } else {
+            self.top - weight * market.preferred(student, seat).len() as i64
+        }
+    }
+
+    fn total_utility(&self, market: &Market, seats: &[u32]) -> i64 {
+        seats.iter().enumerate().map(|(student, &seat)| self.utility(market, student, seat)).sum()
+    }
+
+    fn fitness(&self, students: usize, utility: i64, better_off: usize, harms: bool) -> f64 {
+        let students = students.max(1) as f64;
+        let value = |utility: i64, better_off: usize| {
+            let mean = utility as f64 / (self.top as f64 * students);
+            match self.objective {
+                // One more student outweighs any mean utility.
+                Objective::Students => {
+                    (students + better_off as f64 + mean) / (2.0 * students + 1.0)
+                }
+                _ => mean,
+            }
+        };
+        match harms {
+            true => {
+                penalised(value(utility, better_off), self.penalty, value(self.baseline_utility, 0))
+            }
+            false => value(utility, better_off),
+        }
+    }
+}
+
+/// One student joining or leaving the seated or the waiting of a pool.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Event {
+    pool: u32,
+    seated: bool,
+    priority: u32,
+    joins: bool,
+}
+
+impl SchoolGa<'_> {
+    /// The fitness of any matching, from the whole of it.
+    pub fn full_fitness(&self, seats: &[u32]) -> f64 {
+        if !stability::audit(self.market, seats).stable() {
+            return 0.0;
+        }
+        let change = compare(self.market, self.baseline, seats);
+        let utility = self.scale.total_utility(self.market, seats);
+        self.scale.fitness(
+            seats.len(),
+            utility,
+            change.better_off.len(),
+            !change.worse_off.is_empty(),
+        )
+    }
+
+    /// Equal to the full fitness of the decoded matching, but looks only at the schools touched.
+    pub fn fitness(&self, chromosome: &Permutation) -> f64 {
+        let market = self.market;
+        let (mut utility, mut better_off, mut harms) = (self.scale.baseline_utility, 0, false);
+        let mut events = Vec::new();
+        for &(position, student) in chromosome.differences() {
+            let Some(new) = self.seat(student, position) else { return 0.0 };
+            let (student, old) = (student as usize, self.baseline[student as usize]);
+            if new == old {
+                continue;
+            }
+            utility +=
+                self.scale.utility(market, student, new) - self.scale.utility(market, student, old);
+            better_off += usize::from(new < old);
+            harms |= new > old;
+            let mut record = |index: usize, seated: bool, joins: bool| {
+                let application = market.lists.items().get(index).filter(|a| a.priority != NONE);
+                events.extend(application.map(|a| Event {
+                    pool: a.pool,
+                    seated,
+                    priority: a.priority,
+                    joins,
+                }));
+            };
+            record(old as usize, true, false);
+            record(new as usize, true, true);
+            for index in old.min(new) as usize..market.preferred(student, old.max(new)).end {
+                record(index, false, new > old);
+            }
+        }
+        events.sort_unstable_by_key(|e| {
+            u64::from(e.pool) << 32 | u64::from(e.seated) << 31 | u64::from(e.priority)
+        });
+
+        let school_of = |event: &Event| market.pool(event.pool).school as usize;
+        let mut pools = Vec::new();
+        for at_school in events.chunk_by(|a, b| school_of(a) == school_of(b)) {
+            let school = school_of(&at_school[0]);
+            let range = market.pools.range(school);
+            pools.clear();
+            pools.extend(&self.census[range.clone()]);
+            for at_pool in at_school.chunk_by(|a, b| a.pool == b.pool) {
+                pools[at_pool[0].pool as usize - range.start] = self.recount(at_pool);
+            }
+            if !census::unblocked(market, school, &pools, census::size(&pools)) {
+                return 0.0;
+            }
+        }
+        self.scale.fitness(self.baseline.len(), utility, better_off, harms)
+    }
+
+    /// A pool's census after its events, which are sorted.
+    fn recount(&self, events: &[Event]) -> PoolCensus {
+        let pool = events[0].pool as usize;
+        let (waiting, seated) = events.split_at(events.partition_point(|event| !event.seated));
+        let joined = seated.iter().filter(|event| event.joins).count() as u32;
+        PoolCensus {
+            count: self.census[pool].count + joined - (seated.len() as u32 - joined),
+            front: remaining(&self.waiting_classes[pool], waiting).min().unwrap_or(NONE),
+            worst: remaining(&self.seated_classes[pool], seated).max().unwrap_or(0),
+        }
+    }
+}
+
+/// The first of `classes` that not everyone leaves, and the priorities of those who join.
+fn remaining(classes: &[(u32, u32)], events: &[Event]) -> impl Iterator<Item = u32> {
+    let leaving = |priority: u32| {
+        let class = events[events.partition_point(|event| event.priority < priority)..].iter();
+        class.take_while(|event| event.priority == priority).filter(|event| !event.joins).count()
+    };
+    let kept = classes.iter().find(|&&(priority, count)| count as usize > leaving(priority));
+    let joining = events.iter().filter(|event| event.joins).map(|event| event.priority);
+    kept.map(|class| class.0).into_iter().chain(joining)
+}

@@ -1,0 +1,82 @@
+//! The quota-respecting mutation: follow "wants that seat" until the chain closes.
+
+use super::{Permutation, SchoolGa};
+use crate::NONE;
+use crate::random::Rng;
+
+/// Links tried, dead ends included, before a mutation gives up.
+const MOST_STEPS: usize = 96;
+
+/// A student in the chain, and what they would give up.
+#[derive(Clone, Copy)]
+struct Link {
+    student: u32,
+    position: u32,
+    pool: u32,
+    /// The pool they would join, at the school of the link before.
+    wanted: u32,
+}
+
+impl SchoolGa<'_> {
+    /// Starts at a random student, finds someone who wants their seat, then someone who wants that
+    /// one's, and so on. When a school comes up again, everyone on the loop moves up.
+    pub(super) fn follow_wishes(&self, parent: &Permutation, rng: &mut Rng) -> Option<Permutation> {
+        let positions = parent.inverse();
+        let school = |pool: u32| self.market.pool(pool).school;
+        let mut chain: Vec<Link> = Vec::new();
+        for _ in 0..MOST_STEPS {
+            let next = match chain.last() {
+                Some(last) => self.claimant(last.pool, &positions, rng),
+                None => self.link(*rng.pick(&self.hopefuls)?, NONE, &positions),
+            };
+            let Some(next) = next else {
+                chain.pop();
+                continue;
+            };
+            match chain.iter().position(|link| school(link.pool) == school(next.pool)) {
+                None => chain.push(next),
+                Some(first) if self.respects_quotas(next.pool, chain[first + 1].wanted) => {
+                    // `next` leaves that school in place of the student who led there.
+                    chain[first] = next;
+                    let cycle = &chain[first..];
+                    let takers = cycle.iter().cycle().skip(1);
+                    let moves = cycle.iter().zip(takers).map(|(a, b)| (a.position, b.student));
+                    return Some(parent.with(moves.collect()));
+                }
+                Some(_) => {}
+            }
+        }
+        None
+    }
+
+    fn link(&self, student: u32, wanted: u32, positions: &Permutation) -> Option<Link> {
+        let position = positions.at(student);
+        let held = self.market.lists.items().get(self.seat(student, position)? as usize)?;
+        Some(Link { student, position, pool: held.pool, wanted })
+    }
+
+    /// A seated student who may take a seat given up in `vacated`, drawn from the best class that
+    /// still waits in their pool.
+    fn claimant(&self, vacated: u32, positions: &Permutation, rng: &mut Rng) -> Option<Link> {
+        let pools = self.market.pools.range(self.market.pool(vacated).school as usize);
+        let other = (pools.start + rng.below(pools.len())) as u32;
+        let wanted = if self.respects_quotas(vacated, other) { other } else { vacated };
+        let still_waits = |claim: &&super::Claim| {
+            let seat = self.seat(claim.student, positions.at(claim.student));
+            seat.is_some_and(|seat| claim.application < seat)
+        };
+        let waiting = &self.waiting[wanted as usize];
+        let waiting = &waiting[waiting.iter().position(|claim| still_waits(&claim))?..];
+        let front = &waiting[..waiting.partition_point(|c| c.priority == waiting[0].priority)];
+        let claim = rng.pick(front).filter(still_waits)?;
+        self.link(claim.student, wanted, positions)
+    }
+
+    /// By the baseline's counts: no type falls below its floor or rises above its ceiling.
+    fn respects_quotas(&self, leaving: u32, joining: u32) -> bool {
+        let count = |pool: u32| self.census[pool as usize].count;
+        leaving == joining
+            || (count(leaving) > self.market.pool(leaving).floor
+                && count(joining) < self.market.pool(joining).ceiling)
+    }
+}

@@ -1,0 +1,214 @@
+//! The market, stored by application.
+
+use std::ops::Range;
+
+use crate::groups::Groups;
+use crate::{Error, NONE, Result};
+
+/// Priorities stay below this, so that a tier, a priority and a lottery number fit in 64 bits.
+const PRIORITY_LIMIT: u32 = (1 << 30) - 1;
+
+/// A floor or a ceiling.
+#[derive(Debug, Clone, Copy)]
+pub struct Bound {
+    pub school: u32,
+    pub kind: u32,
+    pub seats: u32,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct MarketInput {
+    pub capacity: Vec<u32>,
+    pub floors: Vec<Bound>,
+    pub ceilings: Vec<Bound>,
+    /// Student `s` has the applications `offsets[s]..offsets[s + 1]`, best first.
+    pub offsets: Vec<u32>,
+    pub school: Vec<u32>,
+    /// The applicant's type at that school.
+    pub kind: Vec<u32>,
+    /// Lower wins; `NONE` is not eligible.
+    pub priority: Vec<u32>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Application {
+    pub pool: u32,
+    pub priority: u32,
+}
+
+/// The applicants of one type at one school.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Pool {
+    pub school: u32,
+    pub floor: u32,
+    pub ceiling: u32,
+    /// In a reduced market: how many of the students left out sit here.
+    pub settled_count: u32,
+    /// In a reduced market: the best priority of those who wait here whatever happens.
+    pub settled_front: u32,
+}
+
+/// A tier and a priority, ordered as a school orders students of different types.
+pub(super) type Standing = (u32, u32);
+
+/// Worse than any student's standing.
+pub(super) const NO_BAR: Standing = (3, NONE);
+
+impl Pool {
+    /// The tier of the `count`-th student seated here.
+    #[inline]
+    pub fn tier(&self, count: u32) -> u32 {
+        u32::from(count > self.floor) + u32::from(count > self.ceiling)
+    }
+
+    /// Tier `j` holds the students after the first `edges[j]`, up to `edges[j + 1]`.
+    pub fn edges(&self) -> [u32; 4] {
+        [0, self.floor, self.ceiling, NONE]
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Market {
+    pub(super) capacity: Vec<u32>,
+    /// By school, and only those that somebody applies to.
+    pub(super) pools: Groups<Pool>,
+    /// By student.
+    pub(super) lists: Groups<Application>,
+    /// Per pool, the most it can ever seat.
+    pub(super) pool_room: Vec<u32>,
+}
+
+fn require(holds: bool, rule: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Input(rule.into())) }
+}
+
+impl Market {
+    pub fn new(input: MarketInput) -> Result<Self> {
+        let MarketInput { capacity, floors, ceilings, offsets, school, kind, priority } = input;
+        let schools = capacity.len();
+        let same_length = school.len() == kind.len() && school.len() == priority.len();
+        require(same_length, "each application needs a school, a type and a priority")?;
+        require(school.iter().all(|&c| (c as usize) < schools), "an unknown school is listed")?;
+        let in_range = priority.iter().all(|&p| p < PRIORITY_LIMIT || p == NONE);
+        require(in_range, "a priority is out of range")?;
+
+        let (keys, pool_of) = number_pools(schools, &school, &kind);
+        let open = Pool { ceiling: NONE, settled_front: NONE, ..Pool::default() };
+        let mut pools: Vec<Pool> =
+            keys.iter().map(|&(school, _)| Pool { school, ..open }).collect();
+        let find = |bound: &Bound| keys.binary_search(&(bound.school, bound.kind)).ok();
+        for (pool, seats) in floors.iter().filter_map(|b| Some((find(b)?, b.seats))) {
+            pools[pool].floor = seats;
+        }
+        for (pool, seats) in ceilings.iter().filter_map(|b| Some((find(b)?, b.seats))) {
+            pools[pool].ceiling = seats;
+        }
+        require(pools.iter().all(|p| p.floor <= p.ceiling), "a floor is above its ceiling")?;
+
+        let mut pool_room = vec![0; pools.len()];
+        pool_of.iter().for_each(|&pool| pool_room[pool as usize] += 1);
+        for (room, pool) in pool_room.iter_mut().zip(&pools) {
+            *room = capacity[pool.school as usize].min(*room);
+        }
+        let applications = pool_of.into_iter().zip(priority);
+        let applications = applications.map(|(pool, priority)| Application { pool, priority });
+        let lists = Groups::from_parts(offsets, applications.collect())
+            .ok_or_else(|| Error::Input("the offsets do not span the applications".into()))?;
+        let pools = Groups::collect(schools, pools.iter().map(|pool| (pool.school, *pool)));
+        for (pools, &seats) in pools.iter().zip(&capacity) {
+            let reserved: u64 = pools.iter().map(|pool| u64::from(pool.floor)).sum();
+            require(reserved <= u64::from(seats), "a school's floors exceed its capacity")?;
+        }
+        let mut last_applicant = vec![usize::MAX; schools];
+        for student in 0..lists.len() {
+            for &listed in &school[lists.range(student)] {
+                let previous = std::mem::replace(&mut last_applicant[listed as usize], student);
+                require(previous != student, "a student lists a school twice")?;
+            }
+        }
+        Ok(Self { capacity, pools, lists, pool_room })
+    }
+
+    pub fn students(&self) -> usize {
+        self.lists.len()
+    }
+
+    pub fn schools(&self) -> usize {
+        self.capacity.len()
+    }
+
+    pub fn applications(&self) -> usize {
+        self.lists.items().len()
+    }
+
+    /// The indices of a student's applications.
+    #[inline]
+    pub fn list(&self, student: usize) -> Range<usize> {
+        self.lists.range(student)
+    }
+
+    #[inline]
+    pub fn school_of(&self, application: usize) -> u32 {
+        self.pool(self.application(application).pool).school
+    }
+
+    /// Refuses a list that is not a seat or `NONE` for each student.
+    pub fn validate_seats(&self, seats: &[u32]) -> Result<()> {
+        let own = |(student, &seat): (usize, &u32)| {
+            seat == NONE || self.list(student).contains(&(seat as usize))
+        };
+        let valid = seats.len() == self.students() && seats.iter().enumerate().all(own);
+        require(valid, "each student needs one of their own applications, or none")
+    }
+
+    /// The application that would seat a student at a school, if they are eligible there.
+    #[inline]
+    pub fn seat_at(&self, student: usize, school: u32) -> Option<u32> {
+        let listed = self.list(student).find(|&index| self.school_of(index) == school)?;
+        (self.application(listed).priority != NONE).then_some(listed as u32)
+    }
+
+    #[inline]
+    pub(super) fn application(&self, index: usize) -> Application {
+        self.lists.items()[index]
+    }
+
+    #[inline]
+    pub(super) fn pool(&self, pool: u32) -> &Pool {
+        &self.pools.items()[pool as usize]
+    }
+
+    pub(super) fn pool_count(&self) -> usize {
+        self.pool_room.len()
+    }
+
+    /// The applications that a student prefers to `seat`, eligible or not.
+    #[inline]
+    pub(super) fn preferred(&self, student: usize, seat: u32) -> Range<usize> {
+        let list = self.list(student);
+        list.start..list.end.min(seat as usize)
+    }
+}
+
+/// The distinct (school, type) pairs in order, and each application's index among them.
+fn number_pools(schools: usize, school: &[u32], kind: &[u32]) -> (Vec<(u32, u32)>, Vec<u32>) {
+    let pairs = || school.iter().copied().zip(kind.iter().copied());
+    let kinds = kind.iter().max().map_or(0, |&last| last as usize + 1);
+    // A table of every pair is faster, but only used while it is no larger than the input.
+    if schools.saturating_mul(kinds) > school.len() {
+        let mut keys: Vec<_> = pairs().collect();
+        keys.sort_unstable();
+        keys.dedup();
+        let pool_of = pairs().map(|pair| keys.partition_point(|key| *key < pair) as u32).collect();
+        return (keys, pool_of);
+    }
+    let cell = |(school, kind): (u32, u32)| school as usize * kinds + kind as usize;
+    let mut table = vec![NONE; schools * kinds];
+    pairs().for_each(|pair| table[cell(pair)] = 0);
+    let mut keys = Vec::new();
+    for (index, pool) in table.iter_mut().enumerate().filter(|(_, pool)| **pool != NONE) {
+        *pool = keys.len() as u32;
+        keys.push(((index / kinds) as u32, (index % kinds) as u32));
+    }
+    (keys, pairs().map(|pair| table[cell(pair)]).collect())
+}

@@ -1,0 +1,96 @@
+//! What an improvement is worth, and whether it is one.
+
+use super::Market;
+
+/// Utility is counted in whole fractions of at most this denominator.
+const FINEST_UTILITY: i64 = 1 << 31;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Objective {
+    /// Places gained.
+    Ranks,
+    /// A place is worth one over the length of the student's list.
+    Utility,
+    /// Students better off, then places gained.
+    Students,
+}
+
+/// The worth of seats at least as good as a starting matching's, in whole numbers.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Gains<'a> {
+    market: &'a Market,
+    start: &'a [u32],
+    objective: Objective,
+    /// The whole number that stands for one place, one unit of utility, or one student.
+    pub unit: i64,
+}
+
+impl<'a> Gains<'a> {
+    pub fn new(market: &'a Market, start: &'a [u32], objective: Objective) -> Self {
+        let unit = match objective {
+            Objective::Ranks => 1,
+            Objective::Utility => utility_denominator(market),
+            Objective::Students => {
+                let places = |(student, &seat)| market.preferred(student, seat).len() as i64;
+                1 + start.iter().enumerate().map(places).sum::<i64>()
+            }
+        };
+        Self { market, start, objective, unit }
+    }
+
+    #[inline]
+    pub fn of(&self, student: usize, seat: usize) -> i64 {
+        let places = self.market.preferred(student, self.start[student]).end as i64 - seat as i64;
+        match self.objective {
+            Objective::Ranks => places,
+            Objective::Utility => places * place_weight(self.market, student, self.unit),
+            Objective::Students => places + self.unit * i64::from(places > 0),
+        }
+    }
+}
+
+/// What one place is worth to a student, in parts of `denominator`.
+#[inline]
+pub(super) fn place_weight(market: &Market, student: usize, denominator: i64) -> i64 {
+    let length = market.list(student).len().max(1) as i64;
+    (denominator + length / 2) / length
+}
+
+/// The least common multiple of the lists' lengths, which makes utility exact, if it is small enough.
+pub(super) fn utility_denominator(market: &Market) -> i64 {
+    let mut multiple = 1;
+    for length in market.lists.iter().map(|list| list.len().max(1) as i64) {
+        let (mut a, mut b) = (length, multiple % length);
+        while b != 0 {
+            (a, b) = (b, a % b);
+        }
+        multiple *= length / a;
+        if multiple > FINEST_UTILITY {
+            return FINEST_UTILITY;
+        }
+    }
+    multiple
+}
+
+/// How students fare in one matching against another.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Comparison {
+    pub better_off: Vec<u32>,
+    pub worse_off: Vec<u32>,
+    /// Net; having no seat counts as the place after the end of the list.
+    pub places_gained: i64,
+}
+
+pub fn compare(market: &Market, before: &[u32], after: &[u32]) -> Comparison {
+    let mut comparison = Comparison::default();
+    for (student, (&old, &new)) in before.iter().zip(after).enumerate() {
+        if old != new {
+            let place = |seat| market.preferred(student, seat).len() as i64;
+            comparison.places_gained += place(old) - place(new);
+            let side =
+                if new < old { &mut comparison.better_off } else { &mut comparison.worse_off };
+            side.push(student as u32);
+        }
+    }
+    comparison
+}

@@ -1,0 +1,279 @@
+//! Method `exact`: the best stable improvement as a program in binary variables.
+//!
+//! Besides one variable per usable application there are chains of indicators, each forced up by
+//! the one before: per pool, "a priority this good waits" and "a priority this bad sits"; per
+//! school, "a standing this bad sits". So the clauses are linear in the number of classes.
+
+use super::census::{self, PoolCensus, census};
+use super::market::Standing;
+use super::objective::Gains;
+use super::reduction::Reduction;
+use super::{Market, Objective};
+use crate::groups::Groups;
+use crate::{Control, Error, NONE, Result};
+
+/// Maximise `gain · x` over binary `x`, with every row between its bounds.
+#[derive(Default)]
+pub struct Model {
+    pub gain: Vec<i64>,
+    /// A solution to start from.
+    pub incumbent: Vec<bool>,
+    pub rows: Groups<(u32, f64)>,
+    pub bounds: Vec<(f64, f64)>,
+}
+
+pub struct Program {
+    pub model: Model,
+    /// The gain that stands for one place, one unit of utility, or one student.
+    pub unit: i64,
+    reduced: Reduction,
+    start: Vec<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fact {
+    Known(bool),
+    Variable(u32),
+}
+
+use Fact::{Known, Variable};
+
+/// Indicators at sorted levels.
+struct Chain<T>(Vec<(T, Fact)>);
+
+impl<T: Ord + Copy> Chain<T> {
+    fn at(&self, level: T) -> Fact {
+        self.0[self.0.partition_point(|(own, _)| *own < level)].1
+    }
+
+    fn after(&self, level: T) -> Fact {
+        let next = self.0.get(self.0.partition_point(|(own, _)| *own <= level));
+        next.map_or(Known(false), |&(_, fact)| fact)
+    }
+}
+
+impl Model {
+    fn variable(&mut self, value: bool) -> Fact {
+        self.gain.push(0);
+        self.incumbent.push(value);
+        Variable(self.gain.len() as u32 - 1)
+    }
+
+    fn row(&mut self, terms: impl IntoIterator<Item = (u32, f64)>, lower: f64, upper: f64) {
+        terms.into_iter().for_each(|term| self.rows.push(term));
+        self.rows.close(0);
+        self.bounds.push((lower, upper));
+    }
+
+    /// If all of `premises` hold, so does one of `conclusions`.
+    fn implies(&mut self, premises: &[Fact], conclusions: &[Fact]) {
+        if premises.contains(&Known(false)) || conclusions.contains(&Known(true)) {
+            return;
+        }
+        let terms = |facts: &[Fact], sign: f64| -> Vec<(u32, f64)> {
+            let term = |fact: &Fact| if let Variable(id) = *fact { Some((id, sign)) } else { None };
+            facts.iter().filter_map(term).collect()
+        };
+        let premises = terms(premises, 1.0);
+        let upper = premises.len() as f64 - 1.0;
+        self.row(premises.into_iter().chain(terms(conclusions, -1.0)), f64::NEG_INFINITY, upper);
+    }
+
+    /// An indicator per level, each implying its neighbour: the next if `rising`, else the one
+    /// before. `truth` gives its value in the incumbent and whether it always holds.
+    fn chain<T: Ord + Copy>(
+        &mut self,
+        mut levels: Vec<T>,
+        rising: bool,
+        truth: impl Fn(T) -> (bool, bool),
+    ) -> Chain<T> {
+        levels.sort_unstable();
+        levels.dedup();
+        let indicator = |level| match truth(level) {
+            (_, true) => (level, Known(true)),
+            (now, false) => (level, self.variable(now)),
+        };
+        let chain: Vec<_> = levels.into_iter().map(indicator).collect();
+        for pair in chain.windows(2) {
+            self.implies(&[pair[usize::from(!rising)].1], &[pair[usize::from(rising)].1]);
+        }
+        Chain(chain)
+    }
+
+    /// An indicator forced up when more than `limit` of `terms`, each counting `sign`, add up.
+    fn exceeds(&mut self, terms: &[u32], sign: i64, limit: i64, most: i64) -> Fact {
+        let least = (sign * terms.len() as i64).min(0);
+        if most <= limit || least > limit {
+            return Known(most > limit);
+        }
+        let now: i64 = terms.iter().map(|&id| sign * i64::from(self.incumbent[id as usize])).sum();
+        let indicator = self.variable(now > limit);
+        let slack = (self.gain.len() as u32 - 1, (limit - most) as f64);
+        let terms = terms.iter().map(|&id| (id, sign as f64)).chain([slack]);
+        self.row(terms, f64::NEG_INFINITY, limit as f64);
+        indicator
+    }
+}
+
+/// What the rule between types needs to know of a pool.
+struct PoolFacts {
+    waits: Chain<u32>,
+    sits: Chain<u32>,
+    /// Per tier: its last student is in that tier or a worse one.
+    reaches: [Fact; 3],
+    /// Per tier: one more student would be in that tier or a better one.
+    admits: [Fact; 3],
+}
+
+impl Program {
+    /// `start` must be stable, and `incumbent` a stable improvement of it.
+    pub fn new(
+        market: &Market,
+        start: &[u32],
+        incumbent: &[u32],
+        objective: Objective,
+        control: &Control,
+    ) -> Self {
+        let gains = Gains::new(market, start, objective);
+        let reduced = Reduction::new(market, start, &gains, control);
+        let model = formulate(&reduced, &reduced.restrict(incumbent));
+        Self { model, unit: gains.unit, reduced, start: start.to_vec() }
+    }
+
+    /// A gain that nothing exceeds: that of every student's best usable application.
+    pub fn loose_bound(&self) -> i64 {
+        let market = &self.reduced.market;
+        (0..market.students()).map(|student| self.reduced.gain[market.list(student).start]).sum()
+    }
+
+    /// The matching that a solution stands for.
+    pub fn seats(&self, solution: &[bool]) -> Result<Vec<u32>> {
+        let market = &self.reduced.market;
+        let seat = |student| {
+            let taken = |&index: &usize| solution.get(index) == Some(&true);
+            market.list(student).find(taken).map(|index| index as u32)
+        };
+        let seats: Option<Vec<u32>> = (0..market.students()).map(seat).collect();
+        let seats =
+            seats.ok_or_else(|| Error::Input("the solution leaves a student out".into()))?;
+        Ok(self.reduced.expand(&self.start, &seats))
+    }
+}
+
+fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
+    let market = &reduced.market;
+    let mut model = Model {
+        gain: reduced.gain.clone(),
+        incumbent: vec![false; market.applications()],
+        ..Model::default()
+    };
+    for (student, &seat) in incumbent.iter().enumerate() {
+        model.incumbent[seat as usize] = true;
+        model.row(market.list(student).map(|index| (index as u32, 1.0)), 1.0, 1.0);
+    }
+    let mut now = census(market, incumbent);
+    now.iter_mut().zip(&reduced.settled_worst).for_each(|(now, &q)| now.worst = now.worst.max(q));
+    let by_pool = market.lists.items().iter().zip(0..).map(|(wish, index)| (wish.pool, index));
+    let applications = Groups::collect(market.pool_count(), by_pool);
+
+    for school in 0..market.schools() {
+        let pools = market.pools.range(school);
+        let here: Vec<u32> = pools.clone().flat_map(|pool| applications[pool].to_vec()).collect();
+        if here.is_empty() {
+            continue;
+        }
+        let size = here.iter().filter(|&&index| model.incumbent[index as usize]).count() as f64;
+        model.row(here.iter().map(|&index| (index, 1.0)), size, size);
+        let describe = |pool: usize| {
+            formulate_pool(&mut model, reduced, pool, &applications[pool], now[pool], size as i64)
+        };
+        let facts: Vec<PoolFacts> = pools.clone().map(describe).collect();
+        if facts.len() > 1 {
+            let weakest =
+                census::weakest(market, school, &now[pools]).map(|(standing, _)| standing);
+            compare_types(&mut model, &facts, weakest);
+        }
+    }
+    model
+}
+
+/// Nobody waits while someone of their own type and a worse priority sits.
+fn formulate_pool(
+    model: &mut Model,
+    reduced: &Reduction,
+    index: usize,
+    applications: &[u32],
+    now: PoolCensus,
+    open_seats: i64,
+) -> PoolFacts {
+    let (market, settled_worst) = (&reduced.market, reduced.settled_worst[index]);
+    let pool = market.pool(index as u32);
+    let priority = |&application: &u32| market.application(application as usize).priority;
+    // The seats that end an application's wait: itself and those above it, unless that is all.
+    let relief = |&application: &u32| {
+        let list = market.list(market.lists.group_of(application as usize));
+        (application as usize + 1 < list.end).then_some(list.start as u32..=application)
+    };
+
+    let settled = (pool.settled_count > 0).then_some(settled_worst);
+    let levels = applications.iter().map(priority).chain(settled).collect();
+    let sits =
+        model.chain(levels, false, |q| (now.count > 0 && now.worst >= q, Some(q) <= settled));
+    let may_wait = || applications.iter().filter(|a| relief(a).is_some());
+    let for_good = Some(pool.settled_front).filter(|&front| front != NONE);
+    let levels = may_wait().map(priority).chain(for_good).collect();
+    let waits = model.chain(levels, true, |p| (now.front <= p, pool.settled_front <= p));
+
+    for application in applications {
+        model.implies(&[Variable(*application)], &[sits.at(priority(application))]);
+        if let Some(seats) = relief(application) {
+            let ways: Vec<Fact> =
+                seats.map(Variable).chain([waits.at(priority(application))]).collect();
+            model.implies(&[], &ways);
+        }
+    }
+    for &(level, waiting) in &waits.0 {
+        model.implies(&[waiting, sits.after(level)], &[]);
+    }
+
+    let most = open_seats.min(applications.len() as i64);
+    let [floor, ceiling] = [pool.floor, pool.ceiling].map(i64::from);
+    let settled = i64::from(pool.settled_count);
+    let mut above = |edge: i64| match edge {
+        // Asked only of a pool in which someone sits.
+        0 => Known(true),
+        _ => model.exceeds(applications, 1, edge - settled, most),
+    };
+    let reaches = [Known(true), above(floor), above(ceiling)];
+    let mut below = |edge: i64| model.exceeds(applications, -1, settled - edge, 0);
+    PoolFacts { waits, sits, reaches, admits: [below(floor), below(ceiling), Known(true)] }
+}
+
+/// Nobody waits while someone with a worse standing sits.
+fn compare_types(model: &mut Model, pools: &[PoolFacts], weakest_now: Option<Standing>) {
+    let mut seated = Vec::new();
+    for pool in pools {
+        for (tier, &reached) in pool.reaches.iter().enumerate() {
+            if reached != Known(false) && pool.reaches.get(tier + 1) != Some(&Known(true)) {
+                let levels = pool.sits.0.iter();
+                seated.extend(levels.map(|&(q, sits)| ((tier as u32, q), [sits, reached])));
+            }
+        }
+    }
+    let certain = seated.iter().filter(|(_, facts)| *facts == [Known(true); 2]).map(|s| s.0).max();
+    let levels = seated.iter().map(|&(standing, _)| standing).collect();
+    let weakest = model.chain(levels, false, |s| (Some(s) <= weakest_now, Some(s) <= certain));
+    for (standing, facts) in seated {
+        model.implies(&facts, &[weakest.at(standing)]);
+    }
+    for pool in pools {
+        for (tier, &admitted) in (0..).zip(&pool.admits) {
+            for &(priority, waits) in &pool.waits.0 {
+                model.implies(&[waits, admitted, weakest.after((tier, priority))], &[]);
+            }
+            if admitted == Known(true) {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The part of a market that a stable improvement can still change.
+//!
+//! An application cannot be used if it lies on no cycle of wishes, or if someone with a better
+//! claim waits there whatever happens. Each one ruled out may leave another student waiting for
+//! good, so the two tests take turns.
+
+use super::Market;
+use super::market::{Application, NO_BAR, Pool};
+use super::objective::Gains;
+use crate::flow::components;
+use crate::groups::Groups;
+use crate::{Control, NONE};
+
+/// Later passes remove little, and stopping early only leaves a larger market.
+const MOST_PASSES: usize = 40;
+
+pub(super) struct Reduction {
+    /// The students who may move, each with a list that ends at their starting seat.
+    pub market: Market,
+    pub start: Vec<u32>,
+    /// Per application.
+    pub gain: Vec<i64>,
+    /// Per pool, the worst priority among the students left out who sit there.
+    pub settled_worst: Vec<u32>,
+    /// Each student's and each application's index in the whole market.
+    students: Vec<u32>,
+    applications: Vec<u32>,
+}
+
+/// An application that its student prefers to their starting seat.
+#[derive(Clone, Copy)]
+struct Wish {
+    index: u32,
+    application: Application,
+    usable: bool,
+}
+
+struct Pruner<'a> {
+    market: &'a Market,
+    start: &'a [u32],
+    pools: Vec<Pool>,
+    settled_worst: Vec<u32>,
+    students: Vec<u32>,
+    wishes: Groups<Wish>,
+}
+
+impl Reduction {
+    /// `start` must be stable.
+    pub fn new(market: &Market, start: &[u32], gains: &Gains, control: &Control) -> Self {
+        let mut pruner = Pruner::new(market, start);
+        for _ in 0..MOST_PASSES {
+            if !pruner.prune() || control.stopped() {
+                break;
+            }
+        }
+        let Pruner { pools, settled_worst, students, wishes, .. } = pruner;
+        let (mut lists, mut applications, mut gain) = (Groups::default(), Vec::new(), Vec::new());
+        let mut seats = Vec::new();
+        for (&student, wishes) in students.iter().zip(wishes.iter()) {
+            for index in wishes.iter().map(|wish| wish.index).chain([start[student as usize]]) {
+                lists.push(market.application(index as usize));
+                applications.push(index);
+                gain.push(gains.of(student as usize, index as usize));
+            }
+            lists.close(0);
+            seats.push(applications.len() as u32 - 1);
+        }
+        let market = Market {
+            capacity: market.capacity.clone(),
+            pools: Groups::collect(market.schools(), pools.iter().map(|pool| (pool.school, *pool))),
+            lists,
+            pool_room: market.pool_room.clone(),
+        };
+        Self { market, start: seats, gain, settled_worst, students, applications }
+    }
+
+    pub fn worth(&self, seats: &[u32]) -> i64 {
+        seats.iter().map(|&seat| self.gain[seat as usize]).sum()
+    }
+
+    /// Seats of the reduced market as a matching of the whole one.
+    pub fn expand(&self, start: &[u32], seats: &[u32]) -> Vec<u32> {
+        let mut whole = start.to_vec();
+        for (&student, &seat) in self.students.iter().zip(seats) {
+            whole[student as usize] = self.applications[seat as usize];
+        }
+        whole
+    }
+
+    /// A stable improvement of the start as seats of the reduced market.
+    pub fn restrict(&self, whole: &[u32]) -> Vec<u32> {
+        let find = |&student: &u32| {
+            let seat = self.applications.binary_search(&whole[student as usize]);
+            seat.expect("no stable improvement uses an application that was ruled out") as u32
+        };
+        self.students.iter().map(find).collect()
+    }
+}
+
+impl<'a> Pruner<'a> {
+    fn new(market: &'a Market, start: &'a [u32]) -> Self {
+        let mut pruner = Self {
+            market,
+            start,
+            pools: market.pools.items().to_vec(),
+            settled_worst: vec![0; market.pool_count()],
+            students: Vec::new(),
+            wishes: Groups::default(),
+        };
+        for (student, &seat) in start.iter().enumerate() {
+            // No stable improvement seats a student who has no seat.
+            let wish = |index: usize| {
+                let application = market.application(index);
+                let usable = seat != NONE && application.priority != NONE;
+                Wish { index: index as u32, application, usable }
+            };
+            pruner.keep(student as u32, market.preferred(student, seat).map(wish));
+        }
+        pruner
+    }
+
+    /// Records a student's wishes, settling those above the first usable one.
+    fn keep(&mut self, student: u32, wishes: impl Iterator<Item = Wish>) {
+        let mut may_move = false;
+        for wish in wishes {
+            may_move |= wish.usable;
+            let front = &mut self.pools[wish.application.pool as usize].settled_front;
+            if !may_move {
+                *front = wish.application.priority.min(*front);
+            } else if wish.usable || wish.application.priority < *front {
+                self.wishes.push(wish);
+            }
+        }
+        if self.wishes.close(1) {
+            self.students.push(student);
+        } else if let Some(held) =
+            self.market.lists.items().get(self.start[student as usize] as usize)
+        {
+            self.pools[held.pool as usize].settled_count += 1;
+            let worst = &mut self.settled_worst[held.pool as usize];
+            *worst = held.priority.max(*worst);
+        }
+    }
+
+    /// One pass of both tests; true if it ruled anything out.
+    fn prune(&mut self) -> bool {
+        let students = std::mem::take(&mut self.students);
+        let wishes = std::mem::take(&mut self.wishes);
+        let (market, start) = (self.market, self.start);
+        let home = |student: u32| market.application(start[student as usize] as usize).pool;
+
+        let mut most: Vec<u32> = self.pools.iter().map(|pool| pool.settled_count).collect();
+        students.iter().for_each(|&student| most[home(student) as usize] += 1);
+        for wish in wishes.items().iter().filter(|wish| wish.usable) {
+            most[wish.application.pool as usize] += 1;
+        }
+        let mut bar = vec![NO_BAR; market.schools()];
+        for (pool, most) in self.pools.iter().zip(most).filter(|(p, _)| p.settled_front != NONE) {
+            let standing = (pool.tier(most + 1), pool.settled_front);
+            bar[pool.school as usize] = standing.min(bar[pool.school as usize]);
+        }
+        let pools = self.pools.clone();
+        let admissible = |wish: &Wish| {
+            let Application { pool, priority } = wish.application;
+            let pool = &pools[pool as usize];
+            wish.usable
+                && priority <= pool.settled_front
+                && (pool.tier(pool.settled_count + 1), priority) <= bar[pool.school as usize]
+        };
+
+        let school = |pool: u32| pools[pool as usize].school;
+        let mut arcs = Vec::new();
+        for (&student, wishes) in students.iter().zip(wishes.iter()) {
+            let from = school(home(student));
+            let wanted = wishes.iter().filter(|wish| admissible(wish));
+            arcs.extend(wanted.map(|wish| (from, school(wish.application.pool))));
+        }
+        let component = components(&Groups::collect(market.schools(), arcs.iter().copied()));
+        let component = |pool: u32| component[school(pool) as usize];
+
+        let mut changed = false;
+        for (&student, wishes) in students.iter().zip(wishes.iter()) {
+            let own = component(home(student));
+            let review = |wish: &Wish| {
+                let usable = admissible(wish) && component(wish.application.pool) == own;
+                changed |= usable != wish.usable;
+                Wish { usable, ..*wish }
+            };
+            self.keep(student, wishes.iter().map(review));
+        }
+        changed
+    }
+}

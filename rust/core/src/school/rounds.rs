@@ -1,0 +1,121 @@
+//! Method `cycles`, and the proof that a stable matching is student-optimal.
+//!
+//! Every function here takes stable matchings only.
+
+use super::fairness::favour_lottery;
+use super::objective::Gains;
+use super::rules::Rules;
+use super::{Lottery, Market, Objective};
+use crate::flow::{Circulation, shortest_path};
+use crate::groups::Groups;
+use crate::{Control, NONE};
+
+/// The stable improvement that a search ends with.
+#[derive(Debug, Clone)]
+pub struct Improvement {
+    pub seats: Vec<u32>,
+    pub cut_short: bool,
+}
+
+/// Moves students to the seats they were given; true if anyone's changed.
+pub(super) fn apply(problem: &Circulation, chosen: &[u32], seats: &mut [u32]) -> bool {
+    let mut moved = false;
+    for (&student, &index) in problem.owner.iter().zip(chosen) {
+        let seat = problem.choices.items()[index as usize].label;
+        moved |= std::mem::replace(&mut seats[student as usize], seat) != seat;
+    }
+    moved
+}
+
+/// One round's circulation, in places gained and before any pruning, for comparison with other solvers.
+pub fn round_problem(market: &Market, seats: &[u32]) -> Circulation {
+    let gains = Gains::new(market, seats, Objective::Ranks);
+    Rules::new(market, seats).circulation(seats, |student, seat| gains.of(student, seat))
+}
+
+/// Runs at most `limit` rounds from `seats`; `None` if asked to stop, else how many moved anyone.
+fn run_rounds(
+    market: &Market,
+    gains: &Gains,
+    lottery: &Lottery,
+    seats: &mut [u32],
+    limit: usize,
+    control: &Control,
+) -> Option<usize> {
+    for round in 0..limit {
+        let rules = Rules::new(market, seats);
+        let problem = rules.circulation(seats, |student, seat| gains.of(student, seat)).pruned();
+        if problem.choices.is_empty() {
+            return Some(round);
+        }
+        let mut chosen = problem.solve(control)?.chosen;
+        favour_lottery(&problem, &mut chosen, lottery);
+        apply(&problem, &chosen, seats);
+    }
+    Some(limit)
+}
+
+/// Rounds of the best exchanges until none is left, or until `limit` rounds have run.
+pub fn cycles(
+    market: &Market,
+    start: &[u32],
+    lottery: &Lottery,
+    objective: Objective,
+    limit: usize,
+    control: &Control,
+) -> Improvement {
+    let mut seats = start.to_vec();
+    let gains = Gains::new(market, start, objective);
+    let rounds = run_rounds(market, &gains, lottery, &mut seats, limit, control);
+    Improvement { seats, cut_short: rounds.is_none() }
+}
+
+/// Makes an improvement of `start` that was found without the lottery student-optimal, and lets
+/// the lottery decide among equals. Its worth does not fall.
+pub fn finish(
+    market: &Market,
+    start: &[u32],
+    mut seats: Vec<u32>,
+    lottery: &Lottery,
+    objective: Objective,
+    control: &Control,
+) -> Improvement {
+    let gains = Gains::new(market, start, objective);
+    loop {
+        let rules = Rules::new(market, &seats);
+        let problem = rules.circulation(start, |student, seat| gains.of(student, seat));
+        let held = |(unit, &student): (usize, &u32)| {
+            let is_seat = |&i: &usize| problem.choices.items()[i].label == seats[student as usize];
+            problem.choices.range(unit).find(is_seat).expect("a student may stay") as u32
+        };
+        let mut chosen: Vec<u32> = problem.owner.iter().enumerate().map(held).collect();
+        favour_lottery(&problem, &mut chosen, lottery);
+        apply(&problem, &chosen, &mut seats);
+        match run_rounds(market, &gains, lottery, &mut seats, usize::MAX, control) {
+            Some(0) => return Improvement { seats, cut_short: false },
+            Some(_) => {}
+            None => return Improvement { seats, cut_short: true },
+        }
+    }
+}
+
+/// An exchange, as `(student, new seat)`, that keeps `seats` stable and helps all who take part.
+/// `None` proves that no stable matching dominates `seats`. Linear in the applications.
+pub fn helpful_exchange(market: &Market, seats: &[u32]) -> Option<Vec<(u32, u32)>> {
+    let problem = Rules::new(market, seats).circulation(seats, |_, _| 0);
+    let component = problem.components();
+    let (from, to, first) = problem.arcs().find_map(|(from, to, choice)| {
+        (component[from as usize] == component[to as usize]).then_some((from, to, choice?))
+    })?;
+    let labelled = |(from, to, choice): (_, _, Option<usize>)| {
+        (from, (to, choice.map_or(NONE, |index| index as u32)))
+    };
+    let arcs = Groups::collect(problem.nodes, problem.arcs().map(labelled));
+    let back = shortest_path(&arcs, to, from).expect("both ends are in one component");
+    let moves = [first as u32].into_iter().chain(back).filter(|&index| index != NONE);
+    let student_and_seat = |index: u32| {
+        let unit = problem.choices.group_of(index as usize);
+        (problem.owner[unit], problem.choices.items()[index as usize].label)
+    };
+    Some(moves.map(student_and_seat).collect())
+}

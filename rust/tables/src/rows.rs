@@ -1,0 +1,107 @@
+use std::borrow::Cow;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("a quotation mark opens in row {row} and does not close")]
+pub struct UnclosedQuote {
+    pub row: u32,
+}
+
+/// Splits text into rows of cells. Rows end at LF, CR or CRLF.
+pub struct Rows<'a> {
+    rest: &'a str,
+    separator: u8,
+    /// The number of the last row read, from 1.
+    pub row: u32,
+}
+
+impl<'a> Rows<'a> {
+    /// `separator` must be ASCII.
+    pub fn new(text: &'a str, separator: u8) -> Self {
+        assert!(separator.is_ascii());
+        Self { rest: text, separator, row: 0 }
+    }
+
+    /// Replaces `cells` with the next row; false at the end of the text.
+    pub fn read(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<bool, UnclosedQuote> {
+        cells.clear();
+        if self.rest.is_empty() {
+            return Ok(false);
+        }
+        self.row += 1;
+        loop {
+            cells.push(self.cell()?);
+            let (length, more) = match self.rest.as_bytes() {
+                [] => (0, false),
+                [b'\r', b'\n', ..] => (2, false),
+                [end, ..] => (1, *end == self.separator),
+            };
+            self.rest = &self.rest[length..];
+            if !more {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Cuts `text` where its first cell would end if it had no quotes.
+    #[inline]
+    fn split(&self, text: &'a str) -> (&'a str, &'a str) {
+        let end = text.bytes().position(|b| b == self.separator || b == b'\n' || b == b'\r');
+        text.split_at(end.unwrap_or(text.len()))
+    }
+
+    #[inline]
+    fn cell(&mut self) -> Result<Cow<'a, str>, UnclosedQuote> {
+        let (plain, after_plain) = self.split(self.rest);
+        let spaces = plain.bytes().take_while(|&b| b == b' ').count();
+        let Some(quoted) = self.rest[spaces..].strip_prefix('"') else {
+            self.rest = after_plain;
+            return Ok(plain.into());
+        };
+        let unclosed = UnclosedQuote { row: self.row };
+        let mut end = quoted.find('"').ok_or(unclosed)?;
+        while quoted[end + 1..].starts_with('"') {
+            end += 2 + quoted[end + 2..].find('"').ok_or(unclosed)?;
+        }
+        let inside = &quoted[..end];
+        let (tail, after_tail) = self.split(&quoted[end + 1..]);
+        if tail.trim().is_empty() {
+            self.rest = after_tail;
+            Ok(if inside.contains('"') {
+                inside.replace("\"\"", "\"").into()
+            } else {
+                inside.into()
+            })
+        } else if self.split(inside).1.is_empty() {
+            // The quotes belong to the text, as in `"Old" School`.
+            self.rest = after_plain;
+            Ok(plain.into())
+        } else {
+            Err(unclosed)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<Vec<String>, UnclosedQuote> {
+        let (mut rows, mut cells, mut all) = (Rows::new(text, b','), Vec::new(), Vec::new());
+        while rows.read(&mut cells)? {
+            all.push(cells.join("|"));
+        }
+        Ok(all)
+    }
+
+    #[test]
+    fn reads_quotes_blank_rows_and_every_line_ending() {
+        let text = "a, \"b,\"\"é\"\"\" \r\n\n\"x\ny\",\r\"Old\" School,5\"";
+        assert_eq!(parse(text).unwrap(), ["a|b,\"é\"", "", "x\ny|", "\"Old\" School|5\""]);
+    }
+
+    #[test]
+    fn a_stray_quote_never_swallows_rows() {
+        assert_eq!(parse("a\n\"b\nc\n"), Err(UnclosedQuote { row: 2 }));
+        assert_eq!(parse("a,\"b\nc,\"d\"\n"), Err(UnclosedQuote { row: 1 }));
+    }
+}
