@@ -110,12 +110,6 @@ class MarketData:
             seats[rows] = bound.seats[schools[rows]]
         return seats
 
-    def tier_at(self, schools: Indices, types: Indices, counts: NDArray[Any]) -> NDArray[np.int8]:
-        """Return the tier of each `counts`-th student of a type at a school."""
-        floor = self.bound_at(self.floors, schools, types)
-        ceiling = self.bound_at(self.ceilings, schools, types)
-        return (counts > floor).astype(np.int8) + ((ceiling != NONE) & (counts > ceiling))
-
     def rank_at(self, seats: Indices) -> Indices:
         """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
         return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)

@@ -28,13 +28,15 @@ def exact(start: _native.Start, baseline: Indices, settings: Settings, run: Run)
     if found.stopped_by == "interrupt":
         return found
     program, interrupted = start.program(untimed, found.seats)
+    if program.bound is None or interrupted:
+        return found._replace(stopped_by=interrupted)
     gains, incumbent = program.columns()
-    best, bound = int(gains[incumbent].sum()), program.loose_bound
-    stopped_by = interrupted or found.stopped_by
+    best, bound = int(gains[incumbent].sum()), program.bound
+    stopped_by = found.stopped_by
 
     if stopped_by is None and best < bound:
         scale = max(program.unit / _FINEST_UNIT, 1) if settings.objective == "utility" else 1
-        model = Model(gains / scale, incumbent, *program.matrix(), *program.row_bounds())
+        model = Model(gains / scale, incumbent, program.first_indicator, *program.matrix(), *program.row_bounds())
         state, stopped_by = maximise(model, deadline, run.progress)
         value = int(gains[state.solution].sum())
         if value > best:

@@ -21,8 +21,22 @@ from numpy.typing import NDArray
 from paretomatch._parameters import Progress
 
 # Below this many variables, steps are short and starting a process would be most of the time.
-LARGE_PROGRAM = 1500
+LARGE_PROGRAM = 3000
 _POLL_SECONDS = 0.05
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-4,
+    # The warm start is nearly always better than what these find, and they took most of the time.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+}
 
 
 class Model(NamedTuple):
@@ -30,6 +44,8 @@ class Model(NamedTuple):
 
     gains: NDArray[np.float64]
     incumbent: NDArray[np.bool_]
+    first_indicator: int
+    """The variables before it can be whole at no loss whenever those from it on are."""
     starts: NDArray[np.int32]
     variables: NDArray[np.int32]
     coefficients: NDArray[np.float64]
@@ -141,11 +157,48 @@ def serve() -> None:
 def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
     import highspy
 
+    solver = _loaded(model)
+
+    def report_if_whole(solution: Any) -> bool:
+        values = np.asarray(solution)
+        whole = bool(np.abs(values - np.round(values)).max() < 1e-5)
+        if whole:
+            report("solution", values > 0.5)
+        return whole
+
+    def on_step(event: Any) -> None:
+        report("bound", event.data_out.mip_dual_bound)
+        event.interrupt(stop.is_set())
+
+    solver.cbMipInterrupt += on_step
+    solver.cbMipImprovingSolution += lambda event: report_if_whole(event.data_out.mip_solution)
+    count = len(model.gains)
+    columns = np.arange(count, dtype=np.int32)
+    solver.setSolution(count, columns, model.incumbent.astype(np.float64))
+    for _ in range(2):
+        solver.run()
+        if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            report("failure", solver.modelStatusToString(status))
+            return
+        values = np.asarray(solver.getSolution().col_value)
+        if report_if_whole(values):
+            report("optimal", True)
+            return
+        # The optimum is a blend of equally good assignments: fix the indicators and pick one.
+        solver = _loaded(model._replace(first_indicator=0))
+        fixed = np.round(values[model.first_indicator :])
+        solver.changeColsBounds(len(fixed), columns[model.first_indicator :], fixed, fixed)
+
+
+def _loaded(model: Model) -> Any:
+    import highspy
+
     solver = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-4}
-    for name, value in options.items():
+    for name, value in _OPTIONS.items():
         solver.setOptionValue(name, value)
     count = len(model.gains)
+    kinds = np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32)
+    kinds[: model.first_indicator] = int(highspy.HighsVarType.kContinuous)
     solver.passModel(
         count,
         len(model.lower),
@@ -161,23 +214,6 @@ def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
         model.starts,
         model.variables,
         model.coefficients,
-        np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32),
+        kinds,
     )
-    solver.setSolution(count, np.arange(count, dtype=np.int32), model.incumbent.astype(np.float64))
-
-    def on_step(event: Any) -> None:
-        report("bound", event.data_out.mip_dual_bound)
-        event.interrupt(stop.is_set())
-
-    def on_solution(event: Any) -> None:
-        report("solution", np.asarray(event.data_out.mip_solution) > 0.5)
-
-    solver.cbMipInterrupt += on_step
-    solver.cbMipImprovingSolution += on_solution
-    solver.run()
-    status = solver.getModelStatus()
-    if status == highspy.HighsModelStatus.kOptimal:
-        report("solution", np.asarray(solver.getSolution().col_value) > 0.5)
-        report("optimal", True)
-    else:
-        report("failure", solver.modelStatusToString(status))
+    return solver

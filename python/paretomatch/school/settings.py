@@ -14,6 +14,8 @@ METHODS = ("hybrid", "ga", "cycles", "exact", "none")
 OBJECTIVES = ("ranks", "utility", "students")
 
 _OPTIONS = ("method", "objective", "seed", "threads", "tie_breaking", "redraw", "time_limit", "effort")
+_GA_NAMES = tuple(asdict(GaParameters()))
+OPTION_NAMES = (*_OPTIONS, "ga", *_GA_NAMES)
 
 
 def read_config(path: PathLike | None) -> dict[str, Any]:
@@ -55,18 +57,17 @@ def resolve_settings(config: PathLike | None, keywords: Mapping[str, Any]) -> Se
         except InputError as error:
             raise InputError([Problem(str(error), os.fspath(config))]) from None
     given = {name: value for name, value in keywords.items() if value is not None}
-    ga_names = list(asdict(GaParameters()))
     for name in keywords:
-        if name not in (known := (*_OPTIONS, "ga", *ga_names)):
-            raise InputError(f"unknown option {name!r}{suggestion(name, known)}")
+        if name not in OPTION_NAMES:
+            raise InputError(f"unknown option {name!r}{suggestion(name, OPTION_NAMES)}")
     ga = given.get("ga", GaParameters().updated(stored.get("ga", {})))
     if not isinstance(ga, GaParameters):
         raise InputError(f"ga must be a GaParameters, not {type(ga).__name__}")
-    changes = {name: value for name, value in given.items() if name in ga_names}
+    changes = {name: value for name, value in given.items() if name in _GA_NAMES}
     settings = _checked({**stored, **given}, ga.updated(changes))
     used = settings.recorded()
     for name in given:
-        if ("ga" if name in ga_names else name) not in used:
+        if ("ga" if name in _GA_NAMES else name) not in used:
             owner = "methods hybrid and exact" if name == "effort" else "method ga"
             raise InputError(f"{name} is a parameter of {owner}, not of {settings.method}")
     return settings

@@ -17,8 +17,13 @@ impl Program {
     }
 
     #[getter]
-    fn loose_bound(&self) -> i64 {
-        self.0.loose_bound()
+    fn bound(&self) -> Option<i64> {
+        self.0.bound
+    }
+
+    #[getter]
+    fn first_indicator(&self) -> usize {
+        self.0.model.first_indicator
     }
 
     /// Each variable's gain, and its value in the incumbent.

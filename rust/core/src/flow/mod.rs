@@ -48,6 +48,8 @@ pub struct Circulation {
 pub struct Solution {
     /// Per unit, an index among all the choices.
     pub chosen: Vec<u32>,
+    /// Per node. At these prices no unit prefers another of its choices.
+    pub prices: Vec<i64>,
     /// Arcs looked at: a measure of time that is the same on every machine.
     pub work: u64,
 }

@@ -31,7 +31,12 @@ pub(super) struct State<'a> {
 impl Circulation {
     /// The choices of greatest total value, or `None` if asked to stop.
     pub fn solve(&self, control: &Control) -> Option<Solution> {
-        let mut state = State::new(self);
+        self.solve_from(vec![0; self.nodes], control)
+    }
+
+    /// Any starting prices lead to an optimum; those of a similar problem lead there soon.
+    pub fn solve_from(&self, prices: Vec<i64>, control: &Control) -> Option<Solution> {
+        let mut state = State::new(self, prices);
         while state.excess.iter().any(|&excess| excess > 0) {
             if control.stopped() {
                 return None;
@@ -39,18 +44,18 @@ impl Circulation {
             state.reprice();
             state.move_at_no_cost(control);
         }
-        Some(Solution { chosen: state.chosen, work: state.work })
+        Some(Solution { chosen: state.chosen, prices: state.price, work: state.work })
     }
 }
 
 impl<'a> State<'a> {
-    fn new(problem: &'a Circulation) -> Self {
+    fn new(problem: &'a Circulation, price: Vec<i64>) -> Self {
         let choices = &problem.choices;
         let mut excess = vec![0; problem.nodes];
         let best = |(unit, &origin): (usize, &u32)| {
             let merit = |&index: &usize| {
                 let choice = choices.items()[index];
-                (choice.value, choice.node == origin)
+                (choice.value - price[choice.node as usize], choice.node == origin)
             };
             let index = choices.range(unit).max_by_key(merit).expect("a unit has choices");
             excess[origin as usize] -= 1;
@@ -61,14 +66,23 @@ impl<'a> State<'a> {
         let both_ways = |link: &super::Link| {
             [Arc { to: link.to, room: link.forward }, Arc { to: link.from, room: link.backward }]
         };
-        let arcs: Vec<Arc> = problem.links.iter().flat_map(both_ways).collect();
+        let mut arcs: Vec<Arc> = problem.links.iter().flat_map(both_ways).collect();
+        for index in 0..arcs.len() {
+            let (from, to) = (arcs[index ^ 1].to as usize, arcs[index].to as usize);
+            if price[to] < price[from] {
+                let flow = std::mem::take(&mut arcs[index].room);
+                arcs[index ^ 1].room += flow;
+                excess[from] -= flow as i32;
+                excess[to] += flow as i32;
+            }
+        }
         let tails = (0..arcs.len()).map(|index| (arcs[index ^ 1].to, index as u32));
         let arcs_from = Groups::collect(problem.nodes, tails);
         let work = choices.items().len() as u64;
-        Self { choices, chosen, arcs, arcs_from, excess, price: vec![0; problem.nodes], work }
+        Self { choices, chosen, arcs, arcs_from, excess, price, work }
     }
 
-    /// Lowers prices by the distance from the crowded nodes, which opens a free path to every
+    /// Raises prices the more, the nearer a crowded node is, which opens a free path to every
     /// node that lacks units.
     fn reprice(&mut self) {
         let nodes = self.excess.len();

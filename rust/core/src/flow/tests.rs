@@ -51,14 +51,16 @@ fn brute_force(problem: &Circulation, chosen: &mut Vec<u32>) -> Option<i64> {
 }
 
 #[test]
-fn equals_brute_force_with_and_without_pruning() {
+fn equals_brute_force_pruned_or_not_and_from_any_prices() {
     let mut rng = Rng::new(1);
     for _ in 0..3000 {
         let problem = random_problem(&mut rng);
         let best = brute_force(&problem, &mut Vec::new());
         for problem in [problem.pruned(), problem] {
-            let solution = problem.solve(&Control::default()).unwrap();
-            assert_eq!(gain(&problem, &solution.chosen), best);
+            for prices in [vec![0; 5], (0..5).map(|_| rng.below(9) as i64).collect()] {
+                let solution = problem.solve_from(prices, &Control::default()).unwrap();
+                assert_eq!(gain(&problem, &solution.chosen), best);
+            }
         }
     }
 }

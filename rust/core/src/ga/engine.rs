@@ -11,6 +11,9 @@ use crate::{Control, Result};
 /// again from their seed, so memory follows the population and not the number of mutations.
 const STORED_MUTANTS_PER_MEMBER: usize = 4;
 
+/// Tasks differ widely in cost, so they are handed to threads in this many small batches.
+const BATCHES: usize = 128;
+
 /// Steps in the progress report of a problem that counts its own work.
 const BUDGET_STEPS: u64 = 1000;
 
@@ -141,6 +144,7 @@ impl<P: Problem> Engine<'_, P> {
         population.par_extend(
             seeds
                 .par_iter()
+                .with_max_len(seeds.len().div_ceil(BATCHES))
                 .filter(|_| !self.control.stopped())
                 .filter_map(|&seed| self.admit(self.problem.random(&mut Rng::new(seed)))),
         );
@@ -166,6 +170,7 @@ impl<P: Problem> Engine<'_, P> {
         candidates.par_extend(
             tasks
                 .par_iter()
+                .with_max_len(tasks.len().div_ceil(BATCHES))
                 .filter(|_| !self.control.stopped())
                 .flat_map_iter(|&task| self.perform(task, &selected, store).into_iter().flatten()),
         );

@@ -17,7 +17,7 @@ pub(super) fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
     let settled = |pool: &super::market::Pool| PoolCensus {
         count: pool.settled_count,
         front: pool.settled_front,
-        worst: 0,
+        worst: pool.settled_worst,
     };
     let mut pools: Vec<_> = market.pools.items().iter().map(settled).collect();
     let applications = market.lists.items();

@@ -44,6 +44,8 @@ pub(super) struct Pool {
     pub ceiling: u32,
     /// In a reduced market: how many of the students left out sit here.
     pub settled_count: u32,
+    /// In a reduced market: the worst priority among them.
+    pub settled_worst: u32,
     /// In a reduced market: the best priority of those who wait here whatever happens.
     pub settled_front: u32,
 }
@@ -61,9 +63,16 @@ impl Pool {
         u32::from(count > self.floor) + u32::from(count > self.ceiling)
     }
 
-    /// Tier `j` holds the students after the first `edges[j]`, up to `edges[j + 1]`.
-    pub fn edges(&self) -> [u32; 4] {
-        [0, self.floor, self.ceiling, NONE]
+    /// The fewest students at which one who waits with `priority` does not outrank `rival`.
+    pub fn fewest(&self, priority: u32, rival: Standing) -> u32 {
+        let mut tiers = [(0, 0), (1, self.floor), (2, self.ceiling)].into_iter();
+        tiers.find(|&(tier, _)| (tier, priority) >= rival).map_or(0, |(_, before)| before)
+    }
+
+    /// The most students at which the last, with `priority`, is not outranked by `rival`.
+    pub fn most(&self, priority: u32, rival: Standing) -> u32 {
+        let mut tiers = [(2, NONE), (1, self.ceiling), (0, self.floor)].into_iter();
+        tiers.find(|&(tier, _)| (tier, priority) <= rival).map_or(0, |(_, last)| last)
     }
 }
 

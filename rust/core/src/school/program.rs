@@ -12,10 +12,13 @@ use super::{Market, Objective};
 use crate::groups::Groups;
 use crate::{Control, Error, NONE, Result};
 
-/// Maximise `gain · x` over binary `x`, with every row between its bounds.
+/// Maximise `gain · x` over binary `x`, with every row between its bounds. Once the indicators
+/// are fixed the rest is a flow, so a solver need only branch on them.
 #[derive(Default)]
 pub struct Model {
     pub gain: Vec<i64>,
+    /// The variables before this one stand for applications.
+    pub first_indicator: usize,
     /// A solution to start from.
     pub incumbent: Vec<bool>,
     pub rows: Groups<(u32, f64)>,
@@ -26,6 +29,8 @@ pub struct Program {
     pub model: Model,
     /// The gain that stands for one place, one unit of utility, or one student.
     pub unit: i64,
+    /// A gain that nothing exceeds, known without solving the program; `None` if asked to stop.
+    pub bound: Option<i64>,
     reduced: Reduction,
     start: Vec<u32>,
 }
@@ -100,9 +105,9 @@ impl Model {
         Chain(chain)
     }
 
-    /// An indicator forced up when more than `limit` of `terms`, each counting `sign`, add up.
-    fn exceeds(&mut self, terms: &[u32], sign: i64, limit: i64, most: i64) -> Fact {
-        let least = (sign * terms.len() as i64).min(0);
+    /// An indicator forced up when `sign` times the sum of `terms`, which lies between `least` and
+    /// `most`, is above `limit`.
+    fn exceeds(&mut self, terms: &[u32], sign: i64, limit: i64, (least, most): (i64, i64)) -> Fact {
         if most <= limit || least > limit {
             return Known(most > limit);
         }
@@ -137,13 +142,13 @@ impl Program {
         let gains = Gains::new(market, start, objective);
         let reduced = Reduction::new(market, start, &gains, control);
         let model = formulate(&reduced, &reduced.restrict(incumbent));
-        Self { model, unit: gains.unit, reduced, start: start.to_vec() }
-    }
-
-    /// A gain that nothing exceeds: that of every student's best usable application.
-    pub fn loose_bound(&self) -> i64 {
-        let market = &self.reduced.market;
-        (0..market.students()).map(|student| self.reduced.gain[market.list(student).start]).sum()
+        Self {
+            model,
+            unit: gains.unit,
+            bound: reduced.upper_bound(control),
+            reduced,
+            start: start.to_vec(),
+        }
     }
 
     /// The matching that a solution stands for.
@@ -164,6 +169,7 @@ fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
     let market = &reduced.market;
     let mut model = Model {
         gain: reduced.gain.clone(),
+        first_indicator: market.applications(),
         incumbent: vec![false; market.applications()],
         ..Model::default()
     };
@@ -171,8 +177,7 @@ fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
         model.incumbent[seat as usize] = true;
         model.row(market.list(student).map(|index| (index as u32, 1.0)), 1.0, 1.0);
     }
-    let mut now = census(market, incumbent);
-    now.iter_mut().zip(&reduced.settled_worst).for_each(|(now, &q)| now.worst = now.worst.max(q));
+    let now = census(market, incumbent);
     let by_pool = market.lists.items().iter().zip(0..).map(|(wish, index)| (wish.pool, index));
     let applications = Groups::collect(market.pool_count(), by_pool);
 
@@ -184,9 +189,8 @@ fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
         }
         let size = here.iter().filter(|&&index| model.incumbent[index as usize]).count() as f64;
         model.row(here.iter().map(|&index| (index, 1.0)), size, size);
-        let describe = |pool: usize| {
-            formulate_pool(&mut model, reduced, pool, &applications[pool], now[pool], size as i64)
-        };
+        let describe =
+            |pool: usize| formulate_pool(&mut model, reduced, pool, &applications[pool], now[pool]);
         let facts: Vec<PoolFacts> = pools.clone().map(describe).collect();
         if facts.len() > 1 {
             let weakest =
@@ -204,9 +208,8 @@ fn formulate_pool(
     index: usize,
     applications: &[u32],
     now: PoolCensus,
-    open_seats: i64,
 ) -> PoolFacts {
-    let (market, settled_worst) = (&reduced.market, reduced.settled_worst[index]);
+    let market = &reduced.market;
     let pool = market.pool(index as u32);
     let priority = |&application: &u32| market.application(application as usize).priority;
     // The seats that end an application's wait: itself and those above it, unless that is all.
@@ -215,7 +218,7 @@ fn formulate_pool(
         (application as usize + 1 < list.end).then_some(list.start as u32..=application)
     };
 
-    let settled = (pool.settled_count > 0).then_some(settled_worst);
+    let settled = (pool.settled_count > 0).then_some(pool.settled_worst);
     let levels = applications.iter().map(priority).chain(settled).collect();
     let sits =
         model.chain(levels, false, |q| (now.count > 0 && now.worst >= q, Some(q) <= settled));
@@ -236,16 +239,18 @@ fn formulate_pool(
         model.implies(&[waiting, sits.after(level)], &[]);
     }
 
-    let most = open_seats.min(applications.len() as i64);
     let [floor, ceiling] = [pool.floor, pool.ceiling].map(i64::from);
     let settled = i64::from(pool.settled_count);
+    let (least, most) = reduced.counts[index];
+    let (least, most) = (i64::from(least) - settled, i64::from(most) - settled);
+    model.row(applications.iter().map(|&index| (index, 1.0)), least as f64, most as f64);
     let mut above = |edge: i64| match edge {
         // Asked only of a pool in which someone sits.
         0 => Known(true),
-        _ => model.exceeds(applications, 1, edge - settled, most),
+        _ => model.exceeds(applications, 1, edge - settled, (least, most)),
     };
     let reaches = [Known(true), above(floor), above(ceiling)];
-    let mut below = |edge: i64| model.exceeds(applications, -1, settled - edge, 0);
+    let mut below = |edge: i64| model.exceeds(applications, -1, settled - edge, (-most, -least));
     PoolFacts { waits, sits, reaches, admits: [below(floor), below(ceiling), Known(true)] }
 }
 

@@ -5,9 +5,10 @@
 //! good, so the two tests take turns.
 
 use super::Market;
-use super::market::{Application, NO_BAR, Pool};
+use super::census::census;
+use super::market::{Application, NO_BAR, Pool, Standing};
 use super::objective::Gains;
-use crate::flow::components;
+use crate::flow::{Choice, Circulation, Link, components};
 use crate::groups::Groups;
 use crate::{Control, NONE};
 
@@ -20,8 +21,8 @@ pub(super) struct Reduction {
     pub start: Vec<u32>,
     /// Per application.
     pub gain: Vec<i64>,
-    /// Per pool, the worst priority among the students left out who sit there.
-    pub settled_worst: Vec<u32>,
+    /// Per pool, the fewest and the most students that a stable improvement can seat there.
+    pub counts: Vec<(u32, u32)>,
     /// Each student's and each application's index in the whole market.
     students: Vec<u32>,
     applications: Vec<u32>,
@@ -39,7 +40,9 @@ struct Pruner<'a> {
     market: &'a Market,
     start: &'a [u32],
     pools: Vec<Pool>,
-    settled_worst: Vec<u32>,
+    counts: Vec<(u32, u32)>,
+    /// Per school; an improvement changes no school's size.
+    sizes: Vec<u32>,
     students: Vec<u32>,
     wishes: Groups<Wish>,
 }
@@ -53,7 +56,7 @@ impl Reduction {
                 break;
             }
         }
-        let Pruner { pools, settled_worst, students, wishes, .. } = pruner;
+        let Pruner { pools, counts, students, wishes, .. } = pruner;
         let (mut lists, mut applications, mut gain) = (Groups::default(), Vec::new(), Vec::new());
         let mut seats = Vec::new();
         for (&student, wishes) in students.iter().zip(wishes.iter()) {
@@ -71,11 +74,40 @@ impl Reduction {
             lists,
             pool_room: market.pool_room.clone(),
         };
-        Self { market, start: seats, gain, settled_worst, students, applications }
+        Self { market, start: seats, gain, counts, students, applications }
     }
 
     pub fn worth(&self, seats: &[u32]) -> i64 {
         seats.iter().map(|&seat| self.gain[seat as usize]).sum()
+    }
+
+    /// The gain of the best exchange within the reduction, stable or not; `None` if asked to stop.
+    pub fn upper_bound(&self, control: &Control) -> Option<i64> {
+        let market = &self.market;
+        let mut problem =
+            Circulation { nodes: market.pool_count() + market.schools(), ..Circulation::default() };
+        for (from, (now, &(least, most))) in
+            (0..).zip(census(market, &self.start).iter().zip(&self.counts))
+        {
+            let to = market.pool_count() as u32 + market.pool(from).school;
+            problem.links.push(Link {
+                from,
+                to,
+                forward: most - now.count,
+                backward: now.count - least,
+            });
+        }
+        for (student, &seat) in self.start.iter().enumerate() {
+            for index in market.list(student) {
+                let Application { pool, priority } = market.application(index);
+                if priority <= market.pool(pool).settled_front {
+                    problem.choices.push(Choice { node: pool, label: 0, value: self.gain[index] });
+                }
+            }
+            problem.close_unit(student as u32, market.application(seat as usize).pool);
+        }
+        let chosen = problem.solve(control)?.chosen;
+        Some(chosen.iter().map(|&index| problem.choices.items()[index as usize].value).sum())
     }
 
     /// Seats of the reduced market as a matching of the whole one.
@@ -103,11 +135,15 @@ impl<'a> Pruner<'a> {
             market,
             start,
             pools: market.pools.items().to_vec(),
-            settled_worst: vec![0; market.pool_count()],
+            counts: vec![(0, NONE); market.pool_count()],
+            sizes: vec![0; market.schools()],
             students: Vec::new(),
             wishes: Groups::default(),
         };
         for (student, &seat) in start.iter().enumerate() {
+            if seat != NONE {
+                pruner.sizes[market.school_of(seat as usize) as usize] += 1;
+            }
             // No stable improvement seats a student who has no seat.
             let wish = |index: usize| {
                 let application = market.application(index);
@@ -136,10 +172,45 @@ impl<'a> Pruner<'a> {
         } else if let Some(held) =
             self.market.lists.items().get(self.start[student as usize] as usize)
         {
-            self.pools[held.pool as usize].settled_count += 1;
-            let worst = &mut self.settled_worst[held.pool as usize];
-            *worst = held.priority.max(*worst);
+            let pool = &mut self.pools[held.pool as usize];
+            pool.settled_count += 1;
+            pool.settled_worst = pool.settled_worst.max(held.priority);
         }
+    }
+
+    /// Narrows the counts of a school's pools by those who sit and wait there whatever happens,
+    /// and returns a standing that nobody seated there can be worse than.
+    fn narrow_counts(&mut self, school: usize) -> Standing {
+        let range = self.market.pools.range(school);
+        let (pools, counts) = (&self.pools[range.clone()], &mut self.counts[range]);
+        let size = self.sizes[school];
+        let (mut bar, mut weakest) = (NO_BAR, (0, 0));
+        if pools.iter().map(|pool| pool.floor).sum::<u32>() < size {
+            weakest = (1, 0);
+        }
+        for (pool, &(least, most)) in pools.iter().zip(&*counts) {
+            if pool.settled_front != NONE {
+                bar = bar.min((pool.tier(most + 1), pool.settled_front));
+            }
+            if least > 0 {
+                weakest = weakest.max((pool.tier(least), pool.settled_worst));
+            }
+        }
+        for (pool, (least, most)) in pools.iter().zip(&mut *counts) {
+            if pool.settled_front != NONE {
+                *least = pool.fewest(pool.settled_front, weakest).max(*least);
+            }
+            *most = pool.most(pool.settled_worst, bar).min(*most);
+        }
+        let all_least: u32 = counts.iter().map(|counts| counts.0).sum();
+        let all_most: u32 = counts.iter().map(|counts| counts.1).sum();
+        for (least, most) in counts {
+            (*least, *most) = (
+                size.saturating_sub(all_most - *most).max(*least),
+                (size - (all_least - *least)).min(*most),
+            );
+        }
+        bar
     }
 
     /// One pass of both tests; true if it ruled anything out.
@@ -154,18 +225,20 @@ impl<'a> Pruner<'a> {
         for wish in wishes.items().iter().filter(|wish| wish.usable) {
             most[wish.application.pool as usize] += 1;
         }
-        let mut bar = vec![NO_BAR; market.schools()];
-        for (pool, most) in self.pools.iter().zip(most).filter(|(p, _)| p.settled_front != NONE) {
-            let standing = (pool.tier(most + 1), pool.settled_front);
-            bar[pool.school as usize] = standing.min(bar[pool.school as usize]);
+        for ((counts, pool), most) in self.counts.iter_mut().zip(&self.pools).zip(most) {
+            *counts = (counts.0.max(pool.settled_count), counts.1.min(most));
         }
+        let bar: Vec<_> = (0..market.schools()).map(|school| self.narrow_counts(school)).collect();
+        let counts = self.counts.clone();
         let pools = self.pools.clone();
         let admissible = |wish: &Wish| {
             let Application { pool, priority } = wish.application;
-            let pool = &pools[pool as usize];
+            let (pool, (least, most)) = (&pools[pool as usize], counts[pool as usize]);
+            let count = least.max(pool.settled_count + 1);
             wish.usable
                 && priority <= pool.settled_front
-                && (pool.tier(pool.settled_count + 1), priority) <= bar[pool.school as usize]
+                && count <= most
+                && (pool.tier(count), priority) <= bar[pool.school as usize]
         };
 
         let school = |pool: u32| pools[pool as usize].school;

@@ -11,6 +11,8 @@ struct Cutoff {
     front: u32,
     /// Nobody with a worse priority may sit here.
     last: u32,
+    /// The priority of the school's bar.
+    bar: u32,
 }
 
 pub(super) struct Rules<'a> {
@@ -24,24 +26,39 @@ pub(super) struct Rules<'a> {
 impl<'a> Rules<'a> {
     /// `seats` must be stable.
     pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
-        let pools = census(market, seats);
+        Self::from_census(market, seats, &census(market, seats))
+    }
+
+    /// Like `new`, but lets any class wait that stability allows to, and so admits no new one.
+    pub fn loose(market: &'a Market, seats: &'a [u32]) -> Self {
+        let mut pools = census(market, seats);
+        for school in 0..market.schools() {
+            let here = &mut pools[market.pools.range(school)];
+            let Some((weakest, _)) = census::weakest(market, school, here) else { continue };
+            if census::size(here) < market.capacity[school] {
+                continue;
+            }
+            for (pool, now) in market.pools[school].iter().zip(here) {
+                let mut fronts = [now.worst, weakest.1.max(now.worst)].into_iter();
+                let lowest = fronts.find(|&front| (pool.tier(now.count + 1), front) >= weakest);
+                now.front = now.front.min(lowest.unwrap_or(NONE));
+            }
+        }
+        Self::from_census(market, seats, &pools)
+    }
+
+    fn from_census(market: &'a Market, seats: &'a [u32], pools: &[census::PoolCensus]) -> Self {
         let (mut cutoffs, mut links) = (Vec::with_capacity(pools.len()), Vec::new());
         for school in 0..market.schools() {
             let range = market.pools.range(school);
             let bar = census::bar(market, school, &pools[range.clone()]);
             for index in range.clone() {
                 let census::PoolCensus { count, front, .. } = pools[index];
-                let edges = market.pool(index as u32).edges();
-                // Below `low`, its front would outrank someone seated; above `most`, its last
-                // student would be outranked by someone who waits.
-                let low = match front {
-                    NONE => 0,
-                    _ => (0..3).find(|&j| (j, front) >= bar).map_or(count, |j| edges[j as usize]),
-                };
-                let most =
-                    (0..3).rfind(|&j| (j, front) <= bar).map_or(0, |j| edges[j as usize + 1]);
+                let pool = market.pool(index as u32);
+                let low = if front == NONE { 0 } else { pool.fewest(front, bar) };
+                let most = pool.most(front, bar);
                 let last = if most >= count { front.min(NONE - 1) } else { bar.1 };
-                cutoffs.push(Cutoff { front, last });
+                cutoffs.push(Cutoff { front, last, bar: bar.1 });
                 let growth = most.min(market.pool_room[index]).saturating_sub(count);
                 if range.len() > 1 && (growth > 0 || count > low) {
                     let (from, to) = (index as u32, (pools.len() + school) as u32);
@@ -52,9 +69,9 @@ impl<'a> Rules<'a> {
         Self { market, seats, cutoffs, links }
     }
 
-    /// The worst priority that may take a seat in a pool.
-    pub fn last(&self, pool: usize) -> u32 {
-        self.cutoffs[pool].last
+    /// The worst priority that may enter a pool even if that takes it into the bar's tier.
+    pub fn admitted_freely(&self, pool: usize) -> u32 {
+        self.cutoffs[pool].last.min(self.cutoffs[pool].bar)
     }
 
     /// Every student may take any seat that keeps within the rules and is no worse than their seat

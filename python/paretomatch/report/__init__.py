@@ -1,0 +1,1 @@
+"""Turns markets and results into tables, workbooks and pages."""

@@ -1,0 +1,125 @@
+"""Finds an input's tables among a folder's files or a workbook's sheets."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from paretomatch._config import PathLike
+from paretomatch._errors import InputError, Problem, suggestion
+from paretomatch.tables.headers import folded
+from paretomatch.tables.sources import ParquetFile, Source, TextFile
+from paretomatch.tables.workbook import Sheet, sheet_names
+
+_WORKBOOKS = (".xlsx", ".xlsm")
+_PARQUET = (".parquet", ".pq")
+_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers")
+_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *_WORKBOOKS, *_UNREADABLE)
+
+_TABLE_WORDS = {
+    "schools": ("schools", "school", "capacities"),
+    "applications": ("applications", "application", "preferences", "choices"),
+    "students": ("students", "student", "pupils", "applicants"),
+    "priorities": ("priorities", "priority"),
+}
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Path]:
+    """Yield the path, and turn a failure to read under it into an InputError."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file or folder, not {type(path).__name__}")
+    try:
+        Path(path).stat()
+        yield Path(path)
+    except OSError as error:
+        place = os.fspath(error.filename or path)
+        raise InputError([Problem(f"cannot be read: {error.strerror or error}", place)]) from None
+
+
+def open_table(path: Path, words: Sequence[str]) -> Source:
+    """Return the table in a file; in a workbook, the only sheet or the one named by `words`."""
+    suffix = path.suffix.lower()
+    if suffix in _UNREADABLE:
+        raise InputError([Problem("this format is not read; save it as .xlsx or CSV", path.name)])
+    if path.is_dir():
+        raise InputError([Problem("is a folder, where a table is needed", str(path))])
+    if suffix in _PARQUET:
+        return ParquetFile(path)
+    if suffix not in _WORKBOOKS:
+        return TextFile(path)
+    sheets = sheet_names(path)
+    named = [title for title in sheets if folded(title) in words]
+    unnamed = [title for title in sheets[1:] if not re.fullmatch(r"\D+\d", title)]
+    if not sheets or (not named and unnamed):
+        cause = f"has the sheets {', '.join(sheets)}; call the one to read {words[0]}"
+        raise InputError([Problem(cause, path.name)])
+    return Sheet(path, (named or sheets)[0])
+
+
+def find_tables(path: Path, files: Mapping[str, str]) -> tuple[dict[str, Source], list[Path]]:
+    """Return the market's tables by name, and the files that they are in."""
+    for table in files.keys() - _TABLE_WORDS.keys():
+        raise InputError(f"there is no table {table!r}{suggestion(table, _TABLE_WORDS)}")
+    if not path.is_dir():
+        if path.suffix.lower() not in _WORKBOOKS:
+            cause = "give the folder that holds the tables, or one .xlsx workbook"
+            raise InputError([Problem(cause, str(path))])
+        titles = sheet_names(path)
+        chosen = _choose({title: title for title in titles}, files, path.name, "sheet")
+        return {table: Sheet(path, title) for table, title in chosen.items()}, [path]
+
+    stems = {
+        entry.name: entry.stem
+        for entry in sorted(path.iterdir())
+        if entry.suffix.lower() in _SUFFIXES and not entry.name.startswith((".", "~$"))
+    }
+    books = [name for name in stems if name.lower().endswith(_WORKBOOKS)]
+    has_schools = any(_names(stem, "schools", exactly=False) for stem in stems.values())
+    if len(books) == 1 and (len(stems) == 1 or not (has_schools or files)):
+        return find_tables(path / books[0], files)
+    stems |= {name: "" for name in files.values() if name and (path / name).is_file()}
+    chosen = _choose(stems, files, str(path), "file")
+    tables = {table: open_table(path / name, _TABLE_WORDS[table]) for table, name in chosen.items()}
+    return tables, [path / name for name in chosen.values()]
+
+
+def _names(stem: str, table: str, exactly: bool) -> bool:
+    """Whether a name is the table's; if not `exactly`, 'Schools 2027' and 'Data - Schools' are."""
+    name = re.sub(r"\.(csv|tsv)$", "", folded(stem))
+    if exactly:
+        return name in _TABLE_WORDS[table]
+    words = [word for word in re.findall(r"[^\W\d]+", name) if word not in ("school", "student")]
+    return [each for each, own in _TABLE_WORDS.items() if set(own) & set(words)] == [table]
+
+
+def _choose(
+    stems: Mapping[str, str], given: Mapping[str, str], place: str, noun: str
+) -> dict[str, str]:
+    """Return each table's file or sheet; `stems` has their names without any suffix."""
+    chosen, problems = {}, []
+    listing = f"the {noun}s here are {', '.join(list(stems)[:20]) or 'none'}"
+    free = [name for name in stems if name not in given.values()]
+    for table in _TABLE_WORDS:
+        if table in given:
+            found = [name for name in stems if name == given[table]]
+            found = found or [name for name in stems if folded(name) == folded(given[table])]
+            if given[table] and not found:
+                problems.append(f"has no {noun} {given[table]!r} for {table}; {listing}")
+        else:
+            found = [name for name in free if folded(stems[name]) == table]
+            found = found or [name for name in free if _names(stems[name], table, True)]
+            found = found or [name for name in free if _names(stems[name], table, False)]
+            # A spreadsheet that cannot be read often lies beside its own export.
+            found = [name for name in found if not name.lower().endswith(_UNREADABLE)] or found
+            if not found and table == "schools":
+                problems.append(f"has no schools table; {listing}; name it with --file schools=NAME")
+        if len(found) > 1:
+            both = " and ".join(found)
+            problems.append(f"{both} could each be {table}; choose with --file {table}=NAME")
+        elif found:
+            chosen[table] = found[0]
+    if problems:
+        raise InputError([Problem(cause, place) for cause in problems])
+    return chosen

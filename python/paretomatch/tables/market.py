@@ -1,0 +1,190 @@
+"""From tables to a validated market."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from paretomatch._config import PathLike
+from paretomatch._errors import InputError, Problem
+from paretomatch._files import file_hash
+from paretomatch._parameters import one_of
+from paretomatch.school.data import (
+    MAX_APPLICATIONS,
+    MAX_SCHOOLS,
+    MAX_STUDENTS,
+    MarketData,
+    assemble,
+    size_fault,
+)
+from paretomatch.school.settings import read_config
+from paretomatch.tables import schemas
+from paretomatch.tables.attributes import read_claims, read_lottery, read_types
+from paretomatch.tables.discovery import find_tables, reading
+from paretomatch.tables.headers import Renames, Schema, best_header
+from paretomatch.tables.ids import Register
+from paretomatch.tables.kinds import Kinds
+from paretomatch.tables.lists import choice_columns, read_long, read_wide
+from paretomatch.tables.schools import Schools, bounded_types
+from paretomatch.tables.sources import Frame, Source, checked_mapping
+from paretomatch.tables.table import Log, Table
+
+_TABLES = {
+    "schools": (schemas.SCHOOLS, MAX_SCHOOLS),
+    "students": (schemas.STUDENTS, MAX_STUDENTS),
+    "applications": (schemas.APPLICATIONS, MAX_APPLICATIONS),
+    "priorities": (schemas.PRIORITIES, MAX_APPLICATIONS),
+}
+
+
+def new_log(encoding: object = None, decimal: object = None) -> Log:
+    """Return a log for reading with these options, once they are checked."""
+    if encoding is not None:
+        try:
+            b"a,b;".decode(str(encoding), errors="replace")
+        except (LookupError, ValueError):
+            raise InputError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
+    name = None if encoding is None else codecs.lookup(str(encoding)).name
+    return Log(name, None if decimal is None else one_of("decimal", decimal, (".", ",")))
+
+
+def read_market(
+    path: PathLike,
+    columns: Mapping[str, str] | None,
+    files: Mapping[str, str] | None,
+    encoding: str | None,
+    decimal: str | None,
+    config: PathLike | None,
+) -> MarketData:
+    """See `Market.read`."""
+    stored = read_config(config)
+    mappings = {
+        name: {**checked_mapping(name, stored.get(name)), **checked_mapping(name, given)}
+        for name, given in (("columns", columns), ("files", files))
+    }
+    log = new_log(encoding or stored.get("encoding"), decimal or stored.get("decimal"))
+    with reading(path) as root:
+        sources, paths = find_tables(root, mappings["files"])
+        data = _build(sources, Renames(mappings["columns"]), log)
+        hashes = {each.name: file_hash(each) for each in paths}
+    options = mappings | {"encoding": log.encoding, "decimal": log.decimal}
+    return replace(
+        data,
+        input_hashes=hashes,
+        input_paths=tuple(str(each.absolute()) for each in paths),
+        read_options={name: value for name, value in options.items() if value},
+    )
+
+
+def market_from_frames(
+    schools: Any, applications: Any, students: Any, priorities: Any, columns: object
+) -> MarketData:
+    """See `Market.from_frames`."""
+    optional = {"applications": applications, "students": students, "priorities": priorities}
+    frames = {"schools": schools} | {name: f for name, f in optional.items() if f is not None}
+    sources = {name: Frame(frame, f"the {name} frame") for name, frame in frames.items()}
+    return _build(sources, Renames(checked_mapping("columns", columns)), Log())
+
+
+def _read_tables(sources: Mapping[str, Source], renames: Renames, log: Log) -> dict[str, Table]:
+    """Read every table; one of applications in wide form comes back as "choices"."""
+    tables, complete = {}, True
+    for name, (schema, limit) in _TABLES.items():
+        try:
+            if name == "applications" and name in sources and _is_wide(sources[name], renames, log):
+                wide = replace(schemas.STUDENTS, table=name)
+                tables["choices"] = sources[name].read(wide, renames, log, MAX_STUDENTS)
+            elif name in sources:
+                tables[name] = sources[name].read(schema, renames, log, limit)
+        except InputError as error:
+            log.problems.extend(error.problems, error.count)
+            complete = False
+    if not complete:
+        log.problems.raise_if_any()
+    renames.check_all_used(log)
+    return tables
+
+
+def _is_wide(source: Source, renames: Renames, log: Log) -> bool:
+    def score(schema: Schema) -> tuple[int, int]:
+        return best_header(source.head(schema, renames, log, MAX_APPLICATIONS), schema, renames)[0]
+
+    if score(schemas.APPLICATIONS)[0] == len(schemas.APPLICATIONS.required):
+        return False
+    ids = {"student": schemas.STUDENTS.spellings["student"]}
+    return score(replace(schemas.STUDENTS, table="applications", spellings=ids)) > (1, 1)
+
+
+def _build(sources: Mapping[str, Source], renames: Renames, log: Log) -> MarketData:
+    tables = _read_tables(sources, renames, log)
+    schools = Schools.read(tables["schools"], log)
+    kinds = Kinds(bounded_types(schools.table), log)
+    roster, long = tables.get("students") or tables.get("choices"), tables.pop("applications", None)
+    wide = tables.get("choices") or roster
+    _check_forms(roster, wide, long, log)
+
+    students, index = None, np.zeros(0, dtype=np.int32)
+    if roster is not None:
+        students, index = Register.of_rows("student", roster.columns["student"], log)
+    if long is not None:
+        students, rows, lists = read_long(long, students, schools.register, log)
+    else:
+        assert wide is not None and students is not None
+        owners = index
+        if wide is not roster:
+            Register.of_rows("student", wide.columns["student"], log)
+            owners = students.find(wide.columns["student"], log, ()).clip(min=-1)
+        rows = lists = read_wide(wide, owners, schools.register, log)
+    count = len(students.ids)
+    if too_large := size_fault(count, len(schools.register.ids), len(lists.school)):
+        raise InputError(too_large)
+    arguments = {
+        **read_claims(lists, tables.get("priorities"), students, schools.register, log),
+        **read_types(roster, index, rows, lists, count, kinds),
+        **read_lottery(roster, index, lists, count, log),
+    }
+    floors, ceilings = schools.bounds(kinds, log)
+    log.problems.raise_if_any()
+    if roster is not None:
+        listless = np.bincount(lists.applicant, minlength=count)[index] == 0
+        log.repair("students with no list, who stay unassigned", roster.columns["student"], listless)
+    applicant, school, rank = lists.applicant, lists.school, lists.rank
+    del long, rows, lists
+    return assemble(
+        students=students.ids,
+        schools=[schools.register.ids[each] for each in schools.index],
+        types=kinds.names(),
+        capacity=schools.capacity,
+        floors=floors,
+        ceilings=ceilings,
+        applicant=applicant,
+        school=np.argsort(schools.index).astype(np.int32)[school],
+        rank=rank,
+        warnings=log.warnings(),
+        **arguments,
+    )
+
+
+def _check_forms(roster: Table | None, wide: Table | None, long: Table | None, log: Log) -> None:
+    """Refuse an input with no lists, or with two sets of them."""
+    if long is None and not (wide and choice_columns(wide)):
+        log.problems.add(
+            "no lists were found: add an applications table (student, school, rank), or columns "
+            "choice_1, choice_2 and so on to the students table"
+        )
+        log.problems.raise_if_any()
+    other = long or (wide if wide is not roster else None)
+    if roster is None or other is None:
+        return
+    for column in choice_columns(roster).values():
+        match = schemas.numbered_choice(column.header)
+        if (match is None or match.doubt != schemas.BARE_NUMBER) and column.filled().any():
+            cause = f"lists are given both here and in {other.file}; keep one"
+            log.problems.add(Problem(cause, roster.file, column=column.header))
+            break
+    for name in ("type", "lottery") if long is None else ():
+        if name in other.columns:
+            cause = f"with a students table, the {name} belongs there"
+            log.problems.add(Problem(cause, other.file, column=other.columns[name].header))

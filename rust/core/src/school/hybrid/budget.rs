@@ -1,0 +1,38 @@
+//! How long the search goes on, counted in arcs looked at so that a seed reproduces it.
+
+/// The work grows with the square root of the applications in play, between two limits: about a
+/// second of two cores for a town, and half a minute for a country.
+const WORK_PER_ROOT: f64 = 2.8e6;
+const LEAST_WORK: f64 = 6e7;
+const MOST_WORK: f64 = 1.5e9;
+
+/// Chromosomes tried, repeats included: the limit where there are few to try.
+const TRIALS: f64 = 3000.0;
+
+/// What decoding usually costs per application; it only sizes the population.
+const USUAL_DECODING_WORK: f64 = 250.0;
+
+pub(super) struct Budget {
+    work: f64,
+    trials: f64,
+    pub population: usize,
+}
+
+impl Budget {
+    pub fn new(applications: usize, effort: f64) -> Self {
+        let size = applications.max(1) as f64;
+        let work = effort * (WORK_PER_ROOT * size.sqrt()).clamp(LEAST_WORK, MOST_WORK);
+        let affordable = work / (USUAL_DECODING_WORK * size);
+        Self {
+            work,
+            trials: effort * TRIALS,
+            population: ((affordable / 4.0) as usize).clamp(6, 24),
+        }
+    }
+
+    /// The share spent, counting the generation that would come next.
+    pub fn spent(&self, work: u64, trials: u64, decoded: usize) -> f64 {
+        let next = work as f64 / decoded.max(1) as f64 * self.population as f64;
+        ((work as f64 + next) / self.work).max(trials as f64 / self.trials)
+    }
+}

@@ -1,0 +1,199 @@
+//! Decoding and the budget, as a problem for the genetic algorithm.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+
+use super::budget::Budget;
+use super::genome::{Genes, Genome};
+use crate::Control;
+use crate::ga::Problem;
+use crate::random::Rng;
+use crate::school::reduction::Reduction;
+use crate::school::rounds;
+use crate::school::rules::Rules;
+
+/// The bonus in multiples of the greatest single gain: serving one request may take a chain of
+/// students who each give something up.
+const BONUS_FACTOR: i64 = 6;
+
+/// The chance that a mutation goes on to one more school.
+const FURTHER_MUTATION: f64 = 0.5;
+
+/// A stable matching of the reduced market, and the prices that the last flow ended with.
+#[derive(Clone)]
+struct State {
+    seats: Vec<u32>,
+    prices: Vec<i64>,
+}
+
+/// Which cutoffs a flow keeps: see [`Rules::new`] and [`Rules::loose`].
+#[derive(Clone, Copy)]
+enum Cutoffs {
+    Tight,
+    Loose,
+}
+
+struct Best {
+    /// The lower genes win a tie, so the order in which threads finish has no effect.
+    merit: (i64, Reverse<Genes>),
+    seats: Option<Vec<u32>>,
+}
+
+pub(super) struct Search<'a> {
+    reduced: &'a Reduction,
+    genome: Genome<'a>,
+    budget: &'a Budget,
+    control: &'a Control,
+    /// What `cycles` found, which the blank chromosome stands for.
+    greedy: Vec<u32>,
+    /// Where any other chromosome's decoding begins: the outcome of one round.
+    anchor: State,
+    bonus: i64,
+    /// Each chromosome is decoded exactly once, so the work is the same on any number of threads.
+    gains: Mutex<HashMap<Genes, Arc<OnceLock<i64>>>>,
+    best: Mutex<Best>,
+    work: AtomicU64,
+    trials: AtomicU64,
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().expect("no thread panicked")
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        reduced: &'a Reduction,
+        greedy: Vec<u32>,
+        budget: &'a Budget,
+        control: &'a Control,
+    ) -> Self {
+        let nodes = reduced.market.pool_count() + reduced.market.schools();
+        let mut anchor = State { seats: reduced.start.clone(), prices: vec![0; nodes] };
+        let merit = (reduced.worth(&greedy), Reverse(Genes::new()));
+        let search = Self {
+            reduced,
+            genome: Genome::new(reduced),
+            budget,
+            control,
+            greedy,
+            anchor: anchor.clone(),
+            bonus: BONUS_FACTOR * reduced.gain.iter().max().unwrap_or(&0),
+            gains: Mutex::default(),
+            best: Mutex::new(Best { merit, seats: None }),
+            work: AtomicU64::new(0),
+            trials: AtomicU64::new(0),
+        };
+        search.step(&mut anchor, &reduced.gain, Cutoffs::Tight);
+        Self { anchor, ..search }
+    }
+
+    /// The best matching decoded, if it beats `cycles`.
+    pub fn into_better_seats(self) -> Option<Vec<u32>> {
+        lock(&self.best).seats.take()
+    }
+
+    /// Solves one flow in which students may fall back as far as their start; true if the sum of
+    /// `values` rose.
+    fn step(&self, state: &mut State, values: &[i64], cutoffs: Cutoffs) -> bool {
+        if self.control.stopped() {
+            return false;
+        }
+        let Reduction { market, start, .. } = self.reduced;
+        let rules = match cutoffs {
+            Cutoffs::Tight => Rules::new(market, &state.seats),
+            Cutoffs::Loose => Rules::loose(market, &state.seats),
+        };
+        let problem = rules.circulation(start, |_, seat| values[seat]).pruned();
+        let Some(solution) = problem.solve_from(state.prices.clone(), self.control) else {
+            return false;
+        };
+        let preparation = 6 * values.len() + 4 * problem.nodes;
+        self.work.fetch_add(solution.work + preparation as u64, Relaxed);
+        let worth = |seats: &[u32]| -> i128 {
+            seats.iter().map(|&seat| i128::from(values[seat as usize])).sum()
+        };
+        let before = worth(&state.seats);
+        rounds::apply(&problem, &solution.chosen, &mut state.seats);
+        state.prices = solution.prices;
+        worth(&state.seats) > before
+    }
+
+    fn climb(&self, state: &mut State, values: &[i64]) {
+        while self.step(state, values, Cutoffs::Tight) {}
+    }
+
+    /// Follows the bonuses as far as they lead, then polishes under the true gains.
+    fn decode(&self, genes: &Genes) -> i64 {
+        let gain = &self.reduced.gain;
+        let mut state = self.anchor.clone();
+        if genes.iter().any(|&gene| gene > 0) {
+            let values = self.genome.values(genes, self.bonus);
+            self.step(&mut state, &values, Cutoffs::Loose);
+            self.climb(&mut state, &values);
+            state.prices.clone_from(&self.anchor.prices);
+        } else {
+            state.seats.clone_from(&self.greedy);
+        }
+        self.climb(&mut state, gain);
+        while self.step(&mut state, gain, Cutoffs::Loose) {
+            self.climb(&mut state, gain);
+        }
+        let worth = self.reduced.worth(&state.seats);
+        let (merit, mut best) = ((worth, Reverse(genes.clone())), lock(&self.best));
+        if merit > best.merit {
+            *best = Best { merit, seats: Some(state.seats) };
+        }
+        worth
+    }
+}
+
+impl Problem for Search<'_> {
+    type Chromosome = Genes;
+
+    fn baseline(&self) -> Genes {
+        self.genome.blank()
+    }
+
+    fn random(&self, rng: &mut Rng) -> Genes {
+        let (mut genes, density) = (self.genome.blank(), rng.unit());
+        for school in self.genome.schools() {
+            if rng.chance(density) {
+                self.genome.redraw(&mut genes, school.clone(), rng);
+            }
+        }
+        genes
+    }
+
+    fn evaluate(&self, genes: &mut Genes) -> f64 {
+        self.trials.fetch_add(1, Relaxed);
+        let gain = Arc::clone(lock(&self.gains).entry(genes.clone()).or_default());
+        *gain.get_or_init(|| self.decode(genes)) as f64
+    }
+
+    fn crossover(&self, mother: &Genes, father: &Genes, rng: &mut Rng) -> [Genes; 2] {
+        let (mut first, mut second) = (mother.clone(), father.clone());
+        for school in self.genome.schools().iter().filter(|_| rng.chance(0.5)) {
+            first[school.clone()].swap_with_slice(&mut second[school.clone()]);
+        }
+        [first, second]
+    }
+
+    fn mutate(&self, parent: &Genes, _: usize, rng: &mut Rng) -> Option<Genes> {
+        let mut genes = parent.clone();
+        loop {
+            let school = rng.pick(self.genome.schools())?.clone();
+            self.genome.redraw(&mut genes, school, rng);
+            if !rng.chance(FURTHER_MUTATION) {
+                return Some(genes);
+            }
+        }
+    }
+
+    fn budget_spent(&self) -> Option<f64> {
+        let decoded = lock(&self.gains).len();
+        let spent = self.budget.spent(self.work.load(Relaxed), self.trials.load(Relaxed), decoded);
+        Some(spent.max(decoded as f64 / self.genome.size()))
+    }
+}
