@@ -112,12 +112,14 @@ class GaParameters:
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """Return a copy with `changes`; a new population keeps the share of baseline copies."""
-        names = [field.name for field in fields(self)]
         for name in changes:
-            if name not in names:
-                raise InputError(f"unknown parameter {name!r}{suggestion(name, names)}")
+            if name not in GA_NAMES:
+                raise InputError(f"unknown parameter {name!r}{suggestion(name, GA_NAMES)}")
         if "population" in changes and "baseline_copies" not in changes:
             size = whole_number("population", changes["population"], 1, MAX_POPULATION)
             copies = -(-size * self.baseline_copies // self.population)
             changes = {**changes, "baseline_copies": copies}
         return replace(self, **changes)
+
+
+GA_NAMES = tuple(field.name for field in fields(GaParameters))

@@ -7,15 +7,14 @@ from typing import Any
 
 from paretomatch._config import PathLike, read_toml
 from paretomatch._errors import InputError, Problem, suggestion
-from paretomatch._parameters import GaParameters, Run, one_of, real_number, resolve_seed
+from paretomatch._parameters import GA_NAMES, GaParameters, Run, one_of, real_number, resolve_seed
 from paretomatch.school.lottery import TIE_BREAKING
 
 METHODS = ("hybrid", "ga", "cycles", "exact", "none")
 OBJECTIVES = ("ranks", "utility", "students")
 
 _OPTIONS = ("method", "objective", "seed", "threads", "tie_breaking", "redraw", "time_limit", "effort")
-_GA_NAMES = tuple(asdict(GaParameters()))
-OPTION_NAMES = (*_OPTIONS, "ga", *_GA_NAMES)
+OPTION_NAMES = (*_OPTIONS, "ga", *GA_NAMES)
 
 
 def read_config(path: PathLike | None) -> dict[str, Any]:
@@ -63,11 +62,11 @@ def resolve_settings(config: PathLike | None, keywords: Mapping[str, Any]) -> Se
     ga = given.get("ga", GaParameters().updated(stored.get("ga", {})))
     if not isinstance(ga, GaParameters):
         raise InputError(f"ga must be a GaParameters, not {type(ga).__name__}")
-    changes = {name: value for name, value in given.items() if name in _GA_NAMES}
+    changes = {name: value for name, value in given.items() if name in GA_NAMES}
     settings = _checked({**stored, **given}, ga.updated(changes))
     used = settings.recorded()
     for name in given:
-        if ("ga" if name in _GA_NAMES else name) not in used:
+        if ("ga" if name in GA_NAMES else name) not in used:
             owner = "methods hybrid and exact" if name == "effort" else "method ga"
             raise InputError(f"{name} is a parameter of {owner}, not of {settings.method}")
     return settings

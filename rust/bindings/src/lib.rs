@@ -2,6 +2,7 @@
 
 mod convert;
 mod ga;
+mod hedonic;
 mod runner;
 mod school;
 mod tables;
@@ -12,6 +13,8 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(convert::natural_order, module)?)?;
+    module.add_class::<hedonic::Game>()?;
+    module.add("MAX_PLAYERS", paretomatch_core::hedonic::MAX_PLAYERS)?;
     school::register(module)?;
     tables::register(module)
 }

@@ -30,6 +30,11 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> P
     Ok(pool.install(work))
 }
 
+/// The reason to report: a search that ended as the time ran out is whole, but Ctrl-C is never lost.
+pub fn reported(reason: StopReason, cut_short: bool) -> StopReason {
+    reason.filter(|&reason| cut_short || reason == "interrupt")
+}
+
 impl Run {
     /// Runs `search` to its end. The time limit and Ctrl-C ask it to stop and are returned as the
     /// reason; any other exception, from a signal handler or the progress callback, is raised.

@@ -7,6 +7,7 @@ pub mod error;
 pub mod flow;
 pub mod ga;
 pub mod groups;
+pub mod hedonic;
 pub mod ids;
 pub mod random;
 pub mod school;

@@ -12,7 +12,7 @@ use super::parse_objective;
 use super::program::Program;
 use crate::convert::{Array, Indices, from_indices, to_indices, to_python_error};
 use crate::ga::{GaParameters, History, history};
-use crate::runner::{Run, StopReason};
+use crate::runner::{Run, StopReason, reported};
 
 /// The seats, the history, and why the search was cut short.
 type Found<'py> = (Array<'py, i32>, History, StopReason);
@@ -59,8 +59,7 @@ fn search<'py>(
 ) -> PyResult<Found<'py>> {
     let (found, reason) = run.execute(py, method)?;
     let (improvement, generations) = found.map_err(to_python_error)?;
-    // A search that ended as the time ran out is whole, but Ctrl-C is never lost.
-    let reason = reason.filter(|&reason| improvement.cut_short || reason == "interrupt");
+    let reason = reported(reason, improvement.cut_short);
     Ok((to_indices(py, improvement.seats), history(&generations), reason))
 }
 

@@ -1,0 +1,197 @@
+"""Games and partitions as JSON and as tables."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paretomatch import _native
+from paretomatch._config import PathLike
+from paretomatch._errors import InputError, Problem, warn
+from paretomatch._files import file_hash, staged, write_json
+from paretomatch.hedonic.game import Game, order_fault
+from paretomatch.hedonic.partitions import coalitions, labels_of
+from paretomatch.hedonic.result import FORMAT_VERSION, Result
+from paretomatch.report.sheets import Cells, Sheet
+from paretomatch.school.data import NONE
+from paretomatch.tables.discovery import open_table, reading
+from paretomatch.tables.encoding import decode
+from paretomatch.tables.headers import Renames, Schema, id_spellings
+from paretomatch.tables.ids import Register, repeats
+from paretomatch.tables.lists import choice_columns
+from paretomatch.tables.market import new_log
+from paretomatch.tables.numbers import parse_whole
+from paretomatch.tables.schemas import numbered_choice
+from paretomatch.tables.sources import checked_mapping
+from paretomatch.tables.table import Log, Table
+
+GAME_FILE = "game.json"
+RESULT_FILES = ("partition.csv", "summary.json")
+
+_MAX_JSON_BYTES = 512 << 20
+_PLAYER = (*id_spellings("player", "person", "member", "participant"), ("name", "fullname"), ("id",))
+_PEAK = (("peak",), ("idealsize", "preferredsize", "idealteamsize", "preferredteamsize"), ("size",))
+_PLAYERS = Schema("players", {"player": _PLAYER, "peak": _PEAK}, ("player",), numbered_choice)
+_PARTITION = Schema(
+    "partition",
+    {"player": _PLAYER, "coalition": (("coalition",), ("team", "group"))},
+    ("player", "coalition"),
+)
+
+
+def _read_json(path: Path, log: Log) -> Any:
+    def refuse(cause: str, row: int | None = None) -> InputError:
+        return InputError([Problem(cause, path.name, row)])
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise refuse(f"the key {key!r} appears {count} times")
+        return dict(pairs)
+
+    def number(text: str) -> float:
+        return int(value) if (value := float(text)).is_integer() else value
+
+    if path.stat().st_size > _MAX_JSON_BYTES:
+        raise refuse(f"is larger than the limit of {_MAX_JSON_BYTES >> 20} MiB")
+    text = decode(path.read_bytes(), path.name, log)
+    try:
+        content = json.loads(text, object_pairs_hook=without_repeats, parse_float=number)
+    except json.JSONDecodeError as error:
+        raise refuse(f"is not valid JSON: {error.msg}, at character {error.colno}", error.lineno) from None
+    except RecursionError:
+        raise refuse("is nested too deeply") from None
+    if isinstance(content, dict) and content.get("format_version", 1) not in range(FORMAT_VERSION + 1):
+        raise refuse("was written by a later version of paretomatch")
+    return content
+
+
+def read_game(
+    path: PathLike,
+    a: int | None,
+    b: int | None,
+    ties: str | None,
+    columns: Mapping[str, str] | None,
+    encoding: str | None,
+) -> Game:
+    """See `Game.read`."""
+    log = new_log(encoding)
+    with reading(path) as file:
+        file = file / GAME_FILE if file.is_dir() else file
+        if file.suffix.lower() in (".json", ".jsonl"):
+            content = _read_json(file, log)
+        else:
+            renames = Renames(checked_mapping("columns", columns))
+            table = open_table(file, ("players", "game")).read(_PLAYERS, renames, log, _native.MAX_PLAYERS)
+            renames.check_all_used(log)
+            content = _from_table(table, log)
+        source = str(file.absolute()), file_hash(file)
+    given = {name: value for name, value in {"a": a, "b": b, "ties": ties}.items() if value is not None}
+    try:
+        game = _from_content((content if isinstance(content, dict) else {"preferences": content}) | given)
+    except InputError as error:
+        placed = [Problem(str(problem), file.name) for problem in error.problems]
+        raise InputError(placed, error.count) from None
+    warn(log.warnings())
+    game.__dict__["_source"] = source
+    return game
+
+
+def _from_content(content: dict[str, Any]) -> Game:
+    content = {key.strip().lower(): value for key, value in content.items()}
+    forms = [key for key in ("preferences", "prefs", "peaks") if content.get(key) is not None]
+    if len(forms) != 1:
+        raise InputError("needs either preferences (each player's levels, best first) or peaks")
+    window, names = (content.get("a"), content.get("b")), content.get("names")
+    if forms == ["peaks"]:
+        return Game.from_peaks(content["peaks"], *window, ties=content.get("ties", "smaller"), names=names)
+    return Game(content[forms[0]], *window, names=names)
+
+
+def _from_table(table: Table, log: Log) -> dict[str, Any]:
+    """Players are numbered by name, so the order of the rows does not matter."""
+    ids = table.columns["player"]
+    players, index = Register.of_rows("player", ids, log)
+    count, choices, peak = len(index), choice_columns(table), table.columns.get("peak")
+    if not choices and peak is None:
+        cause = "needs a column peak, or columns choice_1, choice_2 and so on; see --column"
+        raise InputError([Problem(cause, table.file)])
+
+    def levels(name: str) -> Any:
+        column, what = table.columns[name], f"a level from 1 to {count}, the number of players"
+        parsed = parse_whole(column, log, count, what)
+        log.fault(column, parsed.values == 0, f"must be {what}")
+        if name == "peak" and not choices:
+            log.fault(column, parsed.blank, "the peak is missing")
+        return np.nan_to_num(parsed.values).astype(np.int16)
+
+    grid = np.stack([levels(f"choice_{k}") for k in choices] or [levels("peak")], axis=1)
+    log.problems.raise_if_any()
+    rows = [row[row > 0] for row in grid]
+    if choices:
+        faults = [order_fault(row, count) for row in rows]
+        log.fault(ids, np.array([bool(each) for each in faults], dtype=bool), lambda i: str(faults[i]))
+        if peak is not None:
+            stated = levels("peak")
+            log.fault(peak, (stated > 0) & (stated != grid[:, 0]), "differs from the first choice")
+        log.problems.raise_if_any()
+    names = [players.ids[each] for each in index]
+    order = _native.natural_order(names).tolist()
+    if choices:
+        return {"preferences": {names[each]: rows[each] for each in order}}
+    return {"peaks": {names[each]: int(grid[each, 0]) for each in order}}
+
+
+def read_partition(game: Game, path: PathLike) -> list[int]:
+    """Return the labels in a table of player and coalition, a JSON list, or a summary.json."""
+    log = Log()
+    with reading(path) as file:
+        if file.suffix.lower() == ".json":
+            content = _read_json(file, log)
+            groups = content.get("partition") if isinstance(content, dict) else content
+            return labels_of(game, groups if isinstance(groups, list) else [0], file.name)
+        table = open_table(file, ("partition", "teams")).read(_PARTITION, Renames(), log, _native.MAX_PLAYERS)
+    ids, teams = table.columns["player"], table.columns["coalition"]
+    player = Register("player", list(map(game._name, range(game.n))), "the game").find(ids, log, ())
+    _, team = Register.of_mentions("coalition", teams, log)
+    log.fault(ids, player == NONE, "the player is missing")
+    log.fault(teams, team == NONE, "the coalition is missing")
+    repeated, first = repeats(player)
+    log.fault(ids, repeated & (player >= 0), lambda i: f"this player is also in row {ids.rows[first[i]]}")
+    log.problems.raise_if_any()
+    warn(log.warnings())
+    return labels_of(game, [player[rows].tolist() for rows in coalitions(team.tolist())], file.name)
+
+
+def _player_cells(game: Game) -> Cells:
+    return Cells.of(game.names or range(game.n))
+
+
+def write_game(game: Game, path: PathLike) -> None:
+    """See `Game.write`."""
+    file = Path(path)
+    with staged(file.parent, game._source[:1] if game._source else ()) as stage:
+        if file.suffix.lower() == ".csv":
+            choices = {f"choice_{k + 1}": Cells.numbers(each) for k, each in enumerate(game._orders.T)}
+            Sheet(player=_player_cells(game), **choices).write_csv(stage / file.name)
+            return
+        head = json.dumps({"format_version": FORMAT_VERSION, "a": game.a, "b": game.b, "names": game.names})
+        orders = ",\n".join(f"  {order}" for order in game.preferences)
+        (stage / file.name).write_text(f'{head[:-1]}, "preferences": [\n{orders}\n]}}\n')
+
+
+def write_result(result: Result, folder: PathLike) -> None:
+    """See `Result.write`."""
+    game, summary = result.game, result.summary()
+    sheet = Sheet(player=_player_cells(game))
+    for prefix, labels in (("", result.audit._labels), ("baseline_", result._baseline)):
+        _, number, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        columns = number + 1, sizes[number], *game._core.outcomes(labels)
+        for name, values in zip(("coalition", "size", "level", "rank"), columns, strict=True):
+            sheet[prefix + name] = Cells.numbers(np.asarray(values, dtype=np.int64))
+    with staged(folder, game._source[:1] if game._source else ()) as stage:
+        sheet.write_csv(stage / RESULT_FILES[0])
+        write_json(stage / RESULT_FILES[1], summary)

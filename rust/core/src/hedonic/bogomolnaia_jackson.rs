@@ -1,0 +1,55 @@
+//! The algorithm of Bogomolnaia and Jackson (2002) for an individually stable partition.
+
+use super::Game;
+use super::game::Coalition;
+
+/// Labels in the order that the coalitions form.
+pub fn bogomolnaia_jackson(game: &Game) -> Vec<u16> {
+    // Popped from the back: the highest peak first, and of equal peaks the highest index.
+    let mut queue: Vec<usize> = (0..game.players()).collect();
+    queue.sort_by_key(|&player| game.peaks[player]);
+    let mut labels = vec![0; game.players()];
+    let mut done: Vec<Coalition> = Vec::new();
+    while let Some(founder) = queue.pop() {
+        let mut members = vec![founder];
+        while !members.is_empty() {
+            let mut forming = members.iter().fold(Coalition::EMPTY, |all, &i| game.joined(all, i));
+            while let Some(&next) = queue.last() {
+                let peak = game.peaks[next];
+                if game.offer(forming).and_then(|offer| offer.to(peak)).is_none_or(|l| l > peak) {
+                    break;
+                }
+                forming = game.joined(forming, next);
+                members.extend(queue.pop());
+            }
+            let Some((label, index)) = first_leaver(game, &done, &members, game.level(forming))
+            else {
+                members.iter().for_each(|&player| labels[player] = done.len() as u16);
+                done.push(forming);
+                break;
+            };
+            let player = members.remove(index);
+            (labels[player], done[label]) = (label as u16, game.joined(done[label], player));
+        }
+    }
+    labels
+}
+
+/// An earlier coalition, and the index of a member who would rather be in it and is welcome.
+/// The newest is asked first: the other way round, the result can be unstable.
+fn first_leaver(
+    game: &Game,
+    done: &[Coalition],
+    members: &[usize],
+    level: u16,
+) -> Option<(usize, usize)> {
+    done.iter().enumerate().rev().find_map(|(label, &coalition)| {
+        let offer = game.offer(coalition)?;
+        let gains = |&player: &usize| {
+            offer
+                .to(game.peaks[player])
+                .is_some_and(|l| game.rank(player, l) < game.rank(player, level))
+        };
+        Some((label, members.iter().position(gains)?))
+    })
+}

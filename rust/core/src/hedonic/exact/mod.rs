@@ -1,0 +1,177 @@
+//! Method `exact`: best-first search over lists of coalition shapes.
+//!
+//! A shape fixes a coalition's size, level and offer. Given a list of shapes, who sits where is a
+//! min-cost assignment, which bounds every partition that begins with that list.
+
+mod seating;
+mod shapes;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Game, Goal};
+use crate::{Control, NONE};
+use seating::Seating;
+use shapes::{Shape, shapes};
+
+/// The default budget, in players and arcs looked at: some seconds.
+pub const WORK: f64 = 1e9;
+
+/// What a queued node counts as, so that the budget also limits memory.
+const NODE_WORK: u64 = 100;
+
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    /// The best partition found that beats the one given, if any.
+    pub better: Option<Vec<u16>>,
+    /// The search ran to its end, so the answer is proven.
+    pub complete: bool,
+}
+
+/// The partitions sought: stable or any, with a worst rank for each player.
+struct Question<'a> {
+    game: &'a Game,
+    worst: Vec<u16>,
+    stable: bool,
+}
+
+/// The individually stable partition of least rank sum that meets the goal against `baseline`.
+pub fn best_stable(
+    game: &Game,
+    baseline: &[u16],
+    goal: Goal,
+    budget: u64,
+    control: &Control,
+) -> Outcome {
+    let (_, ranks) = game.outcomes(baseline);
+    let alone = game.ranks_of(1).iter().zip(&ranks);
+    let worst =
+        alone.map(|(&alone, &now)| if goal == Goal::Pareto { now.min(alone) } else { alone });
+    Question { game, worst: worst.collect(), stable: true }.search(&ranks, budget, control)
+}
+
+/// The partition of least rank sum, stable or not, that is better than `labels` for some and worse
+/// for none; if `strictly`, better for all.
+pub fn dominating(
+    game: &Game,
+    labels: &[u16],
+    strictly: bool,
+    budget: u64,
+    control: &Control,
+) -> Outcome {
+    let (_, ranks) = game.outcomes(labels);
+    let worst = ranks.iter().map(|rank| rank - u16::from(strictly)).collect();
+    Question { game, worst, stable: false }.search(&ranks, budget, control)
+}
+
+/// A list of shapes, as its last one and the list before it.
+#[derive(Clone, Copy)]
+struct Node {
+    parent: u32,
+    shape: u32,
+    rest: u16,
+    /// Its bound comes from the assignment, not just from each player's best seat.
+    solved: bool,
+}
+
+struct Search<'a> {
+    question: &'a Question<'a>,
+    shapes: Vec<Shape>,
+    nodes: Vec<Node>,
+    /// (players left if diving, bound, newest first)
+    queue: BinaryHeap<(Reverse<u16>, Reverse<u32>, u32)>,
+    diving: bool,
+    best: u32,
+    better: Option<Vec<u16>>,
+    work: u64,
+}
+
+impl Question<'_> {
+    fn search(&self, ranks: &[u16], budget: u64, control: &Control) -> Outcome {
+        let best: u32 = ranks.iter().map(|&rank| u32::from(rank)).sum();
+        if best as usize == ranks.len() || self.worst.contains(&0) {
+            return Outcome { better: None, complete: true };
+        }
+        let mut work = 0;
+        let Some(shapes) = shapes(self, |spent| {
+            work += spent;
+            work < budget && !control.stopped()
+        }) else {
+            return Outcome { better: None, complete: false };
+        };
+        let root = Node { parent: NONE, shape: 0, rest: ranks.len() as u16, solved: true };
+        let (nodes, queue) = (vec![root], BinaryHeap::from([(Reverse(0), Reverse(0), 0)]));
+        Search { question: self, shapes, nodes, queue, diving: false, best, better: None, work }
+            .run(budget, control)
+    }
+}
+
+impl Search<'_> {
+    fn run(mut self, budget: u64, control: &Control) -> Outcome {
+        while let Some((_, Reverse(bound), index)) = self.queue.pop() {
+            if bound >= self.best {
+                continue;
+            }
+            if self.work >= budget || control.stopped() {
+                return Outcome { better: self.better, complete: false };
+            }
+            control.report(self.work, budget);
+            self.visit(index, control);
+            // Best-first order finds whole partitions late. If time is short, go for them.
+            if !self.diving && self.work > budget / 2 {
+                self.diving = true;
+                for (_, Reverse(bound), index) in std::mem::take(&mut self.queue) {
+                    self.enqueue(index, bound);
+                }
+            }
+        }
+        Outcome { better: self.better, complete: !control.stopped() }
+    }
+
+    fn enqueue(&mut self, index: u32, bound: u32) {
+        let depth = if self.diving { self.nodes[index as usize].rest } else { 0 };
+        self.queue.push((Reverse(depth), Reverse(bound), index));
+    }
+
+    fn visit(&mut self, index: u32, control: &Control) {
+        let node = self.nodes[index as usize];
+        let mut list = Vec::new();
+        let mut link = node;
+        while link.parent != NONE {
+            list.push(self.shapes[link.shape as usize]);
+            link = self.nodes[link.parent as usize];
+        }
+        list.reverse();
+        let seating = Seating::new(self.question, &list, node.rest);
+        let players = self.question.game.players() as u64;
+        self.work += players * (list.len() as u64 + 1);
+        if !node.solved {
+            match seating.solve(&mut self.work, control) {
+                Some((cost, labels)) if cost < self.best && node.rest == 0 => {
+                    (self.best, self.better) = (cost, Some(labels));
+                }
+                Some((cost, _)) if cost < self.best => {
+                    self.nodes[index as usize].solved = true;
+                    self.enqueue(index, cost);
+                }
+                _ => {}
+            }
+            return;
+        }
+        let best_seats = seating.best_seats();
+        let fitting = self.shapes.partition_point(|shape| shape.size > node.rest);
+        for shape in fitting.max(node.shape as usize)..self.shapes.len() {
+            if control.stopped() {
+                return;
+            }
+            self.work += players;
+            let bound = seating.bound_with(&best_seats, &self.shapes[shape]);
+            if let Some(bound) = bound.filter(|&bound| bound < self.best) {
+                let rest = node.rest - self.shapes[shape].size;
+                self.nodes.push(Node { parent: index, shape: shape as u32, rest, solved: false });
+                self.enqueue(self.nodes.len() as u32 - 1, bound);
+                self.work += NODE_WORK;
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The least rank sum at which players can fill a list of shapes, and wildcard seats for the rest.
+
+use super::Question;
+use super::shapes::{Kind, Shape};
+use crate::Control;
+use crate::flow::{Choice, Circulation};
+
+/// In place of a rank: the seat is not allowed.
+const BARRED: u16 = u16::MAX;
+
+/// Equal seats: those of one kind in all the coalitions of one shape.
+struct Block {
+    shape: Shape,
+    kind: Kind,
+    /// The labels of those coalitions.
+    labels: std::ops::Range<u16>,
+    seats_each: u16,
+}
+
+pub(super) struct Seating<'a> {
+    question: &'a Question<'a>,
+    blocks: Vec<Block>,
+    rest: u16,
+    /// No later coalition is larger than this.
+    largest_left: u16,
+    /// Per player, the worst rank they would stay for, given the offers of the listed coalitions.
+    content: Vec<u16>,
+    /// Per player, the coalition whose offer sets that, and what it would be without that one.
+    tempter: Vec<(u16, u16)>,
+}
+
+impl<'a> Seating<'a> {
+    pub fn new(question: &'a Question<'a>, list: &[Shape], rest: u16) -> Self {
+        let mut content = question.worst.clone();
+        let mut tempter: Vec<_> = content.iter().map(|&worst| (BARRED, worst)).collect();
+        for (label, shape) in (0..).zip(list).filter(|(_, shape)| shape.offer.is_some()) {
+            for (player, content) in content.iter_mut().enumerate() {
+                let offered = offered_rank(question, shape, player);
+                if offered < *content {
+                    tempter[player] = (label, std::mem::replace(content, offered));
+                } else {
+                    tempter[player].1 = tempter[player].1.min(offered);
+                }
+            }
+        }
+        let (mut blocks, mut first) = (Vec::new(), 0);
+        for same in list.chunk_by(|a, b| a == b) {
+            let (shape, labels) = (same[0], first..first + same.len() as u16);
+            let block =
+                |kind, seats_each| Block { shape, kind, labels: labels.clone(), seats_each };
+            let others = shape.size - shape.witnesses.iter().flatten().count() as u16;
+            blocks.extend(shape.witnesses.iter().flatten().map(|&kind| block(kind, 1)));
+            blocks.extend((others > 0).then(|| block(shape.members, others)));
+            first = labels.end;
+        }
+        let largest_left = list.last().map_or(rest, |shape| shape.size.min(rest));
+        Self { question, blocks, rest, largest_left, content, tempter }
+    }
+
+    #[inline]
+    fn rank_in(&self, block: &Block, player: usize) -> u16 {
+        let game = self.question.game;
+        let rank = game.rank(player, block.shape.level);
+        // A coalition's own offer does not tempt its members.
+        let (tempter, otherwise) = self.tempter[player];
+        let content = if tempter == block.labels.start { otherwise } else { self.content[player] };
+        if rank <= content && block.kind.includes(game, player) { rank } else { BARRED }
+    }
+
+    /// The best that a player could get in a coalition of at most `size`.
+    #[inline]
+    fn wildcard_rank(&self, player: usize, size: u16) -> u16 {
+        let game = self.question.game;
+        let rank = game.rank(player, game.peaks[player].min(size));
+        if rank <= self.content[player] { rank } else { BARRED }
+    }
+
+    /// Each player's best rank in the listed coalitions.
+    pub fn best_seats(&self) -> Vec<u16> {
+        let best = |player| self.blocks.iter().map(|block| self.rank_in(block, player)).min();
+        (0..self.content.len()).map(|player| best(player).unwrap_or(BARRED)).collect()
+    }
+
+    /// A quick bound for the list with `shape` added: everyone gets their best allowed seat.
+    pub fn bound_with(&self, best_seats: &[u16], shape: &Shape) -> Option<u32> {
+        let game = self.question.game;
+        let rest = self.rest - shape.size;
+        let (mut sum, mut willing, mut must_join, mut must_wait) = (0, 0, 0, 0);
+        for (player, &rank) in game.ranks_of(shape.level).iter().enumerate() {
+            let allowed = rank <= self.content[player] && shape.members.includes(game, player);
+            let joining = if allowed { rank } else { BARRED };
+            let offered = offered_rank(self.question, shape, player);
+            let unless_tempted = |rank: u16| if rank <= offered { rank } else { BARRED };
+            let earlier = unless_tempted(best_seats[player]);
+            let later = unless_tempted(self.wildcard_rank(player, rest.min(shape.size)));
+            let best = joining.min(earlier).min(later);
+            if best == BARRED {
+                return None;
+            }
+            sum += u32::from(best);
+            willing += u16::from(allowed);
+            must_join += u16::from(earlier.min(later) == BARRED);
+            must_wait += u16::from(earlier.min(joining) == BARRED);
+        }
+        (must_join <= shape.size && shape.size <= willing && must_wait <= rest).then_some(sum)
+    }
+
+    /// The least rank sum, and its labels if no seat is a wildcard. `None` if there is no seating.
+    pub fn solve(&self, work: &mut u64, control: &Control) -> Option<(u32, Vec<u16>)> {
+        let (players, wildcard) = (self.content.len(), self.blocks.len());
+        let rank = |player, node: usize| match self.blocks.get(node) {
+            Some(block) => self.rank_in(block, player),
+            None => self.wildcard_rank(player, self.largest_left),
+        };
+        // The flow starts from any seating; a barred seat costs more than all others together.
+        let sizes = self.blocks.iter().map(|block| block.labels.len() * block.seats_each as usize);
+        let sizes = sizes.chain([self.rest as usize]).enumerate();
+        let mut nodes: Vec<usize> =
+            sizes.flat_map(|(node, n)| std::iter::repeat_n(node, n)).collect();
+        let mut problem = Circulation { nodes: wildcard + 1, ..Circulation::default() };
+        for (player, &origin) in nodes.iter().enumerate() {
+            for node in 0..=wildcard {
+                let cost = match rank(player, node) {
+                    BARRED if node == origin => (players * players) as i64 + 1,
+                    BARRED => continue,
+                    rank => rank.into(),
+                };
+                problem.choices.push(Choice { node: node as u32, label: 0, value: -cost });
+            }
+            problem.close_unit(player as u32, origin as u32);
+        }
+        let solution = problem.solve(control)?;
+        *work += 2 * solution.work + (players * problem.nodes) as u64;
+        for (&player, &index) in problem.owner.iter().zip(&solution.chosen) {
+            nodes[player as usize] = problem.choices.items()[index as usize].node as usize;
+        }
+
+        let (mut sum, mut labels, mut taken) = (0, Vec::new(), vec![0; wildcard]);
+        for (player, &node) in nodes.iter().enumerate() {
+            sum += u32::from(Some(rank(player, node)).filter(|&rank| rank != BARRED)?);
+            if let Some(block) = self.blocks.get(node) {
+                labels.push(block.labels.start + taken[node] / block.seats_each);
+                taken[node] += 1;
+            }
+        }
+        Some((sum, labels))
+    }
+}
+
+#[inline]
+fn offered_rank(question: &Question, shape: &Shape, player: usize) -> u16 {
+    let level = shape.offer.and_then(|offer| offer.to(question.game.peaks[player]));
+    level.map_or(BARRED, |level| question.game.rank(player, level))
+}

@@ -1,0 +1,111 @@
+//! The shapes that a coalition can have. Every coalition has at least one.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use super::Question;
+use crate::hedonic::Game;
+use crate::hedonic::game::{Coalition, Offer};
+
+const ANY: RangeInclusive<u16> = 0..=u16::MAX;
+
+/// A kind of player, by the ranges of their peak and their low.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Kind {
+    peak: (u16, u16),
+    low: (u16, u16),
+}
+
+impl Kind {
+    fn new(peak: RangeInclusive<u16>, low: RangeInclusive<u16>) -> Self {
+        Self { peak: peak.into_inner(), low: low.into_inner() }
+    }
+
+    #[inline]
+    pub fn includes(self, game: &Game, player: usize) -> bool {
+        let (peak, low) = (game.peaks[player], game.lows[player]);
+        (self.peak.0 <= peak) & (peak <= self.peak.1) & (self.low.0 <= low) & (low <= self.low.1)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Shape {
+    pub size: u16,
+    pub level: u16,
+    pub members: Kind,
+    /// Distinct seats that must hold these narrower kinds; they pin down the level and the offer.
+    pub witnesses: [Option<Kind>; 2],
+    pub offer: Option<Offer>,
+}
+
+/// The shapes that enough players would accept, largest first; `None` once `spend` says no.
+pub(super) fn shapes(
+    question: &Question,
+    mut spend: impl FnMut(u64) -> bool,
+) -> Option<Vec<Shape>> {
+    let game = question.game;
+    let mut counts = HashMap::new();
+    let mut kept = Vec::new();
+    for size in (1..=game.players() as u16).rev() {
+        for shape in of_size(question, size) {
+            let mut work = 20;
+            let mut count = |kind: Kind| {
+                *counts.entry((shape.level, kind)).or_insert_with(|| {
+                    work += game.players() as u64;
+                    let content = game.ranks_of(shape.level).iter().zip(&question.worst);
+                    let content = content.enumerate().filter(|(_, (rank, worst))| rank <= worst);
+                    content.filter(|&(player, _)| kind.includes(game, player)).count()
+                })
+            };
+            let witnesses = || shape.witnesses.iter().flatten();
+            if witnesses().count() <= size.into()
+                && count(shape.members) >= size.into()
+                && witnesses().all(|&kind| count(kind) > 0)
+            {
+                kept.push(shape);
+                work += super::NODE_WORK;
+            }
+            if !spend(work) {
+                return None;
+            }
+        }
+    }
+    Some(kept)
+}
+
+fn of_size<'a>(question: &'a Question, size: u16) -> impl Iterator<Item = Shape> + 'a {
+    let game = question.game;
+    // The level and offer are those of any coalition with this lowest peak and highest low.
+    let shape = move |members, witnesses, lowest_peak, highest_low| {
+        let coalition = Coalition { size, lowest_peak, highest_low };
+        let offer = game.offer(coalition).filter(|_| question.stable);
+        Shape { size, level: game.level(coalition), members, witnesses, offer }
+    };
+    let at_least = |peak: u16| Kind::new(peak..=u16::MAX, ANY);
+    let exactly = |peak: u16| Kind::new(peak..=peak, ANY);
+    let mut simple = vec![shape(at_least(size + 1), [None; 2], size + 1, 0)];
+    // Just below the window, a newcomer lowers the level to the lowest peak, if all agree.
+    let on_the_edge = size + 1 == game.a && question.stable;
+    if game.in_window(size) || on_the_edge {
+        let peaks = if on_the_edge { size } else { 1 }..=size;
+        simple
+            .extend(peaks.map(|peak| shape(at_least(peak), [Some(exactly(peak)), None], peak, 0)));
+    } else {
+        let witness = Kind::new(0..=size, ANY);
+        simple.push(shape(at_least(0), [Some(witness), None], size, 0));
+    }
+
+    let lowest_peaks = (1..size).filter(move |peak| on_the_edge && game.peaks.contains(peak));
+    simple.into_iter().chain(lowest_peaks.flat_map(move |peak| {
+        let objector = Kind::new(peak..=u16::MAX, peak + 1..=u16::MAX);
+        let closed = shape(at_least(peak), [Some(exactly(peak)), Some(objector)], peak, peak + 1);
+        let open = (1..=peak).flat_map(move |low| {
+            let members = Kind::new(peak..=u16::MAX, 0..=low);
+            let both = Kind::new(peak..=peak, low..=low);
+            let each =
+                [Kind::new(peak..=peak, 0..=low - 1), Kind::new(peak + 1..=u16::MAX, low..=low)];
+            [[Some(both), None], each.map(Some)].map(|seats| shape(members, seats, peak, low))
+        });
+        [closed].into_iter().chain(open)
+    }))
+}
