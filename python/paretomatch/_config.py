@@ -9,8 +9,13 @@ from paretomatch._errors import InputError, Problem, suggestion
 PathLike = str | os.PathLike[str]
 
 
-def read_toml(path: PathLike, keys: Collection[str], tables: Collection[str]) -> dict[str, Any]:
-    """Return the file's content, refusing any top-level name outside `keys` and `tables`."""
+def read_toml(
+    path: PathLike, keys: Collection[str], tables: Collection[str] | None
+) -> dict[str, Any]:
+    """Return the file's content, refusing any top-level name outside `keys` and `tables`.
+
+    With `tables` None, a table may have any name.
+    """
     import codecs
     import tomllib
 
@@ -26,7 +31,7 @@ def read_toml(path: PathLike, keys: Collection[str], tables: Collection[str]) ->
         raise InputError([Problem("is not UTF-8 text; save it as UTF-8", name)]) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError([Problem(f"is not valid TOML: {error}", name)]) from None
-    problems = []
+    problems, tables = [], content.keys() if tables is None else tables
     for key, value in content.items():
         if key not in keys and key not in tables:
             hint = suggestion(key, [*keys, *tables])

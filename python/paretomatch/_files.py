@@ -70,7 +70,7 @@ def staged(
             for name in names:
                 with open(work / "new" / name, "rb+") as file:
                     os.fsync(file.fileno())
-            with _signals_held():
+            with signals_held():
                 if target.exists():
                     _replace_all(work, target, [*set(outdated) - set(names), *names])
                 else:
@@ -105,7 +105,7 @@ def _replace_all(work: Path, target: Path, names: list[str]) -> None:
 
 
 def _remove_abandoned(home: Path) -> None:
-    """Remove what killed runs left. Only POSIX can ask whether a process lives without harming it."""
+    """Remove what killed runs left. Only POSIX can safely ask whether a process lives."""
     for stage in home.glob(f"{_STAGE_PREFIX}*") if os.name == "posix" else ():
         with suppress(ValueError, OverflowError, PermissionError):
             try:
@@ -115,7 +115,7 @@ def _remove_abandoned(home: Path) -> None:
 
 
 @contextmanager
-def _signals_held() -> Iterator[None]:
+def signals_held() -> Iterator[None]:
     """Put off Ctrl-C and termination until the block ends."""
     caught: list[int] = []
     previous = {}

@@ -133,7 +133,7 @@ def _nearby_schools(cells: NDArray[Any], side: int, count: int) -> NDArray[np.in
     top = np.clip(cells[:, 0] - height // 2, 0, rows - height)
     left = np.clip(cells[:, 1] - width // 2, 0, side - width)
     square = (np.arange(height)[:, None] * side + np.arange(width)).ravel()
-    nearby = ((top * side + left)[:, None] + square).astype(np.int32)
+    nearby: NDArray[np.int32] = ((top * side + left)[:, None] + square).astype(np.int32)
     nearby[nearby >= len(cells)] = NONE
     return nearby
 
@@ -171,7 +171,7 @@ def _choose(
 def _share_out(total: int, weights: NDArray[Any]) -> NDArray[Any]:
     """Return whole numbers in proportion to `weights` that add up to `total`."""
     edges = np.round(np.cumsum(weights) * (total / weights.sum())).astype(np.int64)
-    return np.diff(edges, prepend=0)
+    return np.ediff1d(edges, to_begin=edges[0])
 
 
 def _market(

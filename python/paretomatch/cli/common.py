@@ -1,6 +1,7 @@
 """Options and output that several commands share."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from paretomatch._parameters import Progress
 
 VIOLATION = 1
 
+_LINE_SECONDS = 10
 _READING = "Reading the input"
 _GA = "Method ga"
 
@@ -39,27 +41,49 @@ AsJson = Annotated[bool, Option("--json", help="Print the verdicts and all evide
 Method = Annotated[str | None, Option(help="hybrid (the default), cycles, exact, ga or none.")]
 Objective = Annotated[str | None, Option(help="ranks (the default), utility or students.")]
 TieBreaking = Annotated[str | None, Option(help="single (the default) or multiple.")]
-Effort = Annotated[float | None, Option(help="Multiplies the work that hybrid may do; 1 by default.")]
+Effort = Annotated[
+    float | None, Option(help="Multiplies the work that hybrid may do; 1 by default.")
+]
 Columns = Annotated[
     list[str] | None,
-    Option("--column", metavar="OURS=THEIRS", help="Your header for a column.", rich_help_panel=_READING),
+    Option(
+        "--column",
+        metavar="OURS=THEIRS",
+        help="Your header for a column.",
+        rich_help_panel=_READING,
+    ),
 ]
 Files = Annotated[
     list[str] | None,
-    Option("--file", metavar="TABLE=NAME", help="Your file or sheet for a table.", rich_help_panel=_READING),
+    Option(
+        "--file",
+        metavar="TABLE=NAME",
+        help="Your file or sheet for a table.",
+        rich_help_panel=_READING,
+    ),
 ]
-Encoding = Annotated[str | None, Option(help="Of text files that are not UTF-8.", rich_help_panel=_READING)]
-Decimal = Annotated[str | None, Option(help="The decimal mark, . or , if in doubt.", rich_help_panel=_READING)]
+Encoding = Annotated[
+    str | None, Option(help="Of text files that are not UTF-8.", rich_help_panel=_READING)
+]
+Decimal = Annotated[
+    str | None, Option(help="The decimal mark, . or , if in doubt.", rich_help_panel=_READING)
+]
 
 Population = Annotated[int | None, Option(help="Chromosomes.", rich_help_panel=_GA)]
-BaselineCopies = Annotated[int | None, Option(help="Of them, copies of the baseline at first.", rich_help_panel=_GA)]
+BaselineCopies = Annotated[
+    int | None, Option(help="Of them, copies of the baseline at first.", rich_help_panel=_GA)
+]
 Generations = Annotated[int | None, Option(help="Generations at most.", rich_help_panel=_GA)]
 Crossover = Annotated[float | None, Option(help="Chance of crossover.", rich_help_panel=_GA)]
 Mutation = Annotated[float | None, Option(help="Chance of mutation.", rich_help_panel=_GA)]
 Selection = Annotated[str | None, Option(help="roulette or tournament.", rich_help_panel=_GA)]
 TournamentSize = Annotated[int | None, Option(help="Contestants per draw.", rich_help_panel=_GA)]
-Elitism = Annotated[int | None, Option(help="How many of the fittest are kept.", rich_help_panel=_GA)]
-Penalty = Annotated[float | None, Option(help="Fitness factor if anyone is worse off.", rich_help_panel=_GA)]
+Elitism = Annotated[
+    int | None, Option(help="How many of the fittest are kept.", rich_help_panel=_GA)
+]
+Penalty = Annotated[
+    float | None, Option(help="Fitness factor if anyone is worse off.", rich_help_panel=_GA)
+]
 Threshold = Annotated[float | None, Option(help="Stop at this mean fitness.", rich_help_panel=_GA)]
 
 
@@ -126,3 +150,16 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
             bar.update(task, completed=done, total=total or None)
 
         yield update
+
+
+def progress_lines(label: str) -> Progress:
+    """Return a callback that prints a line now and then, for a log."""
+    due = time.monotonic() + _LINE_SECONDS
+
+    def update(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _LINE_SECONDS
+            note(f"{label}: {done:,} of {total:,}")
+
+    return update

@@ -22,11 +22,17 @@ def generate(
     ],
     out: common.Out,
     students: Annotated[int | None, Option(help="1,750 in namur, 5,000 in city.")] = None,
-    schools: Annotated[int | None, Option(help="15 in namur, one per 115 students in city.")] = None,
+    schools: Annotated[
+        int | None, Option(help="15 in namur, one per 115 students in city.")
+    ] = None,
     choices: Annotated[int | None, Option(help="Schools per list: 5 in namur, 8 in city.")] = None,
-    classes: Annotated[int | None, Option(help="Priority classes in namur; the paper has 1.")] = None,
+    classes: Annotated[
+        int | None, Option(help="Priority classes in namur; the paper has 1.")
+    ] = None,
     seed: common.Seed = None,
-    force: Annotated[bool, Option("--force", help="Replace tables that are already there.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Replace tables that are already there.")
+    ] = False,
 ) -> None:
     """Write a synthetic district, and a small workbook to fill in."""
     from paretomatch.report.market import TEMPLATE, write_market, write_template
@@ -48,10 +54,15 @@ def generate(
     seed = resolve_seed(seed)
     market = getattr(pm.generate, kind)(seed=seed, **given)
     write_market(market._data, out, template=True)
-    print(f"Wrote {len(market.students):,} students and {len(market.schools):,} schools to {out}, with seed {seed}")
+    print(
+        f"Wrote {len(market.students):,} students and {len(market.schools):,} schools "
+        f"to {out}, with seed {seed}"
+    )
 
 
 def refuse_to_replace(paths: list[Path]) -> None:
     """Files with these names may be a user's real input."""
     for path in filter(Path.exists, paths):
-        raise InputError([Problem("already exists; choose another folder, or pass --force", str(path))])
+        raise InputError(
+            [Problem("already exists; choose another folder, or pass --force", str(path))]
+        )

@@ -17,16 +17,26 @@ from paretomatch.cli.generate import refuse_to_replace
 app = common.new_app("Form coalitions of players who care about their coalition's level.")
 
 _Game = Annotated[Path, Argument(metavar="GAME", help="A JSON file, or a table of named players.")]
-_A = Annotated[int | None, Option("--a", "-a", help="From this size, a level is at most the lowest peak.")]
-_B = Annotated[int | None, Option("--b", "-b", help="Up to this size. With neither, level is size.")]
-_Ties = Annotated[str | None, Option(help="Of two levels as close to a peak: smaller (default) or larger.")]
-_Effort = Annotated[float | None, Option(help="Multiplies the work of the exact search; 1 by default.")]
+_A = Annotated[
+    int | None, Option("--a", "-a", help="From this size, a level is at most the lowest peak.")
+]
+_B = Annotated[
+    int | None, Option("--b", "-b", help="Up to this size. With neither, level is size.")
+]
+_Ties = Annotated[
+    str | None, Option(help="Of two levels as close to a peak: smaller (default) or larger.")
+]
+_Effort = Annotated[
+    float | None, Option(help="Multiplies the work of the exact search; 1 by default.")
+]
 
 
 @app.command()
 def solve(
     source: _Game,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write partition.csv and summary.json.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write partition.csv and summary.json.")
+    ] = None,
     a: _A = None,
     b: _B = None,
     ties: _Ties = None,
@@ -52,7 +62,9 @@ def solve(
     threshold: common.Threshold = None,
 ) -> None:
     """Find an individually stable partition, and improve it."""
-    parameters: dict[str, Any] = {name: value for name, value in locals().items() if name in GA_NAMES}
+    parameters: dict[str, Any] = {
+        name: value for name, value in locals().items() if name in GA_NAMES
+    }
     from paretomatch.hedonic.files import RESULT_FILES
 
     mapping = common.pairs("--column", columns)
@@ -60,7 +72,12 @@ def solve(
     if out is not None:
         check_destination(out, RESULT_FILES, [source])
     with common.progress_bar("Searching") as progress:
-        options = {"time_limit": time_limit, "effort": effort, "config": config, "progress": progress}
+        options: dict[str, Any] = {
+            "time_limit": time_limit,
+            "effort": effort,
+            "config": config,
+            "progress": progress,
+        }
         found = pm.hedonic.solve(game, method, goal, seed, threads, **options | parameters)
         summary = found.summary()
     if out is not None:
@@ -78,9 +95,12 @@ def solve(
 @app.command()
 def check(
     source: _Game,
-    partition: Annotated[Path, Argument(metavar="PARTITION", help="A table of player and coalition, or JSON.")],
+    partition: Annotated[
+        Path, Argument(metavar="PARTITION", help="A table of player and coalition, or JSON.")
+    ],
     baseline: Annotated[
-        Path | None, Option(metavar="PARTITION", help="Also check that nobody fares worse than here.")
+        Path | None,
+        Option(metavar="PARTITION", help="Also check that nobody fares worse than here."),
     ] = None,
     a: _A = None,
     b: _B = None,
@@ -90,7 +110,7 @@ def check(
     columns: common.Columns = None,
     encoding: common.Encoding = None,
 ) -> None:
-    """Check any partition. Exits with 1 if it is not individually stable, or anyone is worse off."""
+    """Check any partition. Exits with 1 if not individually stable, or anyone is worse off."""
     mapping = common.pairs("--column", columns)
     game = pm.hedonic.Game.read(source, a, b, ties=ties, columns=mapping, encoding=encoding)
     audit = pm.hedonic.check(game, partition, baseline, effort=1 if effort is None else effort)
@@ -101,8 +121,12 @@ def check(
 
 @app.command()
 def generate(
-    out: Annotated[Path, Option(metavar="PATH", help="A .json or .csv file, or a folder for game.json.")],
-    generator: Annotated[str, Argument(metavar="[conitzer|walsh]", help="How orders are drawn.")] = "conitzer",
+    out: Annotated[
+        Path, Option(metavar="PATH", help="A .json or .csv file, or a folder for game.json.")
+    ],
+    generator: Annotated[
+        str, Argument(metavar="[conitzer|walsh]", help="How orders are drawn.")
+    ] = "conitzer",
     players: Annotated[int, Option("--players", "-n", help="How many.")] = 20,
     a: _A = None,
     b: _B = None,

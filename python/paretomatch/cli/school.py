@@ -27,7 +27,9 @@ def solve(
     seed: common.Seed = None,
     threads: common.Threads = None,
     tie_breaking: common.TieBreaking = None,
-    redraw: Annotated[bool, Option("--redraw", help="Set the input's lottery numbers aside.")] = False,
+    redraw: Annotated[
+        bool, Option("--redraw", help="Set the input's lottery numbers aside.")
+    ] = False,
     start: Annotated[
         Path | None,
         Option("--from", metavar="ASSIGNMENT", help="Improve this stable assignment of your own."),
@@ -57,10 +59,12 @@ def solve(
 
     settings = resolve_settings(config, options | {"redraw": redraw or None})
     market = common.read_input(source, config, columns, files, encoding, decimal)
-    inputs = [*market._data.input_paths, *filter(None, [start, config])]
+    inputs = [*market._data.input_paths, *(str(each) for each in (start, config) if each)]
     check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
     if seed is None and "seed" not in read_config(config):
-        common.note(f"No seed was given, so one was drawn: --seed {settings.seed} repeats this run.")
+        common.note(
+            f"No seed was given, so one was drawn: --seed {settings.seed} repeats this run."
+        )
     with common.progress_bar("Improving") as progress:
         result = solve_with(market, settings, start, progress)
     warn(result._lottery.warnings)
@@ -75,7 +79,8 @@ def check(
     source: common.Input,
     assignment: _Assignment,
     baseline: Annotated[
-        Path | None, Option(metavar="ASSIGNMENT", help="Also check that nobody fares worse than here.")
+        Path | None,
+        Option(metavar="ASSIGNMENT", help="Also check that nobody fares worse than here."),
     ] = None,
     as_json: common.AsJson = False,
     config: common.Config = None,
@@ -111,7 +116,8 @@ def lottery(
     seed: Annotated[int, Argument(metavar="SEED", help="The seed in summary.json and the report.")],
     student: _Student,
     school: Annotated[
-        str | None, Argument(metavar="[SCHOOL]", help="With multiple tie-breaking, the school's id.")
+        str | None,
+        Argument(metavar="[SCHOOL]", help="With multiple tie-breaking, the school's id."),
     ] = None,
 ) -> None:
     """Print the lottery number that a seed draws for a student."""

@@ -33,7 +33,9 @@ class Audit(Frozen):
     _baseline_ranks: list[int] | None
     _effort: float
 
-    def __init__(self, game: Game, labels: list[int], baseline: list[int] | None, effort: float) -> None:
+    def __init__(
+        self, game: Game, labels: list[int], baseline: list[int] | None, effort: float
+    ) -> None:
         levels, ranks = game._core.outcomes(labels)
         self.__dict__.update(
             game=game,
@@ -134,7 +136,9 @@ class Audit(Frozen):
         lines.append(f"Weakly Pareto optimal: {yes_no(self.weakly_pareto_optimal)}")
         if self._baseline_ranks is not None:
             better, worse = self.better_off_players, self.worse_off_players
-            lines.append(f"Against the baseline: {len(better):,} better off, {len(worse):,} worse off")
+            lines.append(
+                f"Against the baseline: {len(better):,} better off, {len(worse):,} worse off"
+            )
             lines += (f"  player {name(player)} is worse off" for player in worse[:PROBLEMS_SHOWN])
         return "\n".join(lines)
 
@@ -173,7 +177,7 @@ def check(
 ) -> Audit:
     """Check any partition, and with `baseline` compare the two.
 
-    The verdicts on Pareto optimality are searches, run when first read; `effort` scales their limit.
+    The Pareto verdicts are searches, run when first read; `effort` scales their limit.
     """
     require_game(game)
     before = None if baseline is None else labels_of(game, baseline, "baseline")

@@ -32,7 +32,11 @@ GAME_FILE = "game.json"
 RESULT_FILES = ("partition.csv", "summary.json")
 
 _MAX_JSON_BYTES = 512 << 20
-_PLAYER = (*id_spellings("player", "person", "member", "participant"), ("name", "fullname"), ("id",))
+_PLAYER = (
+    *id_spellings("player", "person", "member", "participant"),
+    ("name", "fullname"),
+    ("id",),
+)
 _PEAK = (("peak",), ("idealsize", "preferredsize", "idealteamsize", "preferredteamsize"), ("size",))
 _PLAYERS = Schema("players", {"player": _PLAYER, "peak": _PEAK}, ("player",), numbered_choice)
 _PARTITION = Schema(
@@ -61,10 +65,14 @@ def _read_json(path: Path, log: Log) -> Any:
     try:
         content = json.loads(text, object_pairs_hook=without_repeats, parse_float=number)
     except json.JSONDecodeError as error:
-        raise refuse(f"is not valid JSON: {error.msg}, at character {error.colno}", error.lineno) from None
+        raise refuse(
+            f"is not valid JSON: {error.msg}, at character {error.colno}", error.lineno
+        ) from None
     except RecursionError:
         raise refuse("is nested too deeply") from None
-    if isinstance(content, dict) and content.get("format_version", 1) not in range(FORMAT_VERSION + 1):
+    if isinstance(content, dict) and content.get("format_version", 1) not in range(
+        FORMAT_VERSION + 1
+    ):
         raise refuse("was written by a later version of paretomatch")
     return content
 
@@ -85,13 +93,19 @@ def read_game(
             content = _read_json(file, log)
         else:
             renames = Renames(checked_mapping("columns", columns))
-            table = open_table(file, ("players", "game")).read(_PLAYERS, renames, log, _native.MAX_PLAYERS)
+            table = open_table(file, ("players", "game")).read(
+                _PLAYERS, renames, log, _native.MAX_PLAYERS
+            )
             renames.check_all_used(log)
             content = _from_table(table, log)
         source = str(file.absolute()), file_hash(file)
-    given = {name: value for name, value in {"a": a, "b": b, "ties": ties}.items() if value is not None}
+    given = {
+        name: value for name, value in {"a": a, "b": b, "ties": ties}.items() if value is not None
+    }
     try:
-        game = _from_content((content if isinstance(content, dict) else {"preferences": content}) | given)
+        game = _from_content(
+            (content if isinstance(content, dict) else {"preferences": content}) | given
+        )
     except InputError as error:
         placed = [Problem(str(problem), file.name) for problem in error.problems]
         raise InputError(placed, error.count) from None
@@ -107,7 +121,9 @@ def _from_content(content: dict[str, Any]) -> Game:
         raise InputError("needs either preferences (each player's levels, best first) or peaks")
     window, names = (content.get("a"), content.get("b")), content.get("names")
     if forms == ["peaks"]:
-        return Game.from_peaks(content["peaks"], *window, ties=content.get("ties", "smaller"), names=names)
+        return Game.from_peaks(
+            content["peaks"], *window, ties=content.get("ties", "smaller"), names=names
+        )
     return Game(content[forms[0]], *window, names=names)
 
 
@@ -133,7 +149,9 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
     rows = [row[row > 0] for row in grid]
     if choices:
         faults = [order_fault(row, count) for row in rows]
-        log.fault(ids, np.array([bool(each) for each in faults], dtype=bool), lambda i: str(faults[i]))
+        log.fault(
+            ids, np.array([bool(each) for each in faults], dtype=bool), lambda i: str(faults[i])
+        )
         if peak is not None:
             stated = levels("peak")
             log.fault(peak, (stated > 0) & (stated != grid[:, 0]), "differs from the first choice")
@@ -152,15 +170,21 @@ def read_partition(game: Game, path: PathLike) -> list[int]:
         if file.suffix.lower() == ".json":
             content = _read_json(file, log)
             groups = content.get("partition") if isinstance(content, dict) else content
-            return labels_of(game, groups if isinstance(groups, list) else [0], file.name)
-        table = open_table(file, ("partition", "teams")).read(_PARTITION, Renames(), log, _native.MAX_PLAYERS)
+            if not isinstance(groups, list):
+                raise InputError([Problem("needs a partition: a list of coalitions", file.name)])
+            return labels_of(game, groups, file.name)
+        table = open_table(file, ("partition", "teams")).read(
+            _PARTITION, Renames(), log, _native.MAX_PLAYERS
+        )
     ids, teams = table.columns["player"], table.columns["coalition"]
     player = Register("player", list(map(game._name, range(game.n))), "the game").find(ids, log, ())
     _, team = Register.of_mentions("coalition", teams, log)
     log.fault(ids, player == NONE, "the player is missing")
     log.fault(teams, team == NONE, "the coalition is missing")
     repeated, first = repeats(player)
-    log.fault(ids, repeated & (player >= 0), lambda i: f"this player is also in row {ids.rows[first[i]]}")
+    log.fault(
+        ids, repeated & (player >= 0), lambda i: f"this player is also in row {ids.rows[first[i]]}"
+    )
     log.problems.raise_if_any()
     warn(log.warnings())
     return labels_of(game, [player[rows].tolist() for rows in coalitions(team.tolist())], file.name)
@@ -175,10 +199,14 @@ def write_game(game: Game, path: PathLike) -> None:
     file = Path(path)
     with staged(file.parent, game._source[:1] if game._source else ()) as stage:
         if file.suffix.lower() == ".csv":
-            choices = {f"choice_{k + 1}": Cells.numbers(each) for k, each in enumerate(game._orders.T)}
+            choices = {
+                f"choice_{k + 1}": Cells.numbers(each) for k, each in enumerate(game._orders.T)
+            }
             Sheet(player=_player_cells(game), **choices).write_csv(stage / file.name)
             return
-        head = json.dumps({"format_version": FORMAT_VERSION, "a": game.a, "b": game.b, "names": game.names})
+        head = json.dumps(
+            {"format_version": FORMAT_VERSION, "a": game.a, "b": game.b, "names": game.names}
+        )
         orders = ",\n".join(f"  {order}" for order in game.preferences)
         (stage / file.name).write_text(f'{head[:-1]}, "preferences": [\n{orders}\n]}}\n')
 

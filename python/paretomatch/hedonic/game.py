@@ -56,10 +56,14 @@ def _is_list(value: object) -> bool:
 
 
 def _is_level(value: object, players: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and 1 <= int(value) <= players
+    return (
+        isinstance(value, Integral) and not isinstance(value, bool) and 1 <= int(value) <= players
+    )
 
 
-def _named(what: str, given: Any, names: Sequence[str] | None) -> tuple[Any, tuple[str, ...] | None]:
+def _named(
+    what: str, given: Any, names: Sequence[str] | None
+) -> tuple[Any, tuple[str, ...] | None]:
     """Return an entry per player, and their names from `names` or a dictionary's keys."""
     if isinstance(given, Mapping) and names is None:
         given, names = list(given.values()), list(given)
@@ -69,7 +73,9 @@ def _named(what: str, given: Any, names: Sequence[str] | None) -> tuple[Any, tup
     if names is None:
         return given, None
     if not _is_list(names) or len(names) != len(given):
-        raise InputError(f"names must be a list with one for each of {counted(len(given), 'player')}")
+        raise InputError(
+            f"names must be a list with one for each of {counted(len(given), 'player')}"
+        )
     for name, count in Counter(map(str, names)).items():
         if count > 1:
             raise InputError(f"{count} players are named {name!r}")
@@ -187,12 +193,12 @@ class Game(Frozen):
     @property
     def preferences(self) -> list[list[int]]:
         """Each player's levels, best first."""
-        return self._orders.tolist()  # type: ignore[no-any-return]
+        return list(self._orders.tolist())
 
     @property
     def peaks(self) -> list[int]:
         """Each player's favourite level."""
-        return self._orders[:, :1].ravel().tolist()  # type: ignore[no-any-return]
+        return [int(order[0]) for order in self._orders]
 
     def __repr__(self) -> str:
         kind = "anonymous" if self.a is None else f"a={self.a}, b={self.b}"

@@ -27,7 +27,9 @@ def generate(
     rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
     downward = rng.integers(2, size=(count - 1, count), dtype=np.int8) == 1
     # An order is its sequence of steps, and a uniform sequence fixes the peak.
-    peaks = downward.sum(axis=0) + 1 if generator == "walsh" else rng.integers(count, size=count) + 1
+    peaks = (
+        downward.sum(axis=0) + 1 if generator == "walsh" else rng.integers(count, size=count) + 1
+    )
     orders = np.empty((count, count), dtype=np.int16)
     orders[0], lowest, highest = peaks, peaks.copy(), peaks.copy()
     for place, coin in enumerate(downward, 1):

@@ -96,7 +96,10 @@ class Result:
             "rank_sum baseline_rank_sum better_off worse_off pareto_optimal weakly_pareto_optimal "
             "proven_best cut_short stopped_by seed partition baseline"
         )
-        name, digest = game._source or ("game", sha256(game._orders.astype("<i2").tobytes()).hexdigest())
+        name, digest = game._source or (
+            "game",
+            sha256(game._orders.astype("<i2").tobytes()).hexdigest(),
+        )
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
@@ -137,7 +140,9 @@ class Result:
         )
         if self.stopped_by:
             cause = {"effort": "its limit of work", "time_limit": "the time limit"}
-            lines.append(f"Cut short by {cause.get(self.stopped_by, 'Ctrl-C')}: the best found so far.")
+            lines.append(
+                f"Cut short by {cause.get(self.stopped_by, 'Ctrl-C')}: the best found so far."
+            )
         seed = f", seed {self.seed}" if self._options["method"] == "ga" else ""
         lines.append(f"Method {self._options['method']}, goal {self._options['goal']}{seed}")
         return "\n".join(lines)

@@ -52,7 +52,9 @@ def solve(
     began = time.perf_counter()
     given = dict(zip(_DEFAULTS, (method, goal, seed, threads, time_limit, effort), strict=True))
     options, stored_ga = _stored(config)
-    options = _checked(options | {name: value for name, value in given.items() if value is not None})
+    options = _checked(
+        options | {name: value for name, value in given.items() if value is not None}
+    )
     if not isinstance(ga, GaParameters | None):
         raise InputError(f"ga must be a GaParameters, not {type(ga).__name__}")
     changes = {name: value for name, value in parameters.items() if value is not None}
@@ -68,7 +70,9 @@ def solve(
     complete, stopped_by = False, None
     if options["method"] == "ga":
         if settings.mutation * settings.population * game.n > _MAX_MUTATIONS:
-            raise InputError(f"mutation * population * players is past the limit of {_MAX_MUTATIONS:,}")
+            raise InputError(
+                f"mutation * population * players is past the limit of {_MAX_MUTATIONS:,}"
+            )
         labels, history, stopped_by = core.ga(run, baseline, pareto, settings, options["seed"])
         options["ga"] = asdict(settings)
     elif options["method"] == "exact":
@@ -78,7 +82,9 @@ def solve(
 
     # After Ctrl-C or a time limit, the verdicts must not start long searches of their own.
     hurried = stopped_by in ("interrupt", "time_limit") or run.time_limit is not None
-    audit = Audit(game, labels, baseline, min(options["effort"], 0.05) if hurried else options["effort"])
+    audit = Audit(
+        game, labels, baseline, min(options["effort"], 0.05) if hurried else options["effort"]
+    )
     if not (audit.passed if pareto else audit.individually_stable):
         raise RuntimeError(f"a result failed its own checks; please report this bug\n{audit}")
     return Result(

@@ -27,7 +27,11 @@ _INSTRUCTIONS = (
 
 def write_market(data: MarketData, path: PathLike, *, template: bool = False) -> None:
     """Write a folder of CSV tables or a workbook, which `Market.read` reads back."""
-    sheets = {"schools": _schools(data), "students": _students(data), "applications": _applications(data)}
+    sheets = {
+        "schools": _schools(data),
+        "students": _students(data),
+        "applications": _applications(data),
+    }
     if Path(path).suffix.lower() == ".xlsx":
         if max(len(data.school), len(data.students)) > SHEET_ROWS:
             raise InputError(f"a sheet holds {SHEET_ROWS:,} rows; write this market to a folder")
@@ -99,7 +103,9 @@ def write_template(folder: Path) -> None:
     sheets = {
         "read me": Sheet.of_rows(["How to fill in this workbook"], [(s,) for s in _INSTRUCTIONS]),
         "schools": Sheet.of_rows(("school", "capacity", "floor_low_income"), schools),
-        "students": Sheet.of_rows(("student", "type", "choice_1", "choice_2", "choice_3"), students),
+        "students": Sheet.of_rows(
+            ("student", "type", "choice_1", "choice_2", "choice_3"), students
+        ),
         "priorities": Sheet.of_rows(("student", "school", "priority"), priorities),
     }
     write_workbook(folder / TEMPLATE, sheets, text_columns=("student", "school", "choice"))

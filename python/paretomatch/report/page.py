@@ -89,7 +89,9 @@ def _gains_by_type(result: Result) -> dict[str, Any]:
     columns = [np.bincount(kinds, each, len(data.types)).astype(np.int64) for each in weights]
     largest = [kind for kind in np.argsort(-columns[0], kind="stable") if columns[0][kind]]
     return {
-        "rows": [(_type_name(data, k), *(int(c[k]) for c in columns)) for k in largest[:_TYPES_SHOWN]],
+        "rows": [
+            (_type_name(data, k), *(int(c[k]) for c in columns)) for k in largest[:_TYPES_SHOWN]
+        ],
         "left_out": max(len(largest) - _TYPES_SHOWN, 0),
         "by_school": data.student_type is None,
     }

@@ -106,7 +106,9 @@ class Sheet(dict[str, Cells]):
         return pandas.DataFrame(columns, dtype=object).convert_dtypes()
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Sheet], text_columns: Sequence[str] = ()) -> None:
+def write_workbook(
+    path: Path, sheets: Mapping[str, Sheet], text_columns: Sequence[str] = ()
+) -> None:
     """Write one sheet per table, continuing on further sheets where one is too long.
 
     Columns whose header begins with one of `text_columns` keep whatever is typed in them as text.

@@ -22,7 +22,9 @@ def result_table(result: Result, name: str, pools: Pools | None = None) -> Sheet
         return _assignment(result)
     if name == "exchanges":
         return _exchanges(result)
-    return (_cutoffs if name == "cutoffs" else _waitlists)(result, pools or Pools(result.market._data))
+    return (_cutoffs if name == "cutoffs" else _waitlists)(
+        result, pools or Pools(result.market._data)
+    )
 
 
 def lottery_cells(lottery: Lottery, seats: Indices) -> Cells:
@@ -80,7 +82,11 @@ def _cutoffs(result: Result, pools: Pools) -> Sheet:
     def rows(per_pool: NDArray[Any], for_bare: Any) -> NDArray[Any]:
         return np.concatenate([per_pool, np.broadcast_to(for_bare, len(bare))])[order]
 
-    school, floor, ceiling = rows(pools.school, bare), rows(pools.floor, NONE), rows(pools.ceiling, NONE)
+    school, floor, ceiling = (
+        rows(pools.school, bare),
+        rows(pools.floor, NONE),
+        rows(pools.ceiling, NONE),
+    )
     held = seats[seats != NONE]
     sizes = np.bincount(data.school[held], minlength=len(data.schools))
     return Sheet(
@@ -90,7 +96,9 @@ def _cutoffs(result: Result, pools: Pools) -> Sheet:
             "filled": Cells.numbers(rows(pools.count(held), 0)),
             "floor": Cells.numbers(floor, floor == NONE),
             "ceiling": Cells.numbers(ceiling, ceiling == NONE),
-            f"last_{data.priority_kind}": priority_cells(data, rows(pools.last_admitted(seats), NONE)),
+            f"last_{data.priority_kind}": priority_cells(
+                data, rows(pools.last_admitted(seats), NONE)
+            ),
             "applicants": Cells.numbers(rows(pools.count(slice(None)), 0)),
             "waiting": Cells.numbers(rows(pools.count(Waiting.at(data, seats).application), 0)),
             "school_filled": Cells.numbers(sizes[school]),
@@ -116,7 +124,9 @@ def _waitlists(result: Result, pools: Pools) -> Sheet:
     by_pool = _sorted_by(pool, claim)
     pool = pool[by_pool]
     tier = np.empty(len(student), dtype=np.int8)
-    tier[by_pool] = pools.tier(pool, pools.count(seats[seats != NONE])[pool] + places_within(pool) + 1)
+    tier[by_pool] = pools.tier(
+        pool, pools.count(seats[seats != NONE])[pool] + places_within(pool) + 1
+    )
     order = _sorted_by(data.school[application] * 3 + tier, claim)
     student, application = student[order], application[order]
     school = data.school[application]
@@ -136,7 +146,7 @@ def _waitlists(result: Result, pools: Pools) -> Sheet:
 
 
 def _exchanges(result: Result) -> Sheet:
-    """In each exchange a student takes the seat that the next gives up, and the last the first's."""
+    """In an exchange each student takes the next one's seat, and the last takes the first's."""
     data, before, after = result.market._data, result._baseline, result._found.seats
     movers = np.flatnonzero(before != after)
     origin, target = data.school[before[movers]].tolist(), data.school[after[movers]].tolist()

@@ -73,12 +73,14 @@ class Audit(Frozen):
         )
         self.__dict__.update(
             _exchange=core.helpful_exchange(seats) if self.stable else None,
-            _change=None if baseline is None else core.compare(core.audit_schools(baseline)[0], seats),
+            _change=None
+            if baseline is None
+            else core.compare(core.audit_schools(baseline)[0], seats),
         )
 
     @property
     def feasible(self) -> bool:
-        """No school is over capacity, and everyone is seated where they applied and are eligible."""
+        """No school is over capacity, and all are seated where they applied and are eligible."""
         return not len(self._misplaced) and not len(self._overfull)
 
     @property
@@ -206,7 +208,8 @@ class Audit(Frozen):
         seats = self._market.capacities
         sentences = chain(
             (
-                f"school {school} has {counted(size, 'student')} for {counted(seats[school], 'seat')}"
+                f"school {school} has {counted(size, 'student')} "
+                f"for {counted(seats[school], 'seat')}"
                 for school, size in self.over_capacity.items()
             ),
             (
@@ -214,7 +217,10 @@ class Audit(Frozen):
                 for student, school in self.misplaced.items()
             ),
             map(str, self._blocking_pairs()),
-            (f"student {each} is worse off than in the baseline" for each in self.worse_off_students),
+            (
+                f"student {each} is worse off than in the baseline"
+                for each in self.worse_off_students
+            ),
         )
         count = len(self._overfull) + len(self._misplaced) + len(self._blocking)
         return sentences, count + (self.worse_off or 0)

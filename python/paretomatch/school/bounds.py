@@ -14,12 +14,11 @@ from paretomatch.school.data import MAX_CAPACITY, NONE, Bound, Id
 Side = Literal["floor", "ceiling"]
 
 
-def whole_seats(value: object) -> int | None:
+def whole_seats(value: Any) -> int | None:
     """Return a Python or NumPy number as a count of seats, or None if it is not one."""
-    if type(value) is int or (isinstance(value, Real) and not isinstance(value, bool)):
-        if 0 <= value <= MAX_CAPACITY and value == math.floor(value):  # type: ignore[operator]
-            return math.floor(value)
-    return None
+    kind = type(value)
+    is_number = kind is int or (issubclass(kind, Real) and kind is not bool)
+    return int(value) if is_number and 0 <= value <= MAX_CAPACITY and value % 1 == 0 else None
 
 
 def parse_bound(value: object) -> tuple[int, float] | None:

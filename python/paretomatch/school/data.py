@@ -34,6 +34,10 @@ class Bound(NamedTuple):
     percent: Numbers | None = None
     """Where the bound was a percentage, that percentage; NaN elsewhere."""
 
+    def take(self, schools: NDArray[Any]) -> "Bound":
+        """Return the bound with its schools in another order."""
+        return Bound(self.seats[schools].astype(np.int32), _take(self.percent, schools))
+
 
 @dataclass(frozen=True, eq=False)
 class MarketData:
@@ -155,7 +159,14 @@ def assemble(
     """
     student_ids, student_order, student_index = _sorted_ids(students)
     school_ids, school_order, school_index = _sorted_ids(schools)
-    type_ids, _, type_index = _sorted_ids(types)
+    given_types = student_type if application_type is None else application_type
+    assert given_types is not None
+    used = np.bincount(given_types, minlength=len(types)) > 0
+    kept = sorted({*np.flatnonzero(used).tolist(), *floors, *ceilings})
+    type_index = np.full(len(types), NONE, dtype=np.int32)
+    type_ids, _, type_index[kept] = _sorted_ids([types[kind] for kind in kept])
+    if (absent := [types[kind] for kind in kept if not used[kind]]) and len(students):
+        warnings = [*warnings, _absent_types(absent, [types[k] for k in kept if used[k]])]
 
     owner = student_index[applicant]
     rows = _list_order(owner, rank)
@@ -164,8 +175,7 @@ def assemble(
     lengths = np.diff(offsets)
 
     if application_type is None:
-        assert student_type is not None
-        own_type = type_index[student_type[student_order]]
+        own_type = type_index[given_types[student_order]]
         kinds = np.repeat(own_type, lengths)
     else:
         own_type, kinds = None, type_index[application_type[rows]]
@@ -176,17 +186,9 @@ def assemble(
 
     def reordered(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
         return {
-            int(type_index[kind]): Bound(
-                bound.seats[school_order].astype(np.int32), _take(bound.percent, school_order)
-            )
+            int(type_index[kind]): bound.take(school_order)
             for kind, bound in sorted(bounds.items(), key=lambda item: int(type_index[item[0]]))
         }
-
-    used = np.zeros(len(types), dtype=bool)
-    used[kinds if own_type is None else own_type] = True
-    absent = [type_ids[kind] for kind in {*reordered(floors), *reordered(ceilings)} if not used[kind]]
-    if absent and len(students):
-        warnings = [*warnings, _absent_types(absent, [type_ids[k] for k in np.flatnonzero(used)])]
 
     return MarketData(
         students=student_ids,

@@ -36,7 +36,13 @@ def exact(start: _native.Start, baseline: Indices, settings: Settings, run: Run)
 
     if stopped_by is None and best < bound:
         scale = max(program.unit / _FINEST_UNIT, 1) if settings.objective == "utility" else 1
-        model = Model(gains / scale, incumbent, program.first_indicator, *program.matrix(), *program.row_bounds())
+        model = Model(
+            gains / scale,
+            incumbent,
+            program.first_indicator,
+            *program.matrix(),
+            *program.row_bounds(),
+        )
         state, stopped_by = maximise(model, deadline, run.progress)
         value = int(gains[state.solution].sum())
         if value > best:

@@ -146,13 +146,15 @@ class _Case:
     def _luck(self, students: NDArray[Any], applications: Any) -> NDArray[Any]:
         if self.lottery is None:
             return np.zeros(len(students))
-        return self.lottery.keys[self.lottery.entries(students, applications)]
+        return np.take(self.lottery.keys, self.lottery.entries(students, applications))
 
     def _comparison(self, application: int, holders: NDArray[Any]) -> Iterator[str]:
         """Account for every seat: each holder has a stronger claim, an equal one, or a weaker."""
         data, pools = self.data, self.pools
         held = self.seats[holders]
-        order = np.lexsort((self._luck(holders, held), data.priority[held], pools.of_application[held]))
+        order = np.lexsort(
+            (self._luck(holders, held), data.priority[held], pools.of_application[held])
+        )
         holders, held = holders[order], held[order]
         pool, own_pool = pools.of_application[held], pools.of_application[application]
         own_count = int(np.count_nonzero(pool == own_pool))

@@ -68,7 +68,9 @@ def market_from_arrays(
     require("preferences", lists, is_school, f"is not a school below {schools}, or -1 for none")
     ordered = np.sort(lists, axis=1)
     twice = np.argwhere((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0))
-    repeats = (Problem(f"school {ordered[s, k]} is listed twice", f"preferences[{s}]") for s, k in twice)
+    repeats = (
+        Problem(f"school {ordered[s, k]} is listed twice", f"preferences[{s}]") for s, k in twice
+    )
     problems.extend(repeats, len(twice))
     require("capacities", capacity, _whole(capacity, 0, MAX_CAPACITY), "is not a number of seats")
     for name, seats in quotas.items():

@@ -87,7 +87,9 @@ _Report = Callable[[str, Any], None]
 
 
 @contextmanager
-def _background(work: Callable[[], None], stop: Callable[[], None], ended: threading.Event) -> Iterator[None]:
+def _background(
+    work: Callable[[], None], stop: Callable[[], None], ended: threading.Event
+) -> Iterator[None]:
     def work_to_end() -> None:
         try:
             work()

@@ -42,7 +42,9 @@ class Pools:
     def tier(self, pools: Any, counts: Any) -> NDArray[np.int8]:
         """Return the tier of the `counts`-th student of each pool."""
         floor, ceiling = self.floor[pools], self.ceiling[pools]
-        return np.add(counts > floor, (ceiling != NONE) & (counts > ceiling), dtype=np.int8)
+        return np.asarray(counts > floor, dtype=np.int8) + np.asarray(
+            (ceiling != NONE) & (counts > ceiling), dtype=np.int8
+        )
 
     def last_admitted(self, seats: Indices) -> Indices:
         """Return each pool's worst seated priority, or NONE."""

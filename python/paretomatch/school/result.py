@@ -136,7 +136,9 @@ class Result:
     @property
     def gap(self) -> float | None:
         """The share of `bound` that `gain` may be missing."""
-        return None if self.bound is None else max(1 - self.gain / self.bound, 0) if self.bound else 0
+        return (
+            None if self.bound is None else max(1 - self.gain / self.bound, 0) if self.bound else 0
+        )
 
     @property
     def cut_short(self) -> bool:

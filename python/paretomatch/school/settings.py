@@ -13,7 +13,16 @@ from paretomatch.school.lottery import TIE_BREAKING
 METHODS = ("hybrid", "ga", "cycles", "exact", "none")
 OBJECTIVES = ("ranks", "utility", "students")
 
-_OPTIONS = ("method", "objective", "seed", "threads", "tie_breaking", "redraw", "time_limit", "effort")
+_OPTIONS = (
+    "method",
+    "objective",
+    "seed",
+    "threads",
+    "tie_breaking",
+    "redraw",
+    "time_limit",
+    "effort",
+)
 OPTION_NAMES = (*_OPTIONS, "ga", *GA_NAMES)
 
 

@@ -76,7 +76,9 @@ def solve_with(
     """Solve with settings that are already checked."""
     began = time.perf_counter()
     run = Run.checked(settings.threads, settings.time_limit, progress)
-    lottery = hold_lottery(market, settings.seed, settings.tie_breaking, settings.redraw, run.threads)
+    lottery = hold_lottery(
+        market, settings.seed, settings.tie_breaking, settings.redraw, run.threads
+    )
     ranked = lottery.rank(market, run.threads)
     baseline = ranked.deferred_acceptance() if start is None else _stable_start(market, start)
     found = _search(ranked, baseline, settings, run)

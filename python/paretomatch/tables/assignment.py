@@ -1,6 +1,7 @@
 """Reads an assignment: ours, or a district's own."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,15 +37,18 @@ def read_assignment(data: MarketData, path: PathLike) -> StoredAssignment:
     """Read a table of student and school, with the options that the market was read with."""
     log = new_log(data.read_options.get("encoding"))
     renames = Renames(data.read_options.get("columns", {}))
-    with reading(path) as file:
-        table = open_table(file, ("assignment", "assignments")).read(ASSIGNMENT, renames, log, MAX_STUDENTS)
     students = Register("student", list(map(str, data.students)), "the input")
     schools = Register("school", list(map(str, data.schools)), "the input")
+    with reading(path) as file:
+        source = open_table(file, ("assignment", "assignments"))
+        table = source.read(replace(ASSIGNMENT, known_ids=students.ids), renames, log, MAX_STUDENTS)
     ids = table.columns["student"]
     index = students.find(ids, log, ())
     log.fault(ids, index == NONE, "the student is missing")
     repeated, first = repeats(index)
-    log.fault(ids, repeated & (index >= 0), lambda i: f"this student is also in row {ids.rows[first[i]]}")
+    log.fault(
+        ids, repeated & (index >= 0), lambda i: f"this student is also in row {ids.rows[first[i]]}"
+    )
     known = index >= 0
 
     def by_student(values: Indices) -> Indices:
@@ -73,7 +77,9 @@ def read_assignment(data: MarketData, path: PathLike) -> StoredAssignment:
     return StoredAssignment(found, baseline, lottery)
 
 
-def read_with_lottery(market: Market, path: PathLike) -> tuple[Indices, Indices | None, Lottery | None]:
+def read_with_lottery(
+    market: Market, path: PathLike
+) -> tuple[Indices, Indices | None, Lottery | None]:
     """Read an assignment, its baseline, and the lottery that the summary.json beside it describes.
 
     The lottery is held again, and only trusted if it gives the numbers in the assignment.
@@ -87,5 +93,7 @@ def read_with_lottery(market: Market, path: PathLike) -> tuple[Indices, Indices 
     except (OSError, ValueError, KeyError, TypeError):
         return stored.schools, stored.baseline, None
     seats, _ = market._core.audit_schools(stored.schools)
-    expected = ["" if each is None else str(each) for each in lottery_cells(lottery, seats).values()]
+    expected = [
+        "" if each is None else str(each) for each in lottery_cells(lottery, seats).values()
+    ]
     return stored.schools, stored.baseline, lottery if expected == stored.lottery else None

@@ -117,7 +117,9 @@ def read_types(
     return {"application_type": values}
 
 
-def read_lottery(roster: Table | None, index: Indices, lists: Lists, count: int, log: Log) -> Arguments:
+def read_lottery(
+    roster: Table | None, index: Indices, lists: Lists, count: int, log: Log
+) -> Arguments:
     """Return numbers per student, or per application if any student's depends on the school."""
     missing = "the lottery number is missing; give everyone one, or nobody"
     own = None

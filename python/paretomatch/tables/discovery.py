@@ -114,7 +114,9 @@ def _choose(
             # A spreadsheet that cannot be read often lies beside its own export.
             found = [name for name in found if not name.lower().endswith(_UNREADABLE)] or found
             if not found and table == "schools":
-                problems.append(f"has no schools table; {listing}; name it with --file schools=NAME")
+                problems.append(
+                    f"has no schools table; {listing}; name it with --file schools=NAME"
+                )
         if len(found) > 1:
             both = " and ".join(found)
             problems.append(f"{both} could each be {table}; choose with --file {table}=NAME")

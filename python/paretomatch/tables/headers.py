@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import NamedTuple
 
 from paretomatch._errors import InputError, Problem
@@ -13,6 +14,7 @@ from paretomatch.tables.table import Log
 HEADER_SEARCH_ROWS = 60
 
 
+@lru_cache(maxsize=1 << 14)
 def folded(text: str) -> str:
     """Return text without case or accents, and with one space between its words."""
     letters = unicodedata.normalize("NFKD", text.casefold())
@@ -20,6 +22,7 @@ def folded(text: str) -> str:
     return " ".join(re.sub(r"_|(?<=\w)-(?=\w)", " ", bare).split())
 
 
+@lru_cache(maxsize=1 << 14)
 def squeezed(header: str) -> str:
     """Return a header's letters and digits alone."""
     return re.sub(r"\W", "", folded(header))
@@ -54,6 +57,8 @@ class Schema:
     """Columns of which only one may be present."""
     misplaced: Mapping[str, str] = field(default_factory=dict)
     """Squeezed headers that count in another table only, with that table's name."""
+    known_ids: Container[str] = ()
+    """Ids whose rows are data, even if they look like a total or a note."""
 
     def match(self, header: str) -> Match | None:
         """Return what a header stands for, if anything."""
@@ -139,7 +144,9 @@ def find_layout(
     """Return the layout of a table that begins with `rows`, or refuse it."""
     filled = [number for number, row in enumerate(rows) if any(map(str.strip, row))]
     if not filled:
-        raise InputError([Problem(f"is empty; it needs a header row with {schema.required[0]}", file)])
+        raise InputError(
+            [Problem(f"is empty; it needs a header row with {schema.required[0]}", file)]
+        )
     score, index = best_header(rows, schema, renames)
     if not score[0]:
         index = max(filled, key=lambda number: sum(map(bool, rows[number])))
@@ -158,7 +165,9 @@ def find_layout(
     for name, indices in found.items():
         if len(indices) > 1:
             both = " and ".join(repr(headers[each]) for each in indices)
-            problems.append(problem(f"{both} could each be {name}; choose with --column {name}=HEADER"))
+            problems.append(
+                problem(f"{both} could each be {name}; choose with --column {name}=HEADER")
+            )
     for group in schema.rivals:
         if len(present := [name for name in group if name in found]) > 1:
             both = " and ".join(repr(headers[found[name][0]]) for name in present)

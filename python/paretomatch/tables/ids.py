@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -20,6 +21,7 @@ UNKNOWN = -2
 """In place of an index: a reference that was recorded as a problem."""
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_ESCAPE = re.compile(r"\A'(?='*[=+\-@\t\r])")
 _AS_FLOAT = re.compile(r"(-?[0-9]+)[.,]0+")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9][0-9]*")
 _ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}")
@@ -29,7 +31,11 @@ _NEEDS_CARE = re.compile(r"[^\w\0 -]|[^\x00-\x7f]|\0 | \0")
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
     # Two ways to keep a spreadsheet from reading text as a formula or a number.
-    return re.sub(r"""^'(?='*[=+\-@\t\r])|^="(.*)"$""", r"\1", text)
+    return re.sub(r'^="(.*)"$', r"\1", _ESCAPE.sub("", text))
+
+
+def _unescaped(texts: Sequence[str]) -> Sequence[str]:
+    return [_ESCAPE.sub("", text) for text in texts] if "'" in "".join(texts) else texts
 
 
 def loose_key(text: str) -> str:
@@ -47,7 +53,9 @@ def clean_ids(column: Column, log: Log) -> Sequence[str]:
     texts = list(map(_tidy, raw))
     spaced = column.where(lambda text: text.strip() and _INVISIBLE.sub("", text).strip() != text)
     log.repair("ids or types with stray spaces trimmed", column, spaced)
-    log.fault(column, column.where(error_cause), lambda index: error_cause(column.text(index)) or "")
+    log.fault(
+        column, column.where(error_cause), lambda index: error_cause(column.text(index)) or ""
+    )
     rounded = "looks like a long id that a spreadsheet rounded; save the column as text"
     log.fault(column, column.where(_ROUNDED.fullmatch), rounded)
     # Beside 1.5, an id 1.0 is meant as it is written.
@@ -112,10 +120,18 @@ class Register:
 
     def find(self, column: Column, log: Log, blanks: Collection[str] = MISSING) -> Indices:
         """Return each row's index: NONE if blank, UNKNOWN if recorded as a problem."""
+        found = self._exactly(_unescaped(column.texts))
+        if (found != NONE).all():
+            return found[column.codes]
+        # Whatever names an id exactly needs no repair, however odd it looks.
+        others = [
+            text if at == NONE else ""
+            for text, at in zip(column.texts, found.tolist(), strict=True)
+        ]
         known_problems = log.problems.count
-        texts = clean_ids(column, log)
+        texts = clean_ids(replace(column, texts=others), log)
         already_refused = log.problems.count > known_problems
-        found = self._exactly(texts)
+        found = np.where(found == NONE, self._exactly(texts), found)
         respelt, missing = np.zeros((2, len(texts)), dtype=bool)
         for code in np.flatnonzero(found == NONE).tolist():
             text, raw = texts[code], column.texts[code]
@@ -126,7 +142,9 @@ class Register:
                 respelt[code] = found[code] != UNKNOWN
                 missing[code] = found[code] == UNKNOWN and text.lower() in blanks
         found[missing] = NONE
-        log.repair("ids matched despite their letter case or spacing", column, respelt[column.codes])
+        log.repair(
+            "ids matched despite their letter case or spacing", column, respelt[column.codes]
+        )
         log.repair("cells such as NA read as blank", column, missing[column.codes])
         rows: Indices = found[column.codes]
         unknown = rows == UNKNOWN

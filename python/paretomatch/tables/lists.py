@@ -65,13 +65,19 @@ def read_wide(table: Table, student: Indices, schools: Register, log: Log) -> Li
     if too_large := size_fault(applications=sum(int(c.filled().sum()) for c in columns.values())):
         raise InputError([Problem(too_large, table.file)])
     if absent := sorted(set(range(1, max(columns))) - set(columns)):
-        log.note("gaps in the numbering of choice columns", f"no choice {absent[0]} in {table.file}", len(absent))
+        log.note(
+            "gaps in the numbering of choice columns",
+            f"no choice {absent[0]} in {table.file}",
+            len(absent),
+        )
     grid = np.stack([schools.find(column, log, _NO_CHOICE) for column in columns.values()], axis=1)
     rows, places = np.nonzero((grid >= 0) & (student != NONE)[:, None])
     lists = Lists(student[rows], grid[rows, places], places.astype(np.int32))
     repeated, _ = lists.later_mentions()
     for place, column in enumerate(columns.values()) if repeated.any() else ():
-        log.repair(_TWICE, column, np.isin(np.arange(len(grid)), rows[repeated & (places == place)]))
+        log.repair(
+            _TWICE, column, np.isin(np.arange(len(grid)), rows[repeated & (places == place)])
+        )
     return lists.take(~repeated)
 
 
@@ -81,7 +87,9 @@ def read_long(
     """Return the students, every row that names one, and the applications among those rows."""
     ids, names, ranks = (table.columns[name] for name in ("student", "school", "rank"))
     school = schools.find(names, log, _NO_CHOICE)
-    parsed = parse_whole(ranks, log, 2**31 - 2, "a whole number, with the lowest for the first choice")
+    parsed = parse_whole(
+        ranks, log, 2**31 - 2, "a whole number, with the lowest for the first choice"
+    )
     log.fault(ranks, parsed.blank & (school != NONE), "the rank is missing")
     rank = np.nan_to_num(parsed.values, nan=NONE).astype(np.int32)
     del parsed
@@ -108,8 +116,10 @@ def read_long(
     log.fault(
         column,
         tied,
-        lambda i: f"student {students.ids[lists.applicant[i]]} gave this rank to another school "
-        f"in row {column.rows[earlier[i]]}",
+        lambda i: (
+            f"student {students.ids[lists.applicant[i]]} gave this rank to another school "
+            f"in row {column.rows[earlier[i]]}"
+        ),
     )
     return students, rows, lists
 
@@ -118,7 +128,11 @@ def _refuse_differences(column: Column, copies: Mask, first: NDArray[np.intp], l
     keys = np.array([loose_key(text) for text in column.texts], dtype=object)
     differs = np.zeros_like(copies)
     differs[copies] = keys[column.codes[copies]] != keys[column.codes[first[copies]]]
-    log.fault(column, differs, lambda i: f"differs from the same application in row {column.rows[first[i]]}")
+    log.fault(
+        column,
+        differs,
+        lambda i: f"differs from the same application in row {column.rows[first[i]]}",
+    )
 
 
 def _joined(
@@ -139,8 +153,10 @@ def _joined(
     if clash.any():
         apart = np.isin(target, target[applicant[clash & (applicant != applicant[first])]])
         target[apart] = np.flatnonzero(apart)
-    log.repair("ids matched despite their letter case or spacing", ids, target[applicant] != applicant)
+    log.repair(
+        "ids matched despite their letter case or spacing", ids, target[applicant] != applicant
+    )
     kept = np.unique(target[:-1])
-    index = np.where(applicant == NONE, NONE, np.searchsorted(kept, target[applicant]))
+    renumbered = np.where(applicant == NONE, NONE, np.searchsorted(kept, target[applicant]))
     names = [students.ids[each] for each in kept.tolist()]
-    return Register(students.noun, names, students.source), index.astype(np.int32)
+    return Register(students.noun, names, students.source), renumbered.astype(np.int32)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paretomatch._config import PathLike
-from paretomatch._errors import InputError, Problem
+from paretomatch._errors import InputError, Problem, warn
 from paretomatch._files import file_hash
 from paretomatch._parameters import one_of
 from paretomatch.school.data import (
@@ -22,9 +22,9 @@ from paretomatch.school.data import (
 from paretomatch.school.settings import read_config
 from paretomatch.tables import schemas
 from paretomatch.tables.attributes import read_claims, read_lottery, read_types
-from paretomatch.tables.discovery import find_tables, reading
+from paretomatch.tables.discovery import find_tables, open_table, reading
 from paretomatch.tables.headers import Renames, Schema, best_header
-from paretomatch.tables.ids import Register
+from paretomatch.tables.ids import Register, repeats
 from paretomatch.tables.kinds import Kinds
 from paretomatch.tables.lists import choice_columns, read_long, read_wide
 from paretomatch.tables.schools import Schools, bounded_types
@@ -88,6 +88,37 @@ def market_from_frames(
     return _build(sources, Renames(checked_mapping("columns", columns)), Log())
 
 
+def with_other_schools(data: MarketData, path: PathLike) -> MarketData:
+    """Return the market with the capacities and bounds of another table of the same schools."""
+    log = new_log(data.read_options.get("encoding"), data.read_options.get("decimal"))
+    renames = Renames(data.read_options.get("columns", {}))
+    with reading(path) as file:
+        table = open_table(file, ("schools",)).read(schemas.SCHOOLS, renames, log, MAX_SCHOOLS)
+    schools, kinds = Schools.read(table, log), Kinds(bounded_types(table), log)
+    own_type = {kinds.index(str(kind), 1): index for index, kind in enumerate(data.types)}
+    floors, ceilings = schools.bounds(kinds, log)
+    for kind in {*floors, *ceilings} - set(own_type):
+        log.problems.add(Problem(f"the market has no type {kinds.names()[kind]}", table.file))
+    known = Register("school", list(map(str, data.schools)), "the market")
+    index = known.find(table.columns["school"], log, ())
+    for absent in np.setdiff1d(np.arange(len(data.schools)), index):
+        cause = f"school {data.schools[absent]} is missing; give it 0 seats to close it"
+        log.problems.add(Problem(cause, table.file))
+    log.fault(
+        table.columns["school"], repeats(index)[0] & (schools.row_school >= 0), "is here twice"
+    )
+    log.problems.raise_if_any()
+    warn(log.warnings())
+    order = np.argsort(index)
+    return replace(
+        data,
+        capacity=schools.capacity[order],
+        floors={own_type[kind]: bound.take(order) for kind, bound in floors.items()},
+        ceilings={own_type[kind]: bound.take(order) for kind, bound in ceilings.items()},
+        input_paths=(*data.input_paths, str(file.absolute())),
+    )
+
+
 def _read_tables(sources: Mapping[str, Source], renames: Renames, log: Log) -> dict[str, Table]:
     """Read every table; one of applications in wide form comes back as "choices"."""
     tables, complete = {}, True
@@ -149,18 +180,20 @@ def _build(sources: Mapping[str, Source], renames: Renames, log: Log) -> MarketD
     log.problems.raise_if_any()
     if roster is not None:
         listless = np.bincount(lists.applicant, minlength=count)[index] == 0
-        log.repair("students with no list, who stay unassigned", roster.columns["student"], listless)
+        log.repair(
+            "students with no list, who stay unassigned", roster.columns["student"], listless
+        )
     applicant, school, rank = lists.applicant, lists.school, lists.rank
     del long, rows, lists
     return assemble(
         students=students.ids,
-        schools=[schools.register.ids[each] for each in schools.index],
+        schools=[schools.register.ids[each] for each in schools.row_school],
         types=kinds.names(),
         capacity=schools.capacity,
         floors=floors,
         ceilings=ceilings,
         applicant=applicant,
-        school=np.argsort(schools.index).astype(np.int32)[school],
+        school=np.argsort(schools.row_school).astype(np.int32)[school],
         rank=rank,
         warnings=log.warnings(),
         **arguments,

@@ -20,7 +20,9 @@ MISSING = frozenset({"na", "n/a", "nan", "null", "<na>", "\\n"})
 _NO_NUMBER = MISSING | {"none", "-", "--", "\u2013", "\u2014", "."}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(r"([-+]?[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]+))?")
+_GROUPED = re.compile(
+    r"([-+]?[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]+))?"
+)
 _NEEDS_CARE = re.compile(r"[^0-9.\0]|(?<![0-9])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
 
 # Far above the error of a few sums and products, far below any difference that is meant.
@@ -96,7 +98,9 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
             text = text.replace(",", ".")
         spellings.append(text)
 
-    alike = len(unsure) == sum(map(bool, spellings)) and len({spellings[i][-4] for i in unsure}) == 1
+    alike = (
+        len(unsure) == sum(map(bool, spellings)) and len({spellings[i][-4] for i in unsure}) == 1
+    )
     regrouped = np.zeros(len(texts), dtype=bool)
     for index in unsure:
         text = spellings[index]
@@ -175,7 +179,9 @@ def parse_lottery(column: Column, log: Log) -> tuple[NDArray[Any], Mask]:
     return np.array(plain, dtype=object)[column.codes], parsed.blank
 
 
-_YES = frozenset({"1", "1.0", "yes", "y", "true", "t", "x", "eligible", "oui", "vrai", "ja", "wahr"})
+_YES = frozenset(
+    {"1", "1.0", "yes", "y", "true", "t", "x", "eligible", "oui", "vrai", "ja", "wahr"}
+)
 _YES |= {"waar", "si", "sí", "verdadero", "✓"}
 _NO = frozenset({"0", "0.0", "no", "n", "false", "f", "ineligible", "not eligible", "non", "faux"})
 _NO |= {"nee", "nein", "falsch", "onwaar", "falso"}

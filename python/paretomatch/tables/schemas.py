@@ -1,12 +1,27 @@
 """The tables of a school market, and the headers that they are known by."""
 
 import re
+from functools import lru_cache
 
 from paretomatch.tables.headers import Match, Schema, folded, id_spellings, squeezed
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
-_ORDINALS += ("tenth", "eleventh", "twelfth")
-_CHOICE = r"(?:school)?(?:choice|preference|pref|option|wish|rank|school)(?:school)?(?:id|no|number)?"
+_ORDINALS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+    "eleventh",
+    "twelfth",
+)
+_CHOICE = (
+    r"(?:school)?(?:choice|preference|pref|option|wish|rank|school)(?:school)?(?:id|no|number)?"
+)
 _SIDES = {
     "floor": r"floors?|reserved?|reserves|minimum|min",
     "ceiling": r"ceilings?|maximum|max",
@@ -16,6 +31,7 @@ BARE_NUMBER = 1
 """The doubt of a choice column that is headed by its number alone."""
 
 
+@lru_cache(maxsize=1 << 14)
 def numbered_choice(header: str) -> Match | None:
     """Recognise 'choice_1', 'Choice 1', '1st choice', 'first preference' and '1'."""
     key = squeezed(re.sub(r"\(.*?\)|\.0+\s*$", "", header))

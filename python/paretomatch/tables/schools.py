@@ -26,7 +26,7 @@ class Schools(NamedTuple):
 
     table: Table
     register: Register
-    index: Indices
+    row_school: Indices
     capacity: Indices
 
     @classmethod
@@ -59,7 +59,9 @@ class Schools(NamedTuple):
             if side == "floor":
                 floor_columns[index] = column
         causes: dict[int, dict[int, str]] = {}
-        for row, index, cause in bound_faults(self.capacity, *found.values(), kinds.names()):
+        for row, index, cause in bound_faults(
+            self.capacity, found["floor"], found["ceiling"], kinds.names()
+        ):
             causes.setdefault(index, {}).setdefault(row, cause)
         for index, by_row in causes.items():
             wrong = np.isin(np.arange(len(self.capacity)), list(by_row))
@@ -76,7 +78,9 @@ def _read_bound(column: Column, in_percent: bool, log: Log) -> Bound:
     if in_percent and 0 < values[given].max(initial=0) <= 1:
         unsure = given & ~parsed.percent & (values > 0)
         log.fault(column, unsure, "could be a fraction or a percentage; write it like 20%")
-    bad_count = given & ~percent & ((values != np.floor(values)) | (values < 0) | (values > MAX_CAPACITY))
+    bad_count = (
+        given & ~percent & ((values != np.floor(values)) | (values < 0) | (values > MAX_CAPACITY))
+    )
     log.fault(column, bad_count, "must be a whole number of seats, or a percentage like 20%")
     seats = np.where(given & ~percent & ~bad_count, values, NONE).astype(np.int32)
     return Bound(seats, np.where(percent & ~bad_share, values, np.nan))

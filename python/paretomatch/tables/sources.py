@@ -2,7 +2,8 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +38,17 @@ class Source(ABC):
 
     def read(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Table:
         """Return the columns that `schema` knows, without rows that hold no data."""
-        layout = find_layout(self.head(schema, renames, log, limit), self.name, schema, renames, log)
+        layout = find_layout(
+            self.head(schema, renames, log, limit), self.name, schema, renames, log
+        )
         rows, encoded = self.body(layout.row, list(layout.columns.values()), log)
         columns = {
             name: Column(self.name, layout.headers[index], rows, *each, self.writes_points)
             for (name, index), each in zip(layout.columns.items(), encoded, strict=True)
         }
-        return _without_clutter(Table(self.name, columns), schema.required[0], log)
+        return _without_clutter(
+            Table(self.name, columns), schema.required[0], schema.known_ids, log
+        )
 
     def refuse(self, cause: str, row: int | None = None) -> InputError:
         """Return an error about this source."""
@@ -55,7 +60,7 @@ class Source(ABC):
             raise self.refuse(f"has more than the limit of {limit:,} rows")
 
 
-def _without_clutter(table: Table, key: str, log: Log) -> Table:
+def _without_clutter(table: Table, key: str, known_ids: Container[str], log: Log) -> Table:
     """Drop blank rows, repeats of the header, and totals or notes under the table."""
     ids = table.columns[key]
     cells = np.zeros(len(ids.codes), dtype=np.int16)
@@ -72,10 +77,12 @@ def _without_clutter(table: Table, key: str, log: Log) -> Table:
     footer = np.zeros_like(kept)
     tail = np.flatnonzero(kept)[-10:].tolist()
     lone_run: list[int] = []
-    for previous, index in reversed(list(zip(tail, tail[1:], strict=False))):
+    for previous, index in reversed(list(pairwise(tail))):
         first = next(text for c in table.columns.values() if (text := c.text(index).strip()))
         lone = cells[index] == 1 and len(table.columns) > 1
-        total = re.fullmatch(r"(grand |sub)?(totals?|sum)\s*:?", first, re.IGNORECASE)
+        total = re.fullmatch(r"(grand |sub)?totals?\s*:?", first, re.IGNORECASE)
+        if ids.text(index) in known_ids:
+            break
         if total or (lone and re.match(r"#\s|\*|(source|notes?)\s*:", first, re.IGNORECASE)):
             footer[[index, *lone_run]] = True
         elif lone and " " in first:
@@ -134,7 +141,9 @@ class TextFile(Source):
         text, self._text = self._text, ""
         width = len(self._head[header])
         try:
-            rows, columns, overlong = _native.read_columns(text, self._separator, header + 1, width, wanted)
+            rows, columns, overlong = _native.read_columns(
+                text, self._separator, header + 1, width, wanted
+            )
         except ValueError as error:
             raise self.refuse("a quotation mark opens and does not close", error.args[0]) from None
         cause = f"has more cells than the header's {width}; put quotes around text with a "
@@ -173,7 +182,12 @@ class Frame(Source):
                 codes, values = (self._from_pandas if self._pandas else self._from_polars)(index)
             except TypeError:
                 raise self.refuse(f"column {index + 1} must hold text or numbers") from None
-            columns.append((np.where(codes < 0, len(values), codes).astype(np.int32), [*map(cell_text, values), ""]))
+            columns.append(
+                (
+                    np.where(codes < 0, len(values), codes).astype(np.int32),
+                    [*map(cell_text, values), ""],
+                )
+            )
         return np.arange(1, len(columns[0][0]) + 1, dtype=np.int32), list(columns)
 
     def _from_pandas(self, index: int) -> tuple[Any, list[Any]]:
@@ -213,7 +227,7 @@ class ParquetFile(Frame):
 
 def checked_mapping(name: str, given: object) -> Mapping[str, str]:
     """Return an option that must map text to text; TOML's dotted keys arrive nested."""
-    flat = {}
+    flat: dict[Any, Any] = {}
     for key, value in given.items() if isinstance(given, Mapping) else ():
         inner = value.items() if isinstance(value, Mapping) else [(None, value)]
         flat |= {key if part is None else f"{key}.{part}": text for part, text in inner}

@@ -30,7 +30,7 @@ class Column:
 
     def text(self, index: int) -> str:
         """Return the cell at a row's index."""
-        return self.texts[self.codes[index]]
+        return self.texts[int(self.codes[index])]
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """Return which rows' cells pass `test`."""
@@ -87,7 +87,7 @@ class Log:
                 column.header,
                 _shortened(column.text(index)),
             )
-            for index in indices
+            for index in map(int, indices)
         )
         self.problems.extend(found, len(indices))
 
@@ -105,7 +105,8 @@ class Log:
     def warnings(self) -> list[str]:
         """Return a sentence for each kind of repair."""
         return [
-            f"{what}: {each.count:,}, such as {each.example}" for what, each in self._repairs.items()
+            f"{what}: {each.count:,}, such as {each.example}"
+            for what, each in self._repairs.items()
         ]
 
 

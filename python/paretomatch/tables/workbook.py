@@ -36,7 +36,10 @@ def _opened(path: Path) -> Iterator[Any]:
         with path.open("rb") as file, warnings.catch_warnings():
             # openpyxl warns of every feature that it would not write back.
             warnings.filterwarnings("ignore", module="openpyxl")
-            if sum(item.file_size for item in zipfile.ZipFile(file).infolist()) > MAX_UNPACKED_BYTES:
+            if (
+                sum(item.file_size for item in zipfile.ZipFile(file).infolist())
+                > MAX_UNPACKED_BYTES
+            ):
                 cause = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB"
                 raise InputError([Problem(cause, path.name)])
             yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
@@ -77,7 +80,7 @@ class Sheet(Source):
         sheet = book[self.title]
         # Some programs record a wrong size, which would cut the sheet short.
         sheet.reset_dimensions()
-        return iter(sheet.iter_rows())
+        yield from sheet.iter_rows()
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
         with _opened(self.path) as book:
@@ -105,4 +108,6 @@ class Sheet(Source):
             if column in columns and row >= first:
                 columns[column][row - first] = 1
         rows = np.arange(first, first + len(cells[0]), dtype=np.int32)
-        return rows, [(columns[i + 1], list(texts)) for i, texts in zip(wanted, distinct, strict=True)]
+        return rows, [
+            (columns[i + 1], list(texts)) for i, texts in zip(wanted, distinct, strict=True)
+        ]

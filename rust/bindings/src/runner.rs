@@ -1,6 +1,5 @@
 //! Runs a search off the GIL while the calling thread watches the clock and Ctrl-C.
 
-use std::panic::resume_unwind;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
@@ -21,13 +20,16 @@ pub struct Run {
 /// Why the search was asked to stop: `"time_limit"` or `"interrupt"`.
 pub type StopReason = Option<&'static str>;
 
-/// Runs `work` on a pool of its own, since rayon's global pool hangs in a forked child.
-pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+/// Each call gets a pool of its own, since rayon's global pool hangs in a forked child.
+fn new_pool(threads: usize) -> PyResult<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| {
+    pool.map_err(|error| {
         PyRuntimeError::new_err(format!("cannot start {threads} threads: {error}"))
-    })?;
-    Ok(pool.install(work))
+    })
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    Ok(new_pool(threads)?.install(work))
 }
 
 /// The reason to report: a search that ended as the time ran out is whole, but Ctrl-C is never lost.
@@ -59,26 +61,24 @@ impl Run {
             }
             control.stop();
         };
+        let pool = new_pool(self.threads)?;
         let found = py.detach(|| {
-            std::thread::scope(|scope| {
+            pool.in_place_scope(|scope| {
                 watch();
-                // The channel closes when the worker ends, even by a panic.
-                let (alive, ended) = channel::<()>();
-                let worker = scope.spawn(move || {
-                    let _alive = alive;
-                    on_threads(self.threads, || search(control))
-                });
+                let (sender, outcome) = channel();
+                scope.spawn(move |_| drop(sender.send(search(control))));
                 loop {
                     let left = time_left().filter(|_| !control.stopped());
                     let wait = left.map_or(POLL_INTERVAL, |left| left.min(POLL_INTERVAL));
-                    let running = ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+                    let received = outcome.recv_timeout(wait);
                     watch();
-                    if !running {
-                        break worker.join().unwrap_or_else(|panic| resume_unwind(panic));
+                    if !matches!(received, Err(RecvTimeoutError::Timeout)) {
+                        break received;
                     }
                 }
             })
-        })?;
+        });
+        let found = found.expect("a search that sends nothing has panicked, and its scope with it");
         failure.map_or(Ok((found, reason)), Err)
     }
 

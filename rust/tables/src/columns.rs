@@ -5,12 +5,14 @@ use indexmap::IndexSet;
 
 use crate::{Rows, UnclosedQuote};
 
+type Texts<'a> = IndexSet<Cow<'a, str>, RandomState>;
+
 /// The rows that are not blank.
 #[derive(Default)]
 pub struct Columns<'a> {
     pub rows: Vec<u32>,
     /// Per column: each row's index among the distinct texts, and those texts.
-    pub columns: Vec<(Vec<u32>, IndexSet<Cow<'a, str>, RandomState>)>,
+    pub columns: Vec<(Vec<u32>, Texts<'a>)>,
     /// Rows with a filled cell past the last header.
     pub overlong: Vec<u32>,
 }

@@ -52,7 +52,7 @@ impl GaProbe {
 
     fn mutate(&self, students: Vec<u32>, seed: u64) -> PyResult<Vec<u32>> {
         let parent = self.permutation(&students)?;
-        let mutant = self.with(|problem| problem.mutate(&parent, 0, &mut Rng::new(seed)))?;
+        let mutant = self.with(|problem| problem.mutate(&parent, &mut Rng::new(seed)))?;
         Ok(mutant.unwrap_or(parent).to_students(students.len()))
     }
 }

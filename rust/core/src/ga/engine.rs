@@ -49,7 +49,7 @@ impl<C> Clone for Member<C> {
 #[derive(Clone, Copy)]
 enum Task {
     Cross { mother: usize, father: usize, seed: u64 },
-    Mutate { parent: usize, number: usize, seed: u64 },
+    Mutate { parent: usize, seed: u64 },
 }
 
 /// A contender for the next generation.
@@ -223,8 +223,8 @@ impl<P: Problem> Engine<'_, P> {
         }
         let expected = self.settings.mutation * (size * self.problem.mutation_sites()) as f64;
         let mutations = expected as usize + usize::from(rng.chance(expected.fract()));
-        for number in 0..mutations {
-            tasks.push(Task::Mutate { parent: rng.below(size), number, seed: rng.bits() });
+        for _ in 0..mutations {
+            tasks.push(Task::Mutate { parent: rng.below(size), seed: rng.bits() });
         }
         tasks
     }
@@ -241,9 +241,9 @@ impl<P: Problem> Engine<'_, P> {
                 let children = self.problem.crossover(mother, father, &mut Rng::new(seed));
                 children.map(|child| self.admit(child).map(Candidate::Child))
             }
-            Task::Mutate { parent, number, seed } => {
+            Task::Mutate { parent, seed } => {
                 let original = &selected[parent].chromosome;
-                let candidate = match self.problem.mutate(original, number, &mut Rng::new(seed)) {
+                let candidate = match self.problem.mutate(original, &mut Rng::new(seed)) {
                     None => Some(Candidate::Parent(parent)),
                     Some(mutant) => self.admit(mutant).map(|member| match store {
                         true => Candidate::Child(member),

@@ -35,14 +35,8 @@ pub trait Problem: Sync {
         rng: &mut Rng,
     ) -> [Self::Chromosome; 2];
 
-    /// A changed copy, or `None` if nothing changed. `number` counts the generation's mutations,
-    /// so that a problem with several operators can take them in turn.
-    fn mutate(
-        &self,
-        parent: &Self::Chromosome,
-        number: usize,
-        rng: &mut Rng,
-    ) -> Option<Self::Chromosome>;
+    /// A changed copy, or `None` if nothing changed.
+    fn mutate(&self, parent: &Self::Chromosome, rng: &mut Rng) -> Option<Self::Chromosome>;
 
     /// How many chances to mutate one chromosome has in a generation.
     fn mutation_sites(&self) -> usize {

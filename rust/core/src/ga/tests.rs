@@ -26,7 +26,7 @@ impl Problem for OneMax {
         [mother ^ swapped, father ^ swapped]
     }
 
-    fn mutate(&self, parent: &u32, _: usize, rng: &mut Rng) -> Option<u32> {
+    fn mutate(&self, parent: &u32, rng: &mut Rng) -> Option<u32> {
         Some(parent ^ (1 << rng.below(32)))
     }
 

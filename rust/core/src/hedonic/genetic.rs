@@ -21,7 +21,8 @@ pub struct HedonicGa<'a> {
 struct Scratch {
     coalitions: Vec<Coalition>,
     offers: Vec<(u16, Offer)>,
-    used: Vec<bool>,
+    sizes: Vec<u16>,
+    in_use: Vec<u16>,
 }
 
 thread_local! {
@@ -92,32 +93,73 @@ impl Problem for HedonicGa<'_> {
         [[&mother[..cut], &father[cut..]].concat(), [&father[..cut], &mother[cut..]].concat()]
     }
 
-    /// In turn: merges one coalition into another, or moves one player, possibly to be alone.
-    fn mutate(&self, parent: &Vec<u16>, number: usize, rng: &mut Rng) -> Option<Vec<u16>> {
-        SCRATCH.with_borrow_mut(|Scratch { used, .. }| {
-            used.clear();
-            used.resize(parent.len(), false);
-            parent.iter().for_each(|&label| used[label as usize] = true);
-            let count = used.iter().filter(|&&used| used).count();
-            let in_use =
-                || (0..).zip(used.iter()).filter(|(_, used)| **used).map(|(label, _)| label);
-            if number.is_multiple_of(2) {
-                let from: u16 = in_use().nth(rng.below(count))?;
-                let into = in_use().filter(|&label| label != from).nth(rng.below(count - 1))?;
-                return Some(parent.iter().map(|&l| if l == from { into } else { l }).collect());
+    /// One mutation, and then further ones while a coin comes up heads: two on average, so each
+    /// kind is applied the expected number of times. A single step seldom beats a stable partition.
+    fn mutate(&self, parent: &Vec<u16>, rng: &mut Rng) -> Option<Vec<u16>> {
+        let mut labels = parent.clone();
+        SCRATCH.with_borrow_mut(|Scratch { sizes, in_use, .. }| {
+            sizes.clear();
+            sizes.resize(labels.len(), 0);
+            labels.iter().for_each(|&label| sizes[label as usize] += 1);
+            in_use.clear();
+            in_use
+                .extend((0..).zip(&*sizes).filter(|(_, size)| **size > 0).map(|(label, _)| label));
+            let mut partition = Mutant { labels: &mut labels, sizes, in_use };
+            loop {
+                if rng.chance(0.5) {
+                    partition.merge(rng)
+                } else {
+                    partition.move_player(rng)
+                }
+                if rng.chance(0.5) {
+                    break;
+                }
             }
-            let player = rng.below(parent.len());
-            let own = *parent.get(player)?;
-            let vacant = || used.iter().position(|&used| !used).map(|label| label as u16);
-            let into =
-                in_use().filter(|&label| label != own).nth(rng.below(count)).or_else(vacant)?;
-            let mut mutant = parent.clone();
-            mutant[player] = into;
-            Some(mutant)
-        })
+        });
+        (labels != *parent).then_some(labels)
     }
 
     fn mutation_sites(&self) -> usize {
         self.baseline.len()
+    }
+}
+
+/// A partition being mutated, with the size of each label and the labels in use.
+struct Mutant<'a> {
+    labels: &'a mut [u16],
+    sizes: &'a mut [u16],
+    in_use: &'a mut Vec<u16>,
+}
+
+impl Mutant<'_> {
+    /// Moves a whole coalition into another.
+    fn merge(&mut self, rng: &mut Rng) {
+        if self.in_use.len() < 2 {
+            return;
+        }
+        let from = self.in_use.swap_remove(rng.below(self.in_use.len()));
+        let into = self.in_use[rng.below(self.in_use.len())];
+        self.labels
+            .iter_mut()
+            .for_each(|label| *label = if *label == from { into } else { *label });
+        self.sizes[into as usize] += std::mem::take(&mut self.sizes[from as usize]);
+    }
+
+    /// Moves one player to a second one's coalition or, if that is their own, to a new one.
+    fn move_player(&mut self, rng: &mut Rng) {
+        let Some(&drawn) = rng.pick(self.labels) else { return };
+        let player = rng.below(self.labels.len());
+        let (own, mut into) = (self.labels[player], drawn);
+        if into == own {
+            let Some(vacant) = self.sizes.iter().position(|&size| size == 0) else { return };
+            into = vacant as u16;
+            self.in_use.push(into);
+        }
+        self.labels[player] = into;
+        self.sizes[into as usize] += 1;
+        self.sizes[own as usize] -= 1;
+        if self.sizes[own as usize] == 0 {
+            self.in_use.retain(|&label| label != own);
+        }
     }
 }

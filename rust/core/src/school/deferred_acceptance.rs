@@ -32,7 +32,8 @@ pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
     for newcomer in lottery.proposing_order(market) {
         let (mut student, mut next) = (newcomer, market.list(newcomer).start);
         'chain: loop {
-            for index in next..market.list(student).end {
+            let untried = next..market.list(student).end;
+            for index in untried {
                 let application = market.application(index);
                 if application.priority == NONE {
                     continue;

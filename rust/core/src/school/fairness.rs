@@ -21,8 +21,8 @@ fn replace_movers(problem: &Circulation, chosen: &mut [u32], luck: impl Fn(usize
     let mut moves = Vec::new();
     for unit in 0..chosen.len() as u32 {
         let from = all[stay(unit) as usize];
-        for index in problem.choices.range(unit as usize).start..stay(unit) as usize {
-            let to = all[index];
+        let first = problem.choices.range(unit as usize).start;
+        for (index, to) in (first..).zip(&all[first..stay(unit) as usize]) {
             let route = (u64::from(from.node) << 32 | u64::from(to.node), to.value - from.value);
             moves.push((route, luck(unit as usize, index), unit, index as u32));
         }

@@ -1,1 +1,225 @@
+//! The searches against brute force, with stability written straight from its definition.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rayon::prelude::*;
+
+use super::genetic::{Permutation, SchoolGa};
+use super::*;
+use crate::ga::Problem;
+use crate::random::Rng;
+use crate::{Control, NONE};
+
+/// A tiny market. Students tend to have their best priorities at their worst choices, which is
+/// what leaves room for exchanges.
+fn tiny_market(rng: &mut Rng) -> MarketInput {
+    let (schools, kinds) = (3 + rng.below(3) as u32, 1 + rng.below(3));
+    let mut input = MarketInput { offsets: vec![0], ..MarketInput::default() };
+    for school in 0..schools {
+        let capacity = [0, 1, 1, 1, 2, 2, 2, 2, 3, 3][rng.below(10)];
+        input.capacity.push(capacity);
+        let mut unreserved = capacity;
+        for kind in 0..kinds as u32 {
+            let floor = if rng.chance(0.3) { rng.below(unreserved as usize + 1) as u32 } else { 0 };
+            unreserved -= floor;
+            input.floors.push(Bound { school, kind, seats: floor });
+            if rng.chance(0.3) {
+                input.ceilings.push(Bound { school, kind, seats: floor + rng.below(2) as u32 });
+            }
+        }
+    }
+    let (per_application, classes) = (rng.chance(0.5), 1 + rng.below(3));
+    for _ in 0..(input.capacity.iter().sum::<u32>() as usize + rng.below(2)).min(9) {
+        let mut list: Vec<u32> = (0..schools).collect();
+        rng.shuffle(&mut list);
+        list.truncate(3 + rng.below(3));
+        let own_kind = rng.below(kinds);
+        for (place, &school) in list.iter().enumerate() {
+            let priority = if place == 0 { 1 + rng.below(classes) } else { rng.below(3) / 2 };
+            input.school.push(school);
+            input.kind.push(if per_application { rng.below(kinds) } else { own_kind } as u32);
+            input.priority.push(if rng.chance(0.02) { NONE } else { priority as u32 });
+        }
+        input.offsets.push(input.school.len() as u32);
+    }
+    input
+}
+
+fn is_stable(input: &MarketInput, seats: &[u32]) -> bool {
+    let held = || seats.iter().filter(|&&seat| seat != NONE).map(|&seat| seat as usize);
+    let tier = |at: usize, extra: usize| {
+        let pool = (input.school[at], input.kind[at]);
+        let count = held().filter(|&s| (input.school[s], input.kind[s]) == pool).count() + extra;
+        let passed = |b: &&Bound| (b.school, b.kind) == pool && count > b.seats as usize;
+        input.floors.iter().chain(&input.ceilings).filter(passed).count()
+    };
+    let blocks = |wish: usize| {
+        let there = || held().filter(|&seat| input.school[seat] == input.school[wish]);
+        let outranks = |seat: usize| match input.kind[seat] == input.kind[wish] {
+            true => input.priority[wish] < input.priority[seat],
+            false => (tier(wish, 1), input.priority[wish]) < (tier(seat, 0), input.priority[seat]),
+        };
+        there().count() < input.capacity[input.school[wish] as usize] as usize
+            || there().any(outranks)
+    };
+    let wishes = seats.iter().zip(input.offsets.windows(2)).flat_map(|(&s, o)| o[0]..s.min(o[1]));
+    !wishes.map(|wish| wish as usize).any(|wish| input.priority[wish] != NONE && blocks(wish))
+}
+
+/// Every stable matching that is no worse for anyone than `worst`.
+fn stable_matchings(input: &MarketInput, worst: &[u32]) -> Vec<Vec<u32>> {
+    fn extend(
+        input: &MarketInput,
+        worst: &[u32],
+        free: &mut [u32],
+        seats: &mut Vec<u32>,
+        found: &mut Vec<Vec<u32>>,
+    ) {
+        let student = seats.len();
+        if student == worst.len() {
+            return found.extend(is_stable(input, seats).then(|| seats.clone()));
+        }
+        let listed = input.offsets[student]..input.offsets[student + 1];
+        for seat in listed.chain([NONE]).filter(|&seat| seat <= worst[student]) {
+            seats.push(seat);
+            match input.school.get(seat as usize).map(|&school| school as usize) {
+                None => extend(input, worst, free, seats, found),
+                Some(school) if free[school] > 0 && input.priority[seat as usize] != NONE => {
+                    free[school] -= 1;
+                    extend(input, worst, free, seats, found);
+                    free[school] += 1;
+                }
+                Some(_) => {}
+            }
+            seats.pop();
+        }
+    }
+    let mut found = Vec::new();
+    extend(input, worst, &mut input.capacity.clone(), &mut Vec::new(), &mut found);
+    found
+}
+
+/// Draws up to three times, to get more markets that can be improved.
+fn draw(seed: u64) -> (MarketInput, Market, Lottery, Rng) {
+    let mut rng = Rng::new(seed);
+    let mut draws_left = 3;
+    loop {
+        let input = tiny_market(&mut rng);
+        let market = Market::new(input.clone()).unwrap();
+        let multiple = rng.chance(0.5);
+        let count = if multiple { market.applications() } else { market.students() };
+        let numbers: Vec<u64> = (0..count).map(|_| rng.bits()).collect();
+        let lottery = Lottery::from_numbers(&market, &numbers, multiple).unwrap();
+        let baseline = deferred_acceptance(&market, &lottery);
+        draws_left -= 1;
+        if draws_left == 0 || rounds::helpful_exchange(&market, &baseline).is_some() {
+            return (input, market, lottery, rng);
+        }
+    }
+}
+
+const OBJECTIVES: [Objective; 3] = [Objective::Ranks, Objective::Utility, Objective::Students];
+
+/// Checks one market, and says whether its baseline could be improved.
+fn check_searches(seed: u64) -> bool {
+    let (input, market, lottery, mut rng) = draw(seed);
+    let (objective, control) = (OBJECTIVES[rng.below(3)], Control::default());
+    let baseline = deferred_acceptance(&market, &lottery);
+    let improvements = stable_matchings(&input, &baseline);
+    assert!(improvements.contains(&baseline), "seed {seed}: the baseline is unstable");
+    let dominated = |seats: &Vec<u32>| {
+        let dominates =
+            |other: &Vec<u32>| other != seats && other.iter().zip(seats).all(|(a, b)| a <= b);
+        improvements.iter().any(dominates)
+    };
+    let gains = objective::Gains::new(&market, &baseline, objective);
+    let reduced = reduction::Reduction::new(&market, &baseline, &gains, &control);
+    let bound = reduced.upper_bound(&control).unwrap();
+    for seats in &improvements {
+        assert_eq!(
+            rounds::helpful_exchange(&market, seats).is_some(),
+            dominated(seats),
+            "seed {seed}"
+        );
+        let restricted = reduced.restrict(seats);
+        assert_eq!(&reduced.expand(&baseline, &restricted), seats, "seed {seed}");
+        assert!(reduced.worth(&restricted) <= bound, "seed {seed}");
+    }
+    let greedy = rounds::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
+    let (searched, _) =
+        hybrid::hybrid(&market, &baseline, &lottery, objective, 0.02, seed, &control).unwrap();
+    for seats in [&greedy.seats, &searched.seats] {
+        assert!(improvements.contains(seats) && !dominated(seats), "seed {seed}");
+    }
+    let worth = |seats| reduced.worth(&reduced.restrict(seats));
+    assert!(worth(&searched.seats) >= worth(&greedy.seats), "seed {seed}");
+    improvements.len() > 1
+}
+
+fn check_many(markets: u64) {
+    let improvable = (0..markets).into_par_iter().filter(|&seed| check_searches(seed)).count();
+    println!("{markets} markets agree with brute force; {improvable} could be improved");
+    assert!(improvable as u64 * 5 > markets, "only {improvable} markets could be improved");
+}
+
+#[test]
+fn no_stable_matching_dominates_what_cycles_and_hybrid_return() {
+    check_many(20_000);
+}
+
+#[test]
+#[ignore = "takes a minute: cargo test --release -- --ignored --nocapture"]
+fn a_million_tiny_markets() {
+    check_many(1_000_000);
+}
+
+#[test]
+fn inconsistent_input_is_an_error() {
+    let valid = tiny_market(&mut Rng::new(1));
+    let faults: [fn(&mut MarketInput); 5] = [
+        |input| input.school[0] = 99,
+        |input| input.school[1] = input.school[0],
+        |input| input.offsets[1] = 9999,
+        |input| input.kind.clear(),
+        |input| input.floors.iter_mut().for_each(|floor| floor.seats = 99),
+    ];
+    assert!(Market::new(valid.clone()).is_ok());
+    for fault in faults {
+        let mut input = valid.clone();
+        fault(&mut input);
+        assert!(Market::new(input).is_err());
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn fitness_from_differences_equals_full_evaluation(seed: u64) {
+        let (_, market, lottery, mut rng) = draw(seed);
+        let baseline = deferred_acceptance(&market, &lottery);
+        let problem = SchoolGa::new(&market, &baseline, OBJECTIVES[rng.below(3)], 0.1);
+        let mut chromosome = problem.baseline();
+        for _ in 0..12 {
+            let mut students = chromosome.to_students(baseline.len());
+            let child = match rng.below(3) {
+                0 if !students.is_empty() => {
+                    students.swap(rng.below(baseline.len()), rng.below(baseline.len()));
+                    Permutation::from_students(&students)
+                }
+                1 => problem.crossover(&chromosome, &problem.random(&mut rng), &mut rng)[0].clone(),
+                _ => problem.mutate(&chromosome, &mut rng).unwrap_or_default(),
+            };
+            let full = problem.decode(&child).map_or(0.0, |seats| problem.full_fitness(&seats));
+            prop_assert_eq!(problem.fitness(&child), full);
+            if full > 0.0 {
+                chromosome = child;
+            }
+        }
+    }
+}

@@ -169,7 +169,7 @@ impl Problem for SchoolGa<'_> {
         [mother.pmx(father, segment.clone()), father.pmx(mother, segment)]
     }
 
-    fn mutate(&self, parent: &Permutation, _: usize, rng: &mut Rng) -> Option<Permutation> {
+    fn mutate(&self, parent: &Permutation, rng: &mut Rng) -> Option<Permutation> {
         self.follow_wishes(parent, rng)
     }
 }

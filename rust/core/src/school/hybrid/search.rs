@@ -180,7 +180,7 @@ impl Problem for Search<'_> {
         [first, second]
     }
 
-    fn mutate(&self, parent: &Genes, _: usize, rng: &mut Rng) -> Option<Genes> {
+    fn mutate(&self, parent: &Genes, rng: &mut Rng) -> Option<Genes> {
         let mut genes = parent.clone();
         loop {
             let school = rng.pick(self.genome.schools())?.clone();

@@ -1,0 +1,58 @@
+# Needs Python 3.11 or later and Rust. Each target sets up the environment that it uses.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PEERS := $(CURDIR)/.venv-benchmarks/bin
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PYO3_PYTHON := $(BIN)/python
+
+.PHONY: demo test build lint test-rust test-python test-wheel test-source dist benchmark
+
+demo: build
+	$(BIN)/paretomatch generate namur --classes 4 --seed 1 --out out/demo/district --force
+	$(BIN)/paretomatch solve out/demo/district --seed 1 --out out/demo/results
+
+test: lint test-rust test-python test-wheel
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --no-compile --group dev
+	touch $@
+
+build: .venv/ready
+	$(BIN)/maturin develop --quiet --release --locked
+
+lint: build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml paretomatch._native
+	cargo fmt --check
+	cargo clippy --quiet --locked --all-targets -- --deny warnings
+
+test-rust:
+	cargo test --quiet --locked --lib --package paretomatch-core --package paretomatch-tables
+
+test-python: build
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+
+dist: .venv/ready
+	rm -rf dist
+	$(BIN)/maturin build --quiet --release --locked --out dist
+	$(BIN)/maturin sdist --out dist
+
+test-wheel: dist
+	$(BIN)/python tests/installed.py dist/*.whl
+
+# Compiles everything twice more, so it is not part of `test`. The git URL gives the last commit.
+test-source: dist
+	$(BIN)/python tests/installed.py dist/*.tar.gz
+	$(BIN)/python tests/installed.py "git+file://$(CURDIR)"
+
+# The peers get an environment of their own. Choose parts with `make benchmark PARTS="speed scale"`.
+benchmark: dist
+	$(PYTHON) -m venv .venv-benchmarks
+	$(PEERS)/python -m pip install --quiet "pip>=25.1"
+	$(PEERS)/python -m pip install --quiet --group benchmarks dist/*.whl
+	$(PEERS)/python -m pip install --quiet --force-reinstall --no-deps dist/*.whl
+	$(PEERS)/python -m benchmarks $(PARTS)

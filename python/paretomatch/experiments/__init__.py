@@ -1,0 +1,1 @@
+"""Many independent runs, on local cores or a Dask cluster."""

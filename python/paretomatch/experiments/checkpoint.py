@@ -1,0 +1,86 @@
+"""The saved state of an unfinished experiment."""
+
+import json
+import zipfile
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paretomatch._config import PathLike
+from paretomatch._errors import InputError, Problem
+from paretomatch._files import staged
+from paretomatch.experiments.job import Job
+from paretomatch.experiments.tally import Tally
+
+FORMAT_VERSION = 1
+
+
+class Saved(NamedTuple):
+    """The runs before `done` are in the tally."""
+
+    fingerprint: dict[str, Any]
+    done: int
+    tally: Tally
+
+
+class Checkpoint:
+    """One file in the output folder. It holds arrays and JSON, and never a pickle."""
+
+    def __init__(self, folder: PathLike, name: str) -> None:
+        self.path = Path(folder, f"{name}.checkpoint.npz")
+
+    def _refuse(self, cause: str) -> InputError:
+        advice = "pass --restart (restart=True in Python) to discard it, or choose another folder"
+        return InputError([Problem(f"{cause}; {advice}", str(self.path))])
+
+    def load(self) -> Saved | None:
+        """Return what was saved, if anything."""
+        if not self.path.exists():
+            return None
+        try:
+            with self.path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+                sums = {name: stored[name] for name in stored.files}
+            state = json.loads(sums.pop("state").tobytes())
+            version = state["format_version"]
+            histograms = {tuple(key): Counter(dict(pairs)) for key, pairs in state["histograms"]}
+            saved = Saved(state["fingerprint"], state["done"], Tally(histograms, sums))
+        except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
+            raise self._refuse("this record of an interrupted run is damaged") from None
+        if version != FORMAT_VERSION:
+            raise self._refuse("this record of an interrupted run is from a later paretomatch")
+        return saved
+
+    def seed(self) -> int | None:
+        """Return the interrupted run's seed, for a user who gave none then or now."""
+        saved = self.load()
+        return None if saved is None else int(saved.fingerprint["seed"])
+
+    def resume(self, job: Job) -> tuple[int, Tally]:
+        """Return how far the job had got, refusing the state of any other job."""
+        saved, wanted = self.load(), json.loads(json.dumps(job.fingerprint()))
+        if saved is None:
+            return 0, Tally()
+        names = sorted({*wanted, *saved.fingerprint})
+        if differing := [name for name in names if wanted.get(name) != saved.fingerprint.get(name)]:
+            raise self._refuse(
+                f"the interrupted run here differs from this one in: {', '.join(differing)}"
+            )
+        return saved.done, saved.tally
+
+    def save(self, job: Job, done: int, tally: Tally) -> None:
+        """Replace the saved state, whole or not at all."""
+        state = {
+            "format_version": FORMAT_VERSION,
+            "fingerprint": job.fingerprint(),
+            "done": done,
+            "histograms": [(key, list(counts.items())) for key, counts in tally.histograms.items()],
+        }
+        arrays: dict[str, Any] = {"state": np.frombuffer(json.dumps(state).encode(), np.uint8)}
+        with staged(self.path.parent) as stage:
+            np.savez(stage / self.path.name, **arrays | tally.sums)
+
+    def discard(self) -> None:
+        """Remove the saved state."""
+        self.path.unlink(missing_ok=True)

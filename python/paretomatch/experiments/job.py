@@ -1,0 +1,41 @@
+"""What every experiment is: numbered runs, each decided by its number alone."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from paretomatch._native import __version__
+from paretomatch._parameters import Progress
+from paretomatch.experiments.tally import Tally
+
+
+class Job(ABC):
+    """It is pickled once for each worker of a cluster."""
+
+    runs: int
+    seed: int
+    batch: int
+    """Runs per task: about a second's worth. No result depends on it."""
+
+    @abstractmethod
+    def identity(self) -> dict[str, Any]:
+        """Return, as JSON values, all that the results depend on besides the seed."""
+
+    @abstractmethod
+    def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
+        """Do one run on one thread. `heartbeat` may raise to abandon it."""
+
+    def fingerprint(self) -> dict[str, Any]:
+        """Return what must be equal for an interrupted run to be resumed."""
+        return {"version": __version__, "seed": self.seed, "runs": self.runs, **self.identity()}
+
+
+def run_batch(job: Job, numbers: range, version: str, heartbeat: Progress | None = None) -> Tally:
+    """Do some runs, wherever this is called."""
+    if version != __version__:
+        raise RuntimeError(f"a worker has paretomatch {__version__}, but {version} is needed")
+    tally = Tally()
+    for number in numbers:
+        if heartbeat is not None:
+            heartbeat(0, 0)
+        job.run(number, tally, heartbeat)
+    return tally

@@ -1,0 +1,47 @@
+"""The four results of Marelli, Nicolò and Carletti (2013), run again beside their figures."""
+
+from paretomatch._config import PathLike
+from paretomatch._files import check_destination, staged, write_json
+from paretomatch._parameters import Progress, resolve_seed, resolve_threads
+from paretomatch.experiments.checkpoint import Checkpoint
+from paretomatch.experiments.paper.example import Example
+from paretomatch.experiments.paper.experiment import Experiment
+from paretomatch.experiments.paper.figure1 import Figure1
+from paretomatch.experiments.paper.table1 import Table1
+from paretomatch.experiments.paper.table5 import Table5
+from paretomatch.experiments.runner import run_job
+
+EXPERIMENTS: dict[str, type[Experiment]] = {
+    "example": Example,
+    "figure1": Figure1,
+    "table5": Table5,
+    "table1": Table1,
+}
+
+FORMAT_VERSION = 1
+DEFAULT_SEED = 2013
+
+
+def reproduce(
+    name: str,
+    out: PathLike,
+    quick: bool,
+    seed: int | None,
+    threads: int | None,
+    scheduler: str | None,
+    restart: bool,
+    progress: Progress | None,
+) -> str:
+    """Run one experiment, write its files, and return its findings in words."""
+    job = EXPERIMENTS[name](resolve_seed(DEFAULT_SEED if seed is None else seed), quick)
+    check_destination(out, (), ())
+    checkpoint = Checkpoint(out, name)
+    if restart:
+        checkpoint.discard()
+    tally = run_job(job, resolve_threads(threads), scheduler, checkpoint, progress)
+    with staged(out) as stage:
+        findings = job.write(tally, stage)
+        record = {"format_version": FORMAT_VERSION, **job.fingerprint(), "findings": findings}
+        write_json(stage / f"{name}.json", record)
+    checkpoint.discard()
+    return "\n".join(findings)

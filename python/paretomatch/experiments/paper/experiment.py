@@ -1,0 +1,40 @@
+"""What the paper's experiments have in common."""
+
+from abc import abstractmethod
+from pathlib import Path
+from typing import Any
+
+from paretomatch.experiments.job import Job
+from paretomatch.experiments.tally import Tally
+from paretomatch.school.lottery import lottery_number
+
+
+class Experiment(Job):
+    """A job that repeats each of its cases, and writes its own tables and plots."""
+
+    cases: int
+    repeats: tuple[int, int]
+    """In full, and when quick."""
+    batch = 1
+
+    def __init__(self, seed: int, quick: bool) -> None:
+        self.seed, self.quick = seed, quick
+        self.repeat_count = self.repeats[quick]
+        self.runs = self.cases * self.repeat_count
+
+    def identity(self) -> dict[str, Any]:
+        return {"experiment": type(self).__name__.lower(), "quick": self.quick}
+
+    def seed_of(self, number: int) -> int:
+        """Return a run's own seed."""
+        return lottery_number(self.seed, f"{type(self).__name__}:{number}")
+
+    @abstractmethod
+    def write(self, tally: Tally, folder: Path) -> list[str]:
+        """Write the tables and plots, and return the findings as lines of text."""
+
+
+def require_proof(proven: bool) -> None:
+    """A figure is only called exact if it was proven."""
+    if not proven:
+        raise RuntimeError("the exact search reached its limit without a proof; try another --seed")

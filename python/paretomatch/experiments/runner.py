@@ -1,0 +1,52 @@
+"""Runs a job to its end, saving its state now and then."""
+
+import time
+from collections import deque
+from typing import Any
+
+from paretomatch._files import signals_held
+from paretomatch._parameters import Progress
+from paretomatch.experiments.checkpoint import Checkpoint
+from paretomatch.experiments.job import Job
+from paretomatch.experiments.tally import Tally
+from paretomatch.experiments.workers import workers
+
+_SAVE_SECONDS = 2.0
+_BATCHES_PER_SLOT = 3
+
+
+def run_job(
+    job: Job,
+    threads: int,
+    scheduler: str | None,
+    checkpoint: Checkpoint | None,
+    progress: Progress | None,
+) -> Tally:
+    """Return the tally of all runs. Only a few batches are under way or in memory at a time."""
+    done, tally = checkpoint.resume(job) if checkpoint else (0, Tally())
+    submitted, saved, next_save = done, done, time.monotonic() + _SAVE_SECONDS
+    pending: deque[tuple[int, Any]] = deque()
+    try:
+        with workers(job, threads, scheduler) as pool:
+            while done < job.runs:
+                while submitted < job.runs and len(pending) < _BATCHES_PER_SLOT * pool.slots:
+                    size = min(job.batch, -(-job.runs // (_BATCHES_PER_SLOT * pool.slots)))
+                    numbers = range(submitted, min(submitted + size, job.runs))
+                    pending.append((numbers.stop, pool.submit(numbers)))
+                    submitted = numbers.stop
+                if (batch := pool.result(pending[0][1])) is not None:
+                    # Ctrl-C between these two lines would save a batch as both counted and to do.
+                    with signals_held():
+                        tally.absorb(batch)
+                        done = pending.popleft()[0]
+                if checkpoint and done > saved and (began := time.monotonic()) >= next_save:
+                    checkpoint.save(job, done, tally)
+                    # A large tally is saved less often, to keep saving a small part of the time.
+                    saved, now = done, time.monotonic()
+                    next_save = now + max(_SAVE_SECONDS, 20 * (now - began))
+                if progress is not None:
+                    progress(done, job.runs)
+    finally:
+        if checkpoint and done > saved:
+            checkpoint.save(job, done, tally)
+    return tally

@@ -1,0 +1,132 @@
+"""A policy to compare: the same students under other capacities, quotas or tie-breaking."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paretomatch._config import PathLike, read_toml
+from paretomatch._errors import InputError, Problem, Problems, suggestion
+from paretomatch.school.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
+from paretomatch.school.data import NONE, UNTYPED, Bound, Indices, MarketData
+from paretomatch.school.market import Market
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Changes to a market; whatever is not named stays, and percentages follow new capacities.
+
+    capacities: seats by school, or for all schools a share of today's, such as "110%".
+    floors, ceilings: by type for all schools, or by school and then type; "none" lifts a bound.
+    schools: the path of another schools table, which replaces all capacities and bounds first.
+    """
+
+    name: str
+    capacities: Mapping[Any, int | str] | str | None = None
+    floors: Mapping[Any, Any] | None = None
+    ceilings: Mapping[Any, Any] | None = None
+    tie_breaking: str | None = None
+    schools: PathLike | None = None
+
+    def apply(self, market: Market) -> Market:
+        """Return the market under this scenario's capacities and bounds."""
+        data = market._data
+        if self.schools is not None:
+            from paretomatch.tables.market import with_other_schools
+
+            data = with_other_schools(data, self.schools)
+        edit = _Edit(self.name, data)
+        capacity = edit.capacities(self.capacities)
+        floors = edit.bounds("floor", data.floors, self.floors, capacity)
+        ceilings = edit.bounds("ceiling", data.ceilings, self.ceilings, capacity)
+        for school, _, cause in bound_faults(capacity, floors, ceilings, data.types):
+            edit.fault(f"at school {data.schools[school]}, {cause}")
+        edit.problems.raise_if_any()
+        return Market(replace(data, capacity=capacity, floors=floors, ceilings=ceilings))
+
+
+def read_scenarios(path: PathLike) -> list[Scenario]:
+    """Return the scenarios of a TOML file, which has a table for each."""
+    known = [field.name for field in fields(Scenario)][1:]
+    found = []
+    for name, options in read_toml(path, (), None).items():
+        for key in options.keys() - set(known):
+            cause = f"unknown setting {key!r} in [{name}]{suggestion(key, known)}"
+            raise InputError([Problem(cause, os.fspath(path))])
+        if "schools" in options:
+            options["schools"] = Path(path).parent / str(options["schools"])
+        found.append(Scenario(name, **options))
+    return found
+
+
+class _Edit:
+    def __init__(self, name: str, data: MarketData) -> None:
+        self.name, self.data, self.problems = name, data, Problems()
+        self.known = {
+            "school": {str(school): index for index, school in enumerate(data.schools)},
+            "type": {str(kind): index for index, kind in enumerate(data.types) if kind != UNTYPED},
+        }
+
+    def fault(self, cause: str) -> None:
+        self.problems.add(Problem(cause, f"scenario {self.name}"))
+
+    def _find(self, noun: str, key: object) -> list[int]:
+        """Return the index of a school or type, in a list that is empty if it is unknown."""
+        if str(key) not in (known := self.known[noun]):
+            self.fault(f"unknown {noun} {key!r}{suggestion(key, known)}")
+        return [known[str(key)]] if str(key) in known else []
+
+    def _items(self, name: str, given: object) -> list[tuple[Any, Any]]:
+        if not isinstance(given, Mapping | None):
+            self.fault(f"{name} must be a dictionary, not {given!r}")
+        return list(given.items()) if isinstance(given, Mapping) else []
+
+    def capacities(self, given: object) -> Indices:
+        capacity = self.data.capacity.copy()
+        changes = dict.fromkeys(self.data.schools, given) if isinstance(given, str) else given
+        for key, value in self._items("capacities", changes):
+            for school in self._find("school", key):
+                if (seats := _seats(value, int(capacity[school]))) is None:
+                    self.fault(f"the capacity {value!r} is not seats or a percentage like '110%'")
+                    return capacity
+                capacity[school] = seats
+        return capacity
+
+    def bounds(
+        self, side: Side, current: Mapping[int, Bound], given: object, capacity: Indices
+    ) -> dict[int, Bound]:
+        blank = np.full(len(capacity), np.nan)
+        columns = {
+            kind: (seats.copy(), (blank if percent is None else percent).copy())
+            for kind, (seats, percent) in current.items()
+        }
+        # What is said of one school comes after what is said of all.
+        for key, entry in sorted(
+            self._items(f"{side}s", given), key=lambda e: isinstance(e[1], Mapping)
+        ):
+            one_school = isinstance(entry, Mapping)
+            schools = self._find("school", key) if one_school else slice(None)
+            for name, value in entry.items() if one_school else [(key, entry)]:
+                parsed = parse_bound(None if value == "none" else value)
+                if parsed is None:
+                    self.fault(f"the {side} {value!r} is not seats, a percentage or 'none'")
+                for kind in self._find("type", name) if parsed else ():
+                    unbounded = np.full(len(capacity), NONE, dtype=np.int32), blank.copy()
+                    seats, percent = columns.setdefault(kind, unbounded)
+                    seats[schools], percent[schools] = parsed or (NONE, np.nan)
+        return {
+            kind: resolved(Bound(*both), side, capacity) for kind, both in sorted(columns.items())
+        }
+
+
+def _seats(value: object, now: int) -> int | None:
+    if not (isinstance(value, str) and value.endswith("%")):
+        return whole_seats(value)
+    try:
+        return whole_seats(int(Fraction(value[:-1]) * now / 100 + Fraction(1, 2)))
+    except (ValueError, ZeroDivisionError):
+        return None

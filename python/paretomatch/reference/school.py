@@ -1,0 +1,230 @@
+"""School choice: deferred acceptance, the checks, and brute force."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Self
+
+Matching = Mapping[Any, Any]
+"""Student to school, or to None."""
+
+
+@dataclass(frozen=True)
+class Market:
+    """`applications` lists (school, priority, type), best first; priority None is not eligible."""
+
+    capacity: Mapping[Any, int]
+    applications: Mapping[Any, Sequence[Sequence[Any]]]
+    floor: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
+    """By (school, type); likewise `ceiling`."""
+    ceiling: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, market: Any) -> Self:
+        """Copy a `paretomatch.Market`."""
+        floor, ceiling = (
+            {(school, kind): seats for school, own in side.items() for kind, seats in own.items()}
+            for side in (market.floors, market.ceilings)
+        )
+        return cls(dict(market.capacities), dict(market.applications), floor, ceiling)
+
+    def tier(self, school: Any, kind: Any, count: int) -> int:
+        """Return the tier of the `count`-th student of a type at a school."""
+        if count <= self.floor.get((school, kind), 0):
+            return 0
+        return 1 if count <= self.ceiling.get((school, kind), math.inf) else 2
+
+    def claim(self, student: Any, school: Any) -> tuple[Any, Any] | None:
+        """Return a student's (priority, type) at a school, if they may sit there."""
+        for listed, priority, kind in self.applications[student]:
+            if listed == school and priority is not None:
+                return priority, kind
+        return None
+
+    def place(self, student: Any, school: Any) -> int:
+        """Return how many schools a student prefers to this outcome."""
+        for place, (listed, priority, _) in enumerate(self.applications[student]):
+            if listed == school and priority is not None:
+                return place
+        return len(self.applications[student])
+
+    def waiting(self, matching: Matching) -> Iterator[tuple[Any, Any, Any, Any]]:
+        """Yield (student, school, priority, type) wherever a student would rather be."""
+        for student, listed in self.applications.items():
+            for school, priority, kind in listed[: self.place(student, matching[student])]:
+                if priority is not None:
+                    yield student, school, priority, kind
+
+
+def choose(
+    market: Market, school: Any, applicants: Sequence[Any], lottery: Mapping[Any, Any]
+) -> list[Any]:
+    """Return all applicants in the order in which the school takes them."""
+
+    def merit(student: Any) -> tuple[Any, Any, Any]:
+        priority, kind = market.claim(student, school) or (None, None)
+        return priority, lottery[student if student in lottery else (student, school)], kind
+
+    counts: Counter[Any] = Counter()
+    keys = {}
+    for student in sorted(applicants, key=lambda each: merit(each)[:2]):
+        priority, number, kind = merit(student)
+        counts[kind] += 1
+        keys[student] = market.tier(school, kind, counts[kind]), priority, number
+    return sorted(applicants, key=keys.__getitem__)
+
+
+def deferred_acceptance(market: Market, lottery: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Run DAA-SB. `lottery` has a number per student, or per (student, school)."""
+    untried = {
+        student: [school for school, priority, _ in listed if priority is not None]
+        for student, listed in market.applications.items()
+    }
+    held: dict[Any, list[Any]] = {school: [] for school in market.capacity}
+    free = list(market.applications)
+    while proposers := [student for student in free if untried[student]]:
+        for student in proposers:
+            held[untried[student].pop(0)].append(student)
+        free = []
+        for school, seats in market.capacity.items():
+            order = choose(market, school, held[school], lottery)
+            held[school] = order[:seats]
+            free += order[seats:]
+    seated = {student: school for school, students in held.items() for student in students}
+    return {student: seated.get(student) for student in market.applications}
+
+
+def is_feasible(market: Market, matching: Matching) -> bool:
+    """No school is over capacity, and nobody sits where they may not."""
+    seated = [(student, school) for student, school in matching.items() if school is not None]
+    sizes = Counter(school for _, school in seated)
+    return all(
+        market.claim(*each) and sizes[each[1]] <= market.capacity[each[1]] for each in seated
+    )
+
+
+def _seated(market: Market, matching: Matching) -> dict[Any, list[tuple[Any, Any]]]:
+    seated: dict[Any, list[tuple[Any, Any]]] = {school: [] for school in market.capacity}
+    for student, school in matching.items():
+        if claim := market.claim(student, school):
+            seated[school].append(claim)
+    return seated
+
+
+def blocking_pairs(market: Market, matching: Matching) -> Iterator[tuple[Any, Any, str]]:
+    """Yield (student, school, reason) for every blocking pair."""
+    sizes, seated = Counter(matching.values()), _seated(market, matching)
+    counts = {school: Counter(kind for _, kind in claims) for school, claims in seated.items()}
+    classes = {school: set(claims) for school, claims in seated.items()}
+    for student, school, priority, kind in market.waiting(matching):
+        count = counts[school]
+        own = market.tier(school, kind, count[kind] + 1), priority
+        if sizes[school] < market.capacity[school]:
+            yield student, school, "free_seat"
+        elif any(u == kind and q > priority for q, u in classes[school]):
+            yield student, school, "same_type"
+        elif any(
+            u != kind and own < (market.tier(school, u, count[u]), q) for q, u in classes[school]
+        ):
+            yield student, school, "other_type"
+
+
+def is_stable(market: Market, matching: Matching) -> bool:
+    """Feasible, and without a blocking pair."""
+    return is_feasible(market, matching) and not any(blocking_pairs(market, matching))
+
+
+def places_gained(market: Market, before: Matching, after: Matching) -> dict[Any, int]:
+    """Return how many places each student rose."""
+    return {s: market.place(s, before[s]) - market.place(s, after[s]) for s in market.applications}
+
+
+def dominates(market: Market, after: Matching, before: Matching) -> bool:
+    """Someone is better off, and nobody is worse off."""
+    gains = places_gained(market, before, after).values()
+    return any(gain > 0 for gain in gains) and all(gain >= 0 for gain in gains)
+
+
+def gain(market: Market, before: Matching, after: Matching, objective: str) -> tuple[Any, ...]:
+    """Return the objective's value, exactly; greater is better."""
+    places = {s: gained for s, gained in places_gained(market, before, after).items() if gained}
+    if objective == "utility":
+        return (sum(Fraction(gained, len(market.applications[s])) for s, gained in places.items()),)
+    total = sum(places.values())
+    return (total,) if objective == "ranks" else (sum(g > 0 for g in places.values()), total)
+
+
+def is_student_optimal(market: Market, matching: Matching) -> bool:
+    """Stable, and no cycle of the round's graph passes through a student's move."""
+    if not is_stable(market, matching):
+        return False
+    count = Counter(
+        (c, kind) for c, claims in _seated(market, matching).items() for _, kind in claims
+    )
+    front: dict[Any, Any] = {}
+    for _, school, priority, kind in market.waiting(matching):
+        front[school, kind] = min(priority, front.get((school, kind), priority))
+
+    arcs: dict[Any, set[Any]] = {pool: set() for pool in (*count, *front)}
+    arcs |= {(school,): set() for school in market.capacity}
+    open_pools = set()
+    for pool in {*count, *front}:
+        school, low, high = pool[0], 0, count[pool]
+        if pool in front:
+            bar = min(
+                (market.tier(school, p[1], count[p] + 1), front[p]) for p in front if p[0] == school
+            )
+            seats = market.capacity[school]
+            edge = [0, market.floor.get(pool, 0), market.ceiling.get(pool, seats + 1), seats + 1]
+            low = min(edge[j] for j in range(3) if (j, front[pool]) >= bar)
+            most = max((edge[j + 1] for j in range(3) if (j, front[pool]) <= bar), default=0)
+            if most >= count[pool]:
+                open_pools.add(pool)
+                high = most
+        if high > count[pool]:
+            arcs[pool].add((school,))
+        if count[pool] > low:
+            arcs[school,].add(pool)
+
+    moves = set()
+    for student, school, priority, kind in market.waiting(matching):
+        held = market.claim(student, matching[student])
+        if held and (school, kind) in open_pools and priority == front[school, kind]:
+            moves.add(((matching[student], held[1]), (school, kind)))
+    for origin, target in moves:
+        arcs[origin].add(target)
+    return not any(origin in _reachable(arcs, target) for origin, target in moves)
+
+
+def _reachable(arcs: Mapping[Any, set[Any]], start: Any) -> set[Any]:
+    seen, stack = {start}, [start]
+    while stack:
+        fresh = arcs[stack.pop()] - seen
+        seen |= fresh
+        stack += fresh
+    return seen
+
+
+def stable_matchings(market: Market, no_worse_than: Matching | None = None) -> list[dict[Any, Any]]:
+    """Return every stable matching by brute force, or those that harm nobody against one."""
+    partial: list[dict[Any, Any]] = [{}]
+    for student, listed in market.applications.items():
+        options = [*(school for school, priority, _ in listed if priority is not None), None]
+        if no_worse_than is not None:
+            options = options[: options.index(no_worse_than[student]) + 1]
+        partial = [
+            matching | {student: school}
+            for matching in partial
+            for school in options
+            if school is None or list(matching.values()).count(school) < market.capacity[school]
+        ]
+    return [matching for matching in partial if is_stable(market, matching)]
+
+
+def best_gain(market: Market, baseline: Matching, objective: str = "ranks") -> tuple[Any, ...]:
+    """Return the greatest `gain` of any stable matching that harms nobody, by brute force."""
+    return max(
+        gain(market, baseline, each, objective) for each in stable_matchings(market, baseline)
+    )

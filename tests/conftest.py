@@ -1,0 +1,40 @@
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from paretomatch.cli import main
+from paretomatch.experiments.paper.example import example_market
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=250,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, from the test's own folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PARETOMATCH_TRACEBACK", "1")
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as ended:
+            main([str(each) for each in arguments])
+        out, err = capsys.readouterr()
+        assert (ended.value.code or 0) == status, out + err
+        return SimpleNamespace(out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def example(tmp_path):
+    """The paper's example as a folder of clean tables."""
+    example_market().write(tmp_path / "example")
+    return tmp_path / "example"
