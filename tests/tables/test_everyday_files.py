@@ -71,6 +71,7 @@ CHANGES = {
     "all quoted": each_line(lambda line: '"' + line.replace(",", '", "') + '"'),
     "thousands": swap("1200", '"1,200"', "50%", "50 %"),
     "floats": swap("1200", "1.2e3", ",2,", ",2.0,", "\n1,A", "\n1.0,A"),
+    "exponents": swap("\n2,Ly", "\n2.00e+00,Ly"),
     "titles": lambda text: 'Students\n"Exported 2027; final, checked"\n\n' + text,
     "total": lambda text: text + "Total,3\n",
     "note": lambda text: text + "\nExported from the register\n",
@@ -90,7 +91,7 @@ CHANGES = {
     "a row twice": swap("007,Athénée,1,2\n", "007,Athénée,1,2\n" * 2),
     "a school again, lower": swap("007,Athénée,1,2\n", "007,Athénée,3,1\n007,Athénée,1,2\n"),
     "noise": swap("007,Athénée,1,2", "007,Athénée,1,1.9999999999999998"),
-    "scores": swap("priority", "score", "1,2\n", "1,-2\n", ",1.5", ",-1.5", "e,2,1\n007", "e,2,\u22121\n007"),
+    "scores": swap("priority", "score", "1,2\n", "1,(2)\n", ",1.5", ",-1.5", "e,2,1\n007", "e,2,\u22121\n007"),
 }  # fmt: skip
 
 
@@ -105,6 +106,12 @@ def test_ways_to_type_a_table(tmp_path, change):
 )
 def test_encodings(tmp_path, encoding):
     assert_expected(pm.Market.read(save(tmp_path, encoding=encoding)))
+
+
+def test_a_stray_byte_and_a_hard_space_spoil_no_name(tmp_path):
+    schools = save(tmp_path) / "schools.csv"
+    schools.write_bytes(schools.read_bytes() + "Saint\xa0Zo".encode() + b"\xeb,1,\n")
+    assert pm.Market.read(tmp_path).schools == ("Athénée", "Lycée", "Saint Zoë", "École")
 
 
 def test_a_guessed_encoding_is_warned_of_and_can_be_named(tmp_path):

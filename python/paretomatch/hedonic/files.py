@@ -120,6 +120,10 @@ def _from_content(content: dict[str, Any]) -> Game:
     if len(forms) != 1:
         raise InputError("needs either preferences (each player's levels, best first) or peaks")
     window, names = (content.get("a"), content.get("b")), content.get("names")
+    if isinstance(given := content[forms[0]], dict):
+        # Players are numbered by name, so the order of rows or keys does not matter.
+        keys = list(given)
+        content[forms[0]] = {keys[at]: given[keys[at]] for at in _native.natural_order(keys)}
     if forms == ["peaks"]:
         return Game.from_peaks(
             content["peaks"], *window, ties=content.get("ties", "smaller"), names=names
@@ -128,7 +132,6 @@ def _from_content(content: dict[str, Any]) -> Game:
 
 
 def _from_table(table: Table, log: Log) -> dict[str, Any]:
-    """Players are numbered by name, so the order of the rows does not matter."""
     ids = table.columns["player"]
     players, index = Register.of_rows("player", ids, log)
     count, choices, peak = len(index), choice_columns(table), table.columns.get("peak")
@@ -157,10 +160,9 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
             log.fault(peak, (stated > 0) & (stated != grid[:, 0]), "differs from the first choice")
         log.problems.raise_if_any()
     names = [players.ids[each] for each in index]
-    order = _native.natural_order(names).tolist()
     if choices:
-        return {"preferences": {names[each]: rows[each] for each in order}}
-    return {"peaks": {names[each]: int(grid[each, 0]) for each in order}}
+        return {"preferences": dict(zip(names, rows, strict=True))}
+    return {"peaks": dict(zip(names, grid[:, 0].tolist(), strict=True))}
 
 
 def read_partition(game: Game, path: PathLike) -> list[int]:

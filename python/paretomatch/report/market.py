@@ -76,7 +76,8 @@ def _applications(data: MarketData) -> Sheet:
         school=Cells(data.school, data.schools),
         rank=Cells.numbers(np.arange(1, len(student) + 1, dtype=np.int32) - data.offsets[student]),
     )
-    sheet[data.priority_kind] = priority_cells(data, data.priority, None)
+    if not np.isnan(data.priority_values).all():
+        sheet[data.priority_kind] = priority_cells(data, data.priority, None)
     if data.student_type is None:
         sheet["type"] = type_cells(data, data.type)
     if data.application_lottery is not None:

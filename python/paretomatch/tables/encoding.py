@@ -45,6 +45,9 @@ def decode(raw: bytes, file: str, log: Log) -> str:
 
 
 def _decode_legacy(raw: bytes, file: str, log: Log) -> str:
+    if log.encoding is None and (text := _decode_stray_bytes(raw)):
+        log.note("UTF-8 files with stray bytes, which were read as cp1252", file)
+        return text
     encoding = log.encoding or log.guessed_encoding or _guess(raw)
     try:
         if log.encoding is None and encoding == "cp1252":
@@ -63,6 +66,15 @@ def _decode_legacy(raw: bytes, file: str, log: Log) -> str:
         what = f"files that are not UTF-8, read as {encoding} (if names look wrong, set --encoding)"
         log.note(what, f"{file}, with {start + (word[0] if word else '')!r}")
     return text
+
+
+def _decode_stray_bytes(raw: bytes) -> str:
+    """Return UTF-8 text in which few bytes are invalid; nothing if it is not such text."""
+    text = raw.decode(errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 3 * len(stray.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return ""
+    return stray.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _decode_western(line: bytes) -> str:

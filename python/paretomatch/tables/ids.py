@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -22,14 +23,29 @@ UNKNOWN = -2
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _ESCAPE = re.compile(r"\A'(?='*[=+\-@\t\r])")
-_AS_FLOAT = re.compile(r"(-?[0-9]+)[.,]0+")
+# From 1E+11 on, a spreadsheet shows an id rounded; below that, an exponent loses no digit.
+_AS_FLOAT = re.compile(r"-?[0-9]+[.,]0+|[0-9](?:[.,][0-9]+)?[eE]\+(?:0[0-9]|10)")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9][0-9]*")
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}")
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+(1[1-9]|[2-9][0-9])")
 _NEEDS_CARE = re.compile(r"[^\w\0 -]|[^\x00-\x7f]|\0 | \0")
 
 
+def _respaced(text: str) -> str:
+    return _INVISIBLE.sub("", text).replace("\xa0", " ").strip()
+
+
+def _without_float(text: str) -> str:
+    """Return 1.0 or 1E+00 as 1, and any other text as it is."""
+    if not _AS_FLOAT.fullmatch(text):
+        return text
+    if "+" not in text:
+        return re.split("[.,]", text)[0]
+    number = Decimal(text.replace(",", "."))
+    return str(int(number)) if number == int(number) else text
+
+
 def _tidy(text: str) -> str:
-    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+    text = unicodedata.normalize("NFC", _respaced(text))
     # Two ways to keep a spreadsheet from reading text as a formula or a number.
     return re.sub(r'^="(.*)"$', r"\1", _ESCAPE.sub("", text))
 
@@ -41,8 +57,7 @@ def _unescaped(texts: Sequence[str]) -> Sequence[str]:
 def loose_key(text: str) -> str:
     """Return what is left of an id without case, spacing or a float's .0."""
     key = " ".join(unicodedata.normalize("NFKC", _tidy(text)).casefold().split())
-    found = _AS_FLOAT.fullmatch(key)
-    return found[1] if found else key.replace("\u2019", "'")
+    return _without_float(key).replace("\u2019", "'")
 
 
 def clean_ids(column: Column, log: Log) -> Sequence[str]:
@@ -51,7 +66,7 @@ def clean_ids(column: Column, log: Log) -> Sequence[str]:
     if not _NEEDS_CARE.search("\0" + "\0".join(raw) + "\0"):
         return raw
     texts = list(map(_tidy, raw))
-    spaced = column.where(lambda text: text.strip() and _INVISIBLE.sub("", text).strip() != text)
+    spaced = column.where(lambda text: text.strip() and _respaced(text) != text)
     log.repair("ids or types with stray spaces trimmed", column, spaced)
     log.fault(
         column, column.where(error_cause), lambda index: error_cause(column.text(index)) or ""
@@ -60,10 +75,9 @@ def clean_ids(column: Column, log: Log) -> Sequence[str]:
     log.fault(column, column.where(_ROUNDED.fullmatch), rounded)
     # Beside 1.5, an id 1.0 is meant as it is written.
     if not any(map(_FRACTION.fullmatch, texts)):
-        floats = [_AS_FLOAT.fullmatch(text) for text in texts]
-        written = np.fromiter(map(bool, floats), bool, len(floats))
+        tidy, texts = texts, list(map(_without_float, texts))
+        written = np.fromiter(map(str.__ne__, tidy, texts), bool, len(texts))
         log.repair("ids written like 1.0 joined with 1", column, written[column.codes])
-        texts = [found[1] if found else text for found, text in zip(floats, texts, strict=True)]
     return texts
 
 

@@ -88,6 +88,7 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
     for index, text in enumerate(texts):
         text = re.sub(r"^'|^#(?=[0-9])|^=\"|\"$|(?<=[0-9])\s*(%|st|nd|rd|th)$", "", text)
         text = "" if missing[index] else text.replace("\u2212", "-").replace("\u2019", "'")
+        text = re.sub(r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2", text)
         if _EITHER_WAY.fullmatch(text) and not percent[index]:
             unsure.append(index)
         elif (grouped := _GROUPED.fullmatch(text)) and not percent[index]:
@@ -147,6 +148,8 @@ def parse_whole(column: Column, log: Log, most: int, what: str) -> Parsed:
 def parse_priorities(column: Column, log: Log) -> Numbers:
     """Parse priorities or scores, tying those that differ only by floating-point noise."""
     values = parse_numbers(column, log).values
+    if len(values) and np.isnan(values).all():
+        log.note("priority or score columns left blank", f"{column.header} in {column.file}")
     log.fault(column, np.abs(values) >= 2**53, "has too many digits to compare exactly")
     by_text = np.full(len(column.texts), np.nan)
     by_text[column.codes] = values
