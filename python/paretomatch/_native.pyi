@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Self, TypeAlias, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ __all__ = [
     "MAX_PLAYERS",
     "GaProbe",
     "Game",
+    "IdIndex",
     "Lottery",
     "Market",
     "Program",
@@ -18,6 +19,7 @@ __all__ = [
     "draw_application_numbers",
     "draw_numbers",
     "first_rows",
+    "join_priorities",
     "natural_order",
     "read_columns",
     "write_rows",
@@ -38,11 +40,24 @@ def draw_numbers(seed: str, students: Sequence[str], threads: int) -> NDArray[np
 def draw_application_numbers(
     market: Market, seed: str, students: Sequence[str], schools: Sequence[str], threads: int
 ) -> NDArray[np.uint64]: ...
+def join_priorities(
+    students: int,
+    applicant: _Indices,
+    school: _Indices,
+    starts: _Indices,
+    named: _Indices,
+    classes: _Numbers,
+) -> tuple[_Numbers, _Indices, _Indices]: ...
 def first_rows(text: str, separator: str, count: int) -> list[list[str]]: ...
 def read_columns(
     text: str, separator: str, header: int, width: int, wanted: Sequence[int]
 ) -> tuple[_Indices, list[tuple[_Indices, list[str]]], _Indices]: ...
 def write_rows(columns: Sequence[tuple[_Indices, Sequence[str]]]) -> bytes: ...
+
+@final
+class IdIndex:
+    def __new__(cls, ids: list[Any]) -> Self: ...
+    def find(self, lists: Sequence[list[Any]]) -> _Indices: ...
 
 @final
 class Market:

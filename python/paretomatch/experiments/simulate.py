@@ -16,7 +16,7 @@ from paretomatch.experiments.scenario import Scenario, read_scenarios
 from paretomatch.experiments.simulation import BASE, MEASURES, Arm, Simulation, check_folder
 from paretomatch.experiments.tally import Tally
 from paretomatch.school.data import NONE
-from paretomatch.school.lottery import TIE_BREAKING, lottery_number
+from paretomatch.school.lottery import TIE_BREAKING, lottery_number, own_tie_breaking
 from paretomatch.school.market import Market, require_market
 from paretomatch.school.pools import Pools
 from paretomatch.school.settings import Settings, read_config, resolve_settings
@@ -86,8 +86,7 @@ def _arms(
     listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
     if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
         raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
-    own = "single" if market._data.application_lottery is None else "multiple"
-    arms = [Arm(BASE, market, settings.tie_breaking or own)]
+    arms = [Arm(BASE, market, settings.tie_breaking or own_tie_breaking(market))]
     for scenario in listed:
         if str(scenario.name) in (arm.name for arm in arms):
             raise InputError(

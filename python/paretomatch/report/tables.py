@@ -116,7 +116,7 @@ def _waitlists(result: Result, pools: Pools) -> Sheet:
     """Each further seat would go to the best (tier, priority, lottery), and raise that tier."""
     data, seats, lottery = result.market._data, result._found.seats, result._lottery
     student, application = Waiting.at(data, seats)
-    luck = lottery.rank(result.market, result._settings.threads).ranks()
+    luck = lottery.rank().ranks()
     by_claim = _sorted_by(data.priority[application], luck[lottery.entries(student, application)])
     student, application = student[by_claim], application[by_claim]
     claim, pool = np.arange(len(student), dtype=np.int32), pools.of_application[application]

@@ -61,6 +61,7 @@ class Audit(Frozen):
     _change: tuple[Indices, Indices, int] | None
 
     def __init__(self, market: Market, schools: Indices, baseline: Indices | None = None) -> None:
+        """`schools` has each student's school, and `baseline` their earlier seat."""
         core = market._core
         seats, (misplaced, overfull, blocking) = core.audit_schools(schools)
         self.__dict__.update(
@@ -75,7 +76,7 @@ class Audit(Frozen):
             _exchange=core.helpful_exchange(seats) if self.stable else None,
             _change=None
             if baseline is None
-            else core.compare(core.audit_schools(baseline)[0], seats),
+            else core.compare(baseline, seats),
         )
 
     @property
@@ -233,5 +234,7 @@ def check(market: Market, assignment: Assignment, baseline: Assignment | None = 
     """
     require_market(market)
     schools = school_indices(market, assignment, "assignment")
-    before = None if baseline is None else school_indices(market, baseline, "baseline")
+    if baseline is None:
+        return Audit(market, schools)
+    before, _ = market._core.audit_schools(school_indices(market, baseline, "baseline"))
     return Audit(market, schools, before)

@@ -63,6 +63,8 @@ class MarketData:
     student_lottery: NDArray[Any] | None = None
     """Supplied numbers, lower wins; objects if too long for floats. At most one lottery is set."""
     application_lottery: NDArray[Any] | None = None
+    without_ties: bool = False
+    """It is known that no two eligible applicants to a school have the same priority."""
     input_hashes: Mapping[str, str] = field(default_factory=dict)
     """File name to SHA-256."""
     input_paths: tuple[str, ...] = ()
@@ -101,9 +103,8 @@ class MarketData:
 
     def school_at(self, seats: Indices) -> Indices:
         """Return the school of each seat, which is an application's index or NONE."""
-        schools = np.full(len(seats), NONE, dtype=np.int32)
-        seated = seats != NONE
-        schools[seated] = self.school[seats[seated]]
+        schools = self.school.take(seats) if len(self.school) else seats.copy()
+        schools[seats == NONE] = NONE
         return schools
 
     def bound_at(self, bounds: Mapping[int, Bound], schools: Indices, types: Indices) -> Indices:
@@ -149,6 +150,7 @@ def assemble(
     application_type: NDArray[Any] | None = None,
     student_lottery: NDArray[Any] | None = None,
     application_lottery: NDArray[Any] | None = None,
+    without_ties: bool = False,
     warnings: Sequence[str] = (),
 ) -> MarketData:
     """Put checked input into canonical order. The arguments are not changed or kept.
@@ -168,7 +170,7 @@ def assemble(
     if (absent := [types[kind] for kind in kept if not used[kind]]) and len(students):
         warnings = [*warnings, _absent_types(absent, [types[k] for k in kept if used[k]])]
 
-    owner = student_index[applicant]
+    owner = student_index.take(applicant)
     rows = _list_order(owner, rank)
     offsets = np.zeros(len(students) + 1, dtype=np.int32)
     np.cumsum(np.bincount(owner, minlength=len(students)), out=offsets[1:])
@@ -198,7 +200,7 @@ def assemble(
         floors=reordered(floors),
         ceilings=reordered(ceilings),
         offsets=offsets,
-        school=school_index[school[rows]],
+        school=school_index.take(school[rows]),
         type=kinds,
         priority=classes[rows],
         priority_values=values,
@@ -206,6 +208,7 @@ def assemble(
         student_type=own_type,
         student_lottery=_take(student_lottery, student_order),
         application_lottery=_take(application_lottery, rows),
+        without_ties=without_ties,
         warnings=tuple(warnings),
     )
 
@@ -230,10 +233,18 @@ def _take(values: NDArray[_Scalar] | None, rows: NDArray[Any] | slice) -> NDArra
 
 def _sorted_ids(ids: Sequence[Id]) -> tuple[tuple[Id, ...], Indices, Indices]:
     """Return the ids in natural order, the old index of each, and the new index of each old."""
-    order = _native.natural_order(list(map(str, ids)))
+    if (
+        set(map(type, ids)) == {int}
+        and (numbers := np.array(ids)).dtype == np.int64
+        and numbers.min() >= 0
+    ):
+        order = np.argsort(numbers).astype(np.int32)
+    else:
+        order = _native.natural_order(list(map(str, ids)))
     new_index = np.empty_like(order)
     new_index[order] = np.arange(len(order), dtype=np.int32)
-    return tuple(map(ids.__getitem__, order.tolist())), order, new_index
+    in_order = (order[1:] > order[:-1]).all()
+    return tuple(ids if in_order else map(ids.__getitem__, order.tolist())), order, new_index
 
 
 def _list_order(owner: Indices, rank: NDArray[Any] | None) -> NDArray[Any] | slice:
@@ -255,6 +266,18 @@ def _classes(values: NDArray[Any] | None, kind: str, count: int) -> tuple[Indice
         return np.zeros(count, dtype=np.int32), np.array([np.nan])
     sign = -1.0 if kind == "score" else 1.0
     keys = np.multiply(values, sign, dtype=np.float64)
+    missing = np.isnan(keys)
+    low, high = np.fmin.reduce(keys, initial=np.inf), np.fmax.reduce(keys, initial=-np.inf)
+    if 0 <= high - low <= count and max(high, -low) < 2**52:
+        # Whole numbers in a short range are counted, which is faster than any sort.
+        keys[missing] = high + 1
+        if ((slots := (keys - low).astype(np.int32)) + low == keys).all():
+            present = np.zeros(int(high - low) + 2, dtype=bool)
+            present[slots] = True
+            distinct = np.flatnonzero(present) + low
+            distinct[distinct > high] = np.nan
+            return (np.cumsum(present, dtype=np.int32) - 1).take(slots), distinct * sign + 0.0
+        keys[missing] = np.nan
     distinct = np.unique(keys)
     # A binary search beats a second sort only while the classes fit in the cache.
     few = len(distinct) <= 4096

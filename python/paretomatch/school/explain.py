@@ -58,10 +58,11 @@ class _Case:
         student: int,
     ) -> None:
         self.data, self.lottery, self.student = market._data, lottery, student
-        self.audit = Audit(market, schools, baseline)
+        before = None if baseline is None else Audit(market, baseline)
+        self.audit = Audit(market, schools, None if before is None else before._seats)
         self.schools, self.seats = schools, self.audit._seats
         # Only a stable improvement can be described as exchanges.
-        improved = baseline is not None and self.audit.passed and Audit(market, baseline).stable
+        improved = before is not None and before.stable and self.audit.passed
         self.baseline = baseline if improved else None
         self.pools = Pools(self.data)
         self.name = f"Student {self.data.students[student]}"

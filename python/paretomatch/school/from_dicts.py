@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
-from itertools import chain, repeat
+from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import cached_property
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch import _native
 from paretomatch._errors import InputError, Problem, Problems, suggestion
 from paretomatch._parameters import one_of
 from paretomatch.school.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
@@ -41,7 +43,7 @@ def market_from_dicts(
     """See `Market.from_dicts`."""
     one_of("unlisted", unlisted, ("refuse", "last"))
     builder = _Builder(_mapping("preferences", preferences), _mapping("capacities", capacities))
-    priority, eligible = builder.priorities(_mapping("priorities", priorities))
+    priority, eligible, strict = builder.priorities(_mapping("priorities", priorities))
     student_type, application_type = builder.types(_mapping("types", types))
     lower = builder.bounds("floor", _mapping("floors", floors))
     upper = builder.bounds("ceiling", _mapping("ceilings", ceilings))
@@ -66,6 +68,7 @@ def market_from_dicts(
         application_type=application_type,
         student_lottery=numbers[0],
         application_lottery=numbers[1],
+        without_ties=strict and unlisted == "refuse",
     )
 
 
@@ -78,7 +81,8 @@ def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
 
 
 def _is_id(value: object) -> bool:
-    return isinstance(value, str | Integral) and not isinstance(value, bool)
+    kind = type(value)
+    return kind in _ID_TYPES or (issubclass(kind, str | Integral) and kind is not bool)
 
 
 def _is_number(value: object) -> bool:
@@ -89,15 +93,6 @@ def _is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) >= 1
 
 
-def _look_up(index: Mapping[Id, int], ids: Callable[[], Iterable[Any]], count: int) -> Indices:
-    """Return each id's index, or NONE."""
-    try:
-        return np.fromiter(map(index.get, ids(), repeat(NONE)), np.int32, count)
-    except TypeError:
-        found = (index.get(each, NONE) if _is_id(each) else NONE for each in ids())
-        return np.fromiter(found, np.int32, count)
-
-
 class _Builder:
     def __init__(self, preferences: Mapping[Any, Any], capacities: Mapping[Any, Any]) -> None:
         self.problems = Problems()
@@ -106,7 +101,6 @@ class _Builder:
         self.students, self.schools = list(preferences), list(capacities)
         self.check_ids("preferences", self.students)
         self.check_ids("capacities", self.schools)
-        self.student_index = dict(zip(self.students, range(len(self.students)), strict=True))
         self.school_index = dict(zip(self.schools, range(len(self.schools)), strict=True))
         self.type_index: dict[Id, int] = {}
         self.capacity = np.full(len(self.schools), NONE, dtype=np.int32)
@@ -117,6 +111,10 @@ class _Builder:
                 self.capacity[index] = seats
         self._read_lists(list(preferences.values()))
 
+    @cached_property
+    def student_index(self) -> dict[Any, int]:
+        return dict(zip(self.students, range(len(self.students)), strict=True))
+
     def fault(self, argument: str, keys: Iterable[object], cause: str) -> None:
         self.problems.add(Problem(cause, argument + "".join(f"[{key!r}]" for key in keys)))
 
@@ -125,7 +123,7 @@ class _Builder:
         if not kinds <= _ID_TYPES:
             for each in (each for each in ids if not _is_id(each)):
                 self.fault(argument, [], f"the id {each!r} is not a string or an integer")
-        if "" in ids:
+        if kinds != {int} and "" in ids:
             self.fault(argument, [], "an id is empty")
         if len(kinds) > 1:
             for text in (text for text, count in Counter(map(str, ids)).items() if count > 1):
@@ -148,7 +146,7 @@ class _Builder:
                 self.fault(argument, [], self._unknown(noun, key))
 
     def _read_lists(self, lists: list[Any]) -> None:
-        if not set(map(type, lists)) <= {list, tuple}:
+        if set(map(type, lists)) != {list}:
             for index, listed in enumerate(lists):
                 lists[index] = list(listed) if _is_list(listed) else []
                 if not _is_list(listed):
@@ -156,70 +154,76 @@ class _Builder:
                     self.fault("preferences", [self.students[index]], cause)
         self.lists = lists
         lengths = np.fromiter(map(len, lists), np.int64, len(lists))
-        total = int(lengths.sum())
-        if too_large := size_fault(applications=total):
+        if too_large := size_fault(applications=int(lengths.sum())):
             raise InputError(too_large)
         self.applicant = np.repeat(np.arange(len(lists), dtype=np.int32), lengths)
-        self.school = _look_up(self.school_index, lambda: chain.from_iterable(lists), total)
-        self.pairs = self.school.astype(np.int64) << 32 | self.applicant
-        ordered = np.sort(self.pairs)
-        suspects = ordered[1:][ordered[1:] == ordered[:-1]] & 0xFFFFFFFF
-        for student in {*suspects.tolist(), *self.applicant[self.school == NONE].tolist()}:
-            seen = set()
-            for school in lists[student]:
-                if not _is_id(school) or school not in self.school_index:
-                    cause = self._unknown("school", school)
-                elif school in seen:
-                    cause = f"school {school!r} is listed twice"
-                else:
-                    seen.add(school)
-                    continue
-                self.fault("preferences", [self.students[student]], cause)
+        self.school = _native.IdIndex(self.schools).find(lists)
+        for index in np.flatnonzero(self.school == NONE):
+            student = self.applicant[index]
+            school = lists[student][index - np.searchsorted(self.applicant, student)]
+            self.fault("preferences", [self.students[student]], self._unknown("school", school))
 
-    def priorities(self, given: Mapping[Any, Any]) -> tuple[Numbers, NDArray[np.bool_]]:
-        """Return each application's priority, and whether its school has no list or names it."""
-        has_list = np.zeros(len(self.schools) + 1, dtype=bool)
-        pair_parts, class_parts = [np.array([2**62])], [np.array([np.nan])]
+    def priorities(self, given: Mapping[Any, Any]) -> tuple[Numbers, NDArray[np.bool_], bool]:
+        """Return the applications' priorities, which are not left out, and whether none can tie."""
+        index = _native.IdIndex(self.students)
+        named = [np.zeros(0, dtype=np.int32)] * (len(self.schools) + 1)
+        classes = [np.zeros(0)] * len(named)
+        strict = 0
         for school, name, order in self._known("priorities", "school", given):
-            names, classes = self._classes(name, order)
-            has_list[school] = bool(names)
-            named = _look_up(self.student_index, names.__iter__, len(names))
-            known = named != NONE
-            if not known.all():
-                self._check_strangers(name, [names[i] for i in np.flatnonzero(~known)])
-            pair_parts.append(named[known].astype(np.int64) | school << 32)
-            class_parts.append(classes[known])
-        pairs = np.concatenate(pair_parts)
-        by_pair = np.argsort(pairs)
-        pairs = pairs[by_pair]
-        for pair in np.unique(pairs[1:][pairs[1:] == pairs[:-1]]).tolist():
-            cause = f"student {self.students[pair & 0xFFFFFFFF]!r} is listed twice"
-            self.fault("priorities", [self.schools[pair >> 32]], cause)
-        # Looking up in sorted order keeps the search in the cache.
-        by_application = np.argsort(self.pairs)
-        found = np.empty(len(self.pairs), dtype=np.intp)
-        found[by_application] = np.searchsorted(pairs, self.pairs[by_application])
-        listed = pairs[found] == self.pairs
-        priority = np.where(listed, np.concatenate(class_parts)[by_pair][found], np.nan)
-        return priority, listed | ~has_list[self.school]
+            named[school], ties = self._named(name, order, index)
+            classes[school] = np.arange(1.0, len(named[school]) + 1) if ties is None else ties
+            strict += ties is None and len(named[school]) > 0
+        lengths = np.fromiter(map(len, named), np.int32, len(named))
+        starts = np.cumsum(lengths, dtype=np.int32) - lengths
+        entries = np.concatenate(named)
+        priority, listed_twice, named_twice = _native.join_priorities(
+            len(self.students),
+            self.applicant,
+            self.school,
+            starts,
+            entries,
+            np.concatenate(classes),
+        )
+        for at in listed_twice:
+            student, school = self._place(at, per_application=True)
+            self.fault("preferences", [student], f"school {school!r} is listed twice")
+        for at in named_twice:
+            school = self.schools[np.searchsorted(starts, at, "right") - 1]
+            self.fault(
+                "priorities", [school], f"student {self.students[entries[at]]!r} is listed twice"
+            )
+        return (
+            priority,
+            ~np.isnan(priority) | (lengths == 0)[self.school],
+            strict == len(self.schools),
+        )
 
-    def _classes(self, school: Id, order: Any) -> tuple[list[Any], Numbers]:
-        """Return the students that a school names, and the class of each."""
+    def _named(
+        self, school: Id, order: Any, index: _native.IdIndex
+    ) -> tuple[Indices, Numbers | None]:
+        """Return the students that a school names, and their classes unless the list is strict."""
+        classes = None
         if isinstance(order, Mapping):
             wrong = [name for name, value in order.items() if not _is_number(value)]
             for name in wrong:
                 self.fault("priorities", [school, name], f"{order[name]!r} is not a number")
-            order = {} if wrong else order
-            return list(order), np.array(list(order.values()), dtype=np.float64)
-        if order is not None and not _is_list(order):
-            cause = f"must be a list of students, best first, not {type(order).__name__}"
-            self.fault("priorities", [school], cause)
-        entries = list(order) if _is_list(order) else []
-        classes = np.arange(1, len(entries) + 1, dtype=np.float64)
-        if set(map(type, entries)) <= _ID_TYPES:
-            return entries, classes
-        ties = [each if _is_list(each) or isinstance(each, Set) else [each] for each in entries]
-        return list(chain.from_iterable(ties)), np.repeat(classes, list(map(len, ties)))
+            names = [] if wrong else list(order)
+            classes = np.array([order[name] for name in names], dtype=np.float64)
+        else:
+            if order is not None and not _is_list(order):
+                cause = f"must be a list of students, best first, not {type(order).__name__}"
+                self.fault("priorities", [school], cause)
+            names = order if type(order) is list else list(order) if _is_list(order) else []
+        named = index.find([names])
+        if named.min(initial=0) != NONE:
+            return named, classes
+        if classes is None and not all(map(_is_id, names)):
+            ties = [each if _is_list(each) or isinstance(each, Set) else [each] for each in names]
+            classes = np.repeat(np.arange(1.0, len(ties) + 1), list(map(len, ties)))
+            names = list(chain.from_iterable(ties))
+            named = index.find([names])
+        self._check_strangers(school, [names[at] for at in np.flatnonzero(named == NONE)])
+        return named, classes
 
     def _check_strangers(self, school: Id, names: list[Any]) -> None:
         """A school may name anyone, but not a student's id in the wrong type."""

@@ -1,6 +1,7 @@
 """The numbers that break ties: supplied, or drawn from the seed and the ids."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,65 +28,97 @@ def lottery_number(seed: int, student: Id, school: Id | None = None) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Lottery:
-    """Both arrays have an entry per student or, with multiple tie-breaking, per application."""
+    """Its arrays have an entry per student or, with multiple tie-breaking, per application."""
 
+    market: Market
+    seed: int
     tie_breaking: str
-    supplied: bool
-    numbers: NDArray[Any]
-    """As published."""
-    keys: NDArray[np.uint64]
-    """In the order of `numbers`, with their ties split."""
-    warnings: tuple[str, ...] = ()
+    own_numbers: NDArray[Any] | None
+    """The market's, if they are used."""
+    threads: int
+
+    @property
+    def numbers(self) -> NDArray[Any]:
+        """As published."""
+        if self.own_numbers is not None:
+            return self.own_numbers
+        return (self._drawn >> _UNPUBLISHED_BITS).astype(np.int64)
+
+    @cached_property
+    def keys(self) -> NDArray[np.uint64]:
+        """In the order of `numbers`, with their ties split."""
+        if self.own_numbers is None:
+            return self._drawn
+        classes, shared = self._classes
+        keys = classes.astype(np.uint64)
+        if len(shared):
+            keys[np.lexsort((self._drawn, classes))] = np.arange(len(keys), dtype=np.uint64)
+        return keys
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """One warning if supplied numbers are shared."""
+        if self.own_numbers is None or not len(shared := self._classes[1]):
+            return ()
+        data, single = self.market._data, self.tie_breaking == "single"
+        student = data.students[shared[0] if single else data.applicants()[shared[0]]]
+        number = plain_number(self.own_numbers[shared[:1]].tolist()[0])
+        return (
+            f"{counted(len(shared), 'student' if single else 'application')} share a lottery number "
+            f"with another, such as student {student} with {number}; the seeded draw decides "
+            "between them",
+        )
 
     def entries(self, students: NDArray[Any], applications: Indices) -> NDArray[Any]:
         """Return where the numbers of these students' applications are."""
         return applications if self.tie_breaking == "multiple" else students
 
-    def rank(self, market: Market, threads: int) -> _native.Lottery:
+    def rank(self) -> _native.Lottery:
         """Return the native market with its ties broken."""
-        return _native.Lottery(market._core, self.keys, self.tie_breaking == "multiple", threads)
+        return _native.Lottery(
+            self.market._core, self.keys, self.tie_breaking == "multiple", self.threads
+        )
+
+    @cached_property
+    def _drawn(self) -> NDArray[np.uint64]:
+        seed, students = str(self.seed), self.market._student_texts
+        if self.tie_breaking == "single":
+            return _native.draw_numbers(seed, students, self.threads)
+        schools = list(map(str, self.market.schools))
+        return _native.draw_application_numbers(
+            self.market._core, seed, students, schools, self.threads
+        )
+
+    @cached_property
+    def _classes(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return the supplied numbers' order, and the entries that tie with a rival's."""
+        assert self.own_numbers is not None
+        distinct, classes = np.unique(self.own_numbers, return_inverse=True)
+        if len(distinct) == len(classes):
+            return classes, np.zeros(0, dtype=np.intp)
+        rivals = (
+            classes if self.tie_breaking == "single" else classes << 32 | self.market._data.school
+        )
+        _, group, sizes = np.unique(rivals, return_inverse=True, return_counts=True)
+        return classes, np.flatnonzero(sizes[group] > 1)
+
+
+def own_tie_breaking(market: Market) -> str:
+    """Return the rule that applies unless another is asked for."""
+    return "single" if market._data.application_lottery is None else "multiple"
 
 
 def hold_lottery(
     market: Market, seed: int, tie_breaking: str | None, redraw: bool, threads: int
 ) -> Lottery:
     """Return the market's own numbers unless it has none or `redraw` sets them aside."""
-    data = market._data
-    own = "single" if data.application_lottery is None else "multiple"
+    data, own = market._data, own_tie_breaking(market)
     supplied = data.student_lottery if own == "single" else data.application_lottery
     rule = own if tie_breaking is None else one_of("tie_breaking", tie_breaking, TIE_BREAKING)
-
-    def draw() -> NDArray[np.uint64]:
-        if rule == "single":
-            return _native.draw_numbers(str(seed), market._student_texts, threads)
-        schools = list(map(str, data.schools))
-        return _native.draw_application_numbers(
-            market._core, str(seed), market._student_texts, schools, threads
-        )
-
-    if supplied is None or redraw:
-        keys = draw()
-        return Lottery(rule, False, (keys >> _UNPUBLISHED_BITS).astype(np.int64), keys)
-    if rule != own:
+    if supplied is not None and rule != own and not redraw:
         raise InputError(
             f"{rule} tie-breaking was asked for, but the input has a lottery number per "
             f"{'student' if own == 'single' else 'application'}; leave the option out, or set "
             "those numbers aside with --redraw (redraw=True in Python)"
         )
-    distinct, classes = np.unique(supplied, return_inverse=True)
-    keys = classes.astype(np.uint64)
-    if len(distinct) == len(supplied):
-        return Lottery(rule, True, supplied, keys)
-    rivals = keys if rule == "single" else keys << np.uint64(32) | data.school.astype(np.uint64)
-    _, group, sizes = np.unique(rivals, return_inverse=True, return_counts=True)
-    shared = np.flatnonzero(sizes[group] > 1)
-    if not len(shared):
-        return Lottery(rule, True, supplied, keys)
-    keys[np.lexsort((draw(), classes))] = np.arange(len(keys), dtype=np.uint64)
-    first = shared[0] if rule == "single" else data.applicants()[shared[0]]
-    warning = (
-        f"{counted(len(shared), 'student' if rule == 'single' else 'application')} share a lottery "
-        f"number with another, such as student {data.students[first]} with "
-        f"{plain_number(supplied[shared[:1]].tolist()[0])}; the seeded draw decides between them"
-    )
-    return Lottery(rule, True, supplied, keys, (warning,))
+    return Lottery(market, seed, rule, None if redraw else supplied, threads)

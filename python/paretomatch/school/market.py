@@ -213,8 +213,8 @@ class Market(Frozen):
 
     def _named(self, seats: Indices) -> Mapping[Id, Id | None]:
         """Return a matching as a mapping from student to school."""
-        schools = map((*self.schools, None).__getitem__, self._data.school_at(seats).tolist())
-        return FrozenDict(zip(self.students, schools, strict=True))
+        schools = np.array((*self.schools, None), dtype=object).take(self._data.school_at(seats))
+        return FrozenDict(zip(self.students, schools.tolist(), strict=True))
 
     @cached_property
     def _student_texts(self) -> list[str]:

@@ -180,7 +180,10 @@ class Result:
             "applications": len(data.school),
             **{name: getattr(self, name) for name in figures.split()},
             "options": self._settings.recorded()
-            | {"lottery": "supplied" if self._lottery.supplied else "drawn", "start": start}
+            | {
+                "lottery": "supplied" if self._lottery.own_numbers is not None else "drawn",
+                "start": start,
+            }
             | dict(data.read_options),
             "inputs": hashes or {"market": data.content_hash()},
             "warnings": list(self.warnings),

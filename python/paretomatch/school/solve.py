@@ -5,6 +5,8 @@ import time
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from paretomatch import _native
 from paretomatch._config import PathLike
 from paretomatch._errors import InputError, Problems, warn
@@ -79,12 +81,17 @@ def solve_with(
     lottery = hold_lottery(
         market, settings.seed, settings.tie_breaking, settings.redraw, run.threads
     )
-    ranked = lottery.rank(market, run.threads)
+    if settings.method == "none" and market._data.without_ties:
+        # Any order gives the same matching, so the numbers are only drawn if someone reads them.
+        in_order = np.arange(len(market.students), dtype=np.uint64)
+        ranked = _native.Lottery(market._core, in_order, False, 1)
+    else:
+        ranked = lottery.rank()
     baseline = ranked.deferred_acceptance() if start is None else _stable_start(market, start)
     found = _search(ranked, baseline, settings, run)
 
     data = market._data
-    audit = Audit(market, data.school_at(found.seats), data.school_at(baseline))
+    audit = Audit(market, data.school_at(found.seats), baseline)
     promised = settings.method in ("cycles", "hybrid", "exact") and found.stopped_by is None
     if not audit.passed or (promised and not audit.student_optimal):
         raise RuntimeError(f"a result failed its own checks; please report this bug\n{audit}")

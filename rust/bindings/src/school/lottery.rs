@@ -20,8 +20,12 @@ pub fn draw_numbers<'py>(
     students: Vec<PyBackedStr>,
     threads: usize,
 ) -> PyResult<Array<'py, u64>> {
-    let draw = || students.par_iter().map(|id| draw_number(&[seed, id])).collect::<Vec<_>>();
-    Ok(py.detach(|| on_threads(threads, draw))?.into_pyarray(py))
+    let draw = |id: &PyBackedStr| draw_number(&[seed, id]);
+    let numbers: PyResult<Vec<u64>> = py.detach(|| match threads {
+        1 => Ok(students.iter().map(draw).collect()),
+        _ => on_threads(threads, || students.par_iter().map(draw).collect()),
+    });
+    Ok(numbers?.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -64,7 +68,12 @@ impl Lottery {
     ) -> PyResult<Self> {
         let (py, market, numbers) = (market.py(), Arc::clone(&market.get().0), copied(&numbers));
         let rank = || school::Lottery::from_numbers(&market, &numbers, per_application);
-        let order = py.detach(|| on_threads(threads, rank))?.map_err(to_python_error)?;
+        let order = py
+            .detach(|| match numbers.len() < school::PARALLEL_FROM {
+                true => Ok(rank()),
+                false => on_threads(threads, rank),
+            })?
+            .map_err(to_python_error)?;
         Ok(Self { market, order })
     }
 

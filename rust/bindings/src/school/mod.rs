@@ -1,5 +1,6 @@
 //! The native market: construction and checks. Searches are in `search`.
 
+mod dictionaries;
 mod lottery;
 mod probes;
 mod program;
@@ -17,6 +18,8 @@ use crate::convert::{Array, Indices, from_indices, to_indices, to_python_error};
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Market>()?;
+    module.add_class::<dictionaries::IdIndex>()?;
+    module.add_function(wrap_pyfunction!(dictionaries::join_priorities, module)?)?;
     module.add_class::<lottery::Lottery>()?;
     module.add_class::<program::Program>()?;
     module.add_class::<search::Start>()?;

@@ -64,3 +64,12 @@ pub(super) fn unblocked(market: &Market, school: usize, pools: &[PoolCensus], si
 pub(super) fn size(pools: &[PoolCensus]) -> u32 {
     pools.iter().map(|now| now.count).sum()
 }
+
+/// Whether nobody blocks a feasible matching.
+pub(super) fn is_stable(market: &Market, seats: &[u32]) -> bool {
+    let all = census(market, seats);
+    (0..market.schools()).all(|school| {
+        let pools = &all[market.pools.range(school)];
+        unblocked(market, school, pools, size(pools))
+    })
+}

@@ -1,106 +1,215 @@
 //! Student-proposing deferred acceptance with soft bounds (DAA-SB).
+//!
+//! A key is a priority above a lottery rank, plus one so that 0 can mean nobody. The greatest key
+//! is the first to go.
 
-use std::collections::BinaryHeap;
-
+use super::market::{Application, Pool};
 use super::{Lottery, Market};
 use crate::NONE;
 
 const TIER_SHIFT: u32 = 62;
 
-/// The students that schools hold for now. A key is a priority above a lottery rank, plus one so
-/// that 0 can mean nobody; the greatest key is the first to go.
+/// Children per heap node: four fill half a cache line and can be compared without branches.
+const FAN: usize = 4;
+
+/// Newcomers per batch: enough to keep memory busy, and few enough to stay in the cache.
+const BATCH: usize = 512;
+
+/// A student about to propose, with all that their first proposal needs.
+#[derive(Clone, Copy, Default)]
+struct Proposer {
+    student: u32,
+    next: u32,
+    end: u32,
+    rank: u32,
+    application: Application,
+}
+
+/// The stable matching that students like best once `lottery` has broken all ties.
+pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
+    let mut held = Held::new(market);
+    let mut seats = vec![NONE; market.students()];
+    let (applications, starts) = (market.lists.items(), market.lists.starts());
+    let (mut batch, mut losers) = (Vec::new(), Vec::new());
+    let mut newcomers = 0..market.students() as u32;
+    // The outcome is the same in any order. Most of the time goes to waiting for memory, so each
+    // look-up has a short loop of its own, in which the processor can wait for many at once.
+    while !(newcomers.is_empty() && losers.is_empty()) {
+        batch.clear();
+        let loser = |key: u64| lottery.holder((key - 1) as u32) as u32;
+        batch.extend(
+            losers.drain(..).map(|key| Proposer { student: loser(key), ..Proposer::default() }),
+        );
+        for each in &mut batch {
+            each.next = std::mem::replace(&mut seats[each.student as usize], NONE) + 1;
+            each.end = starts[each.student as usize + 1];
+        }
+        batch.extend(newcomers.by_ref().take(BATCH).map(|student| {
+            let (next, end) = (starts[student as usize], starts[student as usize + 1]);
+            Proposer { student, next, end, ..Proposer::default() }
+        }));
+        batch.retain(|each| each.next < each.end);
+        for each in &mut batch {
+            each.application = applications[each.next as usize];
+            each.rank = lottery.rank(each.student as usize, each.next as usize);
+        }
+        for &Proposer { student, mut next, end, mut rank, mut application } in &batch {
+            loop {
+                let key = (u64::from(application.priority) << 32 | u64::from(rank)) + 1;
+                if key < held.pools[application.pool as usize].limit {
+                    let loser = held.admit(application.pool as usize, key);
+                    if loser != key {
+                        seats[student as usize] = next;
+                        if loser != 0 {
+                            losers.push(loser);
+                        }
+                        break;
+                    }
+                }
+                next += 1;
+                if next == end {
+                    break;
+                }
+                application = applications[next as usize];
+                rank = lottery.rank(student as usize, next as usize);
+            }
+        }
+    }
+    seats
+}
+
+struct HeldPool {
+    bounds: Pool,
+    /// Its keys lie here in `Held::keys`: in any order while the school has room, then as a heap.
+    start: usize,
+    count: u32,
+    /// This key and all above it are sure to be turned away.
+    limit: u64,
+}
+
+/// The students that schools hold for now.
 struct Held<'a> {
     market: &'a Market,
-    keys: Vec<BinaryHeap<u64>>,
+    pools: Vec<HeldPool>,
+    /// Zeros follow each pool's keys, so that a heap node's children can always be read.
+    keys: Vec<u64>,
     free: Vec<u32>,
     /// For each full school, a tournament over its pools' (tier and worst key, pool), so that the
     /// weakest student is found in logarithmic time however many types there are.
     weakest: Vec<(u64, u32)>,
 }
 
-/// The stable matching that students like best once `lottery` has broken all ties.
-pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
-    let mut held = Held {
-        market,
-        keys: market.pool_room.iter().map(|_| BinaryHeap::new()).collect(),
-        free: market.capacity.clone(),
-        weakest: vec![(0, 0); 2 * market.pool_count()],
-    };
-    let mut seats = vec![NONE; market.students()];
-    // The outcome is the same in any order. With the luckiest first, few are admitted only to be
-    // turned out again.
-    for newcomer in lottery.proposing_order(market) {
-        let (mut student, mut next) = (newcomer, market.list(newcomer).start);
-        'chain: loop {
-            let untried = next..market.list(student).end;
-            for index in untried {
-                let application = market.application(index);
-                if application.priority == NONE {
-                    continue;
-                }
-                let rank = lottery.rank(student, index);
-                let key = (u64::from(application.priority) << 32 | u64::from(rank)) + 1;
-                let loser = held.propose(application.pool as usize, key);
-                if loser == key {
-                    continue;
-                }
-                seats[student] = index as u32;
-                if loser == 0 {
-                    break 'chain;
-                }
-                student = lottery.holder((loser - 1) as u32);
-                next = std::mem::replace(&mut seats[student], NONE) as usize + 1;
-                continue 'chain;
-            }
-            break;
-        }
+impl<'a> Held<'a> {
+    fn new(market: &'a Market) -> Self {
+        let mut length = 0;
+        let place = |(&bounds, &room): (&Pool, &u32)| {
+            let start = length;
+            length += room as usize + FAN;
+            // The keys of those who are not eligible are above this.
+            HeldPool { bounds, start, count: 0, limit: u64::from(room > 0) << TIER_SHIFT }
+        };
+        let pools: Vec<_> = market.pools.items().iter().zip(&market.pool_room).map(place).collect();
+        let weakest = vec![(0, 0); 2 * pools.len()];
+        Self { market, pools, keys: vec![0; length], free: market.capacity.clone(), weakest }
     }
-    seats
-}
 
-impl Held<'_> {
-    /// Returns the key that the school turns away, or 0 if it has room.
+    /// Returns the key that the school turns away, which may be `key`, or 0 if it has room.
     #[inline]
-    fn propose(&mut self, pool: usize, key: u64) -> u64 {
-        let bounds = self.market.pool(pool as u32);
+    fn admit(&mut self, index: usize, key: u64) -> u64 {
+        let HeldPool { bounds, start, count, .. } = self.pools[index];
         let school = bounds.school as usize;
-        let pools = self.market.pools.range(school);
         if self.free[school] > 0 {
-            self.keys[pool].push(key);
+            self.keys[start + count as usize] = key;
+            self.pools[index].count += 1;
             self.free[school] -= 1;
             if self.free[school] == 0 {
-                pools.for_each(|pool| self.refresh(pool));
+                self.market.pools.range(school).for_each(|pool| self.make_heap(pool));
             }
             return 0;
         }
-        let own_worst = self.keys[pool].peek().map_or(key, |&worst| worst.max(key));
-        let tier = bounds.tier(self.keys[pool].len() as u32 + 1);
-        let (weakest, weakest_pool) = self.weakest[2 * pools.start + 1];
-        let loser = if u64::from(tier) << TIER_SHIFT | own_worst < weakest {
-            self.keys[pool].push(key);
-            let loser = self.keys[weakest_pool as usize].pop();
-            self.refresh(weakest_pool as usize);
-            loser
-        } else if own_worst == key {
-            return key;
-        } else {
-            self.keys[pool].peek_mut().map(|mut worst| std::mem::replace(&mut *worst, key))
-        };
-        self.refresh(pool);
-        loser.expect("a pool with a worst student is not empty")
+        let own_worst = self.keys[start];
+        let (weakest, other) = self.weakest[2 * self.market.pools.range(school).start + 1];
+        let loser =
+            if u64::from(bounds.tier(count + 1)) << TIER_SHIFT | own_worst.max(key) < weakest {
+                self.push(index, key);
+                self.pop(other as usize)
+            } else if key < own_worst {
+                sink(&mut self.keys[start..], count as usize, 0, key);
+                own_worst
+            } else {
+                // A school only grows choosier, so it will never take a worse key of this type.
+                self.pools[index].limit = key;
+                return key;
+            };
+        self.refresh(index);
+        loser
     }
 
-    fn refresh(&mut self, pool: usize) {
-        let bounds = self.market.pool(pool as u32);
-        let pools = self.market.pools.range(bounds.school as usize);
+    fn make_heap(&mut self, index: usize) {
+        let HeldPool { start, count, .. } = self.pools[index];
+        for node in (0..(count as usize).div_ceil(FAN)).rev() {
+            let key = self.keys[start + node];
+            sink(&mut self.keys[start..], count as usize, node, key);
+        }
+        self.refresh(index);
+    }
+
+    fn push(&mut self, index: usize, key: u64) {
+        let pool = &mut self.pools[index];
+        let (heap, mut node) = (&mut self.keys[pool.start..], pool.count as usize);
+        pool.count += 1;
+        while node > 0 && heap[(node - 1) / FAN] < key {
+            heap[node] = heap[(node - 1) / FAN];
+            node = (node - 1) / FAN;
+        }
+        heap[node] = key;
+    }
+
+    fn pop(&mut self, index: usize) -> u64 {
+        let pool = &mut self.pools[index];
+        pool.count -= 1;
+        let heap = &mut self.keys[pool.start..];
+        let (worst, last) = (heap[0], std::mem::take(&mut heap[pool.count as usize]));
+        if pool.count > 0 {
+            sink(heap, pool.count as usize, 0, last);
+        }
+        self.refresh(index);
+        worst
+    }
+
+    #[inline(always)]
+    fn refresh(&mut self, index: usize) {
+        let pool = &mut self.pools[index];
+        let pools = self.market.pools.range(pool.bounds.school as usize);
+        let worst = self.keys[pool.start];
+        if pools.len() == 1 {
+            pool.limit = worst;
+            return;
+        }
         let tree = &mut self.weakest[2 * pools.start..2 * pools.end];
-        let tier = u64::from(bounds.tier(self.keys[pool].len() as u32));
-        let mut node = pools.len() + pool - pools.start;
-        let worst = self.keys[pool].peek().map_or(0, |worst| tier << TIER_SHIFT | worst);
-        tree[node] = (worst, pool as u32);
+        let mut node = pools.len() + index - pools.start;
+        tree[node] = (u64::from(pool.bounds.tier(pool.count)) << TIER_SHIFT | worst, index as u32);
         while node > 1 {
             node /= 2;
             tree[node] = tree[2 * node].max(tree[2 * node + 1]);
         }
     }
+}
+
+/// Puts `key` at `node` of a heap of `count` keys, and lets it sink to its place.
+#[inline]
+fn sink(heap: &mut [u64], count: usize, mut node: usize, key: u64) {
+    while FAN * node + 1 < count {
+        let first = FAN * node + 1;
+        let children = &heap[first..first + FAN];
+        let left = usize::from(children[1] > children[0]);
+        let right = 2 + usize::from(children[3] > children[2]);
+        let worst = std::hint::select_unpredictable(children[right] > children[left], right, left);
+        if children[worst] < key {
+            break;
+        }
+        heap[node] = children[worst];
+        node = first + worst;
+    }
+    heap[node] = key;
 }

@@ -6,6 +6,9 @@ use sha2::{Digest, Sha256};
 use super::Market;
 use crate::{Error, NONE, Result};
 
+/// Shorter lotteries are ranked without touching a thread pool.
+pub const PARALLEL_FROM: usize = 50_000;
+
 /// The first eight bytes of the SHA-256 of `parts` joined by colons, read as a big-endian number.
 pub fn draw_number(parts: &[&str]) -> u64 {
     let mut hash = Sha256::new();
@@ -29,12 +32,16 @@ impl Lottery {
     /// Ranks by `numbers`, one per student or one per application; the index splits equal ones.
     pub fn from_numbers(market: &Market, numbers: &[u64], per_application: bool) -> Result<Self> {
         let mut keyed: Vec<(u64, u32)> = numbers.iter().copied().zip(0..).collect();
-        keyed.par_sort_unstable();
+        if keyed.len() < PARALLEL_FROM {
+            keyed.sort_unstable()
+        } else {
+            keyed.par_sort_unstable()
+        }
         Self::from_order(market, keyed.iter().map(|&(_, index)| index).collect(), per_application)
     }
 
     /// `order` lists every student, or every application, luckiest first.
-    pub fn from_order(market: &Market, mut order: Vec<u32>, per_application: bool) -> Result<Self> {
+    fn from_order(market: &Market, mut order: Vec<u32>, per_application: bool) -> Result<Self> {
         let count = if per_application { market.applications() } else { market.students() };
         let mut rank = vec![NONE; count];
         for (position, &index) in order.iter().enumerate() {
@@ -58,12 +65,6 @@ impl Lottery {
     /// The ranks of all students, or of all applications.
     pub fn ranks(&self) -> &[u32] {
         &self.rank
-    }
-
-    /// All students, luckiest first if each has one number.
-    pub(super) fn proposing_order(&self, market: &Market) -> impl Iterator<Item = usize> {
-        let student = |turn| if self.per_application { turn } else { self.holder(turn as u32) };
-        (0..market.students()).map(student)
     }
 
     #[inline]

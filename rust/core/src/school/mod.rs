@@ -20,6 +20,6 @@ pub mod stability;
 mod tests;
 
 pub use deferred_acceptance::deferred_acceptance;
-pub use lottery::{Lottery, draw_number};
+pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
 pub use market::{Bound, Market, MarketInput};
 pub use objective::{Comparison, Objective, compare};

@@ -5,7 +5,10 @@ use crate::NONE;
 use crate::ga::penalised;
 use crate::school::census::{self, PoolCensus};
 use crate::school::objective::{place_weight, utility_denominator};
-use crate::school::{Market, Objective, compare, stability};
+use crate::school::{Market, Objective, compare};
+
+/// With many differences, sorting their events costs more than a look at the whole matching.
+const FEW_DIFFERENCES: usize = 64;
 
 /// Turns seats into a fitness between 0 and 1. Sums are whole numbers, so their order is free.
 pub(super) struct Scale {
@@ -74,9 +77,9 @@ struct Event {
 }
 
 impl SchoolGa<'_> {
-    /// The fitness of any matching, from the whole of it.
+    /// The fitness of any feasible matching, from the whole of it.
     pub fn full_fitness(&self, seats: &[u32]) -> f64 {
-        if !stability::audit(self.market, seats).stable() {
+        if !census::is_stable(self.market, seats) {
             return 0.0;
         }
         let change = compare(self.market, self.baseline, seats);
@@ -92,6 +95,9 @@ impl SchoolGa<'_> {
     /// Equal to the full fitness of the decoded matching, but looks only at the schools touched.
     pub fn fitness(&self, chromosome: &Permutation) -> f64 {
         let market = self.market;
+        if chromosome.differences().len() > self.baseline.len() / 8 + FEW_DIFFERENCES {
+            return self.decode(chromosome).map_or(0.0, |seats| self.full_fitness(&seats));
+        }
         let (mut utility, mut better_off, mut harms) = (self.scale.baseline_utility, 0, false);
         let mut events = Vec::new();
         for &(position, student) in chromosome.differences() {

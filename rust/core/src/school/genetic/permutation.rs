@@ -9,8 +9,8 @@ pub struct Permutation(Vec<(u32, u32)>);
 impl Permutation {
     /// `students` gives the student at each position, each once.
     pub fn from_students(students: &[u32]) -> Self {
-        let mut differences = Vec::with_capacity(students.len());
-        differences.extend((0..).zip(students.iter().copied()).filter(|(at, who)| at != who));
+        let mut differences: Vec<_> = (0..).zip(students.iter().copied()).collect();
+        differences.retain(|(position, student)| position != student);
         Self(differences)
     }
 

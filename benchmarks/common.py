@@ -1,0 +1,101 @@
+"""The benchmark markets, timing, and tables."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+import paretomatch as pm
+
+SIZES = {
+    "A": (1750, 15, 5),
+    "B": (17_500, 150, 8),
+    "C": (80_000, 700, 12),
+    "D": (1_000_000, 5000, 10),
+}
+
+_Result = TypeVar("_Result")
+
+
+@cache
+def city(size: str) -> pm.Market:
+    """Return a benchmark market, with floors."""
+    return pm.generate.city(*SIZES[size], seed=1)
+
+
+def changed(market: pm.Market, **arrays: Any) -> pm.Market:
+    """Return a market with some of its arrays replaced."""
+    return pm.Market(replace(market._data, **arrays))
+
+
+def without_quotas(market: pm.Market) -> pm.Market:
+    """Return the market as peers without quotas see it, with a lottery of its own."""
+    data = market._data
+    return changed(
+        market,
+        floors={},
+        type=np.zeros_like(data.type),
+        student_type=np.zeros(len(data.students), dtype=np.int32),
+        student_lottery=np.random.default_rng(1).permutation(len(data.students)),
+    )
+
+
+def timed(work: Callable[[], _Result], repeats: int = 1) -> tuple[float, _Result]:
+    """Return the median seconds of some runs, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds), result
+
+
+def in_turn(*works: Callable[[], Any], repeats: int) -> list[float]:
+    """Return each one's median seconds, taking them in turn so that all meet the same load."""
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    return [statistics.median(each) for each in zip(*rounds, strict=True)]
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Run `paretomatch` and return its seconds and peak megabytes. POSIX only."""
+    began = time.perf_counter()
+    words = [sys.executable, "-m", "paretomatch", *map(str, arguments)]
+    child = subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    agree(status == 0, f"paretomatch {arguments[0]}")
+    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def agree(holds: bool, what: str) -> None:
+    """End the benchmark if answers differ, since their times would then mean nothing."""
+    if not holds:
+        sys.exit(f"wrong answer: {what}")
+
+
+def duration(seconds: float) -> str:
+    """Return a time to three figures."""
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
+
+
+def times(ratio: float) -> str:
+    """Return a ratio for a table."""
+    return f"{ratio:,.0f}\u00d7" if ratio >= 100 else f"{ratio:.3g}\u00d7"
+
+
+def header(*cells: str) -> None:
+    """Begin a Markdown table."""
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells: object) -> None:
+    """Print a row of a Markdown table."""
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,114 @@
+"""What we are measured against."""
+
+import heapq
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import NDArray
+
+import paretomatch as pm
+
+Lists = dict[int, list[int]]
+Matching = dict[int, int]
+
+
+def as_dictionaries(market: pm.Market) -> tuple[Lists, Lists, dict[int, int]]:
+    """Return students' lists, schools' strict lists and capacities, all by index."""
+    data = market._data
+    assert data.student_lottery is not None
+    owner = data.applicants()
+    order = np.lexsort((data.student_lottery[owner], data.priority, data.school))
+    ends = np.cumsum(np.bincount(data.school, minlength=len(data.schools)))[:-1]
+    preferences = (each.tolist() for each in np.split(data.school, data.offsets[1:-1]))
+    priorities = (each.tolist() for each in np.split(owner[order], ends))
+    return (
+        dict(enumerate(preferences)),
+        dict(enumerate(priorities)),
+        dict(enumerate(data.capacity.tolist())),
+    )
+
+
+def with_matching(preferences: Lists, priorities: Lists, capacities: dict[int, int]) -> Matching:
+    """PyPI's `matching`, which copies its players recursively and so needs a deep stack."""
+    from matching.games import HospitalResident
+
+    def solve() -> Matching:
+        game = HospitalResident.create_from_dictionaries(preferences, priorities, capacities)
+        return {each.name: school.name for school, held in game.solve().items() for each in held}
+
+    sys.setrecursionlimit(10**7)
+    usual = threading.stack_size(1 << 30)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(solve).result()
+    finally:
+        threading.stack_size(usual)
+
+
+def with_algmatch(preferences: Lists, priorities: Lists, capacities: dict[int, int]) -> Matching:
+    """PyPI's `algmatch`."""
+    from algmatch import HospitalResidentsProblem
+
+    schools = {c: {"capacity": capacities[c], "preferences": priorities[c]} for c in capacities}
+    problem = HospitalResidentsProblem(dictionary={"residents": preferences, "hospitals": schools})
+    found = problem.get_stable_matching()["resident_sided"]
+    return {int(student[1:]): int(school[1:]) for student, school in found.items() if school}
+
+
+def heap_input(market: pm.Market) -> tuple[list[list[tuple[int, int]]], list[int], list[int]]:
+    """Return lists of (school, key), capacities, and the student with each lottery number."""
+    data = market._data
+    assert data.student_lottery is not None
+    count = len(data.students)
+    keys = -(data.priority.astype(np.int64) * count + data.student_lottery[data.applicants()])
+    pairs, offsets = (
+        list(zip(data.school.tolist(), keys.tolist(), strict=True)),
+        data.offsets.tolist(),
+    )
+    lists = [pairs[offsets[student] : offsets[student + 1]] for student in range(count)]
+    return lists, data.capacity.tolist(), np.argsort(data.student_lottery).tolist()
+
+
+def with_heaps(
+    lists: list[list[tuple[int, int]]], capacity: list[int], holder: list[int]
+) -> Matching:
+    """Deferred acceptance as tight as plain Python allows: a heap of whole numbers per school."""
+    count, push, exchange = len(lists), heapq.heappush, heapq.heapreplace
+    heaps: list[list[int]] = [[] for _ in capacity]
+    untried = list(map(iter, lists))
+    free = list(range(count))
+    while free:
+        for school, key in untried[free.pop()]:
+            heap = heaps[school]
+            if len(heap) < capacity[school]:
+                push(heap, key)
+                break
+            if heap and key > heap[0]:
+                free.append(holder[-exchange(heap, key) % count])
+                break
+    return {holder[-key % count]: school for school, heap in enumerate(heaps) for key in heap}
+
+
+def with_or_tools(
+    nodes: int, links: NDArray[np.int32], moves: NDArray[np.int64]
+) -> tuple[float, int]:
+    """Return the seconds of the solve call alone for one round, a node per student, and its gain."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    pool, school, growth, shrinkage = links.reshape(-1, 4).T
+    student, origin, target, gain = moves.reshape(-1, 4).T
+    _, first, number = np.unique(student, return_index=True, return_inverse=True)
+    tails = [pool, school, origin[first], nodes + number]
+    heads = [school, pool, nodes + np.arange(len(first)), target]
+    room = [growth, shrinkage, np.ones(len(first) + len(gain), dtype=np.int64)]
+    costs = [np.zeros(2 * len(pool) + len(first), dtype=np.int64), -gain]
+    flow = SimpleMinCostFlow()
+    flow.add_arcs_with_capacity_and_unit_cost(*map(np.concatenate, (tails, heads, room, costs)))
+    began = time.perf_counter()
+    status = flow.solve()
+    seconds = time.perf_counter() - began
+    assert status == flow.OPTIMAL
+    return seconds, -flow.optimal_cost()

@@ -1,0 +1,69 @@
+"""Every method's gain as a share of the proven optimum, on newly generated markets.
+
+`python -m benchmarks.quality SEED` draws other markets of the same kinds.
+"""
+
+import statistics
+import sys
+from collections.abc import Callable
+
+import paretomatch as pm
+from benchmarks.common import agree, duration, header, row
+
+MARKETS_PER_KIND = 10
+METHODS = ("ga", "cycles", "hybrid", "exact")
+
+_CEILINGS = pm.Scenario("ceilings", ceilings={"isef": "24%", "other": "78%"})
+
+KINDS: dict[str, Callable[[int], pm.Market]] = {
+    "namur, 4 classes": lambda seed: pm.generate.namur(classes=4, seed=seed),
+    "namur, 10 classes": lambda seed: pm.generate.namur(classes=10, seed=seed),
+    "namur, 30 classes": lambda seed: pm.generate.namur(classes=30, seed=seed),
+    "namur, 4 classes, ceilings": lambda seed: _CEILINGS.apply(
+        pm.generate.namur(classes=4, seed=seed)
+    ),
+    "city of 2,000": lambda seed: pm.generate.city(2000, 60, 8, seed=seed),
+    "city of 2,000, ceilings": lambda seed: _CEILINGS.apply(
+        pm.generate.city(2000, 40, 8, seed=seed)
+    ),
+    "city of 5,000": lambda seed: pm.generate.city(5000, 100, 6, seed=seed),
+}
+
+
+def compare(name: str, runs: list[dict[str, pm.Result]]) -> None:
+    """Print each method's share in total, its share on its worst market, and its median time."""
+    cells = []
+    for method in METHODS:
+        total = sum(run[method].gain for run in runs) / sum(run["exact"].gain for run in runs)
+        worst = min(run[method].gain / run["exact"].gain for run in runs if run["exact"].gain)
+        seconds = duration(statistics.median(run[method].seconds for run in runs))
+        cells.append(seconds if method == "exact" else f"{total:.2%} ({worst:.1%}), {seconds}")
+    row(name, *cells)
+
+
+def solve_all(market: pm.Market, objective: str, seed: int) -> dict[str, pm.Result]:
+    run = {method: pm.solve(market, method, objective, seed) for method in METHODS}
+    agree(run["exact"].proven_best, "exact gave no proof")
+    agree(
+        run["cycles"].gain <= run["hybrid"].gain + 1e-9 <= run["exact"].gain + 2e-9,
+        "the order of gains",
+    )
+    return run
+
+
+def main(first_seed: int) -> None:
+    header("markets", *(f"`{method}`" for method in METHODS))
+    seeds, everything = range(first_seed, first_seed + MARKETS_PER_KIND), []
+    for name, make in KINDS.items():
+        runs = [solve_all(make(seed), "ranks", seed) for seed in seeds]
+        compare(name, runs)
+        everything += runs
+    compare(f"all {len(everything)}", everything)
+    runs = [
+        solve_all(make(seed), "students", seed) for make in KINDS.values() for seed in seeds[:2]
+    ]
+    compare(f"objective `students`, {len(runs)} of them", runs)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

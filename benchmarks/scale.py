@@ -1,0 +1,57 @@
+"""The whole command, from files to files, as markets grow."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import SIZES, command, duration, header, row, times
+
+
+def main(folder: Path) -> None:
+    sizes = SIZES | {"D / 10": (100_000, 500, 10)}
+    for name, (students, schools, choices) in sizes.items():
+        options = ("--students", students, "--schools", schools, "--choices", choices)
+        command("generate", "city", *options, "--seed", 1, "--out", folder / name.replace("/", ""))
+
+    def solve(size: str, method: str) -> tuple[float, float]:
+        out = folder / "out"
+        seconds, memory = command(
+            "solve", folder / size.replace("/", ""), "--method", method, "--seed", 1, "--out", out
+        )
+        found = json.loads((out / "summary.json").read_bytes())
+        gained = f"{found['places_gained']:,}" + (", proven best" if found["proven_best"] else "")
+        row(
+            size,
+            f"`{method}`",
+            duration(seconds),
+            f"{memory:,.0f} MB",
+            f"{found['better_off']:,}",
+            gained,
+        )
+        return seconds, memory
+
+    header("market", "method", "time", "peak memory", "better off", "places gained")
+    solve("A", "hybrid")
+    solve("B", "hybrid")
+    for method in ("ga", "cycles", "hybrid", "exact"):
+        solve("C", method)
+    growth = {
+        method: (solve("D / 10", method), solve("D", method)) for method in ("cycles", "hybrid")
+    }
+
+    header(
+        "ten times the students and schools", "time (target 15\u00d7)", "memory (target 11\u00d7)"
+    )
+    for method, (small, large) in growth.items():
+        row(f"`{method}`", times(large[0] / small[0]), times(large[1] / small[1]))
+
+    header("`simulate` at A with `cycles`", "time", "peak memory")
+    for count in (1000, 10_000):
+        options = ("--lotteries", count, "--method", "cycles", "--seed", 1)
+        seconds, memory = command("simulate", folder / "A", *options, "--out", folder / "chances")
+        row(f"{count:,} lotteries", duration(seconds), f"{memory:,.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,138 @@
+"""Each step against a peer that does the same job."""
+
+import statistics
+import subprocess
+import sys
+from functools import partial
+from typing import Any
+
+import paretomatch as pm
+from benchmarks import peers
+from benchmarks.common import (
+    agree,
+    city,
+    duration,
+    header,
+    in_turn,
+    row,
+    timed,
+    times,
+    without_quotas,
+)
+from paretomatch import _native
+from paretomatch._parameters import Run
+from paretomatch.reference import school as ref
+from paretomatch.reference import school_ga
+
+
+def compare(what: str, ours: float, peer: str, theirs: float, target: float) -> None:
+    ratio = theirs / ours
+    row(
+        what,
+        duration(ours),
+        peer,
+        duration(theirs),
+        times(ratio),
+        times(target) + ("" if ratio >= target else ", missed"),
+    )
+
+
+def from_dictionaries(size: str, target: int) -> None:
+    preferences, priorities, capacities = given = peers.as_dictionaries(without_quotas(city(size)))
+
+    def solve() -> Any:
+        return pm.solve(
+            pm.Market.from_dicts(preferences, capacities, priorities), "none"
+        ).assignment
+
+    for name, peer in (("matching", peers.with_matching), ("algmatch", peers.with_algmatch)):
+        ours, found = timed(solve, 31)
+        theirs, expected = timed(partial(peer, *given), 3 if size == "A" else 1)
+        agree({s: c for s, c in found.items() if c is not None} == expected, name)
+        compare(f"dictionaries to checked assignment, {size}", ours, f"`{name}`", theirs, target)
+
+
+def deferred_acceptance() -> None:
+    market = without_quotas(city("C"))
+    result, given = pm.solve(market, "none"), peers.heap_input(market)
+    schools = enumerate(market._data.school_at(result._baseline).tolist())
+    agree(peers.with_heaps(*given) == {s: c for s, c in schools if c >= 0}, "heapq")
+    ranked = result._lottery.rank()
+    ours, theirs = in_turn(
+        ranked.deferred_acceptance, partial(peers.with_heaps, *given), repeats=15
+    )
+    compare("DAA-SB on a built market, C", ours, "`heapq` in Python", theirs, 30)
+
+
+def checks() -> None:
+    market, result = city("C"), pm.solve(city("C"), "cycles", seed=1)
+    core, ranked = market._core, result._lottery.rank()
+    for name, check in (
+        ("stability check", core.audit),
+        ("`student_optimal` check", core.helpful_exchange),
+    ):
+        both = (partial(check, seats) for seats in (result._baseline, result._found.seats))
+        theirs, *ours = in_turn(ranked.deferred_acceptance, *both, repeats=31)
+        compare(f"{name}, C", max(ours), "our DAA-SB", theirs, 1)
+
+
+def cycles(size: str, repeats: int) -> None:
+    market, plain = city(size), pm.solve(city(size), "none", seed=1)
+    ranked, seats, theirs = plain._lottery.rank(), plain._baseline, 0.0
+    while True:
+        problem = market._core.round_problem(seats)
+        runs = [peers.with_or_tools(*problem) for _ in range(repeats)]
+        theirs += statistics.median(seconds for seconds, _ in runs)
+        following = _native.Start(ranked, seats, "ranks").cycles(Run(1), 1)[0]
+        agree(runs[0][1] == market._core.compare(seats, following)[2], "OR-Tools")
+        if not runs[0][1]:
+            break
+        seats = following
+    ours, found = timed(
+        partial(_native.Start(ranked, plain._baseline, "ranks").cycles, Run(1)), 3 * repeats
+    )
+    agree((found[0] == seats).all(), "the rounds one by one")
+    compare(f"`cycles`, all rounds, {size}", ours, "OR-Tools' solve calls", theirs, 2)
+
+
+def genetic_algorithm() -> None:
+    ours, result = timed(lambda: pm.solve(city("A"), "ga", seed=1), 15)
+    plain = ref.Market.of(city("A"))
+    theirs, found = timed(lambda: school_ga.genetic_algorithm(plain, result.baseline, 1))
+    audit = pm.check(city("A"), found, result.baseline)
+    agree(audit.passed and bool(audit.dominates and result.audit.dominates), "the reference GA")
+    compare("`ga`, A", ours, "the reference GA", theirs, 200)
+
+
+def threads(method: str, repeats: int) -> None:
+    one, two = (partial(pm.solve, city("B"), method, seed=1, threads=count) for count in (1, 2))
+    agree(one().assignment == two().assignment, "two threads")
+    theirs, ours = in_turn(one, two, repeats=repeats)
+    compare(f"`{method}` on two threads, B", ours, "one thread", theirs, 1.7)
+
+
+def importing() -> None:
+    works = (
+        partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"])
+        for name in ("paretomatch", "numpy")
+    )
+    ours, theirs = in_turn(*works, repeats=21)
+    compare("`import paretomatch`", ours, "`import numpy`", theirs, 1 / 1.5)
+
+
+def main() -> None:
+    header("what", "ours", "against", "theirs", "speed-up", "target")
+    deferred_acceptance()
+    checks()
+    cycles("C", 3)
+    cycles("D", 1)
+    threads("ga", 31)
+    threads("hybrid", 3)
+    importing()
+    genetic_algorithm()
+    from_dictionaries("A", 200)
+    from_dictionaries("B", 1000)
+
+
+if __name__ == "__main__":
+    main()
