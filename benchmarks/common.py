@@ -11,7 +11,6 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
-
 import paretomatch as pm
 
 SIZES = {

@@ -1,11 +1,11 @@
-"""Awkward markets at two sizes. Four times the size would take sixteen times as long if quadratic."""
+"""Awkward markets at two sizes. If quadratic, four times the size would take 16 times as long."""
 
 import tempfile
 from collections.abc import Callable
 
 import numpy as np
-
 import paretomatch as pm
+
 from benchmarks.common import changed, duration, header, row, timed, times
 
 

@@ -8,9 +8,8 @@ import warnings
 from pathlib import Path
 from random import Random
 
-from hypothesis import strategies as st
-
 import paretomatch as pm
+from hypothesis import strategies as st
 from paretomatch.reference import school as ref
 
 ROOT = Path(__file__).parent.parent

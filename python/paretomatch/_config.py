@@ -1,7 +1,7 @@
 """Reads a TOML file of settings."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from paretomatch._errors import InputError, Problem, suggestion
@@ -42,3 +42,15 @@ def read_toml(
     if problems:
         raise InputError(problems)
     return content
+
+
+def checked_mapping(name: str, given: object) -> Mapping[str, str]:
+    """Return an option that must map text to text; TOML's dotted keys arrive nested."""
+    flat: dict[Any, Any] = {}
+    for key, value in given.items() if isinstance(given, Mapping) else ():
+        inner = value.items() if isinstance(value, Mapping) else [(None, value)]
+        flat |= {key if part is None else f"{key}.{part}": text for part, text in inner}
+    texts = all(isinstance(each, str) for each in (*flat, *flat.values()))
+    if not texts or not (given is None or isinstance(given, Mapping)):
+        raise InputError(f"{name} must map our names to yours, all as text, not {given!r}")
+    return flat

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from paretomatch._errors import InputError
 from paretomatch._parameters import real_number, resolve_seed, whole_number
+from paretomatch.school.assemble import assemble
 from paretomatch.school.bounds import resolved
 from paretomatch.school.data import (
     MAX_SCHOOLS,
     MAX_STUDENTS,
     NONE,
     Bound,
-    assemble,
     size_fault,
 )
 from paretomatch.school.market import Market

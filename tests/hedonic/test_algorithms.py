@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import known_answers
-
 from paretomatch import hedonic
 from paretomatch.reference import hedonic as ref
+from support import ROOT, known_answers
 
 
 @st.composite
@@ -116,13 +115,10 @@ def test_exact_equals_brute_force_just_below_the_window():
 
 
 def test_ga_finds_most_improvements():
-    improvable = []
-    rng = Random(1)
-    while len(improvable) < 200:
-        generator = ("conitzer", "walsh")[len(improvable) % 2]
-        window = sorted(rng.sample(range(1, 20), 2))
-        game = hedonic.generate(20, *window, generator=generator, seed=rng.getrandbits(32))
-        improvable += [game] * bool(hedonic.solve(game).better_off)
+    with np.load(ROOT / "tests/data/improvable_games.npz") as stored:
+        pairs = zip(stored["orders"], stored["windows"], strict=True)
+        improvable = [hedonic.Game(orders, *window) for orders, window in pairs]
+    assert sum(hedonic.solve(game).audit.dominates for game in improvable) == 200
     assert np.mean([hedonic.solve(g, "ga", seed=1).better_off > 0 for g in improvable]) >= 0.65
 
 

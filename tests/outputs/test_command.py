@@ -9,12 +9,11 @@ import subprocess
 import sys
 
 import openpyxl
-import pytest
-from support import COMMAND, contents, rows
-
 import paretomatch as pm
+import pytest
 from paretomatch import _files
 from paretomatch.report import folder, sheets
+from support import COMMAND, contents, rows
 
 AWKWARD = [
     "=1+1",

@@ -7,9 +7,8 @@ import re
 import shutil
 import subprocess
 
-import pytest
-
 import paretomatch as pm
+import pytest
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

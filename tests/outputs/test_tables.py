@@ -3,13 +3,12 @@
 import re
 from collections import Counter
 
+import paretomatch as pm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import any_market, native, steered_market
-
-import paretomatch as pm
 from paretomatch.reference import school as ref
+from support import any_market, native, steered_market
 
 rules = st.sampled_from(["single", "multiple"])
 

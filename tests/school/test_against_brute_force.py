@@ -1,10 +1,9 @@
 """What the methods promise, on markets small enough to try every matching."""
 
-import pytest
-from support import OBJECTIVES, native, steered_market
-
 import paretomatch as pm
+import pytest
 from paretomatch.reference import school as ref
+from support import OBJECTIVES, native, steered_market
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -3,9 +3,8 @@
 import copy
 
 import numpy as np
-import pytest
-
 import paretomatch as pm
+import pytest
 
 
 def test_priority_lists():

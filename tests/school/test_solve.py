@@ -11,9 +11,8 @@ import threading
 import time
 
 import numpy as np
-import pytest
-
 import paretomatch as pm
+import pytest
 from paretomatch.experiments.paper.example import example_market
 from paretomatch.school import highs
 

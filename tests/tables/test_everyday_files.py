@@ -7,11 +7,10 @@ from random import Random
 
 import openpyxl
 import pandas as pd
+import paretomatch as pm
 import polars as pl
 import pytest
 from support import contents
-
-import paretomatch as pm
 
 TABLES = {
     "schools": "school,capacity,floor_défavorisé\nAthénée,2,1\nÉcole,1200,\nLycée,2,50%\n",
@@ -85,13 +84,17 @@ CHANGES = {
         "student,", "Student ID,", "school,", "School Name,", "capacity", "Seats",
         "floor_dé", "Min. Dé", "rank", "Rank (1 = best)", "lottery", "LotteryNumber",
     ),
-    "letter case": swap("1,École", "1,ÉCOLE", "007,autre", "007,autre ", "floor_défavorisé", "FLOOR_DEFAVORISE"),
+    "letter case": swap(
+        "1,École", "1,ÉCOLE", "007,autre", "007,autre ", "floor_défavorisé", "FLOOR_DEFAVORISE"
+    ),
     "decomposed accents": lambda text: unicodedata.normalize("NFD", text),
     "ordinal ranks with gaps": swap("École,2,", "École,10th,", "Lycée,1,", "Lycée,0,"),
     "a row twice": swap("007,Athénée,1,2\n", "007,Athénée,1,2\n" * 2),
     "a school again, lower": swap("007,Athénée,1,2\n", "007,Athénée,3,1\n007,Athénée,1,2\n"),
     "noise": swap("007,Athénée,1,2", "007,Athénée,1,1.9999999999999998"),
-    "scores": swap("priority", "score", "1,2\n", "1,(2)\n", ",1.5", ",-1.5", "e,2,1\n007", "e,2,\u22121\n007"),
+    "scores": swap(
+        "priority", "score", "1,2\n", "1,(2)\n", ",1.5", ",-1.5", "e,2,1\n007", "e,2,\u22121\n007"
+    ),
 }  # fmt: skip
 
 
@@ -132,7 +135,10 @@ def test_file_names(tmp_path, name):
 )
 @pytest.mark.parametrize("table", ["students", "applications"])
 def test_wide_form(tmp_path, headers, table):
-    wide = f"student,type,lottery,{headers}\n1,autre,.35,Athénée,École\n2,défavorisé,.5,Lycée,Athénée\n007,autre,.125,,Athénée\n"
+    wide = (
+        f"student,type,lottery,{headers}\n1,autre,.35,Athénée,École\n"
+        "2,défavorisé,.5,Lycée,Athénée\n007,autre,.125,,Athénée\n"
+    )
     tables = {"students": None, "applications": None, table: wide}
     priorities = TABLES["applications"] + "007,Lycée,1,1\n"
     assert_expected(pm.Market.read(save(tmp_path, priorities=priorities, **tables)))
@@ -145,7 +151,10 @@ def test_long_form_alone(tmp_path):
 
 
 def test_types_lotteries_and_eligibility_by_application(tmp_path):
-    lines = "student,school,rank,type,lottery,eligible\np,A,1,in,2,no\np,B,2,out,1,Yes\nq,B,1,in,2,TRUE\n"
+    lines = (
+        "student,school,rank,type,lottery,eligible\n"
+        "p,A,1,in,2,no\np,B,2,out,1,Yes\nq,B,1,in,2,TRUE\n"
+    )
     market = pm.Market.read(
         save(tmp_path, schools="school,seats\nA,1\nB,1", students=None, applications=lines)
     )
@@ -249,7 +258,8 @@ def test_each_repair_is_one_warning_with_a_count_and_an_example(tmp_path):
     assert [str(each.message) for each in caught] == [
         "ignored columns that look like one of ours: 1, such as 'priorty' in applications.csv; "
         "to use it, pass --column 'priority=priorty'",
-        "ids written like 1.0 joined with 1: 2, such as '1.0' in applications.csv, row 2, column student",
+        "ids written like 1.0 joined with 1: 2, such as '1.0' in applications.csv, row 2, "
+        "column student",
     ]
 
 
@@ -304,6 +314,13 @@ def test_row_order_changes_no_output(cli, tmp_path, method):
 def test_faults_name_their_place_and_cause(tmp_path, change, message):
     with pytest.raises(pm.InputError, match=message):
         pm.Market.read(save(tmp_path, change))
+
+
+def test_priorities_under_an_unknown_name_are_not_dropped_in_silence(tmp_path):
+    plain = "student,school,rank\n1,École,1\n2,École,1\n007,École,1"
+    save(tmp_path, applications=plain, bonus="student,school,priority\n1,École,1")
+    assert "bonus.csv" in pm.Market.read(tmp_path).warnings[0]
+    assert not pm.Market.read(tmp_path, files={"priorities": "bonus.csv"}).warnings
 
 
 def test_an_ambiguous_number_can_be_settled(tmp_path):

@@ -78,8 +78,9 @@ class Checkpoint:
             "histograms": [(key, list(counts.items())) for key, counts in tally.histograms.items()],
         }
         arrays: dict[str, Any] = {"state": np.frombuffer(json.dumps(state).encode(), np.uint8)}
+        arrays.update(tally.sums)
         with staged(self.path.parent) as stage:
-            np.savez(stage / self.path.name, **arrays | tally.sums)
+            np.savez(stage / self.path.name, **arrays)
 
     def discard(self) -> None:
         """Remove the saved state."""

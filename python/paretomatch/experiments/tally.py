@@ -35,7 +35,9 @@ class Tally:
 
     def observe(self, key: Key, value: int) -> None:
         """Count one run's value."""
-        self.histograms.setdefault(key, Counter())[int(value)] += 1
+        if key not in self.histograms:
+            self.histograms[key] = Counter()
+        self.histograms[key][int(value)] += 1
 
     def array(self, name: str, length: int) -> NDArray[np.int64]:
         """Return a sum to add to, which starts at zero."""

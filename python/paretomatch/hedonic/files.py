@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from paretomatch import _native
-from paretomatch._config import PathLike
+from paretomatch._config import PathLike, checked_mapping
 from paretomatch._errors import InputError, Problem, warn
 from paretomatch._files import file_hash, staged, write_json
 from paretomatch.hedonic.game import Game, order_fault
@@ -25,7 +25,6 @@ from paretomatch.tables.lists import choice_columns
 from paretomatch.tables.market import new_log
 from paretomatch.tables.numbers import parse_whole
 from paretomatch.tables.schemas import numbered_choice
-from paretomatch.tables.sources import checked_mapping
 from paretomatch.tables.table import Log, Table
 
 GAME_FILE = "game.json"

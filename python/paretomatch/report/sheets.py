@@ -54,9 +54,11 @@ class Cells:
 
     def texts(self) -> list[str]:
         """Return the labels as a CSV file holds them."""
-        if set(map(type, self.labels)) <= {int, float}:
+        kinds = set(map(type, self.labels))
+        if kinds <= {int, float}:
             return list(map(str, self.labels))
-        texts = ["" if label is None else str(label) for label in self.labels]
+        plain = ("" if label is None else str(label) for label in self.labels)
+        texts = list(self.labels if kinds == {str} else plain)
         if not re.search(r"\0['=+\-@\t\r]", "\0" + "\0".join(texts)):
             return texts
         risky = (isinstance(label, str) and _FORMULA.match(label) for label in self.labels)

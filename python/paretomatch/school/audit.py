@@ -74,9 +74,7 @@ class Audit(Frozen):
         )
         self.__dict__.update(
             _exchange=core.helpful_exchange(seats) if self.stable else None,
-            _change=None
-            if baseline is None
-            else core.compare(baseline, seats),
+            _change=None if baseline is None else core.compare(baseline, seats),
         )
 
     @property

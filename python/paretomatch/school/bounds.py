@@ -16,7 +16,7 @@ Side = Literal["floor", "ceiling"]
 
 def whole_seats(value: Any) -> int | None:
     """Return a Python or NumPy number as a count of seats, or None if it is not one."""
-    kind = type(value)
+    kind: Any = type(value)
     is_number = kind is int or (issubclass(kind, Real) and kind is not bool)
     return int(value) if is_number and 0 <= value <= MAX_CAPACITY and value % 1 == 0 else None
 

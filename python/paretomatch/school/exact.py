@@ -49,9 +49,11 @@ def exact(start: _native.Start, baseline: Indices, settings: Settings, run: Run)
             seats, _, interrupted = start.finish(untimed, program.seats(state.solution))
             found, best = found._replace(seats=seats), value
             stopped_by = interrupted or stopped_by
+        if state.optimal and value < best - scale:
+            raise RuntimeError("HiGHS called a worse result optimal; please report this bug")
         if state.optimal:
             bound = best
-        elif math.isfinite(state.bound):
+        elif best <= state.bound * scale * (1 + _TOLERANCE) < math.inf:
             bound = min(bound, math.floor(state.bound * scale * (1 + _TOLERANCE)))
 
     # A student is worth more than all places together, so whole units count students.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from paretomatch._errors import InputError, Problem, Problems
 from paretomatch._words import plain_number
+from paretomatch.school.assemble import assemble
 from paretomatch.school.bounds import bound_faults
 from paretomatch.school.data import (
     MAX_CAPACITY,
@@ -17,7 +18,6 @@ from paretomatch.school.data import (
     Bound,
     Id,
     MarketData,
-    assemble,
     size_fault,
 )
 

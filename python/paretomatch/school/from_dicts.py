@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from paretomatch import _native
 from paretomatch._errors import InputError, Problem, Problems, suggestion
 from paretomatch._parameters import one_of
+from paretomatch.school.assemble import assemble
 from paretomatch.school.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
 from paretomatch.school.data import (
     NONE,
@@ -23,7 +24,6 @@ from paretomatch.school.data import (
     Indices,
     MarketData,
     Numbers,
-    assemble,
     size_fault,
 )
 
@@ -81,7 +81,7 @@ def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
 
 
 def _is_id(value: object) -> bool:
-    kind = type(value)
+    kind: Any = type(value)
     return kind in _ID_TYPES or (issubclass(kind, str | Integral) and kind is not bool)
 
 
@@ -158,9 +158,9 @@ class _Builder:
             raise InputError(too_large)
         self.applicant = np.repeat(np.arange(len(lists), dtype=np.int32), lengths)
         self.school = _native.IdIndex(self.schools).find(lists)
-        for index in np.flatnonzero(self.school == NONE):
-            student = self.applicant[index]
-            school = lists[student][index - np.searchsorted(self.applicant, student)]
+        for at in np.flatnonzero(self.school == NONE):
+            student = self.applicant[at]
+            school = lists[student][at - np.searchsorted(self.applicant, student)]
             self.fault("preferences", [self.students[student]], self._unknown("school", school))
 
     def priorities(self, given: Mapping[Any, Any]) -> tuple[Numbers, NDArray[np.bool_], bool]:

@@ -64,9 +64,9 @@ class Lottery:
         student = data.students[shared[0] if single else data.applicants()[shared[0]]]
         number = plain_number(self.own_numbers[shared[:1]].tolist()[0])
         return (
-            f"{counted(len(shared), 'student' if single else 'application')} share a lottery number "
-            f"with another, such as student {student} with {number}; the seeded draw decides "
-            "between them",
+            f"{counted(len(shared), 'student' if single else 'application')} share a lottery "
+            f"number with another, such as student {student} with {number}; the seeded draw "
+            "decides between them",
         )
 
     def entries(self, students: NDArray[Any], applications: Indices) -> NDArray[Any]:
@@ -100,7 +100,8 @@ class Lottery:
             classes if self.tie_breaking == "single" else classes << 32 | self.market._data.school
         )
         _, group, sizes = np.unique(rivals, return_inverse=True, return_counts=True)
-        return classes, np.flatnonzero(sizes[group] > 1)
+        # NaN stands in for a student who listed no school and was given no number.
+        return classes, np.flatnonzero((sizes[group] > 1) & (self.own_numbers == self.own_numbers))
 
 
 def own_tie_breaking(market: Market) -> str:

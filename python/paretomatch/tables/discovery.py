@@ -5,17 +5,24 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from paretomatch._config import PathLike
 from paretomatch._errors import InputError, Problem, suggestion
+from paretomatch.tables.frames import ParquetFile
 from paretomatch.tables.headers import folded
-from paretomatch.tables.sources import ParquetFile, Source, TextFile
+from paretomatch.tables.sources import Source
+from paretomatch.tables.text import TextFile
 from paretomatch.tables.workbook import Sheet, sheet_names
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 _PARQUET = (".parquet", ".pq")
 _UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers")
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *_WORKBOOKS, *_UNREADABLE)
+
+_NO_TABLE = re.compile(
+    "read ?me|notes?|instructions|template|results|assignment|cutoffs|waitlists|exchanges"
+)
 
 _TABLE_WORDS = {
     "schools": ("schools", "school", "capacities"),
@@ -58,17 +65,31 @@ def open_table(path: Path, words: Sequence[str]) -> Source:
     return Sheet(path, (named or sheets)[0])
 
 
-def find_tables(path: Path, files: Mapping[str, str]) -> tuple[dict[str, Source], list[Path]]:
-    """Return the market's tables by name, and the files that they are in."""
+class Found(NamedTuple):
+    """A market's tables by name, the files that they are in, and other tables beside them."""
+
+    sources: dict[str, Source]
+    paths: list[Path]
+    unread: list[str]
+
+
+def _unread(stems: Mapping[str, str], chosen: Mapping[str, str]) -> list[str]:
+    others = (name for name in stems if name not in chosen.values())
+    return [name for name in others if not _NO_TABLE.fullmatch(folded(stems[name]))]
+
+
+def find_tables(path: Path, files: Mapping[str, str]) -> Found:
+    """Return the tables of a folder or a workbook; `files` names any that are called otherwise."""
     for table in files.keys() - _TABLE_WORDS.keys():
         raise InputError(f"there is no table {table!r}{suggestion(table, _TABLE_WORDS)}")
     if not path.is_dir():
         if path.suffix.lower() not in _WORKBOOKS:
             cause = "give the folder that holds the tables, or one .xlsx workbook"
             raise InputError([Problem(cause, str(path))])
-        titles = sheet_names(path)
-        chosen = _choose({title: title for title in titles}, files, path.name, "sheet")
-        return {table: Sheet(path, title) for table, title in chosen.items()}, [path]
+        titles = {title: title for title in sheet_names(path)}
+        chosen = _choose(titles, files, path.name, "sheet")
+        sheets: dict[str, Source] = {table: Sheet(path, title) for table, title in chosen.items()}
+        return Found(sheets, [path], _unread(titles, chosen))
 
     stems = {
         entry.name: entry.stem
@@ -82,7 +103,7 @@ def find_tables(path: Path, files: Mapping[str, str]) -> tuple[dict[str, Source]
     stems |= {name: "" for name in files.values() if name and (path / name).is_file()}
     chosen = _choose(stems, files, str(path), "file")
     tables = {table: open_table(path / name, _TABLE_WORDS[table]) for table, name in chosen.items()}
-    return tables, [path / name for name in chosen.values()]
+    return Found(tables, [path / name for name in chosen.values()], _unread(stems, chosen))
 
 
 def _names(stem: str, table: str, exactly: bool) -> bool:

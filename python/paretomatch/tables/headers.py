@@ -189,7 +189,7 @@ def find_layout(
 
 def _warn_if_near(header: str, absent: list[str], file: str, schema: Schema, log: Log) -> None:
     """Other columns are ignored, but not in silence if one may have been meant for us."""
-    key = squeezed(header)
+    key = re.sub(r"[0-9]", "", squeezed(header))
     if key in schema.misplaced:
         advice = f"it counts only in the {schema.misplaced[key]} table"
     else:

@@ -7,28 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._config import PathLike
+from paretomatch._config import PathLike, checked_mapping
 from paretomatch._errors import InputError, Problem, warn
 from paretomatch._files import file_hash
 from paretomatch._parameters import one_of
+from paretomatch.school.assemble import assemble
 from paretomatch.school.data import (
     MAX_APPLICATIONS,
     MAX_SCHOOLS,
     MAX_STUDENTS,
     MarketData,
-    assemble,
     size_fault,
 )
 from paretomatch.school.settings import read_config
 from paretomatch.tables import schemas
 from paretomatch.tables.attributes import read_claims, read_lottery, read_types
 from paretomatch.tables.discovery import find_tables, open_table, reading
+from paretomatch.tables.frames import Frame
 from paretomatch.tables.headers import Renames, Schema, best_header
 from paretomatch.tables.ids import Register, repeats
 from paretomatch.tables.kinds import Kinds
 from paretomatch.tables.lists import choice_columns, read_long, read_wide
 from paretomatch.tables.schools import Schools, bounded_types
-from paretomatch.tables.sources import Frame, Source, checked_mapping
+from paretomatch.tables.sources import Source
 from paretomatch.tables.table import Log, Table
 
 _TABLES = {
@@ -66,9 +67,15 @@ def read_market(
     }
     log = new_log(encoding or stored.get("encoding"), decimal or stored.get("decimal"))
     with reading(path) as root:
-        sources, paths = find_tables(root, mappings["files"])
+        sources, paths, unread = find_tables(root, mappings["files"])
         data = _build(sources, Renames(mappings["columns"]), log)
         hashes = {each.name: file_hash(each) for each in paths}
+    # A table under an unusual name must not go unnoticed while its part of the input is missing.
+    if unread and ("students" not in sources or np.isnan(data.priority_values).all()):
+        missed = Log()
+        example = f"{unread[0]}; if it holds students or priorities, name it with --file"
+        missed.note("tables that were not read", example, len(unread))
+        data = replace(data, warnings=(*data.warnings, *missed.warnings()))
     options = mappings | {"encoding": log.encoding, "decimal": log.decimal}
     return replace(
         data,

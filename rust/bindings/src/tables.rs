@@ -42,7 +42,7 @@ fn read_columns<'py>(
     let read = || tables::read_columns(Rows::new(text, separator as u8), header, width, &wanted);
     let table = py.detach(read).map_err(|quote| PyValueError::new_err(quote.row))?;
     let mut columns = Vec::new();
-    for (codes, texts) in table.columns {
+    for tables::Column { codes, texts, .. } in table.columns {
         columns.push((to_indices(py, codes), PyList::new(py, texts)?));
     }
     Ok((to_indices(py, table.rows), columns, to_indices(py, table.overlong)))

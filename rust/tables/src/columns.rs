@@ -1,18 +1,46 @@
 use std::borrow::Cow;
 
-use foldhash::fast::RandomState;
-use indexmap::IndexSet;
+use foldhash::HashMap;
 
 use crate::{Rows, UnclosedQuote};
 
-type Texts<'a> = IndexSet<Cow<'a, str>, RandomState>;
+/// Row `i` holds `texts[codes[i]]`.
+#[derive(Clone, Default)]
+pub struct Column<'a> {
+    pub codes: Vec<u32>,
+    pub texts: Vec<Cow<'a, str>>,
+    /// Most cells are short enough to be their own key, which spares a look back at the file.
+    short: HashMap<(u64, u64), u32>,
+    long: HashMap<Cow<'a, str>, u32>,
+    previous: Option<((u64, u64), u32)>,
+}
+
+impl<'a> Column<'a> {
+    #[inline]
+    fn push(&mut self, cell: &Cow<'a, str>) {
+        let add = || {
+            self.texts.push(cell.clone());
+            self.texts.len() as u32 - 1
+        };
+        let code = if cell.len() < 16 {
+            let packed = cell.bytes().fold(1u128, |packed, byte| packed << 8 | u128::from(byte));
+            let key = (packed as u64, (packed >> 64) as u64);
+            match self.previous {
+                Some((previous, code)) if previous == key => code,
+                _ => self.previous.insert((key, *self.short.entry(key).or_insert_with(add))).1,
+            }
+        } else {
+            *self.long.entry(cell.clone()).or_insert_with(add)
+        };
+        self.codes.push(code);
+    }
+}
 
 /// The rows that are not blank.
 #[derive(Default)]
 pub struct Columns<'a> {
     pub rows: Vec<u32>,
-    /// Per column: each row's index among the distinct texts, and those texts.
-    pub columns: Vec<(Vec<u32>, Texts<'a>)>,
+    pub columns: Vec<Column<'a>>,
     /// Rows with a filled cell past the last header.
     pub overlong: Vec<u32>,
 }
@@ -26,7 +54,7 @@ pub fn read_columns<'a>(
 ) -> Result<Columns<'a>, UnclosedQuote> {
     let mut table =
         Columns { columns: vec![Default::default(); wanted.len()], ..Columns::default() };
-    let filled = |cell: &Cow<str>| cell.chars().any(|c| !c.is_whitespace());
+    let filled = |cell: &Cow<str>| !cell.trim_start().is_empty();
     let mut cells = Vec::new();
     while rows.read(&mut cells)? {
         if rows.row <= header || !cells.iter().any(filled) {
@@ -36,10 +64,8 @@ pub fn read_columns<'a>(
         if cells.iter().skip(width).any(filled) {
             table.overlong.push(rows.row);
         }
-        for ((codes, texts), &index) in table.columns.iter_mut().zip(wanted) {
-            let cell = cells.get(index).cloned().unwrap_or_default();
-            let repeated = codes.last().copied().filter(|&code| texts[code as usize] == cell);
-            codes.push(repeated.unwrap_or_else(|| texts.insert_full(cell).0 as u32));
+        for (column, &index) in table.columns.iter_mut().zip(wanted) {
+            column.push(cells.get(index).unwrap_or(&Cow::Borrowed("")));
         }
     }
     Ok(table)

@@ -6,5 +6,5 @@
 mod columns;
 mod rows;
 
-pub use columns::{Columns, read_columns, write_rows};
+pub use columns::{Column, Columns, read_columns, write_rows};
 pub use rows::{Rows, UnclosedQuote};

@@ -52,6 +52,15 @@ impl<'a> Rows<'a> {
     #[inline]
     fn cell(&mut self) -> Result<Cow<'a, str>, UnclosedQuote> {
         let (plain, after_plain) = self.split(self.rest);
+        if !matches!(plain.as_bytes(), [b'"' | b' ', ..]) {
+            self.rest = after_plain;
+            return Ok(plain.into());
+        }
+        self.quoted_cell()
+    }
+
+    fn quoted_cell(&mut self) -> Result<Cow<'a, str>, UnclosedQuote> {
+        let (plain, after_plain) = self.split(self.rest);
         let spaces = plain.bytes().take_while(|&b| b == b' ').count();
         let Some(quoted) = self.rest[spaces..].strip_prefix('"') else {
             self.rest = after_plain;

@@ -96,6 +96,25 @@ impl Circulation {
             }
             pruned.close_unit(self.owner[unit], origin);
         }
+        pruned.trim_links();
         pruned
+    }
+
+    /// Cuts a node's only link down to the units that could arrive there or leave. A warm start
+    /// fills links, and must then undo whatever was too much.
+    fn trim_links(&mut self) {
+        let (mut links, mut choices, mut origins) =
+            (vec![0u32; self.nodes], vec![0; self.nodes], vec![0; self.nodes]);
+        self.links
+            .iter()
+            .flat_map(|link| [link.from, link.to])
+            .for_each(|v| links[v as usize] += 1);
+        self.choices.items().iter().for_each(|choice| choices[choice.node as usize] += 1);
+        self.origin.iter().for_each(|&node| origins[node as usize] += 1);
+        for link in self.links.iter_mut().filter(|link| links[link.from as usize] == 1) {
+            let node = link.from as usize;
+            link.forward = link.forward.min(choices[node] - origins[node]);
+            link.backward = link.backward.min(origins[node]);
+        }
     }
 }

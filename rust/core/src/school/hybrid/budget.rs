@@ -1,16 +1,16 @@
 //! How long the search goes on, counted in arcs looked at so that a seed reproduces it.
 
 /// The work grows with the square root of the applications in play, between two limits: about a
-/// second of two cores for a town, and half a minute for a country.
+/// second of two cores for a town, and twenty for a country.
 const WORK_PER_ROOT: f64 = 2.8e6;
 const LEAST_WORK: f64 = 6e7;
-const MOST_WORK: f64 = 1.5e9;
+const MOST_WORK: f64 = 1e9;
 
 /// Chromosomes tried, repeats included: the limit where there are few to try.
 const TRIALS: f64 = 3000.0;
 
-/// What decoding usually costs per application; it only sizes the population.
-const USUAL_DECODING_WORK: f64 = 250.0;
+/// What decoding usually costs, in rounds; it only sizes the population.
+const ROUNDS_PER_DECODING: f64 = 6.0;
 
 pub(super) struct Budget {
     work: f64,
@@ -19,14 +19,15 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub fn new(applications: usize, effort: f64) -> Self {
-        let size = applications.max(1) as f64;
+    /// `round` is the work that the first round took.
+    pub fn new(applications: usize, round: u64, effort: f64) -> Self {
+        let size = applications as f64;
         let work = effort * (WORK_PER_ROOT * size.sqrt()).clamp(LEAST_WORK, MOST_WORK);
-        let affordable = work / (USUAL_DECODING_WORK * size);
+        let affordable = work / (ROUNDS_PER_DECODING * round as f64);
         Self {
             work,
             trials: effort * TRIALS,
-            population: ((affordable / 4.0) as usize).clamp(6, 24),
+            population: ((affordable / 4.0) as usize).clamp(3, 24),
         }
     }
 

@@ -97,22 +97,32 @@ impl<'a> Genome<'a> {
         &self.schools
     }
 
-    /// Draws one school's genes anew, or just one of them.
+    /// Changes one of a school's genes, or as often clears a class from all its pools at once,
+    /// which is usually what it takes to let the next one in.
     pub fn redraw(&self, genes: &mut Genes, school: Range<usize>, rng: &mut Rng) {
-        let gene = school.start + rng.below(school.len());
-        let alleles = self.requests[gene].len() + 1;
-        genes[gene] = ((genes[gene] as usize + 1 + rng.below(alleles - 1)) % alleles) as u32;
-        if school.len() == 1 || rng.chance(0.5) {
-            return;
+        let before = genes[school.clone()].to_vec();
+        if rng.chance(0.5) {
+            self.unlock(genes, school.clone(), rng);
         }
-        // A class often gets in only if the better ones are cleared from all the school's pools.
-        let reach = match self.request(genes, gene) {
-            Some(Request::Clear(priority)) => Some(priority),
+        if genes[school.clone()] == before {
+            let gene = school.start + rng.below(school.len());
+            let alleles = self.requests[gene].len() + 1;
+            genes[gene] = ((genes[gene] as usize + 1 + rng.below(alleles - 1)) % alleles) as u32;
+        }
+    }
+
+    /// Asks every pool of a school to clear the classes up to a random one.
+    pub fn unlock(&self, genes: &mut Genes, school: Range<usize>, rng: &mut Rng) {
+        let cleared = |request: &Request| match request {
+            Request::Clear(priority) => Some(*priority),
             _ => None,
         };
-        for other in school.filter(|&other| other != gene) {
-            let within = |r: &&Request| matches!(r, Request::Clear(p) if Some(*p) <= reach);
-            genes[other] = self.requests[other].iter().take_while(within).count() as u32;
+        let requests = school.clone().flat_map(|gene| &self.requests[gene]);
+        let classes: Vec<u32> = requests.filter_map(cleared).collect();
+        let Some(reach) = rng.pick(&classes) else { return };
+        for gene in school {
+            let own = self.requests[gene].iter().filter_map(cleared);
+            genes[gene] = own.filter(|priority| priority <= reach).count() as u32;
         }
     }
 

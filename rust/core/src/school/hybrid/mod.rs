@@ -14,7 +14,6 @@ use super::rounds::{self, Improvement};
 use super::{Lottery, Market, Objective};
 use crate::ga::{self, Generation, Selection, Settings};
 use crate::{Control, Error, Result};
-use budget::Budget;
 use search::Search;
 
 /// Improves `start`, which must be stable, at least as much as `cycles` does. `effort` multiplies
@@ -39,11 +38,10 @@ pub fn hybrid(
     if greedy.cut_short || greedy.seats == start || effort == 0.0 {
         return Ok((greedy, Vec::new()));
     }
-    let budget = Budget::new(reduced.market.applications(), effort);
-    let search = Search::new(&reduced, reduced.restrict(&greedy.seats), &budget, control);
+    let search = Search::new(&reduced, reduced.restrict(&greedy.seats), effort, control);
     let settings = Settings {
-        population: budget.population,
-        baseline_copies: budget.population / 3,
+        population: search.budget.population,
+        baseline_copies: search.budget.population / 3,
         generations: usize::MAX,
         crossover: 0.5,
         mutation: 1.0,

@@ -44,7 +44,7 @@ struct Best {
 pub(super) struct Search<'a> {
     reduced: &'a Reduction,
     genome: Genome<'a>,
-    budget: &'a Budget,
+    pub budget: Budget,
     control: &'a Control,
     /// What `cycles` found, which the blank chromosome stands for.
     greedy: Vec<u32>,
@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
     pub fn new(
         reduced: &'a Reduction,
         greedy: Vec<u32>,
-        budget: &'a Budget,
+        effort: f64,
         control: &'a Control,
     ) -> Self {
         let nodes = reduced.market.pool_count() + reduced.market.schools();
@@ -75,7 +75,7 @@ impl<'a> Search<'a> {
         let search = Self {
             reduced,
             genome: Genome::new(reduced),
-            budget,
+            budget: Budget::new(0, 0, effort),
             control,
             greedy,
             anchor: anchor.clone(),
@@ -86,7 +86,8 @@ impl<'a> Search<'a> {
             trials: AtomicU64::new(0),
         };
         search.step(&mut anchor, &reduced.gain, Cutoffs::Tight);
-        Self { anchor, ..search }
+        let budget = Budget::new(reduced.gain.len(), search.work.load(Relaxed), effort);
+        Self { anchor, budget, ..search }
     }
 
     /// The best matching decoded, if it beats `cycles`.
@@ -157,9 +158,13 @@ impl Problem for Search<'_> {
     }
 
     fn random(&self, rng: &mut Rng) -> Genes {
-        let (mut genes, density) = (self.genome.blank(), rng.unit());
+        // A request that cannot be met is harmless, so most chromosomes begin by asking for much.
+        let (mut genes, density) = (self.genome.blank(), rng.unit().sqrt());
         for school in self.genome.schools() {
             if rng.chance(density) {
+                self.genome.unlock(&mut genes, school.clone(), rng);
+            }
+            if rng.chance(0.25) {
                 self.genome.redraw(&mut genes, school.clone(), rng);
             }
         }
