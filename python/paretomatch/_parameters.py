@@ -119,7 +119,7 @@ class GaParameters:
             size = whole_number("population", changes["population"], 1, MAX_POPULATION)
             copies = -(-size * self.baseline_copies // self.population)
             changes = {**changes, "baseline_copies": copies}
-        return replace(self, **changes)
+        return replace(self, **changes) if changes else self
 
 
 GA_NAMES = tuple(field.name for field in fields(GaParameters))

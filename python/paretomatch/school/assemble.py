@@ -112,14 +112,10 @@ def _take(values: NDArray[_Scalar] | None, rows: NDArray[Any] | slice) -> NDArra
 
 def _sorted_ids(ids: Sequence[Id]) -> tuple[tuple[Id, ...], Indices, Indices]:
     """Return the ids in natural order, the old index of each, and the new index of each old."""
-    if (
-        set(map(type, ids)) == {int}
-        and (numbers := np.array(ids)).dtype == np.int64
-        and numbers.min() >= 0
-    ):
-        order = np.argsort(numbers).astype(np.int32)
-    else:
-        order = _native.natural_order(list(map(str, ids)))
+    if set(map(type, ids)) == {int} and sorted(ids) == list(ids) and int(ids[0]) >= 0:
+        order = np.arange(len(ids), dtype=np.int32)
+        return tuple(ids), order, order
+    order = _native.natural_order(list(map(str, ids)))
     new_index = np.empty_like(order)
     new_index[order] = np.arange(len(order), dtype=np.int32)
     in_order = (order[1:] > order[:-1]).all()

@@ -24,6 +24,7 @@ _OPTIONS = (
     "effort",
 )
 OPTION_NAMES = (*_OPTIONS, "ga", *GA_NAMES)
+_PAPER_GA = GaParameters()
 
 
 def read_config(path: PathLike | None) -> dict[str, Any]:
@@ -48,8 +49,10 @@ class Settings:
 
     def recorded(self) -> dict[str, Any]:
         """Return the options that the method uses."""
-        options = asdict(self)
-        if self.method != "ga":
+        options = dict(vars(self))
+        if self.method == "ga":
+            options["ga"] = asdict(self.ga)
+        else:
             del options["ga"]
         if self.method not in ("hybrid", "exact"):
             del options["effort"]
@@ -61,14 +64,14 @@ def resolve_settings(config: PathLike | None, keywords: Mapping[str, Any]) -> Se
     stored = read_config(config)
     if config is not None:
         try:
-            _checked(stored, GaParameters().updated(stored.get("ga", {})))
+            _checked(stored, _PAPER_GA.updated(stored.get("ga", {})))
         except InputError as error:
             raise InputError([Problem(str(error), os.fspath(config))]) from None
     given = {name: value for name, value in keywords.items() if value is not None}
     for name in keywords:
         if name not in OPTION_NAMES:
             raise InputError(f"unknown option {name!r}{suggestion(name, OPTION_NAMES)}")
-    ga = given.get("ga", GaParameters().updated(stored.get("ga", {})))
+    ga = given.get("ga", _PAPER_GA.updated(stored.get("ga", {})))
     if not isinstance(ga, GaParameters):
         raise InputError(f"ga must be a GaParameters, not {type(ga).__name__}")
     changes = {name: value for name, value in given.items() if name in GA_NAMES}

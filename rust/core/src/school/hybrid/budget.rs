@@ -27,7 +27,7 @@ impl Budget {
         Self {
             work,
             trials: effort * TRIALS,
-            population: ((affordable / 4.0) as usize).clamp(3, 24),
+            population: ((affordable / 4.0) as usize).clamp(3, 48),
         }
     }
 

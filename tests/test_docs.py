@@ -1,0 +1,63 @@
+"""Runs the examples of the README and the docs, each page in a folder of its own.
+
+Python blocks run in order. In a console block, each `$ paretomatch` command must print the lines
+under it. A block with `title=NAME` is saved as that file.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+from support import ROOT
+
+import paretomatch as pm
+from paretomatch.cli import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+RUNNABLE = [page for page in PAGES if re.search("```(python|console)", page.read_text())]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_examples(page, cli):
+    names = {}
+    for language, title, text in BLOCK.findall(page.read_text()):
+        if title:
+            Path(title).parent.mkdir(exist_ok=True)
+            Path(title).write_text(text)
+        elif language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        elif language == "console":
+            for example in re.split(r"^\$ paretomatch ", text, flags=re.MULTILINE)[1:]:
+                command, _, expected = example.partition("\n")
+                printed = " ".join(cli(*shlex.split(command)).out.split())
+                for part in expected.split("..."):
+                    assert " ".join(part.split()) in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_and_option_is_documented():
+    api = (ROOT / "docs/api.md").read_text()
+    classes = (pm.Market, pm.Result, pm.Audit, pm.Simulation, pm.Scenario)
+    classes += (pm.hedonic.Game, pm.hedonic.Result, pm.hedonic.Audit)
+    members = [name for each in classes for name in (*vars(each), *each.__annotations__)]
+    names = {*pm.__all__, *pm.hedonic.__all__, *(name for name in members if name[0] != "_")}
+    assert [name for name in names if not re.search(rf"[`.(, ]{name}\b", api)] == []
+
+    root, manual = typer.main.get_command(app), (ROOT / "docs/commands.md").read_text()
+    commands = [*root.commands.values(), *root.commands["hedonic"].commands.values()]
+    options = {
+        name for each in commands for p in each.params for name in p.opts if name[:2] == "--"
+    }
+    assert [option for option in options if not re.search(rf"{option}\b(?!-)", manual)] == []
