@@ -112,6 +112,14 @@ def threads(method: str, repeats: int) -> None:
     compare(f"`{method}` on two threads, B", ours, "one thread", theirs, 1.7)
 
 
+def thread_ceiling() -> None:
+    """Hashing shares nothing between threads, so it shows what a second core is worth here."""
+    ids = city("C")._student_texts * 3
+    one, two = (partial(_native.draw_numbers, "1", ids, count) for count in (1, 2))
+    theirs, ours = in_turn(one, two, repeats=31)
+    row("control: hashing on two threads", duration(ours), "one thread", duration(theirs), times(theirs / ours), "")
+
+
 def importing() -> None:
     works = (
         partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"])
@@ -129,6 +137,7 @@ def main() -> None:
     cycles("D", 1)
     threads("ga", 31)
     threads("hybrid", 3)
+    thread_ceiling()
     importing()
     genetic_algorithm()
     from_dictionaries("A", 200)

@@ -186,8 +186,9 @@ def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
         if report_if_whole(values):
             report("optimal", True)
             return
-        # The optimum is a blend of equally good assignments: fix the indicators and pick one.
-        solver = _loaded(model._replace(first_indicator=0))
+        # The optimum is a blend of equally good assignments. With the indicators fixed the rest is
+        # a flow, so the simplex method ends on one of them.
+        solver = _loaded(model._replace(first_indicator=count))
         fixed = np.round(values[model.first_indicator :])
         solver.changeColsBounds(len(fixed), columns[model.first_indicator :], fixed, fixed)
 
