@@ -117,7 +117,14 @@ def thread_ceiling() -> None:
     ids = city("C")._student_texts * 3
     one, two = (partial(_native.draw_numbers, "1", ids, count) for count in (1, 2))
     theirs, ours = in_turn(one, two, repeats=31)
-    row("control: hashing on two threads", duration(ours), "one thread", duration(theirs), times(theirs / ours), "")
+    row(
+        "control: hashing on two threads",
+        duration(ours),
+        "one thread",
+        duration(theirs),
+        times(theirs / ours),
+        "",
+    )
 
 
 def importing() -> None:
