@@ -4,6 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 PEERS := $(CURDIR)/.venv-benchmarks/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
+export PIP_QUIET := 1
 
 .PHONY: demo test build lint test-rust test-python test-wheel test-source dist benchmark
 

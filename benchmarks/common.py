@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
+
 import paretomatch as pm
 
 SIZES = {

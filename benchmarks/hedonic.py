@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from random import Random
 
+from benchmarks.common import agree, duration, header, row, timed, times
 from paretomatch import hedonic
 from paretomatch.reference import hedonic as ref
-
-from benchmarks.common import agree, duration, header, row, timed, times
 
 GENERATORS = ("conitzer", "walsh")
 IMPROVABLE_GAMES = 300

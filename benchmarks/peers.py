@@ -7,8 +7,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import paretomatch as pm
 from numpy.typing import NDArray
+
+import paretomatch as pm
 
 Lists = dict[int, list[int]]
 Matching = dict[int, int]

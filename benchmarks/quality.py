@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable
 
 import paretomatch as pm
-
 from benchmarks.common import agree, duration, header, row
 
 MARKETS_PER_KIND = 10

@@ -4,8 +4,8 @@ import tempfile
 from collections.abc import Callable
 
 import numpy as np
-import paretomatch as pm
 
+import paretomatch as pm
 from benchmarks.common import changed, duration, header, row, timed, times
 
 

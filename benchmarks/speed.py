@@ -7,11 +7,6 @@ from functools import partial
 from typing import Any
 
 import paretomatch as pm
-from paretomatch import _native
-from paretomatch._parameters import Run
-from paretomatch.reference import school as ref
-from paretomatch.reference import school_ga
-
 from benchmarks import peers
 from benchmarks.common import (
     agree,
@@ -24,6 +19,10 @@ from benchmarks.common import (
     times,
     without_quotas,
 )
+from paretomatch import _native
+from paretomatch._parameters import Run
+from paretomatch.reference import school as ref
+from paretomatch.reference import school_ga
 
 
 def compare(what: str, ours: float, peer: str, theirs: float, target: float) -> None:

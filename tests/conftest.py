@@ -2,6 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
 from paretomatch.cli import main
 from paretomatch.experiments.paper.example import example_market
 

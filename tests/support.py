@@ -8,8 +8,9 @@ import warnings
 from pathlib import Path
 from random import Random
 
-import paretomatch as pm
 from hypothesis import strategies as st
+
+import paretomatch as pm
 from paretomatch.reference import school as ref
 
 ROOT = Path(__file__).parent.parent

@@ -6,10 +6,11 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
-import paretomatch as pm
 import pytest
 from distributed import Client
 from support import contents, wait_until
+
+import paretomatch as pm
 
 TOWN = pm.generate.namur(500, classes=3, seed=1)
 

@@ -2,10 +2,11 @@ import json
 import math
 from collections import Counter
 
-import paretomatch as pm
 import pytest
-from paretomatch.experiments.paper.example import example_market
 from support import contents, rows
+
+import paretomatch as pm
+from paretomatch.experiments.paper.example import example_market
 
 TOWN = pm.generate.namur(200, 6, 3, classes=3, seed=1)
 

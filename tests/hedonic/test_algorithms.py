@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import ROOT, known_answers
+
 from paretomatch import hedonic
 from paretomatch.reference import hedonic as ref
-from support import ROOT, known_answers
 
 
 @st.composite

@@ -1,9 +1,10 @@
 import json
 import pickle
 
-import paretomatch as pm
 import pytest
 from support import rows
+
+import paretomatch as pm
 
 SMALLEST = [[2, 1, 3, 4], [2, 1, 3, 4], [3, 4, 2, 1], [4, 3, 2, 1]]
 

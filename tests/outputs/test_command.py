@@ -9,11 +9,12 @@ import subprocess
 import sys
 
 import openpyxl
-import paretomatch as pm
 import pytest
+from support import COMMAND, contents, rows
+
+import paretomatch as pm
 from paretomatch import _files
 from paretomatch.report import folder, sheets
-from support import COMMAND, contents, rows
 
 AWKWARD = [
     "=1+1",

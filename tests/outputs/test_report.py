@@ -7,8 +7,9 @@ import re
 import shutil
 import subprocess
 
-import paretomatch as pm
 import pytest
+
+import paretomatch as pm
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 
-import paretomatch as pm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretomatch.reference import school as ref
 from support import any_market, native, steered_market
+
+import paretomatch as pm
+from paretomatch.reference import school as ref
 
 rules = st.sampled_from(["single", "multiple"])
 

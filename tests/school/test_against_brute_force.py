@@ -1,9 +1,10 @@
 """What the methods promise, on markets small enough to try every matching."""
 
-import paretomatch as pm
 import pytest
-from paretomatch.reference import school as ref
 from support import OBJECTIVES, native, steered_market
+
+import paretomatch as pm
+from paretomatch.reference import school as ref
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -3,14 +3,15 @@
 import subprocess
 import sys
 
-import paretomatch as pm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import OBJECTIVES, ROOT, any_market, native
+
+import paretomatch as pm
 from paretomatch import _native
 from paretomatch.reference import school as ref
 from paretomatch.reference import school_ga
-from support import OBJECTIVES, ROOT, any_market, native
 
 seeds = st.integers(0, 1000)
 

@@ -3,8 +3,9 @@
 import copy
 
 import numpy as np
-import paretomatch as pm
 import pytest
+
+import paretomatch as pm
 
 
 def test_priority_lists():

@@ -1,12 +1,13 @@
 import csv
 import zipfile
 
-import paretomatch as pm
 import pytest
+from support import ROOT, known_answers, native
+
+import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
 from paretomatch.reference import school as ref
 from paretomatch.reference import school_ga
-from support import ROOT, known_answers, native
 
 DISTRICTS = zipfile.ZipFile(ROOT / "tests/data/districts.zip")
 KNOWN = list(csv.DictReader(DISTRICTS.read("known.csv").decode().splitlines()))

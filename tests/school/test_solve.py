@@ -11,8 +11,9 @@ import threading
 import time
 
 import numpy as np
-import paretomatch as pm
 import pytest
+
+import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
 from paretomatch.school import highs
 

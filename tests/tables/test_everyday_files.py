@@ -7,10 +7,11 @@ from random import Random
 
 import openpyxl
 import pandas as pd
-import paretomatch as pm
 import polars as pl
 import pytest
 from support import contents
+
+import paretomatch as pm
 
 TABLES = {
     "schools": "school,capacity,floor_défavorisé\nAthénée,2,1\nÉcole,1200,\nLycée,2,50%\n",
