@@ -6,7 +6,7 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 export PIP_QUIET := 1
 
-.PHONY: demo test build lint test-rust test-python test-wheel test-source dist benchmark
+.PHONY: demo test build install lint test-rust test-python test-wheel test-source dist benchmark
 
 demo: build
 	$(BIN)/paretomatch generate namur --classes 4 --seed 1 --out out/demo/district --force
@@ -23,7 +23,12 @@ test: lint test-rust test-python test-wheel
 build: .venv/ready
 	$(BIN)/maturin develop --quiet --release --locked
 
-lint: build
+# The checks run on the wheel itself, which also saves compiling twice.
+install: dist
+	$(BIN)/python -m pip install --no-compile dist/*.whl
+	$(BIN)/python -m pip install --force-reinstall --no-deps dist/*.whl
+
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -34,7 +39,7 @@ lint: build
 test-rust:
 	cargo test --quiet --locked --lib --package paretomatch-core --package paretomatch-tables
 
-test-python: build
+test-python: install
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 dist: .venv/ready

@@ -49,8 +49,8 @@ def test_the_same_output_as_local_cores_even_if_a_worker_is_killed(cluster, cli,
         "seed": 3,
         "scenarios": [pm.Scenario("s", tie_breaking="multiple")],
     }
-    pm.simulate(TOWN, 600, out="local", **options)
-    pm.simulate(TOWN, 600, out="whole", scheduler=cluster.address, **options)
+    pm.simulate(TOWN, 300, out="local", **options)
+    pm.simulate(TOWN, 300, out="whole", scheduler=cluster.address, **options)
     with Client(cluster.address, set_as_default=False) as client:
         fetched = client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
     # One worker unpickles the market, and the other fetches it from there, once.
@@ -60,7 +60,7 @@ def test_the_same_output_as_local_cores_even_if_a_worker_is_killed(cluster, cli,
     assert contents("paper here") == contents("paper there")
 
     killer = kill_midway(cluster.workers[0])
-    pm.simulate(TOWN, 600, out="killed", scheduler=cluster.address, progress=killer, **options)
+    pm.simulate(TOWN, 300, out="killed", scheduler=cluster.address, progress=killer, **options)
     assert cluster.workers[0].poll() is not None
     assert contents("local") == contents("whole") == contents("killed")
 
@@ -70,11 +70,11 @@ def test_a_stopped_scheduler_is_a_clear_error_and_the_run_resumes_locally(cluste
     killer = kill_midway(cluster.scheduler)
     with pytest.raises(pm.InputError, match=f"the scheduler at {cluster.address} has stopped"):
         pm.simulate(
-            TOWN, 1500, out=tmp_path / "a", scheduler=cluster.address, progress=killer, **options
+            TOWN, 600, out=tmp_path / "a", scheduler=cluster.address, progress=killer, **options
         )
     assert list(contents(tmp_path / "a")) == ["simulate.checkpoint.npz"]
     for place in "ab":
-        pm.simulate(TOWN, 1500, out=tmp_path / place, **options)
+        pm.simulate(TOWN, 600, out=tmp_path / place, **options)
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 

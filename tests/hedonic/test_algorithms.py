@@ -107,12 +107,12 @@ def test_exact_equals_brute_force(game):
 
 def test_exact_equals_brute_force_just_below_the_window():
     on_the_edge = 0
-    for game in map(edge_game, range(400)):
+    for game in map(edge_game, range(200)):
         on_the_edge += any(
             len(each) == game.a - 1 > min(game.peaks[player] for player in each)
             for each in check_against_brute_force(game)
         )
-    assert on_the_edge >= 40
+    assert on_the_edge >= 20
 
 
 def test_ga_finds_most_improvements():

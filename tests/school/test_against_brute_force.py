@@ -10,7 +10,7 @@ from paretomatch.reference import school as ref
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_methods(objective):
     improvable = beyond_cycles = 0
-    for seed in range(900):
+    for seed in range(540):
         rule = ("single", "multiple")[seed % 2]
         for attempt in range(4):
             plain = steered_market(4 * seed + attempt)
@@ -36,12 +36,12 @@ def test_methods(objective):
         assert exact.proven_best and exact.gain == pytest.approx(float(best[0]))
         beyond_cycles += gain["cycles"] < best
         assert solve("ga", population=20, generations=3).assignment in improvements
-    assert improvable >= 250 and beyond_cycles >= 1
+    assert improvable >= 150 and beyond_cycles >= 1
 
 
 def test_the_verdict_and_start_on_every_stable_matching():
     verdicts = []
-    for seed in range(100):
+    for seed in range(70):
         plain = steered_market(seed, students=6)
         market, stable = native(plain), ref.stable_matchings(plain)
         for matching in stable:

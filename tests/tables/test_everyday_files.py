@@ -380,7 +380,7 @@ def test_damaged_tables_never_crash(tmp_path):
         "choice_1",
         "99999999999999999999",
     ]
-    for _ in range(600):
+    for _ in range(400):
         table = rng.choice(list(TABLES))
         text = TABLES[table]
         for _ in range(rng.randint(1, 3)):

@@ -17,6 +17,7 @@ pub struct Column<'a> {
 
 impl<'a> Column<'a> {
     #[inline]
+    #[expect(clippy::ptr_arg, reason = "a borrowed cell is kept without copying its text")]
     fn push(&mut self, cell: &Cow<'a, str>) {
         let add = || {
             self.texts.push(cell.clone());
