@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("speed", "scale", "season", "mechanisms", "shapes", "quality", "hedonic")
+PARTS = ("speed", "files", "scale", "season", "mechanisms", "shapes", "quality", "hedonic")
 
 
 def main(parts: list[str]) -> None:

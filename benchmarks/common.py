@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -71,6 +72,13 @@ def command(*arguments: object) -> tuple[float, float]:
     _, status, usage = os.wait4(child.pid, 0)
     agree(status == 0, f"paretomatch {arguments[0]}")
     return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def generate(kind: str, size: tuple[int, int, int], out: Path) -> None:
+    """Write the tables of a market with so many students, schools and choices."""
+    students, schools, choices = size
+    options = ("--students", students, "--schools", schools, "--choices", choices)
+    command("generate", kind, *options, "--seed", 1, "--out", out)
 
 
 def agree(holds: bool, what: str) -> None:

@@ -4,17 +4,14 @@ import json
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import SIZES, command, duration, header, row, times
+from benchmarks.common import SIZES, command, duration, generate, header, row, times
 
 
 def main(folder: Path) -> None:
-    sizes = SIZES | {"D / 10": (100_000, 500, 10)}
-    for name, (students, schools, choices) in sizes.items():
-        options = ("--students", students, "--schools", schools, "--choices", choices)
-        command("generate", "city", *options, "--seed", 1, "--out", folder / name.replace("/", ""))
-    students, schools, choices = SIZES["D"]
-    options = ("--students", students, "--schools", schools, "--choices", choices)
-    command("generate", "district", *options, "--seed", 1, "--out", folder / "district")
+    sizes = SIZES | {"D / 10": (100_000, 500, 10), "10 D": (10_000_000, 50_000, 10)}
+    for name, size in sizes.items():
+        generate("city", size, folder / name.replace("/", ""))
+    generate("district", SIZES["D"], folder / "district")
 
     def solve(size: str, method: str) -> tuple[float, float]:
         out = folder / "out"
@@ -44,6 +41,7 @@ def main(folder: Path) -> None:
         method: (solve("D / 10", method), solve("D", method)) for method in ("cycles", "hybrid")
     }
 
+    largest = solve("10 D", "hybrid")
     plain, ruled = growth["cycles"][1], solve("district", "cycles")
 
     header("against D", "time", "memory")
@@ -51,7 +49,11 @@ def main(folder: Path) -> None:
 
     header("ten times the students and schools", "time", "memory")
     for method, (small, large) in growth.items():
-        row(f"`{method}`", times(large[0] / small[0]), times(large[1] / small[1]))
+        row(f"`{method}`, up to D", times(large[0] / small[0]), times(large[1] / small[1]))
+    row(
+        "`hybrid`, from D",
+        *(times(a / b) for a, b in zip(largest, growth["hybrid"][1], strict=True)),
+    )
 
     header("`simulate` at A with `cycles`", "time", "peak memory")
     for count in (1000, 10_000):

@@ -5,7 +5,7 @@ import tempfile
 from itertools import islice
 from pathlib import Path
 
-from benchmarks.common import SIZES, command, duration, header, row, times
+from benchmarks.common import SIZES, command, duration, generate, header, row, times
 
 DECLINING = 50
 """One student in this many declines."""
@@ -13,12 +13,10 @@ REPEATS = 3
 
 
 def main(folder: Path) -> None:
-    students, schools, choices = SIZES["C"]
-    size = ("--students", students, "--schools", schools, "--choices", choices, "--seed", 1)
     header("market", "method", "`solve`", "`update`", "`letters`")
     for kind in ("city", "district"):
         records, first = folder / kind, folder / "first/assignment.csv"
-        command("generate", kind, *size, "--out", records)
+        generate(kind, SIZES["C"], records)
         with open(records / "students.csv", encoding="utf-8", newline="") as file:
             leaving = [each[0] for each in islice(csv.reader(file), 0, None, DECLINING)]
         (declined := folder / "declined.csv").write_text("\n".join(leaving), encoding="utf-8")

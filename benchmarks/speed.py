@@ -107,7 +107,7 @@ def threads(method: str, repeats: int) -> None:
 
 def thread_ceiling() -> None:
     """Hashing shares nothing between threads, so it shows what a second core is worth here."""
-    ids = city("C")._data.student_texts * 3
+    ids = _native.Texts([*city("C").students] * 3)
     one, two = (partial(_native.draw_numbers, "1", ids, count) for count in (1, 2))
     theirs, ours = in_turn(one, two, repeats=31)
     compare("control: hashing on two threads", ours, "one thread", theirs)

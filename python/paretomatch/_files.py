@@ -6,16 +6,20 @@ import os
 import shutil
 import signal
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from paretomatch._errors import InputError, Problem, warn
 from paretomatch._kinds import SUMMARY, refuse_other_kinds
 from paretomatch._locks import LOCK_PATTERN, Busy, lock_path, locked
 from paretomatch._types import PathLike
+from paretomatch._working import Background
 
+# After each block a thread may wait its turn to run Python, so blocks are large.
+_HASHED_AT_ONCE = 1 << 23
 _STAGE_PREFIX = ".paretomatch-partial-"
 _ABANDONED_SECONDS = 24 * 3600
 # A folder is locked only while files are renamed, so a longer wait means that a run is stuck.
@@ -28,6 +32,34 @@ def file_hash(path: PathLike) -> str:
     """Return a file's SHA-256."""
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hashing(paths: Collection[Path]) -> Background[dict[str, str]]:
+    """Return the work of finding each file's SHA-256, by its name."""
+
+    def hashed(path: Path, unwanted: Event) -> str:
+        digest = hashlib.sha256()
+        with path.open("rb") as file:
+            while not unwanted.is_set() and (block := file.read(_HASHED_AT_ONCE)):
+                digest.update(block)
+        return digest.hexdigest()
+
+    return Background(
+        lambda unwanted: {path.name: hashed(path, unwanted) for path in paths},
+        worthwhile=sum(path.stat().st_size for path in paths) > _HASHED_AT_ONCE,
+    )
+
+
+def write_hashed(path: Path, blocks: Iterable[bytes]) -> str:
+    """Write a file through to the disk, and return its SHA-256."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file:
+        for block in blocks:
+            digest.update(block)
+            file.write(block)
+        file.flush()
+        os.fsync(file.fileno())
+    return digest.hexdigest()
 
 
 def write_json(path: Path, content: Any) -> None:

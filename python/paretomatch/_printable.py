@@ -8,4 +8,4 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 def printable(line: str) -> str:
     """Return one line, with each control character as Python writes it, newlines included."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)
+    return line if line.isprintable() else _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)

@@ -1,6 +1,7 @@
 """Numbers and counts as they appear in messages and files."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 
@@ -18,6 +19,7 @@ def plain_number(value: Any) -> Any:
     return value
 
 
+@lru_cache(1024)
 def ordinal(number: int) -> str:
     """Return '1st', '2nd', '11th' and so on."""
     last = 0 if number % 100 in (11, 12, 13) else number % 10

@@ -4,9 +4,11 @@ import hashlib
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import openpyxl
 import pytest
@@ -213,11 +215,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_so_far(example, tm
     ) as run:
         os.close(terminal)
         shown = b""
-        while b"0%" not in shown:
+        while b"0%" not in shown.partition(b"Solving")[2]:
             shown += os.read(screen, 4096)
         run.send_signal(signal.SIGINT)
         assert b"Cut short by Ctrl-C" in run.communicate(timeout=60)[0]
-    assert b"Improving" in shown
+    with suppress(OSError):
+        while b"Writing" not in shown and (more := os.read(screen, 4096)):
+            shown += more
+    assert re.search(b"Reading.*Solving.*Writing", shown, re.DOTALL)
     assert json.loads(contents(tmp_path / "out")["summary.json"])["cut_short"]
 
 

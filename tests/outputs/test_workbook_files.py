@@ -62,6 +62,8 @@ def run(script, folder):
 SOLVE = "main(['solve', 'example', '--out', 'out', '--workbook', '--method', 'none'])"
 LIMIT = "resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
 IMPORTS = "import resource, signal, paretomatch as pm; from paretomatch.cli import main"
+# With an empty report, the workbook is the first file to pass a limit on size.
+IMPORTS += "; from paretomatch.report import folder; folder.report_page = lambda *_: ''"
 
 
 def test_a_full_disk_is_one_message(example, tmp_path):

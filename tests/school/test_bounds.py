@@ -37,3 +37,14 @@ def test_a_search_without_time_still_has_a_true_bound():
     market = KINDS["classes"](1)
     stopped, finished = (pm.solve(market, seed=1, time_limit=limit) for limit in (0, None))
     assert not stopped.proven_best and stopped.bound >= finished.gain > 0 and stopped.gap == 1
+
+
+def test_a_generation_beyond_the_budget_only_runs_if_the_gap_is_wide():
+    wide = []
+    for seed in range(12):
+        market = pm.generate.city(2000, seed=seed)
+        bounded, short = (pm.solve(market, seed=1, effort=each) for each in (0, 1e-6))
+        if not bounded.proven_best:
+            wide.append(bounded.gap > 0.01)
+            assert bool(short.history) == wide[-1] and short.gain >= bounded.gain
+    assert set(wide) == {True, False}

@@ -16,6 +16,7 @@ from paretomatch._options import keywords_of, resolve
 from paretomatch._printable import printable
 from paretomatch._run import Progress
 from paretomatch._types import PathLike
+from paretomatch._working import working
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.school.market import Market
 from paretomatch.school.settings import settings_file
@@ -59,14 +60,19 @@ AsJson = Annotated[bool, Option("--json", help="Print the verdicts and all evide
 
 
 def read_input(
-    path: Path, config: PathLike | None, given: Mapping[str, Any], *assignments: Path | None
+    path: Path,
+    config: PathLike | None,
+    given: Mapping[str, Any],
+    *assignments: Path | None,
+    threads: int | None = None,
 ) -> Market:
     """Read a market with a command's options, which may also be meant for its `assignments`."""
     from paretomatch.inputs.assignment import mappings_used
     from paretomatch.inputs.market import read_market
 
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), settings_file(config))
-    data = read_market(path, settings, mappings_used(list(filter(None, assignments)), settings))
+    with showing("Reading", threads):
+        data = read_market(path, settings, mappings_used(list(filter(None, assignments)), settings))
     warn(data.warnings)
     return Market(data)
 
@@ -102,6 +108,13 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
             bar.update(task, completed=done, total=total or None)
 
         yield update
+
+
+@contextmanager
+def showing(label: str, threads: int | None = None) -> Iterator[None]:
+    """Show the progress of work on files, which may use so many threads."""
+    with progress_bar(label) as progress, working(threads, progress):
+        yield
 
 
 def progress_lines(label: str) -> Progress:

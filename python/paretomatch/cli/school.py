@@ -12,7 +12,7 @@ import paretomatch as pm
 from paretomatch._errors import warn
 from paretomatch._files import check_destination
 from paretomatch._options import Settings, keywords_of, resolve
-from paretomatch._run import SEED
+from paretomatch._run import SEED, THREADS
 from paretomatch._words import counted
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
@@ -61,16 +61,16 @@ def solve(
     file = settings_file(config)
     settings = solving_settings(keywords_of(SOLVING, given), file)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, start)
+    market = common.read_input(source, file, given, start, threads=settings[THREADS])
     _check_out(out, workbook, market, start, config)
     if "seed" not in settings.stated:
         common.note(
             f"No seed was given, so one was drawn: --seed {settings[SEED]} repeats this run."
         )
-    with common.progress_bar("Improving") as progress:
+    with common.progress_bar("Solving") as progress:
         result = solve_with(market, settings, start, progress)
     warn(outcome_of(result).own_warnings())
-    _write(result, out, workbook, reporting)
+    _write(result, out, workbook, reporting, settings[THREADS])
 
 
 @with_options(*SOLVING, *REPORTING, *MARKET_READING)
@@ -89,13 +89,15 @@ def update(
     """
     file = settings_file(config)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, previous)
-    origin = origin_of(data_of(market), previous)
+    threads = resolve([THREADS], keywords_of([THREADS], given), file)[THREADS]
+    market = common.read_input(source, file, given, previous, threads=threads)
+    with common.showing("Reading", threads):
+        origin = origin_of(data_of(market), previous)
     settings = updating_settings(keywords_of(SOLVING, given), file, origin)
     _check_out(out, workbook, market, previous, declined, config)
-    with common.progress_bar("Improving") as progress:
+    with common.progress_bar("Solving") as progress:
         result = update_with(market, settings, previous, declined, progress)
-    _write(result, out, workbook, reporting)
+    _write(result, out, workbook, reporting, settings[THREADS])
 
 
 def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None) -> None:
@@ -105,8 +107,9 @@ def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None
     check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
 
 
-def _write(result: pm.Result, out: Path, workbook: bool, reporting: Settings) -> None:
-    result.write(out, workbook=workbook, **reporting.values)
+def _write(result: pm.Result, out: Path, workbook: bool, reporting: Settings, threads: int) -> None:
+    with common.showing("Writing", threads):
+        result.write(out, workbook=workbook, **reporting.values)
     print(result, *caveats(outcome_of(result)), sep="\n")
     print(f"Wrote {out / 'assignment.csv'}, {out / 'report.html'} and the other tables")
 
@@ -131,9 +134,10 @@ def check(
 ) -> None:
     """Check any assignment. Exits with 1 if it is not stable, or anyone is worse off."""
     market = common.read_input(source, config, given, assignment, baseline, previous)
-    audit = pm.check(
-        market, assignment, baseline, previous=previous, declined=declined, consent=consent
-    )
+    with common.showing("Checking"):
+        audit = pm.check(
+            market, assignment, baseline, previous=previous, declined=declined, consent=consent
+        )
     print(json.dumps(audit.to_dict(), indent=2) if as_json else audit)
     if not audit.passed:
         raise typer.Exit(common.VIOLATION)
@@ -151,7 +155,9 @@ def explain(
 ) -> None:
     """Say why a student got their school and not each one they ranked higher."""
     market = common.read_input(source, config, given, assignment, previous)
-    print(pm.explain(market, assignment, student, previous=previous, declined=declined))
+    with common.showing("Explaining"):
+        explanation = pm.explain(market, assignment, student, previous=previous, declined=declined)
+    print(explanation)
 
 
 @with_options(replace(TITLE, heading=None), *MARKET_READING)
@@ -172,15 +178,16 @@ def letters(
     file = settings_file(config)
     title = resolve([TITLE], keywords_of([TITLE], given), file)[TITLE]
     market = common.read_input(source, file, given, assignment, previous)
-    count = pm.letters(
-        market,
-        assignment,
-        out,
-        template=template,
-        title=title,
-        previous=previous,
-        declined=declined,
-    )
+    with common.showing("Writing"):
+        count = pm.letters(
+            market,
+            assignment,
+            out,
+            template=template,
+            title=title,
+            previous=previous,
+            declined=declined,
+        )
     print(f"Wrote {counted(count, 'letter')} to {out}: letters.csv, and pages to print")
 
 

@@ -62,7 +62,7 @@ class Scenario:
             cause = "needs the market's own tables, so one straight from Market.read or from_frames"
             raise InputError([Problem(cause, f"scenario {self.name}")])
         other = data.reread(self.policy, self.schools)
-        if other.students != data.students:
+        if other.student_texts != data.student_texts:
             raise InputError([Problem("the input now has other students", f"scenario {self.name}")])
         warn(
             f"scenario {self.name}: {each}" for each in other.warnings if each not in data.warnings

@@ -10,7 +10,7 @@ import numpy as np
 
 from paretomatch._errors import InputError, Problem, warn
 from paretomatch._files import file_hash, staged, write_json
-from paretomatch._native import MAX_PLAYERS, natural_order
+from paretomatch._native import MAX_PLAYERS
 from paretomatch._options import Settings
 from paretomatch._types import NONE, PathLike
 from paretomatch.hedonic.data import GameData, SourceFile, game_data, order_fault, orders_from_peaks
@@ -26,6 +26,7 @@ from paretomatch.tabular.opening import open_table, reading
 from paretomatch.tabular.options import COLUMNS, ENCODING
 from paretomatch.tabular.sheets import Cells, Sheet
 from paretomatch.tabular.table import Table
+from paretomatch.tabular.texts import packed
 
 FORMAT_VERSION = 1
 GAME_FILE = "game.json"
@@ -113,7 +114,7 @@ def _from_content(content: dict[str, Any]) -> GameData:
     if isinstance(given := content[forms[0]], dict):
         # Players are numbered by name, so the order of rows or keys does not matter.
         keys = list(given)
-        content[forms[0]] = {keys[at]: given[keys[at]] for at in natural_order(keys)}
+        content[forms[0]] = {keys[at]: given[keys[at]] for at in packed(keys).natural_order()}
     orders = content[forms[0]]
     if forms == ["peaks"]:
         orders, names = orders_from_peaks(orders, content.get("ties", "smaller"), names)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import Coded, counts
 from paretomatch._errors import Problem
 from paretomatch._types import NONE, Indices
 from paretomatch.inputs.columns import ELIGIBLE, INPUT_COLUMNS, LOTTERY
@@ -79,6 +80,11 @@ def _claims(table: Table | None, ranked: bool, log: Log) -> Arguments:
     return found
 
 
+def has_priorities(found: Arguments) -> bool:
+    """Whether any application has a priority."""
+    return "priority" in found and not found["priority"].all_nan()
+
+
 def read_claims(
     lists: Lists,
     joined: Joined | None,
@@ -100,7 +106,7 @@ def read_claims(
         for kind in ("priority", "score")
         if (column := each.table.columns.get(kind)) and _ranks_students(column, log)
     ]
-    if not np.isnan(found.get("priority", np.nan)).all():
+    if has_priorities(found):
         for _, column, _ in own:
             not_applied(column.header, column.file, "the applications have their own", log)
     elif len(own) > 1:
@@ -111,11 +117,11 @@ def read_claims(
     elif own:
         kind, column, index = own[0]
         values, known = np.full(count + 1, np.nan), log.problems.count
-        values[index] = INPUT_COLUMNS[kind].parse(column, log)
+        values[index] = INPUT_COLUMNS[kind].parse(column, log).whole()
         if log.problems.count > known:
             cause = f"ranks the students; if it should not, pass --column {kind}="
             log.problems.add(Problem(cause, column.file, column=column.header))
-        found |= {"priority": values[lists.applicant], "priority_kind": kind}
+        found |= {"priority": Coded(values, lists.applicant), "priority_kind": kind}
         found["student_priority"] = values[:-1]
     return found
 
@@ -134,20 +140,22 @@ def _with_joined(found: Arguments, joined: Joined, ranked: bool, log: Log) -> Ar
     if not len(joined.keys):
         return found
     repeated, first = repeats(joined.keys)
-    for name, default, headers in (
-        ("priority", np.nan, ("priority", "score")),
-        ("eligible", True, ("eligible",)),
-    ):
+    for name, headers in (("priority", ("priority", "score")), ("eligible", ("eligible",))):
         column = _column(table, *headers)
         if column is None or name not in listed:
             continue
-        if name in found and (name == "eligible" or not np.isnan(found[name]).all()):
+        if name in found and (name == "eligible" or has_priorities(found)):
             cause = f"{name} is given both here and in the applications; keep one"
             log.problems.add(Problem(cause, table.file, column=column.header))
         values = listed.pop(name)
         if repeated.any():
-            _refuse_conflicts(column, values, repeated, first, "the same application", log)
-        found[name] = np.where(joined.row != NONE, values[joined.row], default)
+            by_row = values.whole() if name == "priority" else values
+            _refuse_conflicts(column, by_row, repeated, first, "the same application", log)
+        if name == "priority":
+            codes = np.append(values.codes, np.int32(len(values.values)))[joined.row]
+            found[name] = Coded(np.append(values.values, np.nan), codes)
+        else:
+            found[name] = np.append(values, True)[joined.row]
     return found | listed
 
 
@@ -180,7 +188,7 @@ def read_types(
         return {"student_type": own}
     by_text = np.zeros(len(column.texts), dtype=np.int32)
     by_text[column.codes] = kinds.read(column)
-    listless = np.bincount(lists.applicant, minlength=count) == 0
+    listless = counts(lists.applicant, count) == 0
     stated = by_text[column.codes]
     any_type, _ = _per_student(stated, stated != NONE, rows.applicant, count)
     kept = _column(lists.table, "type")
@@ -206,7 +214,7 @@ def read_lottery(by_student: Sequence[ByStudent], lists: Lists, count: int, log:
         values, blank = LOTTERY.parse(column, log)
         if not blank.all():
             # A student with no list is in no draw.
-            applied = np.append(np.bincount(lists.applicant, minlength=count) > 0, False)
+            applied = np.append(counts(lists.applicant, count) > 0, False)
             log.fault(column, blank & applied[index], missing)
             own, has = _per_student(values, ~blank & (index != NONE), index, count)
             own[~has] = np.nan if own.dtype != object else 0

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paretomatch._arrays import counts, pair_order
 from paretomatch._errors import InputError, Problem
 from paretomatch._types import NONE
 from paretomatch.inputs.attributes import ByStudent, join, read_claims, read_lottery, read_types
@@ -116,12 +117,12 @@ def market_parts(
         log.problems.extend(later.problems.listed, later.problems.count)
         log.problems.raise_if_any()
 
-    unlisted = np.bincount(lists.applicant, minlength=count) == 0
+    unlisted = counts(lists.applicant, count) == 0
     for table, student in (*own_rows, (rows.table, rows.applicant)):
         if table and table.lone_words:
             warn_of_lone_words(table, unlisted[student], log)
     if roster is not None:
-        order = np.argsort(roster.student)
+        order = pair_order(roster.student)
         carried["students"] = {name: each[order] for name, each in carried["students"].items()}
         listless = unlisted[roster.student]
         what = "students with no list" + (
@@ -136,8 +137,9 @@ def market_parts(
     else:
         place = by_student(own_rows[-1].table.columns["student"], own_rows[-1].student, count)
     school = rows_applied_to(schools, grades, lists, place, later)
-    # The input is refused if any is NONE. Until then, any school will do to find the other faults.
-    school = school.clip(min=0)
+    if school.min(initial=0) == NONE:
+        # The input will be refused. Until then, any school will do to find the other faults.
+        school = school.clip(min=0)
     kept = [*requested, *["type"] * ("application_type" in parts)]
     records = read_records(kept, schools.table, own_rows, rows, lists, joined, count, log)
     return parts | {

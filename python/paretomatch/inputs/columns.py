@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from paretomatch._arrays import gather
 from paretomatch._types import NONE, Indices, Numbers
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.model.geography import measures
@@ -20,6 +21,7 @@ from paretomatch.tabular.numbers import (
     parse_lottery,
     parse_priorities,
     parse_whole,
+    parse_whole_texts,
 )
 from paretomatch.tabular.table import Column, Mask
 
@@ -61,10 +63,12 @@ def parse_capacity(column: Column, log: Log, otherwise: int | None = None) -> In
     return np.nan_to_num(seats.values, nan=NONE).astype(np.int32)
 
 
-def _parse_rank(column: Column, log: Log) -> Any:
-    return parse_whole(
+def _parse_rank(column: Column, log: Log) -> tuple[Indices, Mask]:
+    """Return the ranks, with NONE where blank or wrong, and which cells are blank."""
+    parsed = parse_whole_texts(
         column, log, 2**31 - 2, "a whole number, with the lowest for the first choice"
     )
+    return gather(np.nan_to_num(parsed.values, nan=NONE), column.codes), column.marked(parsed.blank)
 
 
 def parse_order(column: Column, log: Log, groups: Indices | None = None) -> tuple[Any, Mask]:
@@ -79,7 +83,7 @@ def _parse_measure(column: Column, log: Log, least: float, most: float) -> Numbe
     wrong = np.zeros(len(by_text), dtype=bool)
     for code in np.flatnonzero(np.isnan(by_text)).tolist():
         wrong[code] = column.texts[code].strip().lower() not in {"", *MISSING}
-    log.fault(column, wrong[column.codes], f"must be a number from {least:,} to {most:,}")
+    log.fault(column, column.marked(wrong), f"must be a number from {least:,} to {most:,}")
     return np.asarray(by_text[column.codes])
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretomatch._arrays import distinct, gather, renumbered
 from paretomatch._errors import Problem
-from paretomatch._native import natural_order
 from paretomatch._types import NONE, Indices
 from paretomatch._words import counted, listing
 from paretomatch.inputs.lists import Lists, pair_keys
@@ -18,6 +18,7 @@ from paretomatch.tabular.ids import loose_key, repeats
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.numbers import MISSING
 from paretomatch.tabular.table import Column
+from paretomatch.tabular.texts import packed
 from paretomatch.tabular.unread import not_applied
 
 _BEFORE_NUMBERS = ("pk", "tk", "k")
@@ -42,14 +43,14 @@ def is_usual_grade(key: str) -> bool:
 
 
 def _youngest_first(keys: Sequence[str]) -> list[str]:
-    natural = [keys[at] for at in natural_order(list(keys))]
+    natural = [keys[at] for at in packed(keys).natural_order()]
     return sorted(natural, key=lambda key: (*_BEFORE_NUMBERS, key).index(key))
 
 
 def _keys(column: Column) -> dict[str, str]:
     """Return the grades in a column, each with one of its spellings."""
     texts = sorted(
-        (column.texts[code].strip() for code in np.unique(column.codes).tolist()), reverse=True
+        (column.texts[code].strip() for code in distinct(column.codes).tolist()), reverse=True
     )
     return {key: text for text in texts if (key := grade_key(text))}
 
@@ -113,8 +114,8 @@ def rows_applied_to(
     `place` is a column with a cell for each application, or else for each student.
     """
     if grades is None:
-        return np.argsort(schools.row_school).astype(np.int32)[lists.school]
-    wanted = grades.of_student[lists.applicant]
+        return renumbered(lists.school, np.argsort(schools.row_school))
+    wanted = gather(grades.of_student, lists.applicant)
     rows = school_of_grade(schools.row_school, grades.of_school, lists.school, wanted)
     lacking = np.flatnonzero((rows == NONE) & (wanted != NONE))
     keys = pair_keys(lists.school[lacking], wanted[lacking])

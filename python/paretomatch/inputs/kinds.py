@@ -6,6 +6,7 @@ from itertools import islice, product
 
 import numpy as np
 
+from paretomatch._arrays import counts, gather
 from paretomatch._spelling import slips
 from paretomatch._types import NONE, Indices
 from paretomatch._words import counted
@@ -46,7 +47,7 @@ class Kinds:
     def read(self, column: Column) -> Indices:
         """Return each row's type, or NONE if blank."""
         texts = TYPE.parse(column, self.log)
-        uses = np.bincount(column.codes, minlength=len(texts)).tolist()
+        uses = counts(column.codes, len(texts)).tolist()
         missing = np.array([t.lower() in MISSING and folded(t) not in self._bounded for t in texts])
         found = [
             self.index(text, count) if count and folded(text) and not absent else NONE
@@ -54,9 +55,9 @@ class Kinds:
         ]
         names = self.names()
         respelt = np.array([k != NONE and names[k] != t for k, t in zip(found, texts, strict=True)])
-        self.log.repair("cells such as NA read as blank", column, missing[column.codes])
-        self.log.repair("types joined with another spelling", column, respelt[column.codes])
-        return np.array(found, dtype=np.int32)[column.codes]
+        self.log.repair("cells such as NA read as blank", column, column.marked(missing))
+        self.log.repair("types joined with another spelling", column, column.marked(respelt))
+        return gather(np.array(found), column.codes)
 
     def warn_of_typos(self, bounded: Collection[int]) -> None:
         """Warn of each rare type that is one typing slip from a type with a floor or ceiling."""

@@ -3,17 +3,21 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import any_pair_twice, distinct
+from paretomatch._native import Texts
 from paretomatch._types import NONE, Indices
 from paretomatch.inputs.columns import RANK
 from paretomatch.inputs.questions import NO_CHOICE, answered_rank
 from paretomatch.tabular.ids import Register, loose_key, repeats
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.texts import VISIBLE, all_but
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
 
@@ -24,6 +28,13 @@ def pair_keys(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.int64]:
     keys <<= 32
     keys += second
     return keys
+
+
+def repeated_pairs(first: Indices, second: Indices) -> tuple[Mask, NDArray[np.intp]]:
+    """Return `repeats` for pairs of an index from 0 and any number."""
+    if any_pair_twice(first, second):
+        return repeats(pair_keys(first, second))
+    return np.zeros(len(first), dtype=bool), np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +55,9 @@ class Lists:
 
     def later_mentions(self) -> tuple[Mask, NDArray[np.intp]]:
         """Return which applications repeat a school from higher in the list, and that mention."""
-        keys = pair_keys(self.applicant, self.school)
-        repeated, first = repeats(keys)
+        repeated, first = repeated_pairs(self.applicant, self.school)
         if repeated.any():
+            keys = pair_keys(self.applicant, self.school)
             by_rank = np.argsort(self.rank, kind="stable")
             repeated[by_rank], first_by_rank = repeats(keys[by_rank])
             first[by_rank] = by_rank[first_by_rank]
@@ -62,10 +73,9 @@ def read_long(
     """
     ids, names, ranks = (table.columns[name] for name in ("student", "school", "rank"))
     school = schools.find(names, log, NO_CHOICE)
-    parsed = RANK.parse(_in_digits(ranks), log)
-    log.fault(ranks, parsed.blank & (school != NONE), "the rank is missing")
-    rank = np.nan_to_num(parsed.values, nan=NONE).astype(np.int32)
-    del parsed
+    rank, blank = RANK.parse(_in_digits(ranks), log)
+    log.fault(ranks, blank & (school != NONE), "the rank is missing")
+    del blank
     log.repair("rows with a rank but no school skipped", ranks, (school == NONE) & (rank != NONE))
     if students is None:
         students, applicant = _joined(*Register.of_mentions("student", ids, log), rank, ids, log)
@@ -84,7 +94,7 @@ def read_long(
             _refuse_differences(lists.table.columns[name], same_rank, first, log)
         lists = lists.take(~repeated)
     assert lists.table is not None
-    tied, earlier = repeats(pair_keys(lists.applicant, lists.rank))
+    tied, earlier = repeated_pairs(lists.applicant, lists.rank)
     column = lists.table.columns["rank"]
     log.fault(
         column,
@@ -115,10 +125,21 @@ def _refuse_differences(column: Column, copies: Mask, first: NDArray[np.intp], l
     )
 
 
+def _spelt_alike(ids: Texts) -> bool:
+    """Whether they are ASCII without spaces, and all in one case."""
+    odd, small, capital = (
+        ids.having(each).any()
+        for each in (all_but(VISIBLE), ascii_lowercase.encode(), ascii_uppercase.encode())
+    )
+    return not odd and not (small and capital)
+
+
 def _joined(
     students: Register, applicant: Indices, rank: Indices, ids: Column, log: Log
 ) -> tuple[Register, Indices]:
     """Join ids that differ only in case or spacing, unless each has a list of its own."""
+    if _spelt_alike(students.ids):
+        return students, applicant
     groups = defaultdict(list)
     if len({" ".join(text.casefold().split()) for text in students.ids}) < len(students.ids):
         for index, text in enumerate(students.ids):
@@ -136,7 +157,7 @@ def _joined(
     log.repair(
         "ids matched despite their letter case or spacing", ids, target[applicant] != applicant
     )
-    kept = np.unique(target[:-1])
+    kept = distinct(target[:-1])
     renumbered = np.where(applicant == NONE, NONE, np.searchsorted(kept, target[applicant]))
     names = [students.ids[each] for each in kept.tolist()]
     return Register(students.noun, names, students.source), renumbered.astype(np.int32)

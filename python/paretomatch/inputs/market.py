@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from paretomatch._errors import InputError
-from paretomatch._files import file_hash
+from paretomatch._files import file_hash, hashing
+from paretomatch._native import release_memory
 from paretomatch._options import Settings
 from paretomatch._types import PathLike
+from paretomatch.inputs.attributes import has_priorities
 from paretomatch.inputs.building import market_parts, read_lists, tables_read
 from paretomatch.inputs.discovery import Catalogue, Entry, file_entry, find_tables
 from paretomatch.inputs.options import CAPACITY, FILES, LATEST, LISTS, POLICY
@@ -22,7 +22,7 @@ from paretomatch.inputs.recognition import Recogniser
 from paretomatch.inputs.tables import read_tables
 from paretomatch.model.assemble import assemble
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import POLICY_FILE
+from paretomatch.model.policy import POLICY_FILE, Policy
 from paretomatch.tabular.frames import Frame
 from paretomatch.tabular.headers import Renames
 from paretomatch.tabular.log import Log
@@ -155,34 +155,46 @@ def _build(
         )
     renames.check_all_used(log)
 
-    applicants = read_lists(tables, settings[LISTS], log)
-    if applicants is None:
-        log.problems.add(
-            f"no lists were found; {recogniser.seen(catalogue)}. Name the choice columns with "
-            "--column choice_1=HEADER and so on, a column of whole lists with --column "
-            "choices=HEADER, or the file with --file applications=NAME"
-        )
-        raise InputError(log.problems.listed, log.problems.count)
-    parts = market_parts(tables, applicants, policy, requested, log, later)
-    # A table under an unusual name must not go unnoticed while its part of the input is missing.
-    unranked = np.isnan(parts.get("priority", np.nan)).all() and policy is None
-    recogniser.warn_of_unread(catalogue, incomplete=tables.students is None or bool(unranked))
-
     paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
+    with hashing(paths) as hashes:
+        if hashes.worthwhile:
+            release_memory()
+        applicants = read_lists(tables, settings[LISTS], log)
+        if applicants is None:
+            log.problems.add(
+                f"no lists were found; {recogniser.seen(catalogue)}. Name the choice columns with "
+                "--column choice_1=HEADER and so on, a column of whole lists with --column "
+                "choices=HEADER, or the file with --file applications=NAME"
+            )
+            raise InputError(log.problems.listed, log.problems.count)
+        parts = market_parts(tables, applicants, policy, requested, log, later)
+        # A table under an unusual name must be noticed while its part of the input is missing.
+        unranked = policy is None and not has_priorities(parts)
+        recogniser.warn_of_unread(catalogue, incomplete=tables.students is None or unranked)
+        described = tables_read(tables, applicants, parts["grades"] is not None)
+        del tables, applicants
+        data = assemble(**parts, warnings=log.warnings())
+        del parts
+        provenance = _provenance(paths, hashes.result(), policy, settings)
+    if data.is_large:
+        release_memory()
+    data = replace(data, tables_read=described, **provenance)
+    if policy is not None:
+        return apply_policy(data, policy, later)
+    later.problems.raise_if_any()
+    return data
+
+
+def _provenance(
+    paths: Sequence[Path], hashes: dict[str, str], policy: Policy | None, settings: Settings
+) -> dict[str, Any]:
     options = {name: value for name, value in settings.values.items() if name != POLICY.name}
     provenance: dict[str, Any] = {
-        "tables_read": tables_read(tables, applicants, parts["grades"] is not None),
-        "input_hashes": {each.name: file_hash(each) for each in paths},
+        "input_hashes": hashes,
         "input_paths": tuple(str(each.absolute()) for each in paths),
         "read_options": {name: value for name, value in options.items() if value not in (None, {})},
     }
     if policy and policy.path:
         provenance["input_paths"] += (policy.path,)
         provenance["input_hashes"] |= {policy.name: policy.hash} if paths else {}
-    del tables, applicants
-    data = replace(assemble(**parts, warnings=log.warnings()), **provenance)
-    del parts
-    if policy is not None:
-        return apply_policy(data, policy, later)
-    later.problems.raise_if_any()
-    return data
+    return provenance

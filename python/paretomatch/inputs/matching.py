@@ -10,7 +10,7 @@ from paretomatch._errors import InputError, Problem, Problems, suggestion
 from paretomatch._frozen import FrozenDict
 from paretomatch._types import NONE, Indices, PathLike
 from paretomatch.inputs.given import Given, Origin
-from paretomatch.model.data import Id, MarketData
+from paretomatch.model.data import Id, MarketData, ids_at
 from paretomatch.model.policy import OPEN
 from paretomatch.model.rounds import Leaver
 from paretomatch.model.verdict import Placement
@@ -44,7 +44,7 @@ def named(data: MarketData, placement: Placement) -> Schools:
             by_student(data.rules.policy.reserve_names, placement.reserves)
         )
     if placement.placed is not None:
-        schools.placed = frozenset(data.students[each] for each in np.flatnonzero(placement.placed))
+        schools.placed = frozenset(ids_at(data.students, np.flatnonzero(placement.placed)))
     return schools
 
 

@@ -15,6 +15,7 @@ from paretomatch.tabular.ids import loose_key
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.sources import refuse_long_cells
 from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.texts import with_blank
 
 
 def picked(column: Column, index: Indices) -> Column:
@@ -23,7 +24,7 @@ def picked(column: Column, index: Indices) -> Column:
         np.append(column.codes, np.int32(len(column.texts))),
         np.append(column.rows, np.int32(0)),
     )
-    return replace(column, rows=rows[index], codes=codes[index], texts=[*column.texts, ""])
+    return replace(column, rows=rows[index], codes=codes[index], texts=with_blank(column.texts))
 
 
 def by_student(column: Column, student: Indices, count: int) -> Column:

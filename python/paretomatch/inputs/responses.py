@@ -152,7 +152,7 @@ def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
 def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
     """A response's own number may pass for the student, who then gets a seat per response."""
     ids = table.columns["student"]
-    emails = {each.header: each for each in (*_emails(table), ids) if "@" in "".join(each.texts)}
+    emails = {each.header: each for each in (*_emails(table), ids) if each.mentions(b"@")}
     telling = [("email", column, _are_addresses(column)) for column in emails.values()]
     telling += [("name or number", column, column.filled()) for column in _names_in_a_form(table)]
     for what, column, given in telling:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from paretomatch._arrays import distinct
 from paretomatch._errors import InputError, Problem
 from paretomatch._words import counted, listing
 from paretomatch.inputs.columns import OTHER_WORDS_FOR_SCHOOL
@@ -161,7 +162,7 @@ def _listed_schools(catalogue: Catalogue, recogniser: Recogniser) -> Table:
         ):
             refuse_long_cells(column, aside)
             ids = clean_ids(column, aside)
-            texts += [ids[code] for code in np.unique(column.codes).tolist()]
+            texts += [ids[code] for code in distinct(column.codes).tolist()]
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
     if not names:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import gather, pair_order
 from paretomatch._errors import InputError, Problem
 from paretomatch._types import NONE, Indices
-from paretomatch.inputs.lists import TWICE, Lists, pair_keys
+from paretomatch.inputs.lists import TWICE, Lists, repeated_pairs
 from paretomatch.inputs.questions import NO_CHOICE, answered_rank, means_no_rank, split_list
 from paretomatch.inputs.school_names import SchoolRegister
 from paretomatch.model.data import size_fault
-from paretomatch.tabular.ids import repeats
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.numbers import error_cause
 from paretomatch.tabular.sources import refuse_long_cells
@@ -117,7 +117,7 @@ def from_ranks(
             log.repair("ranks of 0 read as not chosen", column, marked)
     given = rank > 0
     tied = np.zeros_like(given)
-    tied[given] = repeats(pair_keys(row[given], rank[given]))[0]
+    tied[given] = repeated_pairs(row[given], rank[given])[0]
     for column, marked in entries.by_column(tied):
         log.fault(column, marked, lambda _: "the student gave this rank to another school too")
     if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
@@ -129,12 +129,18 @@ def from_ranks(
 def as_lists(table: Table, entries: Entries, student: Indices, log: Log) -> Lists:
     """Return the applications; `student` is each row's index."""
     row = _joined(list(map(table.indices, entries.columns)))
-    used = np.flatnonzero((entries.school >= 0) & (student[row] != NONE))
-    used = used[np.argsort(row[used], kind="stable")]
-    lists = Lists(student[row[used]], entries.school[used], entries.rank[used])
+    used = (entries.school >= 0) & (student != NONE)[row]
+    if used.all():
+        order = pair_order(row)
+    else:
+        order = np.arange(len(row), dtype=np.int32)[used][pair_order(row[used])]
+    owner = gather(student, gather(row, order))
+    lists = Lists(owner, gather(entries.school, order), gather(entries.rank, order))
     repeated, _ = lists.later_mentions()
+    if not repeated.any():
+        return lists
     again = np.zeros(len(row), dtype=bool)
-    again[used] = repeated
+    again[order] = repeated
     for column, marked in entries.by_column(again):
         log.repair(TWICE, column, marked)
     return lists.take(~repeated)

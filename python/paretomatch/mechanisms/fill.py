@@ -20,6 +20,7 @@ from paretomatch.model.geography import homes_and_schools, kilometres
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.spare import Room, placing_order, policy_of, room_left, usable_reserves
 from paretomatch.model.verdict import Placement, Verdict
+from paretomatch.tabular.texts import packed
 
 _PAIRS_AT_ONCE = 1 << 21
 
@@ -73,5 +74,5 @@ def _in_lottery_order(
     else:
         twins = data.rules.families.drawn_as if data.rules and data.rules.families else {}
         ids = [twins.get(each, str(data.students[each])) for each in students.tolist()]
-        keys = draw_numbers(str(lottery.seed), ids, 1)
+        keys = draw_numbers(str(lottery.seed), packed(ids), 1)
     return students[np.argsort(keys, kind="stable")]

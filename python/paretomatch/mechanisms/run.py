@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from paretomatch._arrays import distinct
 from paretomatch._errors import InputError
 from paretomatch._options import Settings
 from paretomatch._run import SEED, Progress, Run
@@ -106,7 +107,7 @@ def _baseline(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Settled
         return kept.settled, lottery.within(kept.settled), kept.core_seats
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
-    for turn in np.unique(families.turn).tolist():
+    for turn in distinct(families.turn).tolist():
         students = np.flatnonzero(families.turn == turn)
         grade = settle(data, placement_in(data, in_core).schools, students)
         seats = mechanism.assign(lottery.within(grade), run)

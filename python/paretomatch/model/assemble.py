@@ -6,10 +6,20 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._native import natural_order
+from paretomatch._arrays import Coded, counts, gather, pair_order, renumbered
+from paretomatch._native import Texts
 from paretomatch._types import NONE, Indices, Numbers
 from paretomatch._words import counted
-from paretomatch.model.data import UNTYPED, Bound, Carried, Id, MarketData, Records
+from paretomatch.model.data import (
+    UNTYPED,
+    Bound,
+    Carried,
+    Id,
+    MarketData,
+    Records,
+    id_texts,
+    ids_at,
+)
 from paretomatch.model.rules import Grades
 
 
@@ -24,7 +34,7 @@ def assemble(
     applicant: NDArray[Any],
     school: NDArray[Any],
     rank: NDArray[Any] | None = None,
-    priority: NDArray[Any] | None = None,
+    priority: NDArray[Any] | Coded | None = None,
     priority_kind: Literal["priority", "score"] = "priority",
     student_priority: Numbers | None = None,
     eligible: NDArray[np.bool_] | None = None,
@@ -57,26 +67,27 @@ def assemble(
         )
     given_types = student_type if application_type is None else application_type
     assert given_types is not None
-    used = np.bincount(given_types, minlength=len(types)) > 0
+    used = counts(given_types, len(types)) > 0
     kept = sorted({*np.flatnonzero(used).tolist(), *floors, *ceilings})
     type_index = np.full(len(types), NONE, dtype=np.int32)
     type_ids, _, type_index[kept] = _sorted_ids([types[kind] for kind in kept])
     if (absent := [types[kind] for kind in kept if not used[kind]]) and len(students):
         warnings = [*warnings, _absent_types(absent, [types[k] for k in kept if used[k]])]
 
-    owner = student_index.take(applicant)
+    owner = renumbered(applicant, student_index)
     rows = _list_order(owner, rank)
     offsets = np.zeros(len(students) + 1, dtype=np.int32)
-    np.cumsum(np.bincount(owner, minlength=len(students)), out=offsets[1:])
+    np.cumsum(counts(owner, len(students)), out=offsets[1:])
     lengths = np.diff(offsets)
+    del owner
 
     if application_type is None:
         own_type = type_index[given_types[student_order]]
         kinds = np.repeat(own_type, lengths)
     else:
-        own_type, kinds = None, type_index[application_type[rows]]
+        own_type, kinds = None, gather(type_index, gather(application_type, rows))
 
-    classes, values = classes_of(priority, priority_kind, len(owner))
+    classes, values = classes_of(priority, priority_kind, len(applicant))
     if eligible is not None:
         classes[~eligible] = NONE
 
@@ -93,15 +104,15 @@ def assemble(
     }
     return MarketData(
         students=student_ids,
-        schools=school_ids,
-        types=type_ids,
+        schools=tuple(school_ids),
+        types=tuple(type_ids),
         capacity=capacity[school_order].astype(np.int32),
         floors=reordered(floors),
         ceilings=reordered(ceilings),
         offsets=offsets,
-        school=school_index.take(school[rows]),
+        school=gather(school_index, gather(school, rows)),
         type=kinds,
-        priority=classes[rows],
+        priority=gather(classes, rows),
         priority_values=values,
         priority_kind=priority_kind,
         student_priority=_take(student_priority, student_order),
@@ -140,33 +151,34 @@ def _take(values: NDArray[_Scalar] | None, rows: NDArray[Any] | slice) -> NDArra
     return None if values is None else np.array(values[rows])
 
 
-def _sorted_ids(ids: Sequence[Id]) -> tuple[tuple[Id, ...], Indices, Indices]:
+def _sorted_ids(ids: Sequence[Id]) -> tuple[Sequence[Id], Indices, Indices]:
     """Return the ids in natural order, the old index of each, and the new index of each old."""
-    if set(map(type, ids)) == {int} and sorted(ids) == list(ids) and int(ids[0]) >= 0:
+    numbered = not isinstance(ids, Texts) and set(map(type, ids)) == {int}
+    if numbered and sorted(ids) == list(ids) and int(ids[0]) >= 0:
         order = np.arange(len(ids), dtype=np.int32)
         return tuple(ids), order, order
-    order = natural_order(list(map(str, ids)))
+    order = id_texts(ids).natural_order()
     new_index = np.empty_like(order)
     new_index[order] = np.arange(len(order), dtype=np.int32)
     in_order = (order[1:] > order[:-1]).all()
-    return tuple(ids if in_order else map(ids.__getitem__, order.tolist())), order, new_index
+    return ids_at(ids, slice(None) if in_order else order), order, new_index
 
 
-def _list_order(owner: Indices, rank: NDArray[Any] | None) -> NDArray[Any] | slice:
-    """Return the rows by student and rank, without a sort if they already are."""
-    in_order = owner[1:] >= owner[:-1]
-    if rank is not None:
-        in_order &= (owner[1:] > owner[:-1]) | (rank[1:] > rank[:-1])
-    if in_order.all():
-        return slice(None)
-    if rank is None:
-        return np.argsort(owner, kind="stable")
-    places, _ = classes_of(rank, "priority", len(rank))
-    return np.argsort(owner.astype(np.int64) << 32 | places, kind="stable")
+def _list_order(owner: Indices, rank: NDArray[Any] | None) -> Indices | slice:
+    """Return the rows by student and rank."""
+    if rank is not None and (rank.dtype != np.int32 or rank.min(initial=0) < 0):
+        rank, _ = classes_of(rank, "priority", len(rank))
+    return pair_order(owner, rank)
 
 
-def classes_of(values: NDArray[Any] | None, kind: str, count: int) -> tuple[Indices, Numbers]:
+def classes_of(
+    values: NDArray[Any] | Coded | None, kind: str, count: int
+) -> tuple[Indices, Numbers]:
     """Return each value's class, from 0 for the best, and each class's value."""
+    if isinstance(values, Coded):
+        used, by_code = values.used(), np.zeros(len(values.values), dtype=np.int32)
+        by_code[used], distinct = classes_of(values.values[used], kind, int(used.sum()))
+        return gather(by_code, values.codes), distinct
     if values is None:
         return np.zeros(count, dtype=np.int32), np.array([np.nan])
     sign = -1.0 if kind == "score" else 1.0

@@ -42,10 +42,13 @@ def resolved(bound: Bound, side: Side, capacity: NDArray[Any]) -> Bound:
         return Bound(bound.seats)
     seats = bound.seats.copy()
     rounding = math.floor if side == "floor" else math.ceil
-    for school in np.flatnonzero(~np.isnan(bound.percent) & (capacity >= 0)):
-        # As a decimal fraction, since 29 / 100 * 100 is 28.999... in floating point.
-        share = Fraction(repr(float(bound.percent[school]))) / 100
-        seats[school] = rounding(share * int(capacity[school]))
+    schools = np.flatnonzero(~np.isnan(bound.percent) & (capacity >= 0))
+    pairs = list(zip(bound.percent[schools].tolist(), capacity[schools].tolist(), strict=True))
+    # As a decimal fraction, since 29 / 100 * 100 is 28.999... in floating point.
+    known = {
+        pair: rounding(Fraction(repr(float(pair[0]))) / 100 * int(pair[1])) for pair in set(pairs)
+    }
+    seats[schools] = [known[pair] for pair in pairs]
     return Bound(seats, bound.percent)
 
 

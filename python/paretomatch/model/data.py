@@ -1,7 +1,7 @@
 """A validated market as arrays."""
 
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from paretomatch._errors import InputError
 from paretomatch._native import Market as CoreMarket
+from paretomatch._native import Texts, release_memory
 from paretomatch._types import NONE, Indices, Numbers
 from paretomatch.model.rounds import Round
 from paretomatch.model.rules import Grades, Rules
 from paretomatch.tabular.table import Column
+from paretomatch.tabular.texts import packed
 
 Id = str | int
 UNTYPED = ""
@@ -64,7 +66,8 @@ class Bound(NamedTuple):
 class MarketData:
     """Student s has the applications `offsets[s]:offsets[s + 1]`, best first."""
 
-    students: tuple[Id, ...]
+    students: Sequence[Id]
+    """Those of a table stay in their buffer; any others are a tuple."""
     schools: tuple[Id, ...]
     types: tuple[Id, ...]
     capacity: Indices
@@ -120,6 +123,11 @@ class MarketData:
         self.__dict__.update(state)
         self.__post_init__()
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it pays to start a thread for it, or to give memory back."""
+        return len(self.school) >= 200_000
+
     @cached_property
     def core(self) -> CoreMarket:
         """The same market in Rust."""
@@ -131,6 +139,8 @@ class MarketData:
                 rows.append(np.column_stack([schools, np.full_like(schools, kind), seats[schools]]))
             return np.concatenate(rows).astype(np.int32).ravel()
 
+        if self.is_large:
+            release_memory()
         return CoreMarket(
             self.capacity,
             triples(self.floors),
@@ -175,9 +185,14 @@ class MarketData:
         )
 
     @cached_property
-    def student_texts(self) -> list[str]:
+    def student_texts(self) -> Texts:
         """The students' ids as text."""
-        return list(map(str, self.students))
+        return id_texts(self.students)
+
+    @cached_property
+    def student_tuple(self) -> tuple[Id, ...]:
+        """The students' ids as Python objects, for users."""
+        return tuple(self.students)
 
     def student_index(self, student: Id) -> int:
         """Return a student's index. They are found by text, so 7 finds a table's "7"."""
@@ -263,6 +278,18 @@ class MarketData:
     def rank_at(self, seats: Indices) -> Indices:
         """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
         return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)
+
+
+def id_texts(ids: Sequence[Id]) -> Texts:
+    """Return ids as text."""
+    return ids if isinstance(ids, Texts) else packed(list(map(str, ids)))
+
+
+def ids_at(ids: Sequence[Id], indices: NDArray[Any] | slice) -> Sequence[Id]:
+    """Return some ids, or for a slice all of them, as `MarketData.students` holds them."""
+    if isinstance(ids, Texts):
+        return ids if isinstance(indices, slice) else ids.take(indices.astype(np.int32))
+    return tuple(ids if isinstance(indices, slice) else map(ids.__getitem__, indices.tolist()))
 
 
 def school_of_grade(

@@ -8,6 +8,7 @@ import numpy as np
 from paretomatch._types import Numbers
 from paretomatch.model.data import MarketData
 from paretomatch.tabular.table import Column
+from paretomatch.tabular.texts import packed, suspects
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -21,10 +22,10 @@ def measures(column: Column, least: float, most: float) -> Numbers:
         except ValueError:
             return math.nan
 
-    try:
-        by_text = np.array([text or "nan" for text in column.texts], dtype=np.float64)
-    except ValueError:
-        by_text = np.fromiter(map(number, column.texts), np.float64, len(column.texts))
+    texts = packed(column.texts)
+    by_text = texts.numbers()
+    rest = suspects(np.isnan(by_text))
+    by_text[rest] = np.fromiter(map(number, texts.take(rest)), np.float64, len(rest))
     by_text[(by_text < least) | (by_text > most)] = np.nan
     return by_text
 

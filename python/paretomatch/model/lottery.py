@@ -14,9 +14,10 @@ from paretomatch._native import draw_application_numbers, draw_numbers
 from paretomatch._run import resolve_seed
 from paretomatch._types import Indices
 from paretomatch._words import counted, plain_number
-from paretomatch.model.data import Id, MarketData
+from paretomatch.model.data import Id, MarketData, id_texts
 from paretomatch.model.rules import rows_of
 from paretomatch.model.settling import Settled
+from paretomatch.tabular.texts import packed, replaced
 
 TIE_BREAKING_RULES = ("single", "multiple")
 
@@ -27,7 +28,7 @@ _UNPUBLISHED_BITS = np.uint64(16)
 def lottery_number(seed: int, student: Id, school: Id | None = None) -> int:
     """Return the number that `seed` draws for a student, or for their application to `school`."""
     text = str(student) if school is None else f"{student}:{school}"
-    return int(draw_numbers(str(resolve_seed(seed)), [text], 1)[0] >> _UNPUBLISHED_BITS)
+    return int(draw_numbers(str(resolve_seed(seed)), packed([text]), 1)[0] >> _UNPUBLISHED_BITS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +108,11 @@ class Lottery:
     def _drawn(self) -> NDArray[np.uint64]:
         data, seed, students = self.data, str(self.seed), self.data.student_texts
         if families := data.rules and data.rules.families:
-            students = list(students)
-            for twin, family in families.drawn_as.items():
-                students[twin] = family
+            twins = np.array(list(families.drawn_as), dtype=np.int32)
+            students = replaced(students, twins, families.drawn_as.values())
         if self.tie_breaking == "single":
             return draw_numbers(seed, students, self.threads)
-        schools = list(map(str, data.schools))
+        schools = id_texts(data.schools)
         return draw_application_numbers(
             data.offsets, data.school, seed, students, schools, self.threads
         )

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 
+from paretomatch._native import Texts
 from paretomatch.model.data import MarketData
 from paretomatch.tabular.ids import unescaped
 from paretomatch.tabular.table import Column
+from paretomatch.tabular.texts import VISIBLE, all_but, rewritten
 
 
-def _cells(column: Column) -> list[str]:
-    texts = [" ".join(text.split()) for text in unescaped(column.texts)]
-    return list(map(texts.__getitem__, column.codes.tolist()))
+def _cells(column: Column) -> Texts:
+    texts = unescaped(column.texts)
+    spaced = texts.having(all_but(VISIBLE + b" ")) | texts.containing("  ")
+    spaced |= texts.beginning_with(b" ") | texts.ending_with(b" ")
+    return rewritten(texts, spaced, lambda text: " ".join(text.split())).take(column.codes)
 
 
 def school_names(data: MarketData) -> Sequence[str] | None:
@@ -23,13 +27,13 @@ def school_names(data: MarketData) -> Sequence[str] | None:
     return [names.get(id, "") for id in data.schools]
 
 
-def student_names(data: MarketData) -> Sequence[str] | None:
+def student_names(data: MarketData) -> Texts | None:
     """Return a name or a blank for each student; None if none has one."""
     whole, first, last = (
         data.record("students", name) for name in ("student_name", "first_name", "last_name")
     )
     if first and last:
-        names = [f"{a} {b}".strip() for a, b in zip(_cells(first), _cells(last), strict=True)]
+        names = Texts(f"{a} {b}".strip() for a, b in zip(_cells(first), _cells(last), strict=True))
     elif whole:
         names = _cells(whole)
     else:

@@ -10,7 +10,7 @@ import numpy as np
 from paretomatch._types import NONE, Indices
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
-from paretomatch.model.pools import Pools
+from paretomatch.model.pools import Pools, Waiting
 from paretomatch.model.promises import Promises
 from paretomatch.model.sections import Sections
 from paretomatch.model.verdict import Change, Placement, Verdict
@@ -87,6 +87,11 @@ class Outcome:
     def pools(self) -> Pools:
         """The market's pools."""
         return Pools(self.data)
+
+    @cached_property
+    def waiting(self) -> Waiting:
+        """Who waits where in the end."""
+        return Waiting.at(self.data, self.seats)
 
     @cached_property
     def sections(self) -> Sections:

@@ -35,7 +35,7 @@ class Sections:
             seated &= verdict.reserves < len(self.rules.policy.reserves)
         students = np.flatnonzero(seated)
         if self.pools is not None:
-            return students, self.pools.of_application[verdict.seats[students]]
+            return students, self.pools.of(verdict.seats[students])
         assert self.rules is not None and verdict.reserves is not None
         count = len(self.rules.policy.reserves)
         return students, verdict.schools[students] * count + verdict.reserves[students]

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import among, distinct
 from paretomatch._types import NONE, Indices
-from paretomatch.model.data import MarketData
+from paretomatch.model.data import MarketData, ids_at
 from paretomatch.model.rules import Rows, rows_of
 
 
@@ -34,9 +35,7 @@ def part_of(data: MarketData, students: Rows, offsets: Indices, applications: Ro
     whole = isinstance(students, slice)
     return replace(
         data,
-        students=data.students
-        if whole
-        else tuple(map(data.students.__getitem__, np.asarray(students).tolist())),
+        students=ids_at(data.students, students),
         offsets=offsets,
         school=data.school[applications],
         type=data.type[applications],
@@ -87,7 +86,7 @@ def settle(data: MarketData, schools: Indices, students: NDArray[Any] | None = N
     offsets, applications = data.applications_of(chosen)
 
     owner = np.searchsorted(data.offsets, families.followers, "right") - 1
-    entries = np.flatnonzero(np.isin(owner, chosen))
+    entries = np.flatnonzero(among(owner, chosen))
     entries = entries[
         given_to_sibling(data, schools, owner[entries], data.school[families.followers[entries]])
     ]
@@ -137,12 +136,12 @@ def _move_to_front(
     applications: Indices, offsets: Indices, places: NDArray[Any], moved: NDArray[np.bool_]
 ) -> NDArray[Any]:
     """Move `places[moved]` to the front of their lists, in order. Return where `places` end up."""
-    lists = np.unique(np.searchsorted(offsets, places[moved], "right") - 1)
+    lists = distinct(np.searchsorted(offsets, places[moved], "right") - 1)
     lengths = offsets[lists + 1] - offsets[lists]
     shifts = np.repeat(offsets[lists] - (np.cumsum(lengths) - lengths), lengths)
     touched = shifts + np.arange(len(shifts))
-    order = np.lexsort((~np.isin(touched, places[moved]), np.repeat(lists, lengths)))
+    order = np.lexsort((~among(touched, places[moved]), np.repeat(lists, lengths)))
     applications[touched] = applications[touched[order]]
-    new_places, inside = places.copy(), np.isin(places, touched)
+    new_places, inside = places.copy(), among(places, touched)
     new_places[inside] = touched[np.argsort(order)][np.searchsorted(touched, places[inside])]
     return new_places

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import distinct
 from paretomatch._types import NONE, Indices
 from paretomatch.model.data import MarketData
 from paretomatch.model.seating import core_schools
@@ -128,7 +129,7 @@ class Verdict:
     def overridden(self) -> int:
         """Return how many students prefer a school that seats someone with a weaker claim."""
         student, school, _, rival, _ = self.blocking
-        return len(np.unique(student[(rival != NONE) & (self.schools[student] != school)]))
+        return len(distinct(student[(rival != NONE) & (self.schools[student] != school)]))
 
     @property
     def student_optimal(self) -> bool:

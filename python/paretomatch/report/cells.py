@@ -5,22 +5,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import gather
 from paretomatch._types import NONE
 from paretomatch._words import plain_number
 from paretomatch.model.data import UNTYPED, MarketData
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.names import school_names, student_names
-from paretomatch.tabular.sheets import Cells
+from paretomatch.tabular.sheets import Cells, WholeNumbers
 
 
 def _used(codes: NDArray[Any], values: NDArray[Any], instead_of_nan: str | None) -> Cells:
     """Return `values[codes]`, converting only the values that occur."""
     used = np.zeros(len(values) + 1, dtype=bool)
     used[codes] = True
-    labels = values[used[:-1]].tolist()
+    renumbered = np.cumsum(used, dtype=np.int32) - 1
+    renumbered[NONE] = NONE
+    codes, values = gather(renumbered, codes), values[used[:-1]]
+    if (
+        values.dtype.kind in "if"
+        and (abs(values) < 2**53).all()
+        and (values == values.round()).all()
+    ):
+        return Cells(codes, WholeNumbers(values))
+    labels = values.tolist()
     if values.dtype.kind == "f":
         labels = [instead_of_nan if each != each else plain_number(each) for each in labels]
-    return Cells(np.where(codes == NONE, NONE, np.cumsum(used, dtype=np.int32)[codes] - 1), labels)
+    return Cells(codes, labels)
 
 
 def type_cells(data: MarketData, kinds: NDArray[Any]) -> Cells:
@@ -54,8 +64,9 @@ def name_columns(data: MarketData, schools: Any = None, students: Any = None) ->
     columns = {}
     if schools is not None and (names := school_names(data)):
         columns["school_name"] = Cells(schools, [name or None for name in names])
-    if students is not None and (names := student_names(data)):
-        columns["student_name"] = Cells(students, [name or None for name in names])
+    if students is not None and (own := student_names(data)):
+        named = (students != NONE) & (own.lengths()[students] > 0)
+        columns["student_name"] = Cells(np.where(named, students, NONE), own)
     return columns
 
 

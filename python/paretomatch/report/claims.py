@@ -95,7 +95,7 @@ class Holders:
         if rules is not None and self.by_reserve:
             level = (~rules.qualified(held, reserve[students])).astype(np.int8)
         else:
-            pool, level = pools.of_application[held], np.zeros(len(held), dtype=np.int8)
+            pool, level = pools.of(held), np.zeros(len(held), dtype=np.int8)
             by_pool, ahead = np.argsort(pool, kind="stable"), self.in_pool - pools.count(held)
             place = ahead[pool[by_pool]] + places_within(pool[by_pool]) + 1
             level[by_pool] = pools.tier(pool[by_pool], place)
@@ -128,7 +128,7 @@ class Holders:
             if rules is not None and self.by_reserve:
                 level = (~rules.qualified(application, at)).astype(np.int8)
             else:
-                pool = self.pools.of_application[application]
+                pool = self.pools.of(application)
                 level = self.pools.tier(pool, self.in_pool[pool] + 1)
             counts = self._compared(application, section, level, cuts)
             for name, by_section in self.fixed.items():
@@ -149,7 +149,7 @@ class Holders:
             others = self.of_section.split(section * _LEVELS + level, cuts)
             if not self.by_reserve:
                 # Within a type only priority counts; between types, the tier comes first.
-                pool = self.pools.of_application[application].astype(np.int64)
+                pool = self.pools.of(application).astype(np.int64)
                 same_type = self.of_pool.split(pool * _LEVELS + level, cuts)
                 others -= same_type
                 counts[:, _BY_MERIT] += same_type

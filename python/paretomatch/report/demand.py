@@ -1,15 +1,15 @@
 """The report's table of schools: seats, demand and mix."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch import _arrays
 from paretomatch._types import NONE
 from paretomatch.model.data import UNTYPED
 from paretomatch.model.names import school_titles
 from paretomatch.model.outcome import Outcome
-from paretomatch.model.pools import Waiting
 from paretomatch.report.choices import own_lengths, seats_filled
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.groups import type_name
@@ -23,8 +23,8 @@ def school_counts(outcome: Outcome) -> NDArray[np.int64]:
     data = outcome.data
     firsts = data.offsets[:-1][own_lengths(data) > 0]
     first, waiting = (
-        np.bincount(data.school[part], minlength=len(data.schools))
-        for part in (firsts, Waiting.at(data, outcome.seats).application)
+        _arrays.counts(data.school[part], len(data.schools))
+        for part in (firsts, outcome.waiting.application)
     )
     return np.column_stack([data.capacity, seats_filled(outcome), first, waiting])
 
@@ -56,6 +56,17 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
     }
 
 
+class _Share(NamedTuple):
+    """One type at one school."""
+
+    name: str
+    seated: int
+    floor: int
+    ceiling: int | None
+    below: bool
+    above: bool
+
+
 class _Mix:
     """The types at each school, against their floors and ceilings."""
 
@@ -76,18 +87,18 @@ class _Mix:
             len(np.unique(pools.school[each])) for each in (self._below, self._above)
         )
 
-    def at(self, school: int) -> tuple[list[dict[str, Any]], int]:
+    def at(self, school: int) -> tuple[list[_Share], int]:
         """Return the types to show at a school, and how many more it has."""
         pools, own = self._pools, self._order[self._starts[school] : self._starts[school + 1]]
         shown = [
-            {
-                "name": type_name(pools.data, pools.type[pool]),
-                "seated": int(self._seated[pool]),
-                "floor": max(int(pools.floor[pool]), 0),
-                "ceiling": None if pools.ceiling[pool] == NONE else int(pools.ceiling[pool]),
-                "below": bool(self._below[pool]),
-                "above": bool(self._above[pool]),
-            }
+            _Share(
+                type_name(pools.data, pools.type.item(pool)),
+                self._seated.item(pool),
+                max(pools.floor.item(pool), 0),
+                None if pools.ceiling.item(pool) == NONE else pools.ceiling.item(pool),
+                self._below.item(pool),
+                self._above.item(pool),
+            )
             for pool in sorted(own[:_TYPES_PER_SCHOOL].tolist())
         ]
         return shown, len(own) - len(shown)

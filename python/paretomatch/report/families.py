@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import distinct
 from paretomatch._types import NONE, Indices
 from paretomatch.model.rules import Families
 
@@ -27,7 +28,7 @@ def splits(families: Families, schools: Indices) -> Splits:
         order = np.lexsort((site[members], group[members]))
         same_group = np.diff(group[members][order]) == 0
         apart = same_group & (np.diff(site[members][order]) != 0)
-        return len(order) - int(same_group.sum()), len(np.unique(group[members][order][1:][apart]))
+        return len(order) - int(same_group.sum()), len(distinct(group[members][order][1:][apart]))
 
     by_grade = families.family.astype(np.int64) << 32 | families.turn
     return Splits(*count(families.family != NONE, families.family), *count(families.twin, by_grade))

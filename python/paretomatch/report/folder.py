@@ -1,11 +1,14 @@
 """Writes a result's folder."""
 
 import json
+from functools import partial
 from pathlib import Path
 
-from paretomatch._files import check_destination, file_hash, staged, write_json
+from paretomatch._files import check_destination, file_hash, staged, write_hashed, write_json
+from paretomatch._native import release_memory
 from paretomatch._options import Settings
 from paretomatch._types import PathLike
+from paretomatch._working import report_progress, two_at_a_time
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.changes import ROUND_TABLES
 from paretomatch.report.options import MIN_COUNT, TITLE
@@ -26,21 +29,32 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
     inputs += outcome.data.round.paths if outcome.data.round else ()
     check_destination(folder, FILES, inputs)
     record = summary(outcome)
-    with staged(folder, inputs, _outdated) as stage:
-        sheets = {}
-        for name, table in tables_of(outcome).items():
-            sheet = table(outcome)
-            sheet.write_csv(stage / f"{name}.csv")
-            if workbook:
-                sheets[name] = sheet
+    large = outcome.data.is_large
+    tables, hashes = tables_of(outcome), {}
+    sheets: dict[str, Sheet] = {}
+
+    def write_table(name: str) -> None:
+        if large:
+            release_memory()
+        sheet = tables[name](outcome)
+        hashes[f"{name}.csv"] = write_hashed(stage / f"{name}.csv", sheet.csv_blocks())
         if workbook:
-            figures = [(k, v) for k, v in record.items() if not isinstance(v, dict | list)]
-            sheets["summary"] = Sheet.of_rows(("name", "value"), figures)
-            write_workbook(stage / WORKBOOK, sheets)
+            sheets[name] = sheet
+
+    def write_page() -> None:
         page = report_page(outcome, record, settings[TITLE], settings[MIN_COUNT])
-        (stage / "report.html").write_bytes(page.encode(errors="replace"))
-        outputs = {path.name: file_hash(path) for path in sorted(stage.iterdir())}
-        write_json(stage / "summary.json", record | {"outputs": outputs})
+        hashes["report.html"] = write_hashed(stage / "report.html", [page.encode(errors="replace")])
+
+    with staged(folder, inputs, _outdated) as stage:
+        two_at_a_time([write_page, *(partial(write_table, name) for name in tables)], large)
+        if workbook:
+            report_progress(0, 0)
+            figures = [(k, v) for k, v in record.items() if not isinstance(v, dict | list)]
+            pages = {name: sheets[name] for name in tables}
+            pages["summary"] = Sheet.of_rows(("name", "value"), figures)
+            write_workbook(stage / WORKBOOK, pages)
+            hashes[WORKBOOK] = file_hash(stage / WORKBOOK)
+        write_json(stage / "summary.json", record | {"outputs": dict(sorted(hashes.items()))})
 
 
 def _outdated(folder: PathLike) -> list[str]:

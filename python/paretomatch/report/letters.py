@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from paretomatch._arrays import distinct
 from paretomatch._errors import warn
 from paretomatch._files import check_destination, staged
 from paretomatch._types import PathLike
 from paretomatch._words import counted
+from paretomatch._working import report_progress
 from paretomatch.report.explanation import Explainer, Letter
 from paretomatch.report.wording import OWN_TEMPLATE, Wording
 from paretomatch.tabular.sheets import Cells, Sheet
@@ -48,7 +50,8 @@ def write_letters(
             text = head.replace("{title}", title) + body + foot
             (stage / f"letters-{number:0{digits}}.html").write_bytes(text.encode(errors="replace"))
             _gather(columns, batch, pages, wording)
-        sheet = Sheet(student=Cells.of(data.students))
+            report_progress(len(columns["text"]), len(data.students))
+        sheet = Sheet(student=Cells(np.arange(len(data.students)), data.students))
         sheet |= {name: Cells.of(values) for name, values in columns.items()}
         # The ids are kept as they are, where a letter shows their control characters as escapes.
         sheet["school"] = Cells(explainer.verdict.schools, data.schools)
@@ -76,7 +79,7 @@ def _earlier_pages(folder: Path) -> list[str]:
 def _doubts(explainer: Explainer) -> Iterator[str]:
     if explainer.has_faults:
         claimants = explainer.verdict.blocking.student[~explainer.verdict.waived()]
-        wronged = counted(len(np.unique(claimants)), "student")
+        wronged = counted(len(distinct(claimants)), "student")
         yield (
             f"this assignment is not stable, and the letters tell {wronged} that they should have "
             "been admitted; run check before you send them"

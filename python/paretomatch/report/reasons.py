@@ -1,6 +1,7 @@
 """Why a school did not admit a student, in the words of a letter."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Reasons:
         if policy.then_by == DISTANCE:
             step = f"a {'longer' if policy.descending else 'shorter'} way to school"
         alike = f"with {same} " * ranked
-        self.ranked = ranked
+        self.ranked, self._standing = ranked, lru_cache(1 << 16)(self._sentence)
         self.holders = {
             "kept": "who kept a seat from an earlier round",
             "guaranteed": "with a guaranteed seat",
@@ -74,11 +75,16 @@ class Reasons:
 
     def standing(self, application: int) -> str:
         """Return a sentence on what counted for the student at a school, if anything could."""
-        facts = list(self._priority(application))
+        rules, priority = self.data.rules, self.data.priority.item(application)
+        earned = rules.marks.earned if rules else None
+        return self._standing(priority, 0 if earned is None else earned.item(application))
+
+    def _sentence(self, priority: int, earned: int) -> str:
+        facts = list(self._priority(priority, earned))
         return f"There, {listing(facts)}." if facts else ""
 
-    def _priority(self, application: int) -> Iterator[str]:
-        data, rules, priority = self.data, self.data.rules, self.data.priority[application]
+    def _priority(self, priority: int, earned: int) -> Iterator[str]:
+        data, rules = self.data, self.data.rules
         assert priority != NONE
         value = plain_number(float(data.priority_values[priority]))
         if value is None:
@@ -86,10 +92,7 @@ class Reasons:
         elif rules is not None and rules.class_labels is not None:
             yield f"their priority is {quoted(rules.class_labels[value - 1])}"
         elif rules is not None and rules.marks.earned is not None:
-            earned, points = (
-                int(rules.marks.earned[application]),
-                (self.policy.points or {}).items(),
-            )
+            points = (self.policy.points or {}).items()
             parts = [
                 f"{worth:g} for {quoted(self.policy.label(fact))}"
                 for at, (fact, worth) in enumerate(points)

@@ -130,9 +130,9 @@ class Refusals:
         first: int,
         end: int,
     ) -> Choice:
-        school = int(self.data.school[application])
-        capacity, taken = int(self.data.capacity[school]), _NOTHING_TAKEN
-        positions = dict(zip(*self.queue[1:, first:end].tolist(), strict=True))
+        school = self.data.school.item(application)
+        capacity, taken = self.data.capacity.item(school), _NOTHING_TAKEN
+        positions = {self.queue.item(1, at): self.queue.item(2, at) for at in range(first, end)}
         if reason in _WITHOUT_COUNTS:
             sentences = [_WITHOUT_COUNTS[reason]]
         else:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import pair_order
+from paretomatch._native import exchanges
 from paretomatch._types import NONE
 from paretomatch.model.outcome import Outcome
-from paretomatch.model.pools import Waiting, places_within
+from paretomatch.model.pools import places_within
 from paretomatch.report.cells import (
     grade_column,
     lottery_cells,
@@ -55,7 +57,8 @@ def _assignment(outcome: Outcome) -> Sheet:
 
 def _rosters(outcome: Outcome) -> Sheet:
     data, verdict = outcome.data, outcome.verdict
-    student = np.argsort(verdict.schools, kind="stable")[verdict.unassigned :]
+    student = np.arange(len(verdict.schools), dtype=np.int32)[pair_order(verdict.schools + 1)]
+    student = student[verdict.unassigned :]
     school = verdict.schools[student]
     sheet = Sheet(
         school=Cells(school, data.schools),
@@ -93,9 +96,7 @@ def _cutoffs(outcome: Outcome) -> Sheet:
             "ceiling": Cells.numbers(ceiling, ceiling == NONE),
             f"last_{data.priority_kind}": priority_cells(data, last),
             "applicants": Cells.numbers(rows(sections.count(slice(None)), 0)),
-            "waiting": Cells.numbers(
-                rows(sections.count(Waiting.at(data, outcome.seats).application), 0)
-            ),
+            "waiting": Cells.numbers(rows(sections.count(outcome.waiting.application), 0)),
             "school_filled": Cells.numbers(sizes[school]),
             "capacity": Cells.numbers(data.capacity[school]),
             **grade_column(data, school),
@@ -117,26 +118,7 @@ def _exchanges(outcome: Outcome) -> Sheet:
     data, before, after = outcome.data, outcome.baseline, outcome.seats
     # Moves only close up into exchanges if every school keeps its size.
     movers = np.flatnonzero((before != after) & outcome.promises.same_students)
-    origin, target = data.school[before[movers]].tolist(), data.school[after[movers]].tolist()
-    leaving: dict[int, list[int]] = {}
-    for move in reversed(range(len(movers))):
-        leaving.setdefault(origin[move], []).append(move)
-    moves: list[int] = []
-    lengths = []
-    for school in sorted(leaving):
-        # Every school keeps its size, so a walk can only get stuck where it began.
-        path: list[int] = []
-        left_at: dict[int, int] = {}
-        while leaving[school]:
-            left_at[school] = len(path)
-            path.append(leaving[school].pop())
-            school = target[path[-1]]
-            if (first := left_at.get(school)) is not None:
-                for move in path[first:]:
-                    del left_at[origin[move]]
-                moves += path[first:]
-                lengths.append(len(path) - first)
-                del path[first:]
+    moves, lengths = exchanges(data.school[before[movers]], data.school[after[movers]])
     student = movers[moves]
     exchange = np.repeat(np.arange(1, len(lengths) + 1), lengths)
     return Sheet(

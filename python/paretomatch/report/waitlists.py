@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import gather, pair_order
 from paretomatch._types import Indices
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.outcome import Outcome
@@ -26,16 +27,11 @@ from paretomatch.tabular.sheets import Cells, Sheet
 _TIERS = ("within floor", "open", "above ceiling")
 
 
-def _sorted_by(groups: NDArray[Any], rank: NDArray[Any]) -> NDArray[np.intp]:
-    """Return the order by group, and within one by `rank`, which is below 2**32."""
-    return np.argsort(groups.astype(np.int64) << 32 | rank)
-
-
 def _tiers(verdict: Verdict, pools: Pools, application: Indices) -> NDArray[np.int8]:
     """Return the tier that each would have if all before them were seated too."""
-    pool = pools.of_application[application]
-    by_pool = _sorted_by(pool, np.arange(len(pool), dtype=np.int32))
-    pool, tier = pool[by_pool], np.empty(len(pool), dtype=np.int8)
+    pool = pools.of(application)
+    by_pool = pair_order(pool)
+    pool, tier = gather(pool, by_pool), np.empty(len(pool), dtype=np.int8)
     seated = Sections(verdict.data, pools).filled(verdict)
     tier[by_pool] = pools.tier(pool, seated[pool] + places_within(pool) + 1)
     return tier
@@ -74,8 +70,10 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools) -> Queues:
     data, rules = verdict.data, verdict.data.rules
     student, application = Waiting.at(data, verdict.seats)
     luck = lottery.ranked.ranks()
-    by_claim = _sorted_by(data.priority[application], luck[lottery.entries(student, application)])
-    student, application = student[by_claim], application[by_claim]
+    by_claim = pair_order(
+        gather(data.priority, application), gather(luck, lottery.entries(student, application))
+    )
+    student, application = gather(student, by_claim), gather(application, by_claim)
 
     reserve = None
     if rules is not None and rules.has_reserves:
@@ -86,10 +84,12 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools) -> Queues:
     else:
         claim, tier = np.arange(len(student), dtype=np.int32), _tiers(verdict, pools, application)
         queue = data.school[application]
-    order = _sorted_by(queue * len(_TIERS) + tier, claim)
+    order = pair_order(queue * len(_TIERS) + tier, claim)
     reserve = None if reserve is None else reserve[order]
-    position = places_within(queue[order]) + 1
-    return Queues(student[order], application[order], reserve, tier[order], position)
+    position = places_within(gather(queue, order)) + 1
+    return Queues(
+        gather(student, order), gather(application, order), reserve, tier[order], position
+    )
 
 
 def waitlists(outcome: Outcome) -> Sheet:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretomatch._arrays import among, distinct
 from paretomatch._native import Start
 from paretomatch._types import NONE
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
-from paretomatch.model.pools import Waiting
 from paretomatch.model.spare import policy_of
 from paretomatch.model.verdict import placement_in
 from paretomatch.report.cells import grade_column, name_columns
@@ -33,7 +33,7 @@ def consent_figures(outcome: Outcome) -> dict[str, int]:
         return {}
     return {
         "consenting": int(verdict.consenting.sum()),
-        "waiving": len(np.unique(verdict.blocking.student)),
+        "waiving": len(distinct(verdict.blocking.student)),
         "waivers": len(verdict.blocking.student),
     }
 
@@ -50,9 +50,9 @@ class UnmetFloor(NamedTuple):
 def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
     """Return the floors and reserves that a waived claim leaves unmet."""
     data, verdict, sections = outcome.data, outcome.verdict, outcome.sections
-    student, application = Waiting.at(data, outcome.seats)
+    student, application = outcome.waiting
     pairs = verdict.blocking.student.astype(np.int64) << 32 | verdict.blocking.school
-    waived = application[np.isin(student.astype(np.int64) << 32 | data.school[application], pairs)]
+    waived = application[among(student.astype(np.int64) << 32 | data.school[application], pairs)]
     floors, short = sections.floors(), sections.short_of_floors(verdict)
     titles, reserves, found = school_labels(data), policy_of(data).reserves, []
     for at in np.flatnonzero((short > 0) & (sections.count(waived) > 0)).tolist():

@@ -46,6 +46,8 @@ class Wording:
         try:
             names = find_undeclared_variables(environment.parse(source))
             self._template = environment.from_string(source)
+            # They are copied for every letter, which is slow from the chain that Jinja keeps.
+            self._template.globals = dict(self._template.globals)
         except jinja2.TemplateSyntaxError as error:
             raise InputError(
                 [Problem(str(error.message), f"{self.name}, line {error.lineno}")]

@@ -167,7 +167,7 @@ class Market(Frozen):
     @property
     def students(self) -> tuple[Id, ...]:
         """All students, in natural order: S2 before S10."""
-        return self._data.students
+        return self._data.student_tuple
 
     @property
     def schools(self) -> tuple[Id, ...]:

@@ -21,7 +21,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
     whole = [column for name, column in table.columns.items() if name not in aside]
     # Next to choice columns, any others are most likely remarks.
     partial = [*table.families.values()] or [*table.others]
-    cells = np.zeros(len(ids.codes), dtype=np.int32)
+    cells = np.zeros(len(ids.codes), dtype=np.min_scalar_type(len(whole) + len(partial)))
     for column in whole:
         cells += column.filled()
     for column in partial:
@@ -32,7 +32,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
         log.repair("repeated header rows skipped", ids, repeated)
         kept &= ~repeated
 
-    tail = np.flatnonzero(kept)[-_FOOTER_ROWS:].tolist()
+    tail = _last_rows(kept)
     footer = np.zeros_like(kept)
     lone_run: list[int] = []
     for previous, index in reversed(list(pairwise(tail))):
@@ -54,6 +54,12 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
 
     words = _lone_words(ids, [at for at in tail if not footer[at]], cells == 1, several)
     return replace(table.take(kept & ~footer), lone_words=words)
+
+
+def _last_rows(kept: Mask) -> list[int]:
+    start = max(len(kept) - _FOOTER_ROWS, 0)
+    start = start if kept[start:].all() else 0
+    return list((start + np.flatnonzero(kept[start:])[-_FOOTER_ROWS:]).tolist())
 
 
 def _repeated_headers(table: Table, columns: Sequence[Column]) -> Mask:

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_CODE_PAGES = (
     *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "gb18030", "cp949", "big5"),
@@ -29,7 +30,7 @@ def decode(raw: bytes, file: str, log: Log) -> str:
     head = raw[:512]
     if encoding is None and head.count(0) * 4 > len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if raw.startswith(_WORKBOOK_MARKS):
         raise InputError([Problem("is a workbook, not text; save it as .xlsx or as CSV", file)])
     try:
         text = raw.decode(encoding or "utf-8")
@@ -42,6 +43,32 @@ def decode(raw: bytes, file: str, log: Log) -> str:
     if "\0" in text:
         raise InputError([Problem("is not a text table: it holds NUL characters", file)])
     return text
+
+
+class Inspection:
+    """Tells from a file's blocks whether `decode` would only drop a leading mark of UTF-8."""
+
+    def __init__(self) -> None:
+        self._decoder = codecs.getincrementaldecoder("utf-8-sig")()
+        self._plain, self._begun = True, False
+
+    def see(self, block: bytes) -> None:
+        """Take the next block. The first must hold any mark whole."""
+        if not self._begun and block.startswith(_WORKBOOK_MARKS):
+            self._plain = False
+        if b"\0" in block or b"\x1a" in block:
+            self._plain = False
+        unfinished, begun, self._begun = self._decoder.getstate()[0], self._begun, True
+        if self._plain and (unfinished or not begun or not block.isascii()):
+            try:
+                self._plain = "\ufeff" not in self._decoder.decode(block)
+            except UnicodeDecodeError:
+                self._plain = False
+
+    @property
+    def plain(self) -> bool:
+        """The answer, once every block was seen."""
+        return self._plain and not self._decoder.getstate()[0]
 
 
 def _decode_legacy(raw: bytes, file: str, log: Log) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from paretomatch._native import Encoder, Texts
 from paretomatch._types import Indices
 from paretomatch.tabular.durations import iso_duration, timedelta_text
 from paretomatch.tabular.headers import Renames, Schema
@@ -17,6 +18,7 @@ from paretomatch.tabular.sources import Encoded, Source
 from paretomatch.tabular.surveys import QUALTRICS_CODES, with_one_survey_header
 from paretomatch.tabular.table import cell_text
 
+_ROWS_AT_ONCE = 1 << 18
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6}
 _SPARE_ZEROS = re.compile(r"\.0{9}|(?<=\.[0-9]{6})000")
 
@@ -102,6 +104,9 @@ class Frame(Source):
                 codes, values = series.factorize()
                 texts = list(map(_value_text, values.tolist()))
             else:
+                if _holds_plain_cells(series):
+                    with self._running(f"column {index + 1} cannot be read"):
+                        return _plain_cells(series)
                 codes, texts = self._from_polars(series, index)
         except (TypeError, NotImplementedError):
             codes, texts = self._from_lists(series, index)
@@ -114,7 +119,7 @@ class Frame(Source):
             return self._from_lists(series, index)
         with self._running(f"column {index + 1} cannot be read"):
             series = series.alias("cells")
-            if series.dtype in (pl.Categorical, pl.Enum, pl.Null, pl.Boolean):
+            if series.dtype in (pl.Null, pl.Boolean):
                 series = series.cast(pl.String)
             values = series.drop_nulls().unique()
             codes = series.to_physical() if series.dtype.is_temporal() else series
@@ -188,6 +193,24 @@ class ParquetFile(Frame):
                 self._length = int(self._frame.select(pl.len()).collect().item())
         self.check_rows(self._length, limit)
         return super().head(schema, renames, log, limit)
+
+
+def _holds_plain_cells(series: Any) -> bool:
+    import polars as pl
+
+    return bool(series.dtype.is_integer()) or series.dtype in (pl.String, pl.Categorical, pl.Enum)
+
+
+def _plain_cells(series: Any) -> Encoded:
+    """Return a polars column of text or whole numbers, with no Python object for any cell."""
+    import polars as pl
+
+    encoder = Encoder()
+    for start in range(0, len(series), _ROWS_AT_ONCE):
+        cells = series.slice(start, _ROWS_AT_ONCE).alias("cells").cast(pl.String).fill_null("")
+        lengths = cells.str.len_bytes().cast(pl.Int32).to_numpy()
+        encoder.add(Texts.of_lengths(cells.str.join("").item(), lengths))
+    return Encoded(*encoder.finish())
 
 
 def _value_text(value: object) -> str:

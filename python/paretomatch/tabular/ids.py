@@ -7,17 +7,29 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import repeat
+from operator import ne
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import counts, gather, renumbered
 from paretomatch._errors import suggestion
+from paretomatch._native import Texts
 from paretomatch._types import NONE, Indices
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.numbers import MISSING, error_cause
 from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.texts import (
+    DIGITS,
+    VISIBLE,
+    all_but,
+    packed,
+    replaced,
+    rewritten,
+    suspects,
+    with_blank,
+)
 
 UNKNOWN = -2
 """In place of an index: a reference that was recorded as a problem."""
@@ -28,7 +40,6 @@ _ESCAPE = re.compile(r"\A'(?='*[=+\-@\t\r])")
 _AS_FLOAT = re.compile(r"-?[0-9]+[.,]0+|[0-9](?:[.,][0-9]+)?[eE]\+(?:0[0-9]|10)")
 _FRACTION = re.compile(r"-?[0-9]++[.,]0*+[1-9][0-9]*+")
 _ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+(1[1-9]|[2-9][0-9])")
-_NEEDS_CARE = re.compile(r"[^\w\0 -]|[^\x00-\x7f]|\0 | \0")
 
 
 def _respaced(text: str) -> str:
@@ -51,9 +62,10 @@ def _tidy(text: str) -> str:
     return re.sub(r'^="(.*)"$', r"\1", _ESCAPE.sub("", text))
 
 
-def unescaped(texts: Sequence[str]) -> Sequence[str]:
+def unescaped(texts: Sequence[str]) -> Texts:
     """Return texts without the apostrophe that keeps a spreadsheet from running them."""
-    return [_ESCAPE.sub("", text) for text in texts] if "'" in "".join(texts) else texts
+    texts = packed(texts)
+    return rewritten(texts, texts.beginning_with(b"'"), lambda text: _ESCAPE.sub("", text))
 
 
 def loose_key(text: str) -> str:
@@ -62,28 +74,41 @@ def loose_key(text: str) -> str:
     return _without_float(key).replace("\u2019", "'")
 
 
-def clean_ids(column: Column, log: Log) -> Sequence[str]:
+def _may_need_care(texts: Texts) -> Mask:
+    """Return which texts any rule of `clean_ids` could concern."""
+    odd = texts.having(all_but(VISIBLE + b" "))
+    odd |= texts.beginning_with(b" '=#") | texts.ending_with(b" ")
+    return odd | (texts.having(b".,+") & ~texts.having(all_but(DIGITS + b"-+.,eE")))
+
+
+def clean_ids(column: Column, log: Log) -> Texts:
     """Return the column's distinct texts as ids."""
-    raw = column.texts
-    if not _NEEDS_CARE.search("\0" + "\0".join(raw) + "\0"):
-        return raw
+    every = packed(column.texts)
+    if not len(at := suspects(_may_need_care(every))):
+        return every
+    raw = list(every.take(at))
+
+    def rows_of(marks: Iterable[object]) -> Mask:
+        by_text = np.zeros(len(every), dtype=bool)
+        by_text[at] = np.fromiter(marks, bool, len(at))
+        return column.marked(by_text)
+
     texts = list(map(_tidy, raw))
-    spaced = column.where(lambda text: text.strip() and _respaced(text) != text)
+    spaced = rows_of(text.strip() and _respaced(text) != text for text in raw)
     log.repair("ids or types with stray spaces trimmed", column, spaced)
     log.fault(
         column,
-        column.where(error_cause),
+        rows_of(map(error_cause, raw)),
         lambda index: error_cause(column.text(index)) or "",
         "error",
     )
     rounded = "looks like a long id that a spreadsheet rounded; save the column as text"
-    log.fault(column, column.where(_ROUNDED.fullmatch), rounded)
+    log.fault(column, rows_of(map(_ROUNDED.fullmatch, raw)), rounded)
     # Beside 1.5, an id 1.0 is meant as it is written.
     if not any(map(_FRACTION.fullmatch, texts)):
         tidy, texts = texts, list(map(_without_float, texts))
-        written = np.fromiter(map(str.__ne__, tidy, texts), bool, len(texts))
-        log.repair("ids written like 1.0 joined with 1", column, written[column.codes])
-    return texts
+        log.repair("ids written like 1.0 joined with 1", column, rows_of(map(ne, tidy, texts)))
+    return replaced(every, at, texts)
 
 
 def repeats(keys: NDArray[Any]) -> tuple[Mask, NDArray[np.intp]]:
@@ -101,7 +126,7 @@ class Register:
     """The known students or schools."""
 
     def __init__(self, noun: str, ids: Sequence[str], source: str) -> None:
-        self.noun, self.ids, self.source = noun, ids, source
+        self.noun, self.ids, self.source = noun, packed(ids), source
 
     @classmethod
     def of_rows(cls, noun: str, column: Column, log: Log, advice: str = "") -> tuple[Self, Indices]:
@@ -123,11 +148,14 @@ class Register:
     def of_mentions(cls, noun: str, column: Column, log: Log) -> tuple[Self, Indices]:
         """Register every id in a column. Also return each row's index, NONE if blank."""
         texts = clean_ids(column, log)
-        present = np.flatnonzero(np.bincount(column.codes, minlength=len(texts))).tolist()
-        distinct = dict.fromkeys(map(texts.__getitem__, present))
-        distinct.pop("", None)
-        register = cls(noun, list(distinct), column.file)
-        return register, register._exactly(texts)[column.codes]
+        present = (counts(column.codes, len(texts)) > 0) & (texts.lengths() > 0)
+        ids = texts if present.all() else texts.take(np.flatnonzero(present).astype(np.int32))
+        first = ids.find(ids)
+        new = first == np.arange(len(ids))
+        index = np.full(len(texts), NONE, dtype=np.int32)
+        index[present] = gather(np.cumsum(new) - 1, first)
+        register = cls(noun, ids if new.all() else ids.take(first[new]), column.file)
+        return register, gather(index, column.codes)
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -137,29 +165,29 @@ class Register:
     def loose_index(self) -> dict[str, int]:
         """The ids that no other resembles, by what is left without case and spacing."""
         keys = list(map(loose_key, self.ids))
-        counts = Counter(keys)
-        return {key: index for index, key in enumerate(keys) if counts[key] == 1}
-
-    def _exactly(self, texts: Sequence[str]) -> Indices:
-        return np.fromiter(map(self._index.get, texts, repeat(NONE)), np.int32, len(texts))
+        uses = Counter(keys)
+        return {key: index for index, key in enumerate(keys) if uses[key] == 1}
 
     def find(self, column: Column, log: Log, blanks: Collection[str] = MISSING) -> Indices:
-        """Return each row's index: NONE if blank, UNKNOWN if recorded as a problem."""
-        found = self._exactly(unescaped(column.texts))
+        """Return each row's index: NONE if blank, UNKNOWN if recorded as a problem.
+
+        The array may be the column's own, so it must not be changed.
+        """
+        cells = packed(column.texts)
+        found = self.ids.find(unescaped(cells))
         if (found != NONE).all():
-            return found[column.codes]
+            return renumbered(column.codes, found)
         # Whatever names an id exactly needs no repair, however odd it looks.
-        others = [
-            text if at == NONE else ""
-            for text, at in zip(column.texts, found.tolist(), strict=True)
-        ]
-        texts = clean_ids(replace(column, texts=others), log)
-        found = np.where(found == NONE, self._exactly(texts), found)
+        own = np.where(found == NONE, np.arange(len(cells), dtype=np.int32), np.int32(len(cells)))
+        texts = clean_ids(replace(column, texts=with_blank(cells).take(own)), log)
+        found = np.where(found == NONE, self.ids.find(texts), found)
         respelt, missing, labelled = np.zeros((3, len(texts)), dtype=bool)
-        for code in np.flatnonzero(found == NONE).tolist():
-            text, raw = texts[code], column.texts[code]
-            if raw in self._index:
-                found[code] = self._index[raw]
+        rest = np.flatnonzero(found == NONE).astype(np.int32)
+        as_written = self.ids.find(cells.take(rest))
+        for code, index in zip(rest.tolist(), as_written.tolist(), strict=True):
+            text = texts[code]
+            if index != NONE:
+                found[code] = index
             elif text:
                 found[code] = self.loose_index.get(loose_key(text), UNKNOWN)
                 respelt[code] = found[code] != UNKNOWN
@@ -168,11 +196,11 @@ class Register:
                     found[code], labelled[code] = self._by_other_name(text)
         found[missing] = NONE
         log.repair(
-            "ids matched despite their letter case or spacing", column, respelt[column.codes]
+            "ids matched despite their letter case or spacing", column, column.marked(respelt)
         )
-        log.repair("cells such as NA read as blank", column, missing[column.codes])
-        log.repair("labels read as the school that they name", column, labelled[column.codes])
-        rows: Indices = found[column.codes]
+        log.repair("cells such as NA read as blank", column, column.marked(missing))
+        log.repair("labels read as the school that they name", column, column.marked(labelled))
+        rows = gather(found, column.codes)
         unknown = rows == UNKNOWN
         if unknown.any():
             unknown &= ~column.where(lambda text: error_cause(text) or _ROUNDED.fullmatch(text))

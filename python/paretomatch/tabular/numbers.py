@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,9 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import Coded
+from paretomatch._native import Texts
 from paretomatch._types import Numbers
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.texts import packed, passing
 from paretomatch.tabular.workbook import UNCALCULATED
 
 MISSING = frozenset({"na", "n/a", "nan", "null", "<na>", "\\n"})
@@ -25,42 +27,50 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"([-+]?[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]+))?"
 )
-_NEEDS_CARE = re.compile(r"[^0-9.\0]|(?<![0-9])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
+
 
 # Far above the error of a few sums and products, far below any difference that is meant.
 _FLOAT_NOISE = 1e-14
 
 
 class Parsed(NamedTuple):
-    """A column of numbers, by row."""
+    """A column of numbers, by row or by distinct text."""
 
     values: Numbers
     """NaN where the cell is blank or wrong."""
     blank: Mask
     percent: Mask
-    spellings: Sequence[str]
+    spellings: Texts
     """Per distinct text, in Python's notation."""
+
+    def by_row(self, column: Column) -> "Parsed":
+        """Return for each row what this has for each text."""
+        marks = map(column.marked, (self.blank, self.percent))
+        return Parsed(self.values[column.codes], next(marks), next(marks), self.spellings)
 
 
 def parse_numbers(column: Column, log: Log, *, whole: bool = False) -> Parsed:
     """Parse a column, recording what is not a number. `whole` columns hold counts."""
-    spellings: Sequence[str] = column.texts
+    return _parse_texts(column, log, whole).by_row(column)
+
+
+def _parse_texts(column: Column, log: Log, whole: bool) -> Parsed:
+    spellings = packed(column.texts)
     percent = np.zeros(len(spellings), dtype=bool)
-    values = None if _NEEDS_CARE.search("\0".join(spellings)) else _plain_values(spellings)
-    if values is None:
-        spellings, percent = _respell(column, log, whole)
-        values = np.array([float(s) if _PLAIN.fullmatch(s) else math.nan for s in spellings])
+    if (values := _plain_values(spellings)) is None:
+        respelt, percent = _respell(column, log, whole)
+        values = np.array([float(s) if _PLAIN.fullmatch(s) else math.nan for s in respelt])
         values[np.isinf(values)] = np.nan
-    blank = np.fromiter(map("".__eq__, spellings), bool, len(spellings))
-    codes = column.codes
+        spellings = packed(respelt)
+    blank = spellings.lengths() == 0
 
     def cause(index: int) -> str:
-        if spellings[codes[index]] == "?":
+        if spellings[int(column.codes[index])] == "?":
             return "could be a decimal or a number in thousands; choose with --decimal . or ,"
         return error_cause(column.text(index)) or "is not a number"
 
-    log.fault(column, (np.isnan(values) & ~blank)[codes], cause, "no number")
-    return Parsed(values[codes], blank[codes], percent[codes], spellings)
+    log.fault(column, column.marked(np.isnan(values) & ~blank), cause, "no number")
+    return Parsed(values, blank, percent, spellings)
 
 
 def error_cause(text: str) -> str | None:
@@ -71,19 +81,21 @@ def error_cause(text: str) -> str | None:
     return "is a spreadsheet's error; mend the formula or leave the cell blank" if known else None
 
 
-def _plain_values(texts: Sequence[str]) -> Numbers | None:
-    try:
-        values = np.fromiter((float(text or "nan") for text in texts), np.float64, len(texts))
-    except ValueError:
+def _plain_values(texts: Texts) -> Numbers | None:
+    """Return the numbers, unless any text could need `_respell`."""
+    values, lengths = texts.numbers(), texts.lengths()
+    if (~np.isfinite(values) & (lengths > 0)).any():
         return None
-    return None if np.isinf(values).any() else values
+    # None is longer than -999.999.
+    doubtful = texts.having(b".") & (lengths <= 8)
+    return None if passing(texts, doubtful, _EITHER_WAY.fullmatch).any() else values
 
 
 def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
     """Return each distinct text in Python's notation ('?' if ambiguous), and the percentages."""
     texts = [unicodedata.normalize("NFKC", text).strip().lower() for text in column.texts]
     missing = np.array([text in _NO_NUMBER for text in texts], dtype=bool)
-    log.repair("cells such as NA read as blank", column, missing[column.codes])
+    log.repair("cells such as NA read as blank", column, column.marked(missing))
     percent = np.array([text.endswith("%") for text in texts], dtype=bool)
     marks: set[str] = set()
     spellings, unsure = [], []
@@ -115,7 +127,7 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
         regrouped[index] = is_decimal is False and not log.decimal
         readings = {None: "?", True: text.replace(",", "."), False: text[:-4] + text[-3:]}
         spellings[index] = readings[is_decimal]
-    log.repair("numbers read as having a thousands separator", column, regrouped[column.codes])
+    log.repair("numbers read as having a thousands separator", column, column.marked(regrouped))
     return spellings, percent
 
 
@@ -139,10 +151,15 @@ def _is_decimal(text: str, whole: bool, alike: bool, writes_points: bool) -> boo
 
 def parse_whole(column: Column, log: Log, most: int, what: str) -> Parsed:
     """Parse counts or ranks; a wrong cell is recorded, and NaN."""
-    parsed = parse_numbers(column, log, whole=True)
+    return parse_whole_texts(column, log, most, what).by_row(column)
+
+
+def parse_whole_texts(column: Column, log: Log, most: int, what: str) -> Parsed:
+    """The same by distinct text."""
+    parsed = _parse_texts(column, log, whole=True)
     values = parsed.values
     wrong = (values != np.floor(values)) | (values < 0) | (values > most) | parsed.percent
-    log.fault(column, wrong & ~np.isnan(values), f"must be {what}")
+    log.fault(column, column.marked(wrong & ~np.isnan(values)), f"must be {what}")
     values[wrong] = np.nan
     return parsed
 
@@ -165,7 +182,7 @@ def holds_only_words(column: Column) -> bool:
 
 def _without_total(column: Column) -> Column:
     """Return a quiz's "5 / 10" as 5, if all are out of the same total."""
-    if "/" not in "".join(column.texts):
+    if not column.mentions(b"/"):
         return column
     parts = [text.partition(" / ") for text in column.texts]
     totals = {
@@ -176,19 +193,19 @@ def _without_total(column: Column) -> Column:
     return replace(column, texts=[mark for mark, _, _ in parts])
 
 
-def parse_priorities(column: Column, log: Log) -> Numbers:
+def parse_priorities(column: Column, log: Log) -> Coded:
     """Parse priorities or scores, tying those that differ only by floating-point noise."""
-    values = parse_numbers(_without_total(column), log).values
-    if len(values) and np.isnan(values).all():
+    parsed = Coded(_parse_texts(_without_total(column), log, whole=False).values, column.codes)
+    by_text = np.where(parsed.used(), parsed.values, np.nan)
+    if len(column.codes) and np.isnan(by_text).all():
         log.note("priority or score columns left blank", f"{column.header} in {column.file}")
-    log.fault(column, np.abs(values) >= 2**53, "has too many digits to compare exactly")
-    by_text = np.full(len(column.texts), np.nan)
-    by_text[column.codes] = values
+    too_long = column.marked(np.abs(by_text) >= 2**53)
+    log.fault(column, too_long, "has too many digits to compare exactly")
     distinct = np.unique(by_text[~np.isnan(by_text)])
     gaps = np.diff(distinct)
     close = (gaps <= _FLOAT_NOISE * np.abs(distinct[1:])) & (gaps < 0.5)
     if not close.any():
-        return values
+        return parsed
     groups = np.cumsum(np.concatenate([[0], ~close]))
     snapped = distinct.copy()
     for group in np.unique(groups[1:][close]).tolist():
@@ -196,16 +213,15 @@ def parse_priorities(column: Column, log: Log) -> Numbers:
         snapped[members] = min(distinct[members].tolist(), key=lambda value: len(repr(value)))
     filled = ~np.isnan(by_text)
     by_text[filled] = snapped[np.searchsorted(distinct, by_text[filled])]
-    tied: Numbers = by_text[column.codes]
     what = "scores or priorities tied with one that differs only by rounding noise"
-    log.repair(what, column, (tied != values) & ~np.isnan(values))
-    return tied
+    log.repair(what, column, column.marked(filled & (by_text != parsed.values)))
+    return Coded(by_text, column.codes)
 
 
 def parse_lottery(column: Column, log: Log) -> tuple[NDArray[Any], Mask]:
     """Return lottery numbers with all their digits, and which cells are blank."""
     parsed = parse_numbers(column, log)
-    if max(map(len, parsed.spellings), default=0) <= 15 or np.isnan(parsed.values).all():
+    if parsed.spellings.lengths().max(initial=0) <= 15 or np.isnan(parsed.values).all():
         return parsed.values, parsed.blank
     plain = [Decimal(text if _PLAIN.fullmatch(text) else 0) for text in parsed.spellings]
     if all(number == Decimal(repr(float(number))) and number < 2**53 for number in plain):

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -13,16 +13,35 @@ from numpy.typing import NDArray
 
 from paretomatch._checks import one_of
 from paretomatch._errors import InputError
-from paretomatch._native import write_rows
+from paretomatch._native import Texts, write_rows
 from paretomatch._types import NONE
 from paretomatch._words import plain_number
+from paretomatch.tabular.texts import NOT_ASCII, packed, rewritten
 from paretomatch.tabular.xlsx.writing import PageColumn, write_pages
 
 SHEET_ROWS = 1_048_575
 """What a sheet holds below its header."""
 
+_CELLS_AT_ONCE = 1 << 19
+
 # A spreadsheet would run such text as a formula, unless it is just a negative number.
 _FORMULA = re.compile(r"(?!-[0-9]+(?:\.[0-9]+)?\Z)'*[=+\-@\t\r]")
+
+
+class WholeNumbers(Sequence[int]):
+    """Labels that stay in their array until one is asked for."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self.values = values.astype(np.int64, copy=False)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.values[index].tolist()
+
+    def __iter__(self) -> Iterator[int]:
+        yield from self.values.tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +62,7 @@ class Cells:
         """Return a column of numbers; NaN is blank."""
         small = values.dtype.kind == "i" and values.min(initial=0) >= NONE
         if small and (top := int(values.max(initial=0))) <= len(values):
-            return cls(np.where(blank, NONE, values + 1), range(NONE, top + 1))
+            return cls(np.where(blank, NONE, values + 1), WholeNumbers(np.arange(NONE, top + 1)))
         distinct, codes = np.unique(values, return_inverse=True)
         return cls(np.where(blank, NONE, codes), list(map(plain_number, distinct.tolist())))
 
@@ -51,17 +70,21 @@ class Cells:
         """Return each row's value, or None."""
         return list(map([*self.labels, None].__getitem__, self.codes.tolist()))
 
-    def texts(self) -> list[str]:
+    def texts(self) -> Texts:
         """Return the labels as a CSV file holds them."""
-        kinds = set(map(type, self.labels))
-        if kinds <= {int, float}:
-            return list(map(str, self.labels))
-        plain = ("" if label is None else str(label) for label in self.labels)
-        texts = list(self.labels if kinds == {str} else plain)
-        if not re.search(r"\0['=+\-@\t\r]", "\0" + "\0".join(texts)):
-            return texts
-        risky = (isinstance(label, str) and _FORMULA.match(label) for label in self.labels)
-        return ["'" + text if escape else text for text, escape in zip(texts, risky, strict=True)]
+        labels = self.labels
+        if isinstance(labels, WholeNumbers):
+            return Texts.of_numbers(labels.values)
+        if not isinstance(labels, Texts) and set(map(type, labels)) != {str}:
+            return packed(list(map(_label_text, labels))).quoted()
+        texts = packed(labels)
+        return rewritten(texts, texts.beginning_with(b"'=+-@\t\r"), _label_text).quoted()
+
+
+def _label_text(label: object) -> str:
+    if isinstance(label, str):
+        return "'" + label if _FORMULA.match(label) else label
+    return "" if label is None else str(label)
 
 
 class Sheet(dict[str, Cells]):
@@ -76,15 +99,22 @@ class Sheet(dict[str, Cells]):
         """Return the rows, with None for a blank."""
         return zip(*(cells.values() for cells in self.values()), strict=True)
 
-    def write_csv(self, path: Path) -> None:
-        """Write UTF-8, with the mark that Excel needs if anything is not ASCII."""
+    def csv_blocks(self) -> Iterator[bytes]:
+        """Yield UTF-8, with the mark that Excel needs if anything is not ASCII."""
         first = np.zeros(1, dtype=np.int32)
-        parts = [
-            write_rows([(first, Cells.of([header]).texts()) for header in self]),
-            write_rows([(c.codes.astype(np.int32), c.texts()) for c in self.values()]),
-        ]
+        header = write_rows([(first, Cells.of([header]).texts()) for header in self])
+        columns = [(cells.codes, cells.texts()) for cells in self.values()]
+        plain = header.isascii() and not any(_shows_more_than_ascii(*each) for each in columns)
+        yield header if plain else codecs.BOM_UTF8 + header
+        step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
+        for start in range(0, min((len(codes) for codes, _ in columns), default=0), step):
+            rows = slice(start, start + step)
+            yield write_rows([(codes[rows].astype(np.int32), texts) for codes, texts in columns])
+
+    def write_csv(self, path: Path) -> None:
+        """Write those blocks."""
         with path.open("wb") as file:
-            file.writelines(parts if all(map(bytes.isascii, parts)) else [codecs.BOM_UTF8, *parts])
+            file.writelines(self.csv_blocks())
 
     def to_frame(self, library: str) -> Any:
         """Return a polars or a pandas frame. A column that mixes text and numbers is text."""
@@ -105,6 +135,11 @@ class Sheet(dict[str, Cells]):
         except ImportError:
             raise InputError("pandas is not installed: pip install pandas") from None
         return pandas.DataFrame(columns, dtype=object).convert_dtypes()
+
+
+def _shows_more_than_ascii(codes: NDArray[Any], texts: Texts) -> bool:
+    marked = texts.having(NOT_ASCII)
+    return bool(marked.any() and np.append(marked, False)[codes].any())
 
 
 def write_workbook(

@@ -14,6 +14,7 @@ from paretomatch.tabular.layout import Rows, find_layout
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.surveys import with_one_survey_header
 from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.texts import packed, passing, with_blank
 from paretomatch.tabular.unread import warn_of_unread
 
 
@@ -29,7 +30,7 @@ class Encoded(NamedTuple):
         """Return a code for each of `length` rows, and the texts."""
         if self.at is None:
             return self.codes, self.texts
-        texts = self.texts if "" in self.texts else [*self.texts, ""]
+        texts = self.texts if "" in self.texts else with_blank(self.texts)
         codes = np.full(length, texts.index(""), dtype=np.int32)
         codes[self.at] = self.codes
         return codes, texts
@@ -116,8 +117,11 @@ def _filled(column: Column) -> Column:
 
 def refuse_long_cells(column: Column, log: Log) -> None:
     """Stop at a cell past the limit, since cleaning it could take very long."""
-    if max(map(len, column.texts), default=0) > MAX_CELL_LENGTH:
-        aside = log.aside()
-        too_long = column.where(lambda text: len(text) > MAX_CELL_LENGTH)
+    texts = packed(column.texts)
+    too_long = passing(
+        texts, texts.lengths() > MAX_CELL_LENGTH, lambda text: len(text) > MAX_CELL_LENGTH
+    )
+    if too_long.any():
+        aside, too_long = log.aside(), column.marked(too_long)
         aside.fault(column, too_long, f"is longer than the limit of {MAX_CELL_LENGTH:,} characters")
         aside.problems.raise_if_any()

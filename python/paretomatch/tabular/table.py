@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._types import Indices
-
-Mask = NDArray[np.bool_]
+from paretomatch.tabular.texts import Mask as Mask
+from paretomatch.tabular.texts import blank, packed, with_blank
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +31,23 @@ class Column:
         """Return the cell at a row's index."""
         return self.texts[int(self.codes[index])]
 
+    def marked(self, by_text: Mask) -> Mask:
+        """Return which rows hold one of the marked texts."""
+        if not by_text.any():
+            return np.zeros(len(self.codes), dtype=bool)
+        return np.ones(len(self.codes), dtype=bool) if by_text.all() else by_text[self.codes]
+
     def where(self, test: Callable[[str], object]) -> Mask:
         """Return which rows' cells pass `test`."""
-        passed = np.fromiter(map(test, self.texts), bool, len(self.texts))
-        return passed[self.codes]
+        return self.marked(np.fromiter(map(test, self.texts), bool, len(self.texts)))
 
     def filled(self) -> Mask:
         """Return which rows' cells are not blank."""
-        return self.where(str.strip)
+        return self.marked(~blank(packed(self.texts)))
+
+    def mentions(self, character: bytes) -> bool:
+        """Whether any of its texts has an ASCII character."""
+        return bool(packed(self.texts).having(character).any())
 
     def share(self, test: Callable[[str], object]) -> float:
         """Return the share of the cells that pass `test`."""
@@ -74,15 +83,17 @@ class Table:
         """The rows' numbers."""
         return next(iter(self.columns.values())).rows
 
-    def indices(self, column: Column) -> NDArray[np.intp]:
+    def indices(self, column: Column) -> Indices:
         """Return the index of the row that each of a column's cells is in."""
-        return np.searchsorted(self.rows, column.rows)
+        if np.array_equal(self.rows, column.rows):
+            return np.arange(len(self.rows), dtype=np.int32)
+        return np.searchsorted(self.rows, column.rows).astype(np.int32)
 
     def whole(self, column: Column) -> Column:
         """Return a column with its blank cells put back."""
         codes = np.full(len(self.rows), len(column.texts), dtype=np.int32)
         codes[self.indices(column)] = column.codes
-        return replace(column, rows=self.rows, codes=codes, texts=[*column.texts, ""])
+        return replace(column, rows=self.rows, codes=codes, texts=with_blank(column.texts))
 
     def take(self, kept: Mask) -> Self:
         """Return the table with only some rows."""

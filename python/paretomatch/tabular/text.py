@@ -1,12 +1,18 @@
 """Tables in delimited text files."""
 
 import re
+from codecs import BOM_UTF8
+from io import SEEK_END, BytesIO
 from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
 
 from paretomatch._errors import Problem
-from paretomatch._native import first_rows, read_columns
+from paretomatch._native import Reader, first_rows
 from paretomatch._types import Indices
-from paretomatch.tabular.encoding import decode
+from paretomatch._working import file_threads, reporting
+from paretomatch.tabular.encoding import Inspection, decode
 from paretomatch.tabular.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.layout import best_header
 from paretomatch.tabular.log import Log
@@ -14,15 +20,22 @@ from paretomatch.tabular.sources import Encoded, Source
 from paretomatch.tabular.surveys import with_one_survey_header
 
 MAX_FILE_BYTES = 16 << 30
+BLOCK_BYTES = 1 << 22
+"""A file is read a block at a time, and each thread takes a piece of that at a time."""
+PIECE_BYTES = 1 << 17
+
 _GLIMPSE_BYTES = 1 << 20
+_SAMPLE_CHARACTERS = 1 << 22
 
 
 class TextFile(Source):
-    """Delimited text in any usual encoding."""
+    """Delimited text in any usual encoding. Plain UTF-8 is never in memory as a whole."""
 
     def __init__(self, path: Path, first_bytes: int = -1) -> None:
         self.path, self.name, self._first_bytes = path, path.name, first_bytes
-        self._text = self._separator = ""
+        self._decoded: str | None = None
+        self._separator = ""
+        self._plain: bool | None = None
         self._lines = 0
         self._heads: dict[str, list[list[str]]] = {}
 
@@ -31,11 +44,10 @@ class TextFile(Source):
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
         if self._first_bytes < 0:
-            self._check_size(limit)
-        if not self._text:
-            self._text = decode(self._bytes(), self.name, log)
-            declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*[\r\n]', self._text, re.IGNORECASE)
-            sample, self._heads = self._text[: 1 << 22], {}
+            self._inspect(limit)
+        if not self._heads or not (self._plain or self._decoded):
+            sample, self._heads = self._sample(log), {}
+            declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*[\r\n]', sample, re.IGNORECASE)
             for separator in [declared[1]] if declared else ",;\t|":
                 # Separators that do not occur all give the same rows, so one of them will do.
                 head = first_rows(sample, separator, HEADER_SEARCH_ROWS)
@@ -53,6 +65,13 @@ class TextFile(Source):
         self.writes_points = self._separator == ","
         return self._heads[self._separator]
 
+    def _sample(self, log: Log) -> str:
+        if self._plain:
+            with self.path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+                return file.read(_SAMPLE_CHARACTERS)
+        self._decoded = decode(self._bytes(), self.name, log)
+        return self._decoded[:_SAMPLE_CHARACTERS]
+
     def _bytes(self) -> bytes:
         with self.path.open("rb") as file:
             raw = file.read(self._first_bytes)
@@ -60,24 +79,48 @@ class TextFile(Source):
         cut = len(raw) == self._first_bytes and b"\0" not in raw
         return raw[: raw.rfind(b"\n") + 1 or None] if cut else raw
 
-    def _check_size(self, limit: int) -> None:
-        size = self.path.stat().st_size
-        if size > MAX_FILE_BYTES:
+    def _inspect(self, limit: int) -> None:
+        """Refuse a file that is too large, and find out whether it must be decoded first."""
+        if (size := self.path.stat().st_size) > MAX_FILE_BYTES:
             raise self.refuse(f"is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
-        if size > 2 * limit and not self._lines:
+        if self._plain is None or (size > 2 * limit and not self._lines):
+            inspection, self._lines = Inspection(), 0
             with self.path.open("rb") as file:
-                while block := file.read(1 << 24):
-                    self._lines += block.count(b"\n")
-                    self.check_rows(self._lines - HEADER_SEARCH_ROWS, limit)
+                while block := file.read(2 * PIECE_BYTES):
+                    inspection.see(block)
+                    if size > 2 * limit:
+                        ends = np.frombuffer(block, np.uint8) == ord("\n")
+                        self._lines += int(np.count_nonzero(ends))
+                        self._check_lines(limit)
+            self._plain = inspection.plain
+        self._check_lines(limit)
+
+    def _check_lines(self, limit: int) -> None:
         self.check_rows(self._lines - HEADER_SEARCH_ROWS, limit)
 
+    def _opened(self) -> BinaryIO:
+        """Return the text as UTF-8, without a mark."""
+        if not self._plain:
+            text, self._decoded = self._decoded or "", None
+            return BytesIO(text.encode(errors="backslashreplace"))
+        file = self.path.open("rb")
+        file.seek(len(BOM_UTF8) if file.read(len(BOM_UTF8)) == BOM_UTF8 else 0)
+        return file
+
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, list[Encoded]]:
-        text, self._text = self._text, ""
-        width = len(self._heads[self._separator][header])
+        width, threads = len(self._heads[self._separator][header]), file_threads()
+        reader = Reader(self._separator, header + 1, width, wanted)
         try:
-            rows, columns, overlong = read_columns(text, self._separator, header + 1, width, wanted)
+            with self._opened() as file:
+                start, size = file.tell(), file.seek(0, SEEK_END)
+                read = reporting(file.read, size - file.seek(start))
+                while block := read(BLOCK_BYTES):
+                    reader.read(block, PIECE_BYTES, threads)
+            rows, columns, overlong = reader.finish()
         except ValueError as error:
-            raise self.refuse("a quotation mark opens and does not close", error.args[0]) from None
+            if (row := error.args[0]) is None:
+                raise self.refuse("changed while it was being read") from None
+            raise self.refuse("a quotation mark opens and does not close", row) from None
         cause = f"has more cells than the header's {width}; put quotes around text with a "
         found = (Problem(cause + repr(self._separator), self.name, int(row)) for row in overlong)
         log.problems.extend(found, len(overlong))

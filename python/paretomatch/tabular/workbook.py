@@ -1,12 +1,13 @@
 """Sheets of an xlsx workbook, read as they are shown."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from paretomatch._arrays import distinct
 from paretomatch._types import Indices
 from paretomatch.tabular.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.log import Log
@@ -61,7 +62,7 @@ class Sheet(Source):
             raise self.refuse("is not in the workbook")
         return self._book.tabs[self.title]
 
-    def _scan(self, wanted: Container[int], first: int, last: int) -> Scan:
+    def _scan(self, wanted: Collection[int], first: int, last: int) -> Scan:
         return Scan(self._book, self._tab.part, self.name, wanted, first, last)
 
     @cached_property
@@ -69,11 +70,12 @@ class Sheet(Source):
         """The first rows' filled cells, by column."""
         rows: list[dict[int, str]] = [{} for _ in range(HEADER_SEARCH_ROWS)]
         columns = self._scan(range(MAX_COLUMNS), 1, HEADER_SEARCH_ROWS).columns
-        if sum(sum(map(len, each.texts)) for each in columns.values()) > _MAX_HEAD_CHARACTERS:
+        texts = {index: stored.texts() for index, stored in columns.items()}
+        if sum(sum(map(len, each)) for each in texts.values()) > _MAX_HEAD_CHARACTERS:
             cause = f"has more than {_MAX_HEAD_CHARACTERS:,} characters in its first rows"
             raise self.refuse(cause)
         for index, stored in columns.items():
-            for row, text in zip(stored.rows, stored.texts, strict=True):
+            for row, text in zip(stored.rows, texts[index], strict=True):
                 rows[row - 1][index] = text[:MAX_TEXT_LENGTH]
             for row in stored.valueless + stored.doubtful:
                 rows[row - 1][index] = UNCALCULATED
@@ -99,7 +101,7 @@ class Sheet(Source):
         scan = self._scan(set(wanted), header + 2, MAX_ROWS)
         columns = {index: self._filled(scan, index, log) for index in dict.fromkeys(wanted)}
         # A row with no cell of its own holds nothing that the row above it does not.
-        rows = np.unique(np.concatenate([_numbers([]), *(c.rows for c in columns.values())]))
+        rows = distinct(np.concatenate([_numbers([]), *(c.rows for c in columns.values())]))
         covered = sum(int(np.diff(_merged_indices(c, rows)).sum()) for c in columns.values())
         stored = sum(len(column.rows) for column in columns.values())
         if covered > _FREE_MERGED_CELLS + _MERGED_CELLS_PER_CELL * stored:
@@ -109,11 +111,10 @@ class Sheet(Source):
     def _filled(self, scan: Scan, index: int, log: Log) -> _Filled:
         stored = scan.columns[index]
         del scan.columns[index]
-        if len(longest := max(stored.texts, key=len, default="")) > MAX_TEXT_LENGTH:
+        if len(longest := max(stored.known, key=len)) > MAX_TEXT_LENGTH:
             cause = f"the cell in column {index + 1} has more than {MAX_TEXT_LENGTH:,} characters"
-            raise self.refuse(cause, stored.rows[stored.texts.index(longest)])
-        known = {"": 0}
-        codes = _numbers([known.setdefault(text, len(known)) for text in stored.texts])
+            raise self.refuse(cause, stored.rows[stored.codes.index(stored.known[longest])])
+        known, codes = stored.known, np.array(stored.codes, dtype=np.int32)
         rows = np.array(stored.rows, dtype=np.int32)
         if (np.diff(rows) <= 0).any():
             order = np.argsort(rows, kind="stable")

@@ -1,9 +1,9 @@
-//! Arrays, ids and errors across the boundary.
+//! Arrays and errors across the boundary.
 
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
-use paretomatch_core::{Error, ids};
+use paretomatch_core::Error;
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedStr;
 
 pyo3::import_exception!(paretomatch._errors, InputError);
 
@@ -28,7 +28,6 @@ pub fn to_indices(py: Python<'_>, indices: Vec<u32>) -> Array<'_, i32> {
     indices.into_iter().map(|index| index as i32).collect::<Vec<_>>().into_pyarray(py)
 }
 
-#[pyfunction]
-pub fn natural_order(py: Python<'_>, ids: Vec<PyBackedStr>) -> Array<'_, i32> {
-    to_indices(py, py.detach(|| ids::natural_order(&ids)))
+pub fn out_of_range() -> PyErr {
+    PyIndexError::new_err("index out of range")
 }

@@ -1,20 +1,24 @@
 //! Thin bindings: convert, release the GIL, translate errors.
 
+mod arrays;
 mod convert;
 mod ga;
 mod hedonic;
+mod memory;
 mod runner;
 mod school;
 mod tables;
+mod texts;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add_function(wrap_pyfunction!(convert::natural_order, module)?)?;
     module.add_class::<hedonic::Game>()?;
     module.add("MAX_PLAYERS", paretomatch_core::hedonic::MAX_PLAYERS)?;
+    module.add_function(wrap_pyfunction!(memory::release_memory, module)?)?;
+    arrays::register(module)?;
     school::register(module)?;
     tables::register(module)
 }

@@ -21,7 +21,7 @@ pub struct Run {
 pub type StopReason = Option<&'static str>;
 
 /// Each call gets a pool of its own, since rayon's global pool hangs in a forked child.
-fn new_pool(threads: usize) -> PyResult<rayon::ThreadPool> {
+pub fn new_pool(threads: usize) -> PyResult<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| {
         PyRuntimeError::new_err(format!("cannot start {threads} threads: {error}"))

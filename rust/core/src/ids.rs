@@ -7,13 +7,44 @@ use std::cmp::Ordering;
 
 /// Indices that sort `ids` as people would: `S2` before `S10`.
 pub fn natural_order<S: AsRef<str>>(ids: &[S]) -> Vec<u32> {
-    let mut order: Vec<u32> = (0..ids.len() as u32).collect();
-    order.sort_by(|&a, &b| {
-        let a = ids[a as usize].as_ref().as_bytes();
-        let b = ids[b as usize].as_ref().as_bytes();
-        compare(a, b).then_with(|| a.cmp(b))
+    let bytes = |index: u32| ids[index as usize].as_ref().as_bytes();
+    let mut keyed: Vec<_> = (0..ids.len() as u32).map(|at| (beginning(bytes(at)), at)).collect();
+    keyed.sort_unstable_by(|&(left, a), &(right, b)| {
+        let in_full =
+            || compare(bytes(a), bytes(b)).then_with(|| (bytes(a), a).cmp(&(bytes(b), b)));
+        left.cmp(&right).then_with(in_full)
     });
-    order
+    keyed.into_iter().map(|(_, index)| index).collect()
+}
+
+/// An id's beginning as numbers that are in the order of step 1 wherever they differ. A run of
+/// digits is spelt as a digit, its length, and its digits in pairs.
+fn beginning(mut id: &[u8]) -> (u64, u64) {
+    let (mut key, mut used) = ([0; 16], 0);
+    let mut push = |byte: u8| {
+        if let Some(slot) = key.get_mut(used) {
+            *slot = byte;
+        }
+        used += 1;
+    };
+    while let Some(&byte) = id.first() {
+        if !byte.is_ascii_digit() {
+            push(byte);
+            id = &id[1..];
+            continue;
+        }
+        let digits = take_number(&mut id);
+        push(b'0');
+        push(digits.len().min(255) as u8);
+        if digits.len() >= 255 {
+            break;
+        }
+        digits
+            .chunks(2)
+            .for_each(|two| push(two.iter().fold(0, |n, digit| 10 * n + (digit - b'0'))));
+    }
+    let key = u128::from_be_bytes(key);
+    ((key >> 64) as u64, key as u64)
 }
 
 fn compare(mut a: &[u8], mut b: &[u8]) -> Ordering {
@@ -41,7 +72,33 @@ fn take_number<'a>(text: &mut &'a [u8]) -> &'a [u8] {
 
 #[cfg(test)]
 mod tests {
-    use super::natural_order;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_beginnings_give_the_order_of_whole_ids(
+            parts in prop::collection::vec(prop::collection::vec(0..9usize, 0..8), 0..60),
+        ) {
+            let long = ["1".repeat(254), "2".repeat(255)];
+            let words = ["0", "1", "9", "-", "a", "\0", "student", &long[0], &long[1]];
+            let ids: Vec<String> = parts.iter().map(|id| id.iter().map(|&at| words[at]).collect()).collect();
+            let mut expected: Vec<u32> = (0..ids.len() as u32).collect();
+            expected.sort_by(|&a, &b| {
+                let (a, b) = (&ids[a as usize], &ids[b as usize]);
+                compare(a.as_bytes(), b.as_bytes()).then(a.cmp(b))
+            });
+            prop_assert_eq!(natural_order(&ids), expected);
+        }
+    }
 
     #[test]
     fn numbers_sort_by_value_and_equal_values_by_text() {

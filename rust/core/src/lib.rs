@@ -9,6 +9,7 @@ pub mod ga;
 pub mod groups;
 pub mod hedonic;
 pub mod ids;
+pub mod pairs;
 pub mod random;
 pub mod school;
 

@@ -28,8 +28,52 @@ impl<'a> Rows<'a> {
         Self { rest: text, separator, row: 0 }
     }
 
+    /// The text after the last row read.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
     /// Replaces `cells` with the next row; false at the end of the text.
+    #[inline]
     pub fn read(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<bool, UnclosedQuote> {
+        if self.read_unquoted(cells) { Ok(true) } else { self.read_carefully(cells) }
+    }
+
+    /// The same, eight bytes at a time. It gives up at a quotation mark, and near the text's end.
+    #[inline]
+    fn read_unquoted(&mut self, cells: &mut Vec<Cow<'a, str>>) -> bool {
+        cells.clear();
+        let (text, mut start) = (self.rest, 0);
+        for (index, word) in text.as_bytes().chunks_exact(8).enumerate() {
+            let word = u64::from_le_bytes(word.try_into().expect("eight bytes"));
+            let mut ends = matching(word, self.separator) | below(word, b'"' + 1);
+            while ends != 0 {
+                let at = 8 * index + ends.trailing_zeros() as usize / 8;
+                ends &= ends - 1;
+                match text.as_bytes()[at] {
+                    b'"' => return false,
+                    byte if byte == self.separator => {
+                        cells.push(text[start..at].into());
+                        start = at + 1;
+                    }
+                    byte @ (b'\n' | b'\r') => {
+                        cells.push(text[start..at].into());
+                        let two = byte == b'\r' && text.as_bytes().get(at + 1) == Some(&b'\n');
+                        self.rest = &text[at + 1 + usize::from(two)..];
+                        self.row += 1;
+                        return true;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        false
+    }
+
+    pub(crate) fn read_carefully(
+        &mut self,
+        cells: &mut Vec<Cow<'a, str>>,
+    ) -> Result<bool, UnclosedQuote> {
         cells.clear();
         if self.rest.is_empty() {
             return Ok(false);
@@ -95,6 +139,21 @@ impl<'a> Rows<'a> {
             Err(unclosed)
         }
     }
+}
+
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+/// The top bit of each byte of `word` that is below `limit`, which is at most 128.
+#[inline]
+fn below(word: u64, limit: u8) -> u64 {
+    let (low, top) = (0x7f * EACH_BYTE, 0x80 * EACH_BYTE);
+    !(((word & low) + u64::from(0x80 - limit) * EACH_BYTE) | word) & top
+}
+
+/// The top bit of each byte of `word` that is `byte`.
+#[inline]
+fn matching(word: u64, byte: u8) -> u64 {
+    below(word ^ (u64::from(byte) * EACH_BYTE), 1)
 }
 
 #[cfg(test)]

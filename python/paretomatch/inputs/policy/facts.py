@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._arrays import gather
 from paretomatch._errors import suggestion
 from paretomatch._types import NONE, Indices, Numbers
 from paretomatch.inputs.columns import DISTANCE, LATITUDE, LONGITUDE
@@ -94,7 +95,12 @@ class Facts:
 
     def _same(self, own: Column, theirs: Column) -> Mask:
         left, right = (list(map(values_in, column.texts)) for column in (own, theirs))
-        return overlap(left, own.codes[self.cases.student], right, theirs.codes[self.cases.school])
+        return overlap(
+            left,
+            gather(own.codes, self.cases.student),
+            right,
+            gather(theirs.codes, self.cases.school),
+        )
 
     def _school_in(self, column: Column) -> Mask:
         lookup, sites = self.lookup, {site: {site} for site in self.lookup.sites}
@@ -112,7 +118,7 @@ class Facts:
         lookup.log.repair(what, column, unknown[column.codes])
         left = [{site for value in each for site in sites.get(value, ())} for each in named]
         right = [[site] for site in lookup.sites]
-        return overlap(left, column.codes[self.cases.student], right, self.cases.school)
+        return overlap(left, gather(column.codes, self.cases.student), right, self.cases.school)
 
     @cached_property
     def distance(self) -> Numbers:

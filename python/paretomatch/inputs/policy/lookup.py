@@ -1,10 +1,11 @@
 """The columns that a policy names, looked up in a market."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from paretomatch._arrays import among, gather
 from paretomatch._errors import suggestion
 from paretomatch._types import Indices
 from paretomatch._words import listing
@@ -72,7 +73,7 @@ class Lookup:
         return found
 
     def _refuse_errors(self, column: Column) -> None:
-        if "#" in "".join(column.texts):
+        if column.mentions(b"#"):
             wrong = column.where(error_cause)
             self.log.fault(column, wrong, lambda i: error_cause(column.text(i)) or "", "error")
 
@@ -117,9 +118,9 @@ class Lookup:
 
 
 def overlap(
-    left: Sequence[Iterable[str]],
+    left: Sequence[Collection[str]],
     left_codes: Indices,
-    right: Sequence[Iterable[str]],
+    right: Sequence[Collection[str]],
     right_codes: Indices,
 ) -> Mask:
     """Return for each pair of codes whether their two collections have a value in common."""
@@ -129,6 +130,12 @@ def overlap(
         for code, values in enumerate(right)
         for value in values
     ]
+    if all(len(values) <= 1 for values in (*left, *right)):
+        one, other = (
+            np.array([numbers.get(next(iter(each)), none) if each else none for each in side])
+            for side, none in ((left, -1), (right, -2))
+        )
+        return np.asarray(gather(one, left_codes) == gather(other, right_codes))
     known = [[numbers[value] for value in values if value in numbers] for values in left]
     sizes = np.array(list(map(len, known)), dtype=np.int32)
     flat, starts = (
@@ -140,5 +147,5 @@ def overlap(
     for position in range(int(sizes.max(initial=0))):
         rows = rows[(sizes > position)[left_codes[rows]]] if position else rows
         keys = flat[starts[left_codes[rows]] + position] * len(right) + right_codes[rows]
-        found[rows] |= np.isin(keys, held)
+        found[rows] |= among(keys, held)
     return found

@@ -19,6 +19,8 @@ _MAX_TAG_BYTES = 16 << 20
 _CHUNK_BYTES = 1 << 16
 
 Attributes = dict[str, str]
+Read = Callable[[int], bytes]
+"""Returns about so many more bytes, or none at the end."""
 
 
 class Element(NamedTuple):
@@ -88,14 +90,22 @@ class Archive:
     def __contains__(self, part: str) -> bool:
         return part.lower() in self._entries
 
+    def size(self, part: str) -> int:
+        """Return a part's unpacked bytes."""
+        return self._entries[part.lower()].file_size
+
     def parse(
         self,
         part: str,
         start: Callable[[str, Attributes], object],
         end: Callable[[str], object],
         text: Callable[[str], object] | None = None,
+        through: Callable[[Read], Read] = lambda read: read,
     ) -> None:
-        """Call the handlers for each tag and each run of text in a part."""
+        """Call the handlers for each tag and each run of text in a part.
+
+        `through` may take some of the bytes for itself.
+        """
         if part not in self:
             raise ValueError(f"the part {part} is missing")
         entry = self._entries[part.lower()]
@@ -109,9 +119,9 @@ class Archive:
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
         with self._zip.open(entry) as stream:
-            fed = unfinished = 0
+            read, fed, unfinished = through(stream.read), 0, 0
             # expat scans an unfinished tag anew with each chunk, so chunks grow with it.
-            while chunk := stream.read(max(_CHUNK_BYTES, unfinished)):
+            while chunk := read(max(_CHUNK_BYTES, unfinished)):
                 parser.Parse(chunk, False)
                 fed += len(chunk)
                 # The index wraps around where C's long has 32 bits.

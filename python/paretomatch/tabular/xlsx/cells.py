@@ -3,25 +3,30 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from paretomatch._arrays import gather
 from paretomatch._errors import InputError, Problem
+from paretomatch._native import UsualRows
+from paretomatch._working import reporting
 from paretomatch.tabular.xlsx import MAX_COLUMNS
-from paretomatch.tabular.xlsx.archive import Attributes, LocalNames, refusing_damage
+from paretomatch.tabular.xlsx.archive import Attributes, LocalNames, Read, refusing_damage
 from paretomatch.tabular.xlsx.book import Book
 from paretomatch.tabular.xlsx.escapes import unescaped
 from paretomatch.tabular.xlsx.formats import stored_date
+from paretomatch.tabular.xlsx.usual import past_usual_rows
 
 MAX_ROWS = 1_048_576
 """A spreadsheet's own limit."""
 
 NO_ROW = MAX_ROWS + 1
 
+_UNREADABLE = (ValueError, LookupError, OverflowError)
 _CORNER = r"\$?([A-Za-z]+)\$?([0-9]+)"
 _RANGE = re.compile(f"{_CORNER}(?::{_CORNER})?")
 _WHOLE_LINES = re.compile(r"[$A-Za-z]+:[$A-Za-z]+|[$0-9]+:[$0-9]+")
@@ -41,7 +46,9 @@ class Stored:
     """The filled cells of a column, in the order of the file."""
 
     rows: "array[int]" = field(default_factory=lambda: array("i"))
-    texts: list[str] = field(default_factory=list)
+    codes: "array[int]" = field(default_factory=lambda: array("i"))
+    known: dict[str, int] = field(default_factory=lambda: {"": 0})
+    """The code of each text."""
     valueless: list[int] = field(default_factory=list)
     """Rows of formulas that have no saved value."""
     doubtful: list[int] = field(default_factory=list)
@@ -50,6 +57,10 @@ class Stored:
     """Some formula here has a value that can only be a result."""
     merged: list[tuple[int, int]] = field(default_factory=list)
     """The top and bottom rows of the merged ranges that begin in this column."""
+
+    def texts(self) -> list[str]:
+        """Return each cell's text."""
+        return list(map(list(self.known).__getitem__, self.codes))
 
 
 class _PastLastRow(Exception):
@@ -79,7 +90,7 @@ class Scan:
     """The cells of `wanted` columns from row `first` to row `last`."""
 
     def __init__(
-        self, book: Book, part: str, place: str, wanted: Container[int], first: int, last: int
+        self, book: Book, part: str, place: str, wanted: Collection[int], first: int, last: int
     ) -> None:
         self.columns: defaultdict[int, Stored] = defaultdict(Stored)
         self._place, self._wanted, self._first, self._last = place, wanted, first, last
@@ -103,8 +114,51 @@ class Scan:
         self.valueless_array_top = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
         self.doubtful_array_top = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
 
+        def through(read: Read) -> Read:
+            if last < MAX_ROWS:
+                return read
+            usual = UsualRows(list(wanted), first)
+            counted = reporting(read, book.archive.size(part))
+            return past_usual_rows(counted, usual, lambda: self._add_usual(usual))
+
         with refusing_damage(place), suppress(_PastLastRow):
-            book.archive.parse(part, self._start, self._end, self._pieces.append)
+            book.archive.parse(part, self._start, self._end, self._pieces.append, through)
+
+    def _add_usual(self, usual: UsualRows) -> None:
+        """Judge each distinct cell once, by the rules for any other."""
+        self._row, columns = usual.finish()
+        self._row_text, self._row_numbered = str(self._row or ""), self._row > 0
+        unreadable = []
+        for column, rows, codes, cells in columns:
+            stored, own_codes = self.columns[column], []
+            valueless, doubtful = np.zeros((2, len(cells)), dtype=bool)
+            for code, cell in enumerate(cells):
+                kind, style, formula, tag, value = cell.split("\0")
+                self._cell = {"t": kind or "n", "s": style}
+                self._value = value if tag == "v" else None
+                self._runs = [value] if tag == "t" else []
+                if formula:
+                    valueless[code] = self._is_valueless()
+                    doubtful[code] = not valueless[code] and self._is_doubtful()
+                    stored.calculated |= not valueless[code] and not doubtful[code]
+                try:
+                    own_codes.append(stored.known.setdefault(self._text(), len(stored.known)))
+                except _UNREADABLE:
+                    unreadable.append((int(rows[(codes == code).argmax()]), column))
+                    break
+            else:
+                own = gather(np.array(own_codes), codes)
+                stored.rows.frombytes(rows[own > 0].tobytes())
+                stored.codes.frombytes(own[own > 0].tobytes())
+                stored.valueless += rows[valueless[codes]].tolist()
+                stored.doubtful += rows[doubtful[codes]].tolist()
+        self._cell, self._value, self._runs = {}, None, []
+        if unreadable:
+            raise self._unreadable(*min(unreadable))
+
+    def _unreadable(self, row: int, column: int) -> InputError:
+        cause = f"the cell in column {column + 1} cannot be read; is the workbook damaged?"
+        return InputError([Problem(cause, self._place, row)])
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         self._pieces.clear()
@@ -196,12 +250,11 @@ class Scan:
                 stored.calculated = True
         try:
             text = self._text()
-        except (ValueError, LookupError, OverflowError):
-            cause = f"the cell in column {column + 1} cannot be read; is the workbook damaged?"
-            raise InputError([Problem(cause, self._place, row)]) from None
+        except _UNREADABLE:
+            raise self._unreadable(row, column) from None
         if text:
             stored.rows.append(row)
-            stored.texts.append(text)
+            stored.codes.append(stored.known.setdefault(text, len(stored.known)))
 
     def _is_valueless(self) -> bool:
         # Only a formula that gives text can have an empty result.

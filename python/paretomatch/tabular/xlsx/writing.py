@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._errors import InputError, Problem
+from paretomatch._native import Texts, write_sheet_rows
 from paretomatch.tabular.xlsx import MAX_COLUMNS, MAX_TEXT_LENGTH
 from paretomatch.tabular.xlsx.escapes import as_xml
 
@@ -46,6 +47,8 @@ _FROZEN_HEADER = (
     '<selection pane="bottomLeft" activeCell="A1" sqref="A1"/></sheetView></sheetViews>'
 )
 _CELLS_AT_ONCE = 1 << 15
+_QUICK_PACKING = 3
+_TRUTHS = (bool, np.bool_)
 
 
 class PageColumn(NamedTuple):
@@ -61,12 +64,24 @@ class PageColumn(NamedTuple):
 def write_pages(path: Path, pages: Mapping[str, Sequence[PageColumn]]) -> None:
     """Write a sheet for each page, with a bold header that stays in view."""
     parts = [f"worksheets/sheet{number}.xml" for number in range(1, len(pages) + 1)]
-    with path.open("wb") as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    known: dict[tuple[int, bool], Texts] = {}
+
+    def contents(column: PageColumn) -> Texts:
+        """Sheets share their longest lists of labels, such as that of the students."""
+        key = id(column.labels), column.as_text
+        if key not in known:
+            known[key] = Texts(_content(label, column.as_text) for label in column.labels)
+        return known[key]
+
+    with (
+        path.open("wb") as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=_QUICK_PACKING) as archive,
+    ):
         for name, xml in _fixed_parts(list(pages), parts).items():
             _add(archive, name, [xml], large=False)
         for part, (title, columns) in zip(parts, pages.items(), strict=True):
             try:
-                _add_sheet(archive, f"xl/{part}", columns)
+                _add_sheet(archive, f"xl/{part}", columns, list(map(contents, columns)))
             except _DoesNotFit as error:
                 raise InputError([Problem(str(error), f"{path.name}, sheet {title}")]) from None
 
@@ -116,19 +131,20 @@ def _relationships(linked: list[tuple[str, str]]) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _add_sheet(archive: zipfile.ZipFile, name: str, columns: Sequence[PageColumn]) -> None:
+def _add_sheet(
+    archive: zipfile.ZipFile, name: str, columns: Sequence[PageColumn], contents: list[Texts]
+) -> None:
     if len(columns) > MAX_COLUMNS:
         raise _DoesNotFit(f"a sheet holds {MAX_COLUMNS:,} columns; write CSV instead")
-    contents = [[*(_content(label, c.as_text) for label in c.labels), ""] for c in columns]
     # Some programs cannot open zip64, so it is only used where the sheet may need it.
     size = 0
     for column, xml in zip(columns, contents, strict=True):
-        lengths = np.array([len(each.encode()) for each in xml], dtype=np.int64)
+        lengths = np.append(xml.lengths(), 0)
         size += int(lengths[column.codes].sum()) + 50 * len(column.codes)
     _add(archive, name, _sheet_xml(columns, contents), large=size > zipfile.ZIP64_LIMIT * 0.9)
 
 
-def _sheet_xml(columns: Sequence[PageColumn], contents: list[list[str]]) -> Iterator[str]:
+def _sheet_xml(columns: Sequence[PageColumn], contents: list[Texts]) -> Iterator[str]:
     letters = list(map(_letters, range(len(columns))))
     length = len(columns[0].codes)
     yield f'<worksheet {_MAIN}><dimension ref="A1:{letters[-1]}{length + 1}"/>{_FROZEN_HEADER}'
@@ -138,15 +154,12 @@ def _sheet_xml(columns: Sequence[PageColumn], contents: list[list[str]]) -> Iter
         style = f' style="{_AS_TEXT}"' if column.as_text else ""
         yield f'<col min="{number}" max="{number}" width="{width}" customWidth="1"{style}/>'
     yield "</cols><sheetData>"
-    yield _row(1, letters, [_text(column.header, _BOLD) for column in columns])
+    top = np.zeros(1, dtype=np.int32)
+    yield write_sheet_rows(1, letters, [(top, Texts([_text(c.header, _BOLD)])) for c in columns])
     step = _CELLS_AT_ONCE // len(columns)
     for start in range(0, length, step):
-        block = (
-            map(xml.__getitem__, column.codes[start : start + step].tolist())
-            for column, xml in zip(columns, contents, strict=True)
-        )
-        rows = enumerate(zip(*block, strict=True), start + 2)
-        yield "".join(_row(number, letters, cells) for number, cells in rows)
+        codes = (column.codes[start : start + step].astype(np.int32) for column in columns)
+        yield write_sheet_rows(start + 2, letters, list(zip(codes, contents, strict=True)))
     yield "</sheetData></worksheet>"
 
 
@@ -154,19 +167,16 @@ def _letters(index: int) -> str:
     return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _row(number: int, letters: list[str], contents: Sequence[str]) -> str:
-    cells = [f'<c r="{a}{number}"{xml}' for a, xml in zip(letters, contents, strict=True) if xml]
-    return f'<row r="{number}">{"".join(cells)}</row>'
-
-
 def _content(value: Any, as_text: bool) -> str:
     """Return a cell's XML from after its address, or nothing if it is blank."""
     if value is None:
         return ""
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, str):
+        return _text(value, _AS_TEXT if as_text else 0)
+    if isinstance(value, _TRUTHS):
         return f' t="b"><v>{int(value)}</v></c>'
     # A spreadsheet rounds a number from the 16th digit on, and shows 11 digits with an exponent.
-    if isinstance(value, Integral) and abs(whole := int(value)) < 10**15:
+    if isinstance(value, (int, Integral)) and abs(whole := int(value)) < 10**15:
         style = f' s="{_ALL_DIGITS}"' if abs(whole) >= 10**10 else ""
         return f"{style}><v>{whole}</v></c>"
     if isinstance(value, float | np.floating) and not math.isinf(value):

@@ -7,24 +7,25 @@ use paretomatch_core::groups::Groups;
 use paretomatch_core::school::{self, draw_number};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedStr;
 use rayon::prelude::*;
 
 use super::Market;
 use crate::convert::{Array, Indices, copied, from_indices, to_indices, to_python_error};
 use crate::runner::{Run, on_threads};
+use crate::texts::Texts;
 
 #[pyfunction]
 pub fn draw_numbers<'py>(
     py: Python<'py>,
     seed: &str,
-    students: Vec<PyBackedStr>,
+    students: &Texts,
     threads: usize,
 ) -> PyResult<Array<'py, u64>> {
-    let draw = |id: &PyBackedStr| draw_number(&[seed, id]);
+    let (all, ids) = (0..students.texts.len(), &students.texts);
+    let draw = |student| draw_number(&[seed, &ids[student]]);
     let numbers: PyResult<Vec<u64>> = py.detach(|| match threads {
-        1 => Ok(students.iter().map(draw).collect()),
-        _ => on_threads(threads, || students.par_iter().map(draw).collect()),
+        1 => Ok(all.map(draw).collect()),
+        _ => on_threads(threads, || all.into_par_iter().map(draw).collect()),
     });
     Ok(numbers?.into_pyarray(py))
 }
@@ -34,17 +35,18 @@ pub fn draw_application_numbers<'py>(
     offsets: Indices<'py>,
     school: Indices<'py>,
     seed: &str,
-    students: Vec<PyBackedStr>,
-    schools: Vec<PyBackedStr>,
+    students: &Texts,
+    schools: &Texts,
     threads: usize,
 ) -> PyResult<Array<'py, u64>> {
-    let (py, schools) = (offsets.py(), &schools);
+    let (py, students, schools) = (offsets.py(), &students.texts, &schools.texts);
     let known = |lists: &Groups<u32>| lists.items().iter().all(|&c| (c as usize) < schools.len());
     let lists = Groups::from_parts(from_indices(&offsets), from_indices(&school))
         .filter(|lists| lists.len() == students.len() && known(lists))
         .ok_or_else(|| PyValueError::new_err("each student and each school needs an id"))?;
     let draw = || {
-        let numbers = students.par_iter().enumerate().flat_map_iter(|(student, id)| {
+        let numbers = (0..students.len()).into_par_iter().flat_map_iter(|student| {
+            let id = &students[student];
             lists[student].iter().map(move |&c| draw_number(&[seed, id, &schools[c as usize]]))
         });
         numbers.collect::<Vec<_>>()

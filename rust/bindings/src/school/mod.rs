@@ -19,6 +19,7 @@ use crate::convert::{Array, Indices, copied, from_indices, to_indices, to_python
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Market>()?;
+    module.add_function(wrap_pyfunction!(exchanges, module)?)?;
     module.add_class::<dictionaries::IdIndex>()?;
     module.add_function(wrap_pyfunction!(dictionaries::join_priorities, module)?)?;
     module.add_class::<lottery::Lottery>()?;
@@ -27,6 +28,18 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<probes::GaProbe>()?;
     module.add_function(wrap_pyfunction!(lottery::draw_numbers, module)?)?;
     module.add_function(wrap_pyfunction!(lottery::draw_application_numbers, module)?)
+}
+
+#[pyfunction]
+fn exchanges<'py>(
+    origin: Indices<'py>,
+    target: Indices<'py>,
+) -> PyResult<(Array<'py, i32>, Array<'py, i32>)> {
+    let (py, origin, target) = (origin.py(), from_indices(&origin), from_indices(&target));
+    let (moves, lengths) = py
+        .detach(|| school::exchanges(&origin, &target))
+        .ok_or_else(|| PyValueError::new_err("the moves change a school's size"))?;
+    Ok((to_indices(py, moves), to_indices(py, lengths)))
 }
 
 fn parse_objective(name: &str) -> PyResult<Objective> {

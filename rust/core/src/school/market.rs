@@ -167,6 +167,7 @@ impl Market {
         require(in_range, "a priority is out of range")?;
 
         let (keys, pool_of) = number_pools(schools, &school, &kind);
+        drop(kind);
         let unlimited = Pool { ceiling: NONE, settled_front: NONE, ..Pool::default() };
         let mut pools: Vec<Pool> =
             keys.iter().map(|&(school, _)| Pool { school, ..unlimited }).collect();

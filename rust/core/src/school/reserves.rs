@@ -63,27 +63,31 @@ impl Reserves {
     }
 
     /// The reserves that an application tries, each with whether it qualifies. A reserve without
-    /// seats is passed over, except `open`, which keeps the school's place in the list.
+    /// seats is passed over, except `open`, which keeps the school's place in the list. `seated`
+    /// and `exclusive` have a bit for each reserve that has seats there, or is exclusive.
     #[inline]
     fn tried(
         &self,
         application: usize,
-        school: usize,
+        seated: u32,
+        exclusive: u32,
         held: u32,
     ) -> impl Iterator<Item = (usize, bool)> {
-        let count = self.exclusive.len();
         let qualifies = self.qualifies.get(application).unwrap_or(&0) | 1 << self.open;
-        let seats = &self.seats[school * count..][..count];
-        let among = move |qualified: bool| {
-            let fits = move |&reserve: &usize| {
-                (qualifies >> reserve & 1 == 1) == qualified
-                    && (seats[reserve] > 0 || reserve == self.open)
-                    && (qualified || !self.exclusive[reserve] || reserve as u32 == held)
-            };
-            (0..count).filter(fits).map(move |reserve| (reserve, qualified))
-        };
-        among(true).chain(among(false))
+        let (offered, held) = (seated | 1 << self.open, 1u32.checked_shl(held).unwrap_or(0));
+        // Those that it qualifies for come first, so they are the lower half.
+        let mut left = u64::from(offered & qualifies)
+            | u64::from(offered & !qualifies & (!exclusive | held)) << 32;
+        std::iter::from_fn(move || {
+            let next = (left != 0).then(|| left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            Some((next % 32, next < 32))
+        })
     }
+}
+
+fn bits(marks: impl Iterator<Item = bool>) -> u32 {
+    marks.enumerate().map(|(index, marked)| u32::from(marked) << index).sum()
 }
 
 fn has_quotas(market: &Market) -> bool {
@@ -151,6 +155,9 @@ impl Market {
             });
         }
 
+        let exclusive = bits(rules.exclusive.iter().copied());
+        let with_seats = |seats: &[u32]| bits(seats.iter().map(|&seats| seats > 0));
+        let seated: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
         let most = self.applications() * count + 2 * self.students();
         let (mut lists, mut places) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let (mut offsets, mut pool_room) = (vec![0], vec![0; pools.items().len()]);
@@ -163,7 +170,9 @@ impl Market {
                 let guaranteed = rules.guaranteed.get(student) == Some(&(school as u32))
                     || (offered && held == NONE);
                 let extra = guaranteed.then_some((count, true));
-                for (reserve, qualified) in rules.tried(index, school, held).chain(extra) {
+                for (reserve, qualified) in
+                    rules.tried(index, seated[school], exclusive, held).chain(extra)
+                {
                     let mut own = pools.range(school * width + reserve).start;
                     if by_type && reserve == 0 {
                         own += pool as usize - self.pools.range(school).start;

@@ -49,7 +49,7 @@ fn run_rounds(
     limit: usize,
     control: &Control,
 ) -> Option<usize> {
-    let (mut gaining, mut only_reserves) = (0, false);
+    let (mut gaining, mut only_reserves, mut total) = (0, false, gains.total(seats));
     while gaining < limit {
         let value = |student: usize, seat: usize| match only_reserves {
             true => i64::from(seats[student]) - seat as i64,
@@ -61,11 +61,11 @@ fn run_rounds(
         }
         let mut chosen = problem.solve(control)?.chosen;
         favour_lottery(&problem, &mut chosen, lottery);
-        let before = gains.total(seats);
         // In a later round, students can be left to swap reserves of their own school. That gains
         // nothing in itself, but it changes who waits, so it is done before giving up.
         only_reserves = !apply(&problem, &chosen, seats);
-        gaining += usize::from(gains.total(seats) > before);
+        let before = std::mem::replace(&mut total, gains.total(seats));
+        gaining += usize::from(total > before);
     }
     Some(gaining)
 }

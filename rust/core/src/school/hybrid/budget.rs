@@ -13,9 +13,16 @@ const TRIALS: f64 = 3000.0;
 /// What decoding usually costs, in rounds; it only sizes the population.
 const ROUNDS_PER_DECODING: f64 = 6.0;
 
+const LEAST_POPULATION: usize = 3;
+
 /// The work that a search may do on a reduced market.
 pub(super) fn work(applications: usize, effort: f64) -> f64 {
     effort * (WORK_PER_ROOT * (applications as f64).sqrt()).clamp(LEAST_WORK, MOST_WORK)
+}
+
+/// Whether that pays for the smallest generation, where one flow takes `flow_work`.
+pub(super) fn affords_a_generation(applications: usize, flow_work: u64, effort: f64) -> bool {
+    LEAST_POPULATION as f64 * ROUNDS_PER_DECODING * flow_work as f64 <= work(applications, effort)
 }
 
 pub(super) struct Budget {
@@ -32,7 +39,7 @@ impl Budget {
         Self {
             work,
             trials: effort * TRIALS,
-            population: ((affordable / 4.0) as usize).clamp(3, 48),
+            population: ((affordable / 4.0) as usize).clamp(LEAST_POPULATION, 48),
         }
     }
 

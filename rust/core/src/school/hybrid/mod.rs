@@ -10,6 +10,7 @@
 //! 4. Decode a chromosome by solving flows, first with a bonus for its requests and then without.
 //!    Its fitness is the gain of the resulting matching (`search.rs`).
 //! 5. Evolve chromosomes until one reaches the bound, or the budget is spent again (`budget.rs`).
+//!    Where even one generation costs more than that, it only runs if the gap is above 1%.
 //! 6. If the best matching beats `cycles`, make it student-optimal and let the lottery decide among
 //!    equals. Otherwise return what `cycles` found.
 
@@ -18,7 +19,7 @@ mod genome;
 mod search;
 
 use super::objective::Gains;
-use super::proof::Tree;
+use super::proof::{Root, Tree};
 use super::reduction::Reduction;
 use super::rounds::{self, Improvement};
 use super::{Lottery, Market, Objective};
@@ -92,21 +93,30 @@ pub fn hybrid(
         return Err(Error::Parameter("effort must be a number, at least 0".into()));
     }
     let gains = Gains::new(market, baseline, objective);
-    let (greedy, reduced) = rayon::join(
+    let (greedy, (reduced, root)) = rayon::join(
         || rounds::cycles(market, baseline, lottery, objective, usize::MAX, control),
-        || Reduction::new(market, baseline, &gains, control),
+        || {
+            let reduced = Reduction::new(market, baseline, &gains, control);
+            let root = effort.proof.and_then(|_| Root::solve(&reduced, control));
+            (reduced, root)
+        },
     );
     let (gain, unit) = (gains.total(&greedy.seats), gains.unit);
     let improvable = greedy.cut_short || greedy.seats != baseline;
     let mut best = Best { gain, seats: None, bound: None, cut_short: greedy.cut_short };
+    let affords_a_generation = root.as_ref().is_none_or(|root| {
+        budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
+    });
     if let Some(effort) = effort.proof {
-        best.bound = Some(if improvable { best.branch(&reduced, effort, control) } else { 0 });
+        best.bound =
+            Some(if improvable { best.branch(&reduced, root, effort, control) } else { 0 });
     }
+    let worth_evolving = effort.evolution > 0.0 && (affords_a_generation || !best.is_close());
     let mut history = Vec::new();
     if best.bound == Some(best.gain) {
         let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
         history.extend((best.gain > 0).then_some(proven));
-    } else if improvable && !best.cut_short && effort.evolution > 0.0 {
+    } else if improvable && !best.cut_short && worth_evolving {
         let start = reduced.restrict(&greedy.seats);
         let search = Search::new(&reduced, start, best.bound, effort.evolution, control);
         history = best.evolve(search, seed, control)?;
@@ -141,12 +151,24 @@ struct Best {
 }
 
 impl Best {
+    /// Within 1% of the bound.
+    fn is_close(&self) -> bool {
+        self.bound.is_some_and(|bound| bound - self.gain <= bound / 100)
+    }
+
     /// Step 2, which returns the bound.
-    fn branch(&mut self, reduced: &Reduction, effort: f64, control: &Control) -> i64 {
-        let Some(mut tree) = Tree::new(reduced, self.gain, control) else {
+    fn branch(
+        &mut self,
+        reduced: &Reduction,
+        root: Option<Root>,
+        effort: f64,
+        control: &Control,
+    ) -> i64 {
+        let Some(root) = root else {
             self.cut_short = true;
             return reduced.gain_if_all_got_their_wish();
         };
+        let mut tree = Tree::new(reduced, root, self.gain, control);
         tree.grow(budget::work(reduced.gain.len(), effort) as u64);
         let bound = tree.bound();
         self.cut_short |= control.stopped() && bound > tree.gain;

@@ -3,4 +3,4 @@
 mod limits;
 mod tree;
 
-pub(super) use tree::Tree;
+pub(super) use tree::{Root, Tree};

@@ -48,13 +48,27 @@ pub(in crate::school) struct Tree<'a> {
     work: u64,
 }
 
-impl<'a> Tree<'a> {
-    /// Solves the first flow, given the `gain` of a stable improvement. `None` if asked to stop.
-    pub fn new(reduced: &'a Reduction, gain: i64, control: &'a Control) -> Option<Self> {
-        let (relaxation, limits) = (Relaxation::new(reduced), Limits::widest(reduced));
+/// The first flow, which has no limits and so bounds every branch.
+pub(in crate::school) struct Root {
+    limits: Limits,
+    relaxed: Relaxed,
+    pub work: u64,
+}
+
+impl Root {
+    /// `None` if asked to stop.
+    pub fn solve(reduced: &Reduction, control: &Control) -> Option<Self> {
+        let limits = Limits::widest(reduced);
         let nodes = reduced.market.pool_count() + reduced.market.schools();
-        let (root, work) = relaxation.solve(&limits, vec![0; nodes], control);
-        let root = root?;
+        let (relaxed, work) = Relaxation::new(reduced).solve(&limits, vec![0; nodes], control);
+        Some(Self { limits, relaxed: relaxed?, work })
+    }
+}
+
+impl<'a> Tree<'a> {
+    /// `gain` is that of a stable improvement.
+    pub fn new(reduced: &'a Reduction, root: Root, gain: i64, control: &'a Control) -> Self {
+        let (relaxation, Root { limits, relaxed, work }) = (Relaxation::new(reduced), root);
         let mut tree = Self {
             relaxation,
             control,
@@ -65,8 +79,8 @@ impl<'a> Tree<'a> {
             seats: None,
             work,
         };
-        tree.add(limits, root);
-        Some(tree)
+        tree.add(limits, relaxed);
+        tree
     }
 
     /// A gain that no stable improvement exceeds.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::school::hybrid::{Effort, hybrid};
-use crate::school::proof::Tree;
+use crate::school::proof::{Root, Tree};
 
 /// Checks the bound after every split and under each kind of search, and returns their results.
 pub(super) fn check_bounds(
@@ -19,7 +19,7 @@ pub(super) fn check_bounds(
     assert!(reduced.gain_if_all_got_their_wish() >= greatest, "seed {seed}");
 
     // It begins without what `cycles` finds, which would hide a branch that is wrongly dropped.
-    let mut tree = Tree::new(&reduced, 0, &control).unwrap();
+    let mut tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
     let mut splits = 0..2000;
     while tree.bound() > tree.gain {
         assert!((tree.gain..=tree.bound()).contains(&greatest), "seed {seed}");
@@ -44,7 +44,8 @@ fn needs_branching(&seed: &u64) -> bool {
     let baseline = deferred_acceptance(&market, &lottery);
     let gains = objective::Gains::new(&market, &baseline, Objective::Ranks);
     let reduced = reduction::Reduction::new(&market, &baseline, &gains, &control);
-    Tree::new(&reduced, 0, &control).is_some_and(|tree| tree.bound() > tree.gain)
+    let tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
+    tree.bound() > tree.gain
 }
 
 #[test]
@@ -61,7 +62,7 @@ fn a_search_that_is_stopped_proves_nothing() {
     let greatest = run().unwrap().gain;
     let gains = objective::Gains::new(&market, &baseline, Objective::Ranks);
     let reduced = reduction::Reduction::new(&market, &baseline, &gains, &control);
-    let mut tree = Tree::new(&reduced, 0, &control).unwrap();
+    let mut tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
     let before = tree.bound();
 
     control.stop();

@@ -1,0 +1,66 @@
+//! Steps on long arrays of indices, which NumPy would first widen to twice the size. The arrays are
+//! read in place, so they must be contiguous, and nothing may write to them meanwhile.
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use paretomatch_core::pairs;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::convert::{Array, Indices, out_of_range, to_indices};
+
+type Unsigned<'py> = PyReadonlyArray1<'py, u32>;
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(gather_into, module)?)?;
+    module.add_function(wrap_pyfunction!(count_each, module)?)?;
+    module.add_function(wrap_pyfunction!(pair_order, module)?)?;
+    module.add_function(wrap_pyfunction!(any_pair_twice, module)?)
+}
+
+/// As in Python, a negative index counts from the end.
+#[pyfunction]
+fn gather_into(
+    mut out: numpy::PyReadwriteArray1<'_, i32>,
+    values: Indices<'_>,
+    indices: Indices<'_>,
+) -> PyResult<()> {
+    let (py, out) = (values.py(), out.as_slice_mut()?);
+    let (values, indices) = (values.as_slice()?, indices.as_slice()?);
+    let gather = |(cell, &index): (&mut i32, &i32)| {
+        let from = if index < 0 { values.len() } else { 0 };
+        values.get(from.wrapping_add_signed(index as isize)).map(|&value| *cell = value)
+    };
+    py.detach(|| out.iter_mut().zip(indices).try_for_each(gather)).ok_or_else(out_of_range)
+}
+
+#[pyfunction]
+fn count_each<'py>(indices: Indices<'py>, length: usize) -> PyResult<Array<'py, i64>> {
+    let (py, indices, mut counts) = (indices.py(), indices.as_slice()?, vec![0; length]);
+    let count = |&index: &i32| counts.get_mut(index as usize).map(|count| *count += 1);
+    py.detach(|| indices.iter().try_for_each(count)).ok_or_else(out_of_range)?;
+    Ok(counts.into_pyarray(py))
+}
+
+fn checked<'a>(groups: &'a Unsigned, keys: &'a Unsigned) -> PyResult<(&'a [u32], &'a [u32])> {
+    let (groups, keys) = (groups.as_slice()?, keys.as_slice()?);
+    let negative = groups.iter().fold(0, |all, group| all | group) > i32::MAX as u32;
+    match groups.len() == keys.len() && !negative {
+        true => Ok((groups, keys)),
+        false => Err(PyValueError::new_err("each key needs a group, from 0")),
+    }
+}
+
+#[pyfunction]
+fn pair_order<'py>(
+    groups: Unsigned<'py>,
+    keys: Unsigned<'py>,
+) -> PyResult<Option<Array<'py, i32>>> {
+    let (py, (groups, keys)) = (groups.py(), checked(&groups, &keys)?);
+    Ok(py.detach(|| pairs::order(groups, keys)).map(|order| to_indices(py, order)))
+}
+
+#[pyfunction]
+fn any_pair_twice(groups: Unsigned<'_>, keys: Unsigned<'_>) -> PyResult<bool> {
+    let (py, (groups, keys)) = (groups.py(), checked(&groups, &keys)?);
+    Ok(py.detach(|| pairs::any_twice(groups, keys)))
+}

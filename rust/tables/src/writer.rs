@@ -1,0 +1,80 @@
+//! Writes dictionary-encoded columns as CSV, or as the rows of a workbook.
+
+use std::borrow::Cow;
+use std::hint::black_box;
+
+use crate::{ByteSet, Texts};
+
+/// The texts as cells, or `None` if none of them needs quotes.
+pub fn quoted(texts: &Texts) -> Option<Texts> {
+    // Other separators are quoted too, for spreadsheets that split on them.
+    let special = ByteSet::of(b",;\t\"\n\r");
+    let cell = |text| match special.is_in(text) {
+        true => Cow::from(format!("\"{}\"", text.replace('"', "\"\""))),
+        false => Cow::from(text),
+    };
+    special.is_in(texts.joined()).then(|| texts.iter().map(cell).collect())
+}
+
+/// Comma-separated rows of texts that are [`quoted`]. A code that is past them is a blank cell.
+///
+/// ```
+/// use paretomatch_tables::{NONE, Texts, quoted, write_rows};
+///
+/// let students = Texts::from_iter(["Ana", "Bo"]);
+/// let schools = quoted(&Texts::from_iter(["Hill, East"])).unwrap();
+/// let rows = write_rows(&[(vec![0, 1], &students), (vec![0, NONE], &schools)]);
+/// assert_eq!(rows, b"Ana,\"Hill, East\"\nBo,\n");
+/// ```
+pub fn write_rows(columns: &[(Vec<u32>, &Texts)]) -> Vec<u8> {
+    const ROWS_TOGETHER: usize = 256;
+    let length = columns.iter().map(|(codes, _)| codes.len()).min().unwrap_or(0);
+    let (mut out, mut cells) = (Vec::new(), Vec::new());
+    for start in (0..length).step_by(ROWS_TOGETHER) {
+        // Finding and touching many texts in one go lets the waits for memory overlap.
+        let count = ROWS_TOGETHER.min(length - start);
+        cells.clear();
+        for (codes, texts) in columns {
+            let text = |&code: &u32| texts.bytes(code as usize).unwrap_or_default();
+            cells.extend(codes[start..start + count].iter().map(text));
+        }
+        black_box(cells.iter().fold(0, |seen, cell: &&[u8]| seen ^ cell.first().unwrap_or(&0)));
+        for row in 0..count {
+            for cell in cells[row..].iter().step_by(count) {
+                out.extend_from_slice(cell);
+                out.push(b',');
+            }
+            *out.last_mut().expect("a row has a cell") = b'\n';
+        }
+    }
+    out
+}
+
+/// Rows of an xlsx sheet, numbered from `first`. Each column has its letters, and as its texts what
+/// follows a cell's address; a cell with none is left out.
+///
+/// ```
+/// use paretomatch_tables::{NONE, Texts, write_sheet_rows};
+///
+/// let seven = Texts::from_iter(["><v>7</v></c>"]);
+/// let xml = write_sheet_rows(2, &["B"], &[(vec![0, NONE], &seven)]);
+/// assert_eq!(xml, r#"<row r="2"><c r="B2"><v>7</v></c></row><row r="3"></row>"#);
+/// ```
+pub fn write_sheet_rows(
+    first: usize,
+    letters: &[impl AsRef<str>],
+    columns: &[(Vec<u32>, &Texts)],
+) -> String {
+    let mut xml = String::new();
+    for row in 0..columns.iter().map(|(codes, _)| codes.len()).min().unwrap_or(0) {
+        let number = (first + row).to_string();
+        xml.extend(["<row r=\"", &number, "\">"]);
+        for (letters, (codes, texts)) in letters.iter().zip(columns) {
+            if let Some(cell) = texts.get(codes[row] as usize).filter(|cell| !cell.is_empty()) {
+                xml.extend(["<c r=\"", letters.as_ref(), &number, "\"", cell]);
+            }
+        }
+        xml.push_str("</row>");
+    }
+    xml
+}
