@@ -1,9 +1,9 @@
-"""How files are read and written: on how many cores, and who hears of the progress."""
+"""Work outside a search, as on files: how many cores it uses, and who hears of its progress."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from threading import Event, Thread
 from typing import Generic, NamedTuple, TypeVar
 
@@ -33,8 +33,8 @@ def working(threads: int | None, progress: Progress | None = None) -> Iterator[N
         _TERMS.reset(token)
 
 
-def file_threads() -> int:
-    """Return how many threads may work on files."""
+def allowed_threads() -> int:
+    """Return how many threads may be at work."""
     terms = _TERMS.get()
     return min(resolve_threads(terms.threads if terms else None), _MOST_THREADS)
 
@@ -69,7 +69,9 @@ class Background(Generic[_Value]):
         self._work, self._unwanted, self.worthwhile = work, Event(), worthwhile
         self._values: list[_Value] = []
         self._raised: BaseException | None = None
-        self._thread = Thread(target=self._run) if worthwhile and file_threads() > 1 else None
+        self._thread = None
+        if worthwhile and allowed_threads() > 1:
+            self._thread = Thread(target=copy_context().run, args=[self._run])
 
     def _run(self) -> None:
         try:

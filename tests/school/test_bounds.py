@@ -41,8 +41,8 @@ def test_a_search_without_time_still_has_a_true_bound():
 
 def test_a_generation_beyond_the_budget_only_runs_if_the_gap_is_wide():
     wide = []
-    for seed in range(12):
-        market = pm.generate.city(2000, seed=seed)
+    for seed in range(4):
+        market = pm.generate.city(5000, seed=seed)
         bounded, short = (pm.solve(market, seed=1, effort=each) for each in (0, 1e-6))
         if not bounded.proven_best:
             wide.append(bounded.gap > 0.01)

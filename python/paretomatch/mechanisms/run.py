@@ -7,9 +7,10 @@ import numpy as np
 from paretomatch._arrays import distinct
 from paretomatch._errors import InputError
 from paretomatch._options import Settings
-from paretomatch._run import SEED, Progress, Run
+from paretomatch._run import SEED, THREADS, Progress, Run
 from paretomatch._types import NONE, Indices
 from paretomatch._words import listing
+from paretomatch._working import working
 from paretomatch.mechanisms.consent import CONSENT_SOURCE
 from paretomatch.mechanisms.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fill import fill
@@ -48,6 +49,17 @@ def run_match(
     lottery: Lottery | None = None,
 ) -> Outcome:
     """Return a checked outcome. Runs with the same seed can share their `lottery`."""
+    with working(settings[THREADS]):
+        return _checked_run(data, settings, start, progress, lottery)
+
+
+def _checked_run(
+    data: MarketData,
+    settings: Settings,
+    start: GivenStart | None,
+    progress: Progress | None,
+    lottery: Lottery | None,
+) -> Outcome:
     run, method = Run.of(settings, progress), method_of(settings)
     mechanism = MECHANISMS[settings[MECHANISM]]
     if undefined := undefined_rules(mechanism, data):

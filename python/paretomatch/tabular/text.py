@@ -11,7 +11,7 @@ import numpy as np
 from paretomatch._errors import Problem
 from paretomatch._native import Reader, first_rows
 from paretomatch._types import Indices
-from paretomatch._working import file_threads, reporting
+from paretomatch._working import allowed_threads, reporting
 from paretomatch.tabular.encoding import Inspection, decode
 from paretomatch.tabular.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.layout import best_header
@@ -108,7 +108,7 @@ class TextFile(Source):
         return file
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, list[Encoded]]:
-        width, threads = len(self._heads[self._separator][header]), file_threads()
+        width, threads = len(self._heads[self._separator][header]), allowed_threads()
         reader = Reader(self._separator, header + 1, width, wanted)
         try:
             with self._opened() as file:

@@ -1,6 +1,5 @@
 """Texts in one native buffer. A rule runs in Python, but only on the texts that it may concern."""
 
-import string
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from paretomatch._types import Indices
 
 Mask = NDArray[np.bool_]
 
-DIGITS = string.digits.encode()
+DIGITS = b"0123456789"
 VISIBLE = bytes(range(ord("!"), ord("~") + 1))
 """ASCII without spaces and control characters."""
 NOT_ASCII = bytes(range(128, 256))

@@ -17,11 +17,11 @@ pub struct Texts {
     pub texts: tables::Texts,
     /// It is known that no text comes twice.
     distinct: bool,
-    /// Kept only for a short sequence, which may be searched many times.
+    /// A large one is not kept after a search that took about as long as making it.
     index: OnceLock<Index>,
 }
 
-const LONGEST_INDEXED: usize = 1 << 17;
+const ALWAYS_KEPT: usize = 1 << 17;
 
 impl From<tables::Texts> for Texts {
     fn from(texts: tables::Texts) -> Self {
@@ -123,10 +123,13 @@ impl Texts {
     /// The first place of each of `wanted` among these, or -1.
     fn find<'py>(&self, py: Python<'py>, wanted: &Self) -> Array<'py, i32> {
         let (texts, new) = (&self.texts, || Index::new(&self.texts));
-        let find = || match texts.len() > LONGEST_INDEXED {
-            _ if self.distinct && *texts == wanted.texts => (0..texts.len() as u32).collect(),
-            true => new().find(texts, &wanted.texts),
-            false => self.index.get_or_init(new).find(texts, &wanted.texts),
+        let find = || match wanted.texts.len() {
+            0 => Vec::new(),
+            count if self.distinct && *texts == wanted.texts => (0..count as u32).collect(),
+            count if 8 * count > texts.len() && texts.len() > ALWAYS_KEPT => {
+                new().find(texts, &wanted.texts)
+            }
+            _ => self.index.get_or_init(new).find(texts, &wanted.texts),
         };
         to_indices(py, py.detach(find))
     }

@@ -118,3 +118,10 @@ impl<T> IndexMut<usize> for Groups<T> {
         &mut self.items[range]
     }
 }
+
+/// Reads scattered values only to bring them into the cache. Without a branch in between, the
+/// waits for memory overlap.
+#[inline]
+pub(crate) fn fetch(values: impl Iterator<Item = u32>) {
+    std::hint::black_box(values.fold(0, |all, value| all ^ value));
+}

@@ -7,9 +7,13 @@
 //!    path is left.
 //! 4. Go back to 2, until no lacking node can be reached.
 
-use super::primal_dual::State;
-use crate::groups::Groups;
+use std::ops::Range;
+
+use super::primal_dual::{Arc, State};
+use crate::groups::{Groups, fetch};
 use crate::{Control, NONE};
+
+const NODES_FETCHED: usize = 64;
 
 /// A unit that is indifferent between several nodes.
 #[derive(Clone, Copy)]
@@ -35,9 +39,55 @@ struct Network {
     /// Per floater, the nodes it likes equally.
     nodes: Groups<u32>,
     exits: Groups<Exit>,
+    /// Per exit, where it leads now: back to its own node while a link is full or a floater is away.
+    /// NONE for a floater with more than two nodes. Searches mostly read this alone, which saves
+    /// waiting for scattered memory.
+    leads_to: Vec<u32>,
+    /// Per node of a floater, the index of its exit there.
+    exit_at: Vec<u32>,
+    /// Per arc that is free, the index of its exit.
+    exit_of_arc: Vec<u32>,
     level: Vec<u32>,
     /// Per node, the first exit not yet known to lead nowhere.
     cursor: Vec<u32>,
+}
+
+impl Network {
+    fn next_exit(&mut self, node: usize) -> Option<Exit> {
+        let deeper = self.level[node] + 1;
+        let leads_on = |to: &u32| self.level[*to as usize] == deeper;
+        for index in self.exits.range(node).skip(self.cursor[node] as usize) {
+            let exit = &self.exits.items()[index];
+            let to = if self.leads_to[index] != NONE {
+                Some(self.leads_to[index]).filter(leads_on)
+            } else if self.floaters[exit.floater as usize].node as usize == node {
+                let range = exit.start as usize..exit.end as usize;
+                self.nodes.items()[range].iter().copied().find(leads_on)
+            } else {
+                None
+            };
+            if let Some(to) = to {
+                return Some(Exit { to, ..*exit });
+            }
+            self.cursor[node] += 1;
+        }
+        None
+    }
+
+    /// Brings `leads_to` up to date for a link's arc.
+    fn note_room(&mut self, arcs: &[Arc], arc: usize) {
+        let end = if arcs[arc].room > 0 { arc } else { arc ^ 1 };
+        self.leads_to[self.exit_of_arc[arc] as usize] = arcs[end].to;
+    }
+
+    /// The same for a floater whose nodes lie in this range.
+    fn note_seat(&mut self, floater: usize, range: Range<usize>) {
+        if range.len() == 2 {
+            let (ends, seat) = (&self.nodes.items()[range.clone()], self.floaters[floater].node);
+            let away = if ends[0] == seat { ends[1] } else { ends[0] };
+            self.exit_at[range].iter().for_each(|&exit| self.leads_to[exit as usize] = away);
+        }
+    }
 }
 
 impl State<'_> {
@@ -85,13 +135,32 @@ impl State<'_> {
             }
         }
         self.work += self.choices.items().len() as u64;
-        let exits = Groups::collect(count, exits.iter().copied());
-        Network { floaters, nodes, exits, level: vec![NONE; count], cursor: vec![0; count] }
+        let (listed, exits) = (&exits, Groups::collect(count, exits.iter().copied()));
+        let (mut next, mut exit_at) = (exits.starts().to_vec(), Vec::new());
+        let mut exit_of_arc = vec![NONE; self.arcs.len()];
+        for &(node, exit) in listed {
+            match exit.floater {
+                NONE => exit_of_arc[exit.start as usize] = next[node as usize],
+                _ => exit_at.push(next[node as usize]),
+            }
+            next[node as usize] += 1;
+        }
+        let (leads_to, level, cursor) =
+            (vec![NONE; listed.len()], vec![NONE; count], vec![0; count]);
+        let mut network =
+            Network { floaters, nodes, exits, leads_to, exit_at, exit_of_arc, level, cursor };
+        for (_, exit) in listed.iter().filter(|(_, exit)| exit.floater == NONE) {
+            network.note_room(&self.arcs, exit.start as usize);
+        }
+        for floater in 0..network.floaters.len() {
+            network.note_seat(floater, network.nodes.range(floater));
+        }
+        network
     }
 
     /// Numbers nodes by their distance from the crowded ones; true if a lacking one is reached.
     fn assign_levels(&mut self, network: &mut Network) -> bool {
-        let Network { floaters, nodes, exits, level, cursor } = network;
+        let Network { floaters, nodes, exits, leads_to, level, cursor, .. } = network;
         let mut queue = Vec::new();
         for (node, &excess) in self.excess.iter().enumerate() {
             level[node] = if excess > 0 { 0 } else { NONE };
@@ -99,10 +168,19 @@ impl State<'_> {
             queue.extend((excess > 0).then_some(node as u32));
         }
         self.work += level.len() as u64;
-        let (mut next, mut reached) = (0, false);
+        let (mut next, mut fetched, mut reached) = (0, 0, false);
         while let Some(&node) = queue.get(next) {
+            if next == fetched {
+                fetched = queue.len().min(next + NODES_FETCHED);
+                let ahead = queue[next..fetched].iter().map(|&node| exits.range(node as usize));
+                fetch(
+                    ahead
+                        .filter(|own| !own.is_empty())
+                        .map(|own| leads_to[own.start] ^ leads_to[own.end - 1]),
+                );
+            }
             next += 1;
-            reached |= self.excess[node as usize] < 0;
+            reached = reached || self.excess[node as usize] < 0;
             let deeper = level[node as usize] + 1;
             let mut visit = |to: u32| {
                 if level[to as usize] == NONE {
@@ -110,11 +188,11 @@ impl State<'_> {
                     queue.push(to);
                 }
             };
-            for exit in &exits[node as usize] {
-                if exit.floater == NONE {
-                    if self.arcs[exit.start as usize].room > 0 {
-                        visit(exit.to);
-                    }
+            for (exit, &to) in
+                exits[node as usize].iter().zip(&leads_to[exits.range(node as usize)])
+            {
+                if to != NONE {
+                    visit(to);
                 } else if floaters[exit.floater as usize].node == node {
                     let range = exit.start as usize..exit.end as usize;
                     nodes.items()[range].iter().for_each(|&to| visit(to));
@@ -131,7 +209,7 @@ impl State<'_> {
         path.clear();
         let mut node = source;
         while self.excess[node] >= 0 {
-            if let Some(exit) = self.next_exit(network, node) {
+            if let Some(exit) = network.next_exit(node) {
                 path.push(exit);
             } else if path.pop().is_some() {
                 network.level[node] = NONE;
@@ -143,34 +221,17 @@ impl State<'_> {
         true
     }
 
-    fn next_exit(&self, network: &mut Network, node: usize) -> Option<Exit> {
-        let deeper = network.level[node] + 1;
-        let leads_on = |to: &u32| network.level[*to as usize] == deeper;
-        for exit in &network.exits[node][network.cursor[node] as usize..] {
-            let to = if exit.floater == NONE {
-                Some(exit.to).filter(|to| self.arcs[exit.start as usize].room > 0 && leads_on(to))
-            } else if network.floaters[exit.floater as usize].node as usize == node {
-                let range = exit.start as usize..exit.end as usize;
-                network.nodes.items()[range].iter().copied().find(leads_on)
-            } else {
-                None
-            };
-            if let Some(to) = to {
-                return Some(Exit { to, ..*exit });
-            }
-            network.cursor[node] += 1;
-        }
-        None
-    }
-
     /// Sends one unit along `path`.
     fn augment(&mut self, network: &mut Network, source: usize, path: &[Exit]) {
         for exit in path {
             if exit.floater == NONE {
                 self.arcs[exit.start as usize].room -= 1;
                 self.arcs[exit.start as usize ^ 1].room += 1;
+                network.note_room(&self.arcs, exit.start as usize);
+                network.note_room(&self.arcs, exit.start as usize ^ 1);
             } else {
                 network.floaters[exit.floater as usize].node = exit.to;
+                network.note_seat(exit.floater as usize, exit.start as usize..exit.end as usize);
             }
         }
         self.excess[source] -= 1;

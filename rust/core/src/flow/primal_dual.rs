@@ -15,7 +15,7 @@ use std::collections::BinaryHeap;
 
 use super::{Choice, Circulation, Outcome, Solution};
 use crate::Control;
-use crate::groups::Groups;
+use crate::groups::{Groups, fetch};
 
 /// A link in one direction. Its twin, the other direction, has the index `^ 1`.
 #[derive(Debug, Clone, Copy)]
@@ -175,6 +175,11 @@ impl<'a> State<'a> {
                     relax(arc.to, base + self.price[arc.to as usize]);
                 }
             }
+            fetch(
+                seated[node]
+                    .iter()
+                    .map(|&(start, end, _)| all[start as usize].node ^ all[end as usize - 1].node),
+            );
             for &(start, end, value) in &seated[node] {
                 for choice in &all[start as usize..end as usize] {
                     let loss = value - choice.value + self.price[choice.node as usize];
