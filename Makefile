@@ -8,6 +8,8 @@ export PYO3_PYTHON := $(BIN)/python
 export PIP_QUIET := 1
 # Packages are installed uncompiled. Without a cache, each test that starts Python compiles them anew.
 unexport PYTHONDONTWRITEBYTECODE
+# No test multiplies matrices, and these threads would spin at each start of Python.
+test test-python test-minimums: export OPENBLAS_NUM_THREADS := 1
 # cargo would look for make's job server, which it is not given, and warn.
 unexport MAKEFLAGS MFLAGS
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch import _native
+import paretomatch._native as native
 from paretomatch._types import Indices, Numbers
 from paretomatch._working import Background
 
@@ -43,10 +43,10 @@ def gather(values: NDArray[Any], indices: NDArray[Any] | slice) -> Indices:
     gathered = np.empty(len(indices), dtype=np.int32)
     values, indices, half = _narrow(values), _narrow(indices), len(indices) // 2
     if half < _ENTRIES_FOR_A_THREAD:
-        _native.gather_into(gathered, values, indices)
+        native.gather_into(gathered, values, indices)
         return gathered
-    with Background(lambda _: _native.gather_into(gathered[half:], values, indices[half:])) as rest:
-        _native.gather_into(gathered[:half], values, indices[:half])
+    with Background(lambda _: native.gather_into(gathered[half:], values, indices[half:])) as rest:
+        native.gather_into(gathered[:half], values, indices[:half])
         rest.result()
     return gathered
 
@@ -58,7 +58,7 @@ def renumbered(indices: Indices, new: NDArray[Any]) -> Indices:
 
 def counts(indices: NDArray[Any], length: int) -> NDArray[np.int64]:
     """Return how often each index below `length` occurs."""
-    return _native.count_each(_narrow(indices), length)
+    return native.count_each(_narrow(indices), length)
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
@@ -78,12 +78,10 @@ def among(values: NDArray[Any], members: Any) -> NDArray[np.bool_]:
 def pair_order(groups: NDArray[Any], keys: NDArray[Any] | None = None) -> Indices | slice:
     """Return what sorts by group, then by key, then as they come. Both are indices, from 0."""
     unsigned = _narrow(groups).view(np.uint32)
-    order = _native.pair_order(
-        unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32)
-    )
+    order = native.pair_order(unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32))
     return slice(None) if order is None else order
 
 
 def any_pair_twice(groups: NDArray[Any], keys: NDArray[Any]) -> bool:
     """Whether a group, which is an index from 0, has some key twice."""
-    return _native.any_pair_twice(_narrow(groups).view(np.uint32), _narrow(keys).view(np.uint32))
+    return native.any_pair_twice(_narrow(groups).view(np.uint32), _narrow(keys).view(np.uint32))

@@ -69,7 +69,7 @@ class Background(Generic[_Value]):
         self._work, self._unwanted, self.worthwhile = work, Event(), worthwhile
         self._values: list[_Value] = []
         self._raised: BaseException | None = None
-        self._thread = None
+        self._thread, self._ended = None, Event()
         if worthwhile and allowed_threads() > 1:
             self._thread = Thread(target=copy_context().run, args=[self._run])
 
@@ -78,6 +78,8 @@ class Background(Generic[_Value]):
             self._values.append(self._work(self._unwanted))
         except BaseException as error:
             self._raised = error
+        finally:
+            self._ended.set()
 
     def __enter__(self) -> "Background[_Value]":
         if self._thread:
@@ -87,7 +89,7 @@ class Background(Generic[_Value]):
     def result(self) -> _Value:
         """Wait for the work, and return or raise what it did."""
         if self._thread:
-            self._thread.join()
+            self._ended.wait()
         elif not self._values:
             self._values.append(self._work(self._unwanted))
         if self._raised:
@@ -97,6 +99,7 @@ class Background(Generic[_Value]):
     def __exit__(self, *_: object) -> None:
         self._unwanted.set()
         if self._thread:
+            # Only here: once Ctrl-C has interrupted a `join`, later ones no longer wait.
             self._thread.join()
 
 

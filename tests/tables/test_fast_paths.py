@@ -72,8 +72,14 @@ def test_a_file_is_plain_exactly_if_decoding_changes_nothing():
         assert inspection.plain == set(decoded).isdisjoint("\ufeff\ufffd\0\x1a"), raw
 
 
-def test_a_file_that_turns_to_other_bytes_while_it_is_read(example, monkeypatch):
-    monkeypatch.setattr(text.TextFile, "_opened", lambda _: io.BytesIO(b"a\n\xff\n"))
+@pytest.mark.parametrize("new", [b"capacity,school\n1,A\n", b"school,capacity\n\xff,1\n"])
+def test_a_file_that_is_saved_again_after_its_header_was_read(example, monkeypatch, new):
+    def opened_late(source):
+        source.path.write_bytes(new)
+        return opened(source)
+
+    opened = text.TextFile._opened
+    monkeypatch.setattr(text.TextFile, "_opened", opened_late)
     with pytest.raises(pm.InputError, match=r"schools\.csv: changed while it was being read"):
         pm.Market.read(example)
 

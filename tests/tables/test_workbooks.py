@@ -372,13 +372,30 @@ USUAL_CELLS = [
     *(f' t="str"><f t="shared" si="0"/>{value}</c>' for value in ("", "<v></v>", "<v>x</v>")),
     *(
         f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
-        for text in (" a\n", "", "Zo\u00eb &amp;lt; &quot;]]&gt;", "_x000D_", "\uff21")
+        for text in (
+            " a\n",
+            "",
+            "Zo\u00eb &amp;lt; &quot;]]&gt;",
+            "_x000D_",
+            "\uff21&#233;&#x1F600;&#13;",
+        )
     ),
 ]
 UNUSUAL_CELLS = [
     *(
         f' t="str"><v>{text}</v></c>'
-        for text in ("&#65;", "a\r\nb", "&no;", "\x01", "]]>", "\uffff")
+        for text in (
+            "&#0;",
+            "&#xD800;",
+            "&#+65;",
+            "&#X41;",
+            "a&b",
+            "a\r\nb",
+            "&no;",
+            "\x01",
+            "]]>",
+            "\uffff",
+        )
     ),
     *(' t="s"><v>9</v></c>', "><v>x</v></c>", ' s="5"><v>1</v></c>', ' t=""><v>1</v></c>'),
     *(" t='s'><v>1</v></c>", ' t="s" t="n"><v>1</v></c>', ' cm="1"><v>1</v></c>', "><v>1</c>"),

@@ -14,7 +14,7 @@ from typer.core import TyperCommand
 from paretomatch._errors import warn
 from paretomatch._options import keywords_of, resolve
 from paretomatch._printable import printable
-from paretomatch._run import Progress
+from paretomatch._run import THREADS, Progress
 from paretomatch._types import PathLike
 from paretomatch._working import working
 from paretomatch.inputs.options import MARKET_READING
@@ -59,19 +59,20 @@ Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Settings; opti
 AsJson = Annotated[bool, Option("--json", help="Print the verdicts and all evidence as JSON.")]
 
 
+def threads_of(given: Mapping[str, Any], config: PathLike | None) -> int:
+    """Return the threads that a command may use."""
+    return resolve([THREADS], {"threads": given.get("threads")}, settings_file(config))[THREADS]
+
+
 def read_input(
-    path: Path,
-    config: PathLike | None,
-    given: Mapping[str, Any],
-    *assignments: Path | None,
-    threads: int | None = None,
+    path: Path, config: PathLike | None, given: Mapping[str, Any], *assignments: Path | None
 ) -> Market:
     """Read a market with a command's options, which may also be meant for its `assignments`."""
     from paretomatch.inputs.assignment import mappings_used
     from paretomatch.inputs.market import read_market
 
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), settings_file(config))
-    with showing("Reading", threads):
+    with showing("Reading", threads_of(given, config)):
         data = read_market(path, settings, mappings_used(list(filter(None, assignments)), settings))
     warn(data.warnings)
     return Market(data)

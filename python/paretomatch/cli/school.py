@@ -61,7 +61,7 @@ def solve(
     file = settings_file(config)
     settings = solving_settings(keywords_of(SOLVING, given), file)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, start, threads=settings[THREADS])
+    market = common.read_input(source, file, given, start)
     _check_out(out, workbook, market, start, config)
     if "seed" not in settings.stated:
         common.note(
@@ -89,9 +89,8 @@ def update(
     """
     file = settings_file(config)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    threads = resolve([THREADS], keywords_of([THREADS], given), file)[THREADS]
-    market = common.read_input(source, file, given, previous, threads=threads)
-    with common.showing("Reading", threads):
+    market = common.read_input(source, file, given, previous)
+    with common.showing("Reading", common.threads_of(given, file)):
         origin = origin_of(data_of(market), previous)
     settings = updating_settings(keywords_of(SOLVING, given), file, origin)
     _check_out(out, workbook, market, previous, declined, config)

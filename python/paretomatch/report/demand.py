@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch import _arrays
+from paretomatch._arrays import counts as count_each
 from paretomatch._types import NONE
 from paretomatch.model.data import UNTYPED
 from paretomatch.model.names import school_titles
@@ -23,7 +23,7 @@ def school_counts(outcome: Outcome) -> NDArray[np.int64]:
     data = outcome.data
     firsts = data.offsets[:-1][own_lengths(data) > 0]
     first, waiting = (
-        _arrays.counts(data.school[part], len(data.schools))
+        count_each(data.school[part], len(data.schools))
         for part in (firsts, outcome.waiting.application)
     )
     return np.column_stack([data.capacity, seats_filled(outcome), first, waiting])

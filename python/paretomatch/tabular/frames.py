@@ -14,7 +14,7 @@ from paretomatch._types import Indices
 from paretomatch.tabular.durations import iso_duration, timedelta_text
 from paretomatch.tabular.headers import Renames, Schema
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.sources import Encoded, Source
+from paretomatch.tabular.sources import CHANGED, Encoded, Source, version_of
 from paretomatch.tabular.surveys import QUALTRICS_CODES, with_one_survey_header
 from paretomatch.tabular.table import cell_text
 
@@ -95,7 +95,7 @@ class Frame(Source):
         if self._limit is not None:
             self.check_rows(len(frame), self._limit)
         if frame.columns != [names[index] for index in indices]:
-            raise self.refuse("changed while it was being read")
+            raise self.refuse(CHANGED)
         return list(frame.get_columns())
 
     def _encoded(self, series: Any, index: int) -> Encoded:
@@ -172,17 +172,13 @@ class ParquetFile(Frame):
         with self._running():
             return pl.scan_parquet(self._path, glob=False)
 
-    def _version(self) -> tuple[int, int, int]:
-        status = self._path.stat()
-        return status.st_ino, status.st_size, status.st_mtime_ns
-
     def _series(self, indices: list[int]) -> list[Any]:
         self._headers()
         # A scan remembers where each column lay, and would look there in a newer file.
-        before, self._frame = self._version(), self._scan()
+        before, self._frame = version_of(self._path), self._scan()
         series = super()._series(indices)
-        if self._version() != before:
-            raise self.refuse("changed while it was being read")
+        if version_of(self._path) != before:
+            raise self.refuse(CHANGED)
         return series
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:

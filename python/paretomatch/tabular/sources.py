@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from paretomatch.tabular.surveys import with_one_survey_header
 from paretomatch.tabular.table import Column, Table
 from paretomatch.tabular.texts import packed, passing, with_blank
 from paretomatch.tabular.unread import warn_of_unread
+
+CHANGED = "changed while it was being read"
 
 
 class Encoded(NamedTuple):
@@ -108,6 +111,12 @@ class Source(ABC):
         """Refuse a table that is past the limit."""
         if count > limit:
             raise self.refuse(f"has more than the limit of {limit:,} rows")
+
+
+def version_of(path: Path) -> tuple[int, int, int]:
+    """Return what shows that a file has changed between two passes over it."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _filled(column: Column) -> Column:

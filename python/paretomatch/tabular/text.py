@@ -16,7 +16,7 @@ from paretomatch.tabular.encoding import Inspection, decode
 from paretomatch.tabular.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.layout import best_header
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.sources import Encoded, Source
+from paretomatch.tabular.sources import CHANGED, Encoded, Source, version_of
 from paretomatch.tabular.surveys import with_one_survey_header
 
 MAX_FILE_BYTES = 16 << 30
@@ -36,7 +36,7 @@ class TextFile(Source):
         self._decoded: str | None = None
         self._separator = ""
         self._plain: bool | None = None
-        self._lines = 0
+        self._lines, self._version = 0, (0, 0, 0)
         self._heads: dict[str, list[list[str]]] = {}
 
     def glimpse(self) -> Source:
@@ -84,7 +84,7 @@ class TextFile(Source):
         if (size := self.path.stat().st_size) > MAX_FILE_BYTES:
             raise self.refuse(f"is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
         if self._plain is None or (size > 2 * limit and not self._lines):
-            inspection, self._lines = Inspection(), 0
+            inspection, self._lines, self._version = Inspection(), 0, version_of(self.path)
             with self.path.open("rb") as file:
                 while block := file.read(2 * PIECE_BYTES):
                     inspection.see(block)
@@ -119,8 +119,10 @@ class TextFile(Source):
             rows, columns, overlong = reader.finish()
         except ValueError as error:
             if (row := error.args[0]) is None:
-                raise self.refuse("changed while it was being read") from None
+                raise self.refuse(CHANGED) from None
             raise self.refuse("a quotation mark opens and does not close", row) from None
+        if self._plain and version_of(self.path) != self._version:
+            raise self.refuse(CHANGED)
         cause = f"has more cells than the header's {width}; put quotes around text with a "
         found = (Problem(cause + repr(self._separator), self.name, int(row)) for row in overlong)
         log.problems.extend(found, len(overlong))

@@ -1,5 +1,5 @@
-//! Delimited text. A separator must be one ASCII character. A `ValueError` has the row of an
-//! unclosed quote as its argument, or `None` for bytes that are not UTF-8.
+//! Tables to and from columns. A separator must be one ASCII character. A reader's `ValueError` has
+//! the row of an unclosed quote as its argument, or `None` for bytes that are not UTF-8.
 
 use paretomatch_tables::{self as tables, Batch, Dictionary, Fault, Layout, Rows};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};

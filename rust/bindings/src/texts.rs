@@ -21,6 +21,9 @@ pub struct Texts {
     index: OnceLock<Index>,
 }
 
+/// The texts end to end, and their lengths.
+type Pickled<'py> = (String, Array<'py, i32>);
+
 const ALWAYS_KEPT: usize = 1 << 17;
 
 impl From<tables::Texts> for Texts {
@@ -106,9 +109,7 @@ impl Texts {
         self.texts.iter().chain(other.texts.iter()).collect::<tables::Texts>().into()
     }
 
-    fn __reduce__<'py>(
-        this: &Bound<'py, Self>,
-    ) -> PyResult<(Bound<'py, PyAny>, (String, Array<'py, i32>))> {
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, Pickled<'py>)> {
         let parts = (this.get().texts.joined().into(), this.get().lengths(this.py()));
         Ok((this.get_type().getattr("of_lengths")?, parts))
     }

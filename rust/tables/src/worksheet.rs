@@ -3,6 +3,8 @@
 //! It judges nothing. A cell comes back as stored, and the first row that has anything else in it
 //! is left, with all after it, for a general XML parser.
 
+use std::borrow::Cow;
+
 use crate::{Batch, Dictionary, Texts};
 
 const MAX_ROWS: u32 = 1 << 20;
@@ -87,11 +89,8 @@ struct Cell<'a> {
     style: &'a str,
     formula: &'a str,
     tag: &'a str,
-    value: &'a str,
+    value: Cow<'a, str>,
 }
-
-const ENTITIES: [(&str, &str); 5] =
-    [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")];
 
 impl Cell<'_> {
     fn spell(&self, out: &mut String) {
@@ -100,13 +99,37 @@ impl Cell<'_> {
             out.push_str(part);
             out.push('\0');
         }
-        if self.value.contains('&') {
-            let decode = |text: String, &(entity, sign): &(&str, &str)| text.replace(entity, sign);
-            out.push_str(&ENTITIES.iter().fold(self.value.into(), decode));
-        } else {
-            out.push_str(self.value);
-        }
+        out.push_str(&self.value);
     }
+}
+
+/// Text with each reference such as `&amp;` or `&#233;` replaced; `None` if one is not allowed.
+fn unescaped(text: &str) -> Option<String> {
+    let mut parts = text.split('&');
+    let mut plain = String::from(parts.next()?);
+    for part in parts {
+        let (name, rest) = part.split_once(';')?;
+        let number = |digits: &str, radix| {
+            let code =
+                u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+            char::from_u32(code).filter(|&found| is_allowed(found))
+        };
+        plain.push(match name {
+            "lt" => '<',
+            "gt" => '>',
+            "amp" => '&',
+            "quot" => '"',
+            "apos" => '\'',
+            _ if name.starts_with("#x") => number(&name[2..], 16)?,
+            _ => number(name.strip_prefix('#')?, 10)?,
+        });
+        plain.push_str(rest);
+    }
+    Some(plain)
+}
+
+fn is_allowed(character: char) -> bool {
+    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
 /// The text still to be read. Every step gives `None` at anything unusual, or at the text's end.
@@ -155,18 +178,17 @@ impl<'a> Xml<'a> {
         &mut self,
         end: &str,
         each: impl FnMut(&str, &'a str) -> Option<()>,
-    ) -> Option<&'a str> {
+    ) -> Option<Cow<'a, str>> {
         if !self.attributes(each)? {
-            return Some("");
+            return Some("".into());
         }
         let text = self.take_while(|b| b != b'<' && (b >= b' ' || b == b'\n' || b == b'\t'));
         self.skip(end)?;
         if text.bytes().any(|b| matches!(b, b'&' | b']' | 0xef)) {
-            let known = |(at, _)| ENTITIES.iter().any(|(entity, _)| text[at..].starts_with(entity));
-            let barred = text.contains("]]>") || text.contains(['\u{fffe}', '\u{ffff}']);
-            return (text.match_indices('&').all(known) && !barred).then_some(text);
+            let allowed = !text.contains("]]>") && text.chars().all(is_allowed);
+            return unescaped(text).filter(|_| allowed).map(Cow::from);
         }
-        Some(text)
+        Some(text.into())
     }
 
     /// Replaces `cells` with those of the next row. Returns its number and what follows it.

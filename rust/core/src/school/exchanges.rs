@@ -17,11 +17,12 @@ pub fn exchanges(origin: &[u32], target: &[u32]) -> Option<(Vec<u32>, Vec<u32>)>
     let schools = origin.iter().chain(target).max().map_or(0, |&last| last as usize + 1);
     let leaving = Groups::collect(schools, origin.iter().copied().zip(0..origin.len() as u32));
     let mut unused: Vec<_> = leaving.iter().map(<[u32]>::iter).collect();
+    let mut leave = |school: usize| unused[school].next().copied();
     let (mut moves, mut lengths, mut path) = (Vec::new(), Vec::new(), Vec::new());
     // Per school, where the present walk left it.
     let mut left_at = vec![NONE; schools];
     for mut school in 0..schools {
-        while let Some(&next) = unused[school].next() {
+        while let Some(next) = leave(school) {
             left_at[school] = path.len() as u32;
             path.push(next);
             school = *target.get(next as usize)? as usize;
