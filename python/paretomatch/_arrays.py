@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import paretomatch._native as native
+from paretomatch._native import any_pair_twice as has_equal_pairs
+from paretomatch._native import count_each, gather_into
+from paretomatch._native import pair_order as order_of_pairs
 from paretomatch._types import Indices, Numbers
 from paretomatch._working import Background
 
@@ -43,10 +45,10 @@ def gather(values: NDArray[Any], indices: NDArray[Any] | slice) -> Indices:
     gathered = np.empty(len(indices), dtype=np.int32)
     values, indices, half = _narrow(values), _narrow(indices), len(indices) // 2
     if half < _ENTRIES_FOR_A_THREAD:
-        native.gather_into(gathered, values, indices)
+        gather_into(gathered, values, indices)
         return gathered
-    with Background(lambda _: native.gather_into(gathered[half:], values, indices[half:])) as rest:
-        native.gather_into(gathered[:half], values, indices[:half])
+    with Background(lambda _: gather_into(gathered[half:], values, indices[half:])) as rest:
+        gather_into(gathered[:half], values, indices[:half])
         rest.result()
     return gathered
 
@@ -58,7 +60,7 @@ def renumbered(indices: Indices, new: NDArray[Any]) -> Indices:
 
 def counts(indices: NDArray[Any], length: int) -> NDArray[np.int64]:
     """Return how often each index below `length` occurs."""
-    return native.count_each(_narrow(indices), length)
+    return count_each(_narrow(indices), length)
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
@@ -78,10 +80,10 @@ def among(values: NDArray[Any], members: Any) -> NDArray[np.bool_]:
 def pair_order(groups: NDArray[Any], keys: NDArray[Any] | None = None) -> Indices | slice:
     """Return what sorts by group, then by key, then as they come. Both are indices, from 0."""
     unsigned = _narrow(groups).view(np.uint32)
-    order = native.pair_order(unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32))
+    order = order_of_pairs(unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32))
     return slice(None) if order is None else order
 
 
 def any_pair_twice(groups: NDArray[Any], keys: NDArray[Any]) -> bool:
     """Whether a group, which is an index from 0, has some key twice."""
-    return native.any_pair_twice(_narrow(groups).view(np.uint32), _narrow(keys).view(np.uint32))
+    return has_equal_pairs(_narrow(groups).view(np.uint32), _narrow(keys).view(np.uint32))
