@@ -59,18 +59,18 @@ dist: .venv/ready
 	$(BIN)/maturin sdist --out dist
 
 test-wheel: dist
-	$(BIN)/python tests/installed.py dist/*.whl
+	$(BIN)/python tests/scripts/installed.py dist/*.whl
 
 # Compiles everything twice more, so it is not part of `test`. The git URL gives the last commit.
 test-source: dist
-	$(BIN)/python tests/installed.py dist/*.tar.gz
-	$(BIN)/python tests/installed.py "git+file://$(CURDIR)"
+	$(BIN)/python tests/scripts/installed.py dist/*.tar.gz
+	$(BIN)/python tests/scripts/installed.py "git+file://$(CURDIR)"
 
 # Every dependency at exactly its declared minimum. Some have no wheels for a Python after 3.11.
 # From 26 on pyarrow, which only the tests use, needs NumPy 2 without declaring it.
 test-minimums: dist
 	$(PYTHON) -m venv --clear .venv-minimums
-	$(OLDEST)/python tests/minimums.py > .venv-minimums/pins.txt
+	$(OLDEST)/python tests/scripts/minimums.py > .venv-minimums/pins.txt
 	$(OLDEST)/python -m pip install --quiet "pip>=25.1"
 	$(OLDEST)/python -m pip install --quiet --no-compile --constraint .venv-minimums/pins.txt \
 		--group test "pyarrow<26" dist/*.whl

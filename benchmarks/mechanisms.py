@@ -20,7 +20,7 @@ from benchmarks.common import (
     times,
     without_quotas,
 )
-from paretomatch._run import Run
+from paretomatch._support.settings.run import Run
 
 NATIVE = {"boston": "boston", "ttc": "top_trading_cycles", "school-proposing": "school_proposing"}
 

@@ -20,7 +20,7 @@ from benchmarks.common import (
     without_quotas,
 )
 from paretomatch import _native
-from paretomatch._run import Run
+from paretomatch._support.settings.run import Run
 from paretomatch.reference import school as ref
 from paretomatch.reference import school_ga
 

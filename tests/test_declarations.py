@@ -5,18 +5,18 @@ import tomllib
 
 import pytest
 import typer
-from support import ROOT, contents, rows
+from helpers.support import ROOT, contents, rows
 
 import paretomatch as pm
 from paretomatch.cli import app
 from paretomatch.hedonic import methods as games
 from paretomatch.hedonic.options import GAME_READING
-from paretomatch.inputs.columns import INPUT_COLUMNS, InputColumn
+from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import METHODS, SOLVING
 from paretomatch.model import lottery
 from paretomatch.report.options import REPORTING
-from paretomatch.tabular.numbers import parse_numbers
+from paretomatch.tabular.values.numbers import parse_numbers
 
 NOT_THE_DEFAULT = {
     "fill": True,

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from support import ROOT
+from helpers.support import ROOT
 
 import paretomatch as pm
 from paretomatch.cli import app

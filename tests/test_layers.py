@@ -3,7 +3,7 @@
 import ast
 from collections import defaultdict
 
-from support import ROOT
+from helpers.support import ROOT
 
 SOURCE = ROOT / "python/paretomatch"
 

@@ -42,7 +42,7 @@ jobs:
           args: --release --locked --out dist
       - name: Install the wheel elsewhere and run the main job
         shell: bash
-        run: python tests/installed.py dist/*.whl
+        run: python tests/scripts/installed.py dist/*.whl
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}

@@ -3,9 +3,9 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from paretomatch._errors import InputError, InputWarning
-from paretomatch._genetic import GaParameters
 from paretomatch._native import __version__
+from paretomatch._support.errors import InputError, InputWarning
+from paretomatch._support.settings.genetic import GaParameters
 from paretomatch.model.lottery import lottery_number
 from paretomatch.school.audit import Audit
 from paretomatch.school.check import check
@@ -17,18 +17,26 @@ from paretomatch.school.update import update
 
 if _TYPE_CHECKING:
     from paretomatch import generate, hedonic, reference
-    from paretomatch.experiments.compare import compare
-    from paretomatch.experiments.comparison import Comparison
-    from paretomatch.experiments.scenario import Scenario
-    from paretomatch.experiments.simulate import simulate
-    from paretomatch.experiments.simulation import Simulation
+    from paretomatch.experiments.comparison.compare import compare
+    from paretomatch.experiments.comparison.result import Comparison
+    from paretomatch.experiments.simulation.result import Simulation
+    from paretomatch.experiments.simulation.scenario import Scenario
+    from paretomatch.experiments.simulation.simulate import simulate
 else:
+    _EXPERIMENTS = {
+        "Comparison": "comparison.result",
+        "compare": "comparison.compare",
+        "Scenario": "simulation.scenario",
+        "Simulation": "simulation.result",
+        "simulate": "simulation.simulate",
+    }
+
     # Loaded on first use, to keep `import paretomatch` quick.
     def __getattr__(name: str) -> object:
         if name in ("generate", "hedonic", "reference"):
             return _import_module(f"paretomatch.{name}")
-        if name in ("Comparison", "Scenario", "Simulation", "compare", "simulate"):
-            return getattr(_import_module(f"paretomatch.experiments.{name.lower()}"), name)
+        if name in _EXPERIMENTS:
+            return getattr(_import_module(f"paretomatch.experiments.{_EXPERIMENTS[name]}"), name)
         raise AttributeError(f"module 'paretomatch' has no attribute {name!r}")
 
 

@@ -4,8 +4,8 @@ from typing import Any, Self, TypeAlias, final, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._genetic import GaParameters
-from paretomatch._run import Run
+from paretomatch._support.settings.genetic import GaParameters
+from paretomatch._support.settings.run import Run
 
 __all__ = [
     "MAX_PLAYERS",

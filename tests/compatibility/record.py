@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from compatibility import interface
-from support import COMMAND, ROOT, wait_until
+from helpers.support import COMMAND, ROOT, wait_until
 
 import paretomatch as pm
 

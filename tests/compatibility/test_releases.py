@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 from compatibility import interface
 from compatibility.record import DATA, game_facts, market_facts, read_market
+from helpers.support import rows
 from matplotlib.figure import Figure
-from support import rows
 
 import paretomatch as pm
 

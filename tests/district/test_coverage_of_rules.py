@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 import pytest
-from raw_districts import CASES, FACTS, WORDS, random_cases
+from helpers.raw_districts import CASES, FACTS, WORDS, random_cases
 
 from paretomatch.reference import reserves as ref
 from paretomatch.reference.district import draw

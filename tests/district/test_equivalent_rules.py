@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from raw_districts import CASES, Case, assignment_of, baseline_of, random_cases, read
+from helpers.raw_districts import CASES, Case, assignment_of, baseline_of, random_cases, read
 
 from paretomatch.reference.rules import District, schools_of
 

@@ -8,8 +8,8 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
-from raw_districts import assignment_of, baseline_of, quietly_read
-from support import ROOT, contents, rows
+from helpers.raw_districts import assignment_of, baseline_of, quietly_read
+from helpers.support import ROOT, contents, rows
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref

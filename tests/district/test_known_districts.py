@@ -4,8 +4,8 @@ import csv
 import tomllib
 
 import pytest
-from raw_districts import assignment_of, baseline_of, quietly_read
-from support import known_answers
+from helpers.raw_districts import assignment_of, baseline_of, quietly_read
+from helpers.support import known_answers
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref

@@ -5,9 +5,9 @@ import math
 from collections import Counter
 
 import pytest
-from pages import parse
-from raw_districts import assignment_of, random_cases, read
-from support import rows
+from helpers.pages import parse
+from helpers.raw_districts import assignment_of, random_cases, read
+from helpers.support import rows
 
 from paretomatch.reference.district import natural
 from paretomatch.reference.rules import schools_of

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import pytest
-from folders import read, warned
-from support import rows
+from helpers.folders import read, warned
+from helpers.support import rows
 
 import paretomatch as pm
 

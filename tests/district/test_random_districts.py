@@ -6,7 +6,7 @@ from itertools import islice
 from random import Random
 
 import pytest
-from raw_districts import (
+from helpers.raw_districts import (
     CASES,
     assignment_of,
     baseline_of,
@@ -15,7 +15,7 @@ from raw_districts import (
     read,
     seating,
 )
-from support import OBJECTIVES, rows
+from helpers.support import OBJECTIVES, rows
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 import pytest
-from raw_districts import assignment_of, random_cases, read
+from helpers.raw_districts import assignment_of, random_cases, read
 
 from paretomatch.reference.district import natural
 from paretomatch.reference.rules import schools_of

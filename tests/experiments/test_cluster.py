@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from distributed import Client
-from support import contents, started, wait_until
+from helpers.support import contents, started, wait_until
 
 import paretomatch as pm
 

@@ -7,10 +7,10 @@ from importlib import metadata
 
 import numpy as np
 import pytest
-from support import needed_by
+from helpers.support import needed_by
 
 import paretomatch as pm
-from paretomatch.experiments.job import run_batch
+from paretomatch.experiments.engine.job import run_batch
 from paretomatch.experiments.paper.example import Example, example_market
 from paretomatch.mechanisms import registry
 

@@ -6,10 +6,10 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from drawn_cutoffs import assert_cutoffs, labels
+from helpers.drawn_cutoffs import assert_cutoffs, labels
+from helpers.support import rows
+from helpers.written import catch_figures
 from matplotlib.figure import Figure
-from support import rows
-from written import catch_figures
 
 import paretomatch as pm
 from paretomatch.reference import simulation as plain

@@ -7,10 +7,10 @@ from pathlib import Path
 from statistics import mean, stdev
 
 import pytest
+from helpers.support import contents, rows
+from helpers.written import csv_table
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
-from support import contents, rows
-from written import csv_table
 
 import paretomatch as pm
 from paretomatch.experiments.figures import colour

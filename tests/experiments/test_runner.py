@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from paretomatch.experiments import runner
-from paretomatch.experiments.job import Job
-from paretomatch.experiments.tally import Tally
+from paretomatch.experiments.engine import runner
+from paretomatch.experiments.engine.job import Job
+from paretomatch.experiments.engine.tally import Tally
 
 
 class Counting(Job):

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from support import contents, rows
+from helpers.support import contents, rows
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market

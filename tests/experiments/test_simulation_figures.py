@@ -9,10 +9,10 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from districts import random_district, read
-from drawn_cutoffs import assert_cutoffs, labels
-from support import OBJECTIVES
-from written import as_frame, catch_figures, csv_table, frame_table, hashes
+from helpers.districts import random_district, read
+from helpers.drawn_cutoffs import assert_cutoffs, labels
+from helpers.support import OBJECTIVES
+from helpers.written import as_frame, catch_figures, csv_table, frame_table, hashes
 
 import paretomatch as pm
 from paretomatch.reference import simulation as plain

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from paretomatch.experiments.tally import Tally
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.reference.simulation import spread
 
 

@@ -2,9 +2,9 @@ from random import Random
 
 import numpy as np
 import pytest
+from helpers.support import ROOT, known_answers
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, known_answers
 
 from paretomatch import hedonic
 from paretomatch.reference import hedonic as ref

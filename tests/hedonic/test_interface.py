@@ -2,7 +2,7 @@ import json
 import pickle
 
 import pytest
-from support import rows
+from helpers.support import rows
 
 import paretomatch as pm
 from paretomatch.hedonic.methods import METHODS

@@ -7,9 +7,9 @@ from random import Random
 
 import numpy as np
 import pytest
-import raw_districts
-from folders import read
-from support import native, rows, steered_market
+from helpers import raw_districts
+from helpers.folders import read
+from helpers.support import native, rows, steered_market
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref

@@ -1,7 +1,7 @@
 """Markets whose results under each mechanism are known."""
 
 import pytest
-from support import known_answers, known_market, native
+from helpers.support import known_answers, known_market, native
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref

@@ -5,8 +5,8 @@ from itertools import permutations
 from random import Random
 
 import pytest
-from folders import read
-from support import native, rows, steered_market
+from helpers.folders import read
+from helpers.support import native, rows, steered_market
 
 import paretomatch as pm
 from paretomatch.mechanisms.registry import MECHANISMS

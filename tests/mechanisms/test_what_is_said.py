@@ -7,9 +7,9 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from browser import measured, needs_browser
-from pages import parse
-from support import contents, native, rows, steered_market
+from helpers.browser import measured, needs_browser
+from helpers.pages import parse
+from helpers.support import contents, native, rows, steered_market
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref

@@ -6,8 +6,8 @@ from itertools import groupby
 from random import Random
 
 import pytest
-from districts import random_cases, random_district, solved
-from written import as_frame, csv_table, frame_table, workbook_tables
+from helpers.districts import random_cases, random_district, solved
+from helpers.written import as_frame, csv_table, frame_table, workbook_tables
 
 import paretomatch as pm
 from paretomatch.reference import hedonic, tables

@@ -12,12 +12,12 @@ from contextlib import suppress
 
 import openpyxl
 import pytest
-from support import COMMAND, contents, rows, started
+from helpers.support import COMMAND, contents, rows, started
 
 import paretomatch as pm
-from paretomatch import _files
+from paretomatch._support.files import staging
 from paretomatch.report import folder
-from paretomatch.tabular import sheets
+from paretomatch.tabular.formats import output as sheets
 
 AWKWARD = [
     "=1+1",
@@ -175,7 +175,7 @@ def test_a_failed_run_leaves_the_earlier_results(cli, example, monkeypatch, step
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(
-        *((folder, "write_json") if step == "writing" else (_files.os, "replace")), full_disk
+        *((folder, "write_json") if step == "writing" else (staging.os, "replace")), full_disk
     )
     assert "No space left" in cli("solve", example, "--out", "out", "--workbook", status=2).err
     assert contents("out") == before and sorted(os.listdir("out")) == sorted(before)

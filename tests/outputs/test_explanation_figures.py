@@ -7,8 +7,8 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from districts import random_district, read
-from support import rows
+from helpers.districts import random_district, read
+from helpers.support import rows
 
 import paretomatch as pm
 from paretomatch.reference import school as ref

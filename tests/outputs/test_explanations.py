@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 import pytest
+from helpers.support import any_market, native, steered_market
 from hypothesis import given
 from hypothesis import strategies as st
-from support import any_market, native, steered_market
 
 import paretomatch as pm
 from paretomatch.reference import school as ref

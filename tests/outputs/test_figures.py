@@ -7,9 +7,9 @@ from dataclasses import asdict, replace
 from importlib.metadata import version
 
 import pytest
-from districts import random_cases, random_district, solved
-from pages import parse
-from written import hashes
+from helpers.districts import random_cases, random_district, solved
+from helpers.pages import parse
+from helpers.written import hashes
 
 import paretomatch as pm
 from paretomatch.reference import report

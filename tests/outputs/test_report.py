@@ -5,8 +5,8 @@ import json
 import re
 
 import pytest
-from browser import chromium, needs_browser
-from support import needed_by
+from helpers.browser import chromium, needs_browser
+from helpers.support import needed_by
 
 import paretomatch as pm
 from paretomatch.mechanisms.registry import METHODS

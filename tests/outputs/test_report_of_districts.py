@@ -11,9 +11,9 @@ from itertools import combinations
 from types import SimpleNamespace
 
 import pytest
-from pages import parse
-from raw_districts import random_cases, read
-from support import rows
+from helpers.pages import parse
+from helpers.raw_districts import random_cases, read
+from helpers.support import rows
 
 import paretomatch as pm
 from paretomatch.reference.rules import Application

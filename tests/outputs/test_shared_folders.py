@@ -11,13 +11,13 @@ from itertools import permutations
 from pathlib import Path
 
 import pytest
+from helpers.support import contents, started
 from matplotlib.figure import Figure
-from support import contents, started
 
 import paretomatch as pm
-from paretomatch import _files, _locks
+from paretomatch._support.files import locks, staging
 from paretomatch.cli import school
-from paretomatch.experiments import runner
+from paretomatch.experiments.engine import runner
 from paretomatch.experiments.paper.example import example_market
 
 MARKET = example_market()
@@ -39,7 +39,7 @@ PAIRS = list(permutations(WRITERS, 2))
 def _quickly_in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Figure, "savefig", lambda _, path, **options: Path(path).touch())
-    monkeypatch.setattr(_files, "_CLAIM_PATIENCE", 0)
+    monkeypatch.setattr(staging, "_CLAIM_PATIENCE", 0)
 
 
 def hidden(folder="."):
@@ -47,7 +47,7 @@ def hidden(folder="."):
 
 
 def write(out, text, meanwhile=lambda: None):
-    with _files.staged(out) as stage:
+    with staging.staged(out) as stage:
         (stage / "a").write_text(text)
         meanwhile()
         (stage / "b").write_text(text)
@@ -109,7 +109,7 @@ def test_nor_one_that_arrives_at_the_last_moment(first, second, exists, monkeypa
     WRITERS[first]("alone")
     if exists:
         os.mkdir("out")
-    place = (_files, "_folder_locked") if exists else (Path, "rename")
+    place = (staging, "_folder_locked") if exists else (Path, "rename")
     once_before(monkeypatch, *place, lambda: WRITERS[first]("out"))
     with pytest.raises(pm.InputError, match=f"holds the results of {first}"):
         WRITERS[second]("out")
@@ -117,7 +117,7 @@ def test_nor_one_that_arrives_at_the_last_moment(first, second, exists, monkeypa
 
 
 def test_a_simulation_looks_again_once_it_has_the_folder(monkeypatch):
-    once_before(monkeypatch, _files, "locked", lambda: WRITERS["solve"]("out"))
+    once_before(monkeypatch, staging, "locked", lambda: WRITERS["solve"]("out"))
     with pytest.raises(pm.InputError, match="holds the results of solve"):
         simulation(lambda *_: pytest.fail("the work was begun"))
 
@@ -162,7 +162,7 @@ def test_two_simulations_never_share_a_checkpoint(restart):
 
 
 def test_nor_do_two_reproductions(cli):
-    with _files.claimed("out/paper", "example", (), ()):
+    with staging.claimed("out/paper", "example", (), ()):
         assert "still going" in cli("reproduce", "example", "--out", "out/paper", status=2).err
     assert os.listdir() == []
 
@@ -170,7 +170,7 @@ def test_nor_do_two_reproductions(cli):
 def test_a_second_run_waits_for_the_firsts_last_rename(monkeypatch):
     write("out", "old")
     waiting, replace, second = threading.Event(), os.replace, []
-    monkeypatch.setattr(_locks.time, "sleep", lambda _: waiting.set())
+    monkeypatch.setattr(locks.time, "sleep", lambda _: waiting.set())
     with ThreadPoolExecutor(1) as pool:
 
         def replace_and_intrude(*paths):
@@ -196,19 +196,19 @@ def test_two_runs_make_the_same_new_folder(monkeypatch):
 def test_a_workbook_that_arrives_at_the_last_moment_does_not_stay(monkeypatch):
     os.mkdir("out")
     other = pm.solve(MARKET, "none")
-    once_before(monkeypatch, _files, "_folder_locked", lambda: other.write("out", workbook=True))
+    once_before(monkeypatch, staging, "_folder_locked", lambda: other.write("out", workbook=True))
     WRITERS["solve"]("out")
     assert "results.xlsx" not in contents("out")
 
 
 def test_a_lock_on_a_file_that_was_just_replaced_does_not_count(monkeypatch):
     path = Path("x.lock")
-    first, third = _locks.locked(path), _locks.locked(path)
+    first, third = locks.locked(path), locks.locked(path)
     first.__enter__()
     once_before(
-        monkeypatch, _locks, "_lock", lambda: (first.__exit__(None, None, None), third.__enter__())
+        monkeypatch, locks, "_lock", lambda: (first.__exit__(None, None, None), third.__enter__())
     )
-    with pytest.raises(_locks.Busy), _locks.locked(path):
+    with pytest.raises(locks.Busy), locks.locked(path):
         pass
     third.__exit__(None, None, None)
 
@@ -216,16 +216,16 @@ def test_a_lock_on_a_file_that_was_just_replaced_does_not_count(monkeypatch):
 def test_a_stuck_run_is_an_error_and_a_killed_one_blocks_nothing(monkeypatch):
     write("out", "old")
     script = (
-        "import os; from paretomatch import _files\n"
+        "import os; from paretomatch._support.files import staging\n"
         "os.replace = lambda *_: (print(flush=True), input())\n"
-        "with _files.claimed('out', 'simulate', (), ()), _files.staged('out') as stage:\n"
+        "with staging.claimed('out', 'simulate', (), ()), staging.staged('out') as stage:\n"
         "    (stage / 'a').touch()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with started([sys.executable, "-c", script], **pipes) as stuck:
         stuck.stdout.readline()
         its_own = hidden()
-        monkeypatch.setattr(_files, "_FOLDER_PATIENCE", 0)
+        monkeypatch.setattr(staging, "_FOLDER_PATIENCE", 0)
         with pytest.raises(pm.InputError, match="another run has been writing here"):
             write("out", "new")
     assert len(its_own) == 4 and hidden() == its_own

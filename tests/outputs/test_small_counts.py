@@ -8,12 +8,12 @@ from random import Random
 import highspy
 import numpy as np
 import pytest
-from pages import parse
-from raw_districts import quietly_read, random_cases, read
+from helpers.pages import parse
+from helpers.raw_districts import quietly_read, random_cases, read
 
 import paretomatch as pm
 from paretomatch.report.disclosure import Disclosure
-from paretomatch.report.page import report_page
+from paretomatch.report.page.rendering import report_page
 from paretomatch.school.result import outcome_of
 
 GROUPS = ("grades", "classes", "reserves", "types")

@@ -7,10 +7,10 @@ import unicodedata
 from pathlib import Path
 
 import pytest
-from support import COMMAND, rows
+from helpers.support import COMMAND, rows
 
 import paretomatch as pm
-from paretomatch._printable import printable
+from paretomatch._support.words import printable
 
 ODD = "\x1b[2J\x07\x7f\x9b\u202e\u2066\r\t\nforged"
 SHOWN = r"\x1b[2J\x07\x7f\x9b\u202e\u2066\r\t\nforged"

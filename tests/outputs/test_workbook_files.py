@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 import paretomatch as pm
-from paretomatch.tabular import workbook
+from paretomatch.tabular.formats import workbook
+from paretomatch.tabular.formats.output import Sheet, write_workbook
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.sheets import Sheet, write_workbook
 
 
 def test_any_text_comes_back_from_cells_and_headers(tmp_path):

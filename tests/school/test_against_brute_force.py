@@ -1,7 +1,7 @@
 """What the methods promise, on markets small enough to try every matching."""
 
 import pytest
-from support import OBJECTIVES, native, steered_market
+from helpers.support import OBJECTIVES, native, steered_market
 
 import paretomatch as pm
 from paretomatch.reference import school as ref

@@ -4,9 +4,9 @@ import subprocess
 import sys
 
 import pytest
+from helpers.support import OBJECTIVES, ROOT, any_market, native
 from hypothesis import given
 from hypothesis import strategies as st
-from support import OBJECTIVES, ROOT, any_market, native
 
 import paretomatch as pm
 from paretomatch import _native

@@ -1,7 +1,7 @@
 """The default's bounds and proofs against HiGHS, on markets too large for brute force."""
 
 import pytest
-from support import OBJECTIVES
+from helpers.support import OBJECTIVES
 
 import paretomatch as pm
 from paretomatch.mechanisms.registry import METHODS

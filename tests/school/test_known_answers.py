@@ -2,7 +2,7 @@ import csv
 import zipfile
 
 import pytest
-from support import ROOT, known_answers, native
+from helpers.support import ROOT, known_answers, native
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market

@@ -6,11 +6,11 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from support import native, rows, steered_market
+from helpers.support import native, rows, steered_market
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
-from paretomatch.mechanisms.records import Method
+from paretomatch.mechanisms.declarations import Method
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 from paretomatch.model.outcome import Found
 from paretomatch.model.promises import Promises

@@ -12,11 +12,11 @@ import time
 
 import numpy as np
 import pytest
-from support import needed_by
+from helpers.support import needed_by
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
-from paretomatch.mechanisms import highs
+from paretomatch.mechanisms.improve import highs
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 
 CITY = pm.generate.city(2000, 60, seed=4)

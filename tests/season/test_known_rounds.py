@@ -1,6 +1,6 @@
 """Later rounds whose baselines are known."""
 
-from support import known_answers, known_market, native
+from helpers.support import known_answers, known_market, native
 
 import paretomatch as pm
 from paretomatch.reference.rounds import later_round

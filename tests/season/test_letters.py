@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 
 import pytest
-from browser import chromium, measured, needs_browser
-from folders import read
-from pages import parse
-from support import contents, rows
+from helpers.browser import chromium, measured, needs_browser
+from helpers.folders import read
+from helpers.pages import parse
+from helpers.support import contents, rows
 
 import paretomatch as pm
-from paretomatch.report import letters
+from paretomatch.report.explain import letters
 
 MARKUP = '<img src=x onerror="document.title=1">&amp;{{ 7*7 }}'
 FILES = {

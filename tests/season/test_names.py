@@ -1,8 +1,8 @@
 """Names go into the tables, after the other columns, and never into the report."""
 
 import pytest
-from folders import read
-from support import rows
+from helpers.folders import read
+from helpers.support import rows
 
 import paretomatch as pm
 

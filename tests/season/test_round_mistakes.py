@@ -5,8 +5,8 @@ import pickle
 from pathlib import Path
 
 import pytest
-from folders import read
-from support import rows
+from helpers.folders import read
+from helpers.support import rows
 
 import paretomatch as pm
 

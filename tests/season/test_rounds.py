@@ -3,9 +3,9 @@
 from collections import Counter
 
 import pytest
-from raw_districts import assignment_of, baseline_of
-from seasons import quietly, season, update_options
-from support import rows
+from helpers.raw_districts import assignment_of, baseline_of
+from helpers.seasons import quietly, season, update_options
+from helpers.support import rows
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref

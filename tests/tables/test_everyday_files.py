@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-from support import contents
+from helpers.support import contents
 
 import paretomatch as pm
 

@@ -10,18 +10,23 @@ from threading import Event
 
 import numpy as np
 import pytest
-from messy import write_messy_input
-from support import contents
+from helpers.messy import write_messy_input
+from helpers.support import contents
 
 import paretomatch as pm
-from paretomatch import _arrays, _files
 from paretomatch._native import Texts
-from paretomatch._working import Background, two_at_a_time, working
-from paretomatch.inputs import lists
-from paretomatch.model import geography, pools
+from paretomatch._support import arrays
+from paretomatch._support.files import staging
+from paretomatch._support.threads import Background, two_at_a_time, working
+from paretomatch.inputs.parse import lists
+from paretomatch.model import geography
+from paretomatch.model.assignment import pools
 from paretomatch.model.data import MarketData
 from paretomatch.model.names import student_names
-from paretomatch.tabular import encoding, frames, ids, numbers, sheets, text, texts
+from paretomatch.tabular import texts
+from paretomatch.tabular.formats import encoding, frames, text
+from paretomatch.tabular.formats import output as sheets
+from paretomatch.tabular.values import ids, numbers
 
 
 def reading_of(folder):
@@ -51,7 +56,7 @@ def test_messy_tables_are_read_alike(tmp_path, monkeypatch):
         careful.setattr(lists, "_spelt_alike", lambda _: False)
         careful.setattr(lists, "any_pair_twice", lambda *_: True)
         expected = list(map(reading_of, folders))
-    monkeypatch.setattr(_files, "_HASHED_AT_ONCE", 100)
+    monkeypatch.setattr(staging, "_HASHED_AT_ONCE", 100)
     for seed, folder in enumerate(folders):
         monkeypatch.setattr(text, "BLOCK_BYTES", 20 + seed)
         monkeypatch.setattr(text, "PIECE_BYTES", 2 + seed % 17)
@@ -121,21 +126,21 @@ def test_half_a_surrogate_pair_is_spelt_out(tmp_path):
 
 @pytest.mark.parametrize("groups", [1, 7, 300, 70_000])
 def test_steps_on_indices_equal_numpys(groups, monkeypatch):
-    monkeypatch.setattr(_arrays, "_ENTRIES_FOR_A_THREAD", 100)
+    monkeypatch.setattr(arrays, "_ENTRIES_FOR_A_THREAD", 100)
     draw = np.random.default_rng(groups)
     for length in (0, 1, 40, 900) * 8:
         group = draw.integers(groups, size=length)
         group = np.sort(group) if draw.random() < 0.4 else group
         key = draw.integers(draw.choice([3, 600, 2**31]), size=length)
-        order = np.arange(length)[_arrays.pair_order(group, key)]
+        order = np.arange(length)[arrays.pair_order(group, key)]
         assert order.tolist() == np.lexsort((key, group)).tolist()
-        assert _arrays.any_pair_twice(group, key) == (len({*zip(group, key, strict=True)}) < length)
-        assert (_arrays.counts(group, groups) == np.bincount(group, minlength=groups)).all()
-        assert _arrays.distinct(key).tolist() == np.unique(key).tolist()
-        assert (_arrays.among(key, key[::3]) == np.isin(key, key[::3])).all()
+        assert arrays.any_pair_twice(group, key) == (len({*zip(group, key, strict=True)}) < length)
+        assert (arrays.counts(group, groups) == np.bincount(group, minlength=groups)).all()
+        assert arrays.distinct(key).tolist() == np.unique(key).tolist()
+        assert (arrays.among(key, key[::3]) == np.isin(key, key[::3])).all()
         values = draw.integers(99, size=groups)
         with working(2):
-            assert (_arrays.gather(values, group - 1) == values[group - 1]).all()
+            assert (arrays.gather(values, group - 1) == values[group - 1]).all()
 
 
 def test_csv_in_many_blocks_equals_the_csv_modules(tmp_path, monkeypatch):
@@ -186,6 +191,6 @@ def test_a_failure_on_either_thread_is_raised_and_ends_the_other():
 
 def test_one_thread_means_one(cli, example, monkeypatch):
     monkeypatch.setattr(MarketData, "is_large", True)
-    monkeypatch.setattr(_files, "_HASHED_AT_ONCE", 100)
-    monkeypatch.setattr("paretomatch._working.Thread", None)
+    monkeypatch.setattr(staging, "_HASHED_AT_ONCE", 100)
+    monkeypatch.setattr("paretomatch._support.threads.Thread", None)
     assert "3 better off" in cli("solve", example, "--threads", 1, "--out", "out").out

@@ -3,7 +3,7 @@
 import pandas as pd
 import polars as pl
 import pytest
-from folders import read, warned
+from helpers.folders import read, warned
 
 import paretomatch as pm
 

@@ -6,8 +6,8 @@ from random import Random
 
 import polars as pl
 import pytest
-from folders import read, warned
-from support import ROOT, rows
+from helpers.folders import read, warned
+from helpers.support import ROOT, rows
 
 import paretomatch as pm
 

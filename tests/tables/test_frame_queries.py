@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import paretomatch as pm
-from paretomatch.tabular.frames import Frame, ParquetFile
+from paretomatch.tabular.formats.frames import Frame, ParquetFile
 from paretomatch.tabular.log import Log
 
 SCHOOLS = pl.DataFrame({"school": [f"S{n}" for n in range(200)], "capacity": 1})

@@ -6,8 +6,8 @@ from collections import Counter
 from random import Random
 
 import pytest
-from folders import read
-from support import ROOT
+from helpers.folders import read
+from helpers.support import ROOT
 
 import paretomatch as pm
 

@@ -1,11 +1,11 @@
 """Tables are found by their content, and whatever is not applied is said."""
 
 import pytest
-from folders import read, warned
-from support import rows
+from helpers.folders import read, warned
+from helpers.support import rows
 
 import paretomatch as pm
-from paretomatch._errors import suggestion
+from paretomatch._support.errors import suggestion
 from paretomatch.experiments.paper.example import example_market
 
 SCHOOLS = {"schools": "school,capacity / A,1 / B,1"}

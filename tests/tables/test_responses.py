@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from random import Random
 
 import pytest
-from folders import read, warned
+from helpers.folders import read, warned
 
 import paretomatch as pm
 

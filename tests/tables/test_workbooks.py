@@ -11,11 +11,11 @@ import openpyxl
 import pytest
 
 import paretomatch as pm
+from paretomatch.tabular.formats.opening import open_table
+from paretomatch.tabular.formats.workbook import UNCALCULATED, Sheet, hidden_sheets, sheet_names
+from paretomatch.tabular.formats.xlsx import cells, usual
+from paretomatch.tabular.formats.xlsx.archive import Archive
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.opening import open_table
-from paretomatch.tabular.workbook import UNCALCULATED, Sheet, hidden_sheets, sheet_names
-from paretomatch.tabular.xlsx import cells, usual
-from paretomatch.tabular.xlsx.archive import Archive
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

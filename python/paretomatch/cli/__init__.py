@@ -11,9 +11,9 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer.core import TyperGroup
 
-from paretomatch._errors import InputError, InputWarning, Problem
 from paretomatch._native import __version__
-from paretomatch._printable import printable
+from paretomatch._support.errors import InputError, InputWarning, Problem
+from paretomatch._support.words import printable
 from paretomatch.cli import experiments, generate, hedonic, school
 from paretomatch.cli.common import new_app, register
 from paretomatch.cli.streams import escaped_output, forgiving_streams

@@ -11,12 +11,12 @@ import typer
 from typer import Argument, Option
 from typer.core import TyperCommand
 
-from paretomatch._errors import warn
-from paretomatch._options import keywords_of, resolve
-from paretomatch._printable import printable
-from paretomatch._run import THREADS, Progress
-from paretomatch._types import PathLike
-from paretomatch._working import working
+from paretomatch._support.errors import warn
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.settings.run import THREADS, Progress
+from paretomatch._support.threads import working
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import printable
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.school.market import Market
 from paretomatch.school.settings import settings_file
@@ -68,7 +68,7 @@ def read_input(
     path: Path, config: PathLike | None, given: Mapping[str, Any], *assignments: Path | None
 ) -> Market:
     """Read a market with a command's options, which may also be meant for its `assignments`."""
-    from paretomatch.inputs.assignment import mappings_used
+    from paretomatch.inputs.assignment.tables import mappings_used
     from paretomatch.inputs.market import read_market
 
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), settings_file(config))

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import paretomatch as pm
-from paretomatch._checks import one_of
-from paretomatch._options import keywords_of
-from paretomatch._run import SEED, THREADS, TIME_LIMIT, Progress
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.options import keywords_of
+from paretomatch._support.settings.run import SEED, THREADS, TIME_LIMIT, Progress
 from paretomatch.cli import common
 from paretomatch.cli.flags import pairs, with_options
 from paretomatch.inputs.options import MARKET_READING
@@ -30,7 +30,7 @@ _Restart = Annotated[bool, Option("--restart", help="Discard an interrupted run 
 @contextmanager
 def _resumable(label: str, out: Path, restart: bool) -> Iterator[Progress]:
     """Show progress, as lines where there is no terminal, and say when a run can be resumed."""
-    from paretomatch.experiments.checkpoint import Checkpoint
+    from paretomatch.experiments.engine.checkpoint import Checkpoint
 
     saved = Checkpoint(out, label).path
     if saved.exists() and not restart:
@@ -63,7 +63,7 @@ def simulate(
     **given: Any,
 ) -> None:
     """Run many fresh lotteries: each student's chances, and the spread of gains and cutoffs."""
-    from paretomatch.experiments.scenario import read_scenarios
+    from paretomatch.experiments.simulation.scenario import read_scenarios
 
     policies = read_scenarios(scenarios) if scenarios else []
     policies += [

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from paretomatch._errors import InputError
-from paretomatch._options import Option
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import Option
 
 Command = Callable[..., None]
 _METAVARS: dict[type, str] = {int: "N", float: "X", str: "WORD"}

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import paretomatch as pm
-from paretomatch._checks import one_of
-from paretomatch._errors import InputError, Problem
-from paretomatch._files import staged
-from paretomatch._run import SEED, resolve_seed
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.files.staging import staged
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
-from paretomatch.model.policy import POLICY_FILE
+from paretomatch.model.policy.stated import POLICY_FILE
 from paretomatch.school.market import data_of
 
 
@@ -48,8 +48,8 @@ def generate(
 ) -> None:
     """Write a made-up district, a small workbook to fill in, or a letter to reword."""
     from paretomatch.generate.raw_district import POLICY, district_tables
-    from paretomatch.report.market import TEMPLATE, write_input, write_market, write_template
-    from paretomatch.report.wording import OWN_TEMPLATE
+    from paretomatch.report.explain.wording import OWN_TEMPLATE
+    from paretomatch.report.tables.market import TEMPLATE, write_input, write_market, write_template
 
     one_of("the kind", kind, ("district", "namur", "city", "template", "letter"))
     sizes = {"students": students, "schools": schools, "choices": choices, "classes": classes}

@@ -8,10 +8,10 @@ import typer
 from typer import Argument, Option
 
 import paretomatch as pm
-from paretomatch._files import check_destination
-from paretomatch._options import keywords_of, resolve
-from paretomatch._run import EFFORT, SEED, resolve_seed
-from paretomatch._words import yes_no
+from paretomatch._support.files.staging import check_destination
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.settings.run import EFFORT, SEED, resolve_seed
+from paretomatch._support.words import yes_no
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
 from paretomatch.cli.generate import refuse_to_replace

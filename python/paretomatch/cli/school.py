@@ -9,14 +9,14 @@ import typer
 from typer import Argument, Option
 
 import paretomatch as pm
-from paretomatch._errors import warn
-from paretomatch._files import check_destination
-from paretomatch._options import Settings, keywords_of, resolve
-from paretomatch._run import SEED, THREADS
-from paretomatch._words import counted
+from paretomatch._support.errors import warn
+from paretomatch._support.files.staging import check_destination
+from paretomatch._support.settings.options import Settings, keywords_of, resolve
+from paretomatch._support.settings.run import SEED, THREADS
+from paretomatch._support.words import counted
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
-from paretomatch.inputs.matching import origin_of
+from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
 from paretomatch.report.options import REPORTING, TITLE

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._checks import real_number, whole_number
-from paretomatch._run import resolve_seed
-from paretomatch._types import NONE
+from paretomatch._support.settings.checks import real_number, whole_number
+from paretomatch._support.settings.run import resolve_seed
+from paretomatch._support.types import NONE
 from paretomatch.generate.parts import checked_size, labels, nearby_schools, share_out
 from paretomatch.model.assemble import assemble
 from paretomatch.model.bounds import resolved

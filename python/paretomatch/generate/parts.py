@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._checks import whole_number
-from paretomatch._errors import InputError
-from paretomatch._types import NONE
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.checks import whole_number
+from paretomatch._support.types import NONE
 from paretomatch.model.data import MAX_SCHOOLS, MAX_STUDENTS, size_fault
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._checks import whole_number
-from paretomatch._options import resolve
-from paretomatch._run import resolve_seed
-from paretomatch._types import NONE
+from paretomatch._support.settings.checks import whole_number
+from paretomatch._support.settings.options import resolve
+from paretomatch._support.settings.run import resolve_seed
+from paretomatch._support.types import NONE
 from paretomatch.generate.parts import checked_size, labels, nearby_schools, share_out
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.model.data import MAX_STUDENTS
-from paretomatch.model.policy import POLICY_FILE
+from paretomatch.model.policy.stated import POLICY_FILE
 from paretomatch.school.market import Market
-from paretomatch.tabular.sheets import Cells, Sheet
+from paretomatch.tabular.formats.output import Cells, Sheet
 
 POLICY = Path(__file__).with_name(POLICY_FILE)
 _GRADES = ("K", "1", "2", "3")
@@ -48,7 +48,7 @@ def district(
     By default there is a school per 250 students, and lists hold 6.
     """
     from paretomatch.inputs.market import market_from_sources
-    from paretomatch.tabular.memory import InMemory
+    from paretomatch.tabular.formats.memory import InMemory
 
     sheets = district_tables(students, schools, choices, seed=seed)
     sources = {name: InMemory(sheet, f"{name}.csv") for name, sheet in sheets.items()}

@@ -4,11 +4,10 @@ import os
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from paretomatch._errors import PROBLEMS_SHOWN
-from paretomatch._frozen import Frozen
-from paretomatch._printable import printable
-from paretomatch._run import EFFORT, Run
-from paretomatch._words import yes_no
+from paretomatch._support.errors import PROBLEMS_SHOWN
+from paretomatch._support.frozen import Frozen
+from paretomatch._support.settings.run import EFFORT, Run
+from paretomatch._support.words import printable, yes_no
 from paretomatch.hedonic.data import GameData
 from paretomatch.hedonic.game import Game, data_of
 from paretomatch.hedonic.partitions import Partition, coalitions, labels_of

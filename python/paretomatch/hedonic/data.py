@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._checks import is_list, one_of, whole_number
-from paretomatch._errors import InputError, Problem, Problems
 from paretomatch._native import MAX_PLAYERS
 from paretomatch._native import Game as CoreGame
-from paretomatch._words import counted
+from paretomatch._support.errors import InputError, Problem, Problems
+from paretomatch._support.settings.checks import is_list, one_of, whole_number
+from paretomatch._support.words import counted
 
 Orders = NDArray[np.int16]
 

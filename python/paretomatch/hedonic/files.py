@@ -8,25 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._errors import InputError, Problem, warn
-from paretomatch._files import file_hash, staged, write_json
 from paretomatch._native import MAX_PLAYERS
-from paretomatch._options import Settings
-from paretomatch._types import NONE, PathLike
+from paretomatch._support.errors import InputError, Problem, warn
+from paretomatch._support.files.staging import file_hash, staged, write_json
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.types import NONE, PathLike
 from paretomatch.hedonic.data import GameData, SourceFile, game_data, order_fault, orders_from_peaks
 from paretomatch.hedonic.options import FROM_SIZE, TIES, UP_TO_SIZE
 from paretomatch.hedonic.partitions import coalitions, labels_of
-from paretomatch.tabular.choices import choice_columns, numbered_choice
-from paretomatch.tabular.encoding import decode
-from paretomatch.tabular.headers import Renames, Schema, id_spellings
-from paretomatch.tabular.ids import Register, repeats
+from paretomatch.tabular.formats.encoding import decode
+from paretomatch.tabular.formats.opening import open_table, reading
+from paretomatch.tabular.formats.output import Cells, Sheet
+from paretomatch.tabular.layout.choices import choice_columns, numbered_choice
+from paretomatch.tabular.layout.headers import Renames, Schema, id_spellings
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.numbers import parse_whole
-from paretomatch.tabular.opening import open_table, reading
 from paretomatch.tabular.options import COLUMNS, ENCODING
-from paretomatch.tabular.sheets import Cells, Sheet
 from paretomatch.tabular.table import Table
 from paretomatch.tabular.texts import packed
+from paretomatch.tabular.values.ids import Register, repeats
+from paretomatch.tabular.values.numbers import parse_whole
 
 FORMAT_VERSION = 1
 GAME_FILE = "game.json"

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from paretomatch._errors import InputError
-from paretomatch._frozen import Frozen
-from paretomatch._options import keywords_of, resolve
-from paretomatch._types import PathLike
-from paretomatch._words import counted
+from paretomatch._support.errors import InputError
+from paretomatch._support.frozen import Frozen
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import counted
 from paretomatch.hedonic.data import GameData, game_data, orders_from_peaks
 from paretomatch.hedonic.options import GAME_READING
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paretomatch._checks import one_of, whole_number
 from paretomatch._native import MAX_PLAYERS
-from paretomatch._run import resolve_seed
+from paretomatch._support.settings.checks import one_of, whole_number
+from paretomatch._support.settings.run import resolve_seed
 from paretomatch.hedonic.game import Game
 
 GENERATORS = ("conitzer", "walsh")

@@ -3,10 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from paretomatch._errors import InputError
-from paretomatch._genetic import GaParameters, ga_option
-from paretomatch._options import Option, Settings, choice, method_option, with_method_options
-from paretomatch._run import EFFORT, SEED, THREADS, TIME_LIMIT, Run
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.genetic import GaParameters, ga_option
+from paretomatch._support.settings.options import (
+    Option,
+    Settings,
+    choice,
+    method_option,
+    with_method_options,
+)
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, TIME_LIMIT, Run
 from paretomatch.hedonic.data import GameData
 
 # The number of mutations grows with the population and the players, and each is planned before any

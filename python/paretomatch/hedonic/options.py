@@ -1,6 +1,6 @@
 """The options for reading a game."""
 
-from paretomatch._options import Option, Values, choice
+from paretomatch._support.settings.options import Option, Values, choice
 from paretomatch.hedonic.data import TIE_RULES
 from paretomatch.tabular.options import COLUMNS, ENCODING
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 
-from paretomatch._errors import InputError, Problem, Problems, suggestion
-from paretomatch._types import PathLike
+from paretomatch._support.errors import InputError, Problem, Problems, suggestion
+from paretomatch._support.types import PathLike
 from paretomatch.hedonic.data import GameData
 
 Partition = Iterable[Iterable[int | str]] | PathLike

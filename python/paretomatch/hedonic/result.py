@@ -5,11 +5,10 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from paretomatch._genetic import Generation
 from paretomatch._native import __version__
-from paretomatch._printable import printable
-from paretomatch._types import PathLike
-from paretomatch._words import counted, yes_no
+from paretomatch._support.settings.genetic import Generation
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import counted, printable, yes_no
 from paretomatch.hedonic.audit import Audit
 from paretomatch.hedonic.game import Game
 from paretomatch.hedonic.partitions import coalitions

@@ -3,10 +3,10 @@
 import time
 from typing import Any
 
-from paretomatch._genetic import GaParameters
-from paretomatch._options import SettingsFile, keywords_of, resolve
-from paretomatch._run import EFFORT, Progress, Run
-from paretomatch._types import PathLike
+from paretomatch._support.settings.genetic import GaParameters
+from paretomatch._support.settings.options import SettingsFile, keywords_of, resolve
+from paretomatch._support.settings.run import EFFORT, Progress, Run
+from paretomatch._support.types import PathLike
 from paretomatch.hedonic.audit import Audit
 from paretomatch.hedonic.game import Game, data_of
 from paretomatch.hedonic.methods import GOAL, METHOD, METHODS, SOLVING

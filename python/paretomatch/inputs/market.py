@@ -7,28 +7,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from paretomatch._errors import InputError
-from paretomatch._files import file_hash, hashing
 from paretomatch._native import release_memory
-from paretomatch._options import Settings
-from paretomatch._types import PathLike
-from paretomatch.inputs.attributes import has_priorities
-from paretomatch.inputs.building import market_parts, read_lists, tables_read
-from paretomatch.inputs.discovery import Catalogue, Entry, file_entry, find_tables
+from paretomatch._support.errors import InputError
+from paretomatch._support.files.staging import file_hash, hashing
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.types import PathLike
+from paretomatch.inputs.detect.catalogue import Catalogue, Entry, file_entry, find_tables
+from paretomatch.inputs.detect.recognition import Recogniser
+from paretomatch.inputs.detect.tables import read_tables
 from paretomatch.inputs.options import CAPACITY, FILES, LATEST, LISTS, POLICY
+from paretomatch.inputs.parse.attributes import has_priorities
+from paretomatch.inputs.parse.building import market_parts, read_lists, tables_read
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.inputs.policy.parsing import read_policy, requested_columns
-from paretomatch.inputs.recognition import Recogniser
-from paretomatch.inputs.tables import read_tables
 from paretomatch.model.assemble import assemble
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import POLICY_FILE, Policy
-from paretomatch.tabular.frames import Frame
-from paretomatch.tabular.headers import Renames
+from paretomatch.model.policy.stated import POLICY_FILE, Policy
+from paretomatch.tabular.formats.frames import Frame
+from paretomatch.tabular.formats.opening import reading
+from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.opening import reading
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
-from paretomatch.tabular.sources import Source
 
 
 def read_market(

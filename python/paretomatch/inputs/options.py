@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from paretomatch._errors import InputError
-from paretomatch._options import NAMES, Option, Values, choice, whole
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import NAMES, Option, Values, choice, whole
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING, READING
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._errors import Problem, warn
-from paretomatch._types import PathLike
-from paretomatch.inputs.kinds import Kinds
-from paretomatch.inputs.schemas import schema_of
-from paretomatch.inputs.schools import Schools, bounded_types
+from paretomatch._support.errors import Problem, warn
+from paretomatch._support.types import PathLike
+from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.inputs.parse.schools import Schools, bounded_types
+from paretomatch.inputs.parse.student_types import Kinds
 from paretomatch.model.data import MAX_SCHOOLS, MarketData
-from paretomatch.tabular.headers import Renames
-from paretomatch.tabular.ids import Register, repeats
+from paretomatch.tabular.formats.opening import open_table, reading
+from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.opening import open_table, reading
+from paretomatch.tabular.values.ids import Register, repeats
 
 
 def with_other_schools(data: MarketData, path: PathLike) -> MarketData:

@@ -14,12 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import draw_numbers
-from paretomatch._types import NONE
+from paretomatch._support.types import NONE
+from paretomatch.model.assignment.free_seats import (
+    Room,
+    placing_order,
+    policy_of,
+    room_left,
+    usable_reserves,
+)
+from paretomatch.model.assignment.verdict import Placement, Verdict
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import homes_and_schools, kilometres
 from paretomatch.model.lottery import Lottery
-from paretomatch.model.spare import Room, placing_order, policy_of, room_left, usable_reserves
-from paretomatch.model.verdict import Placement, Verdict
 from paretomatch.tabular.texts import packed
 
 _PAIRS_AT_ONCE = 1 << 21

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretomatch._options import Settings
-from paretomatch._words import listing
-from paretomatch.mechanisms.records import Mechanism
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.words import listing
+from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.mechanisms.registry import MECHANISM, MECHANISMS, columns_read
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import not_applied
-from paretomatch.model.spare import policy_of
 
 
 def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from paretomatch._checks import one_of
-from paretomatch._errors import InputError
-from paretomatch._options import (
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.options import (
     SWITCH,
     Option,
     Settings,
@@ -18,19 +18,19 @@ from paretomatch._options import (
     resolve,
     with_method_options,
 )
-from paretomatch._run import SEED, THREADS, TIME_LIMIT
-from paretomatch.mechanisms.boston import BOSTON
-from paretomatch.mechanisms.consent import BY_CONSENT, CONSENT_SOURCE
-from paretomatch.mechanisms.cycles import CYCLES
-from paretomatch.mechanisms.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.exact import EXACT
-from paretomatch.mechanisms.genetic import GENETIC
-from paretomatch.mechanisms.hybrid import HYBRID
-from paretomatch.mechanisms.least_ranks import LEAST_RANKS
-from paretomatch.mechanisms.none import UNCHANGED
-from paretomatch.mechanisms.records import Mechanism, Method
-from paretomatch.mechanisms.school_proposing import SCHOOL_PROPOSING
-from paretomatch.mechanisms.top_trading_cycles import TOP_TRADING_CYCLES
+from paretomatch._support.settings.run import SEED, THREADS, TIME_LIMIT
+from paretomatch.mechanisms.declarations import Mechanism, Method
+from paretomatch.mechanisms.first.boston import BOSTON
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
+from paretomatch.mechanisms.first.school_proposing import SCHOOL_PROPOSING
+from paretomatch.mechanisms.first.top_trading_cycles import TOP_TRADING_CYCLES
+from paretomatch.mechanisms.improve.consent import BY_CONSENT, CONSENT_SOURCE
+from paretomatch.mechanisms.improve.cycles import CYCLES
+from paretomatch.mechanisms.improve.exact import EXACT
+from paretomatch.mechanisms.improve.genetic import GENETIC
+from paretomatch.mechanisms.improve.hybrid import HYBRID
+from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.model.lottery import TIE_BREAKING_RULES
 from paretomatch.model.optional_columns import CONSENT, OptionalColumn
 

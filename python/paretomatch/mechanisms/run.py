@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._arrays import distinct
-from paretomatch._errors import InputError
-from paretomatch._options import Settings
-from paretomatch._run import SEED, THREADS, Progress, Run
-from paretomatch._types import NONE, Indices
-from paretomatch._words import listing
-from paretomatch._working import working
-from paretomatch.mechanisms.consent import CONSENT_SOURCE
-from paretomatch.mechanisms.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch._support.arrays import distinct
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
+from paretomatch._support.threads import working
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import listing
+from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules, unused
-from paretomatch.mechanisms.records import Mechanism, Task
+from paretomatch.mechanisms.improve.consent import CONSENT_SOURCE
 from paretomatch.mechanisms.registry import (
     FILL,
     MECHANISM,
@@ -25,13 +25,8 @@ from paretomatch.mechanisms.registry import (
     TIE_BREAKING,
     method_of,
 )
-from paretomatch.model.data import MarketData
-from paretomatch.model.lottery import Lottery, hold_lottery
-from paretomatch.model.optional_columns import consenting
-from paretomatch.model.outcome import GivenStart, Outcome
-from paretomatch.model.promises import Promises
-from paretomatch.model.settling import Settled, settle
-from paretomatch.model.verdict import (
+from paretomatch.model.assignment.siblings import Settled, settle
+from paretomatch.model.assignment.verdict import (
     Placement,
     Verdict,
     judge,
@@ -39,6 +34,11 @@ from paretomatch.model.verdict import (
     placement_in,
     with_placed,
 )
+from paretomatch.model.data import MarketData
+from paretomatch.model.lottery import Lottery, hold_lottery
+from paretomatch.model.optional_columns import consenting
+from paretomatch.model.outcome import GivenStart, Outcome
+from paretomatch.model.promises import Promises
 
 
 def run_match(

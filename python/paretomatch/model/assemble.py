@@ -6,10 +6,10 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._arrays import Coded, counts, gather, pair_order, renumbered
 from paretomatch._native import Texts
-from paretomatch._types import NONE, Indices, Numbers
-from paretomatch._words import counted
+from paretomatch._support.arrays import Coded, counts, gather, pair_order, renumbered
+from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch._support.words import counted
 from paretomatch.model.data import (
     UNTYPED,
     Bound,
@@ -20,7 +20,7 @@ from paretomatch.model.data import (
     id_texts,
     ids_at,
 )
-from paretomatch.model.rules import Grades
+from paretomatch.model.policy.rules import Grades
 
 
 def assemble(

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._types import NONE
+from paretomatch._support.types import NONE
 from paretomatch.model.data import MAX_CAPACITY, Bound, Id
 
 Side = Literal["floor", "ceiling"]

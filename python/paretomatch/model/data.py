@@ -9,12 +9,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._errors import InputError
 from paretomatch._native import Market as CoreMarket
 from paretomatch._native import Texts, release_memory
-from paretomatch._types import NONE, Indices, Numbers
-from paretomatch.model.rounds import Round
-from paretomatch.model.rules import Grades, Rules
+from paretomatch._support.errors import InputError
+from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch.model.policy.later_round import Round
+from paretomatch.model.policy.rules import Grades, Rules
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed
 

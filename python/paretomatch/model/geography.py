@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._types import Numbers
+from paretomatch._support.types import Numbers
 from paretomatch.model.data import MarketData
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed, suspects

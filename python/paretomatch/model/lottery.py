@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._checks import one_of
-from paretomatch._errors import InputError
 from paretomatch._native import Lottery as RankedLottery
 from paretomatch._native import draw_application_numbers, draw_numbers
-from paretomatch._run import resolve_seed
-from paretomatch._types import Indices
-from paretomatch._words import counted, plain_number
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.run import resolve_seed
+from paretomatch._support.types import Indices
+from paretomatch._support.words import counted, plain_number
+from paretomatch.model.assignment.siblings import Settled
 from paretomatch.model.data import Id, MarketData, id_texts
-from paretomatch.model.rules import rows_of
-from paretomatch.model.settling import Settled
+from paretomatch.model.policy.rules import rows_of
 from paretomatch.tabular.texts import packed, replaced
 
 TIE_BREAKING_RULES = ("single", "multiple")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from paretomatch._native import Texts
 from paretomatch.model.data import MarketData
-from paretomatch.tabular.ids import unescaped
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import VISIBLE, all_but, rewritten
+from paretomatch.tabular.values.ids import unescaped
 
 
 def _cells(column: Column) -> Texts:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretomatch._errors import InputError
-from paretomatch._types import Indices
+from paretomatch._support.errors import InputError
+from paretomatch._support.types import Indices
 from paretomatch.model.data import MAX_CAPACITY, MarketData
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Mask
@@ -40,7 +40,7 @@ def consenting(data: MarketData, source: str | None) -> Mask:
             "it is not known which families consent; give the students a column consent, with yes "
             'or no, or pass --consent all (consent="all" in Python)'
         )
-    from paretomatch.tabular.numbers import MISSING, NO, YES
+    from paretomatch.tabular.values.numbers import MISSING, NO, YES
 
     yes = column.where(lambda text: _word(text) in YES | _AGREES)
     no = column.where(lambda text: _word(text) in NO | MISSING | _REFUSES)
@@ -58,7 +58,7 @@ def minimums(data: MarketData) -> Indices:
     """Return the size that each school should reach; 0 where none is given."""
     if (column := data.record(*MINIMUM)) is None:
         return np.zeros(len(data.schools), dtype=np.int32)
-    from paretomatch.tabular.numbers import parse_whole
+    from paretomatch.tabular.values.numbers import parse_whole
 
     log = Log(decimal=data.read_options.get("decimal"))
     parsed = parse_whole(column, log, MAX_CAPACITY, "a whole number of students")

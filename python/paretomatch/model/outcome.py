@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretomatch._types import NONE, Indices
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.pools import Pools, Waiting
+from paretomatch.model.assignment.sections import Sections
+from paretomatch.model.assignment.verdict import Change, Placement, Verdict
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
-from paretomatch.model.pools import Pools, Waiting
 from paretomatch.model.promises import Promises
-from paretomatch.model.sections import Sections
-from paretomatch.model.verdict import Change, Placement, Verdict
 
 
 class Found(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._types import NONE, Indices
-from paretomatch._words import ordinal
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import ordinal
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import minimums

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._printable import printable
-from paretomatch._types import NONE
-from paretomatch._words import counted, plain_number
+from paretomatch._support.types import NONE
+from paretomatch._support.words import counted, plain_number, printable
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import SIBLING_OFFERED
+from paretomatch.model.policy.stated import SIBLING_OFFERED
 from paretomatch.report.policy_words import fact_sentences, rule_sentences
 
 _WIDTH = 100

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._arrays import distinct
-from paretomatch._types import NONE, Indices
-from paretomatch.model.rules import Families
+from paretomatch._support.arrays import distinct
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.policy.rules import Families
 
 
 class Splits(NamedTuple):

@@ -4,18 +4,24 @@ import json
 from functools import partial
 from pathlib import Path
 
-from paretomatch._files import check_destination, file_hash, staged, write_hashed, write_json
 from paretomatch._native import release_memory
-from paretomatch._options import Settings
-from paretomatch._types import PathLike
-from paretomatch._working import report_progress, two_at_a_time
+from paretomatch._support.files.staging import (
+    check_destination,
+    file_hash,
+    staged,
+    write_hashed,
+    write_json,
+)
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.threads import report_progress, two_at_a_time
+from paretomatch._support.types import PathLike
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.changes import ROUND_TABLES
 from paretomatch.report.options import MIN_COUNT, TITLE
-from paretomatch.report.page import report_page
+from paretomatch.report.page.rendering import report_page
 from paretomatch.report.summary import summary
-from paretomatch.report.tables import CONSENT_TABLES, TABLES, tables_of
-from paretomatch.tabular.sheets import Sheet, write_workbook
+from paretomatch.report.tables.changes import ROUND_TABLES
+from paretomatch.report.tables.result import CONSENT_TABLES, TABLES, tables_of
+from paretomatch.tabular.formats.output import Sheet, write_workbook
 
 WORKBOOK = "results.xlsx"
 FILES = (*(f"{name}.csv" for name in TABLES), "report.html", "summary.json")

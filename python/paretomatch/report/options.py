@@ -1,7 +1,7 @@
 """The options for writing a report."""
 
-from paretomatch._errors import InputError
-from paretomatch._options import Option, Values, whole
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import Option, Values, whole
 
 _HEADING = "The report"
 _LONGEST_TITLE = 2_000

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretomatch._types import NONE
-from paretomatch._words import counted, listing
+from paretomatch._support.types import NONE
+from paretomatch._support.words import counted, listing
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import DISTANCE, OPEN, SIBLING_OFFERED, Fact, Policy, Reserve
+from paretomatch.model.policy.stated import DISTANCE, OPEN, SIBLING_OFFERED, Fact, Policy, Reserve
 
 
 def quoted(label: str) -> str:

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from paretomatch._native import __version__
-from paretomatch._words import counted, yes_no
-from paretomatch.mechanisms.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch._support.words import counted, yes_no
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.registry import MECHANISMS, columns_read, libraries
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.changes import round_figures
 from paretomatch.report.choices import short_of_minimums
 from paretomatch.report.families import splits
-from paretomatch.report.waivers import consent_figures
+from paretomatch.report.tables.changes import round_figures
+from paretomatch.report.tables.waivers import consent_figures
 
 FORMAT_VERSION = 1
 

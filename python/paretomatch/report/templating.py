@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from paretomatch._words import counted, yes_no
+from paretomatch._support.words import counted, yes_no
 
 
 @cache

@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from paretomatch._types import NONE
-from paretomatch._words import counted
+from paretomatch._support.types import NONE
+from paretomatch._support.words import counted
+from paretomatch.model.assignment.verdict import REASONS, Overfull, Verdict
 from paretomatch.model.data import Id
-from paretomatch.model.verdict import REASONS, Overfull, Verdict
 
 
 def blocking_sentence(student: Id, school: Id, reason: str, rival: Id | None) -> str:

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretomatch._errors import PROBLEMS_SHOWN
-from paretomatch._frozen import Frozen, FrozenDict
-from paretomatch._printable import printable
-from paretomatch._types import NONE
-from paretomatch._words import counted, yes_no
+from paretomatch._support.errors import PROBLEMS_SHOWN
+from paretomatch._support.frozen import Frozen, FrozenDict
+from paretomatch._support.types import NONE
+from paretomatch._support.words import counted, printable, yes_no
+from paretomatch.model.assignment.verdict import REASONS, Change, Verdict
 from paretomatch.model.data import Id, MarketData
-from paretomatch.model.verdict import REASONS, Change, Verdict
 from paretomatch.report.violations import blocking_sentence, violations_of
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._checks import one_of
-from paretomatch._errors import InputError
-from paretomatch.inputs.matching import Assignment, given
-from paretomatch.inputs.rounds import Declined, in_its_round
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.checks import one_of
+from paretomatch.inputs.assignment.later_round import Declined, in_its_round
+from paretomatch.inputs.assignment.mappings import Assignment, given
+from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
 from paretomatch.model.optional_columns import CONSENT_SOURCES, consenting
-from paretomatch.model.verdict import judge
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of
 from paretomatch.school.result import Result, assignment_of

@@ -3,19 +3,19 @@
 import os
 from typing import TYPE_CHECKING
 
-from paretomatch._errors import InputError
-from paretomatch._options import resolve
-from paretomatch._types import PathLike
-from paretomatch.inputs.matching import Assignment, origin_of
-from paretomatch.inputs.recorded_lottery import recorded_lottery
-from paretomatch.inputs.rounds import Declined, in_its_round
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import resolve
+from paretomatch._support.types import PathLike
+from paretomatch.inputs.assignment.later_round import Declined, in_its_round
+from paretomatch.inputs.assignment.mappings import Assignment, origin_of
+from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
 from paretomatch.model.data import Id
 from paretomatch.report.options import TITLE
 from paretomatch.school.market import Market, data_of
 from paretomatch.school.result import Result, assignment_of, explainer_of
 
 if TYPE_CHECKING:
-    from paretomatch.report.explanation import Explainer
+    from paretomatch.report.explain.explanation import Explainer
 
 
 def explain(
@@ -50,8 +50,8 @@ def letters(
 
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
     """
-    from paretomatch.report.letters import write_letters
-    from paretomatch.report.wording import Wording
+    from paretomatch.report.explain.letters import write_letters
+    from paretomatch.report.explain.wording import Wording
 
     wording = Wording(template, resolve([TITLE], {"title": title})[TITLE])
     explainer = _explainer(market, assignment, previous, declined)
@@ -70,7 +70,7 @@ def _explainer(
     previous: Result | Assignment | None,
     declined: Declined | None,
 ) -> "Explainer":
-    from paretomatch.report.explanation import Explainer
+    from paretomatch.report.explain.explanation import Explainer
 
     data = data_of(market)
     if isinstance(assignment, Result):

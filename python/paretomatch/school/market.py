@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple, Self
 
 from numpy.typing import ArrayLike
 
-from paretomatch._errors import InputError, warn
-from paretomatch._frozen import Frozen, FrozenDict
-from paretomatch._options import keywords_of, resolve
-from paretomatch._types import NONE, PathLike
-from paretomatch._words import counted
-from paretomatch.inputs.optional_columns import by_number, with_optional_columns
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.frozen import Frozen, FrozenDict
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.types import NONE, PathLike
+from paretomatch._support.words import counted
+from paretomatch.inputs.objects.optional_columns import by_number, with_optional_columns
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData
 from paretomatch.school.settings import settings_file
@@ -120,7 +120,7 @@ class Market(Frozen):
         `consent` lists the students who consent, or maps students to true or false.
         `minimums` has the schools' least sizes, for the mechanism "least-ranks".
         """
-        from paretomatch.inputs.from_dicts import market_from_dicts
+        from paretomatch.inputs.objects.dictionaries import market_from_dicts
 
         data = market_from_dicts(
             preferences, capacities, priorities, types, floors, ceilings, lottery, unlisted
@@ -151,7 +151,7 @@ class Market(Frozen):
         one entry per student or per application. `floors[c, t]` and `ceilings[c, t]` are seats,
         or -1 for no bound. `consent[s]` is true or false, and `minimums[c]` a school's least size.
         """
-        from paretomatch.inputs.from_arrays import market_from_arrays
+        from paretomatch.inputs.objects.arrays import market_from_arrays
 
         data = market_from_arrays(
             preferences, capacities, priorities, types, floors, ceilings, lottery, eligible
@@ -229,7 +229,7 @@ class Market(Frozen):
 
     def write(self, path: PathLike) -> None:
         """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx."""
-        from paretomatch.report.market import write_market
+        from paretomatch.report.tables.market import write_market
 
         write_market(self._data, path)
 

@@ -5,23 +5,23 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from paretomatch._checks import one_of
-from paretomatch._frozen import FrozenDict
-from paretomatch._genetic import Generation
-from paretomatch._options import keywords_of, resolve
-from paretomatch._types import PathLike
-from paretomatch._words import plain_number
-from paretomatch.inputs.given import Origin
-from paretomatch.inputs.matching import Assignment, Schools, named
+from paretomatch._support.frozen import FrozenDict
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.genetic import Generation
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import plain_number
+from paretomatch.inputs.assignment.given import Origin
+from paretomatch.inputs.assignment.mappings import Assignment, Schools, named
+from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
-from paretomatch.model.verdict import Placement
 from paretomatch.report.options import REPORTING
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market
 
 if TYPE_CHECKING:
-    from paretomatch.report.explanation import Explainer
+    from paretomatch.report.explain.explanation import Explainer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -199,7 +199,7 @@ class Result:
 
     def to_frame(self, library: str = "polars", *, table: str = "assignment") -> Any:
         """Return one of the output tables, by name, as a polars or a pandas frame."""
-        from paretomatch.report.tables import tables_of
+        from paretomatch.report.tables.result import tables_of
 
         tables = tables_of(self._outcome)
         return tables[one_of("table", table, tables)](self._outcome).to_frame(library)
@@ -210,7 +210,7 @@ class Result:
 
     @cached_property
     def _explainer(self) -> "Explainer":
-        from paretomatch.report.explanation import Explainer
+        from paretomatch.report.explain.explanation import Explainer
 
         return Explainer.of(self._outcome)
 
@@ -241,7 +241,7 @@ class Result:
         return f"<Result of {self.method}: {self.better_off:,} better off, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
-        from paretomatch.report.page import notebook_view
+        from paretomatch.report.page.rendering import notebook_view
 
         return notebook_view(self._outcome)
 

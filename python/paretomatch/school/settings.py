@@ -1,7 +1,7 @@
 """The settings file of a market: one file serves reading, solving and the report."""
 
-from paretomatch._options import SettingsFile
-from paretomatch._types import PathLike
+from paretomatch._support.settings.options import SettingsFile
+from paretomatch._support.types import PathLike
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import SOLVING
 from paretomatch.report.options import REPORTING

@@ -4,17 +4,17 @@ import os
 import time
 from typing import Any
 
-from paretomatch._errors import Problems, warn
-from paretomatch._genetic import GaParameters
-from paretomatch._options import Settings, keywords_of
-from paretomatch._run import Progress
-from paretomatch._types import PathLike
-from paretomatch.inputs.matching import Assignment, placement_of
+from paretomatch._support.errors import Problems, warn
+from paretomatch._support.settings.genetic import GaParameters
+from paretomatch._support.settings.options import Settings, keywords_of
+from paretomatch._support.settings.run import Progress
+from paretomatch._support.types import PathLike
+from paretomatch.inputs.assignment.mappings import Assignment, placement_of
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
 from paretomatch.mechanisms.run import run_match
+from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import MarketData
 from paretomatch.model.outcome import GivenStart
-from paretomatch.model.verdict import judge
 from paretomatch.report.violations import violations_of
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of
@@ -84,7 +84,7 @@ def _stable(data: MarketData, start: Result | Assignment) -> GivenStart:
         problems.extend((f"the starting assignment is not stable: {s}" for s in sentences), count)
         problems.raise_if_any()
     if isinstance(start, str | os.PathLike):
-        from paretomatch._files import file_hash
+        from paretomatch._support.files.staging import file_hash
 
         return GivenStart(verdict, os.path.abspath(start), file_hash(start))
     return GivenStart(verdict)

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._errors import InputError, warn
-from paretomatch._genetic import GaParameters
-from paretomatch._options import Settings, SettingsFile, keywords_of
-from paretomatch._run import Progress
-from paretomatch._types import PathLike
-from paretomatch._words import counted
-from paretomatch.inputs.given import Given, Origin
-from paretomatch.inputs.matching import Assignment, origin_of
-from paretomatch.inputs.recorded_lottery import differing
-from paretomatch.inputs.rounds import Declined, later_round
-from paretomatch.mechanisms.consent import BY_CONSENT
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.settings.genetic import GaParameters
+from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of
+from paretomatch._support.settings.run import Progress
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import counted
+from paretomatch.inputs.assignment.given import Given, Origin
+from paretomatch.inputs.assignment.later_round import Declined, later_round
+from paretomatch.inputs.assignment.mappings import Assignment, origin_of
+from paretomatch.inputs.assignment.recorded_lottery import differing
+from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import SOLVING, mechanism_of, solving_settings
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.outcome import Outcome

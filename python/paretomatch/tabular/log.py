@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._errors import Problem, Problems
-from paretomatch._words import counted
+from paretomatch._support.errors import Problem, Problems
+from paretomatch._support.words import counted
 from paretomatch.tabular.table import Column, Mask
 
 _SENTENCES_SHOWN = 30

@@ -3,8 +3,8 @@
 import codecs
 from collections.abc import Mapping
 
-from paretomatch._errors import InputError
-from paretomatch._options import NAMES, Option, Values, choice
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import NAMES, Option, Values, choice
 
 READING = "Reading the input"
 

@@ -9,9 +9,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._types import Indices
+from paretomatch._support.types import Indices
 from paretomatch.tabular.texts import Mask as Mask
 from paretomatch.tabular.texts import blank, packed, with_blank
+
+UNCALCULATED = "#formula-not-calculated!"
+"""The text of a cell whose formula was saved without its value."""
 
 
 @dataclass(frozen=True, eq=False)

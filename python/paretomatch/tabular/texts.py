@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Texts
-from paretomatch._types import Indices
+from paretomatch._support.types import Indices
 
 Mask = NDArray[np.bool_]
 

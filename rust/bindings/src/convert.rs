@@ -5,7 +5,7 @@ use paretomatch_core::Error;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-pyo3::import_exception!(paretomatch._errors, InputError);
+pyo3::import_exception!(paretomatch._support.errors, InputError);
 
 pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
 pub type Indices<'py> = PyReadonlyArray1<'py, i32>;

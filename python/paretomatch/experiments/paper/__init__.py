@@ -1,16 +1,16 @@
 """The four results of Marelli, Nicolò and Carletti (2013), run again beside their figures."""
 
-from paretomatch._files import check_destination, staged, write_json
 from paretomatch._native import __version__
-from paretomatch._run import Progress, resolve_seed, resolve_threads
-from paretomatch._types import PathLike
-from paretomatch.experiments.checkpoint import Checkpoint
+from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.settings.run import Progress, resolve_seed, resolve_threads
+from paretomatch._support.types import PathLike
+from paretomatch.experiments.engine.checkpoint import Checkpoint
+from paretomatch.experiments.engine.runner import run_job
 from paretomatch.experiments.paper.example import Example
 from paretomatch.experiments.paper.experiment import Experiment
 from paretomatch.experiments.paper.figure1 import Figure1
 from paretomatch.experiments.paper.table1 import Table1
 from paretomatch.experiments.paper.table5 import Table5
-from paretomatch.experiments.runner import run_job
 
 EXPERIMENTS: dict[str, type[Experiment]] = {
     "example": Example,

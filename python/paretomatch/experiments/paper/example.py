@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from paretomatch._run import Progress
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.figures import colour, figure
 from paretomatch.experiments.paper.experiment import Experiment, require_proof, solved
-from paretomatch.experiments.tally import Tally
 from paretomatch.school.market import Market
-from paretomatch.tabular.sheets import Sheet
+from paretomatch.tabular.formats.output import Sheet
 
 _LISTS = dict(enumerate(("AD", "AB", "BA", "AD", "BC", "CB", "CA", "CD"), 1))
 _PAPER = {"paper_baseline": "DBADCBAC", "paper_improved": "DAADBBCC"}

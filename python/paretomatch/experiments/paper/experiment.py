@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from paretomatch._options import Settings
-from paretomatch._run import Progress
-from paretomatch.experiments.job import Job
-from paretomatch.experiments.tally import Tally
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.job import Job
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.hedonic.methods import METHODS as GAME_METHODS
 from paretomatch.mechanisms.registry import libraries, method_of, revisions, solving_settings
 from paretomatch.model.lottery import lottery_number

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from paretomatch import hedonic
-from paretomatch._genetic import GaParameters
-from paretomatch._run import Progress
+from paretomatch._support.settings.genetic import GaParameters
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.figures import colour, figure
 from paretomatch.experiments.paper.experiment import Experiment, require_proof
-from paretomatch.experiments.tally import Tally
 from paretomatch.hedonic.generators import GENERATORS
-from paretomatch.tabular.sheets import Sheet
+from paretomatch.tabular.formats.output import Sheet
 
 _PLAYERS, _WINDOW = 100, (25, 30)
 _GA = GaParameters(population=700, baseline_copies=100, generations=50, crossover=0.4, mutation=0.2)

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from paretomatch import hedonic
-from paretomatch._run import Progress
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.figures import figure
 from paretomatch.experiments.paper.experiment import Experiment, require_proof
-from paretomatch.experiments.tally import Tally
 from paretomatch.hedonic.generators import GENERATORS
-from paretomatch.tabular.sheets import Sheet
+from paretomatch.tabular.formats.output import Sheet
 
 _PLAYERS = 20
 _WINDOWS = [(a, b) for a in range(1, 19) for b in range(a + 1, 20)]

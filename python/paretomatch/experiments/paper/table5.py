@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from paretomatch._run import Progress
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.figures import colour, figure
 from paretomatch.experiments.paper.experiment import Experiment, require_proof, solved
-from paretomatch.experiments.tally import Tally
 from paretomatch.generate import namur
 from paretomatch.school.result import outcome_of
-from paretomatch.tabular.sheets import Sheet
+from paretomatch.tabular.formats.output import Sheet
 
 # Priority classes and tie-breaking.
 _SETTINGS = {

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._types import NONE, Indices
+from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.policy.facts import Cases, Facts
 from paretomatch.inputs.policy.kin import read_kin
 from paretomatch.inputs.policy.lookup import Lookup
@@ -16,11 +16,11 @@ from paretomatch.inputs.policy.offers import seated_offers
 from paretomatch.inputs.policy.ranking import bits, rank
 from paretomatch.inputs.policy.seats import guaranteed_schools, reserve_seats
 from paretomatch.inputs.policy.unlisted import qualifying
+from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import UNTYPED, MarketData
-from paretomatch.model.policy import SIBLING_OFFERED, Policy
-from paretomatch.model.rules import Families, Marks, Rules
-from paretomatch.model.verdict import Placement
-from paretomatch.tabular.headers import folded
+from paretomatch.model.policy.rules import Families, Marks, Rules
+from paretomatch.model.policy.stated import SIBLING_OFFERED, Policy
+from paretomatch.tabular.layout.headers import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._arrays import gather
-from paretomatch._errors import suggestion
-from paretomatch._types import NONE, Indices, Numbers
-from paretomatch.inputs.columns import DISTANCE, LATITUDE, LONGITUDE
+from paretomatch._support.arrays import gather
+from paretomatch._support.errors import suggestion
+from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch.inputs.columns.declared import DISTANCE, LATITUDE, LONGITUDE
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup, overlap, value_key, values_in
 from paretomatch.model.geography import kilometres, on_globe
-from paretomatch.model.policy import SIBLING_OFFERED, Fact
-from paretomatch.tabular.numbers import MISSING
+from paretomatch.model.policy.stated import SIBLING_OFFERED, Fact
 from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.values.numbers import MISSING
 
 _AT_ONCE = 1 << 18
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretomatch._errors import suggestion
-from paretomatch._types import NONE, Indices
-from paretomatch._words import listing
-from paretomatch.inputs.grades import grade_key, is_usual_grade
+from paretomatch._support.errors import suggestion
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import listing
+from paretomatch.inputs.parse.grades import grade_key, is_usual_grade
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup
-from paretomatch.tabular.ids import Register
 from paretomatch.tabular.table import Mask
+from paretomatch.tabular.values.ids import Register
 
 _LARGE_FAMILY = 12
 

@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from paretomatch._arrays import among, gather
-from paretomatch._errors import suggestion
-from paretomatch._types import Indices
-from paretomatch._words import listing
+from paretomatch._support.arrays import among, gather
+from paretomatch._support.errors import suggestion
+from paretomatch._support.types import Indices
+from paretomatch._support.words import listing
+from paretomatch.inputs.columns.schemas import record_key
 from paretomatch.inputs.policy.parsing import policy_fault
-from paretomatch.inputs.schemas import record_key
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import Policy
-from paretomatch.tabular.headers import folded
-from paretomatch.tabular.ids import loose_key
+from paretomatch.model.policy.stated import Policy
+from paretomatch.tabular.layout.headers import folded
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.numbers import MISSING, NO, YES, error_cause
 from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.values.ids import loose_key
+from paretomatch.tabular.values.numbers import MISSING, NO, YES, error_cause
 
 BLANKS = MISSING | {"", "-", "none"}
 _OTHER_TABLES = ("students", "schools", "applications")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from paretomatch._types import NONE
+from paretomatch._support.types import NONE
+from paretomatch.model.assignment.free_seats import Fitting
+from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MarketData
-from paretomatch.model.rounds import Offers
-from paretomatch.model.spare import Fitting
-from paretomatch.model.verdict import Placement
+from paretomatch.model.policy.later_round import Offers
 
 
 def seated_offers(data: MarketData, previous: Placement) -> Offers:

@@ -9,11 +9,19 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from paretomatch._errors import InputError, Problem, Problems, suggestion
-from paretomatch._toml import load_toml, toml_text
-from paretomatch._words import listing
+from paretomatch._support.errors import InputError, Problem, Problems, suggestion
+from paretomatch._support.settings.toml import load_toml, toml_text
+from paretomatch._support.words import listing
 from paretomatch.model.bounds import parse_bound
-from paretomatch.model.policy import DISTANCE, EXTRA, OPEN, SIBLING_OFFERED, Fact, Policy, Reserve
+from paretomatch.model.policy.stated import (
+    DISTANCE,
+    EXTRA,
+    OPEN,
+    SIBLING_OFFERED,
+    Fact,
+    Policy,
+    Reserve,
+)
 
 MAX_RESERVES = MAX_POINTS = 30
 _KEYS = (

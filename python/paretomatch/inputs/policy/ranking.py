@@ -6,16 +6,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._errors import suggestion
-from paretomatch._types import NONE, Indices, Numbers
-from paretomatch.inputs.columns import parse_order
+from paretomatch._support.errors import suggestion
+from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch.inputs.columns.declared import parse_order
 from paretomatch.inputs.policy.facts import Facts
 from paretomatch.inputs.policy.lookup import value_key, values_in
 from paretomatch.model.assemble import classes_of
-from paretomatch.model.policy import DISTANCE
-from paretomatch.tabular.moments import holds_moments
+from paretomatch.model.policy.stated import DISTANCE
+from paretomatch.tabular.layout.unread import header_words
 from paretomatch.tabular.table import Mask
-from paretomatch.tabular.unread import header_words
+from paretomatch.tabular.values.moments import holds_moments
 
 _HIGHER_WINS = {"score", "points", "gpa", "marks", "merit", "average", "result"}
 

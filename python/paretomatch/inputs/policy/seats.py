@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from paretomatch._errors import suggestion
-from paretomatch._types import NONE, Indices
-from paretomatch._words import counted, listing
+from paretomatch._support.errors import suggestion
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import counted, listing
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.parse.schools import read_seats
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup
 from paretomatch.inputs.policy.parsing import policy_fault
-from paretomatch.inputs.school_names import SchoolRegister
-from paretomatch.inputs.schools import read_seats
 from paretomatch.model.bounds import resolved
 from paretomatch.model.data import Bound
-from paretomatch.model.policy import OPEN
+from paretomatch.model.policy.stated import OPEN
 
 _SPELLINGS_CHECKED = 50
 

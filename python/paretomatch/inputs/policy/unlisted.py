@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._types import NONE
+from paretomatch._support.types import NONE
 from paretomatch.inputs.policy.facts import Cases, Facts
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy import Policy
+from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 

@@ -1,0 +1,89 @@
+"""Steps on long arrays of indices, without the wider copies that NumPy would make of them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._native import any_pair_twice as has_equal_pairs
+from paretomatch._native import count_each, gather_into
+from paretomatch._native import pair_order as order_of_pairs
+from paretomatch._support.threads import Background
+from paretomatch._support.types import Indices, Numbers
+
+_FLAGS_IN_A_TABLE = 1 << 24
+_ENTRIES_FOR_A_THREAD = 2_000_000
+
+
+class Coded(NamedTuple):
+    """Numbers of which few are distinct: entry i is `values[codes[i]]`."""
+
+    values: Numbers
+    codes: Indices
+
+    def whole(self) -> Numbers:
+        """Return every entry."""
+        return self.values[self.codes]
+
+    def used(self) -> NDArray[np.bool_]:
+        """Return which of the values occur."""
+        return counts(self.codes, len(self.values)) > 0
+
+    def all_nan(self) -> bool:
+        """Whether no entry is a number."""
+        return bool(np.isnan(self.values[self.used()]).all())
+
+
+def _narrow(indices: NDArray[Any]) -> Indices:
+    return np.ascontiguousarray(indices, dtype=np.int32)
+
+
+def gather(values: NDArray[Any], indices: NDArray[Any] | slice) -> Indices:
+    """Return `values[indices]`, for whole numbers."""
+    if isinstance(indices, slice):
+        return _narrow(values[indices])
+    gathered = np.empty(len(indices), dtype=np.int32)
+    values, indices, half = _narrow(values), _narrow(indices), len(indices) // 2
+    if half < _ENTRIES_FOR_A_THREAD:
+        gather_into(gathered, values, indices)
+        return gathered
+    with Background(lambda _: gather_into(gathered[half:], values, indices[half:])) as rest:
+        gather_into(gathered[:half], values, indices[:half])
+        rest.result()
+    return gathered
+
+
+def renumbered(indices: Indices, new: NDArray[Any]) -> Indices:
+    """Return `new[indices]` for indices from 0. It is the same array if no number changes."""
+    return indices if np.array_equal(new, np.arange(len(new))) else gather(new, indices)
+
+
+def counts(indices: NDArray[Any], length: int) -> NDArray[np.int64]:
+    """Return how often each index below `length` occurs."""
+    return count_each(_narrow(indices), length)
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """Return `np.unique` of whole numbers, which since NumPy 2.3 is far slower than a sort."""
+    ordered = np.sort(values)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+
+
+def among(values: NDArray[Any], members: Any) -> NDArray[np.bool_]:
+    """Return `np.isin` of whole numbers, likewise."""
+    ordered = np.sort(np.asarray(members, dtype=values.dtype))
+    if not len(ordered) or int(ordered[-1]) - int(ordered[0]) < _FLAGS_IN_A_TABLE:
+        return np.isin(values, ordered, kind="table")
+    return np.asarray(ordered.take(np.searchsorted(ordered, values), mode="clip") == values)
+
+
+def pair_order(groups: NDArray[Any], keys: NDArray[Any] | None = None) -> Indices | slice:
+    """Return what sorts by group, then by key, then as they come. Both are indices, from 0."""
+    unsigned = _narrow(groups).view(np.uint32)
+    order = order_of_pairs(unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32))
+    return slice(None) if order is None else order
+
+
+def any_pair_twice(groups: NDArray[Any], keys: NDArray[Any]) -> bool:
+    """Whether a group, which is an index from 0, has some key twice."""
+    return has_equal_pairs(_narrow(groups).view(np.uint32), _narrow(keys).view(np.uint32))

@@ -1,0 +1,91 @@
+"""What is raised for bad input, and what is warned of when input is repaired."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from paretomatch._support.spelling import nearest
+
+PROBLEMS_SHOWN = 20
+_SUGGESTION_CANDIDATES = 5000
+
+
+class Problem(NamedTuple):
+    """One fault in the input, and as much of its place as is known."""
+
+    cause: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        parts = (
+            self.file,
+            None if self.row is None else f"row {self.row}",
+            None if self.column is None else f"column {self.column}",
+            None if self.value is None else f"value {self.value!r}",
+        )
+        place = ", ".join(part for part in parts if part)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds the first 20 faults, and `count` says how many there are."""
+
+    def __init__(self, problems: str | Sequence[Problem], count: int | None = None) -> None:
+        listed = [Problem(problems)] if isinstance(problems, str) else problems
+        self.problems = tuple(listed[:PROBLEMS_SHOWN])
+        self.count = len(listed) if count is None else count
+        super().__init__(self.problems, self.count)
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return str(self.problems[0])
+        lines = [f"{self.count:,} problems:", *(f"  {problem}" for problem in self.problems)]
+        if self.count > len(self.problems):
+            lines.append(f"  and {self.count - len(self.problems):,} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """The input was repaired or looks suspicious; the message has a count and an example."""
+
+
+class Problems:
+    """Collects faults, so that one error can list them all."""
+
+    def __init__(self) -> None:
+        self.listed: list[Problem] = []
+        self.count = 0
+
+    @property
+    def room(self) -> int:
+        """How many more would be shown."""
+        return PROBLEMS_SHOWN - len(self.listed)
+
+    def add(self, problem: Problem | str) -> None:
+        self.extend([problem], 1)
+
+    def extend(self, problems: Iterable[Problem | str], count: int) -> None:
+        """Add `count` faults; `problems` is only read as far as they would be shown."""
+        shown = islice(problems, self.room)
+        self.listed += [Problem(each) if isinstance(each, str) else each for each in shown]
+        self.count += count
+
+    def raise_if_any(self) -> None:
+        if self.count:
+            raise InputError(self.listed, self.count)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issue each message as an InputWarning, attributed to the caller of the public function."""
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """Return '; did you mean X?' if one known word is a slip of the pen away, or else nothing."""
+    near = nearest(str(word), map(str, islice(known, _SUGGESTION_CANDIDATES)))
+    return "" if near is None else f"; did you mean {near}?"

@@ -1,0 +1,247 @@
+"""Output that is written whole or not at all, and never over an input."""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from paretomatch._support.errors import InputError, Problem, warn
+from paretomatch._support.files.locks import LOCK_PATTERN, Busy, lock_path, locked
+from paretomatch._support.files.ownership import SUMMARY, refuse_other_kinds
+from paretomatch._support.threads import Background
+from paretomatch._support.types import PathLike
+
+# After each block a thread may wait its turn to run Python, so blocks are large.
+_HASHED_AT_ONCE = 1 << 23
+_STAGE_PREFIX = ".paretomatch-partial-"
+_ABANDONED_SECONDS = 24 * 3600
+# A folder is locked only while files are renamed, so a longer wait means that a run is stuck.
+_FOLDER_PATIENCE = 120
+# Long enough for a run that only looks whether a lock is held.
+_CLAIM_PATIENCE = 1
+
+
+def file_hash(path: PathLike) -> str:
+    """Return a file's SHA-256."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hashing(paths: Collection[Path]) -> Background[dict[str, str]]:
+    """Return the work of finding each file's SHA-256, by its name."""
+
+    def hashed(path: Path, unwanted: Event) -> str:
+        digest = hashlib.sha256()
+        with path.open("rb") as file:
+            while not unwanted.is_set() and (block := file.read(_HASHED_AT_ONCE)):
+                digest.update(block)
+        return digest.hexdigest()
+
+    return Background(
+        lambda unwanted: {path.name: hashed(path, unwanted) for path in paths},
+        worthwhile=sum(path.stat().st_size for path in paths) > _HASHED_AT_ONCE,
+    )
+
+
+def write_hashed(path: Path, blocks: Iterable[bytes]) -> str:
+    """Write a file through to the disk, and return its SHA-256."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file:
+        for block in blocks:
+            digest.update(block)
+            file.write(block)
+        file.flush()
+        os.fsync(file.fileno())
+    return digest.hexdigest()
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write indented UTF-8 JSON."""
+    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False, default=int)
+    path.write_bytes(text.encode(errors="backslashreplace") + b"\n")
+
+
+def check_destination(
+    folder: PathLike, names: Collection[str], inputs: Collection[PathLike]
+) -> Path:
+    """Refuse a folder that cannot take these files, before any work is spent on them."""
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"expected the path of a folder, not {type(folder).__name__}")
+    with _writing(folder):
+        path = Path(folder).resolve()
+        existing = next(each for each in (path, *path.parents) if each.exists())
+        if not existing.is_dir():
+            raise InputError([Problem("is a file, where a folder is needed", str(existing))])
+        if not os.access(existing, os.W_OK):
+            raise InputError([Problem("cannot be written: permission denied", str(existing))])
+        for target in (path / name for name in names if (path / name).exists()):
+            if target.is_dir():
+                raise InputError([Problem("is a folder, where a file is to go", str(target))])
+            if any(os.path.exists(each) and target.samefile(each) for each in inputs):
+                cause = "is an input of this run and would be overwritten; choose another folder"
+                raise InputError([Problem(cause, str(target))])
+        refuse_other_kinds(path, names)
+    return path
+
+
+@contextmanager
+def staged(
+    folder: PathLike,
+    inputs: Collection[PathLike] = (),
+    outdated: Callable[[Path], Collection[str]] = lambda folder: (),
+) -> Iterator[Path]:
+    """Yield a folder to write into; its files move to `folder` only if all goes well.
+
+    `outdated` is asked, under the lock, for files to remove in the same step.
+    """
+    target = check_destination(folder, (), ())
+    home = next(each for each in (target, *target.parents) if each.exists())
+    with _writing(folder), _workplace(home) as work:
+        yield work / "new"
+        # The summary goes last: it has the other files' hashes.
+        names = sorted(os.listdir(work / "new"), key=lambda name: name == SUMMARY)
+        for name in names:
+            with open(work / "new" / name, "rb+") as file:
+                os.fsync(file.fileno())
+        if not _moved_whole(work / "new", target):
+            with _folder_locked(target):
+                removed = sorted(set(outdated(target)) - set(names))
+                check_destination(target, [*names, *removed], inputs)
+                with signals_held():
+                    _replace_all(work, target, removed, names)
+
+
+@contextmanager
+def claimed(
+    folder: PathLike, name: str, names: Collection[str], inputs: Collection[PathLike]
+) -> Iterator[None]:
+    """Hold a folder for a long run that will write `names`; raise Busy if one like it is there."""
+    target = check_destination(folder, names, inputs)
+    made = [each for each in (target, *target.parents) if not each.exists()]
+    with ExitStack() as stack:
+        for each in reversed(made):
+            stack.callback(_remove_if_empty, each)
+        with _writing(folder):
+            target.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(lock_path(target, name), _CLAIM_PATIENCE))
+            # Results that arrived before the claim show now, and later ones will see the claim.
+            with _folder_locked(target):
+                check_destination(target, names, inputs)
+        yield
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+@contextmanager
+def _folder_locked(target: Path) -> Iterator[None]:
+    try:
+        with locked(lock_path(target, "folder"), _FOLDER_PATIENCE) as real:
+            if not real:
+                warn([f"{target}: this storage has no locks, so write one run to it at a time"])
+            yield
+    except Busy:
+        cause = f"another run has been writing here for {_FOLDER_PATIENCE} s; end it and try again"
+        raise InputError([Problem(cause, str(target))]) from None
+
+
+def _moved_whole(new: Path, target: Path) -> bool:
+    """A new folder needs no lock: one rename makes it, and fails if another run was first."""
+    if target.exists():
+        return False
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        new.rename(target)
+    except OSError:
+        if target.exists():
+            return False
+        raise
+    return True
+
+
+def _replace_all(work: Path, target: Path, removed: list[str], names: list[str]) -> None:
+    """Rename each file into place, and put the earlier ones back if one cannot be."""
+    for name in (name for name in (*removed, *names) if (target / name).exists()):
+        try:
+            os.link(target / name, work / f"old-{name}")
+        except OSError:
+            shutil.copy2(target / name, work / f"old-{name}")
+    done = []
+    try:
+        for name in (*removed, *names):
+            if name in removed:
+                (target / name).unlink(missing_ok=True)
+            else:
+                os.replace(work / "new" / name, target / name)
+            done.append(name)
+    except BaseException:
+        for name in done:
+            if (work / f"old-{name}").exists():
+                os.replace(work / f"old-{name}", target / name)
+            else:
+                (target / name).unlink(missing_ok=True)
+        raise
+
+
+@contextmanager
+def _workplace(home: Path) -> Iterator[Path]:
+    """Yield a hidden folder, with a lock beside it to show that its run lives."""
+    _remove_abandoned(home)
+    # The letter keeps release 0.1.0 from reading the name as the id of a dead process.
+    work = home / f"{_STAGE_PREFIX}x{os.urandom(8).hex()}"
+    with locked(Path(f"{work}.lock"), _FOLDER_PATIENCE):
+        try:
+            (work / "new").mkdir(parents=True)
+            yield work
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
+
+
+def _remove_abandoned(home: Path) -> None:
+    """Remove what killed runs left: their locks are free. Where no lock can tell, age does."""
+    for lock in list(home.glob(LOCK_PATTERN)):
+        with suppress(Busy, OSError), locked(lock) as real:
+            if real and lock.name.startswith(_STAGE_PREFIX):
+                shutil.rmtree(lock.with_suffix(""), ignore_errors=True)
+    for work in list(home.glob(f"{_STAGE_PREFIX}*")):
+        with suppress(OSError):
+            old = work.is_dir() and time.time() - work.stat().st_mtime > _ABANDONED_SECONDS
+            if old and not Path(f"{work}.lock").exists():
+                shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """Put off Ctrl-C and termination until the block ends."""
+    caught: list[int] = []
+    previous = {}
+    with suppress(ValueError):  # Only the main thread may set handlers, and only it is interrupted.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) is not None:
+                previous[number] = signal.signal(number, lambda got, _: caught.append(got))
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+        for got in caught:
+            signal.raise_signal(got)
+
+
+@contextmanager
+def _writing(folder: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = "; is a file open in another program?" if isinstance(error, PermissionError) else ""
+        cause = f"cannot be written: {error.strerror or error}{hint}"
+        raise InputError([Problem(cause, os.fspath(folder))]) from error

@@ -1,0 +1,209 @@
+"""An option is declared once. Keywords, the settings file and the commands all derive from that."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, is_dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+
+from paretomatch._support.errors import InputError, Problem, suggestion
+from paretomatch._support.settings.checks import (
+    checked_mapping,
+    one_of,
+    real_number,
+    true_or_false,
+    whole_number,
+)
+from paretomatch._support.settings.toml import read_toml
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import listing
+
+_Value = TypeVar("_Value")
+
+
+class Values(NamedTuple):
+    """What an option accepts."""
+
+    kind: type
+    """What the command line parses."""
+    check: Callable[[str, Any], Any]
+    """Takes the option's name and a value; returns the value or raises InputError."""
+    words: str
+
+
+def whole(least: int, most: int) -> Values:
+    """Return the whole numbers in a range."""
+    return Values(int, partial(whole_number, least=least, most=most), f"{least:,} to {most:,}")
+
+
+def real(least: int, most: int) -> Values:
+    """Return the numbers in a range."""
+    return Values(float, partial(real_number, least=least, most=most), f"{least:,} to {most:,}")
+
+
+def choice(names: Collection[str]) -> Values:
+    """Return a few words."""
+    return Values(str, partial(one_of, choices=names), listing(names, "or"))
+
+
+SWITCH = Values(bool, true_or_false, "on or off")
+NAMES = Values(dict, checked_mapping, "any number of pairs")
+
+
+@dataclass(frozen=True, eq=False)
+class Option(Generic[_Value]):
+    """One setting. Its name is the keyword, the key in the file and, with hyphens, the flag."""
+
+    name: str
+    values: Values
+    help: str
+    default: Any = None
+    """A value, or a function that makes one."""
+    default_words: str = ""
+    """What to call a default that is no plain value."""
+    own_flag: str = ""
+    short_flag: str = ""
+    metavar: str | None = None
+    heading: str | None = None
+    """Under which the command's help lists it."""
+    parts: tuple["Option[Any]", ...] = ()
+    """Options that are gathered into this one's value, by that value's method `updated`."""
+
+    @property
+    def flag(self) -> str:
+        """As typed on the command line."""
+        return self.own_flag or "--" + self.name.replace("_", "-")
+
+    @property
+    def shown_default(self) -> str:
+        """The default, for the help and the manual."""
+        if self.default is None or self.default is False or self.default_words:
+            return self.default_words or ("none" if self.default is None else "off")
+        return f"{self.default:g}" if isinstance(self.default, float) else str(self.default)
+
+
+class Configurable(Protocol):
+    """A method, as far as settings are concerned."""
+
+    @property
+    def description(self) -> str:
+        """What it does, to follow its name."""
+
+    @property
+    def options(self) -> Sequence[Option[Any]]:
+        """The options that it takes, beyond those of every method."""
+
+
+@dataclass(frozen=True)
+class SettingsFile:
+    """A parsed settings file. It can stand in for its path, so that a run parses it once."""
+
+    path: str = ""
+    content: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: PathLike | None, options: Iterable[Option[Any]]) -> Self:
+        """Parse a file that may set any of `options`."""
+        if path is None or isinstance(path, cls):
+            return path or cls()
+        is_table = {each.name: bool(each.parts) or each.values.kind is dict for each in options}
+        tables = [name for name in is_table if is_table[name]]
+        keys = [name for name in is_table if not is_table[name]]
+        return cls(os.fspath(path), read_toml(path, keys, tables))
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of one run, checked and with their defaults filled in."""
+
+    values: Mapping[str, Any]
+    stated: frozenset[str] = frozenset()
+    """The options that were not left to their defaults."""
+    revisions: Mapping[str, int] = field(default_factory=dict)
+    """Of the algorithms in an interrupted run that this one resumes."""
+
+    def __getitem__(self, option: Option[_Value]) -> _Value:
+        value: _Value = self.values[option.name]
+        return value
+
+    def updated(self, **changes: Any) -> Self:
+        """Return a copy with other values, which are not checked."""
+        return replace(self, values={**self.values, **changes})
+
+    def recorded(self) -> dict[str, Any]:
+        """Return the values as JSON can hold them."""
+        return {
+            name: asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+            for name, value in self.values.items()
+        }
+
+
+def method_option(methods: Mapping[str, Configurable], default: str) -> Option[str]:
+    """Return the option that chooses among `methods`."""
+    described = "; ".join(f"{name} {each.description}" for name, each in methods.items())
+    return Option("method", choice(methods), f"{described}.", default)
+
+
+def with_method_options(
+    shared: Iterable[Option[Any]], methods: Mapping[str, Configurable]
+) -> tuple[Option[Any], ...]:
+    """Return the options of every method, then those that only some take."""
+    own = (option for method in methods.values() for option in method.options)
+    return (*shared, *dict.fromkeys(own))
+
+
+def keywords_of(options: Iterable[Option[Any]], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a function's arguments that set one of `options`."""
+    names = (each.name for option in options for each in (option, *option.parts))
+    return {name: arguments[name] for name in names if name in arguments}
+
+
+def resolve(
+    options: Sequence[Option[Any]],
+    keywords: Mapping[str, Any],
+    file: SettingsFile | None = None,
+    methods: Mapping[str, Configurable] | None = None,
+) -> Settings:
+    """Return the settings. A keyword that is not None wins over the file.
+
+    An option that belongs to some `methods`, but not to the chosen one, is left out. The file may
+    still set it, since one file serves many runs; as a keyword it is refused.
+    """
+    file, methods = file or SettingsFile(), methods or {}
+    by_keyword = {each.name: option for option in options for each in (option, *option.parts)}
+    for name in keywords:
+        if name not in by_keyword:
+            raise InputError(f"unknown option {name!r}{suggestion(name, by_keyword)}")
+    given = {name: value for name, value in keywords.items() if value is not None}
+    values = {option.name: _value(option, given, file) for option in options}
+    for option in options:
+        owners = [name for name, method in methods.items() if option in method.options]
+        if owners and values["method"] not in owners:
+            del values[option.name]
+            for name in (name for name in given if by_keyword[name] is option):
+                owner = f"method{'s' * (len(owners) > 1)} {listing(owners)}"
+                raise InputError(f"{name} is a parameter of {owner}, not of {values['method']}")
+    return Settings(values, frozenset({*given, *file.content}))
+
+
+def _value(option: Option[Any], given: Mapping[str, Any], file: SettingsFile) -> Any:
+    def replaced(earlier: Any, new: Any) -> Any:
+        checked = option.values.check(option.name, new)
+        return {**earlier, **checked} if option.values.kind is dict else checked
+
+    value = option.default() if callable(option.default) else option.default
+    if (stored := file.content.get(option.name)) is not None:
+        if option.values.kind is Path and isinstance(stored, str):
+            stored = Path(file.path).parent / stored
+        try:
+            value = value.updated(stored) if option.parts else replaced(value, stored)
+        except InputError as error:
+            raise InputError([Problem(str(error), file.path)]) from None
+    if option.name in given:
+        value = replaced(value, given[option.name])
+    changes = {part.name: given[part.name] for part in option.parts if part.name in given}
+    return value.updated(changes) if changes else value

@@ -1,0 +1,64 @@
+"""How any search is run: its seed, threads, time limit and progress."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.options import Option, Settings, real, resolve, whole
+
+Progress = Callable[[int, int], object]
+"""Called with the steps done and the steps in all, which is 0 while unknown."""
+
+
+def _fresh_seed() -> int:
+    """Short enough to publish and retype."""
+    return int.from_bytes(os.urandom(4))
+
+
+def _usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+SEED: Option[int] = Option(
+    "seed",
+    whole(0, 2**64 - 1)._replace(words="a whole number below 2^64"),
+    "Fixes all randomness.",
+    _fresh_seed,
+    "drawn and recorded",
+)
+THREADS: Option[int] = Option("threads", whole(1, 1024), "Cores to use.", _usable_cores, "all")
+TIME_LIMIT: Option[float | None] = Option(
+    "time_limit", real(0, 10**9), "Seconds of search at most.", metavar="S"
+)
+EFFORT: Option[float] = Option(
+    "effort", real(0, 10**6), "Multiplies the work that the search may do.", 1.0
+)
+
+
+def resolve_seed(seed: object) -> int:
+    """Return the given seed, or draw one."""
+    return resolve([SEED], {"seed": seed})[SEED]
+
+
+def resolve_threads(threads: object) -> int:
+    """Return the given number of threads, or that of the cores this process may use."""
+    return resolve([THREADS], {"threads": threads})[THREADS]
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a native search is run; only a time limit that is reached can change its result."""
+
+    threads: int
+    time_limit: float | None = None
+    progress: Progress | None = None
+
+    @classmethod
+    def of(cls, settings: Settings, progress: Progress | None) -> Self:
+        """Return the run that some settings ask for."""
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function of (done, total), not {progress!r}")
+        return cls(settings[THREADS], settings[TIME_LIMIT], progress)

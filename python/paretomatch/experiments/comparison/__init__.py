@@ -1,0 +1,1 @@
+"""One market under every mechanism, side by side."""

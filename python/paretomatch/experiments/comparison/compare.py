@@ -1,0 +1,155 @@
+"""One market under every rule, on the same lotteries."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.settings.checks import whole_number
+from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress
+from paretomatch._support.types import PathLike
+from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders, counts
+from paretomatch.experiments.comparison.result import FILES, Comparison
+from paretomatch.experiments.engine.job import Job, bare
+from paretomatch.experiments.engine.runner import Folder, finished
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.mechanisms.improve.consent import BY_CONSENT
+from paretomatch.mechanisms.registry import (
+    COMPARING,
+    MECHANISMS,
+    METHOD,
+    METHODS,
+    REDRAW,
+    TIE_BREAKING,
+    libraries,
+    revisions,
+)
+from paretomatch.mechanisms.run import run_match
+from paretomatch.model.data import MarketData
+from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
+from paretomatch.model.optional_columns import CONSENT, MINIMUM
+from paretomatch.model.outcome import GivenStart, Outcome
+from paretomatch.report.options import TITLE
+from paretomatch.school.market import Market, data_of
+from paretomatch.school.settings import settings_file
+
+
+def compare(
+    market: Market,
+    lotteries: int | None = None,
+    *,
+    method: str | None = None,
+    objective: str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    tie_breaking: str | None = None,
+    redraw: bool | None = None,
+    title: str | None = None,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+    restart: bool = False,
+    config: PathLike | None = None,
+    progress: Progress | None = None,
+    **parameters: Any,
+) -> Comparison:
+    """Run deferred acceptance, its improvement, consent by all, and every other mechanism.
+
+    lotteries: average over this many fresh ones, drawn as `simulate` does. Without it there is
+        one, that of `solve`.
+    method: for the stable improvement, from which the exchanges by consent go on.
+    title: heads the page.
+    The other arguments are as in `solve` and `simulate`.
+    """
+    keywords, file = keywords_of(COMPARING, locals()) | parameters, settings_file(config)
+    title = resolve([TITLE], {"title": title}, file)[TITLE]
+    data, settings = bare(data_of(market)), _settings(keywords, file)
+    if lotteries is not None:
+        lotteries = whole_number("lotteries", lotteries, 1, 10**9)
+        settings = settings.updated(redraw=True)
+    lottery = _lottery(data, settings)
+    settings = settings.updated(tie_breaking=lottery.tie_breaking)
+    rules, left_out = contenders(data, settings[METHOD])
+    warn(lottery.warnings)
+    if data.record(*CONSENT):
+        warn(["the students' column consent is not applied: the comparison supposes that all do"])
+
+    def make(settings: Settings) -> Job:
+        return _Comparing(data, rules, settings, lotteries)
+
+    folder = None if out is None else Folder(out, "compare", restart, FILES, data.input_paths)
+    with finished(make, settings, scheduler, progress, folder) as (settings, tally):
+        found = Comparison(lotteries or 1, left_out, title, data, rules, settings, tally)
+        if out is not None:
+            found.write(out)
+    return found
+
+
+def _settings(keywords: dict[str, Any], file: SettingsFile) -> Settings:
+    chosen = resolve([METHOD], keywords_of([METHOD], keywords), file)[METHOD]
+    promises = METHODS[chosen].promises
+    if not promises.stable or promises.strategy_proof:
+        if keywords.get("method") is not None:
+            raise InputError(
+                f"the comparison has a row for method {chosen} anyway; here the method is that of "
+                "the stable improvement"
+            )
+        # One settings file serves many runs.
+        keywords = keywords | {"method": METHOD.default}
+    return resolve(COMPARING, keywords, file, METHODS)
+
+
+def _lottery(data: MarketData, settings: Settings) -> Lottery:
+    rule, redraw = settings[TIE_BREAKING], settings[REDRAW]
+    return hold_lottery(data, settings[SEED], rule, redraw, settings[THREADS])
+
+
+class _Comparing(Job):
+    def __init__(
+        self,
+        data: MarketData,
+        rules: Sequence[Contender],
+        settings: Settings,
+        lotteries: int | None,
+    ) -> None:
+        self.data, self.rules, self.settings, self.fresh = data, rules, settings, bool(lotteries)
+        self.runs, self.seed = lotteries or 1, settings[SEED]
+        work = 200_000 if METHODS[settings[METHOD]].quick else 50_000
+        self.batch = max(work // (len(data.school) + 5000), 1)
+        columns = [each for rule in rules for each in MECHANISMS[rule.mechanism].columns]
+        self.with_minimums = MINIMUM in columns and data.record(*MINIMUM) is not None
+
+    @cached_property
+    def _hash(self) -> str:
+        return self.data.content_hash([MINIMUM])
+
+    def revisions(self) -> dict[str, int]:
+        of_each = (revisions(rule.method, mechanism=rule.mechanism) for rule in self.rules)
+        return {name: revision for each in of_each for name, revision in each.items()}
+
+    def libraries(self) -> dict[str, str]:
+        return libraries(self.settings[METHOD])
+
+    def identity(self) -> dict[str, Any]:
+        options = self.settings.recorded()
+        del options["threads"]
+        return options | {"input": self._hash, "fresh lotteries": self.fresh}
+
+    def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
+        shared = self.settings.updated(fill=False, time_limit=None)
+        if self.fresh:
+            shared = shared.updated(seed=lottery_number(self.seed, number + 1), threads=1)
+        lottery = _lottery(self.data, shared)
+        outcomes: dict[str, Outcome] = {}
+        for rule in self.rules:
+            settings, start = shared.updated(mechanism=rule.mechanism, method=rule.method), None
+            if rule.method == BY_CONSENT.name:
+                # It goes on from the stable improvement, so no second search is needed.
+                settings = settings.updated(consent="all", **{EFFORT.name: 0.0})
+                start = GivenStart(outcomes.pop(IMPROVED).verdict)
+            outcome = run_match(self.data, settings, start, heartbeat, lottery)
+            if not outcomes or rule.name == IMPROVED:
+                outcomes[rule.name] = outcome
+            plain = outcomes[self.rules[0].name]
+            for name, count in counts(outcome, plain, self.with_minimums).items():
+                tally.observe((rule.name, name), count)

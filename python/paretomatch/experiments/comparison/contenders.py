@@ -1,0 +1,117 @@
+"""The rules that `compare` sets side by side, and what it counts of each."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.types import NONE
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch.mechanisms.fit import undefined_rules
+from paretomatch.mechanisms.improve.consent import BY_CONSENT
+from paretomatch.mechanisms.improve.none import UNCHANGED
+from paretomatch.mechanisms.registry import MECHANISMS, METHODS
+from paretomatch.model.assignment.pools import Waiting
+from paretomatch.model.data import MarketData
+from paretomatch.model.optional_columns import MINIMUM, minimums
+from paretomatch.model.outcome import Outcome
+from paretomatch.report.choices import GUARANTEED, Got, short_of_minimums
+
+IMPROVED = "improved"
+_WITH_EXCHANGES = "A family could in principle gain by another list."
+_WITH_FAMILIES = "The rules for siblings can make one child's list matter to another."
+
+
+class Contender(NamedTuple):
+    """A mechanism with a method, and its words for a board."""
+
+    name: str
+    mechanism: str
+    method: str
+    title: str
+    rule: str
+    honesty: str
+
+    @property
+    def strategy_proof(self) -> bool:
+        """Whether an honest list is always best."""
+        promises = MECHANISMS[self.mechanism].promises
+        return promises.then(METHODS[self.method].promises).strategy_proof
+
+
+def contenders(data: MarketData, method: str) -> tuple[list[Contender], dict[str, str]]:
+    """Return those that suit a market, deferred acceptance first; and why each other does not."""
+    found, left_out = [], {}
+    for each in MECHANISMS.values():
+        if undefined := undefined_rules(each, data):
+            left_out[each.name] = f"it has no definition for {undefined}"
+        elif MINIMUM in each.columns and (fault := _fault_in_minimums(data)):
+            left_out[each.name] = f"it cannot use the minimum sizes: {fault}"
+        else:
+            words = each.title, each.rule, each.honesty
+            found.append(Contender(each.name, each.name, UNCHANGED.name, *words))
+    if data.rules is not None and data.rules.policy.family:
+        found[0] = found[0]._replace(honesty=f"{found[0].honesty} {_WITH_FAMILIES}")
+    found[1:1] = _improvements(method)
+    return found, left_out
+
+
+def _fault_in_minimums(data: MarketData) -> str | None:
+    try:
+        minimums(data)
+    except InputError as error:
+        return str(error.problems[0])
+    return None
+
+
+def _improvements(method: str) -> Iterator[Contender]:
+    first = DEFERRED_ACCEPTANCE.name
+    yield Contender(
+        IMPROVED,
+        first,
+        method,
+        "With exchanges",
+        "After deferred acceptance, students trade seats wherever that helps them all and goes "
+        "against nobody's priority.",
+        _WITH_EXCHANGES,
+    )
+    yield Contender(
+        BY_CONSENT.name,
+        first,
+        BY_CONSENT.name,
+        "With exchanges and everyone's consent",
+        "More exchanges follow, as every family agrees to waive claims that could never get it a "
+        "seat. The gain falls fast when some refuse.",
+        _WITH_EXCHANGES,
+    )
+
+
+def counts(outcome: Outcome, plain: Outcome, with_minimums: bool) -> dict[str, int]:
+    """Return an outcome's figures, against that of `plain` deferred acceptance."""
+    verdict, sections = outcome.verdict, outcome.sections
+    # Family rules can reorder a list, so both schools are looked up in the same one.
+    before, after = (
+        np.where(seats == NONE, plain.data.offsets[1:], seats)
+        for seats in (plain.seats, plain.data.seats_at(verdict.schools))
+    )
+    missed = sections.short_of_floors(verdict) > 0
+    waiting = sections.count(Waiting.at(outcome.data, outcome.seats).application) > 0
+    got = Got.of(outcome)
+    choice, (first, three, unassigned, _) = got.choice, got.measures()
+    marked = {
+        "first_choice": first,
+        "first_three": three,
+        "unassigned": unassigned,
+        "better_off": after < before,
+        "worse_off": after > before,
+        "floors_missed": missed,
+        "floors_missed_with_waiting": missed & waiting,
+        "guaranteed_unlisted": choice == GUARANTEED,
+    }
+    figures = {name: int(np.count_nonzero(each)) for name, each in marked.items()}
+    figures["overridden"] = verdict.overridden()
+    if with_minimums:
+        figures["short_of_minimums"] = int(short_of_minimums(outcome).sum())
+    ranks = np.bincount(choice[choice > 0]).tolist()
+    return figures | {f"rank_{rank}": count for rank, count in enumerate(ranks) if count}

@@ -1,0 +1,122 @@
+"""What `compare` returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from paretomatch._native import __version__
+from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.settings.run import SEED
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import plain_number, yes_no
+from paretomatch.experiments.comparison.contenders import Contender
+from paretomatch.experiments.comparison.views import Findings, notebook_view, page, text
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.mechanisms.registry import METHOD, libraries
+from paretomatch.model.data import MarketData
+from paretomatch.model.optional_columns import MINIMUM
+from paretomatch.report.summary import policy_record
+from paretomatch.tabular.formats.output import Sheet
+
+FORMAT_VERSION = 1
+FILES = ("compare.csv", "compare.html", "compare.json")
+
+_MEASURES = (
+    *("first_choice", "first_three", "unassigned", "better_off", "worse_off", "overridden"),
+    *("floors_missed", "floors_missed_with_waiting"),
+)
+_DECIMALS = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """How each rule fares on one market. Over many lotteries, its figures are averages."""
+
+    lotteries: int
+    left_out: Mapping[str, str]
+    """The mechanisms that do not suit the market, each with the reason."""
+    _title: str | None
+    _data: MarketData
+    _rules: Sequence[Contender]
+    _settings: Settings
+    _tally: Tally
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._settings[SEED]
+
+    @property
+    def rows(self) -> dict[str, dict[str, Any]]:
+        """The rows of compare.csv, by rule."""
+        return {rule.name: self._row(rule) for rule in self._rules}
+
+    @cached_property
+    def _measures(self) -> list[str]:
+        counted = {str(name) for _, name in self._tally.histograms}
+        last = max((int(name[5:]) for name in counted if name.startswith("rank_")), default=0)
+        optional = ["short_of_minimums"] * ("short_of_minimums" in counted)
+        if self._data.rules is not None and self._data.rules.policy.guarantee:
+            optional.append("guaranteed_unlisted")
+        return [*_MEASURES, *optional, *(f"rank_{rank}" for rank in range(1, last + 1))]
+
+    def _row(self, rule: Contender) -> dict[str, Any]:
+        means = (self._tally.total(rule.name, name) / self.lotteries for name in self._measures)
+        rounded = (plain_number(round(mean, _DECIMALS)) for mean in means)
+        return {
+            "rule": rule.name,
+            "mechanism": rule.mechanism,
+            "method": rule.method,
+            "honest_lists_safe": yes_no(rule.strategy_proof),
+            **dict(zip(self._measures, rounded, strict=True)),
+        }
+
+    def _sheet(self) -> Sheet:
+        rows = list(self.rows.values())
+        return Sheet.of_rows(list(rows[0]), [list(row.values()) for row in rows])
+
+    def to_frame(self, library: str = "polars") -> Any:
+        """Return compare.csv as a polars or a pandas frame."""
+        return self._sheet().to_frame(library)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the content of compare.json, which is the same wherever the lotteries ran."""
+        options, data = self._settings.recorded(), self._data
+        del options["threads"]
+        return {
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            "libraries": libraries(self._settings[METHOD]),
+            "lotteries": self.lotteries,
+            "students": len(data.students),
+            "seed": self.seed,
+            "options": options | dict(data.read_options),
+            "inputs": dict(data.input_hashes) or {"market": data.content_hash([MINIMUM])},
+            **policy_record(data),
+            "rules": self.rows,
+            "left_out": dict(self.left_out),
+        }
+
+    def write(self, folder: PathLike) -> None:
+        """Write compare.csv, the page compare.html, and compare.json."""
+        check_destination(folder, FILES, self._data.input_paths)
+        with staged(folder, self._data.input_paths) as stage:
+            self._sheet().write_csv(stage / "compare.csv")
+            written = page(self._findings(), self._title)
+            (stage / "compare.html").write_bytes(written.encode(errors="replace"))
+            write_json(stage / "compare.json", self.summary())
+
+    def _findings(self) -> Findings:
+        students = len(self._data.students)
+        return Findings(self._rules, self.rows, self.left_out, students, self.lotteries, self.seed)
+
+    def __str__(self) -> str:
+        return text(self._findings())
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self._rules)} rules, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_view(self._findings())

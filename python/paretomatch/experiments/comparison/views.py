@@ -1,0 +1,99 @@
+"""A comparison as it is printed, and as a page."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from paretomatch._support.words import counted, ordinal, printable
+from paretomatch.experiments.comparison.contenders import Contender
+from paretomatch.mechanisms.registry import MECHANISMS
+from paretomatch.report.templating import templates
+
+_PRINTED = {
+    "first_choice": ("first", "choice"),
+    "first_three": ("first", "three"),
+    "unassigned": ("no", "school"),
+    "better_off": ("better", "than da"),
+    "worse_off": ("worse", "than da"),
+    "overridden": ("priority", "overridden"),
+    "floors_missed": ("floors", "missed"),
+    "short_of_minimums": ("short of", "minimums"),
+    "honest_lists_safe": ("honest", "is safe"),
+}
+_BANDS = ("1st choice", "2nd choice", "3rd choice", "a later choice", "no school")
+_RANKS_SHOWN = 12
+
+
+class Findings(NamedTuple):
+    """What the views show."""
+
+    rules: Sequence[Contender]
+    rows: Mapping[str, Mapping[str, Any]]
+    left_out: Mapping[str, str]
+    students: int
+    lotteries: int
+    seed: int
+
+    def figure(self, value: Any) -> str:
+        """Return a count, or an average to one decimal."""
+        return value if isinstance(value, str) else f"{value:,.{int(self.lotteries > 1)}f}"
+
+
+def text(found: Findings) -> str:
+    """Return a table with a row for each rule."""
+    names = [name for name in _PRINTED if name in found.rows[found.rules[0].name]]
+    table = [
+        ["", *(_PRINTED[name][0] for name in names)],
+        ["rule", *(_PRINTED[name][1] for name in names)],
+        *([rule, *(found.figure(row[name]) for name in names)] for rule, row in found.rows.items()),
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = (
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table
+    )
+    lotteries = (
+        "one lottery" if found.lotteries == 1 else f"averages of {found.lotteries:,} lotteries"
+    )
+    return "\n".join(
+        [
+            f"{counted(found.students, 'student')}, {lotteries}, seed {found.seed}",
+            *lines,
+            *(printable(f"{name} is left out: {why}") for name, why in found.left_out.items()),
+        ]
+    )
+
+
+def page(found: Findings, title: str | None) -> str:
+    """Return compare.html."""
+    template = templates().get_template("compare.html")
+    return str(template.render(_context(found), title=title or "Ways to assign students, compared"))
+
+
+def notebook_view(found: Findings) -> str:
+    """Return the chart and the tables, as a fragment of a page."""
+    return str(templates().get_template("compare_body.html").render(_context(found)))
+
+
+def _context(found: Findings) -> dict[str, Any]:
+    def bands(row: Mapping[str, Any]) -> list[float]:
+        early = [row.get(f"rank_{rank}", 0) for rank in (1, 2, 3)]
+        return [*early, found.students - sum(early) - row["unassigned"], row["unassigned"]]
+
+    def ranks(row: Mapping[str, Any]) -> list[float]:
+        counts = [count for name, count in row.items() if name.startswith("rank_")]
+        return [*counts[: _RANKS_SHOWN - 1], *[sum(counts[_RANKS_SHOWN - 1 :])]][: len(counts)]
+
+    first = found.rows[found.rules[0].name]
+    labels = [ordinal(rank) for rank in range(1, len(ranks(first)) + 1)]
+    if f"rank_{_RANKS_SHOWN + 1}" in first:
+        labels[-1] += " or later"
+    return {
+        "found": found,
+        "first": first,
+        "band_names": _BANDS,
+        "bands": {rule: bands(row) for rule, row in found.rows.items()},
+        "rank_names": labels,
+        "some_ranks": lambda start, end: lambda rule: ranks(found.rows[rule])[start:end],
+        "pick": lambda *names: lambda rule: [found.rows[rule][name] for name in names],
+        "with_floors": any(row["floors_missed"] for row in found.rows.values()),
+        "left_out": [(MECHANISMS[name].title, why) for name, why in found.left_out.items()],
+    }

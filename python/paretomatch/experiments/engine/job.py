@@ -1,0 +1,80 @@
+"""What every experiment is: numbered runs, each decided by its number alone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from paretomatch._native import __version__
+from paretomatch._support.settings.run import Progress
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.inputs.policy.parsing import requested_columns
+from paretomatch.model.data import MarketData
+from paretomatch.model.optional_columns import CONSENT, MINIMUM
+
+
+class Job(ABC):
+    """It is pickled once for each worker of a cluster."""
+
+    runs: int
+    seed: int
+    batch: int
+    """Runs per task: about a second's worth. No result depends on it."""
+
+    @abstractmethod
+    def identity(self) -> dict[str, Any]:
+        """Return, as JSON values, all that the results depend on besides the seed."""
+
+    @abstractmethod
+    def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
+        """Do one run on one thread. `heartbeat` may raise to abandon it."""
+
+    @abstractmethod
+    def revisions(self) -> dict[str, int]:
+        """Return the revision of each algorithm that the results depend on."""
+
+    @abstractmethod
+    def libraries(self) -> dict[str, str]:
+        """Return this machine's version of each library that the results depend on."""
+
+    def fingerprint(self) -> dict[str, Any]:
+        """Return what must be equal for an interrupted run to be resumed."""
+        return {
+            "revisions": self.revisions(),
+            "libraries": self.libraries(),
+            "seed": self.seed,
+            "runs": self.runs,
+            **self.identity(),
+        }
+
+
+def run_batch(
+    job: Job,
+    numbers: range,
+    version: str,
+    heartbeat: Progress | None = None,
+    libraries: Mapping[str, str] | None = None,
+) -> Tally:
+    """Do some runs, wherever this is called, if it has these versions."""
+    installed = {"paretomatch": __version__, **job.libraries()}
+    for name, needed in {"paretomatch": version, **(libraries or {})}.items():
+        if installed[name] != needed:
+            raise RuntimeError(f"a worker has {name} {installed[name]}, but {needed} is needed")
+    tally = Tally()
+    for number in numbers:
+        if heartbeat is not None:
+            heartbeat(0, 0)
+        job.run(number, tally, heartbeat)
+    return tally
+
+
+def bare(data: MarketData) -> MarketData:
+    """Return a market without its input and names, which would be sent to every worker in vain."""
+    used = requested_columns(data.rules.policy) if data.rules else []
+    kept = (*used, "type", CONSENT.name, MINIMUM.name)
+    records = {
+        table: {name: column for name, column in columns.items() if name in kept}
+        for table, columns in data.records.items()
+    }
+    rules = data.rules and replace(data.rules, qualifying=None)
+    return replace(data, as_read=None, reread=None, records=records, rules=rules)

@@ -1,0 +1,1 @@
+"""One market under many lotteries, and under other scenarios."""

@@ -1,0 +1,127 @@
+"""What `simulate` returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from paretomatch._native import __version__
+from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.options import Settings
+from paretomatch._support.settings.run import SEED
+from paretomatch._support.types import PathLike
+from paretomatch._support.words import counted
+from paretomatch.experiments.engine.tally import Spread, Tally
+from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
+from paretomatch.experiments.simulation.plots import plot_cutoffs, plot_spread
+from paretomatch.experiments.simulation.tables import TABLES
+from paretomatch.experiments.simulation.words import summary_lines
+from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries
+from paretomatch.model.data import Id
+from paretomatch.report.summary import policy_record
+from paretomatch.tabular.formats.output import Sheet
+
+FORMAT_VERSION = 1
+FILES = (*(f"{name}.csv" for name in TABLES), "spread.png", "cutoffs.png", "summary.json")
+
+
+def input_paths(arms: tuple[Arm, ...]) -> set[str]:
+    """Return the files that the scenarios were read from."""
+    return {path for arm in arms for path in arm.data.input_paths}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """Chances and spreads over many lotteries, for the market ("base") and each scenario."""
+
+    lotteries: int
+    _settings: Settings
+    _arms: tuple[Arm, ...]
+    _tally: Tally
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._settings[SEED]
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """Their names, with "base" first."""
+        return tuple(arm.name for arm in self._arms)
+
+    def _index(self, scenario: str) -> int:
+        return self.scenarios.index(one_of("scenario", scenario, self.scenarios))
+
+    def chances(
+        self, student: Id, scenario: str = BASE, *, baseline: bool = False
+    ) -> dict[Id | None, float]:
+        """Return a student's chance of each listed school and of None, by default once improved."""
+        data = self._arms[self._index(scenario)].data
+        own = slice(*data.offsets[data.student_index(student) :][:2])
+        name = f"{'baseline' if baseline else 'improved'} {self._index(scenario)}"
+        counts = self._tally.sums[name][own].tolist()
+        schools = [*(data.schools[each] for each in data.school[own]), None]
+        counts.append(self.lotteries - sum(counts))
+        return {
+            school: count / self.lotteries for school, count in zip(schools, counts, strict=True)
+        }
+
+    def spread(self, measure: str, scenario: str = BASE) -> Spread:
+        """Summarise better_off, places_gained, unassigned or first_choice over the lotteries."""
+        return self._tally.spread(self._index(scenario), one_of("measure", measure, MEASURES))
+
+    def to_frame(self, library: str = "polars", *, table: str = "chances") -> Any:
+        """Return chances, spread or cutoffs as a polars or a pandas frame."""
+        return self._table(one_of("table", table, TABLES)).to_frame(library)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the content of summary.json, which is the same wherever the lotteries ran."""
+        options = self._settings.recorded()
+        del options["threads"], options["time_limit"], options["tie_breaking"], options["fill"]
+        data, read = self._arms[0].data, columns_read(options)
+        return {
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            "libraries": libraries(self._settings[METHOD]),
+            "lotteries": self.lotteries,
+            "students": len(data.students),
+            **{name: options[name] for name in ("method", "objective", "seed")},
+            "options": options | dict(data.read_options),
+            "inputs": dict(data.input_hashes) or {"market": data.content_hash(read)},
+            **policy_record(data),
+            "scenarios": {
+                arm.name: {
+                    "tie_breaking": arm.tie_breaking,
+                    "market": arm.data.content_hash(read),
+                    **policy_record(arm.data),
+                    **{each: self.spread(each, arm.name)._asdict() for each in MEASURES},
+                }
+                for arm in self._arms
+            },
+        }
+
+    def write(self, folder: PathLike) -> None:
+        """Write the three tables, two plots and summary.json."""
+        inputs = input_paths(self._arms)
+        check_destination(folder, FILES, inputs)
+        with staged(folder, inputs) as stage:
+            for name in TABLES:
+                self._table(name).write_csv(stage / f"{name}.csv")
+            plot_spread(self._arms, self._tally, self.lotteries, Path(stage, "spread.png"))
+            plot_cutoffs(self._arms, self._tally, self.lotteries, Path(stage, "cutoffs.png"))
+            write_json(stage / "summary.json", self.summary())
+
+    def __str__(self) -> str:
+        mechanism = self._settings[MECHANISM]
+        heading = (
+            f"{counted(self.lotteries, 'lottery', 'lotteries')}, "
+            f"{f'mechanism {mechanism}, ' * (mechanism != MECHANISM.default)}"
+            f"method {self._settings[METHOD]}, seed {self.seed}"
+        )
+        return "\n".join((heading, *summary_lines(self._arms, self._tally, self.lotteries)))
+
+    def _table(self, name: str) -> Sheet:
+        return TABLES[name](self._arms, self._tally, self.lotteries)
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.lotteries:,} lotteries, seed {self.seed}>"

@@ -1,0 +1,157 @@
+"""One market under many lotteries."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.settings.checks import one_of, whole_number
+from paretomatch._support.settings.options import Settings, keywords_of
+from paretomatch._support.settings.run import SEED, TIME_LIMIT, Progress
+from paretomatch._support.types import NONE, PathLike
+from paretomatch.experiments.engine.job import Job, bare
+from paretomatch.experiments.engine.runner import Folder, finished
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
+from paretomatch.experiments.simulation.result import FILES, Simulation, input_paths
+from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
+from paretomatch.mechanisms.fit import unused
+from paretomatch.mechanisms.registry import (
+    FILL,
+    MECHANISM,
+    METHOD,
+    METHODS,
+    SOLVING,
+    TIE_BREAKING,
+    columns_read,
+    libraries,
+    method_of,
+    revisions,
+    solving_settings,
+)
+from paretomatch.mechanisms.run import run_match
+from paretomatch.model.assignment.sections import Sections
+from paretomatch.model.lottery import TIE_BREAKING_RULES, lottery_number, own_tie_breaking
+from paretomatch.school.market import Market, data_of
+from paretomatch.school.settings import settings_file
+
+
+def simulate(
+    market: Market,
+    lotteries: int,
+    *,
+    method: str | None = None,
+    objective: str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    tie_breaking: str | None = None,
+    scenarios: Sequence[Scenario] | PathLike = (),
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+    restart: bool = False,
+    config: PathLike | None = None,
+    progress: Progress | None = None,
+    mechanism: str | None = None,
+    consent: str | None = None,
+    **parameters: Any,
+) -> Simulation:
+    """Solve a market under fresh lotteries, setting its own numbers aside.
+
+    scenarios: other policies to run on the same lotteries, or a TOML file of them.
+    scheduler: a Dask scheduler's address. The output is the same as on local cores.
+    out: write the results there, and meanwhile save progress, so that calling again resumes.
+    restart: discard the progress saved in `out`.
+    The other arguments are as in `solve`. Lottery k, from 1, is that of
+    `solve(market, seed=lottery_number(seed, k), redraw=True)`.
+    """
+    keywords = keywords_of(SOLVING, locals()) | parameters | {"redraw": True}
+    runs = whole_number("lotteries", lotteries, 1, 10**9)
+    settings = solving_settings(keywords, settings_file(config))
+    if settings[TIME_LIMIT] is not None:
+        raise InputError("a simulation takes no time limit, which would make it unrepeatable")
+    if settings[FILL]:
+        raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
+    arms = _arms(market, settings, scenarios)
+    warn(dict.fromkeys(each for arm in arms for each in unused(arm.data, settings)))
+
+    def make(settings: Settings) -> Job:
+        return _Lotteries(arms, settings, runs)
+
+    folder = None if out is None else Folder(out, "simulate", restart, FILES, input_paths(arms))
+    with finished(make, settings, scheduler, progress, folder) as (settings, tally):
+        simulation = Simulation(runs, settings, arms, tally)
+        if out is not None:
+            simulation.write(out)
+    return simulation
+
+
+def _arms(
+    market: Market, settings: Settings, scenarios: Sequence[Scenario] | PathLike
+) -> tuple[Arm, ...]:
+    listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
+    if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
+        raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
+    data = data_of(market)
+    arms = [Arm(BASE, data, settings[TIE_BREAKING] or own_tie_breaking(data))]
+    for scenario in listed:
+        if str(scenario.name) in (arm.name for arm in arms):
+            raise InputError(
+                f"two scenarios are named {scenario.name!r}; the market as given is {BASE!r}"
+            )
+        rule = scenario.tie_breaking or arms[0].tie_breaking
+        rule = one_of(f"tie_breaking of scenario {scenario.name}", rule, TIE_BREAKING_RULES)
+        arms.append(Arm(str(scenario.name), data_of(scenario.apply(market)), rule))
+    return tuple(arm._replace(data=bare(arm.data)) for arm in arms)
+
+
+class _Lotteries(Job):
+    def __init__(self, arms: tuple[Arm, ...], settings: Settings, runs: int) -> None:
+        self.arms, self.settings, self.runs, self.seed = arms, settings, runs, settings[SEED]
+        size = len(arms) * (len(arms[0].data.school) + 5000)
+        self.batch = max((1_000_000 if METHODS[settings[METHOD]].quick else 50_000) // size, 1)
+
+    @cached_property
+    def _sections(self) -> list[Sections]:
+        return [Sections(arm.data) for arm in self.arms]
+
+    @cached_property
+    def _hashes(self) -> list[str]:
+        return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
+
+    def revisions(self) -> dict[str, int]:
+        method = method_of(self.settings)
+        return revisions(mechanism=self.settings[MECHANISM]) | {method.name: method.revision}
+
+    def libraries(self) -> dict[str, str]:
+        return libraries(self.settings[METHOD])
+
+    def identity(self) -> dict[str, Any]:
+        arms = [
+            (arm.name, arm.tie_breaking, each)
+            for arm, each in zip(self.arms, self._hashes, strict=True)
+        ]
+        options = self.settings.recorded()
+        # The revisions name the mechanism, and a checkpoint of release 0.1.0 has no such option.
+        del options["threads"], options["fill"], options["mechanism"]
+        return options | {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
+
+    def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
+        seed = lottery_number(self.seed, number + 1)
+        first: dict[str, int] = {}
+        for index, (arm, sections) in enumerate(zip(self.arms, self._sections, strict=True)):
+            settings = self.settings.updated(seed=seed, threads=1, tie_breaking=arm.tie_breaking)
+            outcome = run_match(arm.data, settings, None, heartbeat)
+            for name, seats in (("baseline", outcome.baseline), ("improved", outcome.seats)):
+                held = outcome.verdict.settled.origin(seats)
+                tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
+            for measure, count in MEASURES.items():
+                value = count(outcome)
+                tally.observe((index, measure), value)
+                tally.observe((index, measure, "change"), value - first.setdefault(measure, value))
+            if outcome.data is not arm.data:
+                sections = outcome.sections
+            filled = sections.filled(outcome.verdict).tolist()
+            for section, last in enumerate(sections.last_admitted(outcome.verdict).tolist()):
+                tally.observe((index, "last", section), last)
+                tally.observe((index, "filled", section), filled[section])

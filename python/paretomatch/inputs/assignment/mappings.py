@@ -1,0 +1,127 @@
+"""A user's assignment as each student's school and reserve."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem, Problems, suggestion
+from paretomatch._support.frozen import FrozenDict
+from paretomatch._support.types import NONE, Indices, PathLike
+from paretomatch.inputs.assignment.given import Given, Origin
+from paretomatch.model.assignment.verdict import Placement
+from paretomatch.model.data import Id, MarketData, ids_at
+from paretomatch.model.policy.later_round import Leaver
+from paretomatch.model.policy.stated import OPEN
+
+Assignment = Mapping[Any, Any] | PathLike
+"""A mapping from student to None, a school or (school, reserve); or the path of such a table."""
+
+
+class Schools(FrozenDict[Id, Id | None]):
+    """Each student's school, or None. It also knows what a result's files would, for `check`."""
+
+    reserves: Mapping[Id, str | None] = FrozenDict()
+    placed: frozenset[Id] = frozenset()
+    previous: "Schools | None" = None
+    origin = Origin()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *super().__reduce__(), self.__dict__
+
+
+def named(data: MarketData, placement: Placement) -> Schools:
+    """Return an assignment by ids."""
+
+    def by_student(names: tuple[Any, ...], indices: Indices) -> Iterable[tuple[Id, Any]]:
+        found = np.array((*names, None), dtype=object).take(indices)
+        return zip(data.students, found.tolist(), strict=True)
+
+    schools = Schools(by_student(data.schools, placement.schools))
+    if data.rules is not None and placement.reserves is not None:
+        schools.reserves = FrozenDict(
+            by_student(data.rules.policy.reserve_names, placement.reserves)
+        )
+    if placement.placed is not None:
+        schools.placed = frozenset(ids_at(data.students, np.flatnonzero(placement.placed)))
+    return schools
+
+
+def origin_of(data: MarketData, assignment: Assignment) -> Origin:
+    """Return what is known of how an assignment came about."""
+    if isinstance(assignment, str | os.PathLike):
+        from paretomatch.inputs.assignment.tables import origin_of_file
+
+        return origin_of_file(data, assignment)
+    return assignment.origin if isinstance(assignment, Schools) else Origin()
+
+
+def placement_of(data: MarketData, assignment: Assignment, name: str) -> Placement:
+    """Return an assignment by indices. A student who is left out is unassigned."""
+    return given(
+        data, assignment, name, data.rules.policy.reserve_names if data.rules else ()
+    ).placement
+
+
+def given(
+    data: MarketData,
+    assignment: Assignment,
+    name: str,
+    names: Sequence[str],
+    *,
+    earlier: bool = False,
+) -> Given:
+    """The same with all else that it says. `names` are those of the reserves.
+
+    That of an `earlier` round may have students and reserves that are gone since.
+    """
+    if isinstance(assignment, str | os.PathLike):
+        from paretomatch.inputs.assignment.tables import read_assignment
+
+        return read_assignment(data, assignment, names, earlier=earlier)
+    if not isinstance(assignment, Mapping):
+        kind = type(assignment).__name__
+        raise InputError(
+            f"{name} must be a result, a mapping from student to school or a path, not {kind}"
+        )
+    # By text, so that 7 finds the student whom a table calls "7".
+    students = {text: index for index, text in enumerate(data.student_texts)}
+    schools = {str(school): index for index, school in enumerate(data.school_ids)}
+    strangers = []
+    held = assignment.reserves if isinstance(assignment, Schools) else {}
+    found: dict[int, tuple[int, int]] = {}
+    problems = Problems()
+    for student, value in assignment.items():
+        school, reserve = value if isinstance(value, tuple) and len(value) == 2 else (value, None)
+        if held.get(student) in names:
+            reserve = held[student]
+        index = students.get(str(student))
+        place = NONE if school is None or school != school else schools.get(str(school))
+        if index is None and earlier:
+            strangers.append(Leaver(str(student), None if place == NONE else str(school)))
+        elif index is None:
+            problems.add(Problem(f"unknown student {student!r}", name))
+        elif place is None:
+            near = suggestion(school, schools) if problems.room else ""
+            problems.add(Problem(f"unknown school {school!r}{near}", f"{name}[{student!r}]"))
+        elif reserve is not None and not earlier and reserve not in (names or (OPEN,)):
+            cause = f"unknown reserve {reserve!r}{suggestion(reserve, names)}"
+            problems.add(Problem(cause, f"{name}[{student!r}]"))
+        elif index in found:
+            problems.add(Problem(f"student {student} appears as a number and as text", name))
+        else:
+            found[index] = place, names.index(reserve) if reserve in names else NONE
+    ids, reserves = np.full((2, len(students)), NONE, dtype=np.int32)
+    ids[list(found)], reserves[list(found)] = np.array(list(found.values())).reshape(-1, 2).T
+    rows = data.in_own_grade(ids, slice(None))
+    for index in np.flatnonzero((rows == NONE) & (ids != NONE)).tolist():
+        cause = f"school {data.school_ids[ids[index]]} has no row for the student's grade"
+        problems.add(Problem(cause, f"{name}[{data.students[index]!r}]"))
+    problems.raise_if_any()
+    placed, present = None, np.zeros(len(students), dtype=bool)
+    present[list(found)] = True
+    if isinstance(assignment, Schools) and assignment.placed:
+        placed = np.zeros_like(present)
+        placed[[students[each] for each in map(str, assignment.placed) if each in students]] = True
+    return Given(Placement(rows, reserves if names else None, placed), present, strangers)

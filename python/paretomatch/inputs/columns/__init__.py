@@ -1,0 +1,1 @@
+"""Declares the columns of a market, and what their cells may say."""

@@ -1,0 +1,1 @@
+"""Decides what each table and column of an input is, and records that as a Reading."""

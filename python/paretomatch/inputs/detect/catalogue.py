@@ -1,0 +1,172 @@
+"""The files of a folder or the sheets of a workbook, and which table each is called."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from paretomatch._support.errors import InputError, Problem, suggestion
+from paretomatch.inputs.parse import preflib
+from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, WORKBOOKS, open_table
+from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
+from paretomatch.tabular.layout.headers import folded
+
+_NO_TABLE = re.compile(
+    "read ?me|notes?|instructions|template|results|assignment|cutoffs|waitlists|exchanges"
+    "|rosters|changes|declined|letters"
+)
+_TABLE_WORDS = {
+    "schools": ("schools", "school", "capacities"),
+    "applications": ("applications", "application", "preferences", "choices"),
+    "students": ("students", "student", "pupils", "applicants"),
+    "priorities": ("priorities", "priority"),
+}
+
+
+class Entry(NamedTuple):
+    """A file or a sheet."""
+
+    name: str
+    stem: str
+    """Its name without any suffix."""
+    path: Path | None
+    open: Callable[[Sequence[str]], Source]
+    """Takes the names of the sheet to read, should the file be a workbook."""
+    hidden: bool = False
+
+    @property
+    def is_preflib(self) -> bool:
+        """It holds orders in PrefLib's format, and no table."""
+        return self.path is not None and self.path.suffix.lower() in preflib.SUFFIXES
+
+
+@dataclass
+class Catalogue:
+    """What an input holds. An entry moves from `free` to `chosen` once its table is known."""
+
+    place: str
+    noun: str
+    free: list[Entry] = field(default_factory=list)
+    chosen: dict[str, Entry] = field(default_factory=dict)
+    declined: set[str] = field(default_factory=set)
+    """Tables that the user said there are none of."""
+    is_folder: bool = False
+
+    def take(self, table: str, entry: Entry) -> None:
+        """Note which table an entry is."""
+        self.chosen[table] = entry
+        self.free = [each for each in self.free if each is not entry]
+
+    def open(self, table: str) -> Source:
+        """Return a chosen table, unread."""
+        return self.chosen[table].open(_TABLE_WORDS[table])
+
+    def candidates(self) -> list[Entry]:
+        """Return the free entries that could be input, with a workbook as its sheets."""
+        found = []
+        for entry in self.free:
+            sheets: list[Entry] = []
+            if self.is_folder and entry.name.lower().endswith(WORKBOOKS) and entry.path:
+                with suppress(InputError, OSError):
+                    sheets = _sheets(entry.path, f"{entry.name}, sheet ")
+            if not _NO_TABLE.fullmatch(folded(entry.stem)):
+                found += sheets if len(sheets) > 1 else [entry]
+        taken = {entry.name for entry in self.chosen.values()}
+        return [e for e in found if e.name not in taken and not _NO_TABLE.fullmatch(folded(e.stem))]
+
+
+def _sheets(path: Path, prefix: str = "") -> list[Entry]:
+    def opened(title: str, words: Sequence[str]) -> Source:
+        return Sheet(path, title)
+
+    hidden = hidden_sheets(path)
+    return [
+        Entry(prefix + title, title, path, partial(opened, title), title in hidden)
+        for title in sheet_names(path)
+    ]
+
+
+def file_entry(path: Path, stem: str) -> Entry:
+    """Return a file as an entry."""
+    return Entry(path.name, stem, path, partial(open_table, path))
+
+
+def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalogue:
+    """Return the tables that have a telling name; `files` names any that are called otherwise.
+
+    With `lone_file`, one file of lists is enough.
+    """
+    for table in files.keys() - _TABLE_WORDS.keys():
+        raise InputError(f"there is no table {table!r}{suggestion(table, _TABLE_WORDS)}")
+    if path.is_dir():
+        found = [
+            file_entry(each, each.stem)
+            for each in sorted(path.iterdir())
+            if each.suffix.lower() in (*SUFFIXES, *preflib.SUFFIXES)
+            if not each.name.startswith((".", "~$"))
+        ]
+        books = [each for each in found if each.name.lower().endswith(WORKBOOKS)]
+        has_schools = any(_names(each.stem, "schools", exactly=False) for each in found)
+        if len(books) == 1 and (len(found) == 1 or not (has_schools or files)):
+            with suppress(InputError) if len(found) > 1 else nullcontext():
+                book = find_tables(path / books[0].name, files, lone_file)
+                if len(found) == 1 or "schools" in book.chosen:
+                    return book
+        given = [name for name in files.values() if name and (path / name).is_file()]
+        found = [each for each in found if each.name not in given]
+        found += [file_entry(path / name, "")._replace(name=name) for name in dict.fromkeys(given)]
+        catalogue = Catalogue(str(path), "file", found, is_folder=True)
+    elif path.suffix.lower() in WORKBOOKS:
+        catalogue = Catalogue(path.name, "sheet", _sheets(path))
+    elif lone_file:
+        return Catalogue(str(path), "file", chosen={"applications": file_entry(path, path.stem)})
+    else:
+        cause = "give the folder that holds the tables, or one .xlsx workbook"
+        raise InputError([Problem(f"{cause}; a file of lists alone needs --capacity N", str(path))])
+    _choose(catalogue, files)
+    return catalogue
+
+
+def _names(stem: str, table: str, exactly: bool) -> bool:
+    """Whether a name is the table's; if not `exactly`, 'Schools 2027' and 'Data - Schools' are."""
+    name = re.sub(r"\.(csv|tsv)$", "", folded(stem))
+    if exactly:
+        return name in _TABLE_WORDS[table]
+    words = [word for word in re.findall(r"[^\W\d]+", name) if word not in ("school", "student")]
+    return [each for each, own in _TABLE_WORDS.items() if set(own) & set(words)] == [table]
+
+
+def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
+    entries, problems = catalogue.free, []
+    free = [each for each in entries if each.name not in given.values()]
+    for table in _TABLE_WORDS:
+        if table in given:
+            found = [each for each in entries if each.name == given[table]]
+            found = found or [each for each in entries if folded(each.name) == folded(given[table])]
+            if not given[table]:
+                catalogue.declined.add(table)
+            elif not found:
+                here = ", ".join(each.name for each in entries[:20]) or "none"
+                noun = catalogue.noun
+                problems.append(
+                    f"has no {noun} {given[table]!r} for {table}; the {noun}s here are {here}"
+                )
+        else:
+            tables = [each for each in free if not each.is_preflib]
+            found = [each for each in tables if folded(each.stem) == table]
+            found = found or [each for each in tables if _names(each.stem, table, True)]
+            found = found or [each for each in tables if _names(each.stem, table, False)]
+            # A spreadsheet that cannot be read often lies beside its own export.
+            found = [each for each in found if not each.name.lower().endswith(UNREADABLE)] or found
+            found = [each for each in found if not each.hidden] or found
+        if len(found) > 1:
+            both = " and ".join(each.name for each in found)
+            problems.append(f"{both} could each be {table}; choose with --file {table}=NAME")
+        elif found:
+            catalogue.take(table, found[0])
+    if problems:
+        raise InputError([Problem(cause, catalogue.place) for cause in problems])

@@ -1,0 +1,1 @@
+"""Builds a market from Python dictionaries and arrays."""

@@ -1,0 +1,235 @@
+"""What applications carry besides their rank: priority, eligibility, type and lottery number."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.arrays import Coded, counts
+from paretomatch._support.errors import Problem
+from paretomatch._support.types import NONE, Indices
+from paretomatch.inputs.columns.declared import ELIGIBLE, INPUT_COLUMNS, LOTTERY
+from paretomatch.inputs.parse.lists import Lists, pair_keys
+from paretomatch.inputs.parse.student_types import Kinds
+from paretomatch.tabular.layout.unread import not_applied
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.values.ids import Register, repeats
+from paretomatch.tabular.values.numbers import holds_only_words
+
+Arguments = dict[str, Any]
+"""Keyword arguments of `assemble`."""
+
+
+class ByStudent(NamedTuple):
+    """A table with a row per student."""
+
+    table: Table
+    student: Indices
+    """Each row's index, or NONE."""
+
+
+def _own_column(tables: Sequence[ByStudent], name: str, log: Log) -> tuple[Column | None, Indices]:
+    """Return the column that says something of each student, and the student of each row."""
+    found = [
+        (each.table.columns[name], each.student) for each in tables if name in each.table.columns
+    ]
+    for column, _ in found[1:]:
+        cause = f"the {name} is given both here and in {found[0][0].file}; keep one"
+        log.problems.add(Problem(cause, column.file, column=column.header))
+    return found[0] if found else (None, np.zeros(0, dtype=np.int32))
+
+
+def _column(table: Table | None, *names: str) -> Column | None:
+    return next((table.columns[n] for n in names if table and n in table.columns), None)
+
+
+class Joined(NamedTuple):
+    """A table of priorities, and its row for each application or NONE."""
+
+    table: Table
+    row: Indices
+    keys: NDArray[np.int64]
+    """By row, its student and school as one number."""
+
+
+def join(lists: Lists, table: Table, students: Register, schools: Register, log: Log) -> Joined:
+    """Find each application in a table of priorities."""
+    ids, names = table.columns["student"], table.columns["school"]
+    student, school = students.find(ids, log, ()), schools.find(names, log, ())
+    log.fault(ids, student == NONE, "the student is missing")
+    log.fault(names, school == NONE, "the school is missing")
+    known = (student >= 0) & (school >= 0)
+    table, keys = table.take(known), pair_keys(student, school)[known]
+    wanted, order = pair_keys(lists.applicant, lists.school), np.argsort(keys)
+    if not len(keys):
+        return Joined(table, np.full(len(wanted), NONE, dtype=np.int32), keys)
+    row = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    return Joined(table, np.where(keys[row] == wanted, row, NONE).astype(np.int32), keys)
+
+
+def _claims(table: Table | None, ranked: bool, log: Log) -> Arguments:
+    """Return a table's priorities and eligibility by row."""
+    found: Arguments = {}
+    if ranked and table is not None and (column := _column(table, "priority", "score")):
+        kind = found["priority_kind"] = "score" if "score" in table.columns else "priority"
+        found["priority"] = INPUT_COLUMNS[kind].parse(column, log)
+    if column := _column(table, "eligible"):
+        found["eligible"] = ELIGIBLE.parse(column, log)
+    return found
+
+
+def has_priorities(found: Arguments) -> bool:
+    """Whether any application has a priority."""
+    return "priority" in found and not found["priority"].all_nan()
+
+
+def read_claims(
+    lists: Lists,
+    joined: Joined | None,
+    by_student: Sequence[ByStudent],
+    count: int,
+    ranked: bool,
+    log: Log,
+) -> Arguments:
+    """Return eligibility and, if the tables' own count as `ranked` says, priorities.
+
+    A student's own priority holds at every school.
+    """
+    found = _claims(lists.table, ranked, log)
+    if joined is not None:
+        found = _with_joined(found, joined, ranked, log)
+    own = [
+        (kind, column, each.student)
+        for each in (by_student if ranked else ())
+        for kind in ("priority", "score")
+        if (column := each.table.columns.get(kind)) and _ranks_students(column, log)
+    ]
+    if has_priorities(found):
+        for _, column, _ in own:
+            not_applied(column.header, column.file, "the applications have their own", log)
+    elif len(own) > 1:
+        both = " and ".join(f"{column.header!r} in {column.file}" for _, column, _ in own)
+        log.problems.add(
+            f"{both} each rank the students; ignore one, as with --column {own[1][0]}="
+        )
+    elif own:
+        kind, column, index = own[0]
+        values, known = np.full(count + 1, np.nan), log.problems.count
+        values[index] = INPUT_COLUMNS[kind].parse(column, log).whole()
+        if log.problems.count > known:
+            cause = f"ranks the students; if it should not, pass --column {kind}="
+            log.problems.add(Problem(cause, column.file, column=column.header))
+        found |= {"priority": Coded(values, lists.applicant), "priority_kind": kind}
+        found["student_priority"] = values[:-1]
+    return found
+
+
+def _ranks_students(column: Column, log: Log) -> bool:
+    if words := holds_only_words(column):
+        not_applied(column.header, column.file, "to rank the students, it needs numbers", log)
+    return not words and bool(column.filled().any())
+
+
+def _with_joined(found: Arguments, joined: Joined, ranked: bool, log: Log) -> Arguments:
+    table, listed = joined.table, _claims(joined.table, ranked, log)
+    if table.columns.keys() <= {"student", "school"}:
+        cause = "no column priority or score; name it with --column priority=HEADER"
+        log.problems.add(Problem(cause, table.file))
+    if not len(joined.keys):
+        return found
+    repeated, first = repeats(joined.keys)
+    for name, headers in (("priority", ("priority", "score")), ("eligible", ("eligible",))):
+        column = _column(table, *headers)
+        if column is None or name not in listed:
+            continue
+        if name in found and (name == "eligible" or has_priorities(found)):
+            cause = f"{name} is given both here and in the applications; keep one"
+            log.problems.add(Problem(cause, table.file, column=column.header))
+        values = listed.pop(name)
+        if repeated.any():
+            by_row = values.whole() if name == "priority" else values
+            _refuse_conflicts(column, by_row, repeated, first, "the same application", log)
+        if name == "priority":
+            codes = np.append(values.codes, np.int32(len(values.values)))[joined.row]
+            found[name] = Coded(np.append(values.values, np.nan), codes)
+        else:
+            found[name] = np.append(values, True)[joined.row]
+    return found | listed
+
+
+def _refuse_conflicts(
+    column: Column, values: NDArray[Any], copies: Mask, first: NDArray[Any], what: str, log: Log
+) -> None:
+    both_blank = (values != values) & (values[first] != values[first])
+    differs = copies & (values != values[first]) & ~both_blank
+    log.fault(column, differs, lambda i: f"differs from {what} in row {column.rows[first[i]]}")
+
+
+def _per_student(values: NDArray[Any], given: Mask, owner: Indices, count: int) -> tuple[Any, Mask]:
+    """Return one of each student's values, and who has any."""
+    own, has = np.zeros(count, dtype=values.dtype), np.zeros(count, dtype=bool)
+    own[owner[given]], has[owner[given]] = values[given], True
+    return own, has
+
+
+def read_types(
+    by_student: Sequence[ByStudent], rows: Lists, lists: Lists, count: int, kinds: Kinds
+) -> Arguments:
+    """Return types per student, or per application if any student's depends on the school."""
+    own, typed = np.zeros(count, dtype=np.int32), np.zeros(count, dtype=bool)
+    column, index = _own_column(by_student, "type", kinds.log)
+    if column:
+        values = kinds.read(column)
+        own, typed = _per_student(values, (values != NONE) & (index != NONE), index, count)
+    column = _column(rows.table, "type")
+    if column is None:
+        return {"student_type": own}
+    by_text = np.zeros(len(column.texts), dtype=np.int32)
+    by_text[column.codes] = kinds.read(column)
+    listless = counts(lists.applicant, count) == 0
+    stated = by_text[column.codes]
+    any_type, _ = _per_student(stated, stated != NONE, rows.applicant, count)
+    kept = _column(lists.table, "type")
+    assert kept is not None
+    values = by_text[kept.codes]
+    blank = values == NONE
+    if not typed.any():
+        kinds.note_partial(kept, blank & (any_type[lists.applicant] != 0))
+    values[blank] = own[lists.applicant[blank]]
+    own = np.where(listless & ~typed, any_type, own)
+    own[lists.applicant] = values
+    if (own[lists.applicant] == values).all():
+        return {"student_type": own}
+    return {"application_type": values}
+
+
+def read_lottery(by_student: Sequence[ByStudent], lists: Lists, count: int, log: Log) -> Arguments:
+    """Return numbers per student, or per application if any student's depends on the school."""
+    missing = "the lottery number is missing; give everyone one, or nobody"
+    own = None
+    column, index = _own_column(by_student, "lottery", log)
+    if column:
+        values, blank = LOTTERY.parse(column, log)
+        if not blank.all():
+            # A student with no list is in no draw.
+            applied = np.append(counts(lists.applicant, count) > 0, False)
+            log.fault(column, blank & applied[index], missing)
+            own, has = _per_student(values, ~blank & (index != NONE), index, count)
+            own[~has] = np.nan if own.dtype != object else 0
+    if column := _column(lists.table, "lottery"):
+        values, blank = LOTTERY.parse(column, log)
+        valid = ~blank & (values == values)
+        if own is not None:
+            theirs = own[lists.applicant]
+            differs = valid & (values != theirs) & (theirs == theirs)
+            log.fault(column, differs, "differs from the student's number in the students table")
+        elif not blank.all():
+            own, has = _per_student(values, valid, lists.applicant, count)
+            if (valid & (own[lists.applicant] != values)).any():
+                log.fault(column, blank, missing)
+                return {"application_lottery": values}
+            log.fault(column, blank & ~has[lists.applicant], missing)
+            own[~has] = np.nan if own.dtype != object else 0
+    return {"student_lottery": own}

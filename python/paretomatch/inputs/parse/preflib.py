@@ -1,0 +1,122 @@
+"""Strict orders in PrefLib's formats .soc and .soi. Its voters become students 1, 2 and so on."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.model.data import size_fault
+from paretomatch.tabular.formats.encoding import decode
+from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import Column, Table
+
+SUFFIXES = (".soc", ".soi", ".toc", ".toi")
+_ORDER = re.compile(r"([0-9]{1,18}) ?[:,] ?((?:[0-9]{1,9} ?(?:, ?|$))*+)")
+
+
+class Orders:
+    """One file. Each line is a count of voters and their order of numbered alternatives."""
+
+    def __init__(self, path: Path, log: Log) -> None:
+        self.name = path.name
+        self.names: dict[str, str] = {}
+        self._orders: list[tuple[int, int, list[str]]] = []
+        """Each with its row and count."""
+        lines = [
+            " ".join(line.split())
+            for line in decode(path.read_bytes(), path.name, log).splitlines()
+        ]
+        first, voters = self._read_head(lines)
+        for row, line in enumerate(lines[first:], first + 1):
+            if line and not line.startswith("#"):
+                self._orders.append((row, *self._order(line, row)))
+        count = sum(count for _, count, _ in self._orders)
+        if voters not in (None, count):
+            raise self._refuse(f"says that it has {voters:,} voters, but has {count:,}")
+        applications = sum(count * len(order) for _, count, order in self._orders)
+        if too_large := size_fault(count, len(self.names), applications):
+            raise self._refuse(too_large)
+
+    def _refuse(self, cause: str, row: int | None = None) -> InputError:
+        return InputError([Problem(cause, self.name, row)])
+
+    def _read_head(self, lines: list[str]) -> tuple[int, int | None]:
+        """Note the names. Return the index of the first line after them, and the voters stated."""
+        if lines and re.fullmatch(r"[0-9]{1,9}", lines[0]):
+            # The older layout: a count, the names, then a line of totals.
+            end = int(lines[0]) + 1
+            for line in lines[1:end]:
+                number, _, name = line.partition(",")
+                self.names[number.strip()] = name.strip()
+            totals = re.fullmatch(r"[0-9]+, ?([0-9]{1,18}), ?[0-9]+", "".join(lines[end : end + 1]))
+            if not totals:
+                raise self._refuse("is not in a PrefLib format: the totals are missing", end + 1)
+            return end + 1, int(totals[1])
+        voters = None
+        for line in lines:
+            if named := re.fullmatch(r"# ?ALTERNATIVE NAME ([0-9]{1,9}) ?: ?(.+)", line):
+                self.names[named[1]] = named[2]
+            elif stated := re.fullmatch(r"# ?NUMBER VOTERS ?: ?([0-9]{1,18})", line):
+                voters = int(stated[1])
+        return 0, voters
+
+    def _order(self, line: str, row: int) -> tuple[int, list[str]]:
+        if re.search(r"\{[^{},]*+,", line):
+            raise self._refuse("has a tie, but a student's list must be strict", row)
+        if not (found := _ORDER.fullmatch(re.sub(r"[{}]", "", line))):
+            cause = f"{shortened(line)!r} is not a count and an order, such as '2: 3,1'"
+            raise self._refuse(cause, row)
+        return int(found[1]), re.findall(r"[0-9]+", found[2])
+
+    def alternatives(self) -> list[str]:
+        """Return the schools by name, or else by number."""
+        numbers = {**self.names, **dict.fromkeys(n for *_, order in self._orders for n in order)}
+        named = len(set(self.names.values())) == len(numbers)
+        return list(self.names.values() if named else numbers)
+
+    def tables(self, schools: SchoolRegister) -> tuple[Table, Table]:
+        """Return a table of students and one of applications."""
+        listed = [number for *_, order in self._orders for number in order]
+        codes = {number: code for code, number in enumerate(dict.fromkeys(listed))}
+        texts = list(codes)
+        known = [
+            sum(schools.index_of(each) is not None for each in way)
+            for way in (texts, [self.names.get(n, "") for n in texts])
+        ]
+        if known[1] and known[1] >= known[0]:
+            texts = [self.names.get(number, number) for number in texts]
+
+        rows, counts, sizes = (
+            np.array(
+                [(row, count, len(order)) for row, count, order in self._orders], dtype=np.int64
+            )
+            .reshape(-1, 3)
+            .T
+        )
+        line = np.repeat(np.arange(len(rows)), counts)
+        student = np.repeat(np.arange(len(line)), sizes[line])
+        rank = np.arange(len(student)) - (np.cumsum(sizes[line]) - sizes[line])[student]
+        school = np.array([codes[number] for number in listed], dtype=np.int32)
+        school = school[(np.cumsum(sizes) - sizes)[line[student]] + rank]
+        ids = list(map(str, range(1, len(line) + 1)))
+
+        def column(
+            header: str, lines: NDArray[Any], codes: NDArray[Any], texts: list[str]
+        ) -> Column:
+            return Column(
+                self.name, header, rows[lines].astype(np.int32), codes.astype(np.int32), texts, True
+            )
+
+        applications = {
+            "student": column("voter", line[student], student, ids),
+            "school": column("order", line[student], school, texts),
+            "rank": column(
+                "order", line[student], rank, list(map(str, range(sizes.max(initial=0))))
+            ),
+        }
+        voters = column("voter", line, np.arange(len(line)), ids)
+        return Table(self.name, {"student": voters}), Table(self.name, applications)

@@ -1,0 +1,109 @@
+"""The schools table: capacities, floors and ceilings."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import NONE, Indices
+from paretomatch.inputs.columns.bound_headers import bound_header
+from paretomatch.inputs.columns.declared import parse_capacity
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.parse.student_types import Kinds
+from paretomatch.model.bounds import Side, bound_faults, resolved
+from paretomatch.model.data import MAX_CAPACITY, Bound
+from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH
+from paretomatch.tabular.layout.unread import not_applied
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.numbers import parse_numbers
+
+MAX_BOUNDS = 20_000_000
+
+
+def bounded_types(table: Table) -> set[str]:
+    """Return the folded types that have a floor or ceiling column."""
+    return {name.partition("_")[2] for name in table.families}
+
+
+class Schools(NamedTuple):
+    """The table's rows, in which a wrong or repeated one has a capacity of NONE."""
+
+    table: Table
+    register: SchoolRegister
+    row_school: Indices
+    capacity: Indices
+
+    @classmethod
+    def read(cls, table: Table, log: Log, capacity: int | None = None) -> "Schools":
+        """Read ids, names and seats; `capacity` serves the schools that are given none."""
+        ids = table.columns["school"]
+        if "grade" in table.columns:
+            # Whether a school may come twice is only known once the students' grades are.
+            register, index = SchoolRegister.of_mentions("school", ids, log)
+            log.fault(ids, index == NONE, "the school is missing")
+        else:
+            register, index = SchoolRegister.of_rows("school", ids, log)
+        if (names := table.columns.get("school_name")) and names.header != ids.header:
+            given = zip(index.tolist(), map(names.text, range(len(index))), strict=True)
+            register.names = {
+                at: name
+                for at, name in given
+                if at != NONE and 0 < len(name.strip()) <= MAX_CELL_LENGTH
+            }
+        if "capacity" not in table.columns:
+            return cls(table, register, index, np.full(len(index), capacity, dtype=np.int32))
+        column = table.columns["capacity"]
+        if capacity is not None and column.filled().all():
+            log.tell(f"--capacity is not applied: {table.file} gives every school its own")
+        return cls(table, register, index, parse_capacity(column, log, capacity))
+
+    def bounds(self, kinds: Kinds, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
+        """Read floors and ceilings by row, once the students' types are known."""
+        found: dict[Side, dict[int, Bound]] = {"floor": {}, "ceiling": {}}
+        floor_columns = {}
+        if len(self.table.families) * len(self.capacity) > MAX_BOUNDS:
+            cause = f"schools times floor and ceiling columns is past the limit of {MAX_BOUNDS:,}"
+            raise InputError([Problem(cause, self.table.file)])
+        for name, filled in self.table.families.items():
+            (prefix, _, kind), column = name.partition("_"), self.table.whole(filled)
+            side: Side = "floor" if prefix == "floor" else "ceiling"
+            parts = bound_header(column.header)
+            # "Min age" is no floor, unless there are students of type age.
+            if parts and kind not in kinds and not re.search(side, column.header, re.IGNORECASE):
+                not_applied(column.header, column.file, f"no student has type {parts[1]}", log)
+                continue
+            in_percent = bool(parts and parts[2]) or "%" in column.header
+            index = kinds.index(parts[1] if parts and kind not in kinds else kind)
+            found[side][index] = resolved(read_seats(column, in_percent, log), side, self.capacity)
+            if side == "floor":
+                floor_columns[index] = column
+        causes: dict[int, dict[int, str]] = {}
+        for row, index, cause in bound_faults(
+            self.capacity, found["floor"], found["ceiling"], kinds.names()
+        ):
+            causes.setdefault(index, {}).setdefault(row, cause)
+        for index, by_row in causes.items():
+            wrong = np.isin(np.arange(len(self.capacity)), list(by_row))
+            log.fault(floor_columns[index], wrong, by_row.__getitem__)
+        kinds.warn_of_typos({*found["floor"], *found["ceiling"]})
+        return found["floor"], found["ceiling"]
+
+
+def read_seats(column: Column, in_percent: bool, log: Log) -> Bound:
+    """Read a column of seats or percentages."""
+    parsed = parse_numbers(column, log, whole=not in_percent)
+    values, percent = parsed.values, parsed.percent | in_percent
+    given = ~np.isnan(values)
+    bad_share = given & percent & ((values < 0) | (values > 100))
+    log.fault(column, bad_share, "must be from 0% to 100%")
+    if in_percent and 0 < values[given].max(initial=0) <= 1:
+        unsure = given & ~parsed.percent & (values > 0)
+        log.fault(column, unsure, "could be a fraction or a percentage; write it like 20%")
+    bad_count = (
+        given & ~percent & ((values != np.floor(values)) | (values < 0) | (values > MAX_CAPACITY))
+    )
+    log.fault(column, bad_count, "must be a whole number of seats, or a percentage like 20%")
+    seats = np.where(given & ~percent & ~bad_count, values, NONE).astype(np.int32)
+    return Bound(seats, np.where(percent & ~bad_share, values, np.nan))

@@ -1,0 +1,146 @@
+"""Lists from a row per student: in choice columns, in a column per school, or in one cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.arrays import gather, pair_order
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import NONE, Indices
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.detect.questions import NO_CHOICE, answered_rank, means_no_rank, split_list
+from paretomatch.inputs.parse.lists import TWICE, Lists, repeated_pairs
+from paretomatch.model.data import size_fault
+from paretomatch.tabular.formats.raw import refuse_long_cells
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.values.numbers import error_cause
+
+_NO_RANK, _BAD_RANK = -1, -2
+
+
+class Entries(NamedTuple):
+    """An entry for each cell of `columns`, one column after another."""
+
+    columns: Sequence[Column]
+    school: Indices
+    """Negative where a cell is no application."""
+    rank: Indices
+
+    def by_column(self, marked: Mask) -> list[tuple[Column, Mask]]:
+        """Split a mask over the entries into one per column."""
+        ends = np.cumsum([len(column.codes) for column in self.columns])
+        return (
+            list(zip(self.columns, np.split(marked, ends[:-1]), strict=True))
+            if marked.any()
+            else []
+        )
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> Indices:
+    return np.concatenate([np.zeros(0, dtype=np.int32), *parts], dtype=np.int32)
+
+
+def _each(values: Sequence[int], columns: Sequence[Column]) -> Indices:
+    return np.repeat(np.array(values, dtype=np.int32), [len(each.codes) for each in columns])
+
+
+def _check_size(count: int, file: str) -> None:
+    if too_large := size_fault(applications=count):
+        raise InputError([Problem(too_large, file)])
+
+
+def from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: Log) -> Entries:
+    """Read columns that each hold one place of the list."""
+    columns = list(numbered.values())
+    _check_size(sum(len(each.codes) for each in columns), columns[0].file)
+    if absent := sorted(set(range(1, max(numbered))) - set(numbered)):
+        example = f"no choice {absent[0]} in {columns[0].file}"
+        log.note("gaps in the numbering of choice columns", example, len(absent))
+    for column in columns:
+        refuse_long_cells(column, log)
+    school = _joined([schools.find(column, log, NO_CHOICE) for column in columns])
+    return Entries(columns, school, _each(list(numbered), columns))
+
+
+def from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> Entries:
+    """Read a column that holds whole lists."""
+    distinct: dict[str, int] = {}
+    lists = [
+        [distinct.setdefault(part, len(distinct)) for part in split_list(text, schools)]
+        for text in column.texts
+    ]
+    sizes = np.array(list(map(len, lists)), dtype=np.int64)
+    lengths = sizes[column.codes]
+    _check_size(int(lengths.sum()), column.file)
+    rank = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    starts = np.repeat((np.cumsum(sizes) - sizes)[column.codes], lengths)
+    codes = np.array([code for each in lists for code in each], dtype=np.int32)[starts + rank]
+    parts = replace(column, rows=np.repeat(column.rows, lengths), codes=codes, texts=list(distinct))
+    refuse_long_cells(parts, log)
+    return Entries([parts], schools.find(parts, log, NO_CHOICE), rank.astype(np.int32))
+
+
+def _ranks(column: Column, log: Log) -> Indices:
+    def code(text: str) -> int:
+        rank = answered_rank(text)
+        return rank if rank is not None else _NO_RANK if means_no_rank(text) else _BAD_RANK
+
+    ranks: Indices = np.array(list(map(code, column.texts)), dtype=np.int32)[column.codes]
+    cause = "is not a rank such as 2 or 2nd choice, where 1 is best"
+    log.fault(column, ranks == _BAD_RANK, lambda i: error_cause(column.text(i)) or cause, "no rank")
+    return ranks
+
+
+def from_ranks(
+    table: Table, ranked: Mapping[int, Column], schools: SchoolRegister, log: Log
+) -> Entries:
+    """Read a column for each school, by its index."""
+    columns = list(ranked.values())
+    _check_size(sum(len(each.codes) for each in columns), table.file)
+    rank, row = (
+        _joined([_ranks(c, log) for c in columns]),
+        _joined(list(map(table.indices, columns))),
+    )
+    entries = Entries(columns, _each(list(ranked), columns), rank)
+
+    zeros = np.bincount(row[rank == 0], minlength=len(table.rows))[row[rank >= 0]]
+    if len(zeros) and (zeros == 1).all():
+        cause = "could be the first choice or no choice; count from 1, and leave the rest blank"
+        for column, marked in entries.by_column(rank == 0):
+            log.fault(column, marked, cause)
+    else:
+        for column, marked in entries.by_column(rank == 0):
+            log.repair("ranks of 0 read as not chosen", column, marked)
+    given = rank > 0
+    tied = np.zeros_like(given)
+    tied[given] = repeated_pairs(row[given], rank[given])[0]
+    for column, marked in entries.by_column(tied):
+        log.fault(column, marked, lambda _: "the student gave this rank to another school too")
+    if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
+        what = "schools that nobody can list, since no column is headed by them"
+        log.note(what, f"{absent[0]!r} in {table.file}", len(absent))
+    return entries._replace(school=np.where(given, entries.school, NONE))
+
+
+def as_lists(table: Table, entries: Entries, student: Indices, log: Log) -> Lists:
+    """Return the applications; `student` is each row's index."""
+    row = _joined(list(map(table.indices, entries.columns)))
+    used = (entries.school >= 0) & (student != NONE)[row]
+    if used.all():
+        order = pair_order(row)
+    else:
+        order = np.arange(len(row), dtype=np.int32)[used][pair_order(row[used])]
+    owner = gather(student, gather(row, order))
+    lists = Lists(owner, gather(entries.school, order), gather(entries.rank, order))
+    repeated, _ = lists.later_mentions()
+    if not repeated.any():
+        return lists
+    again = np.zeros(len(row), dtype=bool)
+    again[order] = repeated
+    for column, marked in entries.by_column(again):
+        log.repair(TWICE, column, marked)
+    return lists.take(~repeated)

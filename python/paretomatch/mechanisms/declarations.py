@@ -1,0 +1,84 @@
+"""What a mechanism and a method declare."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from paretomatch._native import Start
+from paretomatch._support.settings.options import Option, Settings
+from paretomatch._support.settings.run import Run
+from paretomatch._support.types import Indices
+from paretomatch.model.lottery import Lottery
+from paretomatch.model.optional_columns import OptionalColumn
+from paretomatch.model.outcome import Found
+from paretomatch.model.promises import Promises
+from paretomatch.tabular.table import Mask
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A rule that assigns students, given a market with its lottery."""
+
+    name: str
+    assign: Callable[[Lottery, Run], Indices]
+    title: str
+    description: str
+    """For the help, to follow its name."""
+    rule: str
+    """How it gives out seats, in words for families and boards."""
+    honesty: str
+    """Whether a family can gain by another list than its true one, likewise."""
+    promises: Promises
+    """Only what is stable can be improved."""
+    revision: int
+    """Raise it whenever a seed may give another result, so that no simulation mixes the two."""
+    undefined_for: tuple[str, ...] = ()
+    """Of reserves, guarantees and families, those that it refuses."""
+    columns: tuple[OptionalColumn, ...] = ()
+    uses_priorities: bool = True
+    """If not, it sets floors and ceilings aside too."""
+    by_place_in_list: bool = False
+    """Who gets a seat depends on how high they put the school, so letters count by that."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a method is given."""
+
+    lottery: Lottery
+    baseline: Indices
+    """Seats in the core, as a method's result is."""
+    objective: str
+    settings: Settings
+    run: Run
+    consenting: Mask | None = None
+    """By student, if the method asks for consent."""
+
+    @cached_property
+    def start(self) -> Start:
+        """The baseline in Rust, where the searches are. It must be stable."""
+        return Start(self.lottery.ranked, self.baseline, self.objective)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to improve a baseline."""
+
+    name: str
+    improve: Callable[[Task], Found]
+    description: str
+    promises: Promises
+    revision: int
+    """As for a mechanism. It also rises with that of any method that this one builds on."""
+    earlier: tuple["Method", ...] = ()
+    """Its earlier revisions, with which a simulation that they began is finished."""
+    options: tuple[Option[Any], ...] = ()
+    libraries: tuple[str, ...] = ()
+    """Packages under another version of which a seed may give another result."""
+    quick: bool = False
+    """It takes about as long as the mechanism, so a simulation runs many in one batch."""
+    search_note: str = ""
+    """What the report says of the search. `{until}` is left out if that was cut short."""
+    fitness_note: str = ""
+    """If the search has generations: what their fitness means. `{gain}` names the objective."""

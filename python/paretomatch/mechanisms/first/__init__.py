@@ -1,0 +1,1 @@
+"""The mechanisms, which make the first assignment."""

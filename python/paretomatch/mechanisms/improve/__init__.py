@@ -1,0 +1,1 @@
+"""The methods, which improve a stable assignment."""

@@ -1,0 +1,34 @@
+"""Method `consent`: after `hybrid`, the exchanges that only consenting families could object to."""
+
+from paretomatch._native import Start
+from paretomatch._support.settings.options import Option, choice
+from paretomatch.mechanisms.declarations import Method, Task
+from paretomatch.mechanisms.improve.hybrid import HYBRID
+from paretomatch.model.optional_columns import CONSENT_SOURCES
+from paretomatch.model.outcome import Found
+
+CONSENT_SOURCE: Option[str | None] = Option(
+    "consent",
+    choice(CONSENT_SOURCES),
+    "Which families agree to waive a claim that could never get them the seat.",
+    default_words="the students' column consent",
+)
+
+
+def _improve(task: Task) -> Found:
+    assert task.consenting is not None
+    stable = HYBRID.improve(task)
+    seats = Start(task.lottery.ranked, stable.seats, task.objective).consent(task.consenting)
+    # A proof or a bound is about stable assignments, and this need not be one.
+    return Found(seats, stable.history, stable.stopped_by)
+
+
+BY_CONSENT = Method(
+    name="consent",
+    improve=_improve,
+    description="helps even under strict priorities, where families agree to waive a claim",
+    promises=HYBRID.promises._replace(stable=False, student_optimal=False),
+    revision=1,
+    options=(*HYBRID.options, CONSENT_SOURCE),
+    fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
+)

@@ -1,0 +1,73 @@
+"""Method `exact`: `hybrid` with more branching, and then an integer program."""
+
+import math
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from paretomatch.mechanisms.declarations import Method, Task
+from paretomatch.mechanisms.improve.hybrid import HYBRID, Gains, search
+from paretomatch.model.outcome import Found
+
+# Gains in finer fractions than this are scaled down to suit the solver's tolerances.
+_FINEST_UNIT = 1_000_000
+_TOLERANCE = 1e-6
+# Where branching can give the proof at all, it is far quicker than HiGHS.
+_MORE_BRANCHING = 10
+
+
+def _improve(task: Task, branching: float | None = _MORE_BRANCHING) -> Found:
+    """Return the best stable improvement with its proof, or else the best known with a bound."""
+    run = task.run
+    deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
+    found, gains = search(task, branching)
+    if found.stopped_by is None and np.array_equal(found.seats, task.baseline):
+        return found._replace(proven=True)
+    if found.stopped_by is None and gains.bound != gains.found:
+        found, gains = _with_highs(task, found, gains, deadline)
+    return gains.onto(found, task.objective)
+
+
+def _with_highs(
+    task: Task, found: Found, known: Gains, deadline: float | None
+) -> tuple[Found, Gains]:
+    from paretomatch.mechanisms.improve.highs import Model, maximise
+
+    start, untimed = task.start, replace(task.run, time_limit=None)
+    program, stopped_by = start.program(untimed, found.seats)
+    if stopped_by:
+        return found._replace(stopped_by=stopped_by), known
+    gains, incumbent = program.columns()
+    scale = max(known.unit / _FINEST_UNIT, 1) if task.objective == "utility" else 1
+    rows = *program.matrix(), *program.row_bounds()
+    model = Model(gains / scale, incumbent, program.first_indicator, *rows)
+    state, stopped_by = maximise(model, deadline, task.run.progress)
+
+    best, bound, value = known.found, known.bound, int(gains[state.solution].sum())
+    if bound is not None and value > bound:
+        raise RuntimeError("HiGHS found more than the bound allows; please report this bug")
+    if value > best:
+        seats, _, interrupted = start.finish(untimed, program.seats(state.solution))
+        found, best, stopped_by = found._replace(seats=seats), value, interrupted or stopped_by
+    if state.optimal and value < best - scale:
+        raise RuntimeError("HiGHS called a worse result optimal; please report this bug")
+    if state.optimal:
+        bound = best
+    elif best <= (reported := state.bound * scale * (1 + _TOLERANCE)) < (bound or math.inf):
+        bound = math.floor(reported)
+    return found._replace(stopped_by=stopped_by), Gains(best, bound, known.unit)
+
+
+_WITHOUT_BRANCHING = Method(
+    name="exact",
+    improve=partial(_improve, branching=None),
+    description="goes on until the greatest gain is proven, for a match that you must defend",
+    promises=HYBRID.promises,
+    revision=1,
+    options=HYBRID.options,
+    libraries=("highspy",),
+    fitness_note=f"{HYBRID.fitness_note} The integer program started from its best result.",
+)
+EXACT = replace(_WITHOUT_BRANCHING, improve=_improve, revision=2, earlier=(_WITHOUT_BRANCHING,))

@@ -1,0 +1,52 @@
+"""Method `hybrid`: branching for a proof, and else a genetic algorithm that steers the rounds."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from paretomatch._support.settings.run import EFFORT, SEED
+from paretomatch.mechanisms.declarations import Method, Task
+from paretomatch.model.outcome import Found
+from paretomatch.model.promises import STABLE_IMPROVEMENT
+
+
+class Gains(NamedTuple):
+    """In whole numbers, of which `unit` stands for one of whatever the objective counts."""
+
+    found: int
+    bound: int | None
+    unit: int
+
+    def onto(self, found: Found, objective: str) -> Found:
+        """Return a result with this proof or bound."""
+        if self.bound is None:
+            return found
+        # A student is worth more than all places together, so whole units count students.
+        bound = self.bound / self.unit if objective == "utility" else self.bound // self.unit
+        return found._replace(proven=self.bound <= self.found, bound=bound)
+
+
+def search(task: Task, branching: float | None) -> tuple[Found, Gains]:
+    """`branching` multiplies the effort for a proof. With None, not even a bound is sought."""
+    effort = task.settings[EFFORT]
+    proof = None if branching is None else branching * effort
+    found, gains = task.start.hybrid(task.run, effort, proof, task.settings[SEED])
+    return Found(*found), Gains(*gains)
+
+
+def _improve(task: Task, branching: float | None = 1) -> Found:
+    found, gains = search(task, branching)
+    return gains.onto(found, task.objective)
+
+
+_WITHOUT_PROOF = Method(
+    name="hybrid",
+    improve=partial(_improve, branching=None),
+    description="suits most matches: up to the size of a city it nearly always proves the greatest "
+    "gain, and it always bounds it",
+    promises=STABLE_IMPROVEMENT._replace(student_optimal=True),
+    revision=1,
+    options=(EFFORT,),
+    fitness_note="Fitness is the gain in {gain}.",
+)
+HYBRID = replace(_WITHOUT_PROOF, improve=_improve, revision=2, earlier=(_WITHOUT_PROOF,))

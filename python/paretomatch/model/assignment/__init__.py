@@ -1,0 +1,1 @@
+"""An assignment of students to schools, and what is checked and counted in one."""

@@ -1,0 +1,67 @@
+"""Free seats, and how students who are owed one are fitted into them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.pools import places_within
+from paretomatch.model.assignment.siblings import given_to_sibling
+from paretomatch.model.data import MarketData
+from paretomatch.model.policy.stated import NO_POLICY, Policy
+
+Room = NDArray[np.int64]
+"""Free seats, by school and then reserve."""
+
+
+def policy_of(data: MarketData) -> Policy:
+    """Return a market's policy; without one, it has the reserve `open` alone."""
+    return NO_POLICY if data.rules is None else data.rules.policy
+
+
+def room_left(data: MarketData, schools: Indices, reserves: Indices | None) -> Room:
+    """Return the seats that an assignment leaves free."""
+    seats = data.capacity[:, None] if data.rules is None else data.rules.seats
+    reserves = np.zeros_like(schools) if reserves is None else reserves
+    within = (schools != NONE) & (reserves < seats.shape[1])
+    taken = np.bincount((schools * seats.shape[1] + reserves)[within], minlength=seats.size)
+    return np.asarray(seats - taken.reshape(seats.shape), dtype=np.int64).clip(min=0)
+
+
+class Fitting:
+    """Gives students seats at schools that are decided already. Earlier students come first."""
+
+    def __init__(self, room: Room, schools: Indices) -> None:
+        self.room, self.schools = room.copy(), schools
+        self.reserves = np.full(len(schools), NONE, dtype=np.int32)
+
+    def seat(self, wanted: Callable[[int], Any], order: Any = None) -> None:
+        """Reserve by reserve, seat those who have no seat yet and for whom it is `wanted`."""
+        for reserve in range(self.room.shape[1]) if order is None else order:
+            rows = np.flatnonzero((self.reserves == NONE) & wanted(reserve))
+            rows = rows[np.argsort(self.schools[rows], kind="stable")]
+            rows = rows[places_within(self.schools[rows]) < self.room[self.schools[rows], reserve]]
+            self.reserves[rows] = reserve
+            self.room[:, reserve] -= np.bincount(self.schools[rows], minlength=len(self.room))
+
+
+def placing_order(policy: Policy) -> list[int]:
+    """Return the reserves that a placed student tries. Exclusive ones help nobody else, so lead."""
+    reserves = policy.reserves
+    return sorted(range(len(reserves)), key=lambda r: (not reserves[r].exclusive, r != policy.open))
+
+
+def usable_reserves(
+    data: MarketData, given: Indices, students: NDArray[Any], schools: NDArray[Any]
+) -> NDArray[np.int64]:
+    """Return a bit for each reserve that students may use at schools that they did not list."""
+    reserves = policy_of(data).reserves
+    for_all = sum(1 << at for at, each in enumerate(reserves) if not each.exclusive)
+    usable = np.full(len(students), for_all, dtype=np.int64)
+    if data.rules is not None and any(each.exclusive for each in reserves):
+        assert data.rules.qualifying is not None
+        offered = given_to_sibling(data, given, students, schools)
+        usable |= data.rules.qualifying(students, schools, offered)
+    return usable

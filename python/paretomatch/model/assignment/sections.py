@@ -1,0 +1,98 @@
+"""The parts of a school that have a cutoff of their own: its pools, or else its reserves."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.pools import Counts, Pools
+from paretomatch.model.assignment.verdict import Verdict
+from paretomatch.model.data import MarketData
+
+
+class Sections:
+    """By school. With reserves, `type` is NONE; without them, `reserve` is."""
+
+    def __init__(self, data: MarketData, pools: Pools | None = None) -> None:
+        self.data, self.rules = data, data.rules
+        self.pools = None if self.rules and self.rules.has_reserves else pools or Pools(data)
+        if self.pools is not None:
+            self.school, self.type = self.pools.school, self.pools.type
+            self.reserve = np.full_like(self.school, NONE)
+        else:
+            assert self.rules is not None
+            count = len(self.rules.policy.reserves)
+            self.school, self.reserve = np.divmod(
+                np.arange(self.rules.seats.size, dtype=np.int32), count
+            )
+            self.type = np.full_like(self.school, NONE)
+
+    def _seated(self, verdict: Verdict) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return the students within capacity, and their sections."""
+        seated = verdict.seats != NONE
+        if self.rules is not None and verdict.reserves is not None:
+            seated &= verdict.reserves < len(self.rules.policy.reserves)
+        students = np.flatnonzero(seated)
+        if self.pools is not None:
+            return students, self.pools.of(verdict.seats[students])
+        assert self.rules is not None and verdict.reserves is not None
+        count = len(self.rules.policy.reserves)
+        return students, verdict.schools[students] * count + verdict.reserves[students]
+
+    def filled(self, verdict: Verdict) -> Counts:
+        """Return how many sit in each, without those over capacity."""
+        return np.bincount(self._seated(verdict)[1], minlength=len(self.school))
+
+    def guaranteed(self, verdict: Verdict) -> Counts:
+        """Return how many of those are guaranteed their seat."""
+        students, section = self._seated(verdict)
+        if self.rules is None:
+            return np.zeros(len(self.school), dtype=np.int64)
+        sure = self.rules.is_guaranteed(students, verdict.schools[students])
+        return np.bincount(section[sure], minlength=len(self.school))
+
+    def last_admitted(self, verdict: Verdict) -> Indices:
+        """Return the weakest claim seated in each, leaving out the guaranteed; NONE for nobody.
+
+        A claim is a priority, plus the number of priorities if it does not qualify for its reserve.
+        """
+        students, section = self._seated(verdict)
+        held = verdict.seats[students]
+        claims = self.data.priority[held]
+        if self.rules is not None:
+            if self.pools is None:
+                unqualified = ~self.rules.qualified(held, self.reserve[section])
+                claims = claims + np.int32(len(self.data.priority_values)) * unqualified
+            claims = np.where(
+                self.rules.is_guaranteed(students, verdict.schools[students]), NONE, claims
+            )
+        worst = np.full(len(self.school), NONE, dtype=np.int32)
+        np.maximum.at(worst, section, claims.astype(np.int32))
+        return worst
+
+    def count(self, applications: Any) -> Counts:
+        """Return how many of these applications are in each pool, or qualify for each reserve."""
+        if self.pools is not None:
+            return self.pools.count(applications)
+        assert self.rules is not None and self.rules.marks.qualifies is not None
+        schools, bits = self.data.school[applications], self.rules.marks.qualifies[applications]
+        counts = [
+            np.bincount(
+                schools if reserve == self.rules.policy.open else schools[bits >> reserve & 1 == 1],
+                minlength=len(self.data.schools),
+            )
+            for reserve in range(len(self.rules.policy.reserves))
+        ]
+        return np.stack(counts, axis=1).ravel()
+
+    def floors(self) -> Counts:
+        """Return the seats that each sets aside: a pool's floor, or those of a reserve."""
+        if self.pools is not None:
+            return self.pools.floor.clip(min=0).astype(np.int64)
+        assert self.rules is not None
+        return np.where(self.reserve == self.rules.policy.open, 0, self.rules.seats.ravel())
+
+    def short_of_floors(self, verdict: Verdict) -> Counts:
+        """Return how many more students of its kind each one's school needs to reach that."""
+        return (self.floors() - self.count(verdict.seats[verdict.seats != NONE])).clip(min=0)

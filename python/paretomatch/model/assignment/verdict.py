@@ -1,0 +1,281 @@
+"""What the checks find in an assignment, as indices."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.arrays import distinct
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.free_seats import (
+    Fitting,
+    placing_order,
+    policy_of,
+    room_left,
+    usable_reserves,
+)
+from paretomatch.model.assignment.seating import core_schools
+from paretomatch.model.assignment.siblings import Settled, settle
+from paretomatch.model.data import MarketData
+
+REASONS = ("free_seat", "same_type", "other_type")
+"""Why a student can have a claim to a school, in the core's order."""
+
+
+class Placement(NamedTuple):
+    """An assignment, by student."""
+
+    schools: Indices
+    reserves: Indices | None = None
+    """Indices into the policy's `reserve_names`; NONE where that is not known."""
+    placed: NDArray[np.bool_] | None = None
+    """Who was given a free seat at a school that they did not list."""
+
+
+class Blocking(NamedTuple):
+    """An entry per blocking pair."""
+
+    student: Indices
+    school: Indices
+    reason: Indices
+    """An index into REASONS."""
+    rival: Indices
+    """Someone seated there with a weaker claim, or NONE."""
+    reserve: Indices
+    """The first in which they have a claim; 0 without a policy."""
+
+
+class Overfull(NamedTuple):
+    """A school, or one of its reserves, with more students than seats."""
+
+    school: int
+    reserve: int
+    size: int
+
+
+class Change(NamedTuple):
+    """An assignment against a baseline. It counts schools, never reserves."""
+
+    places: Indices
+    """How far each student rose; having no school is the place after their list."""
+
+    @property
+    def better_off(self) -> Indices:
+        """Those who prefer their school to the baseline's."""
+        return np.flatnonzero(self.places > 0).astype(np.int32)
+
+    @property
+    def worse_off(self) -> Indices:
+        """Those who prefer the baseline's."""
+        return np.flatnonzero(self.places < 0).astype(np.int32)
+
+    @property
+    def places_gained(self) -> int:
+        """Net, over all students."""
+        return int(self.places.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The evidence, and what follows from it."""
+
+    settled: Settled
+    """The market, with the lists and priorities that this assignment leads to."""
+    schools: Indices
+    """Each student's school, or NONE."""
+    reserves: Indices | None
+    """Under a policy, each student's reserve, or NONE."""
+    seats: Indices
+    """Each student's application there; NONE also if they may not sit there."""
+    core_seats: Indices
+    """The same in the core, which has an application for each reserve."""
+    misplaced: Indices
+    overfull: list[Overfull]
+    blocking: Blocking
+    stable: bool
+    exchange: list[tuple[int, int]] | None
+    """If stable: students with new schools that together help them all and keep it stable."""
+    change: Change | None
+    placed: NDArray[np.bool_] | None = None
+    """As in a `Placement`; None if placing played no part."""
+    consenting: NDArray[np.bool_] | None = None
+    """Whose claims may be waived; None if nobody was asked."""
+
+    @property
+    def data(self) -> MarketData:
+        """The market that `seats` refer to."""
+        return self.settled.data
+
+    @property
+    def placement(self) -> Placement:
+        """The assignment."""
+        return Placement(self.schools, self.reserves, self.placed)
+
+    @property
+    def feasible(self) -> bool:
+        """No school is over capacity, and all are seated where they applied and are eligible."""
+        return not len(self.misplaced) and not self.overfull
+
+    def waived(self) -> NDArray[np.bool_]:
+        """Return which blocking pairs are waived. A claim to a guaranteed school never is."""
+        student, school = self.blocking[:2]
+        if self.consenting is None:
+            return np.zeros(len(student), dtype=bool)
+        waived = self.consenting[student]
+        if (rules := self.data.rules) is not None:
+            waived &= ~rules.is_guaranteed(student, school) | (self.schools[student] == school)
+        return waived
+
+    @property
+    def stable_with_consent(self) -> bool:
+        """Feasible, and every blocking pair is waived."""
+        return self.feasible and bool(self.waived().all())
+
+    def overridden(self) -> int:
+        """Return how many students prefer a school that seats someone with a weaker claim."""
+        student, school, _, rival, _ = self.blocking
+        return len(distinct(student[(rival != NONE) & (self.schools[student] != school)]))
+
+    @property
+    def student_optimal(self) -> bool:
+        """Stable, and no stable assignment is better for some students and worse for none."""
+        return self.stable and self.exchange is None
+
+    @property
+    def unassigned(self) -> int:
+        """The number of students without a school."""
+        return int(np.count_nonzero(self.schools == NONE))
+
+    def ranks(self) -> Indices:
+        """Return the place of each student's school in their list; 0 if unassigned or placed."""
+        ranks = self.data.rank_at(self.seats)
+        return ranks if self.placed is None else np.where(self.placed, np.int32(0), ranks)
+
+    def extra_seats(self) -> NDArray[np.intp]:
+        """Return how many each school seats over its capacity, under a guarantee."""
+        rules, extra = self.data.rules, self.schools[:0]
+        if rules is not None:
+            extra = self.schools[self.reserves == len(rules.policy.reserves)]
+        return np.bincount(extra, minlength=len(self.data.schools))
+
+    @property
+    def harmless(self) -> bool:
+        """Nobody is worse off than in the baseline, if there is one."""
+        return self.change is None or not len(self.change.worse_off)
+
+
+def placement_in(data: MarketData, in_core: Indices) -> Placement:
+    """Return schools of the core as schools and reserves."""
+    if data.rules is None:
+        return Placement(in_core)
+    school, reserve = np.divmod(in_core, np.int32(data.rules.width))
+    return Placement(school, np.where(in_core == NONE, NONE, reserve).astype(np.int32))
+
+
+def judge(data: MarketData, placement: Placement, baseline: Indices | None = None) -> Verdict:
+    """Check any assignment. `baseline` has each student's earlier school."""
+    schools, reserves, placed = placement
+    if placed is not None:
+        placed = placed & (schools != NONE) & ~data.lists(schools)
+        schools = np.where(placed, np.int32(NONE), schools)
+    settled = settle(data, schools)
+    before = None if baseline is None else settled.data.seats_at(baseline)
+    verdict = judge_settled(settled, core_schools(settled.data, schools, reserves), before)
+    if placed is None:
+        return verdict
+    return with_placed(data, verdict, placement._replace(placed=placed))
+
+
+def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Verdict:
+    """Add the placed students of `placement` to a verdict in which they have no school.
+
+    They have no claim to their seats, so anyone waiting for those blocks already. What is left to
+    check is that each has a free seat that they may use, in their reserve if one is stated.
+    """
+    assert placement.placed is not None
+    students, policy = np.flatnonzero(placement.placed), policy_of(data)
+    own = placement.schools[students]
+    usable = usable_reserves(data, verdict.schools, students, own)
+    fitting = Fitting(room_left(data, verdict.schools, verdict.reserves), own)
+    stated = np.full_like(own, NONE) if placement.reserves is None else placement.reserves[students]
+    unstated = stated == NONE
+    barred = ~unstated & (usable >> stated.clip(min=0) & 1 == 0)
+    fitting.seat(lambda reserve: (stated == reserve) & ~barred)
+    fitting.seat(lambda reserve: unstated & (usable >> reserve & 1 == 1), placing_order(policy))
+
+    schools, reserves = verdict.schools.copy(), np.zeros_like(verdict.schools)
+    reserves[:] = 0 if verdict.reserves is None else verdict.reserves
+    schools[students] = own
+    seatless = fitting.reserves == NONE
+    claimed = np.where(unstated, policy.open, stated)
+    reserves[students] = np.where(seatless, claimed, fitting.reserves)
+    overfull = {each[:2]: each for each in verdict.overfull}
+    for school, reserve in np.unique(np.c_[own, claimed][seatless & ~barred], axis=0).tolist():
+        size = np.count_nonzero((schools == school) & (reserves == reserve))
+        overfull[school, reserve] = Overfull(school, reserve, int(size))
+    stable = verdict.stable and not overfull and not barred.any()
+    return replace(
+        verdict,
+        schools=schools,
+        reserves=None if verdict.reserves is None else reserves,
+        misplaced=np.union1d(verdict.misplaced, students[barred]).astype(np.int32),
+        overfull=sorted(overfull.values()),
+        stable=stable,
+        exchange=verdict.exchange if stable else None,
+        placed=placement.placed if verdict.placed is None else placement.placed | verdict.placed,
+    )
+
+
+def judge_settled(settled: Settled, in_core: Indices, baseline: Indices | None) -> Verdict:
+    """Check each student's school in the core. `baseline` has their earlier seats."""
+    data = settled.data
+    core_seats, (misplaced, overfull, pairs) = data.core.audit_schools(in_core)
+    schools, reserves, _ = placement_in(data, in_core)
+    stable = not (len(misplaced) or len(overfull) or len(pairs))
+    width, seats = 1 if data.rules is None else data.rules.width, core_seats
+    student, wanted, reason, rival = pairs.reshape(-1, 4).T
+    school, reserve = np.divmod(wanted, np.int32(width))
+    blocking = Blocking(student, school, reason, rival, reserve)
+    if width > 1:
+        seats = data.seats_at(np.where(core_seats == NONE, NONE, schools))
+        first = (np.diff(student, prepend=NONE) != 0) | (np.diff(school, prepend=NONE) != 0)
+        blocking = Blocking(*(each[first] for each in blocking))
+
+    change, placed = None, data.rules.still_placed(schools) if data.rules else None
+    if baseline is not None:
+        before, after = (
+            np.where(each == NONE, data.offsets[1:], each) for each in (baseline, seats)
+        )
+        change = Change(before - after)
+    return Verdict(
+        settled=settled,
+        schools=schools,
+        reserves=reserves,
+        seats=seats,
+        core_seats=core_seats,
+        misplaced=misplaced,
+        overfull=[
+            Overfull(*divmod(c, width), size) for c, size in overfull.reshape(-1, 2).tolist()
+        ],
+        blocking=blocking,
+        stable=stable,
+        exchange=_exchange(data, core_seats, schools) if stable else None,
+        change=change,
+        placed=placed if placed is not None and placed.any() else None,
+    )
+
+
+def _exchange(
+    data: MarketData, core_seats: Indices, schools: Indices
+) -> list[tuple[int, int]] | None:
+    if (moves := data.core.helpful_exchange(core_seats)) is None:
+        return None
+    after = core_seats.copy()
+    for student, seat in moves:
+        after[student] = seat
+    new = placement_in(data, data.core.schools_at(after)).schools
+    # Whoever only changes reserves does not move, so in a later round this can be empty.
+    return [
+        (student, int(new[student])) for student, _ in moves if new[student] != schools[student]
+    ]

@@ -1,0 +1,175 @@
+"""A policy, worked out for one market: arrays by student, school and application."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch._support.words import plain_number
+from paretomatch.model.policy.later_round import Offers
+from paretomatch.model.policy.stated import Policy
+
+Rows = NDArray[Any] | slice
+
+
+def rows_of(values: NDArray[Any] | None, rows: Rows) -> NDArray[Any] | None:
+    """Return some entries of an array that may be absent."""
+    return None if values is None else values[rows]
+
+
+class Grades(NamedTuple):
+    """With grades, each of a market's schools is one grade of a school."""
+
+    labels: tuple[str, ...]
+    """Youngest first."""
+    of_student: Indices
+    """NONE for a student who has no grade, and so no list."""
+    of_school: Indices
+
+
+class Marks(NamedTuple):
+    """What holds of each application, as bits. An array is None if the policy has no use for it."""
+
+    qualifies: NDArray[Any] | None
+    """A bit per reserve."""
+    earned: NDArray[Any] | None
+    """A bit per fact that gives points."""
+
+    def take(self, rows: Rows) -> "Marks":
+        """Return the marks of some applications."""
+        return Marks(rows_of(self.qualifies, rows), rows_of(self.earned, rows))
+
+
+class Families(NamedTuple):
+    """Who belongs together. The first four arrays are by student."""
+
+    family: Indices
+    """NONE for a family of one."""
+    turn: Indices
+    """When the student's grade is run, from 0."""
+    together: NDArray[np.bool_]
+    twin: NDArray[np.bool_]
+    drawn_as: Mapping[int, str]
+    """For each twin, the family's id, from which their lottery number is drawn."""
+    site: Indices
+    """By school."""
+    followers: Indices
+    """The applications of those with a family member in an earlier grade."""
+    priority_if_offered: Indices
+    """For each of those, should a sibling be given the school; likewise the marks."""
+    marks_if_offered: Marks
+
+
+class CoreReserves(NamedTuple):
+    """What the core needs of the rules. An empty array stands for none."""
+
+    exclusive: list[bool]
+    open: int
+    seats: Indices
+    qualifies: Indices
+    guaranteed: Indices
+    offered: Indices
+    held: Indices
+    staying: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """A market's priorities say how applications compare; these say the rest, and why."""
+
+    policy: Policy
+    seats: Indices
+    """By school, then reserve."""
+    marks: Marks
+    class_labels: tuple[str, ...] | None
+    """By class number less 1, if the policy names its classes. The last class has none."""
+    then_by_values: NDArray[Any] | None
+    """By priority, as `MarketData.priority_values` is."""
+    guaranteed: Indices | None
+    """By student: a school, or NONE."""
+    offers: Offers | None
+    appended: NDArray[np.bool_]
+    """By student: the last school on their list is only there because they are sure of it."""
+    qualifying: Callable[[NDArray[Any], NDArray[Any], NDArray[np.bool_]], NDArray[Any]] | None
+    """Takes students, schools that they did not list, and whether a sibling was given each.
+    Returns a bit for each exclusive reserve that they qualify for there. None in a simulation."""
+    staying: NDArray[np.bool_] | None
+    """By student: no exchange may move them."""
+    families: Families | None
+    """None once the lists are settled."""
+    fact_counts: dict[str, int]
+    """Of how many applications each fact holds, before any sibling is offered a seat."""
+
+    @property
+    def width(self) -> int:
+        """Into how many schools the core splits each one."""
+        return len(self.policy.reserve_names)
+
+    @property
+    def has_reserves(self) -> bool:
+        """Whether there is any besides `open`."""
+        return len(self.policy.reserves) > 1
+
+    def qualified(self, applications: Any, reserves: Any) -> NDArray[np.bool_]:
+        """Return whether each application qualifies for its reserve."""
+        if self.marks.qualifies is None:
+            return np.ones(np.shape(applications), dtype=bool)
+        bits = self.marks.qualifies[applications].astype(np.int64) | 1 << self.policy.open
+        return np.asarray((bits | 1 << len(self.policy.reserves)) >> reserves & 1 == 1)
+
+    def is_guaranteed(self, students: Any, schools: Any) -> NDArray[np.bool_]:
+        """Return whether each student is sure of that school, by the policy or by an offer."""
+        sure = self.was_offered(students, schools)
+        if self.guaranteed is not None:
+            sure |= (self.guaranteed[students] == schools) & (schools != NONE)
+        return sure
+
+    def was_offered(self, students: Any, schools: Any) -> NDArray[np.bool_]:
+        """Return whether the previous round gave each student that school."""
+        if self.offers is None:
+            return np.zeros(np.shape(students), dtype=bool)
+        return np.asarray((self.offers.school[students] == schools) & (schools != NONE))
+
+    def still_placed(self, schools: Indices) -> NDArray[np.bool_]:
+        """Return who has the unlisted school that an earlier round placed them at."""
+        if self.offers is None:
+            return np.zeros(len(schools), dtype=bool)
+        return np.asarray(self.offers.placed & (self.offers.school == schools))
+
+    def class_names(self, values: Numbers) -> list[Any]:
+        """Return classes in the policy's words, or else as numbers; None for the last."""
+        plain = list(map(plain_number, values.tolist()))
+        labels = self.class_labels
+        return plain if labels is None else [None if n is None else labels[n - 1] for n in plain]
+
+    def for_students(self, students: Rows, marks: Marks) -> Self:
+        """Return the rules of some students whose lists are settled."""
+        return replace(
+            self,
+            marks=marks,
+            guaranteed=rows_of(self.guaranteed, students),
+            offers=self.offers and Offers._make(each[students] for each in self.offers),
+            appended=self.appended[students],
+            staying=rows_of(self.staying, students),
+            families=None,
+        )
+
+    def for_core(self) -> CoreReserves:
+        """Return the rules as the core takes them."""
+
+        def given(values: NDArray[Any] | None, kind: Any) -> NDArray[Any]:
+            return np.asarray(() if values is None else values, dtype=kind)
+
+        return CoreReserves(
+            [each.exclusive for each in self.policy.reserves],
+            self.policy.open,
+            self.seats.ravel(),
+            given(self.marks.qualifies, np.int32),
+            given(self.guaranteed, np.int32),
+            given(self.offers.school if self.offers else None, np.int32),
+            given(self.offers.reserve if self.offers else None, np.int32),
+            given(self.staying, bool),
+        )

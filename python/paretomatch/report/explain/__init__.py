@@ -1,0 +1,1 @@
+"""Why each student got their school, as an explanation or a letter."""

@@ -1,0 +1,164 @@
+"""Who has the seats of the schools that turned students away, counted against each one's claim."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.free_seats import policy_of
+from paretomatch.model.assignment.pools import Pools, places_within
+from paretomatch.model.assignment.verdict import Verdict
+
+Counts = NDArray[np.int64]
+_LEVELS = 3
+
+
+class SeatsTaken(NamedTuple):
+    """A school's seats, as one student who did not get in sees them. Extra seats are left out."""
+
+    higher: int
+    """By a better class. The five that follow compare within the student's own class."""
+    tie_broken: int
+    """By a better value of the policy's `then_by`."""
+    earlier: int
+    exchanged: int
+    equal: int
+    weaker: int
+    kept: int
+    """From the previous round."""
+    guaranteed: int
+    set_aside: int
+    """For a reserve or a floor of others."""
+    over_limit: int
+    """By other types, the student's own being at its ceiling."""
+    unlisted: int
+    """By students who did not list the school, or are not eligible."""
+    free: int
+
+
+_COLUMN = {name: at for at, name in enumerate(SeatsTaken._fields)}
+_BY_MERIT = slice(_COLUMN["weaker"] + 1)
+
+
+class _Groups:
+    """Counts the holders of a group between two places in the order of merit."""
+
+    def __init__(self, group: NDArray[Any], traded: NDArray[np.bool_]) -> None:
+        keys = group.astype(np.int64) << 32 | np.arange(len(group))
+        order = np.argsort(keys)
+        self.keys, self.traded = keys[order], np.append(0, np.cumsum(traded[order]))
+
+    def split(self, group: NDArray[Any], cuts: Counts) -> Counts:
+        """Return the first six counts of `SeatsTaken`, given the six places around five of them."""
+        edges = np.searchsorted(self.keys, group.astype(np.int64)[:, None] << 32 | cuts)
+        counts, traded = np.diff(edges), self.traded[edges[:, 4]] - self.traded[edges[:, 3]]
+        counts[:, 3] -= traded
+        return np.insert(counts, _COLUMN["exchanged"], traded, axis=1)
+
+
+class Holders:
+    """The seated students, sorted so that any claim can be set against them all at once.
+
+    A holder's *level* comes before their priority: with reserves it is 0 if they qualify for theirs
+    and 1 if not, and otherwise it is their tier.
+    """
+
+    def __init__(
+        self, verdict: Verdict, pools: Pools, luck: NDArray[Any], baseline: Indices | None
+    ) -> None:
+        """`luck` has each seated student's place in the lottery, or zeros if that is unknown."""
+        data, rules, schools = verdict.data, verdict.data.rules, verdict.schools
+        self.data, self.pools, self.reserves = data, pools, policy_of(data).reserves
+        self.by_reserve = len(self.reserves) > 1
+        reserve = np.zeros_like(schools) if verdict.reserves is None else verdict.reserves
+        within = (schools != NONE) & (reserve < len(self.reserves))
+        section, everyone = schools * len(self.reserves) + reserve, np.arange(len(schools))
+        listed = verdict.ranks() > 0
+        kept, sure = (
+            (rules.was_offered(everyone, schools), rules.is_guaranteed(everyone, schools))
+            if rules
+            else np.zeros((2, len(schools)), dtype=bool)
+        )
+        kinds = {"kept": kept, "guaranteed": sure & ~kept, "unlisted": ~listed & ~sure}
+        size = len(data.schools) * len(self.reserves)
+        self.sizes = np.bincount(section[within], minlength=size)
+        self.fixed = {n: np.bincount(section[within & m], minlength=size) for n, m in kinds.items()}
+
+        students = np.flatnonzero(within & listed & ~sure)
+        merit = data.priority[verdict.seats[students]].astype(np.int64) << 32 | luck[students]
+        order = np.argsort(merit, kind="stable")
+        students, self.merit = students[order], merit[order]
+        held = verdict.seats[students]
+        traded = np.zeros(len(held), bool) if baseline is None else (baseline != schools)[students]
+        self.in_pool = pools.count(verdict.seats[within & (verdict.seats != NONE)])
+        if rules is not None and self.by_reserve:
+            level = (~rules.qualified(held, reserve[students])).astype(np.int8)
+        else:
+            pool, level = pools.of(held), np.zeros(len(held), dtype=np.int8)
+            by_pool, ahead = np.argsort(pool, kind="stable"), self.in_pool - pools.count(held)
+            place = ahead[pool[by_pool]] + places_within(pool[by_pool]) + 1
+            level[by_pool] = pools.tier(pool[by_pool], place)
+            self.of_pool = _Groups(pool.astype(np.int64) * _LEVELS + level, traded)
+        self.levels = np.unique(level).tolist()
+        self.of_section = _Groups(section[students].astype(np.int64) * _LEVELS + level, traded)
+
+        values = np.nan_to_num(data.priority_values, nan=np.inf)
+        begins = np.append(True, values[1:] != values[:-1])
+        self.best_of_class = np.maximum.accumulate(np.arange(len(values)) * begins)
+
+    def against(self, application: Indices, luck: NDArray[Any]) -> tuple[Counts, Counts]:
+        """Return `SeatsTaken` as rows, and a bit for each reserve that has seats set aside."""
+        data, rules = self.data, self.data.rules
+        priority = data.priority[application].astype(np.int64).clip(min=0)
+        edges = (
+            self.best_of_class[priority] << 32,
+            priority << 32,
+            priority << 32 | luck,
+            priority + 1 << 32,
+        )
+        cuts = np.zeros((len(application), 6), dtype=np.int64)
+        cuts[:, 1:5], cuts[:, 5] = np.searchsorted(self.merit, np.stack(edges, 1)), len(self.merit)
+
+        total = np.zeros((len(application), len(_COLUMN)), dtype=np.int64)
+        school, aside = data.school[application], np.zeros(len(application), dtype=np.int64)
+        for at, reserve in enumerate(self.reserves):
+            section = school.astype(np.int64) * len(self.reserves) + at
+            seats = data.capacity[school] if rules is None else rules.seats[school, at]
+            if rules is not None and self.by_reserve:
+                level = (~rules.qualified(application, at)).astype(np.int8)
+            else:
+                pool = self.pools.of(application)
+                level = self.pools.tier(pool, self.in_pool[pool] + 1)
+            counts = self._compared(application, section, level, cuts)
+            for name, by_section in self.fixed.items():
+                counts[:, _COLUMN[name]] = by_section[section]
+            counts[:, _COLUMN["free"]] = (seats - self.sizes[section]).clip(min=0)
+            if reserve.exclusive:
+                counts[level > 0] = 0
+                counts[level > 0, _COLUMN["set_aside"]] = seats[level > 0]
+            aside |= (counts[:, _COLUMN["set_aside"]] > 0).astype(np.int64) << at
+            total += counts
+        return total, aside
+
+    def _compared(
+        self, application: Indices, section: Counts, own: NDArray[np.int8], cuts: Counts
+    ) -> Counts:
+        counts = np.zeros((len(application), len(_COLUMN)), dtype=np.int64)
+        for level in self.levels:
+            others = self.of_section.split(section * _LEVELS + level, cuts)
+            if not self.by_reserve:
+                # Within a type only priority counts; between types, the tier comes first.
+                pool = self.pools.of(application).astype(np.int64)
+                same_type = self.of_pool.split(pool * _LEVELS + level, cuts)
+                others -= same_type
+                counts[:, _BY_MERIT] += same_type
+                # Whoever has the better priority as well is counted under that.
+                better = others[:, :2] * (level < own)[:, None]
+                others[:, :2] -= better
+                counts[:, :2] += better
+            counts[:, _BY_MERIT] += others * (level == own)[:, None]
+            counts[:, _COLUMN["weaker"]] += others.sum(axis=1) * (level > own)
+            ahead = _COLUMN["over_limit" if level else "set_aside"]
+            counts[:, ahead] += others.sum(axis=1) * (level < own)
+        return counts

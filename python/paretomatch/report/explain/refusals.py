@@ -1,0 +1,160 @@
+"""The schools that students would rather have: why each said no, and the place on its waitlist."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import ordinal, plain_number, printable
+from paretomatch.mechanisms.declarations import Mechanism
+from paretomatch.model.assignment.pools import Pools, places_within
+from paretomatch.model.assignment.verdict import Verdict
+from paretomatch.model.lottery import Lottery
+from paretomatch.model.names import school_titles
+from paretomatch.report.explain.claims import Holders, SeatsTaken
+from paretomatch.report.explain.reasons import Reasons
+from paretomatch.report.explain.takers import Takers
+from paretomatch.report.tables.waitlists import queues
+
+_NOTHING_TAKEN = SeatsTaken(*[0] * len(SeatsTaken._fields))
+_WITHOUT_COUNTS = {
+    "not_eligible": "They are not eligible for this school.",
+    "guaranteed": "This school is guaranteed to them, so they should have been admitted.",
+    "no_seats": "This school has no seats to offer.",
+}
+_CLAIMS = {
+    "wronged": "This student should have been admitted.",
+    "waived": "Their family agreed to waive its claim here.",
+}
+
+
+class Choice(NamedTuple):
+    """One school that a student ranked above their outcome."""
+
+    rank: int
+    ordinal: str
+    school: str
+    school_name: str
+    reason: str
+    """full, not_eligible, no_seats or waived; by_rule under a mechanism that is not stable; in an
+    assignment with faults also guaranteed or wronged."""
+    seats: int
+    taken: SeatsTaken
+    waitlist: int | None
+    lottery: Any
+    """Only with a lottery at each school."""
+    text: str
+
+
+class Refusals:
+    """Works out the choices of many students at once."""
+
+    def __init__(
+        self,
+        verdict: Verdict,
+        baseline: Indices | None,
+        lottery: Lottery | None,
+        given_start: bool,
+        meant_stable: bool,
+        mechanism: Mechanism,
+    ) -> None:
+        data = self.data = verdict.data
+        self.verdict, self.reasons, pools = verdict, Reasons(data), Pools(data)
+        self.schools = [
+            (printable(str(school)), printable(title))
+            for school, title in zip(data.schools, school_titles(data), strict=True)
+        ]
+        self.lottery = None if given_start else lottery
+        self.luck = None if self.lottery is None else self.lottery.ranked.ranks()
+        self.numbers = (
+            self.lottery.numbers
+            if self.lottery and self.lottery.tie_breaking == "multiple"
+            else None
+        )
+        everyone = np.arange(len(data.students))
+        self.holders = Holders(verdict, pools, self._luck(everyone, verdict.seats), baseline)
+        self.mechanism = mechanism
+        self.by_rule = None if mechanism.promises.stable else Takers(verdict, mechanism)
+        self.claims: dict[tuple[int, int], str] = {}
+        if meant_stable:
+            pairs = zip(*(each.tolist() for each in verdict.blocking[:2]), strict=True)
+            kinds = np.where(verdict.waived(), "waived", "wronged").tolist()
+            self.claims = dict(zip(pairs, kinds, strict=True))
+        self.queue = np.zeros((3, 0), dtype=np.int32)
+        if lottery is not None:
+            found = queues(verdict, lottery, pools)
+            reserve = np.zeros_like(found.position) if found.reserve is None else found.reserve
+            order = np.lexsort((reserve, found.application))
+            self.queue = np.stack([found.application, reserve, found.position])[:, order]
+        self._seats = lru_cache(1 << 16)(lambda *facts: printable(self.reasons.seats(*facts)))
+
+    def _luck(self, students: NDArray[Any], applications: Indices) -> NDArray[np.int64]:
+        if self.lottery is None or self.luck is None or not len(self.luck):
+            return np.zeros(len(students), dtype=np.int64)
+        return np.asarray(self.luck[self.lottery.entries(students, applications)], dtype=np.int64)
+
+    def of(self, students: NDArray[Any]) -> list[list[Choice]]:
+        """Return each student's better choices."""
+        data, seats = self.data, self.verdict.seats[students]
+        starts = data.offsets[students]
+        owner = np.repeat(
+            np.arange(len(students)),
+            np.where(seats == NONE, data.offsets[students + 1], seats) - starts,
+        )
+        place = places_within(owner)
+        application, student = starts[owner] + place, students[owner]
+        taken, aside = self.holders.against(application, self._luck(student, application))
+        school = data.school[application]
+        sure = data.rules.is_guaranteed(student, school) if data.rules else np.False_
+        cases = data.priority[application] == NONE, sure, data.capacity[school] == 0
+        reason = np.select(cases, list(_WITHOUT_COUNTS), "full")
+        first, end = (np.searchsorted(self.queue[0], application + step) for step in (0, 1))
+
+        found: list[list[Choice]] = [[] for _ in students]
+        columns = (student, application, place + 1, reason, taken, aside, first, end)
+        for at, *row in zip(owner.tolist(), *(each.tolist() for each in columns), strict=True):
+            found[at].append(self._choice(*row))
+        return found
+
+    def _choice(
+        self,
+        student: int,
+        application: int,
+        rank: int,
+        reason: str,
+        counts: list[int],
+        aside: int,
+        first: int,
+        end: int,
+    ) -> Choice:
+        school = self.data.school.item(application)
+        capacity, taken = self.data.capacity.item(school), _NOTHING_TAKEN
+        positions = {self.queue.item(1, at): self.queue.item(2, at) for at in range(first, end)}
+        if reason in _WITHOUT_COUNTS:
+            sentences = [_WITHOUT_COUNTS[reason]]
+        else:
+            taken = SeatsTaken(*counts)
+            if self.by_rule is None:
+                reason = self.claims.get((student, school), reason)
+                sentences = [self._seats(capacity, taken, aside), _CLAIMS.get(reason, "")]
+            else:
+                reason, sentences = "by_rule", [self.by_rule.sentence(school, rank)]
+            if self.mechanism.uses_priorities:
+                sentences.append(printable(self.reasons.standing(application)))
+        sentences.append(printable(self.reasons.waiting(positions)))
+        number = None
+        if self.numbers is not None:
+            number = plain_number(self.numbers[application : application + 1].tolist()[0])
+        return Choice(
+            rank,
+            ordinal(rank),
+            *self.schools[school],
+            reason,
+            capacity,
+            taken,
+            positions.get(self.reasons.policy.open),
+            number,
+            " ".join(filter(None, sentences)),
+        )

@@ -1,0 +1,146 @@
+"""The report's outcomes by grade, priority, reserve and type."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE
+from paretomatch._support.words import plain_number
+from paretomatch.model.data import UNTYPED, MarketData
+from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.stated import OPEN
+from paretomatch.report.choices import Got, own_lengths
+from paretomatch.report.disclosure import WITHHELD, Disclosure
+
+_TYPES_SHOWN = 60
+_MOST_CLASSES = 12
+"""More values than this are a ranking of students, not classes."""
+
+
+class Group(NamedTuple):
+    """A row. Its counts are as they may be shown."""
+
+    label: str
+    students: int
+    first: int
+    three: int
+    unassigned: int
+    better: int
+    seats: int | None = None
+
+
+def group_tables(
+    outcome: Outcome, got: Got, schools: NDArray[np.int64], show: Disclosure
+) -> dict[str, list[Group]]:
+    """Return the rows of each table, which are none where the market has no such groups.
+
+    `schools` has the true counts behind the table of schools.
+    """
+    measures = got.measures()
+    return {
+        "grades": _grades(outcome.data, measures, schools, show),
+        "classes": _classes(outcome.data, measures, show),
+        "reserves": _reserves(outcome, measures, show),
+        "types": _types(outcome, measures, show),
+    }
+
+
+def type_name(data: MarketData, kind: int) -> str:
+    """Return what to call a type."""
+    return "no type" if data.types[kind] == UNTYPED else str(data.types[kind])
+
+
+def _tally(group: NDArray[Any], size: int, measures: Sequence[NDArray[Any]]) -> NDArray[np.int64]:
+    """Return a row of counts for each group, and a last one for the students of group NONE."""
+    group = np.where(group == NONE, size, group)
+    parts = (group, *(group[each] for each in measures))
+    return np.column_stack([np.bincount(each, minlength=size + 1) for each in parts])
+
+
+def _rows(labels: Sequence[str], shown: NDArray[np.int64]) -> list[Group]:
+    return [Group(label, *row) for label, row in zip(labels, shown.tolist(), strict=True)]
+
+
+def _with_rest(
+    labels: Sequence[str], counts: NDArray[np.int64], kept: Any, rest: str, show: Disclosure
+) -> list[Group]:
+    """Return the `kept` rows, and one for all other students."""
+    others = counts.sum(axis=0) - counts[kept].sum(axis=0)
+    table = np.vstack([counts[kept], others])
+    rows = _rows([*(labels[each] for each in kept), rest], show.table(table))
+    return rows if others[0] or not show.exact else rows[:-1]
+
+
+def _grades(
+    data: MarketData, measures: Sequence[NDArray[Any]], schools: NDArray[np.int64], show: Disclosure
+) -> list[Group]:
+    if data.grades is None:
+        return []
+    labels = data.grades.labels
+    counts = _tally(data.grades.of_student, len(labels), measures)
+    # The last column, of waitlists, adds up to nothing in this table.
+    if show.subtotals_tell(counts[:-1, 0], schools[:, :-1], data.grades.of_school):
+        return _rows(labels, np.full_like(counts[:-1], WITHHELD))
+    rows = _with_rest(labels, counts, np.arange(len(labels)), "No grade", show)
+    # Nearly always nobody; and left out, the row is only less to work from.
+    return rows if show.exact or rows[-1].students > 0 else rows[:-1]
+
+
+def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
+    """A priority depends on the school, so students count under that at their first choice."""
+    named = data.rules.class_labels if data.rules else None
+    points = bool(data.rules and data.rules.policy.points)
+    values = np.unique(data.priority_values[~np.isnan(data.priority_values)])
+    if named:
+        labels = [label[:1].upper() + label[1:] for label in named]
+        values = np.arange(1.0, len(named) + 1)
+    elif (points or data.priority_kind == "priority") and 0 < len(values) <= _MOST_CLASSES:
+        word = "Points:" if points else "Priority"
+        labels = [f"{word} {plain_number(value)}" for value in values.tolist()]
+    else:
+        return []
+    # NaN sorts last, so those who were given no priority join the rest.
+    of_priority = np.append(np.searchsorted(values, data.priority_values), NONE)
+    chose = own_lengths(data) > 0
+    group = np.full(len(chose), NONE)
+    group[chose] = of_priority[data.priority[data.offsets[:-1][chose]]]
+    counts = _tally(group, len(labels), measures)
+    kept = np.arange(len(labels)) if named else np.flatnonzero(counts[:-1, 0] >= show.step)
+    rows = _with_rest(labels, counts, kept[::-1] if points else kept, "Everyone else", show)
+    return rows if named or len(rows) > 1 else []
+
+
+def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
+    rules, verdict = outcome.data.rules, outcome.verdict
+    if rules is None or not rules.has_reserves or verdict.reserves is None:
+        return []
+    labels = ["Open to all" if each.label == OPEN else each.label for each in rules.policy.reserves]
+    labels += ["Extra, to keep a guarantee"] * rules.policy.has_guarantees
+    held = np.where(verdict.schools == NONE, NONE, verdict.reserves)
+    counts = _tally(held, len(labels), measures)[:-1]
+    seats = np.append(rules.seats.sum(axis=0), counts[len(rules.policy.reserves) :, 0])
+    labels = [label[:1].upper() + label[1:] for label in labels]
+    return _rows(labels, show.table(np.column_stack([counts, seats])))
+
+
+def _types(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
+    data, seats = outcome.data, outcome.seats
+    if all(kind == UNTYPED for kind in data.types):
+        return []
+    kinds = data.student_type
+    if kinds is None:
+        listed = np.diff(data.offsets) > 0
+        kinds = np.full(len(seats), NONE, dtype=np.int32)
+        kinds[listed] = data.type[np.where(seats == NONE, data.offsets[:-1], seats)[listed]]
+    counts = _tally(kinds, len(data.types), measures)
+    # A small type is not even named, since its name tells that it has a student.
+    sizes = counts[:-1, 0] // show.step
+    kept = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _TYPES_SHOWN)]
+    if not len(kept):
+        return []
+    labels = [type_name(data, kind) for kind in kept.tolist()]
+    rest = np.delete(counts, kept, axis=0).sum(axis=0)
+    table = np.vstack([counts[kept], rest])
+    return _with_rest(labels, table, np.arange(len(kept)), "Everyone else", show)

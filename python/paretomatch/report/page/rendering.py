@@ -1,0 +1,79 @@
+"""The report: one page of totals that needs no network and holds no student's record."""
+
+from typing import Any
+
+from paretomatch.mechanisms.registry import MECHANISMS
+from paretomatch.model.data import MarketData
+from paretomatch.model.names import school_labels
+from paretomatch.model.outcome import Outcome
+from paretomatch.report.choices import Got, overview, round_rows, short_of_minimums
+from paretomatch.report.disclosure import Disclosure
+from paretomatch.report.page.demand import school_counts, school_table
+from paretomatch.report.page.groups import group_tables
+from paretomatch.report.page.school_map import school_map
+from paretomatch.report.page.search import progress, search_note
+from paretomatch.report.page.travel import travel
+from paretomatch.report.policy_words import fact_sentences, rule_sentences
+from paretomatch.report.summary import run_line
+from paretomatch.report.tables.waivers import Prospect, consent_figures, prospect, unmet_floors
+from paretomatch.report.templating import templates
+
+_DISTRICT_COUNTS = ("extra_seats", "families", "split_families", "twins", "split_twins")
+
+
+def report_page(
+    outcome: Outcome, summary: dict[str, Any], title: str | None, min_count: int | None
+) -> str:
+    """Return report.html."""
+    show, got = Disclosure.of(min_count), Got.of(outcome)
+    true, grades, later = school_counts(outcome), outcome.data.grades, summary.get("round")
+    # Seats are rounded too: a full school has as many students.
+    counts = show.table(true, grades.of_school if grades else None)
+    mechanism = MECHANISMS[outcome.mechanism]
+    page = templates().get_template("report.html")
+    return str(
+        page.render(
+            **overview(outcome, got, show),
+            title=title or "School assignment report",
+            changes=later and round_rows(later, summary["unassigned"], show),
+            groups=group_tables(outcome, got, true, show),
+            district={key: show.count(summary[key]) for key in _DISTRICT_COUNTS if key in summary},
+            schools=school_table(outcome, counts, show),
+            map=school_map(outcome.data, counts),
+            travel=travel(outcome, show),
+            rules=rule_sentences(outcome.market, mechanism.uses_priorities),
+            **_consent(outcome, show),
+            below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
+            terms=_terms(outcome.market),
+            # Fitness may be a count of students, and a search that never ran tells of a zero.
+            progress=progress(outcome) if show.exact else None,
+            search_note=search_note(outcome) if show.exact else None,
+            run={key: summary[key] for key in ("version", "options", "inputs")},
+        )
+    )
+
+
+def notebook_view(outcome: Outcome) -> str:
+    """Return the opening figures and the ranks, as a fragment of a page."""
+    view = templates().get_template("notebook.html")
+    return str(
+        view.render(**overview(outcome, Got.of(outcome), Disclosure()), run=run_line(outcome))
+    )
+
+
+def _consent(outcome: Outcome, show: Disclosure) -> dict[str, Any]:
+    figures, possible = consent_figures(outcome), prospect(outcome)
+    return {
+        "consent": {name: show.count(count) for name, count in figures.items()},
+        "unmet": unmet_floors(outcome) if figures else [],
+        "prospect": possible and Prospect(*map(show.count, possible)),
+    }
+
+
+def _below_minimum(outcome: Outcome) -> list[tuple[str, int]]:
+    labels, short = school_labels(outcome.data), short_of_minimums(outcome)
+    return [(labels[at], int(short[at])) for at in short.nonzero()[0].tolist()]
+
+
+def _terms(data: MarketData) -> list[str]:
+    return [meaning for _, meaning in fact_sentences(data.rules.policy)] if data.rules else []

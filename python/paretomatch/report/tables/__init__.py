@@ -1,0 +1,1 @@
+"""The tables that are written: those of a result, and a market as input."""

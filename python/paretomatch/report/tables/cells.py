@@ -1,0 +1,103 @@
+"""Columns that several output tables share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.arrays import gather
+from paretomatch._support.types import NONE
+from paretomatch._support.words import plain_number
+from paretomatch.model.data import UNTYPED, MarketData
+from paretomatch.model.lottery import Lottery
+from paretomatch.model.names import school_names, student_names
+from paretomatch.tabular.formats.output import Cells, WholeNumbers
+
+
+def _used(codes: NDArray[Any], values: NDArray[Any], instead_of_nan: str | None) -> Cells:
+    """Return `values[codes]`, converting only the values that occur."""
+    used = np.zeros(len(values) + 1, dtype=bool)
+    used[codes] = True
+    renumbered = np.cumsum(used, dtype=np.int32) - 1
+    renumbered[NONE] = NONE
+    codes, values = gather(renumbered, codes), values[used[:-1]]
+    if (
+        values.dtype.kind in "if"
+        and (abs(values) < 2**53).all()
+        and (values == values.round()).all()
+    ):
+        return Cells(codes, WholeNumbers(values))
+    labels = values.tolist()
+    if values.dtype.kind == "f":
+        labels = [instead_of_nan if each != each else plain_number(each) for each in labels]
+    return Cells(codes, labels)
+
+
+def type_cells(data: MarketData, kinds: NDArray[Any]) -> Cells:
+    """Return types by name."""
+    return Cells(kinds, [None if kind == UNTYPED else kind for kind in data.types])
+
+
+def lottery_cells(lottery: Lottery, entries: NDArray[Any]) -> Cells:
+    """Return lottery numbers."""
+    return _used(entries, lottery.numbers, None)
+
+
+def priority_cells(data: MarketData, classes: NDArray[Any], ungiven: str | None = "none") -> Cells:
+    """Return priority classes as they were given, or in the policy's words."""
+    if data.rules is None or data.rules.class_labels is None:
+        return _used(classes, data.priority_values, ungiven)
+    labels = data.rules.class_labels
+    number = np.nan_to_num(data.priority_values, nan=len(labels) + 1).astype(np.int32)
+    return Cells(np.append(number - 1, np.int32(NONE))[classes], [*labels, ungiven])
+
+
+def grade_column(data: MarketData, schools: NDArray[Any]) -> dict[str, Cells]:
+    """Return the column `grade` for some schools, if there are grades."""
+    if data.grades is None:
+        return {}
+    return {"grade": Cells(data.grades.of_school[schools], data.grades.labels)}
+
+
+def name_columns(data: MarketData, schools: Any = None, students: Any = None) -> dict[str, Cells]:
+    """Return the columns `school_name` and `student_name`, as far as the input has names."""
+    columns = {}
+    if schools is not None and (names := school_names(data)):
+        columns["school_name"] = Cells(schools, [name or None for name in names])
+    if students is not None and (own := student_names(data)):
+        named = (students != NONE) & (own.lengths()[students] > 0)
+        columns["student_name"] = Cells(np.where(named, students, NONE), own)
+    return columns
+
+
+def rank_cells(ranks: NDArray[Any]) -> Cells:
+    """Return ranks, with a blank for 0."""
+    return Cells.numbers(ranks, ranks == 0)
+
+
+def yes_cells(marked: NDArray[np.bool_]) -> Cells:
+    """Return a yes or a blank."""
+    return Cells(np.where(marked, 0, NONE), ("yes",))
+
+
+def reserve_cells(data: MarketData, reserves: NDArray[Any]) -> Cells:
+    """Return reserves by name."""
+    return Cells(reserves, data.rules.policy.reserve_names if data.rules else ())
+
+
+def then_by_cells(data: MarketData, classes: NDArray[Any]) -> Cells | None:
+    """Return what breaks ties within a class, if the policy has that."""
+    if data.rules is None or data.rules.then_by_values is None:
+        return None
+    return _used(classes, data.rules.then_by_values, None)
+
+
+def split_claims(data: MarketData, claims: NDArray[Any]) -> tuple[NDArray[Any], dict[str, Cells]]:
+    """Return the priorities of `Sections.last_admitted`, and the columns for the rest of it."""
+    unqualified, priority = np.divmod(claims, max(len(data.priority_values), 1))
+    priority, columns = np.where(claims == NONE, NONE, priority), {}
+    if data.rules is not None and data.rules.has_reserves:
+        columns["last_qualified"] = Cells(unqualified, ("yes", "no"))
+    if steps := then_by_cells(data, priority):
+        columns["last_then_by"] = steps
+    return priority, columns

@@ -1,0 +1,155 @@
+"""Writes a market as input tables, and a small workbook to fill in."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.files.staging import staged
+from paretomatch._support.types import NONE, PathLike
+from paretomatch._support.words import plain_number
+from paretomatch.model.data import Bound, MarketData
+from paretomatch.model.policy.stated import POLICY_FILE
+from paretomatch.report.tables.cells import grade_column, priority_cells, type_cells
+from paretomatch.tabular.formats.output import SHEET_ROWS, Cells, Sheet, write_workbook
+from paretomatch.tabular.layout.headers import squeezed
+from paretomatch.tabular.values.ids import unescaped
+
+TEMPLATE = "template.xlsx"
+
+_INSTRUCTIONS = (
+    "Replace the example rows on the other three sheets with your own, and keep the headers.",
+    "schools: one row per school. For each type with a quota, a column floor_TYPE or ceiling_TYPE.",
+    "A floor or ceiling is a number of seats or a percentage. Leave it blank for none.",
+    "students: one row per student, with their schools best first. Add choice columns as needed.",
+    "If you hold your own lottery, add a column lottery: the lower number wins.",
+    "priorities: 1 beats 2. A student with no row for a school comes last there.",
+    "Then run: paretomatch solve template.xlsx --out results",
+)
+
+
+def write_market(data: MarketData, path: PathLike, *, template: bool = False) -> None:
+    """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
+    policy, inputs = data.rules.policy if data.rules else None, data.input_paths
+    data = data.as_read or data
+    sheets = {
+        "schools": _schools(data),
+        "students": _students(data),
+        "applications": _applications(data),
+    }
+    if policy and data.student_priority is not None:
+        # It also holds at a guaranteed school that is not on the list.
+        sheets["applications"].pop(data.priority_kind, None)
+        sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
+    if data.grades is not None:
+        sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
+        sheets["students"]["grade"] = Cells(data.grades.of_student, data.grades.labels)
+    for table, columns in data.carried.items():
+        sheets[table] |= {name: Cells.of(values.tolist()) for name, values in columns.items()}
+    for table, records in data.records.items():
+        taken = set(map(squeezed, sheets[table]))
+        for name, column in records.items():
+            if squeezed(name) not in taken:
+                sheets[table][name] = Cells(
+                    column.codes, [text or None for text in unescaped(column.texts)]
+                )
+                taken.add(squeezed(name))
+    write_input(sheets, policy.text if policy else None, path, inputs, template=template)
+
+
+def write_input(
+    sheets: Mapping[str, Sheet],
+    policy: str | None,
+    path: PathLike,
+    inputs: Collection[PathLike] = (),
+    *,
+    template: bool = False,
+) -> None:
+    """Write tables and a policy's text to a folder, or to a workbook and a file named after it."""
+    target = Path(path)
+    workbook = target.suffix.lower() == ".xlsx"
+    policy_file = f"{target.stem}.{POLICY_FILE}" if workbook else POLICY_FILE
+    folder = target.parent if workbook else target
+    if policy is None and (folder / policy_file).exists():
+        cause = "would apply to this market, which has no policy; remove it or choose another place"
+        raise InputError([Problem(cause, str(folder / policy_file))])
+    longest = max(len(cells.codes) for sheet in sheets.values() for cells in sheet.values())
+    if workbook and longest > SHEET_ROWS:
+        raise InputError(f"a sheet holds {SHEET_ROWS:,} rows; write this market to a folder")
+    with staged(folder, inputs) as stage:
+        if workbook:
+            write_workbook(stage / target.name, sheets)
+        for name, sheet in () if workbook else sheets.items():
+            sheet.write_csv(stage / f"{name}.csv")
+        if policy is not None:
+            (stage / policy_file).write_bytes(policy.encode())
+        if template:
+            write_template(stage)
+
+
+def _bound_cells(bound: Bound) -> Cells:
+    percents = [np.nan] * len(bound.seats) if bound.percent is None else bound.percent.tolist()
+    return Cells.of(
+        f"{plain_number(percent)}%" if percent == percent else None if seats == NONE else seats
+        for seats, percent in zip(bound.seats.tolist(), percents, strict=True)
+    )
+
+
+def _schools(data: MarketData) -> Sheet:
+    sheet = Sheet(school=Cells.of(data.schools), capacity=Cells.numbers(data.capacity))
+    for side, bounds in (("floor", data.floors), ("ceiling", data.ceilings)):
+        sheet |= {f"{side}_{data.types[kind]}": _bound_cells(b) for kind, b in bounds.items()}
+    return sheet
+
+
+def _students(data: MarketData) -> Sheet:
+    sheet = Sheet(student=Cells(np.arange(len(data.students)), data.students))
+    if data.student_type is not None:
+        sheet["type"] = type_cells(data, data.student_type)
+    if data.student_lottery is not None:
+        sheet["lottery"] = Cells.numbers(data.student_lottery)
+    return sheet
+
+
+def _applications(data: MarketData) -> Sheet:
+    student = data.applicants()
+    sheet = Sheet(
+        student=Cells(student, data.students),
+        school=Cells(data.school, data.schools),
+        rank=Cells.numbers(np.arange(1, len(student) + 1, dtype=np.int32) - data.offsets[student]),
+    )
+    if not np.isnan(data.priority_values).all():
+        sheet[data.priority_kind] = priority_cells(data, data.priority, None)
+    if data.student_type is None:
+        sheet["type"] = type_cells(data, data.type)
+    if data.application_lottery is not None:
+        sheet["lottery"] = Cells.numbers(data.application_lottery)
+    if (refused := data.priority == NONE).any():
+        sheet["eligible"] = Cells(refused.astype(np.int32), ("yes", "no"))
+    return sheet
+
+
+def write_template(folder: Path) -> None:
+    """Write a district of eight students, in the form that is easiest to type."""
+    schools = [("East", 2, "50%"), ("North", 2, "50%"), ("South", 2, None), ("West", 2, 1)]
+    students = [
+        ("001", "other", "North", "East", "South"),
+        ("002", "other", "East", "North", "South"),
+        ("003", "low_income", "North", "West", None),
+        ("004", "low_income", "East", "South", "West"),
+        ("005", "other", "North", "East", "West"),
+        ("006", "low_income", "West", "North", None),
+        ("007", "other", "East", "West", "South"),
+        ("008", "other", "West", "South", None),
+    ]
+    priorities = [("001", "East", 1), ("002", "North", 1), ("003", "North", 2), ("008", "West", 2)]
+    sheets = {
+        "read me": Sheet.of_rows(["How to fill in this workbook"], [(s,) for s in _INSTRUCTIONS]),
+        "schools": Sheet.of_rows(("school", "capacity", "floor_low_income"), schools),
+        "students": Sheet.of_rows(
+            ("student", "type", "choice_1", "choice_2", "choice_3"), students
+        ),
+        "priorities": Sheet.of_rows(("student", "school", "priority"), priorities),
+    }
+    write_workbook(folder / TEMPLATE, sheets, text_columns=("student", "school", "choice"))

@@ -1,0 +1,155 @@
+"""The tables of a result. Columns that only some markets have come after the others."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._native import exchanges
+from paretomatch._support.arrays import pair_order
+from paretomatch._support.types import NONE
+from paretomatch.model.assignment.pools import places_within
+from paretomatch.model.outcome import Outcome
+from paretomatch.report.tables.cells import (
+    grade_column,
+    lottery_cells,
+    name_columns,
+    priority_cells,
+    rank_cells,
+    reserve_cells,
+    split_claims,
+    type_cells,
+    yes_cells,
+)
+from paretomatch.report.tables.changes import ROUND_TABLES
+from paretomatch.report.tables.waitlists import waitlists
+from paretomatch.report.tables.waivers import waivers
+from paretomatch.tabular.formats.output import Cells, Sheet
+
+
+def _assignment(outcome: Outcome) -> Sheet:
+    data, seats, verdict = outcome.data, outcome.seats, outcome.verdict
+    everyone = np.arange(len(seats))
+    sheet = Sheet(
+        student=Cells(everyone, data.students),
+        school=Cells(verdict.schools, data.schools),
+        rank=rank_cells(verdict.ranks()),
+        baseline_school=Cells(outcome.baseline_placement.schools, data.schools),
+        baseline_rank=rank_cells(outcome.baseline_ranks()),
+        lottery=lottery_cells(outcome.lottery, outcome.lottery.at_seats(seats)),
+    )
+    if data.grades is not None:
+        sheet["grade"] = Cells(data.grades.of_student, data.grades.labels)
+    held = {
+        "reserve": outcome.verdict.reserves,
+        "baseline_reserve": outcome.baseline_placement.reserves,
+    }
+    sheet |= {name: reserve_cells(data, each) for name, each in held.items() if each is not None}
+    if data.round is not None and data.rules is not None and data.rules.offers is not None:
+        sheet["previous_school"] = Cells(data.rules.offers.school, data.schools)
+        sheet["previous_reserve"] = reserve_cells(data, data.round.reserves)
+    if verdict.placed is not None:
+        sheet["placed"] = yes_cells(verdict.placed)
+    sheet |= name_columns(data, verdict.schools, everyone)
+    return sheet
+
+
+def _rosters(outcome: Outcome) -> Sheet:
+    data, verdict = outcome.data, outcome.verdict
+    student = np.arange(len(verdict.schools), dtype=np.int32)[pair_order(verdict.schools + 1)]
+    student = student[verdict.unassigned :]
+    school = verdict.schools[student]
+    sheet = Sheet(
+        school=Cells(school, data.schools),
+        student=Cells(student, data.students),
+        rank=rank_cells(verdict.ranks()[student]),
+        **grade_column(data, school),
+    )
+    if verdict.reserves is not None:
+        sheet["reserve"] = reserve_cells(data, verdict.reserves[student])
+    if verdict.placed is not None:
+        sheet["placed"] = yes_cells(verdict.placed[student])
+    sheet |= name_columns(data, school, student)
+    return sheet
+
+
+def _cutoffs(outcome: Outcome) -> Sheet:
+    data, verdict, sections = outcome.data, outcome.verdict, outcome.sections
+    # A school with no applicant and no bound still gets a row.
+    bare = np.setdiff1d(np.arange(len(data.schools)), sections.school)
+    order = np.argsort(np.concatenate([sections.school, bare]), kind="stable")
+
+    def rows(per_section: NDArray[Any], for_bare: Any) -> NDArray[Any]:
+        return np.concatenate([per_section, np.broadcast_to(for_bare, len(bare))])[order]
+
+    school, kind = rows(sections.school, bare), rows(sections.type, NONE)
+    floor, ceiling = (data.bound_at(each, school, kind) for each in (data.floors, data.ceilings))
+    sizes = np.bincount(verdict.schools[verdict.schools != NONE], minlength=len(data.schools))
+    last, rest_of_last = split_claims(data, rows(sections.last_admitted(verdict), NONE))
+    sheet = Sheet(
+        {
+            "school": Cells(school, data.schools),
+            "type": type_cells(data, kind),
+            "filled": Cells.numbers(rows(sections.filled(verdict), 0)),
+            "floor": Cells.numbers(floor, floor == NONE),
+            "ceiling": Cells.numbers(ceiling, ceiling == NONE),
+            f"last_{data.priority_kind}": priority_cells(data, last),
+            "applicants": Cells.numbers(rows(sections.count(slice(None)), 0)),
+            "waiting": Cells.numbers(rows(sections.count(outcome.waiting.application), 0)),
+            "school_filled": Cells.numbers(sizes[school]),
+            "capacity": Cells.numbers(data.capacity[school]),
+            **grade_column(data, school),
+        }
+    )
+    if data.rules is not None and data.rules.has_reserves:
+        sheet["reserve"] = reserve_cells(data, sections.reserve)
+        sheet["reserve_seats"] = Cells.numbers(data.rules.seats.ravel())
+    sheet |= rest_of_last
+    if data.rules is not None and data.rules.policy.has_guarantees:
+        sheet["guaranteed"] = Cells.numbers(rows(sections.guaranteed(verdict), 0))
+        sheet["school_extra"] = Cells.numbers(verdict.extra_seats()[school])
+    sheet |= name_columns(data, school)
+    return sheet
+
+
+def _exchanges(outcome: Outcome) -> Sheet:
+    """In an exchange each student takes the next one's seat, and the last takes the first's."""
+    data, before, after = outcome.data, outcome.baseline, outcome.seats
+    # Moves only close up into exchanges if every school keeps its size.
+    movers = np.flatnonzero((before != after) & outcome.promises.same_students)
+    moves, lengths = exchanges(data.school[before[movers]], data.school[after[movers]])
+    student = movers[moves]
+    exchange = np.repeat(np.arange(1, len(lengths) + 1), lengths)
+    return Sheet(
+        exchange=Cells.numbers(exchange),
+        step=Cells.numbers(places_within(exchange) + 1),
+        student=Cells(student, data.students),
+        from_school=Cells(data.school[before[student]], data.schools),
+        to_school=Cells(data.school[after[student]], data.schools),
+        from_rank=Cells.numbers(data.rank_at(before)[student]),
+        to_rank=Cells.numbers(data.rank_at(after)[student]),
+        **grade_column(data, data.school[after[student]]),
+        **{
+            f"{end}_{name}": cells
+            for end, seats in (("from", before), ("to", after))
+            for name, cells in name_columns(data, data.school[seats[student]]).items()
+        },
+        **name_columns(data, students=student),
+    )
+
+
+TABLES: dict[str, Callable[[Outcome], Sheet]] = {
+    "assignment": _assignment,
+    "cutoffs": _cutoffs,
+    "waitlists": waitlists,
+    "exchanges": _exchanges,
+    "rosters": _rosters,
+}
+CONSENT_TABLES: dict[str, Callable[[Outcome], Sheet]] = {"waivers": waivers}
+
+
+def tables_of(outcome: Outcome) -> dict[str, Callable[[Outcome], Sheet]]:
+    """Return what makes each of an outcome's tables, by name."""
+    by_consent = CONSENT_TABLES if outcome.verdict.consenting is not None else {}
+    return TABLES | (ROUND_TABLES if outcome.data.round else {}) | by_consent

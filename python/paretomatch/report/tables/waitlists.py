@@ -1,0 +1,119 @@
+"""The order in which each school would fill further seats."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.arrays import gather, pair_order
+from paretomatch._support.types import Indices
+from paretomatch.model.assignment.pools import Pools, Waiting, places_within
+from paretomatch.model.assignment.sections import Sections
+from paretomatch.model.assignment.verdict import Verdict
+from paretomatch.model.lottery import Lottery
+from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.rules import Rules
+from paretomatch.report.tables.cells import (
+    grade_column,
+    lottery_cells,
+    name_columns,
+    priority_cells,
+    reserve_cells,
+    then_by_cells,
+    type_cells,
+)
+from paretomatch.tabular.formats.output import Cells, Sheet
+
+_TIERS = ("within floor", "open", "above ceiling")
+
+
+def _tiers(verdict: Verdict, pools: Pools, application: Indices) -> NDArray[np.int8]:
+    """Return the tier that each would have if all before them were seated too."""
+    pool = pools.of(application)
+    by_pool = pair_order(pool)
+    pool, tier = gather(pool, by_pool), np.empty(len(pool), dtype=np.int8)
+    seated = Sections(verdict.data, pools).filled(verdict)
+    tier[by_pool] = pools.tier(pool, seated[pool] + places_within(pool) + 1)
+    return tier
+
+
+def _by_reserve(
+    rules: Rules, school: Indices, application: Indices
+) -> tuple[NDArray[Any], Indices]:
+    """Return an index for each reserve that an application waits for, and that reserve."""
+    found = [
+        np.flatnonzero(
+            rules.qualified(application, at)
+            & ((rules.seats[school, at] > 0) | (at == rules.policy.open))
+        )
+        for at in range(len(rules.policy.reserves))
+    ]
+    reserve = np.repeat(np.arange(len(found), dtype=np.int32), list(map(len, found)))
+    return np.concatenate(found), reserve
+
+
+class Queues(NamedTuple):
+    """An entry per place on a waitlist, in order."""
+
+    student: Indices
+    application: Indices
+    reserve: Indices | None
+    tier: NDArray[np.int8]
+    position: Indices
+
+
+def queues(verdict: Verdict, lottery: Lottery, pools: Pools) -> Queues:
+    """Return a list per school, or with reserves a list of those who qualify for each.
+
+    Each further seat would go to the best (tier, priority, lottery), and raise that tier.
+    """
+    data, rules = verdict.data, verdict.data.rules
+    student, application = Waiting.at(data, verdict.seats)
+    luck = lottery.ranked.ranks()
+    by_claim = pair_order(
+        gather(data.priority, application), gather(luck, lottery.entries(student, application))
+    )
+    student, application = gather(student, by_claim), gather(application, by_claim)
+
+    reserve = None
+    if rules is not None and rules.has_reserves:
+        claim, reserve = _by_reserve(rules, data.school[application], application)
+        student, application = student[claim], application[claim]
+        tier = np.ones(len(claim), dtype=np.int8)
+        queue = data.school[application] * len(rules.policy.reserves) + reserve
+    else:
+        claim, tier = np.arange(len(student), dtype=np.int32), _tiers(verdict, pools, application)
+        queue = data.school[application]
+    order = pair_order(queue * len(_TIERS) + tier, claim)
+    reserve = None if reserve is None else reserve[order]
+    position = places_within(gather(queue, order)) + 1
+    return Queues(
+        gather(student, order), gather(application, order), reserve, tier[order], position
+    )
+
+
+def waitlists(outcome: Outcome) -> Sheet:
+    """Return the table of them."""
+    data, lottery = outcome.data, outcome.lottery
+    student, application, reserve, tier, position = queues(outcome.verdict, lottery, outcome.pools)
+    school = data.school[application]
+    sheet = Sheet(
+        {
+            "school": Cells(school, data.schools),
+            "position": Cells.numbers(position),
+            "student": Cells(student, data.students),
+            "rank": Cells.numbers(application - data.offsets[student] + 1),
+            "type": type_cells(data, data.type[application]),
+            "tier": Cells(tier, _TIERS),
+            data.priority_kind: priority_cells(data, data.priority[application], None),
+            "lottery": lottery_cells(lottery, lottery.entries(student, application)),
+            "assigned_school": Cells(outcome.verdict.schools[student], data.schools),
+            **grade_column(data, school),
+        }
+    )
+    if reserve is not None:
+        sheet["reserve"] = reserve_cells(data, reserve)
+    if steps := then_by_cells(data, data.priority[application]):
+        sheet["then_by"] = steps
+    sheet |= name_columns(data, school, student)
+    return sheet

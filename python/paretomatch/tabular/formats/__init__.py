@@ -1,0 +1,1 @@
+"""Opens a table in a file or a frame, and writes one."""

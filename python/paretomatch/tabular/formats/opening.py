@@ -1,0 +1,55 @@
+"""Opens a table in any format."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import PathLike
+from paretomatch.tabular.formats.frames import ParquetFile
+from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.formats.text import TextFile
+from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
+from paretomatch.tabular.layout.headers import folded
+
+WORKBOOKS = (".xlsx", ".xlsm")
+_PARQUET = (".parquet", ".pq")
+UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *WORKBOOKS, *UNREADABLE)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Path]:
+    """Yield the path, and turn a failure to read under it into an InputError."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file or folder, not {type(path).__name__}")
+    try:
+        Path(path).stat()
+        yield Path(path)
+    except OSError as error:
+        place = os.fspath(error.filename or path)
+        raise InputError([Problem(f"cannot be read: {error.strerror or error}", place)]) from None
+
+
+def open_table(path: Path, words: Sequence[str]) -> Source:
+    """Return the table in a file; in a workbook, the only sheet or the one named by `words`."""
+    suffix = path.suffix.lower()
+    if suffix in UNREADABLE:
+        raise InputError([Problem("this format is not read; save it as .xlsx or CSV", path.name)])
+    if path.is_dir():
+        raise InputError([Problem("is a folder, where a table is needed", str(path))])
+    if suffix in _PARQUET:
+        return ParquetFile(path)
+    if suffix not in WORKBOOKS:
+        return TextFile(path)
+    sheets, hidden = sheet_names(path), hidden_sheets(path)
+    visible = [title for title in sheets if title not in hidden] or sheets
+    # A hidden sheet is read only if it alone has the name, and then with a warning.
+    named = [title for title in (*visible, *sheets) if folded(title) in words]
+    unnamed = [title for title in visible[1:] if not re.fullmatch(r"\D+\d", title)]
+    if not sheets or (not named and unnamed):
+        cause = f"has the sheets {', '.join(sheets)}; call the one to read {words[0]}"
+        raise InputError([Problem(cause, path.name)])
+    return Sheet(path, (named or visible)[0])

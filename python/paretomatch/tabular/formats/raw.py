@@ -1,0 +1,136 @@
+"""What every source of a table does, whatever its format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import Indices
+from paretomatch.tabular.layout.clutter import without_clutter
+from paretomatch.tabular.layout.finding import Rows, find_layout
+from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, Renames, Schema
+from paretomatch.tabular.layout.surveys import with_one_survey_header
+from paretomatch.tabular.layout.unread import warn_of_unread
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.texts import packed, passing, with_blank
+
+CHANGED = "changed while it was being read"
+
+
+class Encoded(NamedTuple):
+    """A column in which each cell is an index among the distinct texts."""
+
+    codes: Indices
+    texts: Sequence[str]
+    at: Indices | None = None
+    """If given, the rising indices of the rows that `codes` has; the other cells are blank."""
+
+    def spread(self, length: int) -> tuple[Indices, Sequence[str]]:
+        """Return a code for each of `length` rows, and the texts."""
+        if self.at is None:
+            return self.codes, self.texts
+        texts = self.texts if "" in self.texts else with_blank(self.texts)
+        codes = np.full(length, texts.index(""), dtype=np.int32)
+        codes[self.at] = self.codes
+        return codes, texts
+
+
+class Source(ABC):
+    """One table, not read yet."""
+
+    name: str
+    writes_points = True
+
+    @abstractmethod
+    def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
+        """Return the first rows, the header among them, or refuse more than `limit` rows."""
+
+    @abstractmethod
+    def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterable[Encoded]]:
+        """Return the row numbers and the wanted columns below the row with index `header`."""
+
+    def glimpse(self) -> "Source":
+        """Return a source for a look at the first rows alone, if that is quicker."""
+        return self
+
+    def first_rows(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Rows:
+        """Return `head` with a header of one row."""
+        return with_one_survey_header(self.head(schema, renames, log, limit), schema, renames)
+
+    def read(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Table:
+        """Return the columns that `schema` knows, without rows that hold no data."""
+        layout = find_layout(
+            self.first_rows(schema, renames, log, limit), self.name, schema, renames
+        )
+        named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
+        ignored = {name for name, (_, theirs) in renames.for_table(schema).items() if not theirs}
+        heeded = {
+            index: header
+            for index, header in enumerate(layout.headers)
+            if not any(each.name in ignored for each in schema.matches(header))
+        }
+        watched = [index for index in layout.watched if index in heeded]
+        wanted = sorted({*layout.columns.values(), *layout.others, *watched})
+        rows, encoded = self.body(layout.row, wanted, log)
+        read, needed_whole = {}, set(named.values())
+        for index, cells in zip(wanted, encoded, strict=True):
+            if index in needed_whole:
+                cells = Encoded(*cells.spread(len(rows)))
+            own_rows = rows if cells.at is None else rows[cells.at]
+            column = Column(
+                self.name, layout.headers[index], own_rows, *cells[:2], self.writes_points
+            )
+            read[index] = column if index in needed_whole else _filled(column)
+        table = Table(
+            self.name,
+            {name: read[index] for name, index in named.items()},
+            {name: _filled(read[at]) for name, at in layout.columns.items() if name not in named},
+            [_filled(read[index]) for index in layout.others],
+            [header for header in layout.headers if header],
+            [_filled(read[index]) for index in watched],
+            name=schema.table,
+        )
+        for name, column in (*table.columns.items(), *table.families.items()):
+            if name not in schema.shared and name not in schema.unlimited:
+                refuse_long_cells(column, log)
+        unread = (header for index, header in heeded.items() if index not in read)
+        warn_of_unread(
+            unread, self.name, schema, {*layout.columns, *renames.for_table(schema)}, log
+        )
+        return without_clutter(table, schema, log)
+
+    def refuse(self, cause: str, row: int | None = None) -> InputError:
+        """Return an error about this source."""
+        return InputError([Problem(cause, self.name, row)])
+
+    def check_rows(self, count: int, limit: int) -> None:
+        """Refuse a table that is past the limit."""
+        if count > limit:
+            raise self.refuse(f"has more than the limit of {limit:,} rows")
+
+
+def version_of(path: Path) -> tuple[int, int, int]:
+    """Return what shows that a file has changed between two passes over it."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _filled(column: Column) -> Column:
+    filled = column.filled()
+    return column if filled.all() else column.take(filled)
+
+
+def refuse_long_cells(column: Column, log: Log) -> None:
+    """Stop at a cell past the limit, since cleaning it could take very long."""
+    texts = packed(column.texts)
+    too_long = passing(
+        texts, texts.lengths() > MAX_CELL_LENGTH, lambda text: len(text) > MAX_CELL_LENGTH
+    )
+    if too_long.any():
+        aside, too_long = log.aside(), column.marked(too_long)
+        aside.fault(column, too_long, f"is longer than the limit of {MAX_CELL_LENGTH:,} characters")
+        aside.problems.raise_if_any()

@@ -1,0 +1,1 @@
+"""Finds a table's header, its columns, and the rows that hold data."""

@@ -1,0 +1,205 @@
+"""Finds a table's header row among its first rows, and our columns in that."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import compress, count
+from typing import NamedTuple
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch.tabular.layout.headers import (
+    LAST_RESORT,
+    MAX_CELL_LENGTH,
+    MAX_COLUMNS,
+    Match,
+    Renames,
+    Schema,
+    folded,
+)
+from paretomatch.tabular.log import shortened
+
+Rows = Sequence[Sequence[str]]
+_HEADERS_SHOWN = 30
+
+
+class Layout(NamedTuple):
+    """Where a table's header and columns are."""
+
+    row: int
+    """The header's index among the rows looked at."""
+    headers: Sequence[str]
+    columns: dict[str, int]
+    others: list[int]
+    """The columns that the schema gathers."""
+    watched: list[int]
+
+
+class Header(NamedTuple):
+    """A row, read as a header."""
+
+    row: int
+    claims: dict[str, list[int]]
+    """For each of our names, the surest headers for it."""
+    required: int
+    """How many of the required columns it has."""
+    known: int
+    """How many of its cells mean anything to the schema."""
+    guessed: bool
+    """A required column was only found by a last resort."""
+
+    def beats(self, earlier: "Header") -> bool:
+        """Whether this is the likelier header. A title such as "Students" can look like one."""
+        if self.required != earlier.required:
+            return self.required > earlier.required
+        if self.guessed and earlier.known > 1:
+            # A word such as "Email" can be an answer too.
+            return False
+        if self.known != earlier.known:
+            return self.known > earlier.known
+        return self.required == self.known == 1 or (earlier.guessed and not self.guessed)
+
+
+def _as_header(
+    row: int, cells: Sequence[str], schema: Schema, mapped: dict[str, tuple[str, str]]
+) -> Header:
+    claims: dict[str, list[tuple[int, int]]] = {}
+    known = 0
+    for index in compress(range(MAX_COLUMNS), cells):
+        if len(header := cells[index]) > MAX_CELL_LENGTH:
+            continue
+        exact = [name for name, (_, theirs) in mapped.items() if theirs == header]
+        loose = [n for n, (_, t) in mapped.items() if t and folded(t) == folded(header)]
+        matches = [Match(name, -2 if exact else -1) for name in exact or loose]
+        taken = any(each.name not in schema.shared for each in matches)
+        for match in schema.matches(header):
+            ignored = match.name in mapped and not mapped[match.name][1]
+            if not ignored and (not taken or match.name in schema.shared):
+                matches.append(match)
+        for name, doubt in matches:
+            claims.setdefault(name, []).append((doubt, index))
+        known += bool(matches) or schema.gathers(header, None)
+    for group in schema.rivals:
+        if any(min(claims[name])[0] < 0 for name in group if name in claims):
+            claims = {n: c for n, c in claims.items() if n not in group or min(c)[0] < 0}
+    doubts = {name: min(each)[0] for name, each in claims.items()}
+    surest = {
+        name: list(dict.fromkeys(index for doubt, index in each if doubt == doubts[name]))
+        for name, each in claims.items()
+    }
+    for name in (name for name in schema.shared if name in claims):
+        # Of use beside the ids is a column that they are not already in.
+        ids = surest.get(schema.required[0], ())
+        surest[name] = [
+            min(claims[name], key=lambda each: (each[0] >= 0 and each[1] in ids, each))[1]
+        ]
+    required = [doubts[name] for name in schema.required if name in doubts]
+    return Header(row, surest, len(required), known, max(required, default=0) >= LAST_RESORT)
+
+
+def best_header(rows: Rows, schema: Schema, renames: Renames) -> Header:
+    """Return the row that is most likely the header."""
+    best, mapped = Header(0, {}, 0, 0, False), renames.for_table(schema)
+    for number, row in enumerate(rows):
+        header = _as_header(number, row, schema, mapped)
+        if header.beats(best) and (not best.known or row != rows[best.row]):
+            best = header
+    return best
+
+
+def shown_headers(rows: Rows, header: Header) -> tuple[int, str]:
+    """Return the row to call the header in a message, and its cells."""
+    index = header.row
+    if not header.required:
+        index = max(range(len(rows)), key=lambda number: sum(map(bool, rows[number])), default=0)
+    cells = [" ".join(cell.split()) for cell in (rows[index] if rows else ()) if cell.strip()]
+    shown = ", ".join(repr(shortened(cell)) for cell in cells[:_HEADERS_SHOWN])
+    return index, shown + ", ..." * (len(cells) > _HEADERS_SHOWN)
+
+
+def _looks_like_data(rows: Rows, index: int) -> bool:
+    """A header is unlike the rows under it."""
+
+    def shape(row: Sequence[str]) -> list[str]:
+        """The first two words, as letters and digits."""
+        words = " ".join(row).split()[:2]
+        return [re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", word)) for word in words]
+
+    first, below = rows[index], rows[index + 1 :]
+    if any("9" in cell for cell in shape(first)) and shape(first) in map(shape, below):
+        return True
+    if not below:
+        return any(word.isdigit() for cell in first for word in cell.split()[-1:])
+    cells = {cell.strip() for cell in first} - {""}
+    return any(cell.strip() in cells for row in below if row != first for cell in row)
+
+
+def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layout:
+    """Return the layout of a table that begins with `rows`, or refuse it."""
+    if not any(cell.strip() for row in rows for cell in row):
+        cause = f"is empty; it needs a header row with {schema.required[0]}"
+        raise InputError([Problem(cause, file)])
+    header = best_header(rows, schema, renames)
+    index, shown = shown_headers(rows, header)
+    headers = [" ".join(cell.split()) for cell in rows[index]]
+    if any(headers[MAX_COLUMNS:]):
+        causes = [f"has more than the limit of {MAX_COLUMNS:,} columns"]
+    elif not header.required and _looks_like_data(rows, index):
+        causes = [
+            f"has no header row, as it begins with {shown}; add a first row that names the "
+            f"columns, such as {','.join(schema.required)}, and put commas or tabs between cells"
+        ]
+    else:
+        header = _as_header(index, rows[index], schema, renames.for_table(schema))
+        causes = _faults(header.claims, headers, shown, schema, renames)
+    if causes:
+        raise InputError([Problem(cause, file, index + 1) for cause in causes])
+
+    columns = {name: indices[0] for name, indices in header.claims.items()}
+    for name, (key, theirs) in renames.for_table(schema).items():
+        if not theirs or (name in columns and folded(headers[columns[name]]) == folded(theirs)):
+            renames.used.add(key)
+    others = gathered(rows, header, schema.gathers)
+    watched = sorted({*gathered(rows, header, schema.watches)} - {*others})
+    return Layout(index, headers, columns, others, watched)
+
+
+def gathered(rows: Rows, header: Header, wanted: Callable[[str, Sequence[str]], bool]) -> list[int]:
+    """Return the columns without a name of ours that are `wanted`, by header and first cells."""
+    headers = rows[header.row][:MAX_COLUMNS] if rows else ()
+    named = {each[0] for each in header.claims.values()}
+    samples: dict[int, list[str]] = {}
+    for row in rows[header.row + 1 :]:
+        for index in compress(count(), row):
+            samples.setdefault(index, []).append(row[index])
+    return [
+        index
+        for index, text in enumerate(headers)
+        if index not in named and 0 < len(text) <= MAX_CELL_LENGTH
+        if wanted(" ".join(text.split()), samples.get(index, ()))
+    ]
+
+
+def _faults(
+    claims: dict[str, list[int]], headers: list[str], shown: str, schema: Schema, renames: Renames
+) -> list[str]:
+    def option(name: str) -> str:
+        # A mapping that another table needs must stay.
+        return f"--column {f'{schema.table}.' * (name in renames.given)}{name}=HEADER"
+
+    def quoted(indices: Sequence[int]) -> str:
+        return " and ".join(repr(shortened(headers[each])) for each in indices[:_HEADERS_SHOWN])
+
+    causes = [
+        f"no column {name} among {shown}; name it with {option(name)}{schema.advice.get(name, '')}"
+        for name in schema.required
+        if name not in claims
+    ]
+    causes += [
+        f"{quoted(indices)} could each be {name}; choose with {option(name)}"
+        for name, indices in claims.items()
+        if len(indices) > 1
+    ]
+    for group in schema.rivals:
+        if len(present := [name for name in group if name in claims]) > 1:
+            both = quoted([claims[name][0] for name in present])
+            causes.append(f"has both {both}; choose with {option(present[0])}")
+    return causes

@@ -1,0 +1,58 @@
+"""Other columns are ignored, but not in silence if one may have been meant to count."""
+
+import re
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import pairwise
+
+from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, Schema, folded, squeezed
+from paretomatch.tabular.log import Log, shortened
+
+_FAMILIES = {"floor": "floor_TYPE", "ceiling": "ceiling_TYPE", "choice": "choice_N"}
+# Remarks about one of our columns, and a field that Qualtrics adds.
+_NOT_OURS = re.compile(r"\b(why|reasons?|comments?|feedback)\b|^response type$")
+
+
+def header_words(header: str) -> list[str]:
+    """Return a header's words, also those joined as in minSize."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:MAX_CELL_LENGTH])
+    spaced = re.sub(r"\b(min|max)(?=size|load|stud|cap|num|seat|group)", r"\1 ", folded(spaced))
+    # After a length of time, min is minutes.
+    return re.findall(r"[^\W\d]+", re.sub(r"\b(duration|length|time)\W+(in )?min\b", r"\1", spaced))
+
+
+def not_applied(header: str, file: str, advice: str, log: Log) -> None:
+    """Warn of one column."""
+    log.tell(
+        f"column {shortened(header)!r} in {file} is not applied" + f"; {advice}" * bool(advice)
+    )
+
+
+def warn_of_unread(
+    headers: Iterable[str], file: str, schema: Schema, settled: Collection[str], log: Log
+) -> None:
+    """Warn of each header that looks like a rule, or like one of ours that is not `settled`."""
+    taken = {name for group in schema.rivals if set(group) & set(settled) for name in group}
+    absent = [name for name in schema.spellings if name not in {*settled, *taken, *schema.shared}]
+    absent += [name for name in _FAMILIES if schema.patterned(f"{name}_1")]
+    for header in filter(None, headers):
+        words, shown = header_words(header), shortened(header)
+        key = re.sub(r"[0-9]", "", squeezed(header[:MAX_CELL_LENGTH]))
+        unlike = schema.match(header) or _NOT_OURS.search(" ".join(words))
+        near = [
+            match
+            for word in ([] if unlike else words)
+            for match in (get_close_matches(word, absent, 1, 0.8) if 2 < len(word) < 20 else ())
+            # Many words are close to a short one: "Typed signature" is no type.
+            if len(words) == 1 or len(match) > 4 or word.removesuffix("s") == match
+        ]
+        pairs = map(" ".join, pairwise(words))
+        rules = [schema.rules[word] for word in (*words, *pairs) if word in schema.rules]
+        if key in schema.misplaced:
+            not_applied(header, file, f"it counts only in the {schema.misplaced[key]} table", log)
+        elif near:
+            ours = _FAMILIES.get(near[0], near[0])
+            not_applied(header, file, f"to use it, pass --column '{ours}={shown}'", log)
+        elif rules:
+            advice = rules[0].replace("TABLE", schema.table).replace("HEADER", shown)
+            not_applied(header, file, advice, log)

@@ -1,0 +1,1 @@
+"""Reads the numbers, ids and times in the cells of a column."""

@@ -1,0 +1,195 @@
+"""Dates and times, as forms and spreadsheets write them. Only their order is of use."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.types import Indices, Numbers
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.values.numbers import MISSING, error_cause
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july", "august"),
+    *("september", "october", "november", "december"),
+)
+_ZONE_HOURS: dict[str, float] = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1},
+    **{"cet": 1, "cest": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11},
+    **{"acst": 9.5, "acdt": 10.5, "nzst": 12, "nzdt": 13, "nst": -3.5, "ndt": -2.5},
+    **{"ast": -4, "adt": -3, "akst": -9, "akdt": -8},
+    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_DATE = (
+    r"(?P<first>\d{4}|\d{1,2})(?P<mark>[-/.]) ?(?P<second>\d{1,2})(?P=mark) ?"
+    r"(?P<third>\d{4}|\d{1,2})"
+    r"|(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?[- /](?P<month>[a-z]{3,9})\.?,?[- /](?P<year>\d{4}|\d{2})"
+    r"|(?P<month2>[a-z]{3,9})\.? (?P<day2>\d{1,2})(?:st|nd|rd|th)?,? (?P<year2>\d{4})"
+)
+_TIME = (
+    r"(?P<hour>\d{1,2})[:.](?P<minute>\d{2})(?:[:.](?P<seconds>\d{2}(?:[.,]\d{1,9})?))?"
+    r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
+    r" ?(?P<zone>[a-z]{1,5})?(?: ?(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d{2})?)?"
+)
+_MOMENT = re.compile(rf"{_WEEKDAY}(?:(?:{_DATE})\.?(?:,? at |,? |t|$))?(?:{_TIME})?", re.ASCII)
+_SAMPLE = 50
+
+
+class _Moment(NamedTuple):
+    day_first: datetime | None
+    month_first: datetime | None
+    kind: str
+    """Only moments of one kind can be compared: with a date or not, and in which time zone."""
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    plain = " ".join(unicodedata.normalize("NFKC", text[:80]).lower().split()).lstrip("'")
+    found = _MOMENT.fullmatch(plain.replace("\u2212", "-"))
+    dated = found and (found["first"] or found["day"] or found["day2"])
+    # Without a date, 8.30 is a number.
+    return found if found and (dated or (found["hour"] and ":" in plain)) else None
+
+
+def holds_moments(column: Column) -> bool:
+    """Whether a column has dates or times, where it might have numbers."""
+    return any(map(_parts, column.texts[:_SAMPLE]))
+
+
+def _dates(found: re.Match[str]) -> list[tuple[int, int, int]]:
+    """Return year, month and day: if the day comes first, and if the month does."""
+    if name := found["month"] or found["month2"]:
+        month = next((n for n, full in enumerate(_MONTHS, 1) if full.startswith(name)), 0)
+        year, day = int(found["year"] or found["year2"]), int(found["day"] or found["day2"])
+        return [(year, month, day)] * 2
+    if not found["first"]:
+        return [(2000, 1, 1)] * 2
+    first, second, third = (int(found[name]) for name in ("first", "second", "third"))
+    if len(found["first"]) == 4:
+        return [(first, second, third)] * 2
+    day_first = third, second, first
+    # No country writes the month first with points.
+    return [day_first, day_first if found["mark"] == "." else (third, first, second)]
+
+
+def _parse(text: str) -> _Moment | None:
+    if not (found := _parts(text)):
+        return None
+    hour, zone = int(found["hour"] or 0), found["zone"]
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p") if hour <= 12 else 99
+    offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
+    offset *= -1 if found["sign"] == "-" else 1
+    kind = zone or ""
+    if found["sign"] or zone in _ZONE_HOURS:
+        kind, offset = "utc", offset if found["sign"] else timedelta(hours=_ZONE_HOURS[zone])
+    seconds = float((found["seconds"] or "0").replace(",", "."))
+
+    def moment(year: int, month: int, day: int) -> datetime | None:
+        try:
+            year += 2000 if year < 69 else 1900 if year < 100 else 0
+            start = datetime(year, month, day, hour, int(found["minute"] or 0))
+            return start + timedelta(seconds=seconds) - offset if seconds < 61 else None
+        except (ValueError, OverflowError):
+            return None
+
+    day_first, month_first = (moment(*each) for each in _dates(found))
+    undated = not (found["first"] or found["day"] or found["day2"])
+    return (
+        _Moment(day_first, month_first, kind + " time" * undated)
+        if day_first or month_first
+        else None
+    )
+
+
+def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tuple[Numbers, Mask]:
+    """Return each row's place in time, from 1 and NaN if wrong or blank, and which are blank.
+
+    If 1/2/2026 could be either day, that is refused only where it changes the order: among all
+    rows, or with `groups`, which row is the last of its group.
+    """
+    blank = column.where(lambda text: not text.strip() or text.strip().lower() in MISSING)
+    moments: list[_Moment | None] = [None] * len(column.texts)
+    for code in np.unique(column.codes[~blank]).tolist():
+        moments[code] = _parse(column.texts[code])
+
+    def rows_where(test: Callable[[_Moment], object]) -> Mask:
+        return np.array([bool(each and test(each)) for each in moments], dtype=bool)[column.codes]
+
+    valid = rows_where(bool)
+    log.fault(
+        column,
+        ~valid & ~blank,
+        lambda i: error_cause(column.text(i)) or "is not a date or time such as 2026-09-30 14:05",
+        "no moment",
+    )
+    if not valid.any():
+        return np.full(len(blank), np.nan), blank
+    first = int(valid.argmax())
+    kind = getattr(moments[column.codes[first]], "kind", "")
+    cause = f"cannot be compared with {column.text(first)!r}; write all dates and time zones alike"
+    log.fault(column, rows_where(lambda each: each.kind != kind), cause)
+
+    readings = []
+    for reading in ("day_first", "month_first"):
+        times = [getattr(each, reading, None) for each in moments]
+        if times.count(None) == moments.count(None):
+            readings.append(_places(times)[column.codes])
+    advice = "write the dates like 2026-09-30"
+    if not readings:
+        cause = f"has the month first, but other dates have the day first; {advice}"
+        log.fault(column, _first_of(rows_where(lambda each: each.day_first is None)), cause)
+        return np.full(len(blank), np.nan), blank
+    unsure = rows_where(lambda each: each.day_first != each.month_first)
+    if len(readings) == 1 and (times := _swapped_back(moments)):
+        readings.append(_places(times)[column.codes])
+        unsure = rows_where(lambda each: each.day_first == each.month_first)
+        advice = (
+            f"a spreadsheet that left the other dates as text may have swapped them, so {advice}"
+        )
+    one, other = (
+        each if groups is None else are_last(each, groups) for each in (readings[0], readings[-1])
+    )
+    if (differs := valid & (one != other)).any():
+        cause = f"could have the day or the month first, which changes the order; {advice}"
+        log.fault(
+            column, _first_of(differs & unsure if (differs & unsure).any() else unsure), cause
+        )
+    return readings[0], blank
+
+
+def _places(times: list[datetime | None]) -> Numbers:
+    in_order = sorted(set(filter(None, times)))
+    places: dict[datetime | None, float] = {time: at for at, time in enumerate(in_order, 1)}
+    return np.array([places.get(each, np.nan) for each in times], dtype=np.float64)
+
+
+def _swapped_back(moments: list[_Moment | None]) -> list[datetime | None]:
+    """Undo what a spreadsheet set to the other order does, if the dates look like its work.
+
+    It leaves 13/09 as text and makes a date of 12/09, with the day for the month.
+    """
+    times: list[datetime | None] = []
+    for each in moments:
+        if each is None or not (each.day_first and each.month_first):
+            times.append(each and (each.day_first or each.month_first))
+        elif each.day_first == each.month_first and each.day_first.day <= 12:
+            times.append(each.day_first.replace(month=each.day_first.day, day=each.day_first.month))
+        else:
+            return []
+    return times
+
+
+def are_last(values: Numbers, groups: Indices) -> Mask:
+    """Return which rows have the greatest value of their group."""
+    greatest = np.full(int(groups.max(initial=0)) + 1, -np.inf)
+    np.fmax.at(greatest, groups, values)
+    return np.asarray(values == greatest[groups])
+
+
+def _first_of(rows: Mask) -> Mask:
+    return np.asarray(rows & (np.cumsum(rows) == 1))
