@@ -16,7 +16,7 @@ from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import METHODS, SOLVING
 from paretomatch.model import lottery
 from paretomatch.report.options import REPORTING
-from paretomatch.tabular.values.numbers import parse_numbers
+from paretomatch.tabular.values.ids import clean_ids
 
 NOT_THE_DEFAULT = {
     "fill": True,
@@ -166,25 +166,22 @@ def test_the_help_of_every_command_has_an_example_that_parses(cli):
 
 
 def test_a_new_column_is_read_sorted_hashed_and_written_back(tmp_path, monkeypatch):
-    tables = ("schools", "students", "applications")
-    column = InputColumn(
-        "height", (("height", "tall"),), lambda c, log: parse_numbers(c, log).values, tables
-    )
+    tables = ("schools", "students")
+    column = InputColumn("height", (("height", "tall"),), clean_ids, tables, as_text=True)
     monkeypatch.setitem(INPUT_COLUMNS, "height", column)
-    texts = (
-        "school,capacity,Tall\nB,1,2\nA,1,1",
-        "student,height\nq,4\np,3\nr,",
-        "student,school,rank,height\nq,A,1,7\np,A,2,6\np,B,1,5\nr,A,1,8",
-    )
-    for table, text in zip(tables, texts, strict=True):
-        (tmp_path / f"{table}.csv").write_text(text)
-    market = pm.Market.read(tmp_path)
-    market.write(tmp_path / "copy")
+    schools = "school,capacity,Tall\nB,1,2\nA,1,1"
+    (tmp_path / "schools.csv").write_text(schools)
+    (tmp_path / "students.csv").write_text("student,height,choice_1\nq,4,A\np,3,B\nr,,A")
+
+    def hashed(folder):
+        return pm.Market.read(folder)._data.content_hash([(table, "height") for table in tables])
+
+    pm.Market.read(tmp_path).write(tmp_path / "copy")
     written = [row["height"] for table in tables for row in rows(tmp_path / f"copy/{table}.csv")]
-    assert written == ["1", "2", "3", "4", "", "5", "6", "7", "8"]
-    assert pm.Market.read(tmp_path / "copy")._data.content_hash() == market._data.content_hash()
-    (tmp_path / "schools.csv").write_text(texts[0].replace("1,2", "1,9"))
-    assert pm.Market.read(tmp_path)._data.content_hash() != market._data.content_hash()
+    assert written == ["1", "2", "3", "4", ""]
+    assert hashed(tmp_path / "copy") == hashed(tmp_path)
+    (tmp_path / "schools.csv").write_text(schools.replace("1,2", "1,9"))
+    assert hashed(tmp_path / "copy") != hashed(tmp_path)
 
 
 def test_every_input_column_is_in_the_manual():

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from paretomatch._native import __version__
 from paretomatch._support.errors import InputError, InputWarning
+from paretomatch._support.notices import Notice
+from paretomatch._support.reading import Reading
 from paretomatch._support.settings.genetic import GaParameters
 from paretomatch.model.lottery import lottery_number
 from paretomatch.school.audit import Audit
@@ -47,6 +49,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Market",
+    "Notice",
+    "Reading",
     "Result",
     "Scenario",
     "Simulation",

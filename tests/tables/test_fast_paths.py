@@ -16,7 +16,7 @@ from helpers.support import contents
 import paretomatch as pm
 from paretomatch._native import Texts
 from paretomatch._support import arrays
-from paretomatch._support.files import staging
+from paretomatch._support.files import hashing
 from paretomatch._support.threads import Background, two_at_a_time, working
 from paretomatch.inputs.parse import lists
 from paretomatch.model import geography
@@ -33,14 +33,15 @@ def reading_of(folder):
     """Returns the refusal, or else the warnings and all that was read."""
     try:
         with warnings.catch_warnings(action="ignore"), working(2):
-            data = pm.Market.read(folder)._data
+            market = pm.Market.read(folder)
     except pm.InputError as error:
-        return "refused", error.problems, error.count
+        return "refused", error.problems, error.count, error.reading
+    data = market._data
     cells = list(student_names(data) or ()), geography.degrees(data, "students")
-    rest = data.priority_values, data.student_lottery, data.input_hashes, data.tables_read
+    rest = data.priority_values, data.student_lottery, market._source.hashes
     return (
-        "repaired" if data.warnings else "clean",
-        data.warnings,
+        "repaired" if market.warnings else "clean",
+        market.reading,
         data.content_hash(),
         repr((cells, rest)),
     )
@@ -56,7 +57,7 @@ def test_messy_tables_are_read_alike(tmp_path, monkeypatch):
         careful.setattr(lists, "_spelt_alike", lambda _: False)
         careful.setattr(lists, "any_pair_twice", lambda *_: True)
         expected = list(map(reading_of, folders))
-    monkeypatch.setattr(staging, "_HASHED_AT_ONCE", 100)
+    monkeypatch.setattr(hashing, "_HASHED_AT_ONCE", 100)
     for seed, folder in enumerate(folders):
         monkeypatch.setattr(text, "BLOCK_BYTES", 20 + seed)
         monkeypatch.setattr(text, "PIECE_BYTES", 2 + seed % 17)
@@ -191,6 +192,6 @@ def test_a_failure_on_either_thread_is_raised_and_ends_the_other():
 
 def test_one_thread_means_one(cli, example, monkeypatch):
     monkeypatch.setattr(MarketData, "is_large", True)
-    monkeypatch.setattr(staging, "_HASHED_AT_ONCE", 100)
+    monkeypatch.setattr(hashing, "_HASHED_AT_ONCE", 100)
     monkeypatch.setattr("paretomatch._support.threads.Thread", None)
     assert "3 better off" in cli("solve", example, "--threads", 1, "--out", "out").out

@@ -64,13 +64,13 @@ def counts(indices: NDArray[Any], length: int) -> NDArray[np.int64]:
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """Return `np.unique` of whole numbers, which since NumPy 2.3 is far slower than a sort."""
+    """Return what `np.unique` does for whole numbers, by a sort, which can be far faster."""
     ordered = np.sort(values)
     return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def among(values: NDArray[Any], members: Any) -> NDArray[np.bool_]:
-    """Return `np.isin` of whole numbers, likewise."""
+    """Return what `np.isin` does for whole numbers, by a table or a binary search."""
     ordered = np.sort(np.asarray(members, dtype=values.dtype))
     if not len(ordered) or int(ordered[-1]) - int(ordered[0]) < _FLAGS_IN_A_TABLE:
         return np.isin(values, ordered, kind="table")

@@ -3,22 +3,37 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from paretomatch._support.frozen import frozen
+from paretomatch._support.notices import Keywords, Notice
+from paretomatch._support.reading import Reading
 from paretomatch._support.spelling import nearest
 
 PROBLEMS_SHOWN = 20
 _SUGGESTION_CANDIDATES = 5000
 
 
-class Problem(NamedTuple):
-    """One fault in the input, and as much of its place as is known."""
-
+class _CauseAndPlace(NamedTuple):
     cause: str
     file: str | None = None
     row: int | None = None
     column: str | None = None
     value: str | None = None
+
+
+class Problem(_CauseAndPlace):
+    """One fault in the input, and as much of its place as is known."""
+
+    # No field of the tuple, since programs unpack that into five names.
+    options: tuple[Keywords, ...] = ()
+    """Each is one way to settle it, as keywords to add to those that were given."""
+
+    def offering(self, options: Iterable[Keywords]) -> Self:
+        """Return the same problem with these options."""
+        problem = self._replace()
+        problem.options = tuple(map(frozen, options))
+        return problem
 
     def __str__(self) -> str:
         parts = (
@@ -33,6 +48,9 @@ class Problem(NamedTuple):
 
 class InputError(ValueError):
     """Bad input. `problems` holds the first 20 faults, and `count` says how many there are."""
+
+    reading: Reading | None = None
+    """If a market's tables were refused, as much of their reading as was worked out."""
 
     def __init__(self, problems: str | Sequence[Problem], count: int | None = None) -> None:
         listed = [Problem(problems)] if isinstance(problems, str) else problems
@@ -51,6 +69,8 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """The input was repaired or looks suspicious; the message has a count and an example."""
+
+    notice: Notice | None = None
 
 
 class Problems:
@@ -79,10 +99,12 @@ class Problems:
             raise InputError(self.listed, self.count)
 
 
-def warn(messages: Iterable[str]) -> None:
-    """Issue each message as an InputWarning, attributed to the caller of the public function."""
-    for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=3)
+def warn(notices: Iterable[Notice]) -> None:
+    """Issue each as an InputWarning, attributed to the caller of the public function."""
+    for notice in notices:
+        warning = InputWarning(notice.text)
+        warning.notice = notice
+        warnings.warn(warning, stacklevel=3)
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

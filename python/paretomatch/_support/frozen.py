@@ -1,5 +1,6 @@
 """Read-only containers for markets and results."""
 
+from collections.abc import Mapping
 from typing import Any, NoReturn, TypeVar
 
 _Key = TypeVar("_Key")
@@ -27,3 +28,15 @@ class Frozen:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+
+def frozen(mapping: Mapping[_Key, Any]) -> FrozenDict[_Key, Any]:
+    """Return a read-only copy of a mapping and of the mappings in it."""
+    return FrozenDict((k, frozen(v) if isinstance(v, Mapping) else v) for k, v in mapping.items())
+
+
+def thawed(value: Any) -> Any:
+    """Return nested mappings and tuples as plain dictionaries and lists."""
+    if isinstance(value, Mapping):
+        return {key: thawed(each) for key, each in value.items()}
+    return list(map(thawed, value)) if isinstance(value, tuple) else value

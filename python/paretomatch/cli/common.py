@@ -71,11 +71,14 @@ def read_input(
     from paretomatch.inputs.assignment.tables import mappings_used
     from paretomatch.inputs.market import read_market
 
-    settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), settings_file(config))
-    with showing("Reading", threads_of(given, config)):
-        data = read_market(path, settings, mappings_used(list(filter(None, assignments)), settings))
-    warn(data.warnings)
-    return Market(data)
+    file = settings_file(config)
+    settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), file)
+    with showing("Reading", threads_of(given, file)):
+        data, source = read_market(
+            path, settings, mappings_used(list(filter(None, assignments)), settings)
+        )
+    warn(source.reading.notices)
+    return Market(data, source)
 
 
 def note(message: str) -> None:

@@ -37,7 +37,7 @@ def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
 
 
 def _parameter(option: Option[Any]) -> inspect.Parameter:
-    kind: Any = option.values.kind
+    kind: Any = option.values.parsed_as
     accepted = (
         f" Takes {option.values.words}." if kind is str and option.name not in _DESCRIBED else ""
     )
@@ -59,7 +59,7 @@ def _parameter(option: Option[Any]) -> inspect.Parameter:
 
 
 def _value(option: Option[Any], typed: Any) -> Any:
-    if option.values.kind is dict:
+    if option.values.parsed_as is dict:
         return pairs(option.flag, typed)
     # A switch that is left out must not override the settings file.
     return None if typed is False else typed

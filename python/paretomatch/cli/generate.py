@@ -13,7 +13,7 @@ from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
 from paretomatch.model.policy.stated import POLICY_FILE
-from paretomatch.school.market import data_of
+from paretomatch.school.market import data_of, source_of
 
 
 @with_options(SEED)
@@ -85,7 +85,7 @@ def generate(
         students, schools = (len(sheets[f"{each}s"][each].labels) for each in ("student", "school"))
     else:
         market = getattr(pm.generate, kind)(seed=seed, **given)
-        write_market(data_of(market), out, template=True)
+        write_market(data_of(market), source_of(market), out, template=True)
         students, schools = len(market.students), len(market.schools)
     print(f"Wrote {students:,} students and {schools:,} schools to {out}, with seed {seed}")
 

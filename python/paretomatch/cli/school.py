@@ -9,8 +9,9 @@ import typer
 from typer import Argument, Option
 
 import paretomatch as pm
-from paretomatch._support.errors import warn
+from paretomatch._support.errors import InputError, warn
 from paretomatch._support.files.staging import check_destination
+from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import Settings, keywords_of, resolve
 from paretomatch._support.settings.run import SEED, THREADS
 from paretomatch._support.words import counted
@@ -21,7 +22,7 @@ from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
 from paretomatch.report.options import REPORTING, TITLE
 from paretomatch.report.summary import caveats
-from paretomatch.school.market import data_of
+from paretomatch.school.market import data_of, source_of
 from paretomatch.school.result import outcome_of
 from paretomatch.school.settings import settings_file
 from paretomatch.school.solve import solve_with
@@ -40,9 +41,31 @@ _Declined = Annotated[
 
 
 @with_options(*MARKET_READING)
-def describe(source: common.Input, config: common.Config = None, **given: Any) -> None:
+def describe(
+    source: common.Input,
+    as_json: Annotated[
+        bool, Option("--json", help="Print how the input was read, as JSON.")
+    ] = False,
+    config: common.Config = None,
+    **given: Any,
+) -> None:
     """Solve nothing, and print what was understood of the tables and the rules. Run it first."""
-    print(common.read_input(source, config, given).describe())
+    try:
+        market = common.read_input(source, config, given)
+    except InputError as error:
+        if as_json:
+            problems = [{**each._asdict(), "options": each.options} for each in error.problems]
+            print(
+                json.dumps(
+                    (error.reading or Reading()).to_dict() | {"problems": problems}, indent=2
+                )
+            )
+        raise
+    print(
+        json.dumps(market.reading.to_dict() | {"problems": []}, indent=2)
+        if as_json
+        else market.describe()
+    )
 
 
 @with_options(*SOLVING, *REPORTING, *MARKET_READING)
@@ -69,7 +92,7 @@ def solve(
         )
     with common.progress_bar("Solving") as progress:
         result = solve_with(market, settings, start, progress)
-    warn(outcome_of(result).own_warnings())
+    warn(outcome_of(result).own_notices())
     _write(result, out, workbook, reporting, settings[THREADS])
 
 
@@ -91,7 +114,7 @@ def update(
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
     market = common.read_input(source, file, given, previous)
     with common.showing("Reading", common.threads_of(given, file)):
-        origin = origin_of(data_of(market), previous)
+        origin = origin_of(data_of(market), source_of(market), previous)
     settings = updating_settings(keywords_of(SOLVING, given), file, origin)
     _check_out(out, workbook, market, previous, declined, config)
     with common.progress_bar("Solving") as progress:
@@ -102,7 +125,7 @@ def update(
 def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None) -> None:
     from paretomatch.report.folder import FILES, WORKBOOK
 
-    inputs = [*data_of(market).input_paths, *(str(each) for each in files if each)]
+    inputs = [*source_of(market).paths, *(str(each) for each in files if each)]
     check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
 
 

@@ -47,12 +47,12 @@ def district(
 
     By default there is a school per 250 students, and lists hold 6.
     """
-    from paretomatch.inputs.market import market_from_sources
+    from paretomatch.inputs.market import market_from_frames
     from paretomatch.tabular.formats.memory import InMemory
 
     sheets = district_tables(students, schools, choices, seed=seed)
-    sources = {name: InMemory(sheet, f"{name}.csv") for name, sheet in sheets.items()}
-    return Market(market_from_sources(lambda: sources, resolve(MARKET_READING, {"policy": POLICY})))
+    tables = {name: InMemory(sheet, f"{name}.csv") for name, sheet in sheets.items()}
+    return Market(*market_from_frames(tables, resolve(MARKET_READING, {"policy": POLICY})))
 
 
 def district_tables(

@@ -10,14 +10,15 @@ import numpy as np
 
 from paretomatch._native import MAX_PLAYERS
 from paretomatch._support.errors import InputError, Problem, warn
-from paretomatch._support.files.staging import file_hash, staged, write_json
+from paretomatch._support.files.hashing import file_hash
+from paretomatch._support.files.staging import staged, write_json
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import NONE, PathLike
 from paretomatch.hedonic.data import GameData, SourceFile, game_data, order_fault, orders_from_peaks
 from paretomatch.hedonic.options import FROM_SIZE, TIES, UP_TO_SIZE
 from paretomatch.hedonic.partitions import coalitions, labels_of
 from paretomatch.tabular.formats.encoding import decode
-from paretomatch.tabular.formats.opening import open_table, reading
+from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.formats.output import Cells, Sheet
 from paretomatch.tabular.layout.choices import choice_columns, numbered_choice
 from paretomatch.tabular.layout.headers import Renames, Schema, id_spellings
@@ -82,7 +83,7 @@ def _read_json(path: Path, log: Log) -> Any:
 def read_game(path: PathLike, settings: Settings) -> GameData:
     """See `Game.read`."""
     log = Log(settings[ENCODING])
-    with reading(path) as file:
+    with input_path(path) as file:
         file = file / GAME_FILE if file.is_dir() else file
         if file.suffix.lower() in (".json", ".jsonl"):
             content = _read_json(file, log)
@@ -101,7 +102,7 @@ def read_game(path: PathLike, settings: Settings) -> GameData:
     except InputError as error:
         placed = [Problem(str(problem), file.name) for problem in error.problems]
         raise InputError(placed, error.count) from None
-    warn(log.warnings())
+    warn(log.notices())
     return replace(game, source=source)
 
 
@@ -130,7 +131,7 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
         raise InputError([Problem(cause, table.file)])
 
     def levels(name: str) -> Any:
-        column = table.columns.get(name) or table.whole(table.families[name])
+        column = table.columns.get(name) or table.whole(table.series[name])
         what = f"a level from 1 to {count}, the number of players"
         parsed = parse_whole(column, log, count, what)
         log.fault(column, parsed.values == 0, f"must be {what}")
@@ -162,7 +163,7 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
 def read_partition(game: GameData, path: PathLike) -> list[int]:
     """Return the labels in a table of player and coalition, a JSON list, or a summary.json."""
     log = Log()
-    with reading(path) as file:
+    with input_path(path) as file:
         if file.suffix.lower() == ".json":
             content = _read_json(file, log)
             groups = content.get("partition") if isinstance(content, dict) else content
@@ -182,7 +183,7 @@ def read_partition(game: GameData, path: PathLike) -> list[int]:
         ids, repeated & (player >= 0), lambda i: f"this player is also in row {ids.rows[first[i]]}"
     )
     log.problems.raise_if_any()
-    warn(log.warnings())
+    warn(log.notices())
     return labels_of(game, [player[rows].tolist() for rows in coalitions(team.tolist())], file.name)
 
 

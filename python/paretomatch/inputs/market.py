@@ -1,31 +1,41 @@
-"""From files or frames to a validated market."""
+"""From files or frames to a validated market.
+
+1. Detection loads the tables and decides what each column means. That is the Reading.
+2. Parsing carries the Reading out.
+3. Any policy is applied.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from paretomatch._native import release_memory
 from paretomatch._support.errors import InputError
-from paretomatch._support.files.staging import file_hash, hashing
-from paretomatch._support.settings.options import Settings
+from paretomatch._support.files.hashing import file_hash, hashing
+from paretomatch._support.settings.options import Settings, resolve
 from paretomatch._support.types import PathLike
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, file_entry, find_tables
-from paretomatch.inputs.detect.recognition import Recogniser
-from paretomatch.inputs.detect.tables import read_tables
-from paretomatch.inputs.options import CAPACITY, FILES, LATEST, LISTS, POLICY
-from paretomatch.inputs.parse.attributes import has_priorities
-from paretomatch.inputs.parse.building import market_parts, read_lists, tables_read
+from paretomatch.inputs.detect.draft import BY_OPTION, Draft
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.meanings import Meanings
+from paretomatch.inputs.detect.recognition import warn_of_unread_tables
+from paretomatch.inputs.detect.tables import decide_lists, load_tables
+from paretomatch.inputs.options import CAPACITY, FILES, LATEST, MARKET_READING, POLICY
+from paretomatch.inputs.parse.attributes import OUTRANKED, has_priorities
+from paretomatch.inputs.parse.building import market_parts, read_lists
+from paretomatch.inputs.parse.tables import as_decided
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.inputs.policy.parsing import read_policy, requested_columns
-from paretomatch.model.assemble import assemble
+from paretomatch.model.assemble import absent_types, assemble
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import POLICY_FILE, Policy
+from paretomatch.model.policy.stated import POLICY_FILE
+from paretomatch.model.source import Source
 from paretomatch.tabular.formats.frames import Frame
-from paretomatch.tabular.formats.opening import reading
-from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.formats.opening import input_path
+from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
@@ -33,90 +43,44 @@ from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 
 def read_market(
     path: PathLike, settings: Settings, used_elsewhere: Collection[str] = ()
-) -> MarketData:
+) -> tuple[MarketData, Source]:
     """See `Market.read`. `used_elsewhere` has the column mappings that an assignment needs."""
-    log = Log(settings[ENCODING], settings[DECIMAL])
-    with reading(path) as root:
+    reader = _Reader(settings, used_elsewhere)
+    with input_path(path) as root:
         if settings[POLICY] is None:
-            settings = settings.updated(policy=_policy_of(root, log))
-        catalogue = find_tables(root, settings[FILES], lone_file=settings[CAPACITY] is not None)
-        data = _build(catalogue, settings, used_elsewhere, log)
-    origin = _Origin(
-        partial(_files_again, root.absolute(), data.input_hashes), settings, used_elsewhere
-    )
-    return replace(data, reread=origin)
+            reader.settings = settings.updated(policy=_policy_of(root, reader.log))
+        return reader.read(root)
 
 
-def market_from_frames(frames: Mapping[str, Any], settings: Settings) -> MarketData:
-    """See `Market.from_frames`."""
+def market_from_frames(frames: Mapping[str, Any], settings: Settings) -> tuple[MarketData, Source]:
+    """See `Market.from_frames`. A table may also be one that is opened already."""
     given = {
         name: frame
         for name, frame in frames.items()
         if frame is not None or (name == "schools" and settings[CAPACITY] is None)
     }
-    return market_from_sources(
-        lambda: {name: Frame(frame, f"the {name} frame") for name, frame in given.items()}, settings
-    )
+    return _Reader(settings).read(given)
 
 
-def market_from_sources(
-    sources: Callable[[], Mapping[str, Source]], settings: Settings
-) -> MarketData:
-    """Return the market in some tables by name, which `sources` opens."""
+def read_again(source: Source, policy: Any, schools: PathLike | None) -> tuple[MarketData, Source]:
+    """Read a market's tables under another `policy`, or with another table of `schools`."""
+    assert source.tables is not None
+    given = {**source.options, POLICY.name: source.policy if policy is None else policy}
+    settings = resolve(MARKET_READING, given)
 
-    def opened(source: Source, words: Sequence[str]) -> Source:
-        return source
+    def prepare(catalogue: Catalogue) -> None:
+        for path in (entry.path for entry in (*catalogue.chosen.values(), *catalogue.free)):
+            if path and path.name in source.hashes and file_hash(path) != source.hashes[path.name]:
+                raise InputError(f"{path} has changed since the market was read; read it again")
+        if schools is not None:
+            with input_path(schools) as file:
+                catalogue.take("schools", file_entry(file, ""), BY_OPTION)
 
-    def catalogue(settings: Settings) -> Catalogue:
-        entries = {n: Entry(n, n, None, partial(opened, each)) for n, each in sources().items()}
-        return Catalogue("the frames", "frame", chosen=entries)
-
-    data = _build(catalogue(settings), settings, (), Log(settings[ENCODING], settings[DECIMAL]))
-    return replace(data, reread=_Origin(catalogue, settings, ()))
-
-
-@dataclass(frozen=True)
-class _Origin:
-    """Reads an input again, since another policy may need columns that were left unread."""
-
-    catalogue: Callable[[Settings], Catalogue]
-    settings: Settings
-    used_elsewhere: Collection[str]
-
-    def __call__(self, policy: Any = None, schools: PathLike | None = None) -> MarketData:
-        settings = (
-            self.settings
-            if policy is None
-            else self.settings.updated(policy=POLICY.values.check("policy", policy))
-        )
-        catalogue = self.catalogue(settings)
-        with reading(schools) if schools is not None else nullcontext() as file:
-            if file is not None:
-                catalogue.take("schools", file_entry(file, ""))
-            # A mapping may have served the first policy alone.
-            used = {*self.used_elsewhere, *settings[COLUMNS]}
-            return _build(catalogue, settings, used, Log(settings[ENCODING], settings[DECIMAL]))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Frames stay behind when a market is sent to another process."""
-        if isinstance(self.catalogue, partial):
-            return type(self), (self.catalogue, self.settings, self.used_elsewhere)
-        return type(None), ()
-
-
-def _files_again(root: Path, hashes: Mapping[str, str], settings: Settings) -> Catalogue:
-    with reading(root):
-        catalogue = find_tables(root, settings[FILES], lone_file=settings[CAPACITY] is not None)
-        for entry in (*catalogue.chosen.values(), *catalogue.free):
-            if (
-                entry.path
-                and entry.path.name in hashes
-                and file_hash(entry.path) != hashes[entry.path.name]
-            ):
-                raise InputError(
-                    f"{entry.path} has changed since the market was read; read it again"
-                )
-    return catalogue
+    # A mapping may have served the first policy alone.
+    reader = _Reader(settings, settings[COLUMNS])
+    on_disk = source.tables if isinstance(source.tables, Path) else schools
+    with input_path(on_disk) if on_disk else nullcontext():
+        return reader.read(source.tables, prepare)
 
 
 def _policy_of(root: Path, log: Log) -> Path | None:
@@ -130,71 +94,113 @@ def _policy_of(root: Path, log: Log) -> Path | None:
     own = files.pop(POLICY_FILE if root.is_dir() else f"{root.stem.lower()}.{POLICY_FILE}", None)
     for name, file in files.items() if own is None else ():
         if name == POLICY_FILE or (root.is_dir() and "polic" in name):
-            log.tell(
-                f"file {file.name} is not applied; if it has the district's rules, pass --policy"
-            )
+            text = f"file {file.name} is not applied; if it has the district's rules, pass --policy"
+            log.tell("not_applied", text, file.name, None, {POLICY.name: str(file)})
     return own and own.absolute()
 
 
-def _build(
-    catalogue: Catalogue, settings: Settings, used_elsewhere: Collection[str], log: Log
-) -> MarketData:
-    later, latest = log.aside(), settings[LATEST]
-    policy = None if settings[POLICY] is None else read_policy(settings[POLICY], later.problems)
-    requested = requested_columns(policy) if policy else []
-    mappings = {**settings[COLUMNS], **({"latest": latest} if latest else {})}
-    renames = Renames(
-        mappings, {*used_elsewhere, *(k for k in mappings if k.startswith("assignment."))}
-    )
-    recogniser = Recogniser(renames, log, settings, requested)
-    tables = read_tables(catalogue, recogniser)
-    if latest and "latest" not in renames.used:
-        renames.used.add("latest")
-        log.problems.add(
-            f"--latest names no column of the lists, {latest!r}; {recogniser.seen(catalogue)}"
+def _catalogue(tables: Path | Mapping[str, Any], settings: Settings) -> Catalogue:
+    if isinstance(tables, Path):
+        return find_tables(tables, settings[FILES], lone_file=settings[CAPACITY] is not None)
+
+    def opened(raw: RawTable, sheets: Sequence[str]) -> RawTable:
+        return raw
+
+    catalogue = Catalogue("the frames", "frame")
+    for name, frame in tables.items():
+        raw = frame if isinstance(frame, RawTable) else Frame(frame, f"the {name} frame")
+        catalogue.chosen[name] = Entry(name, name, None, partial(opened, raw))
+    return catalogue
+
+
+class _Reader:
+    """One reading of an input."""
+
+    def __init__(self, settings: Settings, used_elsewhere: Collection[str] = ()) -> None:
+        self.settings, self.draft = settings, Draft()
+        self.log = Log(settings[ENCODING], settings[DECIMAL])
+        self.later = self.log.aside()
+        """For what concerns the policy, and for faults that need not keep it from being checked."""
+        latest = settings[LATEST]
+        mappings = {**settings[COLUMNS], **({"latest": latest} if latest else {})}
+        for_assignments = (key for key in mappings if key.startswith("assignment."))
+        self.renames = Renames(mappings, {*used_elsewhere, *for_assignments})
+
+    def read(
+        self,
+        tables: Path | Mapping[str, Any],
+        prepare: Callable[[Catalogue], None] = lambda catalogue: None,
+    ) -> tuple[MarketData, Source]:
+        """Return the market and its source. A refusal gets what was decided before it."""
+        try:
+            catalogue = self.draft.catalogue = _catalogue(tables, self.settings)
+            prepare(catalogue)
+            data, source = self._build(catalogue)
+        except InputError as error:
+            error.reading = self.draft.reading((*self.log.notices(), *self.later.notices()))
+            raise
+        return data, replace(
+            source, tables=tables.absolute() if isinstance(tables, Path) else tables
         )
-    renames.check_all_used(log)
 
-    paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
-    with hashing(paths) as hashes:
-        if hashes.worthwhile:
+    def _build(self, catalogue: Catalogue) -> tuple[MarketData, Source]:
+        settings, log, later, draft = self.settings, self.log, self.later, self.draft
+        policy = None if settings[POLICY] is None else read_policy(settings[POLICY], later.problems)
+        requested = requested_columns(policy) if policy else []
+        glimpses = Glimpses(self.renames, log, settings, requested)
+        loaded = load_tables(catalogue, glimpses, draft)
+        self._check_mappings(catalogue, glimpses)
+        paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
+        with hashing(paths) as hashing_files:
+            if hashing_files.worthwhile:
+                release_memory()
+            decide_lists(loaded, glimpses, draft)
+            if draft.shape is not None:
+                Meanings(loaded, draft, log).decide(policy, requested)
+            tables = as_decided(loaded, draft.reading())
+            del loaded
+            if (applicants := read_lists(tables, log)) is None:
+                log.problems.add(
+                    f"no lists were found; {glimpses.seen(catalogue)}. Name the choice columns "
+                    "with --column choice_1=HEADER and so on, a column of whole lists with "
+                    "--column choices=HEADER, or the file with --file applications=NAME"
+                )
+                raise InputError(log.problems.listed, log.problems.count)
+            parts = market_parts(tables, applicants, policy, requested, log, later)
+            # Only now is it known whether any application has a priority.
+            for table, _ in () if "student_priority" in parts else applicants.tables:
+                for meaning in ("priority", "score"):
+                    draft.set_aside(table.name, meaning, OUTRANKED)
+            # A table under an unusual name must be noticed while its part of the input is missing.
+            unranked = policy is None and not has_priorities(parts)
+            warn_of_unread_tables(catalogue, glimpses, tables.students is None or unranked)
+            # These hold most of the memory.
+            del tables, applicants
+            data = assemble(**parts)
+            del parts
+            hashes = hashing_files.result()
+        if data.is_large:
             release_memory()
-        applicants = read_lists(tables, settings[LISTS], log)
-        if applicants is None:
-            log.problems.add(
-                f"no lists were found; {recogniser.seen(catalogue)}. Name the choice columns with "
-                "--column choice_1=HEADER and so on, a column of whole lists with --column "
-                "choices=HEADER, or the file with --file applications=NAME"
+        source = Source(
+            draft.reading((*log.notices(), *absent_types(data))),
+            {k: v for k, v in settings.values.items() if k != POLICY.name and v not in (None, {})},
+            settings[POLICY],
+            hashes=hashes
+            | ({policy.name: policy.hash} if policy and policy.path and paths else {}),
+            paths=tuple(str(each.absolute()) for each in paths),
+        )
+        if policy is None:
+            later.problems.raise_if_any()
+            return data, source
+        headers = [c.header for table in source.reading.tables for c in table.columns if c.header]
+        ruled = apply_policy(data, policy, later, headers=headers)
+        source = source.adding(*later.notices(), paths=(policy.path,) if policy.path else ())
+        return ruled, replace(source, before_policy=data)
+
+    def _check_mappings(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
+        if (latest := self.settings[LATEST]) and "latest" not in self.renames.used:
+            self.renames.used.add("latest")
+            self.log.problems.add(
+                f"--latest names no column of the lists, {latest!r}; {glimpses.seen(catalogue)}"
             )
-            raise InputError(log.problems.listed, log.problems.count)
-        parts = market_parts(tables, applicants, policy, requested, log, later)
-        # A table under an unusual name must be noticed while its part of the input is missing.
-        unranked = policy is None and not has_priorities(parts)
-        recogniser.warn_of_unread(catalogue, incomplete=tables.students is None or unranked)
-        described = tables_read(tables, applicants, parts["grades"] is not None)
-        del tables, applicants
-        data = assemble(**parts, warnings=log.warnings())
-        del parts
-        provenance = _provenance(paths, hashes.result(), policy, settings)
-    if data.is_large:
-        release_memory()
-    data = replace(data, tables_read=described, **provenance)
-    if policy is not None:
-        return apply_policy(data, policy, later)
-    later.problems.raise_if_any()
-    return data
-
-
-def _provenance(
-    paths: Sequence[Path], hashes: dict[str, str], policy: Policy | None, settings: Settings
-) -> dict[str, Any]:
-    options = {name: value for name, value in settings.values.items() if name != POLICY.name}
-    provenance: dict[str, Any] = {
-        "input_hashes": hashes,
-        "input_paths": tuple(str(each.absolute()) for each in paths),
-        "read_options": {name: value for name, value in options.items() if value not in (None, {})},
-    }
-    if policy and policy.path:
-        provenance["input_paths"] += (policy.path,)
-        provenance["input_hashes"] |= {policy.name: policy.hash} if paths else {}
-    return provenance
+        self.renames.check_all_used(self.log)

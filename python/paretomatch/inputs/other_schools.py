@@ -1,30 +1,57 @@
-"""A market under another table of the same schools."""
+"""A market with other seats at the same schools."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from paretomatch._support.errors import Problem, warn
-from paretomatch._support.types import PathLike
+from paretomatch._support.types import Indices, PathLike
 from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.inputs.detect.meanings import bounds_of_no_type
 from paretomatch.inputs.parse.schools import Schools, bounded_types
-from paretomatch.inputs.parse.student_types import Kinds
-from paretomatch.model.data import MAX_SCHOOLS, MarketData
-from paretomatch.tabular.formats.opening import open_table, reading
-from paretomatch.tabular.layout.headers import Renames
+from paretomatch.inputs.parse.student_types import StudentTypes
+from paretomatch.inputs.policy.lookup import Lookup
+from paretomatch.inputs.policy.seats import reserve_seats
+from paretomatch.model.data import MAX_SCHOOLS, Bound, MarketData
+from paretomatch.model.source import Source
+from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.layout.headers import Renames, folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.values.ids import Register, repeats
 
 
-def with_other_schools(data: MarketData, path: PathLike) -> MarketData:
-    """Return the market with the capacities and bounds of another table of the same schools."""
-    log = Log(data.read_options.get("encoding"), data.read_options.get("decimal"))
-    renames = Renames(data.read_options.get("columns", {}))
-    with reading(path) as file:
+class Seats(NamedTuple):
+    """By school of a market."""
+
+    capacity: Indices
+    floors: Mapping[int, Bound]
+    ceilings: Mapping[int, Bound]
+
+
+def with_seats(data: MarketData, source: Source, seats: Seats) -> tuple[MarketData, Source]:
+    """Return a market with other capacities and bounds. Only its reserves are worked out anew."""
+    source = replace(source, tables=None)
+    if data.rules is None or source.before_policy is None:
+        return data.with_capacities(*seats), source
+    plain, log = replace(source.before_policy, **seats._asdict()), Log()
+    by_reserve = reserve_seats(Lookup(plain, data.rules.policy, log))
+    log.problems.raise_if_any()
+    return data.with_capacities(*seats, by_reserve), replace(source, before_policy=plain)
+
+
+def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
+    """Return the capacities and bounds in another table of the same schools."""
+    log = Log(source.options.get("encoding"), source.options.get("decimal"))
+    renames = Renames(source.options.get("columns", {}))
+    with input_path(path) as file:
         table = open_table(file, ("schools",)).read(schema_of("schools"), renames, log, MAX_SCHOOLS)
-    schools, kinds = Schools.read(table, log), Kinds(bounded_types(table), log)
+    schools, kinds = Schools.read(table, log), StudentTypes(bounded_types(table), log)
     own_type = {kinds.index(str(kind), 1): index for index, kind in enumerate(data.types)}
-    floors, ceilings = schools.bounds(kinds, log)
+    idle = bounds_of_no_type(table, {folded(str(each)) for each in data.types}, log)
+    table = replace(table, series={k: c for k, c in table.series.items() if k not in idle})
+    floors, ceilings = schools._replace(table=table).bounds(kinds, log)
     for kind in {*floors, *ceilings} - set(own_type):
         log.problems.add(Problem(f"the market has no type {kinds.names()[kind]}", table.file))
     known = Register("school", list(map(str, data.schools)), "the market")
@@ -36,12 +63,10 @@ def with_other_schools(data: MarketData, path: PathLike) -> MarketData:
         table.columns["school"], repeats(index)[0] & (schools.row_school >= 0), "is here twice"
     )
     log.problems.raise_if_any()
-    warn(log.warnings())
+    warn(log.notices())
     order = np.argsort(index)
-    return replace(
-        data,
+    return Seats(
         capacity=schools.capacity[order],
         floors={own_type[kind]: bound.take(order) for kind, bound in floors.items()},
         ceilings={own_type[kind]: bound.take(order) for kind, bound in ceilings.items()},
-        input_paths=(*data.input_paths, str(file.absolute())),
     )

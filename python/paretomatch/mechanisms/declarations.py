@@ -18,14 +18,14 @@ from paretomatch.tabular.table import Mask
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A rule that assigns students, given a market with its lottery."""
+    """A way to assign students, given a market with its lottery."""
 
     name: str
     assign: Callable[[Lottery, Run], Indices]
     title: str
     description: str
     """For the help, to follow its name."""
-    rule: str
+    how_it_works: str
     """How it gives out seats, in words for families and boards."""
     honesty: str
     """Whether a family can gain by another list than its true one, likewise."""

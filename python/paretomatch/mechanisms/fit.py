@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.words import listing
 from paretomatch.mechanisms.declarations import Mechanism
@@ -28,8 +29,8 @@ def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:
     return listing(named, "or")
 
 
-def unused(data: MarketData, settings: Settings) -> Iterator[str]:
-    """Yield a warning for each rule in the market that this run does not apply."""
+def unused(data: MarketData, settings: Settings) -> Iterator[Notice]:
+    """Yield a notice for each rule in the market that this run does not apply."""
     yield from not_applied(data, columns_read(settings.values))
     mechanism = MECHANISMS[settings[MECHANISM]]
     stated = {
@@ -38,4 +39,5 @@ def unused(data: MarketData, settings: Settings) -> Iterator[str]:
         "ceilings": data.ceilings,
     }
     if not mechanism.uses_priorities and (aside := [name for name in stated if stated[name]]):
-        yield f"{listing(aside)} are not applied: mechanism {mechanism.name} sets them aside"
+        text = f"{listing(aside)} are not applied: mechanism {mechanism.name} sets them aside"
+        yield Notice("not_applied", text)

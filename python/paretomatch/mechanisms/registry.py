@@ -31,7 +31,7 @@ from paretomatch.mechanisms.improve.exact import EXACT
 from paretomatch.mechanisms.improve.genetic import GENETIC
 from paretomatch.mechanisms.improve.hybrid import HYBRID
 from paretomatch.mechanisms.improve.none import UNCHANGED
-from paretomatch.model.lottery import TIE_BREAKING_RULES
+from paretomatch.model.lottery import TIE_BREAKINGS
 from paretomatch.model.optional_columns import CONSENT, OptionalColumn
 
 MECHANISMS = {
@@ -74,7 +74,7 @@ OBJECTIVE: Option[str] = Option(
 )
 TIE_BREAKING: Option[str | None] = Option(
     "tie_breaking",
-    choice(TIE_BREAKING_RULES),
+    choice(TIE_BREAKINGS),
     "One lottery number per student, or one per application.",
     default_words="single, or as the input's numbers are",
 )

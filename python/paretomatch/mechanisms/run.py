@@ -1,4 +1,10 @@
-"""One run: the lottery, a baseline, its improvement, and a check of every promise."""
+"""One run.
+
+1. Hold the lottery.
+2. Make the baseline. With families it goes grade by grade, which fixes the students' lists.
+3. Improve the baseline on those lists.
+4. Judge the result, place the unassigned if asked to, and check every promise.
+"""
 
 from dataclasses import replace
 
@@ -25,38 +31,47 @@ from paretomatch.mechanisms.registry import (
     TIE_BREAKING,
     method_of,
 )
-from paretomatch.model.assignment.siblings import Settled, settle
+from paretomatch.model.assignment.siblings import with_fixed_lists
 from paretomatch.model.assignment.verdict import (
     Placement,
     Verdict,
     judge,
-    judge_settled,
+    judge_in_core,
     placement_in,
     with_placed,
 )
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery
 from paretomatch.model.optional_columns import consenting
-from paretomatch.model.outcome import GivenStart, Outcome
+from paretomatch.model.outcome import Outcome
 from paretomatch.model.promises import Promises
+from paretomatch.model.source import Source
 
 
 def run_match(
     data: MarketData,
     settings: Settings,
-    start: GivenStart | None = None,
+    start: Verdict | None = None,
     progress: Progress | None = None,
     lottery: Lottery | None = None,
 ) -> Outcome:
-    """Return a checked outcome. Runs with the same seed can share their `lottery`."""
+    """Return a checked outcome, as of a market that was built in Python.
+
+    A stable `start` takes the place of the mechanism. Runs with one seed can share their `lottery`.
+    """
     with working(settings[THREADS]):
-        return _checked_run(data, settings, start, progress, lottery)
+        outcome = _run(data, settings, start, progress, lottery)
+        if broken := _broken_promises(outcome):
+            raise RuntimeError(
+                f"a result failed its own checks ({listing(broken)}); please report this bug"
+            )
+    return outcome
 
 
-def _checked_run(
+def _run(
     data: MarketData,
     settings: Settings,
-    start: GivenStart | None,
+    start: Verdict | None,
     progress: Progress | None,
     lottery: Lottery | None,
 ) -> Outcome:
@@ -72,60 +87,54 @@ def _checked_run(
         data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], run.threads
     )
     if start is None:
-        settled, lottery, baseline = _baseline(mechanism, lottery, run)
-        promises = mechanism.promises
+        (lottery, baseline), promises = _baseline(mechanism, lottery, run), mechanism.promises
     else:
-        settled, baseline = start.verdict.settled, start.verdict.core_seats
-        lottery, promises = lottery.within(settled), Promises(stable=True)
+        lottery, baseline = lottery.within(start.data), start.core_seats
+        promises = Promises(stable=True)
     found = method.improve(Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents))
 
-    core = settled.data.core
-    first = placement_in(data, core.schools_at(baseline))
-    first_seats = baseline if data.rules is None else settled.data.seats_at(first.schools)
-    verdict = judge_settled(settled, core.schools_at(found.seats), first_seats)
+    fixed = lottery.data
+    first = placement_in(data, fixed.core.schools_at(baseline))
+    first_seats = baseline if data.rules is None else fixed.seats_at(first.schools)
+    verdict = judge_in_core(fixed, fixed.core.schools_at(found.seats), first_seats)
     verdict = replace(verdict, consenting=consents)
-    if start is not None and start.verdict.placed is not None:
-        verdict = with_placed(data, verdict, start.verdict.placement)
+    if start is not None and start.placed is not None:
+        verdict = with_placed(data, verdict, start.placement)
     if settings[FILL]:
         verdict = with_placed(data, verdict, fill(data, verdict, lottery))
-    outcome = Outcome(
+    return Outcome(
         market=data,
+        source=Source(),
         mechanism=mechanism.name,
         method=method.name,
         objective=settings[OBJECTIVE],
         options=settings.updated(tie_breaking=lottery.tie_breaking).recorded(),
         promises=promises.then(method.promises),
         lottery=lottery,
-        start=start,
+        start=None if start is None else "mapping",
         baseline=first_seats,
         baseline_placement=first,
         found=found,
         verdict=verdict,
-        warnings=tuple(unused(data, settings)),
+        notices=tuple(unused(data, settings)),
     )
-    if broken := _broken_promises(outcome):
-        raise RuntimeError(
-            f"a result failed its own checks ({listing(broken)}); please report this bug"
-        )
-    return outcome
 
 
-def _baseline(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Settled, Lottery, Indices]:
-    """Return the settled market, its lottery, and the first seats in its core."""
+def _baseline(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lottery, Indices]:
+    """Return the lottery of the market with its lists fixed, and the first seats in its core."""
     data = lottery.data
     if data.rules is None or (families := data.rules.families) is None:
-        return Settled(data), lottery, mechanism.assign(lottery, run)
+        return lottery, mechanism.assign(lottery, run)
     if (kept := _still_stable(data)) is not None:
-        return kept.settled, lottery.within(kept.settled), kept.core_seats
+        return lottery.within(kept.data), kept.core_seats
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
     for turn in distinct(families.turn).tolist():
         students = np.flatnonzero(families.turn == turn)
-        grade = settle(data, placement_in(data, in_core).schools, students)
-        seats = mechanism.assign(lottery.within(grade), run)
-        in_core[students] = grade.data.core.schools_at(seats)
-    settled = settle(data, placement_in(data, in_core).schools)
-    return settled, lottery.within(settled), settled.data.core.audit_schools(in_core)[0]
+        grade = with_fixed_lists(data, placement_in(data, in_core).schools, students)
+        in_core[students] = grade.core.schools_at(mechanism.assign(lottery.within(grade), run))
+    fixed = with_fixed_lists(data, placement_in(data, in_core).schools)
+    return lottery.within(fixed), fixed.core.audit_schools(in_core)[0]
 
 
 def _still_stable(data: MarketData) -> Verdict | None:

@@ -1,6 +1,7 @@
 """Puts checked input into one order, whatever the order of its source."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -8,15 +9,15 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import Coded, counts, gather, pair_order, renumbered
+from paretomatch._support.notices import Notice
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import counted
 from paretomatch.model.data import (
     UNTYPED,
     Bound,
-    Carried,
     Id,
     MarketData,
-    Records,
+    TextColumns,
     id_texts,
     ids_at,
 )
@@ -42,11 +43,9 @@ def assemble(
     application_type: NDArray[Any] | None = None,
     student_lottery: NDArray[Any] | None = None,
     application_lottery: NDArray[Any] | None = None,
-    carried: Carried | None = None,
-    records: Records | None = None,
+    text_columns: TextColumns | None = None,
     grades: Grades | None = None,
     without_ties: bool = False,
-    warnings: Sequence[str] = (),
 ) -> MarketData:
     """Put checked input into canonical order. The arguments are not changed or kept.
 
@@ -71,8 +70,6 @@ def assemble(
     kept = sorted({*np.flatnonzero(used).tolist(), *floors, *ceilings})
     type_index = np.full(len(types), NONE, dtype=np.int32)
     type_ids, _, type_index[kept] = _sorted_ids([types[kind] for kind in kept])
-    if (absent := [types[kind] for kind in kept if not used[kind]]) and len(students):
-        warnings = [*warnings, _absent_types(absent, [types[k] for k in kept if used[k]])]
 
     owner = renumbered(applicant, student_index)
     rows = _list_order(owner, rank)
@@ -119,29 +116,31 @@ def assemble(
         student_type=own_type,
         student_lottery=_take(student_lottery, student_order),
         application_lottery=_take(application_lottery, rows),
-        carried={
-            table: {name: np.array(values[orders[table]]) for name, values in columns.items()}
-            for table, columns in (carried or {}).items()
-        },
-        records={
+        text_columns={
             table: {name: column.take(orders[table]) for name, column in columns.items()}
-            for table, columns in (records or {}).items()
+            for table, columns in (text_columns or {}).items()
         },
         grades=grades,
         without_ties=without_ties,
-        warnings=tuple(warnings),
     )
 
 
-def _absent_types(absent: Sequence[Id], found: Sequence[Id]) -> str:
+def absent_types(data: MarketData) -> list[Notice]:
+    """Return a notice if any type has a floor or a ceiling, but no student."""
+
     def names(types: Sequence[Id]) -> str:
-        shown = ", ".join(sorted(repr(kind) for kind in types if kind != UNTYPED)[:20])
+        shown = ", ".join(sorted(repr(each) for each in types if each != UNTYPED)[:20])
         return (shown or "none") + (", ..." if len(types) > 20 else "")
 
-    return (
+    used = counts(data.type if data.student_type is None else data.student_type, len(data.types))
+    if used.all() or not len(data.students):
+        return []
+    absent, found = (list(compress(data.types, marks)) for marks in (used == 0, used > 0))
+    text = (
         f"{counted(len(absent), 'type')} with a floor or ceiling but no student: {names(absent)}; "
         f"the types found are {names(found)}"
     )
+    return [Notice("not_applied", text)]
 
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)

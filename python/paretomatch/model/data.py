@@ -1,8 +1,8 @@
 """A validated market as arrays."""
 
 import json
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -28,24 +28,8 @@ MAX_APPLICATIONS = 100_000_000
 MAX_CAPACITY = 1_000_000_000
 
 
-Carried = Mapping[str, Mapping[str, NDArray[Any]]]
-"""Input columns that the core does not use, by table and name: a value per school, student or
-application, in the market's order."""
-
-
-Records = Mapping[str, Mapping[str, Column]]
+TextColumns = Mapping[str, Mapping[str, Column]]
 """Names, places and a policy's columns, as text, by table and name, in the market's order."""
-
-
-class TableRead(NamedTuple):
-    """One table of an input, and what was taken from it."""
-
-    table: str
-    file: str
-    rows: int
-    headers: tuple[str, ...]
-    used: Mapping[str, str]
-    """By header, what it was read as; empty for lists and for the columns of a policy."""
 
 
 class Bound(NamedTuple):
@@ -89,26 +73,13 @@ class MarketData:
     student_lottery: NDArray[Any] | None = None
     """Supplied numbers, lower wins; objects if too long for floats. At most one lottery is set."""
     application_lottery: NDArray[Any] | None = None
-    carried: Carried = field(default_factory=dict)
     grades: Grades | None = None
     """With grades, `schools` repeats a school's id for each of its grades."""
     rules: Rules | None = None
     round: Round | None = None
-    records: Records = field(default_factory=dict)
-    as_read: "MarketData | None" = None
-    """Under a policy, the market before it was applied."""
-    tables_read: tuple[TableRead, ...] = ()
-    reread: Callable[..., "MarketData"] | None = None
-    """Reads the same input again, with another `policy` or another table of `schools`."""
+    text_columns: TextColumns = field(default_factory=dict)
     without_ties: bool = False
     """It is known that no two eligible applicants to a school have the same priority."""
-    input_hashes: Mapping[str, str] = field(default_factory=dict)
-    """File name to SHA-256."""
-    input_paths: tuple[str, ...] = ()
-    """Absolute paths of the files read, which no output may replace."""
-    read_options: Mapping[str, Any] = field(default_factory=dict)
-    """The settings that the files were read with."""
-    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -131,26 +102,51 @@ class MarketData:
     @cached_property
     def core(self) -> CoreMarket:
         """The same market in Rust."""
-
-        def triples(bounds: Mapping[int, Bound]) -> Indices:
-            rows = [np.empty((0, 3), dtype=np.int32)]
-            for kind, (seats, _) in bounds.items():
-                schools = np.flatnonzero(seats != NONE)
-                rows.append(np.column_stack([schools, np.full_like(schools, kind), seats[schools]]))
-            return np.concatenate(rows).astype(np.int32).ravel()
-
         if self.is_large:
             release_memory()
         return CoreMarket(
             self.capacity,
-            triples(self.floors),
-            triples(self.ceilings),
+            _triples(self.floors),
+            _triples(self.ceilings),
             self.offsets,
             self.school,
             self.type,
             self.priority,
             self.rules and self.rules.for_core(),
         )
+
+    def sharing_core(self, **changes: Any) -> "MarketData":
+        """Return a copy with changes that the core does not see, so that it is not built again."""
+        changed = replace(self, **changes)
+        if "core" in self.__dict__:
+            changed.__dict__["core"] = self.core
+        return changed
+
+    def with_capacities(
+        self,
+        capacity: Indices,
+        floors: Mapping[int, Bound],
+        ceilings: Mapping[int, Bound],
+        reserve_seats: Indices | None = None,
+    ) -> "MarketData":
+        """Return the same applications under other seats, which must have been checked.
+
+        Under a policy, `reserve_seats` is the new `Rules.seats`.
+        """
+        rules, seats = self.rules, capacity if reserve_seats is None else reserve_seats
+        changed = replace(
+            self,
+            capacity=capacity,
+            floors=floors,
+            ceilings=ceilings,
+            rules=rules and replace(rules, seats=seats),
+        )
+        # With families, each run builds cores of its own and this one is not needed.
+        if rules is None or rules.families is None:
+            changed.__dict__["core"] = self.core.with_capacities(
+                seats.ravel(), _triples(floors), _triples(ceilings)
+            )
+        return changed
 
     @cached_property
     def school_ids(self) -> tuple[Id, ...]:
@@ -170,9 +166,9 @@ class MarketData:
         key = self.school_keys[school]
         return str(key) if self.grades is None else f"{key[0]}, grade {key[1]}"
 
-    def record(self, table: str, name: str) -> Column | None:
+    def text_column(self, table: str, name: str) -> Column | None:
         """Return a column that was kept as text, if the input has it."""
-        return self.records.get(table, {}).get(name)
+        return self.text_columns.get(table, {}).get(name)
 
     def in_own_grade(self, ids: Indices, students: Any) -> Indices:
         """Return the school for each index into `school_ids` and student; NONE if there is none."""
@@ -218,18 +214,15 @@ class MarketData:
         for numbers in (self.student_lottery, self.application_lottery):
             order = () if numbers is None else np.unique(numbers, return_inverse=True)[1]
             digest.update(b"lottery" + np.asarray(order, dtype="<i4").tobytes())
-        for table, columns in sorted(self.carried.items()):
-            for name, values in sorted(columns.items()):
-                digest.update(repr((table, name, values.tolist())).encode())
         if self.grades is not None:
             digest.update(repr(self.grades.labels).encode())
             for array in (self.grades.of_student, self.grades.of_school):
                 digest.update(np.ascontiguousarray(array, dtype="<i4").data)
         if self.rules is not None:
             digest.update(json.dumps(self.rules.policy.content, sort_keys=True).encode())
-            read = [(table, name) for table, records in self.records.items() for name in records]
+            read = [(table, name) for table, own in self.text_columns.items() for name in own]
         for table, name in sorted(read):
-            if column := self.record(table, name):
+            if column := self.text_column(table, name):
                 cells = [column.texts[code] for code in column.codes.tolist()]
                 digest.update(repr((table, name, cells)).encode())
         return digest.hexdigest()
@@ -278,6 +271,15 @@ class MarketData:
     def rank_at(self, seats: Indices) -> Indices:
         """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
         return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)
+
+
+def _triples(bounds: Mapping[int, Bound]) -> Indices:
+    """Return each bound as its school, its type and its seats, all in one row."""
+    rows = [np.empty((0, 3), dtype=np.int32)]
+    for type, (seats, _) in bounds.items():
+        schools = np.flatnonzero(seats != NONE)
+        rows.append(np.column_stack([schools, np.full_like(schools, type), seats[schools]]))
+    return np.concatenate(rows).astype(np.int32).ravel()
 
 
 def id_texts(ids: Sequence[Id]) -> Texts:

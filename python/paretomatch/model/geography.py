@@ -32,7 +32,7 @@ def measures(column: Column, least: float, most: float) -> Numbers:
 
 def degrees(data: MarketData, table: str) -> tuple[Numbers, Numbers] | None:
     """Return the latitudes and longitudes of "students" or "schools"; NaN where unusable."""
-    north, east = data.record(table, "latitude"), data.record(table, "longitude")
+    north, east = data.text_column(table, "latitude"), data.text_column(table, "longitude")
     if north is None or east is None:
         return None
     return measures(north, -90, 90)[north.codes], measures(east, -180, 180)[east.codes]

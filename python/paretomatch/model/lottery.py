@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 from paretomatch._native import Lottery as RankedLottery
 from paretomatch._native import draw_application_numbers, draw_numbers
 from paretomatch._support.errors import InputError
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.run import resolve_seed
 from paretomatch._support.types import Indices
 from paretomatch._support.words import counted, plain_number
-from paretomatch.model.assignment.siblings import Settled
 from paretomatch.model.data import Id, MarketData, id_texts
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.tabular.texts import packed, replaced
 
-TIE_BREAKING_RULES = ("single", "multiple")
+TIE_BREAKINGS = ("single", "multiple")
 
 # Of the 64 bits that order students, 48 are published: a spreadsheet keeps only 15 digits.
 _UNPUBLISHED_BITS = np.uint64(16)
@@ -65,18 +65,19 @@ class Lottery:
         return keys
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """One warning if supplied numbers are shared."""
+    def notices(self) -> tuple[Notice, ...]:
+        """One notice if supplied numbers are shared."""
         if self.own_numbers is None or not len(shared := self._classes[1]):
             return ()
         data, single = self.data, self.tie_breaking == "single"
         student = data.students[shared[0] if single else data.applicants()[shared[0]]]
         number = plain_number(self.own_numbers[shared[:1]].tolist()[0])
-        return (
+        text = (
             f"{counted(len(shared), 'student' if single else 'application')} share a lottery "
             f"number with another, such as student {student} with {number}; the seeded draw "
-            "decides between them",
+            "decides between them"
         )
+        return (Notice("doubt", text),)
 
     def entries(self, students: NDArray[Any], applications: Indices) -> NDArray[Any]:
         """Return where the numbers of these students' applications are."""
@@ -86,13 +87,15 @@ class Lottery:
         """Return where each student's number is; with multiple tie-breaking, that at their seat."""
         return self.entries(np.arange(len(seats)), seats)
 
-    def within(self, settled: Settled) -> "Lottery":
-        """Return the same numbers for a market that was settled from this one."""
-        if settled.data is self.data:
+    def within(self, data: MarketData) -> "Lottery":
+        """Return the same numbers for this market, or for a part of it."""
+        if data is self.data:
             return self
-        entries = settled.applications if self.tie_breaking == "multiple" else settled.students
+        assert data.rules is not None
+        students, applications = data.rules.part
+        entries = applications if self.tie_breaking == "multiple" else students
         own = rows_of(self.own_numbers, entries)
-        return replace(self, data=settled.data, own_numbers=own, given_keys=self.keys[entries])
+        return replace(self, data=data, own_numbers=own, given_keys=self.keys[entries])
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -142,7 +145,7 @@ def hold_lottery(
     """Return the market's own numbers unless it has none or `redraw` sets them aside."""
     own = own_tie_breaking(data)
     supplied = data.student_lottery if own == "single" else data.application_lottery
-    rule = own if tie_breaking is None else one_of("tie_breaking", tie_breaking, TIE_BREAKING_RULES)
+    rule = own if tie_breaking is None else one_of("tie_breaking", tie_breaking, TIE_BREAKINGS)
     if supplied is not None and rule != own and not redraw:
         raise InputError(
             f"{rule} tie-breaking was asked for, but the input has a lottery number per "

@@ -18,7 +18,7 @@ def _cells(column: Column) -> Texts:
 
 def school_names(data: MarketData) -> Sequence[str] | None:
     """Return a name or a blank for each of `data.schools`; None if none has one."""
-    if (column := data.record("schools", "school_name")) is None:
+    if (column := data.text_column("schools", "school_name")) is None:
         return None
     # With grades, a name may stand in only one of a school's rows.
     names = {id: name for id, name in zip(data.schools, _cells(column), strict=True) if name}
@@ -30,7 +30,7 @@ def school_names(data: MarketData) -> Sequence[str] | None:
 def student_names(data: MarketData) -> Texts | None:
     """Return a name or a blank for each student; None if none has one."""
     whole, first, last = (
-        data.record("students", name) for name in ("student_name", "first_name", "last_name")
+        data.text_column("students", name) for name in ("student_name", "first_name", "last_name")
     )
     if first and last:
         names = Texts(f"{a} {b}".strip() for a, b in zip(_cells(first), _cells(last), strict=True))

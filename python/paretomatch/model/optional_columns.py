@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import InputError
+from paretomatch._support.notices import Notice
 from paretomatch._support.types import Indices
 from paretomatch.model.data import MAX_CAPACITY, MarketData
 from paretomatch.tabular.log import Log, shortened
@@ -16,7 +17,7 @@ from paretomatch.tabular.table import Mask
 
 
 class OptionalColumn(NamedTuple):
-    """Where one is among a market's records."""
+    """Where one is among a market's text columns."""
 
     table: str
     name: str
@@ -26,7 +27,7 @@ CONSENT = OptionalColumn("students", "consent")
 MINIMUM = OptionalColumn("schools", "minimum")
 CONSENT_SOURCES = ("all", "column")
 
-_USERS = {CONSENT: "--method consent", MINIMUM: "--mechanism least-ranks"}
+_USERS = {CONSENT: ("method", "consent"), MINIMUM: ("mechanism", "least-ranks")}
 _AGREES = {"agree", "i agree", "consent", "i consent"}
 _REFUSES = {"", "disagree", "i do not agree", "i do not consent"}
 
@@ -35,7 +36,7 @@ def consenting(data: MarketData, source: str | None) -> Mask:
     """Return whose family consents: everyone's, or else as the column says."""
     if source == "all":
         return np.ones(len(data.students), dtype=bool)
-    if (column := data.record(*CONSENT)) is None:
+    if (column := data.text_column(*CONSENT)) is None:
         raise InputError(
             "it is not known which families consent; give the students a column consent, with yes "
             'or no, or pass --consent all (consent="all" in Python)'
@@ -56,11 +57,11 @@ def _word(text: str) -> str:
 
 def minimums(data: MarketData) -> Indices:
     """Return the size that each school should reach; 0 where none is given."""
-    if (column := data.record(*MINIMUM)) is None:
+    if (column := data.text_column(*MINIMUM)) is None:
         return np.zeros(len(data.schools), dtype=np.int32)
     from paretomatch.tabular.values.numbers import parse_whole
 
-    log = Log(decimal=data.read_options.get("decimal"))
+    log = Log()
     parsed = parse_whole(column, log, MAX_CAPACITY, "a whole number of students")
     sizes = np.nan_to_num(parsed.values).astype(np.int32)
     # A school without seats is closed, whatever size it would need.
@@ -72,9 +73,12 @@ def minimums(data: MarketData) -> Indices:
     return sizes
 
 
-def not_applied(data: MarketData, read: Collection[OptionalColumn]) -> Iterator[str]:
-    """Yield a warning for each of these columns that the market has, and a run does not `read`."""
-    for each, user in _USERS.items():
-        if each not in read and (column := data.record(*each)) and column.filled().any():
-            header = shortened(column.header)
-            yield f"column {header!r} in {column.file} is not applied; only {user} uses it"
+def not_applied(data: MarketData, read: Collection[OptionalColumn]) -> Iterator[Notice]:
+    """Yield a notice for each of these columns that the market has, and a run does not `read`."""
+    for each, (option, value) in _USERS.items():
+        if each not in read and (column := data.text_column(*each)) and column.filled().any():
+            header, user = shortened(column.header), f"--{option} {value}"
+            text = f"column {header!r} in {column.file} is not applied; only {user} uses it"
+            yield Notice(
+                "not_applied", text, column.file, column.header, options=({option: value},)
+            )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paretomatch._support.notices import Notice
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import Pools, Waiting
 from paretomatch.model.assignment.sections import Sections
@@ -14,6 +15,7 @@ from paretomatch.model.assignment.verdict import Change, Placement, Verdict
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.promises import Promises
+from paretomatch.model.source import Source
 
 
 class Found(NamedTuple):
@@ -28,20 +30,13 @@ class Found(NamedTuple):
     """In the objective's own unit."""
 
 
-class GivenStart(NamedTuple):
-    """A user's own stable assignment, which takes the place of a mechanism's."""
-
-    verdict: Verdict
-    path: str | None = None
-    hash: str | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A baseline, its improvement, and the verdict on that."""
 
     market: MarketData
-    """As it was given; `data` has its lists as this run settled them."""
+    """As it was given; `data` has its lists as siblings' schools in this run made them."""
+    source: Source
     mechanism: str
     method: str
     objective: str
@@ -49,22 +44,23 @@ class Outcome:
     """All settings, as JSON can hold them."""
     promises: Promises
     lottery: Lottery
-    start: GivenStart | None
+    start: str | None
+    """If the baseline is the user's own: its file's name, or "mapping"."""
     baseline: Indices
     """Each student's seat at first."""
     baseline_placement: Placement
     found: Found
     verdict: Verdict
-    warnings: tuple[str, ...] = ()
-    """Beyond those of the market and the lottery."""
+    notices: tuple[Notice, ...]
+    """Beyond those of the source and the lottery."""
 
-    def own_warnings(self) -> tuple[str, ...]:
-        """Return the warnings that were not given when the market was read."""
-        return (*self.lottery.warnings, *self.warnings)
+    def own_notices(self) -> tuple[Notice, ...]:
+        """Return the notices that were not given when the market was read."""
+        return (*self.lottery.notices, *self.notices)
 
-    def all_warnings(self) -> tuple[str, ...]:
-        """Return every warning of the run."""
-        return (*self.market.warnings, *self.own_warnings())
+    def all_notices(self) -> tuple[Notice, ...]:
+        """Return the market's notices and the run's."""
+        return (*self.source.reading.notices, *self.own_notices())
 
     @property
     def seats(self) -> Indices:

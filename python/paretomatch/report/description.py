@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from paretomatch._support.reading import ColumnReading, Reading
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, plain_number, printable
+from paretomatch.inputs.columns.schemas import FOR_POLICY
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import SIBLING_OFFERED
 from paretomatch.report.policy_words import fact_sentences, rule_sentences
@@ -17,10 +19,10 @@ _CLASSES_SHOWN = 20
 _HEADERS_SHOWN = 30
 
 
-def description(data: MarketData) -> str:
+def description(data: MarketData, reading: Reading) -> str:
     """Return the tables and columns used, the rules, the classes, and seats against demand."""
     sections = {
-        "Tables": _tables(data),
+        "Tables": _tables(data, reading),
         "Rules": _paragraphs(rule_sentences(data)),
         "Facts": _facts(data),
         "Applications by priority": _classes(data),
@@ -57,17 +59,21 @@ def _some(headers: Sequence[str]) -> str:
     return ", ".join(headers[:_HEADERS_SHOWN]) + f" and {more:,} more" * (more > 0)
 
 
-def _tables(data: MarketData) -> Iterator[str]:
+def _used_as(column: ColumnReading) -> str:
+    """The header of a list's column or of a policy's says enough."""
+    name = column.meaning or ""
+    plain = name == column.header or column.school or name.startswith(("choice", FOR_POLICY))
+    return column.header if plain else f"{column.header} (as {name})"
+
+
+def _tables(data: MarketData, reading: Reading) -> Iterator[str]:
     texts = []
-    for table, file, rows, headers, used in data.tables_read:
-        read = [
-            header if name in (header, "") else f"{header} (as {name})"
-            for header, name in used.items()
-        ]
-        unread = _some([header for header in headers if header not in used])
+    for each in reading.tables:
+        used = _some([_used_as(column) for column in each.columns if column.meaning])
+        unused = _some([c.header for c in each.columns if c.header and not c.meaning])
         texts.append(
-            f"{table}: {file}, {counted(rows, 'row')}. Used: {_some(read)}."
-            + f" Not used: {unread}." * bool(unread)
+            f"{each.table}: {each.file}, {counted(each.rows or 0, 'row')}. Used: {used}."
+            + f" Not used: {unused}." * bool(unused)
         )
     if data.rules is not None:
         texts.append(f"policy: {data.rules.policy.name}, SHA-256 {data.rules.policy.hash}")

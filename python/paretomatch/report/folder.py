@@ -5,13 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from paretomatch._native import release_memory
-from paretomatch._support.files.staging import (
-    check_destination,
-    file_hash,
-    staged,
-    write_hashed,
-    write_json,
-)
+from paretomatch._support.files.hashing import file_hash, write_hashed
+from paretomatch._support.files.staging import check_destination, staged, write_json
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
@@ -29,10 +24,7 @@ FILES = (*(f"{name}.csv" for name in TABLES), "report.html", "summary.json")
 
 def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: Settings) -> None:
     """Write every file, or none."""
-    inputs = list(outcome.data.input_paths)
-    if outcome.start is not None and outcome.start.path:
-        inputs.append(outcome.start.path)
-    inputs += outcome.data.round.paths if outcome.data.round else ()
+    inputs = outcome.source.paths
     check_destination(folder, FILES, inputs)
     record = summary(outcome)
     large = outcome.data.is_large
@@ -43,7 +35,7 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
         if large:
             release_memory()
         sheet = tables[name](outcome)
-        hashes[f"{name}.csv"] = write_hashed(stage / f"{name}.csv", sheet.csv_blocks())
+        hashes[f"{name}.csv"] = sheet.write_csv(stage / f"{name}.csv")
         if workbook:
             sheets[name] = sheet
 

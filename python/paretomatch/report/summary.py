@@ -1,8 +1,7 @@
 """An outcome in brief: summary.json, and the lines that are printed."""
 
 import copy
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from paretomatch.mechanisms.registry import MECHANISMS, columns_read, libraries
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
+from paretomatch.model.source import Source
 from paretomatch.report.choices import short_of_minimums
 from paretomatch.report.families import splits
 from paretomatch.report.tables.changes import round_figures
@@ -30,11 +30,8 @@ CAUTION = (
 
 def summary(outcome: Outcome) -> dict[str, Any]:
     """Return the figures, verdicts, options and input hashes."""
-    data, start = outcome.market, outcome.start
-    hashes, start_name = dict(data.input_hashes), None if start is None else "mapping"
-    if start is not None and start.path and start.hash:
-        start_name = Path(start.path).name
-        hashes[f"{start_name} (start)" if start_name in hashes else start_name] = start.hash
+    data, lottery = outcome.market, "drawn" if outcome.lottery.own_numbers is None else "supplied"
+    options = {**outcome.options, "lottery": lottery, "start": outcome.start}
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -57,14 +54,8 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "method": outcome.method,
         "objective": outcome.objective,
         "seed": outcome.lottery.seed,
-        "options": {
-            **copy.deepcopy(outcome.options),
-            "lottery": "drawn" if outcome.lottery.own_numbers is None else "supplied",
-            "start": start_name,
-            **data.read_options,
-        },
-        "inputs": hashes or {"market": data.content_hash(columns_read(outcome.options))},
-        "warnings": list(outcome.all_warnings()),
+        **options_and_inputs(data, outcome.source, options, columns_read(outcome.options)),
+        "warnings": [notice.text for notice in outcome.all_notices()],
         "mechanism": outcome.mechanism,
         "stable_with_consent": outcome.verdict.stable_with_consent,
         **consent_figures(outcome),
@@ -72,7 +63,26 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         **policy_record(data),
         **district_figures(outcome),
         **({"round": round_figures(outcome)} if data.round else {}),
+        "reading": stored_reading(outcome.source),
     }
+
+
+def options_and_inputs(
+    data: MarketData, source: Source, options: Mapping[str, Any], read: Collection[tuple[str, str]]
+) -> dict[str, Any]:
+    """Return what any summary has of what its run was given, which used the columns `read`."""
+    return {
+        "options": copy.deepcopy({**options, **source.options}),
+        "inputs": dict(source.hashes) or {"market": data.content_hash(read)},
+    }
+
+
+def stored_reading(source: Source) -> dict[str, Any]:
+    """Return the reading without the notices' texts, which quote students' cells."""
+    reading = source.reading.to_dict()
+    for notice in reading["notices"]:
+        del notice["text"]
+    return reading
 
 
 def mechanism_figures(outcome: Outcome) -> dict[str, int]:
@@ -80,7 +90,7 @@ def mechanism_figures(outcome: Outcome) -> dict[str, int]:
     mechanism, figures = MECHANISMS[outcome.mechanism], {}
     if not mechanism.promises.stable:
         figures["overridden"] = outcome.verdict.overridden()
-    if MINIMUM in mechanism.columns and outcome.market.record(*MINIMUM):
+    if MINIMUM in mechanism.columns and outcome.market.text_column(*MINIMUM):
         short = short_of_minimums(outcome)
         figures |= {"below_minimum": int((short > 0).sum()), "short_of_minimums": int(short.sum())}
     return figures

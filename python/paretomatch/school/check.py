@@ -13,7 +13,7 @@ from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
 from paretomatch.model.optional_columns import CONSENT_SOURCES, consenting
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.result import Result, assignment_of
 
 
@@ -35,19 +35,19 @@ def check(
     consent: "all" or "column". The check then passes if only students who consent block.
     """
     earlier = None if previous is None else assignment_of(previous)
-    data, found = in_its_round(data_of(market), assignment_of(assignment), earlier, declined)
+    data, source = data_of(market), source_of(market)
+    data, found = in_its_round(data, source, assignment_of(assignment), earlier, declined)
     placement, before = found.placement, None
     if placed is not None:
         if isinstance(placed, str) or not isinstance(placed, Iterable):
             raise InputError(f"placed must be a list of students, not {placed!r}")
-        marked = given(data, dict.fromkeys(map(str, placed)), "placed", ()).named
+        marked = given(data, source, dict.fromkeys(map(str, placed)), "placed", ()).named
         placement = placement._replace(
             placed=marked | (placement.placed if placement.placed is not None else np.False_)
         )
     if baseline is not None:
         # An earlier round has students who have left since.
-        names = data.rules.policy.reserve_names if data.rules else ()
-        stated = given(data, assignment_of(baseline), "baseline", names, earlier=bool(data.round))
+        stated = given(data, source, assignment_of(baseline), "baseline", earlier=bool(data.round))
         before = stated.placement.schools
     verdict = judge(data, placement, before)
     if consent is not None:

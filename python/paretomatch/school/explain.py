@@ -11,7 +11,7 @@ from paretomatch.inputs.assignment.mappings import Assignment, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
 from paretomatch.model.data import Id
 from paretomatch.report.options import TITLE
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.result import Result, assignment_of, explainer_of
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def letters(
         for each in (assignment, previous, declined, template)
         if isinstance(each, str | os.PathLike)
     ]
-    write_letters(explainer, wording, out, [*data_of(market).input_paths, *files])
+    write_letters(explainer, wording, out, [*source_of(market).paths, *files])
     return len(explainer.data.students)
 
 
@@ -72,7 +72,7 @@ def _explainer(
 ) -> "Explainer":
     from paretomatch.report.explain.explanation import Explainer
 
-    data = data_of(market)
+    data, source = data_of(market), source_of(market)
     if isinstance(assignment, Result):
         other = data_of(assignment.market)
         if other is not data and other.content_hash() != data.content_hash():
@@ -80,9 +80,9 @@ def _explainer(
         if previous is None and declined is None:
             return explainer_of(assignment)
     stated = assignment_of(assignment)
-    origin = origin_of(data, stated)
+    origin = origin_of(data, source, stated)
     data, found = in_its_round(
-        data, stated, None if previous is None else assignment_of(previous), declined
+        data, source, stated, None if previous is None else assignment_of(previous), declined
     )
     # A bare mapping has no numbers by which to tell that its lottery is this market's.
     known = origin.has_table or isinstance(assignment, Result)

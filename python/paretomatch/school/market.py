@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 
 from paretomatch._support.errors import InputError, warn
 from paretomatch._support.frozen import Frozen, FrozenDict
+from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
 from paretomatch.inputs.objects.optional_columns import by_number, with_optional_columns
 from paretomatch.inputs.options import MARKET_READING
+from paretomatch.model.assemble import absent_types
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData
+from paretomatch.model.source import Source
 from paretomatch.school.settings import settings_file
 
 
@@ -34,11 +37,12 @@ class Market(Frozen):
     """
 
     _data: MarketData
+    _source: Source
 
-    def __init__(self, data: MarketData) -> None:
+    def __init__(self, data: MarketData, source: Source | None = None) -> None:
         if not isinstance(data, MarketData):
             raise TypeError("use Market.read, from_dicts, from_frames or from_arrays")
-        self.__dict__["_data"] = data
+        self.__dict__.update(_data=data, _source=source or Source().adding(*absent_types(data)))
 
     @classmethod
     def read(
@@ -68,9 +72,9 @@ class Market(Frozen):
         from paretomatch.inputs.market import read_market
 
         options |= keywords_of(MARKET_READING, locals())
-        data = read_market(path, resolve(MARKET_READING, options, settings_file(config)))
-        warn(data.warnings)
-        return cls(data)
+        market = cls(*read_market(path, resolve(MARKET_READING, options, settings_file(config))))
+        warn(market.reading.notices)
+        return market
 
     @classmethod
     def from_frames(
@@ -92,9 +96,9 @@ class Market(Frozen):
         frames = {"schools": schools, "applications": applications}
         frames |= {"students": students, "priorities": priorities}
         settings = resolve(MARKET_READING, options | {"columns": columns})
-        data = market_from_frames(frames, settings)
-        warn(data.warnings)
-        return cls(data)
+        market = cls(*market_from_frames(frames, settings))
+        warn(market.reading.notices)
+        return market
 
     @classmethod
     def from_dicts(
@@ -125,9 +129,9 @@ class Market(Frozen):
         data = market_from_dicts(
             preferences, capacities, priorities, types, floors, ceilings, lottery, unlisted
         )
-        data = with_optional_columns(data, consent, minimums)
-        warn(data.warnings)
-        return cls(data)
+        market = cls(with_optional_columns(data, consent, minimums))
+        warn(market.reading.notices)
+        return market
 
     @classmethod
     def from_arrays(
@@ -161,8 +165,9 @@ class Market(Frozen):
             by_number("consent", consent, len(data.students)),
             by_number("minimums", minimums, len(data.schools)),
         )
-        warn(data.warnings)
-        return cls(data)
+        market = cls(data)
+        warn(market.reading.notices)
+        return market
 
     @property
     def students(self) -> tuple[Id, ...]:
@@ -187,7 +192,12 @@ class Market(Frozen):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was repaired or looked suspicious in the input."""
-        return self._data.warnings
+        return tuple(notice.text for notice in self.reading.notices)
+
+    @property
+    def reading(self) -> Reading:
+        """How the input was read: its tables, each column's meaning, the lists' shape, notices."""
+        return self._source.reading
 
     @cached_property
     def capacities(self) -> Mapping[Any, int]:
@@ -225,13 +235,13 @@ class Market(Frozen):
         """Say what was understood: the columns used, the rules, the classes, and the demand."""
         from paretomatch.report.description import description
 
-        return description(self._data)
+        return description(self._data, self.reading)
 
     def write(self, path: PathLike) -> None:
         """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx."""
         from paretomatch.report.tables.market import write_market
 
-        write_market(self._data, path)
+        write_market(self._data, self._source, path)
 
     def __repr__(self) -> str:
         return (
@@ -241,7 +251,7 @@ class Market(Frozen):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._data,)
+        return type(self), (self._data, self._source)
 
     def _by_student(self, items: tuple[Any, ...]) -> Mapping[Id, tuple[Any, ...]]:
         lists = (items[start:end] for start, end in pairwise(self._data.offsets.tolist()))
@@ -260,3 +270,8 @@ def data_of(market: object) -> MarketData:
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see Market.read")
     return market._data
+
+
+def source_of(market: Market) -> Source:
+    """Return where a market came from."""
+    return market._source

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from paretomatch._support.frozen import FrozenDict
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.genetic import Generation
 from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import plain_number
 from paretomatch.inputs.assignment.given import Origin
-from paretomatch.inputs.assignment.mappings import Assignment, Schools, named
+from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, named
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
@@ -54,14 +55,14 @@ class Result:
         return self._first.reserves
 
     @cached_property
-    def _last(self) -> Schools:
+    def _last(self) -> SchoolsByStudent:
         return self._in_its_round(self._outcome.verdict.placement)
 
     @cached_property
-    def _first(self) -> Schools:
+    def _first(self) -> SchoolsByStudent:
         return self._in_its_round(self._outcome.baseline_placement)
 
-    def _in_its_round(self, placement: Placement) -> Schools:
+    def _in_its_round(self, placement: Placement) -> SchoolsByStudent:
         schools, later = named(self._outcome.data, placement), self._outcome.data.round
         schools.previous = self._previous
         schools.origin = Origin(self._outcome.options, has_table=False)
@@ -70,7 +71,7 @@ class Result:
         return schools
 
     @cached_property
-    def _previous(self) -> Schools | None:
+    def _previous(self) -> SchoolsByStudent | None:
         data = self._outcome.data
         if data.round is None or data.rules is None or (offers := data.rules.offers) is None:
             return None
@@ -189,7 +190,12 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The market's warnings and the run's."""
-        return self._outcome.all_warnings()
+        return tuple(notice.text for notice in self.notices)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """The same as records."""
+        return self._outcome.all_notices()
 
     def summary(self) -> dict[str, Any]:
         """Return the figures, verdicts, options and input hashes of summary.json."""

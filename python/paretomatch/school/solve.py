@@ -2,6 +2,8 @@
 
 import os
 import time
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from paretomatch._support.errors import Problems, warn
@@ -9,15 +11,16 @@ from paretomatch._support.settings.genetic import GaParameters
 from paretomatch._support.settings.options import Settings, keywords_of
 from paretomatch._support.settings.run import Progress
 from paretomatch._support.types import PathLike
-from paretomatch.inputs.assignment.mappings import Assignment, placement_of
+from paretomatch.inputs.assignment.mappings import Assignment, given
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
 from paretomatch.mechanisms.run import run_match
-from paretomatch.model.assignment.verdict import judge
+from paretomatch.model.assignment.verdict import Verdict, judge
 from paretomatch.model.data import MarketData
-from paretomatch.model.outcome import GivenStart
+from paretomatch.model.outcome import Outcome
+from paretomatch.model.source import Source
 from paretomatch.report.violations import violations_of
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.result import Result, assignment_of, outcome_of
 from paretomatch.school.settings import settings_file
 
@@ -63,7 +66,7 @@ def solve(
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
     result = solve_with(market, solving_settings(keywords, settings_file(config)), start, progress)
-    warn(outcome_of(result).own_warnings())
+    warn(outcome_of(result).own_notices())
     return result
 
 
@@ -71,20 +74,28 @@ def solve_with(
     market: Market, settings: Settings, start: Result | Assignment | None, progress: Progress | None
 ) -> Result:
     """Solve with settings that are already checked."""
-    data, began = data_of(market), time.perf_counter()
-    outcome = run_match(data, settings, None if start is None else _stable(data, start), progress)
+    data, source, began = data_of(market), source_of(market), time.perf_counter()
+    verdict = None if start is None else _stable(data, source, start)
+    outcome = replace(run_match(data, settings, verdict, progress), source=source)
+    if isinstance(start, str | os.PathLike):
+        outcome = _started_from(outcome, Path(start))
     return Result(market, Audit(outcome.verdict), time.perf_counter() - began, outcome)
 
 
-def _stable(data: MarketData, start: Result | Assignment) -> GivenStart:
-    verdict = judge(data, placement_of(data, assignment_of(start), "start"))
+def _stable(data: MarketData, source: Source, start: Result | Assignment) -> Verdict:
+    verdict = judge(data, given(data, source, assignment_of(start), "start").placement)
     if not verdict.stable:
         sentences, count = violations_of(verdict)
         problems = Problems()
         problems.extend((f"the starting assignment is not stable: {s}" for s in sentences), count)
         problems.raise_if_any()
-    if isinstance(start, str | os.PathLike):
-        from paretomatch._support.files.staging import file_hash
+    return verdict
 
-        return GivenStart(verdict, os.path.abspath(start), file_hash(start))
-    return GivenStart(verdict)
+
+def _started_from(outcome: Outcome, file: Path) -> Outcome:
+    from paretomatch._support.files.hashing import file_hash
+
+    source = outcome.source.adding(paths=(os.path.abspath(file),))
+    name = f"{file.name} (start)" if file.name in source.hashes else file.name
+    source = replace(source, hashes={**source.hashes, name: file_hash(file)})
+    return replace(outcome, source=source, start=file.name)

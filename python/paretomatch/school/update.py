@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.genetic import GaParameters
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of
 from paretomatch._support.settings.run import Progress
@@ -22,7 +23,7 @@ from paretomatch.mechanisms.registry import SOLVING, mechanism_of, solving_setti
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.outcome import Outcome
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.result import Result, assignment_of
 from paretomatch.school.settings import settings_file
 
@@ -60,7 +61,7 @@ def update(
     is known, and by default so are the method, the objective, who consents, and a stable mechanism.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
-    origin = origin_of(data_of(market), assignment_of(previous))
+    origin = origin_of(data_of(market), source_of(market), assignment_of(previous))
     settings = updating_settings(keywords, settings_file(config), origin)
     return update_with(market, settings, previous, declined, progress)
 
@@ -95,11 +96,13 @@ def update_with(
 ) -> Result:
     """Update with settings that are already checked."""
     began = time.perf_counter()
-    data, before = later_round(data_of(market), assignment_of(previous), declined)
+    data, source, before = later_round(
+        data_of(market), source_of(market), assignment_of(previous), declined
+    )
     outcome = run_match(data, settings, None, progress)
-    if doubts := _lottery_doubts(outcome, before, settings):
-        outcome = replace(outcome, warnings=(*outcome.warnings, *doubts))
-    warn(outcome.own_warnings())
+    doubts = (Notice("doubt", text) for text in _lottery_doubts(outcome, before, settings))
+    outcome = replace(outcome, source=source, notices=(*outcome.notices, *doubts))
+    warn(outcome.own_notices())
     return Result(market, Audit(outcome.verdict), time.perf_counter() - began, outcome)
 
 

@@ -13,6 +13,8 @@ from paretomatch._support.types import Indices
 from paretomatch.tabular.texts import Mask as Mask
 from paretomatch.tabular.texts import blank, packed, with_blank
 
+MAX_CELL_LENGTH = 2_000
+"""Of a header, or of a cell in a column that is read."""
 UNCALCULATED = "#formula-not-calculated!"
 """The text of a cell whose formula was saved without its value."""
 
@@ -29,6 +31,10 @@ class Column:
     texts: Sequence[str]
     writes_points: bool
     """Its source writes decimals with a point, as frames and comma-separated files do."""
+    number: int = 1
+    """Its place in the table, from the left."""
+    decimal: str | None = None
+    """The decimal mark, if the user stated one."""
 
     def text(self, index: int) -> str:
         """Return the cell at a row's index."""
@@ -47,6 +53,11 @@ class Column:
     def filled(self) -> Mask:
         """Return which rows' cells are not blank."""
         return self.marked(~blank(packed(self.texts)))
+
+    def without_blanks(self) -> Self:
+        """Return the column with only its filled cells."""
+        filled = self.filled()
+        return self if filled.all() else self.take(filled)
 
     def mentions(self, character: bytes) -> bool:
         """Whether any of its texts has an ASCII character."""
@@ -67,13 +78,13 @@ class Table:
 
     file: str
     columns: Mapping[str, Column]
-    families: Mapping[str, Column] = field(default_factory=dict)
+    series: Mapping[str, Column] = field(default_factory=dict)
     """Columns such as choice_1, of which there may be thousands: so only their filled cells."""
     others: Sequence[Column] = ()
     """The filled cells of columns that only their content can tell the meaning of."""
 
     headers: Sequence[str] = ()
-    """Of all columns, read or not."""
+    """Those of all columns, read or not."""
     watched: Sequence[Column] = ()
     """Like `others`, but too doubtful to show what a table is, or that a row is data."""
     lone_words: Sequence[int] = ()
@@ -105,7 +116,7 @@ class Table:
         return replace(
             self,
             columns={name: c.take(kept) for name, c in self.columns.items()},
-            families={name: c.take(kept[self.indices(c)]) for name, c in self.families.items()},
+            series={name: c.take(kept[self.indices(c)]) for name, c in self.series.items()},
             others=[c.take(kept[self.indices(c)]) for c in self.others],
             watched=[c.take(kept[self.indices(c)]) for c in self.watched],
         )

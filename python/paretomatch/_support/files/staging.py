@@ -1,65 +1,27 @@
 """Output that is written whole or not at all, and never over an input."""
 
-import hashlib
 import json
 import os
 import shutil
 import signal
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 from paretomatch._support.errors import InputError, Problem, warn
 from paretomatch._support.files.locks import LOCK_PATTERN, Busy, lock_path, locked
 from paretomatch._support.files.ownership import SUMMARY, refuse_other_kinds
-from paretomatch._support.threads import Background
+from paretomatch._support.notices import Notice
 from paretomatch._support.types import PathLike
 
-# After each block a thread may wait its turn to run Python, so blocks are large.
-_HASHED_AT_ONCE = 1 << 23
 _STAGE_PREFIX = ".paretomatch-partial-"
 _ABANDONED_SECONDS = 24 * 3600
 # A folder is locked only while files are renamed, so a longer wait means that a run is stuck.
 _FOLDER_PATIENCE = 120
 # Long enough for a run that only looks whether a lock is held.
 _CLAIM_PATIENCE = 1
-
-
-def file_hash(path: PathLike) -> str:
-    """Return a file's SHA-256."""
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def hashing(paths: Collection[Path]) -> Background[dict[str, str]]:
-    """Return the work of finding each file's SHA-256, by its name."""
-
-    def hashed(path: Path, unwanted: Event) -> str:
-        digest = hashlib.sha256()
-        with path.open("rb") as file:
-            while not unwanted.is_set() and (block := file.read(_HASHED_AT_ONCE)):
-                digest.update(block)
-        return digest.hexdigest()
-
-    return Background(
-        lambda unwanted: {path.name: hashed(path, unwanted) for path in paths},
-        worthwhile=sum(path.stat().st_size for path in paths) > _HASHED_AT_ONCE,
-    )
-
-
-def write_hashed(path: Path, blocks: Iterable[bytes]) -> str:
-    """Write a file through to the disk, and return its SHA-256."""
-    digest = hashlib.sha256()
-    with path.open("wb") as file:
-        for block in blocks:
-            digest.update(block)
-            file.write(block)
-        file.flush()
-        os.fsync(file.fileno())
-    return digest.hexdigest()
 
 
 def write_json(path: Path, content: Any) -> None:
@@ -147,7 +109,8 @@ def _folder_locked(target: Path) -> Iterator[None]:
     try:
         with locked(lock_path(target, "folder"), _FOLDER_PATIENCE) as real:
             if not real:
-                warn([f"{target}: this storage has no locks, so write one run to it at a time"])
+                text = f"{target}: this storage has no locks, so write one run to it at a time"
+                warn([Notice("doubt", text, str(target))])
             yield
     except Busy:
         cause = f"another run has been writing here for {_FOLDER_PATIENCE} s; end it and try again"

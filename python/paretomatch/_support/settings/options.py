@@ -25,8 +25,8 @@ _Value = TypeVar("_Value")
 class Values(NamedTuple):
     """What an option accepts."""
 
-    kind: type
-    """What the command line parses."""
+    parsed_as: type
+    """The type that the command line turns the typed text into."""
     check: Callable[[str, Any], Any]
     """Takes the option's name and a value; returns the value or raises InputError."""
     words: str
@@ -107,7 +107,9 @@ class SettingsFile:
         """Parse a file that may set any of `options`."""
         if path is None or isinstance(path, cls):
             return path or cls()
-        is_table = {each.name: bool(each.parts) or each.values.kind is dict for each in options}
+        is_table = {
+            each.name: bool(each.parts) or each.values.parsed_as is dict for each in options
+        }
         tables = [name for name in is_table if is_table[name]]
         keys = [name for name in is_table if not is_table[name]]
         return cls(os.fspath(path), read_toml(path, keys, tables))
@@ -193,11 +195,11 @@ def resolve(
 def _value(option: Option[Any], given: Mapping[str, Any], file: SettingsFile) -> Any:
     def replaced(earlier: Any, new: Any) -> Any:
         checked = option.values.check(option.name, new)
-        return {**earlier, **checked} if option.values.kind is dict else checked
+        return {**earlier, **checked} if option.values.parsed_as is dict else checked
 
     value = option.default() if callable(option.default) else option.default
     if (stored := file.content.get(option.name)) is not None:
-        if option.values.kind is Path and isinstance(stored, str):
+        if option.values.parsed_as is Path and isinstance(stored, str):
             stored = Path(file.path).parent / stored
         try:
             value = value.updated(stored) if option.parts else replaced(value, stored)

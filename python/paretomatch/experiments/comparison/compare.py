@@ -1,10 +1,12 @@
 """One market under every rule, on the same lotteries."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import whole_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
 from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress
@@ -29,9 +31,9 @@ from paretomatch.mechanisms.run import run_match
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
 from paretomatch.model.optional_columns import CONSENT, MINIMUM
-from paretomatch.model.outcome import GivenStart, Outcome
+from paretomatch.model.outcome import Outcome
 from paretomatch.report.options import TITLE
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
 
 
@@ -70,16 +72,18 @@ def compare(
     lottery = _lottery(data, settings)
     settings = settings.updated(tie_breaking=lottery.tie_breaking)
     rules, left_out = contenders(data, settings[METHOD])
-    warn(lottery.warnings)
-    if data.record(*CONSENT):
-        warn(["the students' column consent is not applied: the comparison supposes that all do"])
+    warn(lottery.notices)
+    if column := data.text_column(*CONSENT):
+        text = "the students' column consent is not applied: the comparison supposes that all do"
+        warn([Notice("not_applied", text, column.file, column.header)])
+    source = replace(source_of(market), tables=None, before_policy=None)
 
     def make(settings: Settings) -> Job:
         return _Comparing(data, rules, settings, lotteries)
 
-    folder = None if out is None else Folder(out, "compare", restart, FILES, data.input_paths)
+    folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        found = Comparison(lotteries or 1, left_out, title, data, rules, settings, tally)
+        found = Comparison(lotteries or 1, left_out, title, data, source, rules, settings, tally)
         if out is not None:
             found.write(out)
     return found
@@ -117,7 +121,7 @@ class _Comparing(Job):
         work = 200_000 if METHODS[settings[METHOD]].quick else 50_000
         self.batch = max(work // (len(data.school) + 5000), 1)
         columns = [each for rule in rules for each in MECHANISMS[rule.mechanism].columns]
-        self.with_minimums = MINIMUM in columns and data.record(*MINIMUM) is not None
+        self.with_minimums = MINIMUM in columns and data.text_column(*MINIMUM) is not None
 
     @cached_property
     def _hash(self) -> str:
@@ -146,7 +150,7 @@ class _Comparing(Job):
             if rule.method == BY_CONSENT.name:
                 # It goes on from the stable improvement, so no second search is needed.
                 settings = settings.updated(consent="all", **{EFFORT.name: 0.0})
-                start = GivenStart(outcomes.pop(IMPROVED).verdict)
+                start = outcomes.pop(IMPROVED).verdict
             outcome = run_match(self.data, settings, start, heartbeat, lottery)
             if not outcomes or rule.name == IMPROVED:
                 outcomes[rule.name] = outcome

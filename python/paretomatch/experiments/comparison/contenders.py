@@ -49,7 +49,7 @@ def contenders(data: MarketData, method: str) -> tuple[list[Contender], dict[str
         elif MINIMUM in each.columns and (fault := _fault_in_minimums(data)):
             left_out[each.name] = f"it cannot use the minimum sizes: {fault}"
         else:
-            words = each.title, each.rule, each.honesty
+            words = each.title, each.how_it_works, each.honesty
             found.append(Contender(each.name, each.name, UNCHANGED.name, *words))
     if data.rules is not None and data.rules.policy.family:
         found[0] = found[0]._replace(honesty=f"{found[0].honesty} {_WITH_FAMILIES}")

@@ -17,7 +17,8 @@ from paretomatch.experiments.engine.tally import Tally
 from paretomatch.mechanisms.registry import METHOD, libraries
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
-from paretomatch.report.summary import policy_record
+from paretomatch.model.source import Source
+from paretomatch.report.summary import options_and_inputs, policy_record
 from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
@@ -39,6 +40,7 @@ class Comparison:
     """The mechanisms that do not suit the market, each with the reason."""
     _title: str | None
     _data: MarketData
+    _source: Source
     _rules: Sequence[Contender]
     _settings: Settings
     _tally: Tally
@@ -92,8 +94,7 @@ class Comparison:
             "lotteries": self.lotteries,
             "students": len(data.students),
             "seed": self.seed,
-            "options": options | dict(data.read_options),
-            "inputs": dict(data.input_hashes) or {"market": data.content_hash([MINIMUM])},
+            **options_and_inputs(data, self._source, options, [MINIMUM]),
             **policy_record(data),
             "rules": self.rows,
             "left_out": dict(self.left_out),
@@ -101,8 +102,8 @@ class Comparison:
 
     def write(self, folder: PathLike) -> None:
         """Write compare.csv, the page compare.html, and compare.json."""
-        check_destination(folder, FILES, self._data.input_paths)
-        with staged(folder, self._data.input_paths) as stage:
+        check_destination(folder, FILES, self._source.paths)
+        with staged(folder, self._source.paths) as stage:
             self._sheet().write_csv(stage / "compare.csv")
             written = page(self._findings(), self._title)
             (stage / "compare.html").write_bytes(written.encode(errors="replace"))

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from paretomatch._native import __version__
@@ -69,12 +68,11 @@ def run_batch(
 
 
 def bare(data: MarketData) -> MarketData:
-    """Return a market without its input and names, which would be sent to every worker in vain."""
+    """Return a market without the text that no run needs, such as names, to send to workers."""
     used = requested_columns(data.rules.policy) if data.rules else []
     kept = (*used, "type", CONSENT.name, MINIMUM.name)
-    records = {
+    text_columns = {
         table: {name: column for name, column in columns.items() if name in kept}
-        for table, columns in data.records.items()
+        for table, columns in data.text_columns.items()
     }
-    rules = data.rules and replace(data.rules, qualifying=None)
-    return replace(data, as_read=None, reread=None, records=records, rules=rules)
+    return data.sharing_core(text_columns=text_columns)

@@ -18,16 +18,12 @@ from paretomatch.experiments.simulation.tables import TABLES
 from paretomatch.experiments.simulation.words import summary_lines
 from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries
 from paretomatch.model.data import Id
-from paretomatch.report.summary import policy_record
+from paretomatch.model.source import Source
+from paretomatch.report.summary import options_and_inputs, policy_record
 from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
 FILES = (*(f"{name}.csv" for name in TABLES), "spread.png", "cutoffs.png", "summary.json")
-
-
-def input_paths(arms: tuple[Arm, ...]) -> set[str]:
-    """Return the files that the scenarios were read from."""
-    return {path for arm in arms for path in arm.data.input_paths}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +33,7 @@ class Simulation:
     lotteries: int
     _settings: Settings
     _arms: tuple[Arm, ...]
+    _source: Source
     _tally: Tally
 
     @property
@@ -86,8 +83,7 @@ class Simulation:
             "lotteries": self.lotteries,
             "students": len(data.students),
             **{name: options[name] for name in ("method", "objective", "seed")},
-            "options": options | dict(data.read_options),
-            "inputs": dict(data.input_hashes) or {"market": data.content_hash(read)},
+            **options_and_inputs(data, self._source, options, read),
             **policy_record(data),
             "scenarios": {
                 arm.name: {
@@ -102,7 +98,7 @@ class Simulation:
 
     def write(self, folder: PathLike) -> None:
         """Write the three tables, two plots and summary.json."""
-        inputs = input_paths(self._arms)
+        inputs = self._source.paths
         check_destination(folder, FILES, inputs)
         with staged(folder, inputs) as stage:
             for name in TABLES:

@@ -12,12 +12,12 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion, warn
 from paretomatch._support.settings.toml import read_toml
 from paretomatch._support.types import NONE, Indices, PathLike
-from paretomatch.inputs.other_schools import with_other_schools
-from paretomatch.inputs.policy.compiling import apply_policy
+from paretomatch.inputs.market import read_again
+from paretomatch.inputs.other_schools import Seats, read_seats, with_seats
 from paretomatch.model.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
 from paretomatch.model.data import UNTYPED, Bound, MarketData
-from paretomatch.school.market import Market, data_of
-from paretomatch.tabular.log import Log
+from paretomatch.model.source import Source
+from paretomatch.school.market import Market, data_of, source_of
 
 
 @dataclass(frozen=True)
@@ -40,34 +40,38 @@ class Scenario:
 
     def apply(self, market: Market) -> Market:
         """Return the market under this scenario's rules, capacities and bounds."""
-        data = self._reread(data_of(market))
-        policy = data.rules.policy if data.rules else None
-        data = replace(data.as_read or data, reread=None)
+        data, source = data_of(market), source_of(market)
+        seats = Seats(data.capacity, data.floors, data.ceilings)
+        if self.policy is not None or (self.schools is not None and (data.rules or data.grades)):
+            data, source = self._read_again(data, source)
+            seats = Seats(data.capacity, data.floors, data.ceilings)
+        elif self.schools is not None:
+            seats = read_seats(data, source, self.schools)
+            source = source.adding(paths=(os.path.abspath(self.schools),))
         edit = _Edit(self.name, data)
-        capacity = edit.capacities(self.capacities)
-        floors = edit.bounds("floor", data.floors, self.floors, capacity)
-        ceilings = edit.bounds("ceiling", data.ceilings, self.ceilings, capacity)
+        capacity = edit.capacities(seats.capacity, self.capacities)
+        floors = edit.bounds("floor", seats.floors, self.floors, capacity)
+        ceilings = edit.bounds("ceiling", seats.ceilings, self.ceilings, capacity)
         for school, _, cause in bound_faults(capacity, floors, ceilings, data.types):
             edit.fault(f"at school {data.school_name(school)}, {cause}")
         edit.problems.raise_if_any()
-        data = replace(data, capacity=capacity, floors=floors, ceilings=ceilings)
-        return Market(data if policy is None else apply_policy(data, policy, Log()))
+        return Market(*with_seats(data, source, Seats(capacity, floors, ceilings)))
 
-    def _reread(self, data: MarketData) -> MarketData:
+    def _read_again(self, data: MarketData, source: Source) -> tuple[MarketData, Source]:
         """Return the market with this scenario's policy and table of schools."""
-        plain = data.rules is None and data.grades is None
-        if self.policy is None and (self.schools is None or plain):
-            return data if self.schools is None else with_other_schools(data, self.schools)
-        if data.reread is None:
+        if source.tables is None:
             cause = "needs the market's own tables, so one straight from Market.read or from_frames"
             raise InputError([Problem(cause, f"scenario {self.name}")])
-        other = data.reread(self.policy, self.schools)
+        other, its_source = read_again(source, self.policy, self.schools)
         if other.student_texts != data.student_texts:
             raise InputError([Problem("the input now has other students", f"scenario {self.name}")])
+        known = {notice.text for notice in source.reading.notices}
         warn(
-            f"scenario {self.name}: {each}" for each in other.warnings if each not in data.warnings
+            replace(each, text=f"scenario {self.name}: {each}")
+            for each in its_source.reading.notices
+            if each.text not in known
         )
-        return replace(other, input_paths=(*data.input_paths, *other.input_paths))
+        return other, its_source.adding(paths=source.paths)
 
 
 def read_scenarios(path: PathLike) -> list[Scenario]:
@@ -109,8 +113,8 @@ class _Edit:
             self.fault(f"{name} must be a dictionary, not {given!r}")
         return list(given.items()) if isinstance(given, Mapping) else []
 
-    def capacities(self, given: object) -> Indices:
-        capacity = self.data.capacity.copy()
+    def capacities(self, current: Indices, given: object) -> Indices:
+        capacity = current.copy()
         changes = dict.fromkeys(self.data.school_ids, given) if isinstance(given, str) else given
         for key, value in self._items("capacities", changes):
             schools = self._find("school", key)

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import each_once
 from paretomatch._support.settings.checks import one_of, whole_number
 from paretomatch._support.settings.options import Settings, keywords_of
 from paretomatch._support.settings.run import SEED, TIME_LIMIT, Progress
@@ -14,7 +16,7 @@ from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
-from paretomatch.experiments.simulation.result import FILES, Simulation, input_paths
+from paretomatch.experiments.simulation.result import FILES, Simulation
 from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
 from paretomatch.mechanisms.fit import unused
 from paretomatch.mechanisms.registry import (
@@ -32,8 +34,9 @@ from paretomatch.mechanisms.registry import (
 )
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.assignment.sections import Sections
-from paretomatch.model.lottery import TIE_BREAKING_RULES, lottery_number, own_tie_breaking
-from paretomatch.school.market import Market, data_of
+from paretomatch.model.lottery import TIE_BREAKINGS, lottery_number, own_tie_breaking
+from paretomatch.model.source import Source
+from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
 
 
@@ -72,15 +75,15 @@ def simulate(
         raise InputError("a simulation takes no time limit, which would make it unrepeatable")
     if settings[FILL]:
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
-    arms = _arms(market, settings, scenarios)
-    warn(dict.fromkeys(each for arm in arms for each in unused(arm.data, settings)))
+    arms, source = _arms(market, settings, scenarios)
+    warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
 
     def make(settings: Settings) -> Job:
         return _Lotteries(arms, settings, runs)
 
-    folder = None if out is None else Folder(out, "simulate", restart, FILES, input_paths(arms))
+    folder = None if out is None else Folder(out, "simulate", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        simulation = Simulation(runs, settings, arms, tally)
+        simulation = Simulation(runs, settings, arms, source, tally)
         if out is not None:
             simulation.write(out)
     return simulation
@@ -88,11 +91,13 @@ def simulate(
 
 def _arms(
     market: Market, settings: Settings, scenarios: Sequence[Scenario] | PathLike
-) -> tuple[Arm, ...]:
+) -> tuple[tuple[Arm, ...], Source]:
+    """Also return the market's source, with the paths of all that the scenarios read."""
     listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
     if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
         raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
     data = data_of(market)
+    source = replace(source_of(market), tables=None, before_policy=None)
     arms = [Arm(BASE, data, settings[TIE_BREAKING] or own_tie_breaking(data))]
     for scenario in listed:
         if str(scenario.name) in (arm.name for arm in arms):
@@ -100,9 +105,11 @@ def _arms(
                 f"two scenarios are named {scenario.name!r}; the market as given is {BASE!r}"
             )
         rule = scenario.tie_breaking or arms[0].tie_breaking
-        rule = one_of(f"tie_breaking of scenario {scenario.name}", rule, TIE_BREAKING_RULES)
-        arms.append(Arm(str(scenario.name), data_of(scenario.apply(market)), rule))
-    return tuple(arm._replace(data=bare(arm.data)) for arm in arms)
+        rule = one_of(f"tie_breaking of scenario {scenario.name}", rule, TIE_BREAKINGS)
+        changed = scenario.apply(market)
+        arms.append(Arm(str(scenario.name), data_of(changed), rule))
+        source = source.adding(paths=source_of(changed).paths)
+    return tuple(arm._replace(data=bare(arm.data)) for arm in arms), source
 
 
 class _Lotteries(Job):
@@ -142,8 +149,9 @@ class _Lotteries(Job):
         for index, (arm, sections) in enumerate(zip(self.arms, self._sections, strict=True)):
             settings = self.settings.updated(seed=seed, threads=1, tie_breaking=arm.tie_breaking)
             outcome = run_match(arm.data, settings, None, heartbeat)
+            rules = outcome.data.rules
             for name, seats in (("baseline", outcome.baseline), ("improved", outcome.seats)):
-                held = outcome.verdict.settled.origin(seats)
+                held = rules.part.seats_in_whole(seats) if rules else seats
                 tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
             for measure, count in MEASURES.items():
                 value = count(outcome)

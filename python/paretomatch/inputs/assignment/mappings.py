@@ -14,31 +14,32 @@ from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import Id, MarketData, ids_at
 from paretomatch.model.policy.later_round import Leaver
 from paretomatch.model.policy.stated import OPEN
+from paretomatch.model.source import Source
 
 Assignment = Mapping[Any, Any] | PathLike
 """A mapping from student to None, a school or (school, reserve); or the path of such a table."""
 
 
-class Schools(FrozenDict[Id, Id | None]):
+class SchoolsByStudent(FrozenDict[Id, Id | None]):
     """Each student's school, or None. It also knows what a result's files would, for `check`."""
 
     reserves: Mapping[Id, str | None] = FrozenDict()
     placed: frozenset[Id] = frozenset()
-    previous: "Schools | None" = None
+    previous: "SchoolsByStudent | None" = None
     origin = Origin()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return *super().__reduce__(), self.__dict__
 
 
-def named(data: MarketData, placement: Placement) -> Schools:
+def named(data: MarketData, placement: Placement) -> SchoolsByStudent:
     """Return an assignment by ids."""
 
     def by_student(names: tuple[Any, ...], indices: Indices) -> Iterable[tuple[Id, Any]]:
         found = np.array((*names, None), dtype=object).take(indices)
         return zip(data.students, found.tolist(), strict=True)
 
-    schools = Schools(by_student(data.schools, placement.schools))
+    schools = SchoolsByStudent(by_student(data.schools, placement.schools))
     if data.rules is not None and placement.reserves is not None:
         schools.reserves = FrozenDict(
             by_student(data.rules.policy.reserve_names, placement.reserves)
@@ -48,38 +49,35 @@ def named(data: MarketData, placement: Placement) -> Schools:
     return schools
 
 
-def origin_of(data: MarketData, assignment: Assignment) -> Origin:
+def origin_of(data: MarketData, source: Source, assignment: Assignment) -> Origin:
     """Return what is known of how an assignment came about."""
     if isinstance(assignment, str | os.PathLike):
         from paretomatch.inputs.assignment.tables import origin_of_file
 
-        return origin_of_file(data, assignment)
-    return assignment.origin if isinstance(assignment, Schools) else Origin()
-
-
-def placement_of(data: MarketData, assignment: Assignment, name: str) -> Placement:
-    """Return an assignment by indices. A student who is left out is unassigned."""
-    return given(
-        data, assignment, name, data.rules.policy.reserve_names if data.rules else ()
-    ).placement
+        return origin_of_file(data, source, assignment)
+    return assignment.origin if isinstance(assignment, SchoolsByStudent) else Origin()
 
 
 def given(
     data: MarketData,
+    source: Source,
     assignment: Assignment,
     name: str,
-    names: Sequence[str],
+    names: Sequence[str] | None = None,
     *,
     earlier: bool = False,
 ) -> Given:
-    """The same with all else that it says. `names` are those of the reserves.
+    """Return an assignment by indices. A student who is left out is unassigned.
 
-    That of an `earlier` round may have students and reserves that are gone since.
+    `names` are the reserves that it may have, by default the market's. That of an `earlier` round
+    may have students and reserves that are gone since.
     """
+    if names is None:
+        names = data.rules.policy.reserve_names if data.rules else ()
     if isinstance(assignment, str | os.PathLike):
         from paretomatch.inputs.assignment.tables import read_assignment
 
-        return read_assignment(data, assignment, names, earlier=earlier)
+        return read_assignment(data, source, assignment, names, earlier=earlier)
     if not isinstance(assignment, Mapping):
         kind = type(assignment).__name__
         raise InputError(
@@ -89,7 +87,7 @@ def given(
     students = {text: index for index, text in enumerate(data.student_texts)}
     schools = {str(school): index for index, school in enumerate(data.school_ids)}
     strangers = []
-    held = assignment.reserves if isinstance(assignment, Schools) else {}
+    held = assignment.reserves if isinstance(assignment, SchoolsByStudent) else {}
     found: dict[int, tuple[int, int]] = {}
     problems = Problems()
     for student, value in assignment.items():
@@ -121,7 +119,7 @@ def given(
     problems.raise_if_any()
     placed, present = None, np.zeros(len(students), dtype=bool)
     present[list(found)] = True
-    if isinstance(assignment, Schools) and assignment.placed:
+    if isinstance(assignment, SchoolsByStudent) and assignment.placed:
         placed = np.zeros_like(present)
         placed[[students[each] for each in map(str, assignment.placed) if each in students]] = True
     return Given(Placement(rows, reserves if names else None, placed), present, strangers)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from paretomatch._support.errors import warn
+from paretomatch._support.errors import InputError, warn
 from paretomatch._support.files.ownership import SUMMARY
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import NONE, Indices, PathLike
 from paretomatch.inputs.assignment.given import Given, Origin
@@ -17,8 +18,8 @@ from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.policy.later_round import DECLINED_FILE, Leaver
-from paretomatch.tabular.formats.opening import open_table, reading
-from paretomatch.tabular.layout.finding import find_layout
+from paretomatch.model.source import Source
+from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
@@ -33,23 +34,33 @@ _CLOSED = "today's input (if it has closed, blank the cell, and the student appl
 
 
 def _table(
-    data: MarketData, path: PathLike, schema: Schema, sheets: Sequence[str], log: Log
+    data: MarketData,
+    source: Source,
+    path: PathLike,
+    schema: Schema,
+    sheets: Sequence[str],
+    log: Log,
 ) -> Table:
-    with reading(path) as file:
+    with input_path(path) as file:
         schema = replace(schema, known_ids=data.student_texts)
-        renames = Renames(data.read_options.get("columns", {}))
+        renames = Renames(source.options.get("columns", {}))
         return open_table(file, sheets).read(schema, renames, log, MAX_STUDENTS)
 
 
 def read_assignment(
-    data: MarketData, path: PathLike, reserves: Sequence[str], *, earlier: bool = False
+    data: MarketData,
+    source: Source,
+    path: PathLike,
+    reserves: Sequence[str],
+    *,
+    earlier: bool = False,
 ) -> Given:
     """Read a table of student and school, with the options that the market was read with.
 
     That of an `earlier` round may have students and `reserves` that are gone since.
     """
-    log = Log(data.read_options.get("encoding"))
-    table = _table(data, path, schema_of("assignment"), _SHEETS, log)
+    log = Log(source.options.get("encoding"))
+    table = _table(data, source, path, schema_of("assignment"), _SHEETS, log)
     students = Register(
         "student", data.student_texts, "the input, or has declined" if data.round else "the input"
     )
@@ -99,8 +110,8 @@ def read_assignment(
     named = by_student(index) != NONE
     if not earlier and len(absent := np.flatnonzero(~named)):
         what = f"students not in {table.file}, counted as unassigned"
-        log.note(what, str(data.students[absent[0]]), len(absent))
-    warn(log.warnings())
+        log.count(Notice("doubt", what, table.file), str(data.students[absent[0]]), len(absent))
+    warn(log.notices())
 
     lottery = None
     if column := table.columns.get("lottery"):
@@ -150,9 +161,9 @@ def _without_strangers(
     return replace(table, columns={**table.columns, "student": ids}), leavers
 
 
-def read_declined(data: MarketData, path: PathLike) -> list[str]:
+def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]:
     """Return the ids in a table of students, as the market spells them if it has them."""
-    log, whole = Log(data.read_options.get("encoding")), schema_of("assignment")
+    log, whole = Log(source.options.get("encoding")), schema_of("assignment")
     schema = replace(
         whole,
         spellings={"student": whole.spellings["student"], "answer": [_ANSWERS]},
@@ -160,7 +171,7 @@ def read_declined(data: MarketData, path: PathLike) -> list[str]:
         required=["student"],
         shared=["answer"],
     )
-    table = _table(data, path, schema, ("declined", "declines"), log)
+    table = _table(data, source, path, schema, ("declined", "declines"), log)
     ids = table.columns["student"]
     if answer := table.columns.get("answer"):
         said = {answer.text(row).strip().lower() for row in range(len(ids.codes))}
@@ -182,7 +193,7 @@ def read_declined(data: MarketData, path: PathLike) -> list[str]:
     ]
 
 
-def origin_of_file(data: MarketData, path: PathLike) -> Origin:
+def origin_of_file(data: MarketData, source: Source, path: PathLike) -> Origin:
     """Return what the summary beside an assignment says; nothing if there is no such summary."""
     try:
         summary = json.loads(Path(path).with_name(SUMMARY).read_bytes())
@@ -196,7 +207,7 @@ def origin_of_file(data: MarketData, path: PathLike) -> Origin:
     if number == 1 or not declined.exists():
         return Origin(options, number)
     return Origin(
-        options, number, tuple(read_declined(data, declined)), (os.path.abspath(declined),)
+        options, number, tuple(read_declined(data, source, declined)), (os.path.abspath(declined),)
     )
 
 
@@ -204,10 +215,11 @@ def mappings_used(paths: Sequence[PathLike], settings: Settings) -> set[str]:
     """Return the column mappings that these assignments need; refuse one meant for them in vain."""
     renames, schema = Renames(settings[COLUMNS]), schema_of("assignment")
     for path in paths if renames.given else ():
-        with reading(path) as file:
-            source = open_table(file, _SHEETS).glimpse()
-            rows = source.first_rows(schema, renames, Log(settings[ENCODING]), MAX_STUDENTS)
-            find_layout(rows, source.name, schema, renames)
+        with input_path(path) as file:
+            raw = open_table(file, _SHEETS).glimpse()
+            layout = raw.layout(schema, renames, Log(settings[ENCODING]), MAX_STUDENTS)
+        if layout.problems:
+            raise InputError(layout.problems)
     log = Log()
     own = {key: header for key, header in renames.given.items() if key.startswith("assignment.")}
     if paths:

@@ -46,9 +46,9 @@ class InputColumn:
     """It may be the same column as another."""
     on_request: bool = False
     """It is only read if a policy has a use for it."""
-    carried: bool = True
-    """The core does not use it. Its parser returns an array with a value per row, which is kept in
-    `MarketData.carried` and written back by `Market.write`."""
+    as_text: bool = False
+    """It is kept as text with each student or school, so a fault in it only stops a run that uses
+    it. `Market.write` writes it back."""
 
 
 def parse_capacity(column: Column, log: Log, otherwise: int | None = None) -> Indices:
@@ -137,7 +137,6 @@ STUDENT = InputColumn(
         *_EMAIL[:3],
         ("username",),
     ),
-    carried=False,
 )
 SCHOOL = InputColumn(
     "school",
@@ -157,7 +156,6 @@ SCHOOL = InputColumn(
         _TITLES,
         ("activities", *(f"nameof{noun}" for noun in ("school", *OTHER_WORDS_FOR_SCHOOL))),
     ),
-    carried=False,
 )
 SCHOOL_NAME = InputColumn(
     "school_name",
@@ -169,7 +167,7 @@ SCHOOL_NAME = InputColumn(
     clean_ids,
     ("schools",),
     shared=True,
-    carried=False,
+    as_text=True,
 )
 CAPACITY = InputColumn(
     "capacity",
@@ -206,7 +204,6 @@ CAPACITY = InputColumn(
             )
         ),
     ),
-    carried=False,
 )
 RANK = InputColumn(
     "rank",
@@ -218,7 +215,6 @@ RANK = InputColumn(
     _parse_rank,
     ("applications",),
     required=True,
-    carried=False,
 )
 PRIORITY = InputColumn(
     "priority",
@@ -229,21 +225,18 @@ PRIORITY = InputColumn(
     ),
     parse_priorities,
     ("students", *_BY_APPLICATION),
-    carried=False,
 )
 SCORE = InputColumn(
     "score",
     (("score",), ("scores", "points", "priorityscore", "prioritypoints", "totalscore")),
     parse_priorities,
     ("students", *_BY_APPLICATION),
-    carried=False,
 )
 TYPE = InputColumn(
     "type",
     (("type",), ("studenttype", "applicanttype", "types")),
     clean_ids,
     ("students", "applications"),
-    carried=False,
 )
 LOTTERY = InputColumn(
     "lottery",
@@ -258,27 +251,21 @@ LOTTERY = InputColumn(
     parse_order,
     ("students", "applications", "assignment"),
     spellings_in={"assignment": (("lottery",),)},
-    carried=False,
 )
 ELIGIBLE = InputColumn(
     "eligible",
     (("eligible",), ("iseligible", "eligibility")),
     parse_eligible,
     _BY_APPLICATION,
-    carried=False,
 )
-BASELINE_SCHOOL = InputColumn(
-    "baseline_school", (("baselineschool",),), clean_ids, ("assignment",), carried=False
-)
+BASELINE_SCHOOL = InputColumn("baseline_school", (("baselineschool",),), clean_ids, ("assignment",))
 
 EMAIL = InputColumn(
-    "email", _EMAIL, clean_ids, ("students", "applications"), shared=True, carried=False
+    "email", _EMAIL, clean_ids, ("students", "applications"), shared=True, as_text=True
 )
 # These two have no usual header. The first is found by its cells, and the second is an option.
-CHOICES = InputColumn("choices", (), clean_ids, ("students",), carried=False)
-LATEST = InputColumn(
-    "latest", (), parse_order, ("students", "applications"), shared=True, carried=False
-)
+CHOICES = InputColumn("choices", (), clean_ids, ("students",))
+LATEST = InputColumn("latest", (), parse_order, ("students", "applications"), shared=True)
 
 GRADE = InputColumn(
     "grade",
@@ -286,9 +273,8 @@ GRADE = InputColumn(
     clean_ids,
     ("schools", "students", "applications"),
     shared=True,
-    carried=False,
 )
-_AS_TEXT: dict[str, Any] = {"shared": True, "carried": False}
+_AS_TEXT: dict[str, Any] = {"shared": True, "as_text": True}
 STUDENT_NAME = InputColumn(
     "student_name",
     (("studentname", "studentfullname", "studentsname", "pupilname", "childname", "childsname"),),
@@ -358,10 +344,10 @@ DISTANCE = InputColumn(
     partial(_parse_measure, least=0, most=20_040),
     _BY_APPLICATION,
     on_request=True,
-    **_AS_TEXT,
+    shared=True,
 )
 RESERVE, BASELINE_RESERVE, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED = (
-    InputColumn(name, ((squeezed(name),),), clean_ids, ("assignment",), shared=True, carried=False)
+    InputColumn(name, ((squeezed(name),),), clean_ids, ("assignment",), shared=True)
     for name in ("reserve", "baseline_reserve", "previous_school", "previous_reserve", "placed")
 )
 
@@ -370,19 +356,14 @@ INPUT_COLUMNS = {
     for each in (
         *(STUDENT, SCHOOL, CAPACITY, RANK, PRIORITY, SCORE),
         *(TYPE, LOTTERY, ELIGIBLE, BASELINE_SCHOOL),
-        *(SCHOOL_NAME, EMAIL, CHOICES, LATEST),
+        *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, CHOICES, LATEST),
         *(GRADE, LATITUDE, LONGITUDE, DISTANCE, RESERVE, BASELINE_RESERVE),
-        *(STUDENT_NAME, FIRST_NAME, LAST_NAME, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED),
+        *(PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED),
         *(CONSENT, MINIMUM),
     )
 }
 
 
-KEPT_AS_TEXT = tuple(
-    each.name
-    for each in (
-        *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, LATITUDE, LONGITUDE),
-        *(CONSENT, MINIMUM),
-    )
-)
-"""For names, letters, maps and single mechanisms. A fault in one only stops a run that uses it."""
+def kept_as_text() -> list[str]:
+    """Return the names of the columns that are kept as text."""
+    return [each.name for each in INPUT_COLUMNS.values() if each.as_text]

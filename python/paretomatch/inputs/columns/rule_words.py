@@ -1,19 +1,21 @@
 """Words that make a column or a table look as if it would change the result."""
 
-_AS_PRIORITY = "if lower wins at every school, pass --column 'TABLE.priority=HEADER'"
-_AS_SCORE = "if higher wins at every school, pass --column 'TABLE.score=HEADER'"
-_AS_FLOOR = "to reserve these seats for a type, pass --column 'floor_TYPE=HEADER'"
-_AS_CAPACITY = "if it is the number of seats, pass --column 'capacity=HEADER'"
-_NO_MINIMUM = "if it is a least size, pass --column 'minimum=HEADER' and --mechanism least-ranks"
-_NO_LIMIT = "only each school's own capacity limits it"
+from paretomatch.tabular.layout.headers import Advice
+
+_AS_PRIORITY = Advice("if lower wins at every school, pass OPTION", "TABLE.priority")
+_AS_SCORE = Advice("if higher wins at every school, pass OPTION", "TABLE.score")
+_AS_FLOOR = Advice("to reserve these seats for a type, pass OPTION", "floor_TYPE")
+_AS_CAPACITY = Advice("if it is the number of seats, pass OPTION", "capacity")
+_NO_MINIMUM = Advice("if it is a least size, pass OPTION and --mechanism least-ranks", "minimum")
+_NO_LIMIT = Advice("only each school's own capacity limits it")
 
 
-def _words(advice: str, words: str) -> dict[str, str]:
+def _words(advice: Advice, words: str) -> dict[str, Advice]:
     return dict.fromkeys((word.strip() for word in words.split(",")), advice)
 
 
 _OF_APPLICANTS = _words(
-    "",
+    Advice(),
     "rank, ranking, priority, priorities, score, scores, points, weight, bonus, gpa, merit, tier, "
     "seniority, sibling, siblings, zone, catchment, distance, quota, reserve, reserved, guarantee, "
     "guaranteed, current school, continuing, eligible, ineligible, eligibility, lottery, tiebreak, "
@@ -29,7 +31,7 @@ RULE_WORDS = {
     | _words(_AS_SCORE, "points, gpa, merit, weight, marks, seniority")
     | _words(_AS_SCORE, "mark, average, cgpa, wam, percentile, exam, exams"),
     "schools": _words(
-        "",
+        Advice(),
         "grades, age, ages, gender, eligible, eligibility, requires, required, requirement, "
         "requirements, prerequisite, prerequisites, priority, priorities, ranking, preferences, "
         "cutoff, threshold, zone, catchment, closed, floor, ceiling",

@@ -1,19 +1,14 @@
 """The tables of a market, each with the columns that are declared for it."""
 
 from collections.abc import Callable, Collection
-from typing import Any
-
-from numpy.typing import NDArray
 
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.bound_headers import match_bound
-from paretomatch.inputs.columns.declared import INPUT_COLUMNS, KEPT_AS_TEXT, InputColumn
+from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
 from paretomatch.inputs.columns.rule_words import RULE_WORDS
 from paretomatch.model.data import MAX_APPLICATIONS, MAX_SCHOOLS, MAX_STUDENTS
 from paretomatch.tabular.layout.choices import numbered_choice
 from paretomatch.tabular.layout.headers import Match, Schema, squeezed
-from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Table
 from paretomatch.tabular.values.ids import clean_ids
 
 ROW_LIMITS = {
@@ -22,35 +17,37 @@ ROW_LIMITS = {
     "applications": MAX_APPLICATIONS,
     "priorities": MAX_APPLICATIONS,
 }
+FOR_POLICY = "policy "
+"""How the meaning of a column begins that is only read because a policy names it."""
+LENT_TO_POLICY = ("grade", "priority")
+"""A policy finds these under any of their usual headers, also where they are not applied."""
 _ABOUT_STUDENTS = ("students", "applications", "priorities")
-_FAMILIES: dict[str, Callable[[str], Match | None]] = {
+_SERIES: dict[str, Callable[[str], Match | None]] = {
     "schools": match_bound,
     "students": numbered_choice,
 }
 
 
-def record_key(name: str) -> str:
-    """Return the name under which a table holds a column that a policy calls `name`."""
+def policy_meaning(name: str) -> str:
+    """Return the meaning under which a table holds a column that a policy calls `name`."""
     declared = INPUT_COLUMNS.get(name) or INPUT_COLUMNS.get(squeezed(name))
-    if declared and (
-        declared.on_request or declared.name in ("grade", "type", "priority", *KEPT_AS_TEXT)
-    ):
+    if declared and (declared.on_request or declared.as_text or declared.name == "type"):
         return declared.name
-    return f"policy {squeezed(name)}"
+    return FOR_POLICY + squeezed(name)
 
 
 def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
     """Return the columns of one table, with those that a policy has `requested`."""
-    keys = dict.fromkeys(map(record_key, requested))
+    keys = dict.fromkeys(map(policy_meaning, requested))
     own = [
         each
         for each in INPUT_COLUMNS.values()
         if table in each.tables and (not each.on_request or each.name in keys)
     ]
     own += [
-        InputColumn(key, ((key.removeprefix("policy "),),), clean_ids, (table,), shared=True)
+        InputColumn(key, ((key.removeprefix(FOR_POLICY),),), clean_ids, (table,), shared=True)
         for key in keys
-        if key not in INPUT_COLUMNS
+        if key not in INPUT_COLUMNS and key.removeprefix(FOR_POLICY) not in LENT_TO_POLICY
     ]
     misplaced = {
         each.name: listing(homes, "or")
@@ -63,7 +60,7 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         table,
         {each.name: each.spellings_in.get(table, each.spellings) for each in own},
         [each.name for each in own if each.required],
-        _FAMILIES.get(table, lambda header: None),
+        _SERIES.get(table, lambda header: None),
         # A student's own only count if no application has one, so only then can they clash.
         rivals=[] if table == "students" else [("priority", "score")],
         incidental=("priority", "score") if table == "students" else (),
@@ -74,13 +71,3 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         unlimited=("choices",),
         advice={"capacity": ", or give every school the same with --capacity N"},
     )
-
-
-def carried_columns(table: Table | None, log: Log) -> dict[str, NDArray[Any]]:
-    """Parse the columns of a table that the core does not use."""
-    present = table.columns if table else {}
-    return {
-        name: declared.parse(present[name], log)
-        for name, declared in INPUT_COLUMNS.items()
-        if declared.carried and name in present
-    }

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from paretomatch.inputs.columns.declared import OTHER_WORDS_FOR_SCHOOL
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 from paretomatch.tabular.values.ids import UNKNOWN, Register, loose_key
 
 _NOUN = "|".join(("school", "program", "programme", "option", *OTHER_WORDS_FOR_SCHOOL))
@@ -37,8 +37,8 @@ class SchoolRegister(Register):
         return {key: index for key, index in keys.items() if self._name_uses[key] == 1}
 
     def _named(self, text: str) -> int | None:
-        if text in self._index:
-            return self._index[text]
+        if text in self.index:
+            return self.index[text]
         key = loose_key(text)
         return self.loose_index.get(key, self._by_name.get(key))
 
@@ -55,7 +55,7 @@ class SchoolRegister(Register):
                 if (found := self._named(code)) is not None and self._is_called(found, name):
                     return found
         code, _, name = label.partition(" ")
-        if name and (found := self._index.get(code)) is not None and self._is_called(found, name):
+        if name and (found := self.index.get(code)) is not None and self._is_called(found, name):
             return found
         if parts := _NUMBERED.fullmatch(label):
             by_code, by_rest = map(self._named, parts.groups())

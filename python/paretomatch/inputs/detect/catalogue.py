@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem, suggestion
+from paretomatch._support.notices import as_file
 from paretomatch.inputs.parse import preflib
 from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, WORKBOOKS, open_table
-from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
 from paretomatch.tabular.layout.headers import folded
 
@@ -34,9 +35,11 @@ class Entry(NamedTuple):
     stem: str
     """Its name without any suffix."""
     path: Path | None
-    open: Callable[[Sequence[str]], Source]
+    open: Callable[[Sequence[str]], RawTable]
     """Takes the names of the sheet to read, should the file be a workbook."""
     hidden: bool = False
+    evidence: str = "it was given as this table"
+    """Why it is the table that it was taken for."""
 
     @property
     def is_preflib(self) -> bool:
@@ -52,16 +55,16 @@ class Catalogue:
     noun: str
     free: list[Entry] = field(default_factory=list)
     chosen: dict[str, Entry] = field(default_factory=dict)
-    declined: set[str] = field(default_factory=set)
+    excluded: set[str] = field(default_factory=set)
     """Tables that the user said there are none of."""
     is_folder: bool = False
 
-    def take(self, table: str, entry: Entry) -> None:
+    def take(self, table: str, entry: Entry, evidence: str) -> None:
         """Note which table an entry is."""
-        self.chosen[table] = entry
+        self.chosen[table] = entry._replace(evidence=evidence)
         self.free = [each for each in self.free if each is not entry]
 
-    def open(self, table: str) -> Source:
+    def open(self, table: str) -> RawTable:
         """Return a chosen table, unread."""
         return self.chosen[table].open(_TABLE_WORDS[table])
 
@@ -80,7 +83,7 @@ class Catalogue:
 
 
 def _sheets(path: Path, prefix: str = "") -> list[Entry]:
-    def opened(title: str, words: Sequence[str]) -> Source:
+    def opened(title: str, words: Sequence[str]) -> RawTable:
         return Sheet(path, title)
 
     hidden = hidden_sheets(path)
@@ -140,6 +143,12 @@ def _names(stem: str, table: str, exactly: bool) -> bool:
     return [each for each, own in _TABLE_WORDS.items() if set(own) & set(words)] == [table]
 
 
+def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catalogue) -> Problem:
+    """Return the problem that several entries fit one table."""
+    cause = f"{names} could each be {table}; choose with --file {table}=NAME"
+    return Problem(cause, catalogue.place).offering(as_file(table, each.name) for each in entries)
+
+
 def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
     entries, problems = catalogue.free, []
     free = [each for each in entries if each.name not in given.values()]
@@ -148,13 +157,12 @@ def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
             found = [each for each in entries if each.name == given[table]]
             found = found or [each for each in entries if folded(each.name) == folded(given[table])]
             if not given[table]:
-                catalogue.declined.add(table)
+                catalogue.excluded.add(table)
             elif not found:
                 here = ", ".join(each.name for each in entries[:20]) or "none"
                 noun = catalogue.noun
-                problems.append(
-                    f"has no {noun} {given[table]!r} for {table}; the {noun}s here are {here}"
-                )
+                cause = f"has no {noun} {given[table]!r} for {table}; the {noun}s here are {here}"
+                problems.append(Problem(cause, catalogue.place))
         else:
             tables = [each for each in free if not each.is_preflib]
             found = [each for each in tables if folded(each.stem) == table]
@@ -165,8 +173,8 @@ def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
             found = [each for each in found if not each.hidden] or found
         if len(found) > 1:
             both = " and ".join(each.name for each in found)
-            problems.append(f"{both} could each be {table}; choose with --file {table}=NAME")
+            problems.append(could_each_be(both, found, table, catalogue))
         elif found:
-            catalogue.take(table, found[0])
+            catalogue.take(table, found[0], "an option says so" if table in given else "its name")
     if problems:
-        raise InputError([Problem(cause, catalogue.place) for cause in problems])
+        raise InputError(problems)

@@ -1,300 +1,213 @@
-"""Decides in which form a table of students holds their lists."""
+"""Decides how the students' lists are laid out. Nothing else does.
+
+1. The first rows show whether a row is an application or a student: `row_holds`.
+2. With a row per student, the whole table shows whether its columns are places in the list,
+   schools, or whole lists: `decide_shape`.
+"""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
+from itertools import chain
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.types import Indices
-from paretomatch._support.words import listing
-from paretomatch.inputs.columns.schemas import schema_of
-from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.places import columns_by_place, first_wishes, has_own_lists, the_only
-from paretomatch.inputs.detect.questions import (
-    NO_CHOICE,
-    answered_rank,
-    asked_choice,
-    asks_for_a_fallback,
-    asks_for_a_wish,
-    lists_schools,
-    may_be_a_list,
-    means_no_rank,
-    more_is_better,
+from paretomatch._support.errors import Problem
+from paretomatch._support.notices import as_column
+from paretomatch._support.reading import Shape
+from paretomatch.inputs.columns.answers import (
     rank_in,
-    ranked_school,
     split_list,
 )
-from paretomatch.inputs.parse import wide
-from paretomatch.inputs.parse.lists import pair_keys
-from paretomatch.inputs.parse.responses import may_identify
+from paretomatch.inputs.columns.questions import (
+    asked_choice,
+    asks_for_a_wish,
+    may_be_a_list,
+    more_is_better,
+    ranked_school,
+)
+from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.detect.catalogue import Entry
+from paretomatch.inputs.detect.choice_columns import (
+    columns_by_place,
+    first_wishes,
+    is_a_choice,
+    names_schools,
+    the_only,
+)
+from paretomatch.inputs.detect.draft import BY_HEADER_AND_CELLS, BY_OPTION, Draft
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.rank_columns import RankColumns
+from paretomatch.inputs.detect.unused import warn_of_unused
 from paretomatch.tabular.layout.choices import choice_columns
-from paretomatch.tabular.layout.headers import Schema, folded, squeezed
-from paretomatch.tabular.layout.unread import not_applied, warn_of_unread
+from paretomatch.tabular.layout.finding import gathered
+from paretomatch.tabular.layout.headers import folded
 from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import Column, Table
-from paretomatch.tabular.values.numbers import error_cause
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 
-_LIST_HEADERS = ("choices", "preferences", "ranking", "list", "rankedlist", "wishes", "choice")
-_SAMPLE_CELLS = 20
+Row = Literal["application", "student", "order"]
+"""What one row of a table of lists is. An order is a line of a PrefLib file."""
 
 
-def wide_schema(
-    table: str, schools: SchoolRegister, lists: str | None, requested: Collection[str]
-) -> Schema:
-    """Return the columns of a table with a row per student, and all that may hold lists."""
+_AS_RANKS = {"lists": "ranks"}
 
-    # The same rows are tried as the header many times.
-    ranked = lru_cache(1 << 14)(partial(ranked_school, schools=schools))
 
-    def gathers(header: str, cells: Sequence[str] | None) -> bool:
-        if asked_choice(header) or squeezed(header) in _LIST_HEADERS:
-            return True
-        question, school = ranked(header)
-        if cells is None:
-            # A school's bare name is also what the cells of choice columns hold.
-            return bool(question) and school is not None
-        if school is not None or (question and (not cells or any(map(_is_a_rank, cells)))):
-            return True
-        return any(lists_schools(cell, schools) for cell in cells[:_SAMPLE_CELLS])
+class _Found(NamedTuple):
+    """The columns that hold the lists: by place in the list, or by the index of their school."""
 
-    def watches(header: str, cells: Sequence[str]) -> bool:
-        # Microsoft Forms adds the points of a quiz to every export, most often blank.
-        return may_identify(header, cells) or squeezed(header) == "totalpoints"
+    shape: Shape
+    evidence: str
+    columns: dict[int, Column]
 
-    schema = replace(
-        schema_of("students", requested), table=table, gathers=gathers, watches=watches
+
+def row_holds(glimpses: Glimpses, entry: Entry, table: str = "applications") -> Row | None:
+    """Return what a row is, if an entry's first rows show lists."""
+    if entry.is_preflib:
+        return "order"
+    _, long = glimpses.header(entry, replace(schema_of("applications"), table=table))
+    if long and not long.guessed:
+        return "application"
+    if glimpses.has_choices(entry, table):
+        return "student"
+    schema = glimpses.schema(table, wide=True)
+    rows, header = glimpses.header(entry, schema)
+    wide = header and gathered(rows, header, schema.gathers)
+    return "application" if long else "student" if wide else None
+
+
+def may_hold_lists(glimpses: Glimpses, entry: Entry) -> bool:
+    """Whether an entry that shows no lists asks a single question, or lacks a student column."""
+    rows, header = glimpses.header(entry, glimpses.schema("applications", wide=True))
+    if header:
+        return any(map(asks_for_a_wish, rows[header.row])) and (
+            len(rows) == 1 or any(map(glimpses.schools.knows, chain(*rows)))
+        )
+    return any(
+        asked_choice(cell) or ranked_school(cell, glimpses.schools)[1] is not None
+        for cell in glimpses.headers(entry)[0]
+        if len(cell) <= MAX_CELL_LENGTH
     )
-    return replace(schema, patterned=lambda header: None) if lists == "ranks" else schema
 
 
-def watching(schema: Schema, schools: SchoolRegister, ranked: bool) -> Schema:
-    """Also keep what may be part of the lists; `ranked` says that schools head some columns."""
+def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
+    """Return what a row of the table of applications is, and note any shape that follows."""
+    row = row_holds(glimpses, entry)
+    row = row or ("student" if may_hold_lists(glimpses, entry) else "application")
+    if row == "order":
+        draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
+    elif row == "application":
+        draft.shape, draft.shape_evidence = "long", "no row holds a student's whole list"
+    return row
 
-    def watches(header: str, cells: Sequence[str]) -> bool:
-        # A number or a letter may be a school's id by chance.
-        names = (cell for cell in cells[:_SAMPLE_CELLS] if len(cell) > 1 and not cell.isdecimal())
-        return (
-            schema.watches(header, cells)
-            or asks_for_a_wish(header)
-            or asks_for_a_fallback(header)
-            or any(schools.index_of(cell) is not None for cell in names)
-            or (ranked and (not cells or any(map(_is_a_rank, cells))))
+
+def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
+    """Note which columns of a table with a row per student hold the lists, and how."""
+    schools = glimpses.schools
+    found = _in_row_per_student(table, schools, glimpses.lists, glimpses.log)
+    warn_of_unused(table, list(found.columns.values()) if found else [], schools, glimpses.log)
+    places = found.columns if found and found.shape == "choices" else {}
+    for place, column in choice_columns(table).items():
+        if places.get(place) is not column:
+            draft.set_aside(table.name, f"choice_{place}", "the lists are in other columns")
+    if found is None:
+        return
+    draft.shape, draft.shape_evidence = found.shape, found.evidence
+    for key, column in found.columns.items():
+        if found.shape == "ranks":
+            evidence = "its header names a school, and its cells are ranks"
+            draft.assign(table.name, column, "rank", evidence, schools.ids[key])
+        else:
+            meaning = f"choice_{key}" if found.shape == "choices" else "choices"
+            evidence = draft.evidence(table.name, column, meaning) or BY_HEADER_AND_CELLS
+            draft.assign(table.name, column, meaning, evidence)
+
+
+def _in_row_per_student(
+    table: Table, schools: SchoolRegister, stated: str | None, log: Log
+) -> _Found | None:
+    """`stated` is the option lists."""
+    if column := table.columns.get("choices"):
+        return _Found("one_cell", BY_OPTION, {1: column})
+    if table.others and not len(table.rows):
+        return _Found(
+            "choices", "the table has no rows, so any shape will do", {1: table.others[0]}
         )
-
-    return replace(schema, watches=watches)
-
-
-class Form:
-    """The columns of one table, read in the one way that fits."""
-
-    def __init__(self, table: Table, schools: SchoolRegister, log: Log) -> None:
-        self.table, self.schools, self.log = table, schools, log
-        self._faults: list[Problem] = []
-        """Those that only count if the table is read as ranks."""
-        self._question = ""
-
-    def entries(self, lists: str | None) -> wide.Entries | None:
-        """Return the lists, if any; `lists` is the option that settles the form."""
-        found = self._entries(lists)
-        self.warn_of_unused(found.columns if found else ())
-        return found
-
-    def _entries(self, lists: str | None) -> wide.Entries | None:
-        if column := self.table.columns.get("choices"):
-            return wide.from_one_cell(column, self.schools, self.log)
-        if self.table.others and not len(self.table.rows):
-            # No cell can show the form, and none is needed.
-            return wide.from_choices({1: self.table.others[0]}, self.schools, self.log)
-        choices = (
-            {}
-            if lists == "ranks"
-            else columns_by_place(self.table, self._names_schools, self._same_schools, self.log)
-        )
-        ranks = {} if lists == "choices" else self._ranks()
-        if choices and ranks and self._are_the_same(choices, ranks):
-            could_be_ranks = self._could_be_ranks(list(ranks.values()))
-            if could_be_ranks and not self._all(choices.values(), self._is_a_choice):
-                choices = {}
-            elif could_be_ranks and not all(map(_says_choice, choices.values())):
-                self.log.tell(
-                    f"{self.table.file} is read as choices: the column {_first(choices)!r} holds "
-                    "a school. If it is a school, and its cells are ranks, every list is wrong. "
-                    "Say which with --lists choices or --lists ranks"
-                )
-        if choices:
-            return wide.from_choices(choices, self.schools, self.log)
-        if ranks:
-            if lists is None and more_is_better(self._question):
-                cause = (
-                    "asks for ratings, where more is better; turn them into ranks with 1 the best, "
-                    "or if they are that already, pass --lists ranks"
-                )
-                self._faults.append(Problem(cause, self.table.file, column=_first(ranks)))
-            if lists is None:
-                self.log.tell(
-                    f"{self.table.file} is read as a column per school, such as {_first(ranks)!r}, "
-                    "with rank 1 the best; --lists ranks confirms that"
-                )
-            self._check_for_stray_ranks(list(ranks.values()))
-            self.log.problems.extend(self._faults, len(self._faults))
-            return wide.from_ranks(self.table, ranks, self.schools, self.log)
-        if lists != "ranks" and (column := self._one_cell()):
-            self.log.tell(
-                f"column {shortened(column.header)!r} in {column.file} is read as each student's "
-                "list, best first"
+    holds_choices, choices = partial(names_schools, schools), {}
+    if stated != "ranks":
+        choices = columns_by_place(table, holds_choices, partial(_schools_in, schools), log)
+    ranks = None if stated == "choices" else RankColumns(table, schools)
+    evidence = "the headers are places in a list"
+    if ranks and _could_be_either(choices, ranks.by_school, schools):
+        if not all(c.where(partial(is_a_choice, schools)).all() for c in choices.values()):
+            choices = {}
+        elif not all(map(_says_choice, choices.values())):
+            evidence = "a guess, since the headers could also be schools"
+            text = (
+                f"{table.file} is read as choices: the column {shortened(_first(choices))!r} holds "
+                "a school. If it is a school, and its cells are ranks, every list is wrong. "
+                "Say which with --lists choices or --lists ranks"
             )
-            return wide.from_one_cell(column, self.schools, self.log)
-        return None
-
-    def _is_a_choice(self, text: str) -> bool:
-        return self.schools.knows(text.strip()) or text.strip().lower() in NO_CHOICE
-
-    def _names_schools(self, column: Column) -> bool:
-        # A spreadsheet's error may hide a school, and is refused once the column is read.
-        def school(text: str) -> bool:
-            return self.schools.knows(text) or bool(error_cause(text))
-
-        return column.share(lambda text: school(text) or self._is_a_choice(text)) >= 0.5 and (
-            column.share(school) > 0
+            log.tell("guess", text, table.file, _first(choices), {"lists": "choices"}, _AS_RANKS)
+    if choices:
+        return _Found("choices", BY_OPTION if stated else evidence, choices)
+    if ranks and ranks.by_school:
+        if stated is None:
+            _tell_of_ranks(ranks, log)
+        ranks.check_for_strays(log)
+        log.problems.extend(ranks.faults, len(ranks.faults))
+        evidence = "the headers are schools, and the cells are ranks"
+        return _Found("ranks", BY_OPTION if stated else evidence, ranks.by_school)
+    if stated != "ranks" and (column := _one_cell(table, schools)):
+        text = (
+            f"column {shortened(column.header)!r} in {column.file} is read as each student's "
+            "list, best first"
         )
+        log.tell("guess", text, column.file, column.header, as_column("choices", column.header))
+        return _Found("one_cell", "the cells of one column name schools", {1: column})
+    return None
 
-    @staticmethod
-    def _all(columns: Iterable[Column], test: Callable[[str], object]) -> bool:
-        return all(column.where(test).all() for column in columns)
 
-    @staticmethod
-    def _are_the_same(choices: dict[int, Column], ranks: dict[int, Column]) -> bool:
-        filled = {id(each) for each in choices.values() if len(each.codes)}
-        return bool(filled) and filled <= {id(each) for each in ranks.values()}
+def _schools_in(schools: SchoolRegister, column: Column) -> object:
+    """Return what is equal for two columns that name the same school in every row."""
+    indices = list(map(schools.index_of, column.texts))
+    return column.rows.tolist(), [indices[code] for code in column.codes.tolist()]
 
-    def _could_be_ranks(self, columns: list[Column]) -> bool:
-        """Three choices among ten schools show themselves by a number greater than three."""
-        most = len(columns)
-        if most == len(self.schools.ids) or not any(map(self._names_schools, columns)):
-            return most > 1
-        return most > 1 and self._all(columns, lambda text: (rank_in(text) or 0) <= most)
 
-    def _same_schools(self, column: Column) -> object:
-        schools = list(map(self.schools.index_of, column.texts))
-        return column.rows.tolist(), [schools[code] for code in column.codes.tolist()]
+def _could_be_either(
+    choices: dict[int, Column], ranks: dict[int, Column], schools: SchoolRegister
+) -> bool:
+    """With numbers for schools, a column "2" may be the second choice or the ranks of school 2."""
+    filled = {each.number for each in choices.values() if len(each.codes)}
+    if not filled or not filled <= {each.number for each in ranks.values()} or len(ranks) < 2:
+        return False
+    if len(ranks) == len(schools.ids) or not any(names_schools(schools, c) for c in ranks.values()):
+        return True
+    # Three choices among ten schools show themselves by a number greater than three.
+    return all(c.where(lambda t: (rank_in(t) or 0) <= len(ranks)).all() for c in ranks.values())
 
-    def _ranks(self) -> dict[int, Column]:
-        """Return the columns of ranks by school: all those of one question."""
-        questions: dict[str, list[tuple[int | None, Column]]] = {}
-        for column in (*self.table.families.values(), *self.table.others):
-            question, school = ranked_school(column.header, self.schools)
-            if question or school is not None:
-                questions.setdefault(question, []).append((school, column))
-        fitting = {
-            question: own
-            for question, own in questions.items()
-            if any(school is not None for school, _ in own) and _hold_ranks([c for _, c in own])
-        }
-        if not fitting or (has_own_lists(self.table) and not self._headed_by_schools()):
-            return {}
-        if len(fitting) > 1:
-            both = listing(repr(shortened(own[0][1].header)) for own in list(fitting.values())[:10])
-            cause = f"{both} each begin a set of ranks; keep one set"
-            raise InputError([Problem(cause, self.table.file)])
-        ranks: dict[int, Column] = {}
-        self._question, own = next(iter(fitting.items()))
-        for school, column in own:
-            if school is not None and school not in ranks:
-                ranks[school] = column
-            elif self._names_schools(column) and asked_choice(column.header):
-                return {}
-            elif len(column.codes):
-                self._refuse_ranks(column, twice=school is not None)
-        return ranks
 
-    def _refuse_ranks(self, column: Column, twice: bool = False) -> None:
-        unknown = f"not a school in {self.schools.source}; mend the header, or add the school"
-        cause = f"holds ranks, but what it names is {'here twice' if twice else unknown}"
-        self._faults.append(Problem(cause, column.file, column=column.header))
-
-    def _check_for_stray_ranks(self, ranked: Sequence[Column]) -> None:
-        """Unlike an age, the ranks of an unknown school are those that the other columns lack."""
-
-        def cells(column: Column) -> tuple[Indices, Indices]:
-            ranks = np.array([rank_in(text) or 0 for text in column.texts], dtype=np.int32)
-            given = ranks[column.codes] > 0
-            return self.table.indices(column)[given].astype(np.int32), ranks[column.codes][given]
-
-        seen = {*(column.header for column in ranked), *(each.column for each in self._faults)}
-        rest = (*self.table.others, *self.table.watched)
-        strays = [c for c in rest if c.header not in seen and _hold_ranks([c])]
-        if not strays:
-            return
-        rows, ranks = map(np.concatenate, zip(*map(cells, ranked), strict=True))
-        taken, worst = np.sort(pair_keys(rows, ranks)), np.zeros(len(self.table.rows), np.int32)
-        np.maximum.at(worst, rows, ranks)
-        for column in strays:
-            row, rank = cells(column)
-            keys = pair_keys(row, rank)
-            free = np.searchsorted(taken, keys) == np.searchsorted(taken, keys, side="right")
-            fits = free & (rank <= len(ranked) + len(strays))
-            if not len(fits) or fits.mean() < 0.9:
-                continue
-            if (fits & (rank < worst[row])).any():
-                self._refuse_ranks(column)
-            elif (rank == worst[row] + 1).any():
-                advice = f"if it holds ranks, it is not a school in {self.schools.source}"
-                not_applied(column.header, column.file, advice, self.log)
-
-    def _headed_by_schools(self) -> bool:
-        headers = (column.header for column in self.table.families.values())
-        return all(ranked_school(header, self.schools)[1] is not None for header in headers)
-
-    def _one_cell(self) -> Column | None:
-        def holds_lists(column: Column) -> bool:
-            return (
-                column.share(
-                    lambda text: any(map(self.schools.knows, split_list(text, self.schools)))
-                )
-                >= 0.5
-            )
-
-        found = [c for c in self.table.others if may_be_a_list(c.header) and holds_lists(c)]
-        found = found or first_wishes(self.table, self._names_schools)
-        return the_only(found, "choices", id) if found else None
-
-    def warn_of_unused(self, used: Sequence[Column]) -> None:
-        """Warn of the columns that might have held lists, and do not."""
-        taken = {column.header for column in used}
-        numbers = {place.number for header in taken if (place := asked_choice(header))}
-        numbers |= set(choice_columns(self.table))
-        numbers |= {1} if len(taken) > len(numbers) else set()
-        rest = []
-        families = self.table.families.values() if used else ()
-        for column in (*self.table.others, *self.table.watched, *families):
-            if column.header in taken or not len(column.codes):
-                continue
-            place = asked_choice(column.header)
-            if ranked_school(column.header, self.schools)[1] is not None and not place:
-                not_applied(column.header, column.file, "it is headed by a school", self.log)
-            elif place and place.as_a_choice and used and place.number not in numbers:
-                advice = (
-                    f"to use it, pass --column 'choice_{place.number}={shortened(column.header)}'"
-                )
-                not_applied(column.header, column.file, advice, self.log)
-            elif may_identify(column.header, ()):
-                rest.append(column.header)
-            elif may_be_a_list(column.header) and self._names_schools(column):
-                advice = "the lists are in other columns"
-                if numbers and used and not place:
-                    free = min({*range(1, len(numbers) + 2)} - numbers)
-                    mapping = f"choice_{free}={shortened(column.header)}"
-                    advice = f"if it is a choice, pass --column '{mapping}'"
-                not_applied(column.header, column.file, advice, self.log)
-            else:
-                rest.append(column.header)
-        schema = replace(
-            schema_of("students"), table=self.table.name, patterned=lambda header: None
+def _tell_of_ranks(ranks: RankColumns, log: Log) -> None:
+    file, header = ranks.table.file, _first(ranks.by_school)
+    if more_is_better(ranks.question):
+        cause = (
+            "asks for ratings, where more is better; turn them into ranks with 1 the best, "
+            "or if they are that already, pass --lists ranks"
         )
-        warn_of_unread(rest, self.table.file, schema, self.table.columns, self.log)
+        ranks.faults.append(Problem(cause, file, column=shortened(header)).offering([_AS_RANKS]))
+    text = (
+        f"{file} is read as a column per school, such as {shortened(header)!r}, "
+        "with rank 1 the best; --lists ranks confirms that"
+    )
+    log.tell("guess", text, file, header, _AS_RANKS)
+
+
+def _one_cell(table: Table, schools: SchoolRegister) -> Column | None:
+    def has_a_school(text: str) -> bool:
+        return any(map(schools.knows, split_list(text, schools)))
+
+    found = [c for c in table.others if may_be_a_list(c.header) and c.share(has_a_school) >= 0.5]
+    found = found or first_wishes(table, partial(names_schools, schools))
+    return the_only(found, "choices", id) if found else None
 
 
 def _says_choice(column: Column) -> bool:
@@ -304,16 +217,4 @@ def _says_choice(column: Column) -> bool:
 
 
 def _first(columns: dict[int, Column]) -> str:
-    return shortened(next(iter(columns.values())).header)
-
-
-def _is_a_rank(text: str) -> bool:
-    """A spreadsheet's error may hide one."""
-    return answered_rank(text) is not None or bool(error_cause(text))
-
-
-def _hold_ranks(columns: Sequence[Column]) -> bool:
-    """Most filled cells are ranks, or say that there is none."""
-    ranks = sum(int(column.where(_is_a_rank).sum()) for column in columns)
-    others = sum(int((~column.where(means_no_rank)).sum()) for column in columns)
-    return 0 < others <= 2 * ranks
+    return next(iter(columns.values())).header

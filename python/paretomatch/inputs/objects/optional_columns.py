@@ -14,19 +14,19 @@ from paretomatch.tabular.table import Column, cell_text
 
 def with_optional_columns(data: MarketData, consent: Any, sizes: Any) -> MarketData:
     """`consent` maps students to their answers, or lists those who say yes."""
-    records = {}
+    columns = {}
     if consent is not None:
         if isinstance(consent, str) or not isinstance(consent, Collection):
             raise InputError(f"consent must be a list or a dictionary of students, not {consent!r}")
         answers = consent if isinstance(consent, Mapping) else dict.fromkeys(consent, True)
-        records[CONSENT.table] = {CONSENT.name: _column("consent", data.students, answers)}
+        columns[CONSENT.table] = {CONSENT.name: _column("consent", data.students, answers)}
     if sizes is not None:
         if not isinstance(sizes, Mapping):
             raise InputError(f"minimums must be a dictionary, not {type(sizes).__name__}")
-        records[MINIMUM.table] = {MINIMUM.name: _column("minimums", data.schools, sizes)}
-    if not records:
+        columns[MINIMUM.table] = {MINIMUM.name: _column("minimums", data.schools, sizes)}
+    if not columns:
         return data
-    data = replace(data, records=records)
+    data = replace(data, text_columns=columns)
     # Whoever passes these means them to be used, so their faults need not wait.
     consenting(data, "all" if consent is None else "column")
     minimums(data)

@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import Coded, counts
 from paretomatch._support.errors import Problem
+from paretomatch._support.notices import as_column
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.declared import ELIGIBLE, INPUT_COLUMNS, LOTTERY
 from paretomatch.inputs.parse.lists import Lists, pair_keys
-from paretomatch.inputs.parse.student_types import Kinds
+from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import Register, repeats
-from paretomatch.tabular.values.numbers import holds_only_words
+
+OUTRANKED = "the applications have their own"
 
 Arguments = dict[str, Any]
 """Keyword arguments of `assemble`."""
@@ -69,10 +71,10 @@ def join(lists: Lists, table: Table, students: Register, schools: Register, log:
     return Joined(table, np.where(keys[row] == wanted, row, NONE).astype(np.int32), keys)
 
 
-def _claims(table: Table | None, ranked: bool, log: Log) -> Arguments:
+def _claims(table: Table | None, log: Log) -> Arguments:
     """Return a table's priorities and eligibility by row."""
     found: Arguments = {}
-    if ranked and table is not None and (column := _column(table, "priority", "score")):
+    if table is not None and (column := _column(table, "priority", "score")):
         kind = found["priority_kind"] = "score" if "score" in table.columns else "priority"
         found["priority"] = INPUT_COLUMNS[kind].parse(column, log)
     if column := _column(table, "eligible"):
@@ -90,53 +92,43 @@ def read_claims(
     joined: Joined | None,
     by_student: Sequence[ByStudent],
     count: int,
-    ranked: bool,
     log: Log,
 ) -> Arguments:
-    """Return eligibility and, if the tables' own count as `ranked` says, priorities.
+    """Return eligibility and priorities.
 
-    A student's own priority holds at every school.
+    A student's own priority holds at every school, unless the applications have theirs.
     """
-    found = _claims(lists.table, ranked, log)
+    found = _claims(lists.table, log)
     if joined is not None:
-        found = _with_joined(found, joined, ranked, log)
+        found = _with_joined(found, joined, log)
     own = [
         (kind, column, each.student)
-        for each in (by_student if ranked else ())
+        for each in by_student
         for kind in ("priority", "score")
-        if (column := each.table.columns.get(kind)) and _ranks_students(column, log)
+        if (column := each.table.columns.get(kind))
     ]
     if has_priorities(found):
         for _, column, _ in own:
-            not_applied(column.header, column.file, "the applications have their own", log)
+            not_applied(column.header, column.file, OUTRANKED, log)
     elif len(own) > 1:
         both = " and ".join(f"{column.header!r} in {column.file}" for _, column, _ in own)
-        log.problems.add(
-            f"{both} each rank the students; ignore one, as with --column {own[1][0]}="
-        )
+        cause = f"{both} each rank the students; ignore one, as with --column {own[1][0]}="
+        log.problems.add(Problem(cause).offering(as_column(name, "") for name, _, _ in own))
     elif own:
         kind, column, index = own[0]
         values, known = np.full(count + 1, np.nan), log.problems.count
         values[index] = INPUT_COLUMNS[kind].parse(column, log).whole()
         if log.problems.count > known:
             cause = f"ranks the students; if it should not, pass --column {kind}="
-            log.problems.add(Problem(cause, column.file, column=column.header))
+            problem = Problem(cause, column.file, column=column.header)
+            log.problems.add(problem.offering([as_column(kind, "")]))
         found |= {"priority": Coded(values, lists.applicant), "priority_kind": kind}
         found["student_priority"] = values[:-1]
     return found
 
 
-def _ranks_students(column: Column, log: Log) -> bool:
-    if words := holds_only_words(column):
-        not_applied(column.header, column.file, "to rank the students, it needs numbers", log)
-    return not words and bool(column.filled().any())
-
-
-def _with_joined(found: Arguments, joined: Joined, ranked: bool, log: Log) -> Arguments:
-    table, listed = joined.table, _claims(joined.table, ranked, log)
-    if table.columns.keys() <= {"student", "school"}:
-        cause = "no column priority or score; name it with --column priority=HEADER"
-        log.problems.add(Problem(cause, table.file))
+def _with_joined(found: Arguments, joined: Joined, log: Log) -> Arguments:
+    table, listed = joined.table, _claims(joined.table, log)
     if not len(joined.keys):
         return found
     repeated, first = repeats(joined.keys)
@@ -175,7 +167,7 @@ def _per_student(values: NDArray[Any], given: Mask, owner: Indices, count: int) 
 
 
 def read_types(
-    by_student: Sequence[ByStudent], rows: Lists, lists: Lists, count: int, kinds: Kinds
+    by_student: Sequence[ByStudent], rows: Lists, lists: Lists, count: int, kinds: StudentTypes
 ) -> Arguments:
     """Return types per student, or per application if any student's depends on the school."""
     own, typed = np.zeros(count, dtype=np.int32), np.zeros(count, dtype=bool)

@@ -13,10 +13,9 @@ from paretomatch.inputs.parse.lists import Lists, pair_keys
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.model.data import school_of_grade
 from paretomatch.model.policy.rules import Grades
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, folded
-from paretomatch.tabular.layout.unread import not_applied
-from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import Column
+from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column
 from paretomatch.tabular.texts import packed
 from paretomatch.tabular.values.ids import loose_key, repeats
 from paretomatch.tabular.values.numbers import MISSING
@@ -47,7 +46,7 @@ def _youngest_first(keys: Sequence[str]) -> list[str]:
     return sorted(natural, key=lambda key: (*_BEFORE_NUMBERS, key).index(key))
 
 
-def _keys(column: Column) -> dict[str, str]:
+def grades_in(column: Column) -> dict[str, str]:
     """Return the grades in a column, each with one of its spellings."""
     texts = sorted(
         (column.texts[code].strip() for code in distinct(column.codes).tolist()), reverse=True
@@ -58,21 +57,17 @@ def _keys(column: Column) -> dict[str, str]:
 def read_grades(schools: Schools, own: Column | None, lists: Lists, log: Log) -> Grades | None:
     """Return the grades by student and by row of schools, if both tables have them."""
     ids, theirs = schools.table.columns["school"], schools.table.columns.get("grade")
-    taught, applied = (_keys(each) if each else {} for each in (theirs, own))
-    if own is None or theirs is None or not taught.keys() & applied.keys():
-        _warn_of_unused(own if applied else None, theirs if taught else None, len(applied), log)
-        if theirs is not None:
-            repeated, first = repeats(schools.row_school)
-            advice = "; for a row per grade, the students need a grade column with the same values"
-            log.fault(
-                ids,
-                repeated & (schools.row_school != NONE),
-                lambda i: f"this school is also in row {ids.rows[first[i]]}{advice}",
-                "repeated",
-            )
+    if own is None or theirs is None:
+        repeated, first = repeats(schools.row_school)
+        advice = "; for a row per grade, the students need a grade column with the same values"
+        log.fault(
+            ids,
+            repeated & (schools.row_school != NONE),
+            lambda i: f"this school is also in row {ids.rows[first[i]]}{advice}",
+            "repeated",
+        )
         return None
-
-    spellings = applied | taught
+    spellings = grades_in(own) | grades_in(theirs)
     order = {key: at for at, key in enumerate(_youngest_first(list(spellings)))}
     of_student, of_row = (
         np.array([order.get(grade_key(text), NONE) for text in each.texts], dtype=np.int32)[
@@ -89,21 +84,6 @@ def read_grades(schools: Schools, own: Column | None, lists: Lists, log: Log) ->
         ids, repeated, lambda i: f"this school and grade are also in row {ids.rows[first[i]]}"
     )
     return Grades(tuple(spellings[key] for key in order), of_student, of_row)
-
-
-def _warn_of_unused(own: Column | None, theirs: Column | None, applied: int, log: Log) -> None:
-    if own and theirs:
-        shown = [
-            listing([shortened(text) for text in _keys(each).values()][:8])
-            for each in (theirs, own)
-        ]
-        advice = f"it has {shown[0]}, and the students have {shown[1]}, with no value in common"
-        not_applied(theirs.header, theirs.file, advice, log)
-    elif theirs:
-        not_applied(theirs.header, theirs.file, "the students have no grade", log)
-    elif own and applied > 1:
-        advice = "the schools have no grade, so all grades compete for the same seats"
-        not_applied(own.header, own.file, advice, log)
 
 
 def rows_applied_to(

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from paretomatch._native import Texts
 from paretomatch._support.arrays import any_pair_twice, distinct
 from paretomatch._support.types import NONE, Indices
+from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank
 from paretomatch.inputs.columns.declared import RANK
-from paretomatch.inputs.detect.questions import NO_CHOICE, answered_rank
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
-from paretomatch.tabular.values.ids import Register, loose_key, repeats
+from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
 
@@ -90,8 +90,10 @@ def read_long(
     if repeated.any():
         log.repair(TWICE, lists.table.columns["school"], repeated)
         same_rank = repeated & (lists.rank == lists.rank[first])
-        for name in lists.table.columns.keys() - {"student", "school", "rank", "email", "latest"}:
-            _refuse_differences(lists.table.columns[name], same_rank, first, log)
+        free = ("student", "school", "rank", "email", "latest")
+        alike = {c.number: c for name, c in lists.table.columns.items() if name not in free}
+        for column in alike.values():
+            _refuse_differences(column, same_rank, first, log)
         lists = lists.take(~repeated)
     assert lists.table is not None
     tied, earlier = repeated_pairs(lists.applicant, lists.rank)
@@ -115,9 +117,8 @@ def _in_digits(ranks: Column) -> Column:
 
 
 def _refuse_differences(column: Column, copies: Mask, first: NDArray[np.intp], log: Log) -> None:
-    keys = np.array([loose_key(text) for text in column.texts], dtype=object)
-    differs = np.zeros_like(copies)
-    differs[copies] = keys[column.codes[copies]] != keys[column.codes[first[copies]]]
+    values, differs = loosely_equal(column), np.zeros_like(copies)
+    differs[copies] = values[copies] != values[first[copies]]
     log.fault(
         column,
         differs,

@@ -105,18 +105,25 @@ class Orders:
         ids = list(map(str, range(1, len(line) + 1)))
 
         def column(
-            header: str, lines: NDArray[Any], codes: NDArray[Any], texts: list[str]
+            number: int, lines: NDArray[Any], codes: NDArray[Any], texts: list[str]
         ) -> Column:
+            header = ("voter", "order", "place in the order")[number - 1]
             return Column(
-                self.name, header, rows[lines].astype(np.int32), codes.astype(np.int32), texts, True
+                self.name,
+                header,
+                rows[lines].astype(np.int32),
+                codes.astype(np.int32),
+                texts,
+                True,
+                number,
             )
 
         applications = {
-            "student": column("voter", line[student], student, ids),
-            "school": column("order", line[student], school, texts),
-            "rank": column(
-                "order", line[student], rank, list(map(str, range(sizes.max(initial=0))))
-            ),
+            "student": column(1, line[student], student, ids),
+            "school": column(2, line[student], school, texts),
+            "rank": column(3, line[student], rank, list(map(str, range(sizes.max(initial=0))))),
         }
-        voters = column("voter", line, np.arange(len(line)), ids)
-        return Table(self.name, {"student": voters}), Table(self.name, applications)
+        voters = column(1, line, np.arange(len(line)), ids)
+        return Table(self.name, {"student": voters}, name="students"), Table(
+            self.name, applications, name="applications"
+        )

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretomatch._support.notices import ROWS_KEPT, Notice
 from paretomatch._support.types import Indices
+from paretomatch.inputs.columns.answers import answered_rank
 from paretomatch.inputs.columns.declared import parse_order
-from paretomatch.inputs.detect.questions import answered_rank, asks_for_a_wish
+from paretomatch.inputs.columns.questions import asks_for_a_wish
 from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.formats.raw import refuse_long_cells
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, folded, squeezed
+from paretomatch.tabular.layout.headers import folded, squeezed
 from paretomatch.tabular.log import Log, cell_place, shortened
 from paretomatch.tabular.table import Column, Mask, Table
-from paretomatch.tabular.values.ids import loose_key, repeats
+from paretomatch.tabular.values.ids import loosely_equal, repeats
 from paretomatch.tabular.values.moments import are_last
 
 LATEST_ADVICE = "; to keep each student's last response, pass --latest COLUMN"
@@ -59,14 +61,6 @@ def _names_in_a_form(table: Table) -> list[Column]:
     return [*filter(None, [table.columns.get("student_name")]), *_whole(table, found)]
 
 
-def _same_person(column: Column) -> Indices:
-    """Number the cells, so that those which differ only in case or spacing are equal."""
-    numbers: dict[str, int] = {}
-    keys = (loose_key(text[:MAX_CELL_LENGTH]) for text in column.texts)
-    found = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int32)
-    return np.asarray(found[column.codes], dtype=np.int32)
-
-
 def _are_addresses(column: Column) -> Mask:
     return column.where(lambda text: re.search(r"\w@\w", text))
 
@@ -82,7 +76,7 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool) -> Table:
     log.fault(ids, anonymous, cause)
     if anonymous.any():
         log.problems.raise_if_any()
-    person, known = _same_person(ids), log.problems.count
+    person, known = loosely_equal(ids), log.problems.count
     values, blank = parse_order(column, log, person)
     if log.problems.count > known:
         log.problems.raise_if_any()
@@ -99,12 +93,15 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool) -> Table:
     log.repair("earlier responses set aside", ids, ~kept)
 
     for email in _emails(table):
-        address, last = _same_person(email), np.zeros(len(ids.texts), dtype=np.intp)
+        address, last = loosely_equal(email), np.zeros(len(ids.texts), dtype=np.intp)
         last[person[kept]] = np.flatnonzero(kept)
         given = _are_addresses(email)
         what = "responses set aside for one under the same name from another email; two students?"
-        log.repair(
-            what, ids, ~kept & given & given[last[person]] & (address != address[last[person]])
+        log.cells(
+            "doubt",
+            what,
+            ids,
+            ~kept & given & given[last[person]] & (address != address[last[person]]),
         )
     if row_per_student:
         again = np.zeros_like(kept)
@@ -130,7 +127,7 @@ def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Ma
     again[given] = repeats(pair_keys(person, rank)[given])[0]
     cause = "has several responses, and a time for each row; give the rows of a response one time"
     log.fault(ids, split & again, cause)
-    log.repair("rows with different times read as one response", ids, split)
+    log.cells("guess", "rows with different times read as one response", ids, split)
     return np.asarray(split)
 
 
@@ -139,7 +136,7 @@ def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
     content = defaultdict(list)
     own = [column for name, column in table.columns.items() if name != "student"]
     wishes = [column for column in table.watched if asks_for_a_wish(column.header)]
-    for column in (*own, *table.families.values(), *table.others, *wishes):
+    for column in (*own, *table.series.values(), *table.others, *wishes):
         at = table.indices(column)
         for index in np.flatnonzero(rows[at]).tolist():
             content[int(at[index])].append((column.header, column.text(index).strip()))
@@ -157,11 +154,13 @@ def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
     telling += [("name or number", column, column.filled()) for column in _names_in_a_form(table)]
     for what, column, given in telling:
         rows = np.flatnonzero(given & (student >= 0))
-        repeated, first = repeats(_same_person(column)[rows])
+        repeated, first = repeats(loosely_equal(column)[rows])
         if repeated.any() and (others := repeated & (student[rows] != student[rows[first]])).any():
             index = int(others.argmax())
-            log.note(
-                f"rows with the {what} of another student, who may so get two seats",
+            text = f"rows with the {what} of another student, who may so get two seats"
+            places = tuple(column.rows[rows[others][:ROWS_KEPT]].tolist())
+            log.count(
+                Notice("doubt", text, column.file, column.header, places),
                 f"{cell_place(column, int(rows[index]))} and row {column.rows[rows[first[index]]]}"
                 f". Students are told apart by column {shortened(ids.header)!r}. If these are one "
                 f"student, pass --column 'student={shortened(column.header)}' and --latest COLUMN",

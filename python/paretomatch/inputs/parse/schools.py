@@ -1,6 +1,5 @@
 """The schools table: capacities, floors and ceilings."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +9,11 @@ from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.bound_headers import bound_header
 from paretomatch.inputs.columns.declared import parse_capacity
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.parse.student_types import Kinds
+from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.model.bounds import Side, bound_faults, resolved
 from paretomatch.model.data import MAX_CAPACITY, Bound
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH
-from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 from paretomatch.tabular.values.numbers import parse_numbers
 
 MAX_BOUNDS = 20_000_000
@@ -24,7 +21,7 @@ MAX_BOUNDS = 20_000_000
 
 def bounded_types(table: Table) -> set[str]:
     """Return the folded types that have a floor or ceiling column."""
-    return {name.partition("_")[2] for name in table.families}
+    return {name.partition("_")[2] for name in table.series}
 
 
 class Schools(NamedTuple):
@@ -56,24 +53,21 @@ class Schools(NamedTuple):
             return cls(table, register, index, np.full(len(index), capacity, dtype=np.int32))
         column = table.columns["capacity"]
         if capacity is not None and column.filled().all():
-            log.tell(f"--capacity is not applied: {table.file} gives every school its own")
+            text = f"--capacity is not applied: {table.file} gives every school its own"
+            log.tell("not_applied", text, table.file, column.header)
         return cls(table, register, index, parse_capacity(column, log, capacity))
 
-    def bounds(self, kinds: Kinds, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
+    def bounds(self, kinds: StudentTypes, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
         """Read floors and ceilings by row, once the students' types are known."""
         found: dict[Side, dict[int, Bound]] = {"floor": {}, "ceiling": {}}
         floor_columns = {}
-        if len(self.table.families) * len(self.capacity) > MAX_BOUNDS:
+        if len(self.table.series) * len(self.capacity) > MAX_BOUNDS:
             cause = f"schools times floor and ceiling columns is past the limit of {MAX_BOUNDS:,}"
             raise InputError([Problem(cause, self.table.file)])
-        for name, filled in self.table.families.items():
+        for name, filled in self.table.series.items():
             (prefix, _, kind), column = name.partition("_"), self.table.whole(filled)
             side: Side = "floor" if prefix == "floor" else "ceiling"
             parts = bound_header(column.header)
-            # "Min age" is no floor, unless there are students of type age.
-            if parts and kind not in kinds and not re.search(side, column.header, re.IGNORECASE):
-                not_applied(column.header, column.file, f"no student has type {parts[1]}", log)
-                continue
             in_percent = bool(parts and parts[2]) or "%" in column.header
             index = kinds.index(parts[1] if parts and kind not in kinds else kind)
             found[side][index] = resolved(read_seats(column, in_percent, log), side, self.capacity)

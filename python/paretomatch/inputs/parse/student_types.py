@@ -20,13 +20,14 @@ from paretomatch.tabular.values.numbers import MISSING
 _COMPARISONS = 50_000
 
 
-class Kinds:
+class StudentTypes:
     """Numbers the types of one input; those who have none are of type 0."""
 
     def __init__(self, bounded: Collection[str], log: Log) -> None:
         """`bounded` holds the folded types that headers name."""
         self._bounded, self.log = bounded, log
         self._index = {UNTYPED: 0}
+        self._place: tuple[str | None, str | None] = None, None
         self._spellings: list[Counter[str]] = [Counter({UNTYPED: 1})]
 
     def __contains__(self, spelling: str) -> bool:
@@ -46,7 +47,7 @@ class Kinds:
 
     def read(self, column: Column) -> Indices:
         """Return each row's type, or NONE if blank."""
-        texts = TYPE.parse(column, self.log)
+        texts, self._place = TYPE.parse(column, self.log), (column.file, column.header)
         uses = counts(column.codes, len(texts)).tolist()
         missing = np.array([t.lower() in MISSING and folded(t) not in self._bounded for t in texts])
         found = [
@@ -67,12 +68,13 @@ class Kinds:
             # Types are often initials, such as FSM.
             near = slips(names[rare], names[meant], shortest=3) in (0, 1)
             if near and uses[rare] <= max(uses[meant] // 4, 3):
-                self.log.tell(
+                text = (
                     f"type {names[rare]!r}, in {counted(uses[rare], 'row')}, has no floor or "
                     f"ceiling; is it a misspelling of {names[meant]!r}?"
                 )
+                self.log.tell("doubt", text, *self._place)
 
     def note_partial(self, column: Column, rows: Mask) -> None:
         """Warn of applications left without a type though the student's others have one."""
         what = "applications with no type, though another of the student's has one"
-        self.log.repair(what, column, rows)
+        self.log.cells("doubt", what, column, rows)

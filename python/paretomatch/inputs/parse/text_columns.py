@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch.inputs.columns.declared import KEPT_AS_TEXT
-from paretomatch.inputs.columns.schemas import record_key
+from paretomatch.inputs.columns.declared import kept_as_text
+from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.parse.attributes import ByStudent, Joined
 from paretomatch.inputs.parse.lists import Lists
-from paretomatch.model.data import Records
+from paretomatch.model.data import TextColumns
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Table
 from paretomatch.tabular.texts import with_blank
 from paretomatch.tabular.values.ids import loose_key
+
+_BY_APPLICATION = ("distance", policy_meaning("priority"))
 
 
 def picked(column: Column, index: Indices) -> Column:
@@ -63,7 +65,7 @@ def student_column(
     return None if differs.any() and log is None else own
 
 
-def read_records(
+def read_text_columns(
     requested: Collection[str],
     schools: Table,
     tables: Sequence[ByStudent],
@@ -72,34 +74,34 @@ def read_records(
     joined: Joined | None,
     count: int,
     log: Log,
-) -> Records:
+) -> TextColumns:
     """Return each requested column, and names and places, from every table that has it."""
-    records: dict[str, dict[str, Column]] = {"schools": {}, "students": {}, "applications": {}}
+    kept: dict[str, dict[str, Column]] = {"schools": {}, "students": {}, "applications": {}}
     read = [
         schools,
         *(each.table for each in tables),
         *filter(None, [rows.table, joined and joined.table]),
     ]
     ids = next((t.columns["student"].header for t in read if "student" in t.columns), None)
-    for name in dict.fromkeys((*KEPT_AS_TEXT, *requested)):
-        key, needed = record_key(name), name in requested
+    for name in dict.fromkeys((*kept_as_text(), *requested)):
+        key, needed = policy_meaning(name), name in requested
         for table in (each for each in read if needed and key in each.columns):
             refuse_long_cells(table.columns[key], log)
         if key in schools.columns and (
             needed or schools.columns[key] is not schools.columns["school"]
         ):
-            records["schools"][name] = schools.columns[key]
+            kept["schools"][name] = schools.columns[key]
         own = student_column(key, tables, rows, count)
         if own and (needed or own.header != ids):
-            records["students"][name] = own
+            kept["students"][name] = own
         if not needed:
             continue
         if lists.table and key in lists.table.columns:
             # What is the same on all of a student's rows is the student's, unless it is a distance.
-            if tables or not own or key in ("distance", "priority"):
-                records["applications"][name] = lists.table.columns[key]
-            if not tables and key in ("distance", "priority"):
-                records["students"].pop(name, None)
+            if tables or not own or key in _BY_APPLICATION:
+                kept["applications"][name] = lists.table.columns[key]
+            if not tables and key in _BY_APPLICATION:
+                kept["students"].pop(name, None)
         elif joined and key in joined.table.columns:
-            records["applications"][name] = picked(joined.table.columns[key], joined.row)
-    return {table: columns for table, columns in records.items() if columns}
+            kept["applications"][name] = picked(joined.table.columns[key], joined.row)
+    return {table: columns for table, columns in kept.items() if columns}

@@ -9,12 +9,16 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import gather, pair_order
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Notice
+from paretomatch._support.reading import Shape
 from paretomatch._support.types import NONE, Indices
+from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.questions import NO_CHOICE, answered_rank, means_no_rank, split_list
 from paretomatch.inputs.parse.lists import TWICE, Lists, repeated_pairs
+from paretomatch.inputs.parse.tables import RANK_OF
 from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.raw import refuse_long_cells
+from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.numbers import error_cause
@@ -22,7 +26,7 @@ from paretomatch.tabular.values.numbers import error_cause
 _NO_RANK, _BAD_RANK = -1, -2
 
 
-class Entries(NamedTuple):
+class _Entries(NamedTuple):
     """An entry for each cell of `columns`, one column after another."""
 
     columns: Sequence[Column]
@@ -53,20 +57,21 @@ def _check_size(count: int, file: str) -> None:
         raise InputError([Problem(too_large, file)])
 
 
-def from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: Log) -> Entries:
+def _from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: Log) -> _Entries:
     """Read columns that each hold one place of the list."""
     columns = list(numbered.values())
     _check_size(sum(len(each.codes) for each in columns), columns[0].file)
     if absent := sorted(set(range(1, max(numbered))) - set(numbered)):
         example = f"no choice {absent[0]} in {columns[0].file}"
-        log.note("gaps in the numbering of choice columns", example, len(absent))
+        notice = Notice("doubt", "gaps in the numbering of choice columns", columns[0].file)
+        log.count(notice, example, len(absent))
     for column in columns:
         refuse_long_cells(column, log)
     school = _joined([schools.find(column, log, NO_CHOICE) for column in columns])
-    return Entries(columns, school, _each(list(numbered), columns))
+    return _Entries(columns, school, _each(list(numbered), columns))
 
 
-def from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> Entries:
+def _from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> _Entries:
     """Read a column that holds whole lists."""
     distinct: dict[str, int] = {}
     lists = [
@@ -81,7 +86,7 @@ def from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> Entries:
     codes = np.array([code for each in lists for code in each], dtype=np.int32)[starts + rank]
     parts = replace(column, rows=np.repeat(column.rows, lengths), codes=codes, texts=list(distinct))
     refuse_long_cells(parts, log)
-    return Entries([parts], schools.find(parts, log, NO_CHOICE), rank.astype(np.int32))
+    return _Entries([parts], schools.find(parts, log, NO_CHOICE), rank.astype(np.int32))
 
 
 def _ranks(column: Column, log: Log) -> Indices:
@@ -95,9 +100,9 @@ def _ranks(column: Column, log: Log) -> Indices:
     return ranks
 
 
-def from_ranks(
+def _from_ranks(
     table: Table, ranked: Mapping[int, Column], schools: SchoolRegister, log: Log
-) -> Entries:
+) -> _Entries:
     """Read a column for each school, by its index."""
     columns = list(ranked.values())
     _check_size(sum(len(each.codes) for each in columns), table.file)
@@ -105,7 +110,7 @@ def from_ranks(
         _joined([_ranks(c, log) for c in columns]),
         _joined(list(map(table.indices, columns))),
     )
-    entries = Entries(columns, _each(list(ranked), columns), rank)
+    entries = _Entries(columns, _each(list(ranked), columns), rank)
 
     zeros = np.bincount(row[rank == 0], minlength=len(table.rows))[row[rank >= 0]]
     if len(zeros) and (zeros == 1).all():
@@ -114,7 +119,7 @@ def from_ranks(
             log.fault(column, marked, cause)
     else:
         for column, marked in entries.by_column(rank == 0):
-            log.repair("ranks of 0 read as not chosen", column, marked)
+            log.cells("guess", "ranks of 0 read as not chosen", column, marked)
     given = rank > 0
     tied = np.zeros_like(given)
     tied[given] = repeated_pairs(row[given], rank[given])[0]
@@ -122,12 +127,24 @@ def from_ranks(
         log.fault(column, marked, lambda _: "the student gave this rank to another school too")
     if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
         what = "schools that nobody can list, since no column is headed by them"
-        log.note(what, f"{absent[0]!r} in {table.file}", len(absent))
+        log.count(Notice("doubt", what, table.file), f"{absent[0]!r} in {table.file}", len(absent))
     return entries._replace(school=np.where(given, entries.school, NONE))
 
 
-def as_lists(table: Table, entries: Entries, student: Indices, log: Log) -> Lists:
+def read_wide(
+    table: Table, shape: Shape, student: Indices, schools: SchoolRegister, log: Log
+) -> Lists:
     """Return the applications; `student` is each row's index."""
+    if shape == "choices":
+        entries = _from_choices(choice_columns(table), schools, log)
+    elif shape == "one_cell":
+        entries = _from_one_cell(table.series["choices"], schools, log)
+    else:
+        ranked = {
+            schools.index[name.removeprefix(RANK_OF)]: column
+            for name, column in table.series.items()
+        }
+        entries = _from_ranks(table, ranked, schools, log)
     row = _joined(list(map(table.indices, entries.columns)))
     used = (entries.school >= 0) & (student != NONE)[row]
     if used.all():

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,14 +25,18 @@ from paretomatch.tabular.table import Mask
 
 
 def apply_policy(
-    data: MarketData, policy: Policy, log: Log, previous: Placement | None = None
+    data: MarketData,
+    policy: Policy,
+    log: Log,
+    previous: Placement | None = None,
+    headers: Sequence[str] = (),
 ) -> MarketData:
     """Return the market under a policy, in which any `previous` schools are guaranteed.
 
-    The error lists the log's earlier problems too.
+    The error lists the log's earlier problems too. `headers` are the input's, for its messages.
     """
     policy = replace(policy, keeps_offers=previous is not None)
-    lookup = Lookup(data, policy, log)
+    lookup = Lookup(data, policy, log, headers)
     seats, guaranteed, kin = reserve_seats(lookup), guaranteed_schools(lookup), read_kin(lookup)
     sure = [
         each for each in (previous.schools if previous else None, guaranteed) if each is not None
@@ -83,7 +86,7 @@ def apply_policy(
         guaranteed=guaranteed,
         offers=None,
         appended=appended,
-        qualifying=partial(qualifying, data, policy),
+        qualifying=qualifying,
         staying=None if kin is None else kin.staying,
         families=families,
         fact_counts={
@@ -96,9 +99,7 @@ def apply_policy(
         priority_values=ranking.values,
         priority_kind=ranking.kind,
         rules=rules,
-        as_read=data,
         without_ties=False,
-        warnings=tuple(dict.fromkeys((*data.warnings, *log.warnings()))),
     )
     if previous is None:
         return ruled
@@ -137,7 +138,6 @@ def _with_guaranteed(lookup: Lookup, sure: Sequence[Indices]) -> tuple[MarketDat
         type=longer(data.type, own_type[appended]),
         priority=longer(data.priority, 0),
         application_lottery=numbers,
-        carried={},
     )
     return listed, longer(row, NONE), appended
 
@@ -163,13 +163,13 @@ def _warn_of_idle_facts(facts: Facts) -> None:
     used = policy.with_parts(used)
     by_site = policy.family or any(policy.facts[name].kind == "school_in" for name in facts.holds)
     if policy.site and not by_site:
-        lookup.tell("site", "is not applied: it only serves school_in and families")
+        lookup.tell("not_applied", "site", "is not applied: it only serves school_in and families")
     for name, holds in facts.holds.items() if len(facts.cases.row) else ():
         key = name if name == SIBLING_OFFERED else f"facts.{name}"
         if name not in used and name != SIBLING_OFFERED:
-            lookup.tell(key, "is not applied: no class, points or reserve uses it")
+            lookup.tell("not_applied", key, "is not applied: no class, points or reserve uses it")
         if not holds.any() and (name in used or name != SIBLING_OFFERED):
             why = ", as no student has a sibling in an earlier grade" * (name == SIBLING_OFFERED)
-            lookup.tell(key, f"never holds{why}")
+            lookup.tell("doubt", key, f"never holds{why}")
         elif holds.all():
-            lookup.tell(key, "always holds, so it sets nobody apart")
+            lookup.tell("doubt", key, "always holds, so it sets nobody apart")

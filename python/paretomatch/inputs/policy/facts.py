@@ -89,7 +89,9 @@ class Facts:
         )
         for value in (each for each in values or () if columns and value_key(each) not in present):
             self.lookup.tell(
-                key, f"no cell of {name} has {value!r}{suggestion(value, present - wanted)}"
+                "doubt",
+                key,
+                f"no cell of {name} has {value!r}{suggestion(value, present - wanted)}",
             )
         return found
 
@@ -115,7 +117,7 @@ class Facts:
             [any(value not in sites for value in each) for each in named], dtype=bool
         )
         what = "cells that name no school or site of this match, and so give no priority"
-        lookup.log.repair(what, column, unknown[column.codes])
+        lookup.log.cells("doubt", what, column, unknown[column.codes])
         left = [{site for value in each for site in sites.get(value, ())} for each in named]
         right = [[site] for site in lookup.sites]
         return overlap(left, gather(column.codes, self.cases.student), right, self.cases.school)

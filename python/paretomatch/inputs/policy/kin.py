@@ -46,7 +46,9 @@ def turns(lookup: Lookup) -> Indices:
                 "grades", f"does not list grade {label}{suggestion(label, listed or ())}; add it"
             )
     if listed is None and lookup.policy.family and not all(map(is_usual_grade, keys)):
-        lookup.tell("grades", f"is not given, so they are run as {listing(grades.labels[::-1])}")
+        lookup.tell(
+            "guess", "grades", f"is not given, so they are run as {listing(grades.labels[::-1])}"
+        )
     turn = [order.index(key) if key in order else len(order) for key in keys]
     return np.array([*turn, len(order)], dtype=np.int32)[grades.of_student]
 
@@ -70,7 +72,7 @@ def read_kin(lookup: Lookup) -> Kin | None:
     what = (
         f"students in a family of more than {_LARGE_FAMILY}; if the id means none, leave it blank"
     )
-    lookup.log.repair(what, column, sizes > _LARGE_FAMILY)
+    lookup.log.cells("doubt", what, column, sizes > _LARGE_FAMILY)
     family = np.where(sizes > 1, family, NONE).astype(np.int32)
 
     members = np.flatnonzero(family != NONE)

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from paretomatch._support.arrays import among, gather
 from paretomatch._support.errors import suggestion
+from paretomatch._support.notices import Kind
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
-from paretomatch.inputs.columns.schemas import record_key
+from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.policy.parsing import policy_fault
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import Policy
@@ -35,13 +37,15 @@ def values_in(text: str) -> list[str]:
 
 
 class Lookup:
-    """A market's records, with the faults of a policy that asks for others."""
+    """A market's text columns, with the faults of a policy that asks for others."""
 
-    def __init__(self, data: MarketData, policy: Policy, log: Log) -> None:
-        self.data, self.policy, self.log = data, policy, log
-        self._records = {
-            table: {record_key(name): column for name, column in columns.items()}
-            for table, columns in data.records.items()
+    def __init__(
+        self, data: MarketData, policy: Policy, log: Log, headers: Sequence[str] = ()
+    ) -> None:
+        self.data, self.policy, self.log, self._headers = data, policy, log, headers
+        self._columns = {
+            table: {policy_meaning(name): column for name, column in columns.items()}
+            for table, columns in data.text_columns.items()
         }
         self.sites = self._sites()
 
@@ -49,13 +53,13 @@ class Lookup:
         """Note a problem with one key of the policy."""
         self.log.problems.add(policy_fault(self.policy.name, key, cause))
 
-    def tell(self, key: str, sentence: str) -> None:
+    def tell(self, kind: Kind, key: str, sentence: str) -> None:
         """Warn about one key of the policy."""
-        self.log.tell(str(policy_fault(self.policy.name, key, sentence)))
+        self.log.tell(kind, str(policy_fault(self.policy.name, key, sentence)), self.policy.name)
 
     def get(self, name: str, table: str) -> Column | None:
         """Return a table's column, if it has it."""
-        return self._records.get(table, {}).get(record_key(name))
+        return self._columns.get(table, {}).get(policy_meaning(name))
 
     def need(self, key: str, name: str, *tables: str) -> dict[str, Column]:
         """Return a column from each of `tables` that has it; none having it is a fault."""
@@ -64,7 +68,7 @@ class Lookup:
             self._refuse_errors(column)
         if not found:
             elsewhere = [table for table in _OTHER_TABLES if self.get(name, table)]
-            headers = [header for each in self.data.tables_read for header in each.headers]
+            headers = self._headers
             hint = f"; it is in {listing(elsewhere)}" if elsewhere else suggestion(name, headers)
             hint = (
                 hint or f"; the columns are {listing(list(dict.fromkeys(headers))[:40]) or 'none'}"
@@ -94,7 +98,7 @@ class Lookup:
     @cached_property
     def school_names(self) -> dict[int, str]:
         """The names that schools have beside their ids, by index among the ids."""
-        column = self._records.get("schools", {}).get(record_key("school_name"))
+        column = self._columns.get("schools", {}).get(policy_meaning("school_name"))
         position = {each: index for index, each in enumerate(self.data.school_ids)}
         named = (
             ((each, column.text(at)) for at, each in enumerate(self.data.schools)) if column else ()
@@ -124,18 +128,14 @@ def overlap(
     right_codes: Indices,
 ) -> Mask:
     """Return for each pair of codes whether their two collections have a value in common."""
-    numbers: dict[str, int] = {}
-    held = [
-        numbers.setdefault(value, len(numbers)) * len(right) + code
-        for code, values in enumerate(right)
-        for value in values
-    ]
+    numbers = {value: at for at, value in enumerate(dict.fromkeys(chain(*right)))}
     if all(len(values) <= 1 for values in (*left, *right)):
         one, other = (
             np.array([numbers.get(next(iter(each)), none) if each else none for each in side])
             for side, none in ((left, -1), (right, -2))
         )
         return np.asarray(gather(one, left_codes) == gather(other, right_codes))
+    held = [numbers[value] * len(right) + code for code, each in enumerate(right) for value in each]
     known = [[numbers[value] for value in values if value in numbers] for values in left]
     sizes = np.array(list(map(len, known)), dtype=np.int32)
     flat, starts = (

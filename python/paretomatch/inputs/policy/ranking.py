@@ -99,8 +99,11 @@ def _priority_words(facts: Facts, entries: tuple[tuple[str, ...], ...]) -> dict[
     listed = set(map(value_key, found))
     for column in columns if found else ():
         unlisted = column.where(lambda text: set(values_in(text)) - listed - {"none", "-"})
-        lookup.log.repair(
-            "priority words that the policy does not list, and so do not count", column, unlisted
+        lookup.log.cells(
+            "not_applied",
+            "priority words that the policy does not list, and so do not count",
+            column,
+            unlisted,
         )
     return found
 
@@ -115,13 +118,17 @@ def _then_by(facts: Facts) -> tuple[Indices, NDArray[Any]] | None:
         step, metres = classes_of(np.floor(facts.distance * 1000 + 0.5), direction, len(cases.row))
         return step, metres / 1000
     if lookup.policy.descending is None and _HIGHER_WINS & set(header_words(name)):
-        lookup.tell("then_by", f'the lowest {name} wins; if not, add then_by_order = "descending"')
+        lookup.tell(
+            "guess", "then_by", f'the lowest {name} wins; if not, add then_by_order = "descending"'
+        )
     columns = lookup.need("then_by", name, "applications", "students")
     if not columns:
         return None
     table, column = next(iter(columns.items()))
     if len(columns) > 1:
-        lookup.tell("then_by", f"{name} is taken from the applications, and not from the students")
+        lookup.tell(
+            "guess", "then_by", f"{name} is taken from the applications, and not from the students"
+        )
     numbers, blank = parse_order(column, lookup.log)
     if numbers.dtype == object:
         shown, numbers = np.unique(numbers, return_inverse=True)

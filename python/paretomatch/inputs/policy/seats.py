@@ -83,13 +83,16 @@ def guaranteed_schools(lookup: Lookup) -> Indices | None:
         "unknown",
     )
     outside = column.where(set(strangers).__contains__)
-    lookup.log.repair(
-        "students guaranteed nothing, as their school is not in this match", column, outside
+    lookup.log.cells(
+        "not_applied",
+        "students guaranteed nothing, as their school is not in this match",
+        column,
+        outside,
     )
 
     schools = data.in_own_grade(ids, slice(None))
     what = "students guaranteed nothing, as their school has no row for their grade"
-    lookup.log.repair(what, column, (ids != NONE) & (schools == NONE))
+    lookup.log.cells("not_applied", what, column, (ids != NONE) & (schools == NONE))
     listed = data.school == np.repeat(schools, np.diff(data.offsets))
     barred = (
         np.searchsorted(data.offsets, np.flatnonzero(listed & (data.priority == NONE)), "right") - 1

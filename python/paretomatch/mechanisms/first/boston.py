@@ -8,9 +8,11 @@ BOSTON = Mechanism(
     assign=lambda lottery, _: lottery.ranked.boston(),
     title="First choices first (Boston)",
     description="seats first choices first",
-    rule="Seats went to earlier choices first: to those who listed a school first, then second, "
-    "and so on. Priorities and the lottery only decided among those who gave it the same "
-    "place.",
+    how_it_works=(
+        "Seats went to earlier choices first: to those who listed a school first, then second, "
+        "and so on. Priorities and the lottery only decided among those who gave it the same "
+        "place."
+    ),
     honesty="A family can gain by putting a safer school first.",
     promises=Promises(efficient=True),
     revision=1,

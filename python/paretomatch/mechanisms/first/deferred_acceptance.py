@@ -24,8 +24,10 @@ DEFERRED_ACCEPTANCE = Mechanism(
     assign=_assign,
     title="Deferred acceptance",
     description="is deferred acceptance, which keeps every priority",
-    rule="Students apply down their lists. A school holds those with the strongest claims, and "
-    "lets one go whenever a stronger claim arrives. No seat is final until the end.",
+    how_it_works=(
+        "Students apply down their lists. A school holds those with the strongest claims, and "
+        "lets one go whenever a stronger claim arrives. No seat is final until the end."
+    ),
     honesty="An honest list is always best.",
     promises=Promises(stable=True, strategy_proof=True),
     revision=1,

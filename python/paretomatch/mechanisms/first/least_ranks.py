@@ -20,9 +20,11 @@ LEAST_RANKS = Mechanism(
     assign=_assign,
     title="Best choices in total",
     description="ignores priorities and gives the best choices in total, for clubs and projects",
-    rule="Seats were shared out so that as many students as possible have one, any minimum sizes "
-    "are met as far as possible, and the choices are as high as possible in total. Priorities "
-    "played no part, and the lottery decided between equally good ways.",
+    how_it_works=(
+        "Seats were shared out so that as many students as possible have one, any minimum sizes "
+        "are met as far as possible, and the choices are as high as possible in total. Priorities "
+        "played no part, and the lottery decided between equally good ways."
+    ),
     honesty="A family can gain by handing in a shorter list.",
     promises=Promises(),
     revision=1,

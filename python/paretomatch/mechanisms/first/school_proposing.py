@@ -8,8 +8,10 @@ SCHOOL_PROPOSING = Mechanism(
     assign=lambda lottery, _: lottery.ranked.school_proposing(),
     title="Schools make the offers",
     description="keeps them too, but is no better for any student",
-    rule="Each school offers its seats to the applicants with the strongest claims. A student "
-    "keeps their best offer so far, and a seat that they turn down is offered to the next.",
+    how_it_works=(
+        "Each school offers its seats to the applicants with the strongest claims. A student "
+        "keeps their best offer so far, and a seat that they turn down is offered to the next."
+    ),
     honesty="A family can sometimes gain by leaving a school off its list.",
     promises=Promises(stable=True),
     revision=1,

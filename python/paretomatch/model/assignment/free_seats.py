@@ -61,7 +61,6 @@ def usable_reserves(
     for_all = sum(1 << at for at, each in enumerate(reserves) if not each.exclusive)
     usable = np.full(len(students), for_all, dtype=np.int64)
     if data.rules is not None and any(each.exclusive for each in reserves):
-        assert data.rules.qualifying is not None
         offered = given_to_sibling(data, given, students, schools)
-        usable |= data.rules.qualifying(students, schools, offered)
+        usable |= data.rules.qualifying(data, students, schools, offered)
     return usable

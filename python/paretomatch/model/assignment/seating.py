@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Lottery as RankedLottery
 from paretomatch._support.types import NONE, Indices
-from paretomatch.model.assignment.siblings import part_of
 from paretomatch.model.data import MarketData
+from paretomatch.model.parts import part_of
 
 _RANDOM_TRIES = 24
 

@@ -1,87 +1,27 @@
 """With families, a student's list and priorities depend on what earlier grades were given.
 
-Settling a market works them out from an assignment. What is left is a market without families.
+Once an assignment says what that is, the lists are fixed, and the families play no further part.
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE, Indices
-from paretomatch.model.data import MarketData, ids_at
-from paretomatch.model.policy.rules import Rows, rows_of
+from paretomatch.model.data import MarketData
+from paretomatch.model.parts import part_of
+from paretomatch.model.policy.rules import Rows
 
 
-class Settled(NamedTuple):
-    """A market with fixed lists, and where its parts are in the market that it came from."""
-
-    data: MarketData
-    students: Rows = slice(None)
-    applications: Rows = slice(None)
-
-    def origin(self, seats: Indices) -> Indices:
-        """Return seats as applications of the market that this came from."""
-        if isinstance(self.applications, slice) or not len(self.applications):
-            return seats
-        return np.where(seats == NONE, NONE, self.applications[seats]).astype(np.int32)
-
-
-def part_of(data: MarketData, students: Rows, offsets: Indices, applications: Rows) -> MarketData:
-    """Return the market of some students with some of their applications, without families."""
-    grades, rules = data.grades, data.rules
-    whole = isinstance(students, slice)
-    return replace(
-        data,
-        students=ids_at(data.students, students),
-        offsets=offsets,
-        school=data.school[applications],
-        type=data.type[applications],
-        priority=data.priority[applications],
-        student_priority=rows_of(data.student_priority, students),
-        student_type=rows_of(data.student_type, students),
-        student_lottery=rows_of(data.student_lottery, students),
-        application_lottery=rows_of(data.application_lottery, applications),
-        grades=grades and grades._replace(of_student=grades.of_student[students]),
-        rules=rules and rules.for_students(students, rules.marks.take(applications)),
-        carried={},
-        records={
-            table: columns
-            for table, columns in data.records.items()
-            if table == "schools" or (whole and table == "students")
-        },
-        as_read=None,
-        reread=None,
-    )
-
-
-def with_students(data: MarketData, students: NDArray[Any]) -> MarketData:
-    """Return a market without a policy, with only some students and all that is known of them."""
-    offsets, applications = data.applications_of(students)
-    rows: dict[str, Rows] = {
-        "schools": slice(None),
-        "students": students,
-        "applications": applications,
-    }
-    return replace(
-        part_of(data, students, offsets, applications),
-        carried={
-            table: {name: values[rows[table]] for name, values in columns.items()}
-            for table, columns in data.carried.items()
-        },
-        records={
-            table: {name: column.take(rows[table]) for name, column in columns.items()}
-            for table, columns in data.records.items()
-        },
-    )
-
-
-def settle(data: MarketData, schools: Indices, students: NDArray[Any] | None = None) -> Settled:
+def with_fixed_lists(
+    data: MarketData, schools: Indices, students: NDArray[Any] | None = None
+) -> MarketData:
     """Return the market, or that of some `students`, once earlier grades have these `schools`."""
     if data.rules is None or (families := data.rules.families) is None:
-        return Settled(data)
+        return data
     chosen = np.arange(len(data.students)) if students is None else students
     offsets, applications = data.applications_of(chosen)
 
@@ -107,7 +47,7 @@ def settle(data: MarketData, schools: Indices, students: NDArray[Any] | None = N
     for own, if_offered in zip(part.rules.marks, families.marks_if_offered, strict=True):
         if own is not None and if_offered is not None:
             own[places] = if_offered[entries]
-    return Settled(replace(part, priority=priority), rows, applications)
+    return replace(part, priority=priority)
 
 
 def given_to_sibling(

@@ -16,7 +16,7 @@ from paretomatch.model.assignment.free_seats import (
     usable_reserves,
 )
 from paretomatch.model.assignment.seating import core_schools
-from paretomatch.model.assignment.siblings import Settled, settle
+from paretomatch.model.assignment.siblings import with_fixed_lists
 from paretomatch.model.data import MarketData
 
 REASONS = ("free_seat", "same_type", "other_type")
@@ -80,12 +80,9 @@ class Change(NamedTuple):
 class Verdict:
     """The evidence, and what follows from it."""
 
-    settled: Settled
+    data: MarketData
     """The market, with the lists and priorities that this assignment leads to."""
-    schools: Indices
-    """Each student's school, or NONE."""
-    reserves: Indices | None
-    """Under a policy, each student's reserve, or NONE."""
+    placement: Placement
     seats: Indices
     """Each student's application there; NONE also if they may not sit there."""
     core_seats: Indices
@@ -97,20 +94,23 @@ class Verdict:
     exchange: list[tuple[int, int]] | None
     """If stable: students with new schools that together help them all and keep it stable."""
     change: Change | None
-    placed: NDArray[np.bool_] | None = None
-    """As in a `Placement`; None if placing played no part."""
     consenting: NDArray[np.bool_] | None = None
     """Whose claims may be waived; None if nobody was asked."""
 
     @property
-    def data(self) -> MarketData:
-        """The market that `seats` refer to."""
-        return self.settled.data
+    def schools(self) -> Indices:
+        """Each student's school, or NONE."""
+        return self.placement.schools
 
     @property
-    def placement(self) -> Placement:
-        """The assignment."""
-        return Placement(self.schools, self.reserves, self.placed)
+    def reserves(self) -> Indices | None:
+        """Under a policy, each student's reserve, or NONE."""
+        return self.placement.reserves
+
+    @property
+    def placed(self) -> NDArray[np.bool_] | None:
+        """Who has a school that they did not list; None if placing played no part."""
+        return self.placement.placed
 
     @property
     def feasible(self) -> bool:
@@ -179,9 +179,9 @@ def judge(data: MarketData, placement: Placement, baseline: Indices | None = Non
     if placed is not None:
         placed = placed & (schools != NONE) & ~data.lists(schools)
         schools = np.where(placed, np.int32(NONE), schools)
-    settled = settle(data, schools)
-    before = None if baseline is None else settled.data.seats_at(baseline)
-    verdict = judge_settled(settled, core_schools(settled.data, schools, reserves), before)
+    fixed = with_fixed_lists(data, schools)
+    before = None if baseline is None else fixed.seats_at(baseline)
+    verdict = judge_in_core(fixed, core_schools(fixed, schools, reserves), before)
     if placed is None:
         return verdict
     return with_placed(data, verdict, placement._replace(placed=placed))
@@ -214,22 +214,20 @@ def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Ver
     for school, reserve in np.unique(np.c_[own, claimed][seatless & ~barred], axis=0).tolist():
         size = np.count_nonzero((schools == school) & (reserves == reserve))
         overfull[school, reserve] = Overfull(school, reserve, int(size))
+    placed = placement.placed if verdict.placed is None else placement.placed | verdict.placed
     stable = verdict.stable and not overfull and not barred.any()
     return replace(
         verdict,
-        schools=schools,
-        reserves=None if verdict.reserves is None else reserves,
+        placement=Placement(schools, None if verdict.reserves is None else reserves, placed),
         misplaced=np.union1d(verdict.misplaced, students[barred]).astype(np.int32),
         overfull=sorted(overfull.values()),
         stable=stable,
         exchange=verdict.exchange if stable else None,
-        placed=placement.placed if verdict.placed is None else placement.placed | verdict.placed,
     )
 
 
-def judge_settled(settled: Settled, in_core: Indices, baseline: Indices | None) -> Verdict:
+def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) -> Verdict:
     """Check each student's school in the core. `baseline` has their earlier seats."""
-    data = settled.data
     core_seats, (misplaced, overfull, pairs) = data.core.audit_schools(in_core)
     schools, reserves, _ = placement_in(data, in_core)
     stable = not (len(misplaced) or len(overfull) or len(pairs))
@@ -249,9 +247,10 @@ def judge_settled(settled: Settled, in_core: Indices, baseline: Indices | None) 
         )
         change = Change(before - after)
     return Verdict(
-        settled=settled,
-        schools=schools,
-        reserves=reserves,
+        data=data,
+        placement=Placement(
+            schools, reserves, placed if placed is not None and placed.any() else None
+        ),
         seats=seats,
         core_seats=core_seats,
         misplaced=misplaced,
@@ -262,7 +261,6 @@ def judge_settled(settled: Settled, in_core: Indices, baseline: Indices | None) 
         stable=stable,
         exchange=_exchange(data, core_seats, schools) if stable else None,
         change=change,
-        placed=placed if placed is not None and placed.any() else None,
     )
 
 

@@ -38,5 +38,4 @@ class Round(NamedTuple):
     left: tuple[Leaver, ...]
     declined: tuple[str, ...]
     """In this round or an earlier one."""
-    paths: tuple[str, ...] = ()
     previous_hash: str | None = None

@@ -1,7 +1,7 @@
 """A policy, worked out for one market: arrays by student, school and application."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -63,6 +63,19 @@ class Families(NamedTuple):
     marks_if_offered: Marks
 
 
+class Part(NamedTuple):
+    """Where a market's students and applications are in the one that it was taken from."""
+
+    students: Rows = slice(None)
+    applications: Rows = slice(None)
+
+    def seats_in_whole(self, seats: Indices) -> Indices:
+        """Return seats of the part as applications of the whole."""
+        if isinstance(self.applications, slice) or not len(self.applications):
+            return seats
+        return np.where(seats == NONE, NONE, self.applications[seats]).astype(np.int32)
+
+
 class CoreReserves(NamedTuple):
     """What the core needs of the rules. An empty array stands for none."""
 
@@ -93,15 +106,16 @@ class Rules:
     offers: Offers | None
     appended: NDArray[np.bool_]
     """By student: the last school on their list is only there because they are sure of it."""
-    qualifying: Callable[[NDArray[Any], NDArray[Any], NDArray[np.bool_]], NDArray[Any]] | None
-    """Takes students, schools that they did not list, and whether a sibling was given each.
-    Returns a bit for each exclusive reserve that they qualify for there. None in a simulation."""
+    qualifying: Callable[[Any, NDArray[Any], NDArray[Any], NDArray[np.bool_]], NDArray[Any]]
+    """Takes the market, students, schools that they did not list, and whether a sibling was given
+    each. Returns a bit for each exclusive reserve that they qualify for there."""
     staying: NDArray[np.bool_] | None
     """By student: no exchange may move them."""
     families: Families | None
-    """None once the lists are settled."""
+    """None once the lists no longer depend on what siblings are given."""
     fact_counts: dict[str, int]
     """Of how many applications each fact holds, before any sibling is offered a seat."""
+    part: Part = field(default_factory=Part)
 
     @property
     def width(self) -> int:
@@ -145,16 +159,17 @@ class Rules:
         labels = self.class_labels
         return plain if labels is None else [None if n is None else labels[n - 1] for n in plain]
 
-    def for_students(self, students: Rows, marks: Marks) -> Self:
-        """Return the rules of some students whose lists are settled."""
+    def for_students(self, students: Rows, applications: Rows) -> Self:
+        """Return the rules of some students whose lists no longer depend on siblings."""
         return replace(
             self,
-            marks=marks,
+            marks=self.marks.take(applications),
             guaranteed=rows_of(self.guaranteed, students),
             offers=self.offers and Offers._make(each[students] for each in self.offers),
             appended=self.appended[students],
             staying=rows_of(self.staying, students),
             families=None,
+            part=Part(students, applications),
         )
 
     def for_core(self) -> CoreReserves:

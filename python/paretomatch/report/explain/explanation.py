@@ -103,12 +103,12 @@ class Explainer:
             if baseline and fine and (unchanged or judge(data, baseline).stable)
             else None
         )
-        lottery = lottery.within(verdict.settled) if lottery else None
+        lottery = lottery.within(verdict.data) if lottery else None
         return cls(verdict, first, lottery, given_start, stable, mechanism)
 
     @property
     def data(self) -> MarketData:
-        """The market, with its lists settled."""
+        """The market, with the lists that siblings' schools lead to."""
         return self.verdict.data
 
     @property
@@ -237,7 +237,8 @@ class Explainer:
             yield f"Their seat is one of those for {printable(quoted(reserves[held].label))}."
 
     def _closing(self, student: int, letter: Letter) -> Iterator[str]:
-        data, rules, origin = self.data, self.data.rules, self.verdict.settled.applications
+        data, rules = self.data, self.data.rules
+        origin = rules.part.applications if rules else slice(None)
         first, end = data.offsets[student : student + 2].tolist()
         if not isinstance(origin, slice) and (own := origin[first:end].tolist()) != sorted(own):
             yield "Their family asked to stay together, so schools given to a sibling moved to the"
@@ -252,7 +253,7 @@ class Explainer:
         ):
             yield "They take no part in exchanges, since a sibling's seat may depend on theirs."
         if letter.choices and not self.mechanism.promises.stable:
-            yield self.mechanism.rule
+            yield self.mechanism.how_it_works
         if self.baseline is not None and any(c.reason == "waived" for c in letter.choices):
             yield "A claim is only waived where it could not have got them the seat, so agreeing"
             yield "did not change their school."

@@ -12,6 +12,7 @@ import numpy as np
 from paretomatch._support.arrays import distinct
 from paretomatch._support.errors import warn
 from paretomatch._support.files.staging import check_destination, staged
+from paretomatch._support.notices import Notice
 from paretomatch._support.threads import report_progress
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
@@ -33,7 +34,7 @@ def write_letters(
 ) -> None:
     """Write every file, or none. Pages left from an earlier set are removed."""
     check_destination(folder, [_TABLE], inputs)
-    warn(_doubts(explainer))
+    warn(Notice("doubt", text) for text in _doubts(explainer))
     data = explainer.data
     letters = explainer.letters(np.arange(len(data.students)))
     frame = OWN_TEMPLATE.with_name("letters.html").read_text(encoding="utf-8")
@@ -55,7 +56,7 @@ def write_letters(
         sheet |= {name: Cells.of(values) for name, values in columns.items()}
         # The ids are kept as they are, where a letter shows their control characters as escapes.
         sheet["school"] = Cells(explainer.verdict.schools, data.schools)
-        if email := data.record("students", "email"):
+        if email := data.text_column("students", "email"):
             sheet["email"] = Cells(email.codes, email.texts)
         sheet.write_csv(stage / _TABLE)
 

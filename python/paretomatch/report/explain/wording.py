@@ -14,7 +14,7 @@ from paretomatch._support.errors import InputError, Problem, suggestion
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing
 from paretomatch.report.explain.explanation import Letter
-from paretomatch.tabular.formats.opening import reading
+from paretomatch.tabular.formats.opening import input_path
 
 OWN_TEMPLATE = Path(__file__).parents[1] / "templates" / "letter.html"
 DEFAULT_TITLE = "School assignment"
@@ -28,7 +28,7 @@ class Wording:
 
     def __init__(self, path: PathLike | None, title: str | None) -> None:
         self.title, self.is_own = title or DEFAULT_TITLE, path is None
-        with reading(path or OWN_TEMPLATE) as file:
+        with input_path(path or OWN_TEMPLATE) as file:
             self.name, raw = os.fspath(file), file.read_bytes()
         self.is_html = ".htm" in "".join(file.suffixes).lower()
         try:

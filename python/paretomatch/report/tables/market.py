@@ -11,6 +11,7 @@ from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import plain_number
 from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.policy.stated import POLICY_FILE
+from paretomatch.model.source import Source
 from paretomatch.report.tables.cells import grade_column, priority_cells, type_cells
 from paretomatch.tabular.formats.output import SHEET_ROWS, Cells, Sheet, write_workbook
 from paretomatch.tabular.layout.headers import squeezed
@@ -29,10 +30,12 @@ _INSTRUCTIONS = (
 )
 
 
-def write_market(data: MarketData, path: PathLike, *, template: bool = False) -> None:
+def write_market(
+    data: MarketData, source: Source, path: PathLike, *, template: bool = False
+) -> None:
     """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
-    policy, inputs = data.rules.policy if data.rules else None, data.input_paths
-    data = data.as_read or data
+    policy, inputs = data.rules.policy if data.rules else None, source.paths
+    data = source.before_policy or data
     sheets = {
         "schools": _schools(data),
         "students": _students(data),
@@ -45,11 +48,9 @@ def write_market(data: MarketData, path: PathLike, *, template: bool = False) ->
     if data.grades is not None:
         sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
         sheets["students"]["grade"] = Cells(data.grades.of_student, data.grades.labels)
-    for table, columns in data.carried.items():
-        sheets[table] |= {name: Cells.of(values.tolist()) for name, values in columns.items()}
-    for table, records in data.records.items():
+    for table, columns in data.text_columns.items():
         taken = set(map(squeezed, sheets[table]))
-        for name, column in records.items():
+        for name, column in columns.items():
             if squeezed(name) not in taken:
                 sheets[table][name] = Cells(
                     column.codes, [text or None for text in unescaped(column.texts)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from paretomatch._native import Encoder, Texts
 from paretomatch._support.types import Indices
-from paretomatch.tabular.formats.raw import CHANGED, Encoded, Source, version_of
+from paretomatch.tabular.formats.raw import CHANGED, Encoded, RawTable, version_of
 from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.layout.surveys import QUALTRICS_CODES, with_one_survey_header
 from paretomatch.tabular.log import Log
@@ -23,7 +23,7 @@ _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6}
 _SPARE_ZEROS = re.compile(r"\.0{9}|(?<=\.[0-9]{6})000")
 
 
-class Frame(Source):
+class Frame(RawTable):
     """A pandas or polars frame. Its rows are numbered from 1."""
 
     _failure = "its query failed"

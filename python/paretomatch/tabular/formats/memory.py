@@ -4,13 +4,13 @@ import numpy as np
 
 from paretomatch._support.types import NONE, Indices
 from paretomatch.tabular.formats.output import Sheet
-from paretomatch.tabular.formats.raw import Encoded, Source
+from paretomatch.tabular.formats.raw import Encoded, RawTable
 from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import cell_text
 
 
-class InMemory(Source):
+class InMemory(RawTable):
     """Its rows are numbered as in the file that it would be."""
 
     def __init__(self, sheet: Sheet, name: str) -> None:

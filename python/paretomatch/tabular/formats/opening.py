@@ -9,7 +9,7 @@ from pathlib import Path
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import PathLike
 from paretomatch.tabular.formats.frames import ParquetFile
-from paretomatch.tabular.formats.raw import Source
+from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.text import TextFile
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
 from paretomatch.tabular.layout.headers import folded
@@ -21,7 +21,7 @@ SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *WORKBOOKS, *UNREADABLE)
 
 
 @contextmanager
-def reading(path: PathLike) -> Iterator[Path]:
+def input_path(path: PathLike) -> Iterator[Path]:
     """Yield the path, and turn a failure to read under it into an InputError."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file or folder, not {type(path).__name__}")
@@ -33,7 +33,7 @@ def reading(path: PathLike) -> Iterator[Path]:
         raise InputError([Problem(f"cannot be read: {error.strerror or error}", place)]) from None
 
 
-def open_table(path: Path, words: Sequence[str]) -> Source:
+def open_table(path: Path, words: Sequence[str]) -> RawTable:
     """Return the table in a file; in a workbook, the only sheet or the one named by `words`."""
     suffix = path.suffix.lower()
     if suffix in UNREADABLE:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts, write_rows
 from paretomatch._support.errors import InputError
+from paretomatch._support.files.hashing import write_hashed
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.types import NONE
 from paretomatch._support.words import plain_number
@@ -111,10 +112,9 @@ class Sheet(dict[str, Cells]):
             rows = slice(start, start + step)
             yield write_rows([(codes[rows].astype(np.int32), texts) for codes, texts in columns])
 
-    def write_csv(self, path: Path) -> None:
-        """Write those blocks."""
-        with path.open("wb") as file:
-            file.writelines(self.csv_blocks())
+    def write_csv(self, path: Path) -> str:
+        """Write those blocks, and return the file's SHA-256."""
+        return write_hashed(path, self.csv_blocks())
 
     def to_frame(self, library: str) -> Any:
         """Return a polars or a pandas frame. A column that mixes text and numbers is text."""

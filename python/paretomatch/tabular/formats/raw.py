@@ -1,4 +1,4 @@
-"""What every source of a table does, whatever its format."""
+"""A table that is not read yet, and the steps that read it whatever its format."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -10,12 +10,12 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import Indices
 from paretomatch.tabular.layout.clutter import without_clutter
-from paretomatch.tabular.layout.finding import Rows, find_layout
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, Renames, Schema
+from paretomatch.tabular.layout.finding import Layout, Rows, find_layout
+from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
 from paretomatch.tabular.layout.unread import warn_of_unread
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 from paretomatch.tabular.texts import packed, passing, with_blank
 
 CHANGED = "changed while it was being read"
@@ -39,8 +39,8 @@ class Encoded(NamedTuple):
         return codes, texts
 
 
-class Source(ABC):
-    """One table, not read yet."""
+class RawTable(ABC):
+    """Each format gives its first rows and its columns in its own way."""
 
     name: str
     writes_points = True
@@ -53,19 +53,26 @@ class Source(ABC):
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterable[Encoded]]:
         """Return the row numbers and the wanted columns below the row with index `header`."""
 
-    def glimpse(self) -> "Source":
-        """Return a source for a look at the first rows alone, if that is quicker."""
+    def glimpse(self) -> "RawTable":
+        """Return this table for a look at the first rows alone, if that is quicker."""
         return self
 
     def first_rows(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Rows:
         """Return `head` with a header of one row."""
         return with_one_survey_header(self.head(schema, renames, log, limit), schema, renames)
 
+    def layout(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Layout:
+        """Return where the header and the columns of `schema` are."""
+        return find_layout(self.first_rows(schema, renames, log, limit), self.name, schema, renames)
+
     def read(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Table:
+        """Find the layout, and load the table by it."""
+        return self.load(self.layout(schema, renames, log, limit), schema, renames, log)
+
+    def load(self, layout: Layout, schema: Schema, renames: Renames, log: Log) -> Table:
         """Return the columns that `schema` knows, without rows that hold no data."""
-        layout = find_layout(
-            self.first_rows(schema, renames, log, limit), self.name, schema, renames
-        )
+        if layout.problems:
+            raise InputError(layout.problems)
         named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
         ignored = {name for name, (_, theirs) in renames.for_table(schema).items() if not theirs}
         heeded = {
@@ -82,19 +89,29 @@ class Source(ABC):
                 cells = Encoded(*cells.spread(len(rows)))
             own_rows = rows if cells.at is None else rows[cells.at]
             column = Column(
-                self.name, layout.headers[index], own_rows, *cells[:2], self.writes_points
+                self.name,
+                layout.headers[index],
+                own_rows,
+                *cells[:2],
+                self.writes_points,
+                index + 1,
+                log.decimal,
             )
-            read[index] = column if index in needed_whole else _filled(column)
+            read[index] = column if index in needed_whole else column.without_blanks()
         table = Table(
             self.name,
             {name: read[index] for name, index in named.items()},
-            {name: _filled(read[at]) for name, at in layout.columns.items() if name not in named},
-            [_filled(read[index]) for index in layout.others],
+            {
+                name: read[at].without_blanks()
+                for name, at in layout.columns.items()
+                if name not in named
+            },
+            [read[index].without_blanks() for index in layout.others],
             [header for header in layout.headers if header],
-            [_filled(read[index]) for index in watched],
+            [read[index].without_blanks() for index in watched],
             name=schema.table,
         )
-        for name, column in (*table.columns.items(), *table.families.items()):
+        for name, column in (*table.columns.items(), *table.series.items()):
             if name not in schema.shared and name not in schema.unlimited:
                 refuse_long_cells(column, log)
         unread = (header for index, header in heeded.items() if index not in read)
@@ -104,7 +121,7 @@ class Source(ABC):
         return without_clutter(table, schema, log)
 
     def refuse(self, cause: str, row: int | None = None) -> InputError:
-        """Return an error about this source."""
+        """Return an error about this table."""
         return InputError([Problem(cause, self.name, row)])
 
     def check_rows(self, count: int, limit: int) -> None:
@@ -117,11 +134,6 @@ def version_of(path: Path) -> tuple[int, int, int]:
     """Return what shows that a file has changed between two passes over it."""
     status = path.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns
-
-
-def _filled(column: Column) -> Column:
-    filled = column.filled()
-    return column if filled.all() else column.take(filled)
 
 
 def refuse_long_cells(column: Column, log: Log) -> None:

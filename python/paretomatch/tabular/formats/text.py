@@ -13,7 +13,7 @@ from paretomatch._support.errors import Problem
 from paretomatch._support.threads import allowed_threads, reporting
 from paretomatch._support.types import Indices
 from paretomatch.tabular.formats.encoding import Inspection, decode
-from paretomatch.tabular.formats.raw import CHANGED, Encoded, Source, version_of
+from paretomatch.tabular.formats.raw import CHANGED, Encoded, RawTable, version_of
 from paretomatch.tabular.layout.finding import best_header
 from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
@@ -28,7 +28,7 @@ _GLIMPSE_BYTES = 1 << 20
 _SAMPLE_CHARACTERS = 1 << 22
 
 
-class TextFile(Source):
+class TextFile(RawTable):
     """Delimited text in any usual encoding. Plain UTF-8 is never in memory as a whole."""
 
     def __init__(self, path: Path, first_bytes: int = -1) -> None:
@@ -39,7 +39,7 @@ class TextFile(Source):
         self._lines, self._version = 0, (0, 0, 0)
         self._heads: dict[str, list[list[str]]] = {}
 
-    def glimpse(self) -> Source:
+    def glimpse(self) -> RawTable:
         return TextFile(self.path, _GLIMPSE_BYTES)
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:

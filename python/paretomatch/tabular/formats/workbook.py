@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.arrays import distinct
+from paretomatch._support.notices import ROWS_KEPT, Notice
 from paretomatch._support.types import Indices
-from paretomatch.tabular.formats.raw import Encoded, Source
+from paretomatch.tabular.formats.raw import Encoded, RawTable
 from paretomatch.tabular.formats.xlsx import MAX_COLUMNS, MAX_TEXT_LENGTH
 from paretomatch.tabular.formats.xlsx.book import Book, Tab, open_book, release_latest
 from paretomatch.tabular.formats.xlsx.cells import MAX_ROWS, NO_ROW, Scan
@@ -44,7 +45,7 @@ class _Filled(NamedTuple):
     """The top and bottom rows of its merged ranges, which rise and do not overlap."""
 
 
-class Sheet(Source):
+class Sheet(RawTable):
     """One sheet of a workbook."""
 
     def __init__(self, path: Path, title: str) -> None:
@@ -90,11 +91,15 @@ class Sheet(Source):
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterator[Encoded]]:
         if self._tab.hidden:
-            log.note("hidden sheets read", f"{self.title!r} in {self.path.name}")
+            log.count(
+                Notice("doubt", "hidden sheets read", self.name),
+                f"{self.title!r} in {self.path.name}",
+            )
         if header < len(self._top) and UNCALCULATED in self._top[header].values():
             what = "headers ignored because each is a formula without a saved value"
             count = list(self._top[header].values()).count(UNCALCULATED)
-            log.note(what, f"in {self.name}, row {header + 1}", count)
+            notice = Notice("not_applied", what, self.name, rows=(header + 1,))
+            log.count(notice, f"in {self.name}, row {header + 1}", count)
         release_latest()
         scan = self._scan(set(wanted), header + 2, MAX_ROWS)
         columns = {index: self._filled(scan, index, log) for index in dict.fromkeys(wanted)}
@@ -127,7 +132,8 @@ class Sheet(Source):
             # Beside results, a zero is most likely one too. Nothing in the file can prove it.
             what = "formulas read as 0 or blank, which may not be their result"
             place = f"in {self.name}, row {stored.doubtful[0]}, column {index + 1}"
-            log.note(what, place, len(stored.doubtful))
+            notice = Notice("doubt", what, self.name, rows=tuple(stored.doubtful[:ROWS_KEPT]))
+            log.count(notice, place, len(stored.doubtful))
         if missing := [row for row in missing if row != NO_ROW]:
             marks = _numbers([known.setdefault(UNCALCULATED, len(known))] * len(missing))
             rows, codes = np.concatenate([_numbers(missing), rows]), np.concatenate([marks, codes])

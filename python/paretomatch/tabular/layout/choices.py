@@ -56,5 +56,5 @@ def numbered_choice(header: str) -> Match | None:
 def choice_columns(table: Table) -> dict[int, Column]:
     """Return the filled cells of a table's choice columns, by number."""
     prefix = "choice_"
-    found = {int(n[len(prefix) :]): c for n, c in table.families.items() if n.startswith(prefix)}
+    found = {int(n[len(prefix) :]): c for n, c in table.series.items() if n.startswith(prefix)}
     return dict(sorted(found.items()))

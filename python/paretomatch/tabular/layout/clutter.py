@@ -20,7 +20,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
     aside = {*schema.shared, *schema.incidental}
     whole = [column for name, column in table.columns.items() if name not in aside]
     # Next to choice columns, any others are most likely remarks.
-    partial = [*table.families.values()] or [*table.others]
+    partial = [*table.series.values()] or [*table.others]
     cells = np.zeros(len(ids.codes), dtype=np.min_scalar_type(len(whole) + len(partial)))
     for column in whole:
         cells += column.filled()
@@ -100,4 +100,5 @@ def warn_of_lone_words(table: Table, listless: Mask, log: Log) -> None:
     """Warn of students who may be notes; `listless` marks the rows of those with no list."""
     ids = table.columns["student"]
     for index in np.flatnonzero(np.isin(ids.rows, table.lone_words) & listless).tolist():
-        log.tell(f"{cell_place(ids, index)} is read as a student; if it is a note, delete it")
+        text = f"{cell_place(ids, index)} is read as a student; if it is a note, delete it"
+        log.tell("guess", text, ids.file, ids.header, rows=(int(ids.rows[index]),))

@@ -1,14 +1,15 @@
 """Finds a table's header row among its first rows, and our columns in that."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Keywords, as_column
 from paretomatch.tabular.layout.headers import (
     LAST_RESORT,
-    MAX_CELL_LENGTH,
     MAX_COLUMNS,
     Match,
     Renames,
@@ -16,6 +17,7 @@ from paretomatch.tabular.layout.headers import (
     folded,
 )
 from paretomatch.tabular.log import shortened
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 Rows = Sequence[Sequence[str]]
 _HEADERS_SHOWN = 30
@@ -31,6 +33,10 @@ class Layout(NamedTuple):
     others: list[int]
     """The columns that the schema gathers."""
     watched: list[int]
+    doubts: dict[str, int]
+    """As in `Header`."""
+    problems: list[Problem]
+    """Why the table cannot be read by this layout. A refusal still shows the rest of it."""
 
 
 class Header(NamedTuple):
@@ -45,6 +51,8 @@ class Header(NamedTuple):
     """How many of its cells mean anything to the schema."""
     guessed: bool
     """A required column was only found by a last resort."""
+    doubts: dict[str, int]
+    """For each of our names, the doubt of its match; below 0 if the user named the column."""
 
     def beats(self, earlier: "Header") -> bool:
         """Whether this is the likelier header. A title such as "Students" can look like one."""
@@ -92,12 +100,14 @@ def _as_header(
             min(claims[name], key=lambda each: (each[0] >= 0 and each[1] in ids, each))[1]
         ]
     required = [doubts[name] for name in schema.required if name in doubts]
-    return Header(row, surest, len(required), known, max(required, default=0) >= LAST_RESORT)
+    return Header(
+        row, surest, len(required), known, max(required, default=0) >= LAST_RESORT, doubts
+    )
 
 
 def best_header(rows: Rows, schema: Schema, renames: Renames) -> Header:
     """Return the row that is most likely the header."""
-    best, mapped = Header(0, {}, 0, 0, False), renames.for_table(schema)
+    best, mapped = Header(0, {}, 0, 0, False, {}), renames.for_table(schema)
     for number, row in enumerate(rows):
         header = _as_header(number, row, schema, mapped)
         if header.beats(best) and (not best.known or row != rows[best.row]):
@@ -133,7 +143,7 @@ def _looks_like_data(rows: Rows, index: int) -> bool:
 
 
 def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layout:
-    """Return the layout of a table that begins with `rows`, or refuse it."""
+    """Return the layout of a table that begins with `rows`, or refuse one without a header."""
     if not any(cell.strip() for row in rows for cell in row):
         cause = f"is empty; it needs a header row with {schema.required[0]}"
         raise InputError([Problem(cause, file)])
@@ -141,25 +151,27 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
     index, shown = shown_headers(rows, header)
     headers = [" ".join(cell.split()) for cell in rows[index]]
     if any(headers[MAX_COLUMNS:]):
-        causes = [f"has more than the limit of {MAX_COLUMNS:,} columns"]
-    elif not header.required and _looks_like_data(rows, index):
-        causes = [
+        raise InputError(
+            [Problem(f"has more than the limit of {MAX_COLUMNS:,} columns", file, index + 1)]
+        )
+    if not header.required and _looks_like_data(rows, index):
+        cause = (
             f"has no header row, as it begins with {shown}; add a first row that names the "
             f"columns, such as {','.join(schema.required)}, and put commas or tabs between cells"
-        ]
-    else:
-        header = _as_header(index, rows[index], schema, renames.for_table(schema))
-        causes = _faults(header.claims, headers, shown, schema, renames)
-    if causes:
-        raise InputError([Problem(cause, file, index + 1) for cause in causes])
+        )
+        raise InputError([Problem(cause, file, index + 1)])
+    header = _as_header(index, rows[index], schema, renames.for_table(schema))
+    columns = {name: indices[0] for name, indices in header.claims.items() if len(indices) == 1}
+    if faults := list(_faults(header.claims, headers, shown, schema, renames)):
+        problems = [Problem(cause, file, index + 1).offering(ways) for cause, ways in faults]
+        return Layout(index, headers, columns, [], [], header.doubts, problems)
 
-    columns = {name: indices[0] for name, indices in header.claims.items()}
     for name, (key, theirs) in renames.for_table(schema).items():
         if not theirs or (name in columns and folded(headers[columns[name]]) == folded(theirs)):
             renames.used.add(key)
     others = gathered(rows, header, schema.gathers)
     watched = sorted({*gathered(rows, header, schema.watches)} - {*others})
-    return Layout(index, headers, columns, others, watched)
+    return Layout(index, headers, columns, others, watched, header.doubts, [])
 
 
 def gathered(rows: Rows, header: Header, wanted: Callable[[str, Sequence[str]], bool]) -> list[int]:
@@ -180,26 +192,30 @@ def gathered(rows: Rows, header: Header, wanted: Callable[[str, Sequence[str]], 
 
 def _faults(
     claims: dict[str, list[int]], headers: list[str], shown: str, schema: Schema, renames: Renames
-) -> list[str]:
-    def option(name: str) -> str:
+) -> Iterator[tuple[str, list[Keywords]]]:
+    """Yield why the columns cannot be told, with the options that would tell."""
+
+    def key(name: str) -> str:
         # A mapping that another table needs must stay.
-        return f"--column {f'{schema.table}.' * (name in renames.given)}{name}=HEADER"
+        return f"{schema.table}." * (name in renames.given) + name
 
     def quoted(indices: Sequence[int]) -> str:
         return " and ".join(repr(shortened(headers[each])) for each in indices[:_HEADERS_SHOWN])
 
-    causes = [
-        f"no column {name} among {shown}; name it with {option(name)}{schema.advice.get(name, '')}"
-        for name in schema.required
-        if name not in claims
-    ]
-    causes += [
-        f"{quoted(indices)} could each be {name}; choose with {option(name)}"
-        for name, indices in claims.items()
-        if len(indices) > 1
-    ]
+    for name in (name for name in schema.required if name not in claims):
+        advice = f"name it with --column {key(name)}=HEADER{schema.advice.get(name, '')}"
+        yield f"no column {name} among {shown}; {advice}", []
+    for name, indices in claims.items():
+        if len(indices) > 1:
+            uses = Counter(headers[each] for each in indices[:_HEADERS_SHOWN])
+            yield (
+                f"{quoted(indices)} could each be {name}; choose with --column {key(name)}=HEADER",
+                [as_column(key(name), header) for header in uses if uses[header] == 1],
+            )
     for group in schema.rivals:
         if len(present := [name for name in group if name in claims]) > 1:
             both = quoted([claims[name][0] for name in present])
-            causes.append(f"has both {both}; choose with {option(present[0])}")
-    return causes
+            yield (
+                f"has both {both}; choose with --column {key(present[0])}=HEADER",
+                [as_column(key(name), headers[claims[name][0]]) for name in present],
+            )

@@ -8,11 +8,10 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 HEADER_SEARCH_ROWS = 60
 MAX_COLUMNS = 16_384
-MAX_CELL_LENGTH = 2_000
-"""Of a header, or of a cell in a column that is read."""
 LAST_RESORT = 100
 """The least doubt of a match through `Schema.last_resorts`."""
 
@@ -57,6 +56,13 @@ class Match(NamedTuple):
     doubt: int = 0
 
 
+class Advice(NamedTuple):
+    """What to say of a column that is not read. OPTION in the text reads it as `column`."""
+
+    text: str = ""
+    column: str = ""
+
+
 @dataclass(frozen=True)
 class Schema:
     """The columns that one table may have."""
@@ -66,7 +72,7 @@ class Schema:
     """Per column, its squeezed headers, in groups from the surest to the least sure."""
     required: Sequence[str]
     patterned: Callable[[str], Match | None] = lambda header: None
-    """Recognises columns that come in families, such as the choices."""
+    """Recognises columns that come in a series, such as the choices."""
     rivals: Sequence[Sequence[str]] = ()
     """Columns of which only one may be present."""
     misplaced: Mapping[str, str] = field(default_factory=dict)
@@ -85,7 +91,7 @@ class Schema:
     The cells are None while the header row is still sought, and a frame shows none."""
     watches: Callable[[str, Sequence[str]], bool] = lambda header, cells: False
     """Likewise for `Table.watched`."""
-    rules: Mapping[str, str] = field(default_factory=dict)
+    rules: Mapping[str, Advice] = field(default_factory=dict)
     """Words that make an unread column look like a rule, each with any advice to give."""
 
     unlimited: Collection[str] = ()

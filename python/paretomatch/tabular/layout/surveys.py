@@ -3,14 +3,8 @@
 from itertools import pairwise
 
 from paretomatch.tabular.layout.finding import Rows
-from paretomatch.tabular.layout.headers import (
-    MAX_CELL_LENGTH,
-    MAX_COLUMNS,
-    Renames,
-    Schema,
-    folded,
-    squeezed,
-)
+from paretomatch.tabular.layout.headers import MAX_COLUMNS, Renames, Schema, folded, squeezed
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 QUALTRICS_CODES = ("StartDate", "ResponseId", "ResponseID")
 _KINDS_OF_ANSWER = ("Response", "Open-Ended Response")

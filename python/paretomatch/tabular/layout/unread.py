@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from itertools import pairwise
 
-from paretomatch.tabular.layout.headers import MAX_CELL_LENGTH, Schema, folded, squeezed
+from paretomatch._support.notices import Keywords, as_column
+from paretomatch.tabular.layout.headers import Schema, folded, squeezed
 from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 
-_FAMILIES = {"floor": "floor_TYPE", "ceiling": "ceiling_TYPE", "choice": "choice_N"}
+_SERIES = {"floor": "floor_TYPE", "ceiling": "ceiling_TYPE", "choice": "choice_N"}
 # Remarks about one of our columns, and a field that Qualtrics adds.
 _NOT_OURS = re.compile(r"\b(why|reasons?|comments?|feedback)\b|^response type$")
 
@@ -21,20 +23,19 @@ def header_words(header: str) -> list[str]:
     return re.findall(r"[^\W\d]+", re.sub(r"\b(duration|length|time)\W+(in )?min\b", r"\1", spaced))
 
 
-def not_applied(header: str, file: str, advice: str, log: Log) -> None:
+def not_applied(header: str, file: str, advice: str, log: Log, *options: Keywords) -> None:
     """Warn of one column."""
-    log.tell(
-        f"column {shortened(header)!r} in {file} is not applied" + f"; {advice}" * bool(advice)
-    )
+    text = f"column {shortened(header)!r} in {file} is not applied" + f"; {advice}" * bool(advice)
+    log.tell("not_applied", text, file, header, *options)
 
 
 def warn_of_unread(
-    headers: Iterable[str], file: str, schema: Schema, settled: Collection[str], log: Log
+    headers: Iterable[str], file: str, schema: Schema, found: Collection[str], log: Log
 ) -> None:
-    """Warn of each header that looks like a rule, or like one of ours that is not `settled`."""
-    taken = {name for group in schema.rivals if set(group) & set(settled) for name in group}
-    absent = [name for name in schema.spellings if name not in {*settled, *taken, *schema.shared}]
-    absent += [name for name in _FAMILIES if schema.patterned(f"{name}_1")]
+    """Warn of each header that looks like a rule, or like one of ours that was not `found`."""
+    taken = {name for group in schema.rivals if set(group) & set(found) for name in group}
+    absent = [name for name in schema.spellings if name not in {*found, *taken, *schema.shared}]
+    absent += [name for name in _SERIES if schema.patterned(f"{name}_1")]
     for header in filter(None, headers):
         words, shown = header_words(header), shortened(header)
         key = re.sub(r"[0-9]", "", squeezed(header[:MAX_CELL_LENGTH]))
@@ -51,8 +52,16 @@ def warn_of_unread(
         if key in schema.misplaced:
             not_applied(header, file, f"it counts only in the {schema.misplaced[key]} table", log)
         elif near:
-            ours = _FAMILIES.get(near[0], near[0])
-            not_applied(header, file, f"to use it, pass --column '{ours}={shown}'", log)
+            ours = _SERIES.get(near[0], near[0])
+            not_applied(
+                header, file, f"to use it, pass --column '{ours}={shown}'", log, *_as(ours, header)
+            )
         elif rules:
-            advice = rules[0].replace("TABLE", schema.table).replace("HEADER", shown)
-            not_applied(header, file, advice, log)
+            advice, ours = rules[0].text, rules[0].column.replace("TABLE", schema.table)
+            advice = advice.replace("OPTION", f"--column '{ours}={shown}'")
+            not_applied(header, file, advice, log, *_as(ours, header))
+
+
+def _as(ours: str, header: str) -> list[Keywords]:
+    """A name such as floor_TYPE is for the user to complete, so it is no option yet."""
+    return [as_column(ours, header)] if ours and ours.islower() else []

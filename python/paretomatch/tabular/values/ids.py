@@ -18,7 +18,7 @@ from paretomatch._support.arrays import counts, gather, renumbered
 from paretomatch._support.errors import suggestion
 from paretomatch._support.types import NONE, Indices
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Mask
 from paretomatch.tabular.texts import (
     DIGITS,
     VISIBLE,
@@ -72,6 +72,13 @@ def loose_key(text: str) -> str:
     """Return what is left of an id without case, spacing or a float's .0."""
     key = " ".join(unicodedata.normalize("NFKC", _tidy(text)).casefold().split())
     return _without_float(key).replace("\u2019", "'")
+
+
+def loosely_equal(column: Column) -> Indices:
+    """Number the cells, so that those which differ only in case or spacing are equal."""
+    numbers: dict[str, int] = {}
+    keys = (loose_key(text[:MAX_CELL_LENGTH]) for text in column.texts)
+    return gather(np.array([numbers.setdefault(key, len(numbers)) for key in keys]), column.codes)
 
 
 def _may_need_care(texts: Texts) -> Mask:
@@ -158,7 +165,8 @@ class Register:
         return register, gather(index, column.codes)
 
     @cached_property
-    def _index(self) -> dict[str, int]:
+    def index(self) -> dict[str, int]:
+        """Each id's index, for looking up one at a time."""
         return dict(zip(self.ids, range(len(self.ids)), strict=True))
 
     @cached_property
@@ -217,7 +225,7 @@ class Register:
         cause = f"is not a {self.noun} in {self.source}"
         digits = text.lstrip("0")
         for zeros in range(12) if text.isdecimal() else ():
-            if "0" * zeros + digits in self._index:
+            if "0" * zeros + digits in self.index:
                 return f"{cause}; did you mean {'0' * zeros + digits}? Leading zeros count"
         # A student's id is never offered for another's: it may well be another child.
         return cause if self.noun == "student" else cause + suggestion(text, self._spellings())

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import Coded
+from paretomatch._support.notices import Notice
 from paretomatch._support.types import Numbers
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import UNCALCULATED, Column, Mask
@@ -30,6 +31,7 @@ _GROUPED = re.compile(
 
 # Far above the error of a few sums and products, far below any difference that is meant.
 _FLOAT_NOISE = 1e-14
+_DECIMAL_MARKS = ({"decimal": "."}, {"decimal": ","})
 
 
 class Parsed(NamedTuple):
@@ -63,12 +65,16 @@ def _parse_texts(column: Column, log: Log, whole: bool) -> Parsed:
         spellings = packed(respelt)
     blank = spellings.lengths() == 0
 
+    def ambiguous(index: int) -> bool:
+        return spellings[int(column.codes[index])] == "?"
+
     def cause(index: int) -> str:
-        if spellings[int(column.codes[index])] == "?":
+        if ambiguous(index):
             return "could be a decimal or a number in thousands; choose with --decimal . or ,"
         return error_cause(column.text(index)) or "is not a number"
 
-    log.fault(column, column.marked(np.isnan(values) & ~blank), cause, "no number")
+    wrong = column.marked(np.isnan(values) & ~blank)
+    log.fault(column, wrong, cause, "no number", lambda index: _DECIMAL_MARKS * ambiguous(index))
     return Parsed(values, blank, percent, spellings)
 
 
@@ -118,15 +124,16 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
     regrouped = np.zeros(len(texts), dtype=bool)
     for index in unsure:
         text = spellings[index]
-        known = log.decimal or (next(iter(marks)) if len(marks) == 1 else None)
+        known = column.decimal or (next(iter(marks)) if len(marks) == 1 else None)
         if known:
             is_decimal: bool | None = text[-4] == known
         else:
             is_decimal = None if marks else _is_decimal(text, whole, alike, column.writes_points)
-        regrouped[index] = is_decimal is False and not log.decimal
+        regrouped[index] = is_decimal is False and not column.decimal
         readings = {None: "?", True: text.replace(",", "."), False: text[:-4] + text[-3:]}
         spellings[index] = readings[is_decimal]
-    log.repair("numbers read as having a thousands separator", column, column.marked(regrouped))
+    what = "numbers read as having a thousands separator"
+    log.cells("guess", what, column, column.marked(regrouped), *_DECIMAL_MARKS)
     return spellings, percent
 
 
@@ -197,7 +204,10 @@ def parse_priorities(column: Column, log: Log) -> Coded:
     parsed = Coded(_parse_texts(_without_total(column), log, whole=False).values, column.codes)
     by_text = np.where(parsed.used(), parsed.values, np.nan)
     if len(column.codes) and np.isnan(by_text).all():
-        log.note("priority or score columns left blank", f"{column.header} in {column.file}")
+        notice = Notice(
+            "not_applied", "priority or score columns left blank", column.file, column.header
+        )
+        log.count(notice, f"{column.header} in {column.file}")
     too_long = column.marked(np.abs(by_text) >= 2**53)
     log.fault(column, too_long, "has too many digits to compare exactly")
     distinct = np.unique(by_text[~np.isnan(by_text)])

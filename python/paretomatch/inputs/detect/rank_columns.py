@@ -1,0 +1,120 @@
+"""Finds a column for each school, whose cells are the ranks that the students gave it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import Indices
+from paretomatch._support.words import listing
+from paretomatch.inputs.columns.answers import (
+    answered_rank,
+    means_no_rank,
+    rank_in,
+)
+from paretomatch.inputs.columns.questions import (
+    asked_choice,
+    ranked_school,
+)
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.detect.choice_columns import (
+    has_own_lists,
+    names_schools,
+)
+from paretomatch.inputs.parse.lists import pair_keys
+from paretomatch.tabular.layout.unread import not_applied
+from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.numbers import error_cause
+
+
+class RankColumns:
+    """The columns of the one question that asks for ranks; none if the table has no such."""
+
+    def __init__(self, table: Table, schools: SchoolRegister) -> None:
+        self.table, self.schools, self.question = table, schools, ""
+        self.faults: list[Problem] = []
+        """They only count if the table is read as ranks."""
+        self.by_school = self._find()
+
+    def _find(self) -> dict[int, Column]:
+        questions: dict[str, list[tuple[int | None, Column]]] = {}
+        for column in (*self.table.series.values(), *self.table.others):
+            question, school = ranked_school(column.header, self.schools)
+            if question or school is not None:
+                questions.setdefault(question, []).append((school, column))
+        fitting = {
+            question: own
+            for question, own in questions.items()
+            if any(school is not None for school, _ in own) and _hold_ranks([c for _, c in own])
+        }
+        if not fitting or (has_own_lists(self.table) and not self._headed_by_schools()):
+            return {}
+        if len(fitting) > 1:
+            both = listing(repr(shortened(own[0][1].header)) for own in list(fitting.values())[:10])
+            cause = f"{both} each begin a set of ranks; keep one set"
+            raise InputError([Problem(cause, self.table.file)])
+        ranks: dict[int, Column] = {}
+        self.question, own = next(iter(fitting.items()))
+        for school, column in own:
+            if school is not None and school not in ranks:
+                ranks[school] = column
+            elif names_schools(self.schools, column) and asked_choice(column.header):
+                return {}
+            elif len(column.codes):
+                self._refuse_ranks(column, twice=school is not None)
+        return ranks
+
+    def _refuse_ranks(self, column: Column, twice: bool = False) -> None:
+        unknown = f"not a school in {self.schools.source}; mend the header, or add the school"
+        cause = f"holds ranks, but what it names is {'here twice' if twice else unknown}"
+        self.faults.append(Problem(cause, column.file, column=column.header))
+
+    def check_for_strays(self, log: Log) -> None:
+        """Find columns that rank a school which is not in the table of schools.
+
+        Other numbers, such as an age, do not fill just the ranks that the known columns leave out.
+        """
+
+        def cells(column: Column) -> tuple[Indices, Indices]:
+            ranks = np.array([rank_in(text) or 0 for text in column.texts], dtype=np.int32)
+            given = ranks[column.codes] > 0
+            return self.table.indices(column)[given].astype(np.int32), ranks[column.codes][given]
+
+        ranked = list(self.by_school.values())
+        seen = {*(column.header for column in ranked), *(each.column for each in self.faults)}
+        rest = (*self.table.others, *self.table.watched)
+        strays = [c for c in rest if c.header not in seen and _hold_ranks([c])]
+        if not strays:
+            return
+        rows, ranks = map(np.concatenate, zip(*map(cells, ranked), strict=True))
+        taken, worst = np.sort(pair_keys(rows, ranks)), np.zeros(len(self.table.rows), np.int32)
+        np.maximum.at(worst, rows, ranks)
+        for column in strays:
+            row, rank = cells(column)
+            keys = pair_keys(row, rank)
+            free = np.searchsorted(taken, keys) == np.searchsorted(taken, keys, side="right")
+            fits = free & (rank <= len(ranked) + len(strays))
+            if not len(fits) or fits.mean() < 0.9:
+                continue
+            if (fits & (rank < worst[row])).any():
+                self._refuse_ranks(column)
+            elif (rank == worst[row] + 1).any():
+                advice = f"if it holds ranks, it is not a school in {self.schools.source}"
+                not_applied(column.header, column.file, advice, log)
+
+    def _headed_by_schools(self) -> bool:
+        headers = (column.header for column in self.table.series.values())
+        return all(ranked_school(header, self.schools)[1] is not None for header in headers)
+
+
+def is_a_rank(text: str) -> bool:
+    """Whether a cell is a rank, or a spreadsheet's error that may hide one."""
+    return answered_rank(text) is not None or bool(error_cause(text))
+
+
+def _hold_ranks(columns: Sequence[Column]) -> bool:
+    """Most filled cells are ranks, or say that there is none."""
+    ranks = sum(int(column.where(is_a_rank).sum()) for column in columns)
+    others = sum(int((~column.where(means_no_rank)).sum()) for column in columns)
+    return 0 < others <= 2 * ranks

@@ -1,0 +1,58 @@
+"""Gives the columns of the loaded tables the meanings that a Reading has for them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from paretomatch._support.reading import Reading, Shape, TableReading
+from paretomatch.inputs.parse.schools import Schools
+from paretomatch.tabular.table import Column, Table
+
+RANK_OF = "rank of "
+"""In `Table.series`, how the name of a school's column of ranks begins."""
+_IN_A_SERIES = ("choice", "floor_", "ceiling_", RANK_OF)
+
+
+class Loaded(NamedTuple):
+    """An input's tables, with every column that may have a meaning."""
+
+    schools: Schools
+    tables: Mapping[str, Table]
+    """The others, by name."""
+
+
+class Tables(NamedTuple):
+    """The same, with only the meanings that were decided."""
+
+    shape: Shape | None
+    schools: Schools
+    students: Table | None
+    applications: Table | None
+    priorities: Table | None
+
+
+def as_decided(loaded: Loaded, reading: Reading) -> Tables:
+    """Return the tables as `reading` says."""
+    cells = {"schools": loaded.schools.table, **loaded.tables}
+    tables = {each.table: _with_meanings(cells[each.table], each) for each in reading.tables}
+    schools = loaded.schools._replace(table=tables["schools"])
+    return Tables(
+        reading.shape, schools, *map(tables.get, ("students", "applications", "priorities"))
+    )
+
+
+def _with_meanings(table: Table, reading: TableReading) -> Table:
+    every = (*table.watched, *table.others, *table.series.values(), *table.columns.values())
+    by_number = {column.number: column for column in every}
+    columns: dict[str, Column] = {}
+    series: dict[str, Column] = {}
+    for each in reading.columns:
+        for meaning in each.meanings:
+            name = RANK_OF + each.school if each.school and meaning == "rank" else meaning
+            if name.startswith(_IN_A_SERIES):
+                series[name] = by_number[each.number].without_blanks()
+            else:
+                # Which of two equal columns are one object shows in a market's stored hash.
+                own = table.columns.get(name)
+                columns[name] = own if own and own.number == each.number else by_number[each.number]
+    return replace(table, columns=columns, series=series)

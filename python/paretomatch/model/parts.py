@@ -1,0 +1,52 @@
+"""The market of only some students."""
+
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from paretomatch._support.types import Indices
+from paretomatch.model.data import MarketData, ids_at
+from paretomatch.model.policy.rules import Rows, rows_of
+
+
+def part_of(data: MarketData, students: Rows, offsets: Indices, applications: Rows) -> MarketData:
+    """Return the market of some students with some of their applications, without families."""
+    grades, rules = data.grades, data.rules
+    whole = isinstance(students, slice)
+    return replace(
+        data,
+        students=ids_at(data.students, students),
+        offsets=offsets,
+        school=data.school[applications],
+        type=data.type[applications],
+        priority=data.priority[applications],
+        student_priority=rows_of(data.student_priority, students),
+        student_type=rows_of(data.student_type, students),
+        student_lottery=rows_of(data.student_lottery, students),
+        application_lottery=rows_of(data.application_lottery, applications),
+        grades=grades and grades._replace(of_student=grades.of_student[students]),
+        rules=rules and rules.for_students(students, applications),
+        text_columns={
+            table: columns
+            for table, columns in data.text_columns.items()
+            if table == "schools" or (whole and table == "students")
+        },
+    )
+
+
+def with_students(data: MarketData, students: NDArray[Any]) -> MarketData:
+    """Return a market without a policy, with only some students and all that is known of them."""
+    offsets, applications = data.applications_of(students)
+    rows: dict[str, Rows] = {
+        "schools": slice(None),
+        "students": students,
+        "applications": applications,
+    }
+    return replace(
+        part_of(data, students, offsets, applications),
+        text_columns={
+            table: {name: column.take(rows[table]) for name, column in columns.items()}
+            for table, columns in data.text_columns.items()
+        },
+    )
