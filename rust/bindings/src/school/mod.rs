@@ -9,9 +9,9 @@ mod search;
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use paretomatch_core::NONE;
 use paretomatch_core::school::stability::{self, Audit};
 use paretomatch_core::school::{self, MarketInput, Objective, Quota, rounds};
+use paretomatch_core::{Error, NONE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -52,9 +52,12 @@ fn parse_objective(name: &str) -> PyResult<Objective> {
 }
 
 /// Flat (school, type, seats) triples.
-fn quotas(triples: &Indices<'_>) -> Vec<Quota> {
-    let quota = |triple: &[u32]| Quota { school: triple[0], kind: triple[1], seats: triple[2] };
-    from_indices(triples).chunks_exact(3).map(quota).collect()
+fn quotas(triples: &Indices<'_>) -> PyResult<Vec<Quota>> {
+    let quota = |&[school, kind, seats]: &[u32; 3]| Quota { school, kind, seats };
+    match from_indices(triples).as_chunks() {
+        (triples, []) => Ok(triples.iter().map(quota).collect()),
+        _ => Err(to_python_error(Error::Input("a quota needs a school, a type and seats".into()))),
+    }
 }
 
 /// Misplaced students, flat (school, size) pairs, and flat (student, school, reason, rival) rows.
@@ -109,8 +112,8 @@ impl Market {
     ) -> PyResult<Self> {
         let input = MarketInput {
             capacity: from_indices(&capacity),
-            floors: quotas(&floors),
-            ceilings: quotas(&ceilings),
+            floors: quotas(&floors)?,
+            ceilings: quotas(&ceilings)?,
             offsets: from_indices(&offsets),
             school: from_indices(&school),
             kind: from_indices(&kind),
@@ -131,6 +134,18 @@ impl Market {
             None => school::Market::new(input),
         };
         Ok(Self(Arc::new(capacity.py().detach(build).map_err(to_python_error)?)))
+    }
+
+    /// The same market with other seats, floors and ceilings. It shares the students' lists.
+    fn with_capacities(
+        &self,
+        seats: Indices<'_>,
+        floors: Indices<'_>,
+        ceilings: Indices<'_>,
+    ) -> PyResult<Self> {
+        let (floors, ceilings) = (quotas(&floors)?, quotas(&ceilings)?);
+        let market = self.0.with_capacities(&from_indices(&seats), &floors, &ceilings);
+        Ok(Self(Arc::new(market.map_err(to_python_error)?)))
     }
 
     /// The school of each seat, or -1.

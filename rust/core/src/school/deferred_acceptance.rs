@@ -143,7 +143,8 @@ impl<'a> Held<'a> {
             // The keys of those who are not eligible are above this.
             HeldPool { quotas, start, count: 0, refused_from: u64::from(room > 0) << TIER_SHIFT }
         };
-        let pools: Vec<_> = market.pools.items().iter().zip(&market.pool_room).map(place).collect();
+        let pools: Vec<_> =
+            market.pools.items().iter().zip(&market.pool_limit).map(place).collect();
         let weakest = vec![Weakest::default(); 2 * pools.len()];
         Self { market, pools, keys: vec![0; length], free: market.capacity.clone(), weakest }
     }

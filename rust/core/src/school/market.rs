@@ -1,7 +1,9 @@
 //! The market, stored as arrays with an entry per application, and the checks on its input.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::reserves::Split;
 use crate::groups::Groups;
 use crate::{Error, NONE, Result};
 
@@ -66,6 +68,11 @@ pub(super) struct Standing {
 pub(super) const NOBODY_WAITS: Standing = Standing { tier: 3, priority: NONE };
 
 impl Pool {
+    /// A pool without a floor or a ceiling.
+    pub fn unlimited(school: u32) -> Self {
+        Self { school, ceiling: NONE, settled_front: NONE, ..Self::default() }
+    }
+
     /// The tier of the `count`-th student seated here.
     #[inline]
     pub fn tier(&self, count: u32) -> u32 {
@@ -113,21 +120,28 @@ impl Pool {
     }
 }
 
-/// A checked market, with its applications sorted into pools.
+/// A checked market, with its applications sorted into pools. What is behind an `Arc` does not
+/// depend on capacities, so [`Market::with_capacities`] shares it.
 #[derive(Debug, Clone)]
 pub struct Market {
     pub(super) capacity: Vec<u32>,
     /// By school, and only those that somebody applies to.
     pub(super) pools: Groups<Pool>,
     /// By student.
-    pub(super) lists: Groups<Application>,
+    pub(super) lists: Arc<Groups<Application>>,
     /// Per pool, the most it can ever seat.
-    pub(super) pool_room: Vec<u32>,
+    pub(super) pool_limit: Vec<u32>,
     /// Per application, the place of its school in the student's own list, where a school is split
     /// into reserves. Empty if each application is a place of its own.
-    pub(super) places: Vec<u16>,
+    pub(super) places: Arc<Vec<u16>>,
     /// Per student, whether no exchange may move them. Empty if all may move.
-    pub(super) staying: Vec<bool>,
+    pub(super) staying: Arc<Vec<bool>>,
+    /// Per pool, how many applications it has.
+    pub(super) applicants: Arc<Vec<u32>>,
+    /// The school and type of each pool, as they were before any split into reserves.
+    pub(super) pool_keys: Arc<Vec<(u32, u32)>>,
+    /// How the schools were split into reserves, if they were.
+    pub(super) split: Option<Split>,
 }
 
 pub(super) fn require(holds: bool, rule: &str) -> Result<()> {
@@ -168,32 +182,13 @@ impl Market {
 
         let (keys, pool_of) = number_pools(schools, &school, &kind);
         drop(kind);
-        let unlimited = Pool { ceiling: NONE, settled_front: NONE, ..Pool::default() };
-        let mut pools: Vec<Pool> =
-            keys.iter().map(|&(school, _)| Pool { school, ..unlimited }).collect();
-        let find = |quota: &Quota| keys.binary_search(&(quota.school, quota.kind)).ok();
-        for (pool, seats) in floors.iter().filter_map(|q| Some((find(q)?, q.seats))) {
-            pools[pool].floor = seats;
-        }
-        for (pool, seats) in ceilings.iter().filter_map(|q| Some((find(q)?, q.seats))) {
-            pools[pool].ceiling = seats;
-        }
-        require(pools.iter().all(|p| p.floor <= p.ceiling), "a floor is above its ceiling")?;
-
-        let mut pool_room = vec![0; pools.len()];
-        pool_of.iter().for_each(|&pool| pool_room[pool as usize] += 1);
-        for (room, pool) in pool_room.iter_mut().zip(&pools) {
-            *room = capacity[pool.school as usize].min(*room);
-        }
+        let pools = pools_with_quotas(&keys, &capacity, &floors, &ceilings)?;
+        let mut applicants = vec![0; keys.len()];
+        pool_of.iter().for_each(|&pool| applicants[pool as usize] += 1);
         let applications = pool_of.into_iter().zip(priority);
         let applications = applications.map(|(pool, priority)| Application { pool, priority });
         let lists = Groups::from_parts(offsets, applications.collect())
             .ok_or_else(|| Error::Input("the offsets do not span the applications".into()))?;
-        let pools = Groups::collect(schools, pools.iter().map(|pool| (pool.school, *pool)));
-        for (pools, &seats) in pools.iter().zip(&capacity) {
-            let reserved: u64 = pools.iter().map(|pool| u64::from(pool.floor)).sum();
-            require(reserved <= u64::from(seats), "a school's floors exceed its capacity")?;
-        }
         let mut last_applicant = vec![usize::MAX; schools];
         for student in 0..lists.len() {
             for &listed in &school[lists.range(student)] {
@@ -201,7 +196,17 @@ impl Market {
                 require(previous != student, "a student lists a school twice")?;
             }
         }
-        Ok(Self { capacity, pools, lists, pool_room, places: Vec::new(), staying: Vec::new() })
+        Ok(Self {
+            pool_limit: pool_limits(&pools, &applicants, &capacity),
+            capacity,
+            pools,
+            lists: Arc::new(lists),
+            places: Arc::default(),
+            staying: Arc::default(),
+            applicants: Arc::new(applicants),
+            pool_keys: Arc::new(keys),
+            split: None,
+        })
     }
 
     pub fn students(&self) -> usize {
@@ -281,7 +286,7 @@ impl Market {
     }
 
     pub(super) fn pool_count(&self) -> usize {
-        self.pool_room.len()
+        self.pool_limit.len()
     }
 
     /// The applications that a student prefers to `seat`, eligible or not.
@@ -290,6 +295,39 @@ impl Market {
         let list = self.list(student);
         list.start..list.end.min(seat as usize)
     }
+}
+
+/// The pools of each school with their floors and ceilings, from the sorted (school, type) `keys`.
+/// A quota for a type that nobody applies with has no effect.
+pub(super) fn pools_with_quotas(
+    keys: &[(u32, u32)],
+    capacity: &[u32],
+    floors: &[Quota],
+    ceilings: &[Quota],
+) -> Result<Groups<Pool>> {
+    let valid = |q: &Quota| (q.school as usize) < capacity.len() && q.seats as i32 >= -1;
+    require(floors.iter().chain(ceilings).all(valid), "a floor or a ceiling is out of range")?;
+    let mut pools: Vec<Pool> = keys.iter().map(|&(school, _)| Pool::unlimited(school)).collect();
+    let find = |quota: &Quota| keys.binary_search(&(quota.school, quota.kind)).ok();
+    for (pool, seats) in floors.iter().filter_map(|q| Some((find(q)?, q.seats))) {
+        pools[pool].floor = seats;
+    }
+    for (pool, seats) in ceilings.iter().filter_map(|q| Some((find(q)?, q.seats))) {
+        pools[pool].ceiling = seats;
+    }
+    require(pools.iter().all(|p| p.floor <= p.ceiling), "a floor is above its ceiling")?;
+    let pools = Groups::collect(capacity.len(), pools.iter().map(|pool| (pool.school, *pool)));
+    for (pools, &seats) in pools.iter().zip(capacity) {
+        let reserved: u64 = pools.iter().map(|pool| u64::from(pool.floor)).sum();
+        require(reserved <= u64::from(seats), "a school's floors exceed its capacity")?;
+    }
+    Ok(pools)
+}
+
+/// The most students that each pool can seat: all its applicants, or its school's capacity.
+pub(super) fn pool_limits(pools: &Groups<Pool>, applicants: &[u32], capacity: &[u32]) -> Vec<u32> {
+    let limit = |(pool, &count): (&Pool, &u32)| count.min(capacity[pool.school as usize]);
+    pools.items().iter().zip(applicants).map(limit).collect()
 }
 
 /// The distinct (school, type) pairs in order, and each application's index among them.

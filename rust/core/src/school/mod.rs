@@ -17,6 +17,7 @@
 //! | baseline | the stable matching to improve on, usually from deferred acceptance |
 
 mod boston;
+mod capacities;
 mod census;
 mod consent;
 mod deferred_acceptance;

@@ -9,6 +9,8 @@
 //! 4. Rule out a wish that lies on no cycle of wishes between schools.
 //! 5. If anything was ruled out, more may now be settled: go back to 1.
 
+use std::sync::Arc;
+
 use super::Market;
 use super::market::{Application, NOBODY_WAITS, Pool, Standing};
 use super::objective::Gains;
@@ -99,12 +101,11 @@ impl Reduction {
             seats.push(applications.len() as u32 - 1);
         }
         let market = Market {
-            capacity: market.capacity.clone(),
             pools: Groups::collect(market.schools(), pools.iter().map(|pool| (pool.school, *pool))),
-            lists,
-            pool_room: market.pool_room.clone(),
-            places: Vec::new(),
-            staying: Vec::new(),
+            lists: Arc::new(lists),
+            places: Arc::default(),
+            staying: Arc::default(),
+            ..market.clone()
         };
         Self { market, baseline: seats, gain, counts, students, applications }
     }

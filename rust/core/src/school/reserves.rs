@@ -9,10 +9,14 @@
 //!
 //! Reserve `k` of school `c` becomes school `c * width + k`, where the width counts *extra*.
 
+use std::sync::Arc;
+
 use super::Market;
-use super::market::{Application, PRIORITY_LIMIT, Pool, require};
+use super::market::{Application, PRIORITY_LIMIT, Pool, pool_limits, require};
 use crate::groups::Groups;
 use crate::{NONE, Result};
+
+const QUOTAS_WITH_RESERVES: &str = "floors and ceilings do not go with reserves";
 
 /// A district's rules, as far as the core needs to know them.
 #[derive(Debug, Clone, Default)]
@@ -51,7 +55,8 @@ impl Reserves {
             && self.offered.len() == self.held.len()
             && (count == 1 || self.qualifies.len() == market.applications());
         require(complete, "the rules do not cover the market")?;
-        require(count == 1 || !has_quotas(market), "floors and ceilings do not go with reserves")?;
+        require(market.split.is_none(), "the market has its reserves already")?;
+        require(count == 1 || !has_quotas(&market.pools), QUOTAS_WITH_RESERVES)?;
         let short = market.lists.iter().all(|list| list.len() <= usize::from(u16::MAX));
         require(short, "with reserves or guarantees, a list holds at most 65,535 schools")?;
         let size = market.applications().saturating_mul(count + 1);
@@ -90,8 +95,73 @@ fn bits(marks: impl Iterator<Item = bool>) -> u32 {
     marks.enumerate().map(|(index, marked)| u32::from(marked) << index).sum()
 }
 
-fn has_quotas(market: &Market) -> bool {
-    market.pools.items().iter().any(|pool| pool.floor > 0 || pool.ceiling != NONE)
+/// A bit for each of a school's reserves that has any seats.
+fn with_seats(seats: &[u32]) -> u32 {
+    bits(seats.iter().map(|&seats| seats > 0))
+}
+
+fn has_quotas(pools: &Groups<Pool>) -> bool {
+    pools.items().iter().any(|pool| pool.floor > 0 || pool.ceiling != NONE)
+}
+
+/// How each school of a market was split into reserves.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Split {
+    /// How many reserves a school has, without and with *extra*.
+    pub reserves: usize,
+    pub width: usize,
+    open: usize,
+    /// Whether `open` keeps a pool for each type. Types only matter to floors and ceilings, and
+    /// with those `open` is the only reserve.
+    by_type: bool,
+    guaranteed_below: u32,
+}
+
+impl Split {
+    /// The pools and the capacity of each reserve, from the pools of the `whole` schools.
+    pub fn schools(
+        &self,
+        whole: &Groups<Pool>,
+        seats: &[u32],
+        students: usize,
+    ) -> (Groups<Pool>, Vec<u32>) {
+        let (mut pools, mut capacity) = (Groups::default(), Vec::new());
+        let (guaranteed_below, never_full) = (self.guaranteed_below, students as u32 + 1);
+        for (own, seats) in whole.iter().zip(seats.chunks(self.reserves)) {
+            for reserve in 0..self.width {
+                let school = capacity.len() as u32;
+                if self.by_type && reserve == 0 {
+                    own.iter().for_each(|&p| pools.push(Pool { school, guaranteed_below, ..p }));
+                } else {
+                    pools.push(Pool::unlimited(school));
+                }
+                pools.close(0);
+                capacity.push(seats.get(reserve).copied().unwrap_or(never_full));
+            }
+        }
+        (pools, capacity)
+    }
+
+    /// Refuses new quotas on the `whole` schools, or new `seats` in place of `capacity`, under which
+    /// students would try other pools than they do now.
+    pub fn require_same_lists(
+        &self,
+        whole: &Groups<Pool>,
+        capacity: &[u32],
+        seats: &[u32],
+    ) -> Result<()> {
+        require(self.reserves == 1 || !has_quotas(whole), QUOTAS_WITH_RESERVES)?;
+        require(
+            has_quotas(whole) == self.by_type,
+            "a market with guarantees or offers must be built again when it gets its first floor \
+             or ceiling, or loses its last",
+        )?;
+        let tried = |seats: &[u32]| with_seats(&seats[..self.reserves]) | 1 << self.open;
+        require(
+            capacity.chunks(self.width).map(tried).eq(seats.chunks(self.reserves).map(tried)),
+            "a market must be built again when a reserve goes from or to zero seats",
+        )
+    }
 }
 
 impl Market {
@@ -126,41 +196,22 @@ impl Market {
         rules.check(&self)?;
         let count = rules.exclusive.len();
         if count == 1 && !rules.has_extra() {
-            return Ok(Self { staying: rules.staying, ..self });
+            return Ok(Self { staying: Arc::new(rules.staying), ..self });
         }
         let eligible = self.lists.items().iter().map(|each| each.priority).filter(|&p| p != NONE);
         let classes = eligible.max().map_or(1, |worst| worst + 1);
         require(classes < PRIORITY_LIMIT / 5, "there are too many priority classes")?;
 
-        // Types only matter to floors and ceilings, and then `open` is the only reserve.
-        let by_type = has_quotas(&self);
-        let width = count + usize::from(rules.has_extra());
-        let (mut pools, mut capacity) = (Groups::default(), Vec::new());
-        for school in 0..self.schools() * width {
-            let (whole, reserve) = (school / width, school % width);
-            let school = school as u32;
-            if by_type && reserve == 0 {
-                for &pool in &self.pools[whole] {
-                    pools.push(Pool { school, guaranteed_below: 3 * classes, ..pool });
-                }
-            } else {
-                pools.push(Pool { school, ceiling: NONE, settled_front: NONE, ..Pool::default() });
-            }
-            pools.close(0);
-            let never_full = self.students() as u32 + 1;
-            capacity.push(if reserve < count {
-                rules.seats[whole * count + reserve]
-            } else {
-                never_full
-            });
-        }
+        let (by_type, width) = (has_quotas(&self.pools), count + usize::from(rules.has_extra()));
+        let guaranteed_below = 3 * classes;
+        let split = Split { reserves: count, width, open: rules.open, by_type, guaranteed_below };
+        let (pools, capacity) = split.schools(&self.pools, &rules.seats, self.students());
 
         let exclusive = bits(rules.exclusive.iter().copied());
-        let with_seats = |seats: &[u32]| bits(seats.iter().map(|&seats| seats > 0));
         let seated: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
         let most = self.applications() * count + 2 * self.students();
         let (mut lists, mut places) = (Vec::with_capacity(most), Vec::with_capacity(most));
-        let (mut offsets, mut pool_room) = (vec![0], vec![0; pools.items().len()]);
+        let (mut offsets, mut applicants) = (vec![0], vec![0; pools.items().len()]);
         for student in 0..self.students() {
             for (index, place) in self.list(student).zip(0..=u16::MAX) {
                 let Application { pool, priority } = self.application(index);
@@ -185,15 +236,22 @@ impl Market {
                     let priority = priority.saturating_add(band * classes);
                     lists.push(Application { pool: own as u32, priority });
                     places.push(place);
-                    pool_room[own] += 1;
+                    applicants[own] += 1;
                 }
             }
             offsets.push(lists.len() as u32);
         }
-        for (room, pool) in pool_room.iter_mut().zip(pools.items()) {
-            *room = capacity[pool.school as usize].min(*room);
-        }
         let lists = Groups::from_parts(offsets, lists).expect("the offsets follow the lists");
-        Ok(Self { capacity, pools, lists, pool_room, places, staying: rules.staying })
+        Ok(Self {
+            pool_limit: pool_limits(&pools, &applicants, &capacity),
+            capacity,
+            pools,
+            lists: Arc::new(lists),
+            places: Arc::new(places),
+            staying: Arc::new(rules.staying),
+            applicants: Arc::new(applicants),
+            pool_keys: self.pool_keys,
+            split: Some(split),
+        })
     }
 }

@@ -78,7 +78,7 @@ impl<'a> Rules<'a> {
                     pool.worst_unbeaten(count, best_waiting)
                 };
                 cutoffs.push(Cutoff { front, worst_admitted, school_front: best_waiting.priority });
-                let growth = most.min(market.pool_room[index]).saturating_sub(count);
+                let growth = most.min(market.pool_limit[index]).saturating_sub(count);
                 if range.len() > 1 && (growth > 0 || count > least) {
                     let (from, to) = (index as u32, (pools.len() + school) as u32);
                     links.push(Link { from, to, forward: growth, backward: count - least });

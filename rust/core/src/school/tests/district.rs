@@ -4,7 +4,7 @@ use super::integer_program::solutions;
 use super::*;
 use crate::school::program::Program;
 
-pub(super) fn district(rng: &mut Rng) -> (Market, Lottery, bool) {
+pub(super) fn district_input(rng: &mut Rng) -> (MarketInput, Reserves) {
     let mut input = tiny_market(rng);
     let count = if rng.chance(0.6) { 1 } else { 2 + rng.below(2) };
     if count > 1 {
@@ -24,10 +24,16 @@ pub(super) fn district(rng: &mut Rng) -> (Market, Lottery, bool) {
         rules.guaranteed.push(if guaranteed { input.school[held] } else { NONE });
         rules.staying.push(rng.chance(0.1));
     }
-    let has_offers = rng.chance(0.25);
-    if has_offers {
+    if rng.chance(0.25) {
         add_offers(&mut rules, &input, rng);
     }
+    (input, rules)
+}
+
+/// A tiny district with its lottery, and whether it has offers from an earlier round.
+pub(super) fn district(rng: &mut Rng) -> (Market, Lottery, bool) {
+    let (input, rules) = district_input(rng);
+    let has_offers = !rules.offered.is_empty();
     let per_application = rng.chance(0.5);
     let entries = if per_application { input.school.len() } else { input.offsets.len() - 1 };
     let numbers: Vec<u64> = (0..entries).map(|_| rng.bits()).collect();

@@ -2,6 +2,7 @@
 
 mod audit;
 mod baseline;
+mod capacities;
 mod consent;
 mod district;
 mod ga_operators;
