@@ -16,42 +16,29 @@
 //! | place | how many schools a student prefers to a seat, counting a school's reserves as one |
 //! | baseline | the stable matching to improve on, usually from deferred acceptance |
 
-mod boston;
 mod capacities;
-mod census;
-mod consent;
-mod deferred_acceptance;
-mod efficiency;
-mod exchanges;
-mod fairness;
-pub mod genetic;
-pub mod hybrid;
-mod least_ranks;
+mod checks;
+mod improve;
 mod lottery;
 mod market;
-mod objective;
-pub mod program;
-mod proof;
+mod mechanisms;
 mod queues;
-mod reduction;
 mod reserves;
-pub mod rounds;
-mod rules;
-mod school_proposing;
-pub mod stability;
 #[cfg(test)]
 mod tests;
-mod top_trading_cycles;
 
-pub use boston::boston;
-pub use consent::improve_by_consent;
-pub use deferred_acceptance::deferred_acceptance;
-pub use efficiency::is_pareto_efficient;
-pub use exchanges::exchanges;
-pub use least_ranks::least_ranks;
+pub use checks::comparison::{Comparison, compare};
+pub use checks::efficiency::is_pareto_efficient;
+pub use checks::stability;
+pub use improve::consent::improve_by_consent;
+pub use improve::exchanges::exchanges;
+pub use improve::objective::Objective;
+pub use improve::{genetic, hybrid, program, rounds};
 pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
 pub use market::{Market, MarketInput, Quota};
-pub use objective::{Comparison, Objective, compare};
+pub use mechanisms::boston::boston;
+pub use mechanisms::deferred_acceptance::deferred_acceptance;
+pub use mechanisms::least_ranks::least_ranks;
+pub use mechanisms::school_proposing::school_proposing;
+pub use mechanisms::top_trading_cycles::top_trading_cycles;
 pub use reserves::Reserves;
-pub use school_proposing::school_proposing;
-pub use top_trading_cycles::top_trading_cycles;

@@ -1,25 +1,14 @@
-//! The searches against brute force, with stability written straight from its definition.
+//! The tiny markets that the tests share, and stability written straight from its definition.
 
-mod audit;
-mod baseline;
-mod capacities;
-mod consent;
-mod district;
-mod ga_operators;
-mod hybrid_gain;
-mod integer_program;
+mod checks;
+mod districts;
+mod improve;
+mod market;
 mod mechanisms;
-mod proof;
-mod ties;
-mod worth;
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use rayon::prelude::*;
+use districts::{district, district_input, harmless};
 
-use super::genetic::{Permutation, SchoolGa};
 use super::*;
-use crate::ga::Problem;
 use crate::random::Rng;
 use crate::{Control, NONE};
 
@@ -114,11 +103,6 @@ fn is_stable(input: &MarketInput, seats: &[u32]) -> bool {
     blocking_applications(input, seats).next().is_none()
 }
 
-/// For an improvement, which seats the same students as the baseline.
-fn places_gained(baseline: &[u32], seats: &[u32]) -> i64 {
-    baseline.iter().zip(seats).map(|(old, new)| i64::from(old - new)).sum()
-}
-
 /// Every stable matching that is no worse for anyone than `worst`.
 fn stable_matchings(input: &MarketInput, worst: &[u32]) -> Vec<Vec<u32>> {
     fn extend(
@@ -172,106 +156,3 @@ fn draw(seed: u64) -> (MarketInput, Market, Lottery, Rng) {
 }
 
 const OBJECTIVES: [Objective; 3] = [Objective::Ranks, Objective::Utility, Objective::Students];
-
-/// Checks one market, and says whether its baseline could be improved.
-fn check_searches(seed: u64) -> bool {
-    let (input, market, lottery, mut rng) = draw(seed);
-    let (objective, control) = (OBJECTIVES[rng.below(3)], Control::default());
-    let baseline = deferred_acceptance(&market, &lottery);
-    let improvements = stable_matchings(&input, &baseline);
-    assert!(improvements.contains(&baseline), "seed {seed}: the baseline is unstable");
-    let dominated = |seats: &Vec<u32>| {
-        let dominates =
-            |other: &Vec<u32>| other != seats && other.iter().zip(seats).all(|(a, b)| a <= b);
-        improvements.iter().any(dominates)
-    };
-    let gains = objective::Gains::new(&market, &baseline, objective);
-    let reduced = reduction::Reduction::new(&market, &baseline, &gains, &control);
-    for seats in &improvements {
-        assert_eq!(
-            rounds::helpful_exchange(&market, seats).is_some(),
-            dominated(seats),
-            "seed {seed}"
-        );
-        let restricted = reduced.restrict(seats);
-        assert_eq!(&reduced.expand(&baseline, &restricted), seats, "seed {seed}");
-    }
-    let greedy = rounds::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
-    let searched =
-        proof::check_bounds(&market, &baseline, &lottery, objective, &improvements, seed);
-    for seats in searched.iter().chain([&greedy.seats]) {
-        assert!(improvements.contains(seats) && !dominated(seats), "seed {seed}");
-        assert!(gains.total(seats) >= gains.total(&greedy.seats), "seed {seed}");
-    }
-    improvements.len() > 1
-}
-
-fn check_many(markets: u64) {
-    let improvable = (0..markets).into_par_iter().filter(|&seed| check_searches(seed)).count();
-    println!("{markets} markets agree with brute force; {improvable} could be improved");
-    assert!(improvable as u64 * 5 > markets, "only {improvable} markets could be improved");
-}
-
-#[test]
-fn no_stable_matching_dominates_what_cycles_and_hybrid_return() {
-    check_many(20_000);
-}
-
-#[test]
-#[ignore = "takes a minute: cargo test --release -- --ignored --nocapture"]
-fn a_million_tiny_markets() {
-    check_many(1_000_000);
-}
-
-#[test]
-fn inconsistent_input_is_an_error() {
-    let valid = tiny_market(&mut Rng::new(1));
-    let faults: [fn(&mut MarketInput); 7] = [
-        |input| input.school[0] = 99,
-        |input| input.school[1] = input.school[0],
-        |input| input.offsets[1] = 9999,
-        |input| input.offsets[0] = 1,
-        |input| input.offsets.truncate(2),
-        |input| input.kind.clear(),
-        |input| input.floors.iter_mut().for_each(|floor| floor.seats = 99),
-    ];
-    assert!(Market::new(valid.clone()).is_ok());
-    for fault in faults {
-        let mut input = valid.clone();
-        fault(&mut input);
-        assert!(Market::new(input).is_err());
-    }
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn fitness_from_differences_equals_full_evaluation(seed: u64) {
-        let (_, market, lottery, mut rng) = draw(seed);
-        let baseline = deferred_acceptance(&market, &lottery);
-        let problem = SchoolGa::new(&market, &baseline, OBJECTIVES[rng.below(3)], 0.1);
-        let mut chromosome = problem.baseline();
-        for _ in 0..12 {
-            let mut students = chromosome.to_students(baseline.len());
-            let child = match rng.below(3) {
-                0 if !students.is_empty() => {
-                    students.swap(rng.below(baseline.len()), rng.below(baseline.len()));
-                    Permutation::from_students(&students)
-                }
-                1 => problem.crossover(&chromosome, &problem.random(&mut rng), &mut rng)[0].clone(),
-                _ => problem.mutate(&chromosome, &mut rng).unwrap_or_default(),
-            };
-            let full = problem.decode(&child).map_or(0.0, |seats| problem.full_fitness(&seats));
-            prop_assert_eq!(problem.fitness(&child), full);
-            if full > 0.0 {
-                chromosome = child;
-            }
-        }
-    }
-}

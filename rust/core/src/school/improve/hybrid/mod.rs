@@ -1,0 +1,199 @@
+//! Method `hybrid`: a proof where one is within reach, and otherwise a genetic algorithm.
+//!
+//! Rounds are greedy. They never give up a little to move a pool's whole front away, or to bring
+//! its count to a floor or a ceiling, though that may let the next class trade.
+//!
+//! 1. Run `cycles`, and reduce the market to what an improvement can change.
+//! 2. Bound the gain, and branch until the best is proven or the budget is spent (`proof/`).
+//! 3. Without a proof, list the requests that could let another class trade. A chromosome picks
+//!    some (`genome.rs`).
+//! 4. Decode a chromosome by solving flows, first with a bonus for its requests and then without.
+//!    Its fitness is the gain of the resulting matching (`search.rs`).
+//! 5. Evolve chromosomes until one reaches the bound, or the budget is spent again (`budget.rs`).
+//!    Where even one generation costs more than that, it only runs if the gap is above 1%.
+//! 6. If the best matching beats `cycles`, make it student-optimal and let the lottery decide among
+//!    equals. Otherwise return what `cycles` found.
+
+mod budget;
+mod genome;
+mod search;
+
+use super::objective::Gains;
+use super::proof::{Root, Tree};
+use super::reduction::Reduction;
+use super::rounds::{self, Improvement};
+use crate::ga::{self, Generation, Selection, Settings};
+use crate::school::{Lottery, Market, Objective};
+use crate::{Control, Error, Result};
+use search::Search;
+
+/// Multiples of the usual budget of work.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    /// For branching. With `None` there is no bound either.
+    pub proof: Option<f64>,
+    pub evolution: f64,
+}
+
+impl From<f64> for Effort {
+    fn from(effort: f64) -> Self {
+        Self { proof: Some(effort), evolution: effort }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Found {
+    pub improvement: Improvement,
+    /// Fitness is the gain, in the objective's own unit. A proof by branching is one generation.
+    pub history: Vec<Generation>,
+    /// Its gain, and one that no stable improvement exceeds, as whole numbers.
+    pub gain: i64,
+    pub bound: Option<i64>,
+    /// The whole number that stands for one place, one unit of utility, or one student.
+    pub unit: i64,
+}
+
+/// Improves `baseline`, which must be stable, at least as much as `cycles` does.
+///
+/// Here the best first round gains four places and leaves nothing to trade. A round that gains only
+/// three ends the wait of student 2 at school 0, which lets students 0 and 3 gain two more.
+///
+/// ```
+/// use paretomatch_core::Control;
+/// use paretomatch_core::school::{Lottery, Market, MarketInput, Objective, compare};
+/// use paretomatch_core::school::{hybrid::hybrid, rounds::cycles};
+///
+/// let market = Market::new(MarketInput {
+///     capacity: vec![1, 2, 1],
+///     offsets: vec![0, 2, 4, 7, 10],
+///     school: vec![1, 0, 2, 1, 1, 0, 2, 2, 0, 1],
+///     kind: vec![0; 10],
+///     priority: vec![1, 0, 1, 0, 1, 0, 0, 1, 1, 0],
+///     ..MarketInput::default()
+/// })?;
+/// let lottery = Lottery::from_numbers(&market, &[1, 2, 3, 4], false)?;
+/// let (baseline, control) = ([1, 3, 6, 9], Control::default());
+///
+/// let greedy = cycles(&market, &baseline, &lottery, Objective::Ranks, usize::MAX, &control);
+/// assert_eq!(compare(&market, &baseline, &greedy.seats).places_gained, 4);
+/// let found = hybrid(&market, &baseline, &lottery, Objective::Ranks, 1.0.into(), 1, &control)?;
+/// assert_eq!((found.gain, found.bound), (5, Some(5)));
+/// # Ok::<(), paretomatch_core::Error>(())
+/// ```
+pub fn hybrid(
+    market: &Market,
+    baseline: &[u32],
+    lottery: &Lottery,
+    objective: Objective,
+    effort: Effort,
+    seed: u64,
+    control: &Control,
+) -> Result<Found> {
+    if ![effort.proof.unwrap_or(0.0), effort.evolution].iter().all(|e| *e >= 0.0 && e.is_finite()) {
+        return Err(Error::Parameter("effort must be a number, at least 0".into()));
+    }
+    let gains = Gains::new(market, baseline, objective);
+    let (greedy, (reduced, root)) = rayon::join(
+        || rounds::cycles(market, baseline, lottery, objective, usize::MAX, control),
+        || {
+            let reduced = Reduction::new(market, baseline, &gains, control);
+            let root = effort.proof.and_then(|_| Root::solve(&reduced, control));
+            (reduced, root)
+        },
+    );
+    let (gain, unit) = (gains.total(&greedy.seats), gains.unit);
+    let improvable = greedy.cut_short || greedy.seats != baseline;
+    let mut best = Best { gain, seats: None, bound: None, cut_short: greedy.cut_short };
+    let affords_a_generation = root.as_ref().is_none_or(|root| {
+        budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
+    });
+    if let Some(effort) = effort.proof {
+        best.bound =
+            Some(if improvable { best.branch(&reduced, root, effort, control) } else { 0 });
+    }
+    let worth_evolving = effort.evolution > 0.0 && (affords_a_generation || !best.is_close());
+    let mut history = Vec::new();
+    if best.bound == Some(best.gain) {
+        let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
+        history.extend((best.gain > 0).then_some(proven));
+    } else if improvable && !best.cut_short && worth_evolving {
+        let start = reduced.restrict(&greedy.seats);
+        let search = Search::new(&reduced, start, best.bound, effort.evolution, control);
+        history = best.evolve(search, seed, control)?;
+    }
+    let mut improvement = match best.seats {
+        Some(seats) => {
+            let seats = reduced.expand(baseline, &seats);
+            rounds::finish(market, baseline, seats, lottery, objective, control)
+        }
+        None => greedy,
+    };
+    improvement.cut_short |= best.cut_short;
+    for generation in &mut history {
+        generation.best /= unit as f64;
+        generation.mean /= unit as f64;
+    }
+    Ok(Found {
+        gain: gains.total(&improvement.seats),
+        improvement,
+        history,
+        bound: best.bound,
+        unit,
+    })
+}
+
+/// The best so far. It has seats, in the reduced market, once it beats `cycles`.
+struct Best {
+    gain: i64,
+    seats: Option<Vec<u32>>,
+    bound: Option<i64>,
+    cut_short: bool,
+}
+
+impl Best {
+    /// Within 1% of the bound.
+    fn is_close(&self) -> bool {
+        self.bound.is_some_and(|bound| bound - self.gain <= bound / 100)
+    }
+
+    /// Step 2, which returns the bound.
+    fn branch(
+        &mut self,
+        reduced: &Reduction,
+        root: Option<Root>,
+        effort: f64,
+        control: &Control,
+    ) -> i64 {
+        let Some(root) = root else {
+            self.cut_short = true;
+            return reduced.gain_if_all_got_their_wish();
+        };
+        let mut tree = Tree::new(reduced, root, self.gain, control);
+        tree.grow(budget::work(reduced.gain.len(), effort) as u64);
+        let bound = tree.bound();
+        self.cut_short |= control.stopped() && bound > tree.gain;
+        (self.gain, self.seats) = (tree.gain, tree.seats);
+        bound
+    }
+
+    /// Steps 3 to 5, which return the history.
+    fn evolve(&mut self, search: Search, seed: u64, control: &Control) -> Result<Vec<Generation>> {
+        let settings = Settings {
+            population: search.budget.population,
+            baseline_copies: search.budget.population / 3,
+            generations: usize::MAX,
+            crossover: 0.5,
+            mutation: 1.0,
+            selection: Selection::Tournament(3),
+            elitism: 1,
+            threshold: None,
+            seed,
+        };
+        let found = ga::run(&search, &settings, control)?;
+        self.cut_short |= found.cut_short;
+        if let Some((gain, seats)) = search.into_best().filter(|&(gain, _)| gain > self.gain) {
+            (self.gain, self.seats) = (gain, Some(seats));
+        }
+        Ok(found.history)
+    }
+}

@@ -1,0 +1,21 @@
+//! The methods that improve a stable matching, and the steps that they share.
+//!
+//! | method | module |
+//! | --- | --- |
+//! | `cycles` | `rounds.rs` |
+//! | `hybrid` | `hybrid/`, with its bound from `proof/` |
+//! | `ga` | `genetic/` |
+//! | `exact` | `program.rs` |
+//! | `consent` | `consent.rs` |
+
+pub mod consent;
+pub mod exchanges;
+mod fairness;
+pub mod genetic;
+pub mod hybrid;
+pub mod objective;
+pub mod program;
+pub mod proof;
+pub mod reduction;
+pub mod rounds;
+mod rules;

@@ -1,0 +1,231 @@
+//! A set of matchings of a reduced market, and the best of them if stability is set aside.
+//!
+//! A matching is stable exactly if it has *cutoffs*: per pool a priority, and per school a standing,
+//! that nobody seated is worse than and nobody waiting is better than. [`Limits`] keep each cutoff
+//! and each pool's count within a range.
+//!
+//! 1. Narrow the counts by the students who sit or wait whatever happens.
+//! 2. Offer each student the seats that the ranges allow, and solve that as a flow.
+//! 3. Where the result has no cutoffs, someone blocks. Each such place gives a [`Split`]: two
+//!    narrower ranges that leave out this matching, and between them keep every stable one.
+
+use crate::flow::{Choice, Circulation, Link, Outcome};
+use crate::school::Market;
+use crate::school::checks::census::{self, census};
+use crate::school::improve::reduction::{CountRange, Reduction};
+use crate::school::improve::rounds;
+use crate::school::market::{Application, NOBODY_WAITS, Standing};
+use crate::{Control, NONE};
+
+/// Ends one range at the value given, or begins it just after.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Split {
+    School(usize, Standing),
+    Pool(usize, u32),
+    Count(usize, u32),
+}
+
+#[derive(Clone)]
+pub(super) struct Limits {
+    /// The best and the worst that each school's cutoff may be; likewise each pool's.
+    schools: Vec<(Standing, Standing)>,
+    pools: Vec<(u32, u32)>,
+    counts: Vec<CountRange>,
+}
+
+/// The best matching within some limits, stable or not.
+pub(super) struct Relaxed {
+    pub seats: Vec<u32>,
+    pub gain: i64,
+    pub prices: Vec<i64>,
+}
+
+/// A reduced market, with the counts of its baseline.
+pub(super) struct Relaxation<'a> {
+    pub reduced: &'a Reduction,
+    counts: Vec<u32>,
+}
+
+impl Limits {
+    /// Those that hold every stable improvement.
+    pub fn widest(reduced: &Reduction) -> Self {
+        let (market, best) = (&reduced.market, Standing { tier: 0, priority: 0 });
+        Self {
+            schools: vec![(best, NOBODY_WAITS); market.schools()],
+            pools: market
+                .pools
+                .items()
+                .iter()
+                .map(|p| (p.settled_worst, p.settled_front))
+                .collect(),
+            counts: reduced.counts.clone(),
+        }
+    }
+
+    /// One side of a split; `None` if nothing is left there.
+    pub fn narrowed(&self, market: &Market, split: Split, upper_part: bool) -> Option<Self> {
+        let mut limits = self.clone();
+        match (split, upper_part) {
+            (Split::School(school, at), false) => limits.schools[school].1 = at,
+            (Split::School(school, at), true) => {
+                limits.schools[school].0 = Standing { priority: at.priority + 1, ..at }
+            }
+            (Split::Pool(pool, at), false) => limits.pools[pool].1 = at,
+            (Split::Pool(pool, at), true) => limits.pools[pool].0 = at + 1,
+            (Split::Count(pool, at), false) => limits.counts[pool].most = at,
+            (Split::Count(pool, at), true) => limits.counts[pool].least = at + 1,
+        }
+        let school = match split {
+            Split::School(school, _) => school,
+            Split::Pool(pool, _) | Split::Count(pool, _) => {
+                market.pool(pool as u32).school as usize
+            }
+        };
+        limits.narrow_counts(market, school).then_some(limits)
+    }
+
+    /// Step 1 for a school; false if it cannot be filled. Any school where someone waits is full.
+    fn narrow_counts(&mut self, market: &Market, school: usize) -> bool {
+        let (best, worst) = self.schools[school];
+        let counts = &mut self.counts[market.pools.range(school)];
+        for (pool, CountRange { least, most }) in market.pools[school].iter().zip(&mut *counts) {
+            *most = pool.most_seated(pool.settled_worst, worst).min(*most);
+            if pool.settled_front != NONE {
+                if pool.standing(*most + 1, pool.settled_front) < best {
+                    return false;
+                }
+                *least = pool.fewest_seated(pool.settled_front, best).max(*least);
+            }
+        }
+        CountRange::share_out(counts, market.capacity[school])
+    }
+
+    /// Whether a student could sit at a pool, in the best tier that its count allows.
+    #[inline]
+    fn may_sit(&self, market: &Market, Application { pool, priority }: Application) -> bool {
+        let (quotas, counts) = (market.pool(pool), self.counts[pool as usize]);
+        let count = counts.least.max(quotas.settled_count + 1);
+        priority <= self.pools[pool as usize].1
+            && count <= counts.most
+            && quotas.standing(count, priority) <= self.schools[quotas.school as usize].1
+    }
+
+    /// Whether they could wait there, in the worst tier that its count allows.
+    #[inline]
+    fn may_wait(&self, market: &Market, Application { pool, priority }: Application) -> bool {
+        let (quotas, most) = (market.pool(pool), self.counts[pool as usize].most);
+        priority >= self.pools[pool as usize].0
+            && quotas.standing(most + 1, priority) >= self.schools[quotas.school as usize].0
+    }
+
+    /// Step 3.
+    pub fn splits(&self, market: &Market, seats: &[u32]) -> Vec<Split> {
+        let (all, mut splits) = (census(market, seats), Vec::new());
+        for school in 0..market.schools() {
+            let range = market.pools.range(school);
+            let pools = &all[range.clone()];
+            let waiting = census::best_waiting(market, school, pools);
+            let weakest = census::weakest(market, school, pools);
+            let Some((seated, at)) = weakest.filter(|&(seated, _)| seated > waiting) else {
+                let blocked = range.filter(|&pool| all[pool].worst > all[pool].front);
+                splits.extend(blocked.map(|pool| Split::Pool(pool, all[pool].front)));
+                continue;
+            };
+            let (best, worst) = self.schools[school];
+            // A standing outside the school's range comes from a tier that the count left open.
+            let tier_end = |pool: usize, tier: u32| {
+                let quotas = market.pool(pool as u32);
+                if tier == 0 { quotas.floor } else { quotas.ceiling }
+            };
+            splits.push(if seated > worst {
+                Split::Count(range.start + at, tier_end(range.start + at, seated.tier - 1))
+            } else if waiting < best {
+                let is_best = |&pool: &usize| {
+                    let now = all[pool];
+                    now.front != NONE
+                        && market.pool(pool as u32).standing(now.count + 1, now.front) == waiting
+                };
+                let pool = range.clone().find(is_best).expect("someone has that standing");
+                Split::Count(pool, tier_end(pool, waiting.tier) - 1)
+            } else {
+                Split::School(school, waiting)
+            });
+        }
+        splits
+    }
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(reduced: &'a Reduction) -> Self {
+        let pools = census(&reduced.market, &reduced.baseline);
+        Self { reduced, counts: pools.iter().map(|now| now.count).collect() }
+    }
+
+    /// Step 2, with the work that it took. There is no matching if none fits, or if asked to stop.
+    pub fn solve(
+        &self,
+        limits: &Limits,
+        prices: Vec<i64>,
+        control: &Control,
+    ) -> (Option<Relaxed>, u64) {
+        let Reduction { market, baseline, gain, .. } = self.reduced;
+        let nodes = market.pool_count() + market.schools();
+        // Building the problem takes time too; this counts it as so many arcs.
+        let preparation = (6 * gain.len() + 4 * nodes) as u64;
+        let (mut problem, mut surplus) =
+            (Circulation { nodes, ..Circulation::default() }, vec![0; nodes]);
+        for (from, (&count, &CountRange { least, most })) in
+            (0..).zip(self.counts.iter().zip(&limits.counts))
+        {
+            let (to, start) =
+                (market.pool_count() as u32 + market.pool(from).school, count.clamp(least, most));
+            surplus[from as usize] += count as i32 - start as i32;
+            surplus[to as usize] -= count as i32 - start as i32;
+            if least < most {
+                problem.links.push(Link {
+                    from,
+                    to,
+                    forward: most - start,
+                    backward: start - least,
+                });
+            }
+        }
+        let mut seats = vec![NONE; baseline.len()];
+        for (student, &seat) in baseline.iter().enumerate() {
+            for index in market.list(student) {
+                let wish = market.application(index);
+                if limits.may_sit(market, wish) {
+                    seats[student] = index as u32;
+                    problem.choices.push(Choice {
+                        node: wish.pool,
+                        label: index as u32,
+                        value: gain[index],
+                    });
+                }
+                if !limits.may_wait(market, wish) {
+                    break;
+                }
+            }
+            let (origin, units) = (market.application(seat as usize).pool, problem.owner.len());
+            problem.close_unit(student as u32, origin);
+            if seats[student] == NONE {
+                return (None, preparation);
+            } else if problem.owner.len() == units {
+                surplus[origin as usize] -= 1;
+                surplus[market.application(seats[student] as usize).pool as usize] += 1;
+            }
+        }
+        match problem.solve_with_surplus(&surplus, prices, control) {
+            Outcome::Solved(solution) => {
+                rounds::apply(&problem, &solution.chosen, &mut seats);
+                let gain = self.reduced.total_gain(&seats);
+                (
+                    Some(Relaxed { seats, gain, prices: solution.prices }),
+                    preparation + solution.work,
+                )
+            }
+            Outcome::Infeasible { work } => (None, preparation + work),
+            Outcome::Stopped => (None, preparation),
+        }
+    }
+}

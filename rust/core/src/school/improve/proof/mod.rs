@@ -1,0 +1,6 @@
+//! Bounds on the gain of any stable improvement.
+
+mod limits;
+mod tree;
+
+pub use tree::{Root, Tree};

@@ -1,0 +1,131 @@
+//! The moves that keep a stable matching stable, however many of them are made together.
+//!
+//! 1. At each school, find the best standing among those who wait.
+//! 2. Give each pool two cutoffs: nobody better than its front may start to wait there, and nobody
+//!    worse than its front may take a seat there.
+//! 3. Let each pool shrink until its front would beat the standing of step 1, and grow until its
+//!    last student could be worse than that standing.
+//! 4. Offer each student the seats within the cutoffs, as a [`Circulation`] with a node per pool. A
+//!    further node per school lets one pool grow as another shrinks.
+
+use crate::NONE;
+use crate::flow::{Choice, Circulation, Link};
+use crate::school::Market;
+use crate::school::checks::census::{self, census};
+
+#[derive(Debug, Clone, Copy)]
+struct Cutoff {
+    /// Nobody with a better priority may wait here.
+    front: u32,
+    /// Nobody with a worse priority may sit here.
+    worst_admitted: u32,
+    /// The priority of the best standing that waits anywhere at the school.
+    school_front: u32,
+}
+
+pub(super) struct Rules<'a> {
+    market: &'a Market,
+    seats: &'a [u32],
+    cutoffs: Vec<Cutoff>,
+    /// How far each pool may grow or shrink at the cost of its school's other pools.
+    links: Vec<Link>,
+}
+
+impl<'a> Rules<'a> {
+    /// Rules that let each pool's front take seats there. `seats` must be stable.
+    pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
+        Self::from_census(market, seats, &census(market, seats))
+    }
+
+    /// Rules that make it easy to give a seat back, so that a search can undo an earlier trade.
+    ///
+    /// A student who moves down their list starts to wait at the pools they pass, which `new`
+    /// forbids if they are better than the front. Here anyone may wait who would not block. In
+    /// return, the classes behind them may not enter.
+    pub fn for_giving_back(market: &'a Market, seats: &'a [u32]) -> Self {
+        let mut pools = census(market, seats);
+        for school in 0..market.schools() {
+            let here = &mut pools[market.pools.range(school)];
+            let Some((weakest, _)) = census::weakest(market, school, here) else { continue };
+            if census::size(here) < market.capacity[school] {
+                continue;
+            }
+            for (pool, now) in market.pools[school].iter().zip(here) {
+                // The best class that could wait here without beating anyone who is seated.
+                let mut fronts = [now.worst, weakest.priority.max(now.worst)].into_iter();
+                let harmless = fronts.find(|&front| pool.standing(now.count + 1, front) >= weakest);
+                now.front = now.front.min(harmless.unwrap_or(NONE));
+            }
+        }
+        Self::from_census(market, seats, &pools)
+    }
+
+    fn from_census(market: &'a Market, seats: &'a [u32], pools: &[census::PoolCensus]) -> Self {
+        let (mut cutoffs, mut links) = (Vec::with_capacity(pools.len()), Vec::new());
+        for school in 0..market.schools() {
+            let range = market.pools.range(school);
+            let best_waiting = census::best_waiting(market, school, &pools[range.clone()]);
+            for index in range.clone() {
+                let census::PoolCensus { count, front, .. } = pools[index];
+                let pool = market.pool(index as u32);
+                let least = if front == NONE { 0 } else { pool.fewest_seated(front, best_waiting) };
+                let most = pool.most_seated(front, best_waiting);
+                // If a student of the front would stand too low at this count, the cutoff is
+                // stricter. `NONE - 1` admits everyone who is eligible.
+                let worst_admitted = if most >= count {
+                    front.min(NONE - 1)
+                } else {
+                    pool.worst_unbeaten(count, best_waiting)
+                };
+                cutoffs.push(Cutoff { front, worst_admitted, school_front: best_waiting.priority });
+                let growth = most.min(market.pool_limit[index]).saturating_sub(count);
+                if range.len() > 1 && (growth > 0 || count > least) {
+                    let (from, to) = (index as u32, (pools.len() + school) as u32);
+                    links.push(Link { from, to, forward: growth, backward: count - least });
+                }
+            }
+        }
+        Self { market, seats, cutoffs, links }
+    }
+
+    /// The worst class that may enter a pool even if the pool then grows into the tier of the best
+    /// standing that waits at its school.
+    pub fn admitted_freely(&self, pool: usize) -> u32 {
+        self.cutoffs[pool].worst_admitted.min(self.cutoffs[pool].school_front)
+    }
+
+    /// The problem in which each seated student may take any seat that keeps within the rules and
+    /// is no worse than their seat in `fallback`. With the matching itself as `fallback`, that is
+    /// one round. `value` gives the worth of a seat to a student.
+    pub fn circulation(
+        &self,
+        fallback: &[u32],
+        value: impl Fn(usize, usize) -> i64,
+    ) -> Circulation {
+        let mut problem = Circulation {
+            nodes: self.cutoffs.len() + self.market.schools(),
+            links: self.links.clone(),
+            ..Circulation::default()
+        };
+        for (student, (&seat, &fallback)) in self.seats.iter().zip(fallback).enumerate() {
+            let first = self.market.list(student).start;
+            if seat == NONE || fallback as usize == first || self.market.stays(student) {
+                continue;
+            }
+            for index in first..=fallback as usize {
+                let application = self.market.application(index);
+                let cutoff = self.cutoffs[application.pool as usize];
+                if application.priority <= cutoff.worst_admitted || index == seat as usize {
+                    let (node, label) = (application.pool, index as u32);
+                    problem.choices.push(Choice { node, label, value: value(student, index) });
+                }
+                // In any lower seat they would wait here, ahead of the front.
+                if application.priority < cutoff.front {
+                    break;
+                }
+            }
+            problem.close_unit(student as u32, self.market.application(seat as usize).pool);
+        }
+        problem
+    }
+}

@@ -1,0 +1,7 @@
+//! The mechanisms, which make a first matching from a market and a lottery.
+
+pub mod boston;
+pub mod deferred_acceptance;
+pub mod least_ranks;
+pub mod school_proposing;
+pub mod top_trading_cycles;
