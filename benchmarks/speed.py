@@ -74,7 +74,7 @@ def cycles(size: str, repeats: int) -> None:
     market, plain = city(size), pm.solve(city(size), "none", seed=1)
     ranked, seats, theirs = plain._outcome.lottery.ranked, plain._outcome.baseline, 0.0
     while True:
-        problem = market._data.core.round_problem(seats)
+        problem = market._data.core.pass_problem(seats)
         runs = [peers.with_or_tools(*problem) for _ in range(repeats)]
         theirs += statistics.median(seconds for seconds, _ in runs)
         following = _native.Start(ranked, seats, "ranks").cycles(Run(1), 1)[0]

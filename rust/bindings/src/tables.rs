@@ -132,7 +132,7 @@ impl Encoder {
 
     fn add(&mut self, py: Python<'_>, cells: &Texts) {
         py.detach(|| {
-            let mut batch = Batch::with_room(cells.texts.len());
+            let mut batch = Batch::with_capacity(cells.texts.len());
             cells.texts.iter().for_each(|text| batch.push(text));
             self.dictionary.encode(batch, &mut self.codes);
         });

@@ -1,4 +1,4 @@
-//! The errors of this crate: input or parameters that break a rule.
+//! The errors of this crate: input or parameters that are not valid.
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {

@@ -26,7 +26,7 @@ impl<T: Copy + Default> Groups<T> {
         groups: impl Iterator<Item = u32>,
         pairs: impl Iterator<Item = (u32, T)>,
     ) -> Self {
-        // Shifted by one, so that the cursors of the second pass end up as the starts.
+        // Shifted by one, so that the cursors that place the items end up as the starts.
         let mut starts = vec![0u32; count + 2];
         groups.for_each(|group| starts[group as usize + 2] += 1);
         for group in 2..starts.len() {

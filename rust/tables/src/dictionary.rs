@@ -70,7 +70,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn with_room(count: usize) -> Self {
+    pub fn with_capacity(count: usize) -> Self {
         Self { keys: Vec::with_capacity(count), long: Texts::default() }
     }
 
@@ -106,7 +106,7 @@ pub struct Index {
 }
 
 impl Index {
-    fn with_room(count: usize) -> Self {
+    fn with_capacity(count: usize) -> Self {
         let hasher = RandomState::default();
         let seeds = [0, 1, 2].map(|number: u64| hasher.hash_one(hasher.hash_one(number)) | 1);
         Self { slots: vec![FREE; (count + count / 3 + 2).next_power_of_two()], hasher, seeds }
@@ -114,7 +114,7 @@ impl Index {
 
     /// Of equal texts, it finds the first.
     pub fn new(texts: &Texts) -> Self {
-        let (mut index, mut code) = (Self::with_room(texts.len()), 0);
+        let (mut index, mut code) = (Self::with_capacity(texts.len()), 0);
         in_groups(texts, |group| {
             for (key, text) in index.keyed(group) {
                 let at = index.slot_of(key, text, texts);
@@ -211,7 +211,7 @@ pub struct Dictionary {
 
 impl Default for Dictionary {
     fn default() -> Self {
-        Self { texts: Texts::default(), index: Index::with_room(0) }
+        Self { texts: Texts::default(), index: Index::with_capacity(0) }
     }
 }
 

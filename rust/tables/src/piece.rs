@@ -59,8 +59,8 @@ impl Piece {
             for (index, cell) in reached.enumerate() {
                 if index == piece.columns.len() {
                     // Most rows are like the first, and then a column never needs more room.
-                    let room = if row == 0 { text.len() / piece.length * 9 / 8 } else { 0 };
-                    piece.columns.push(Cells { batch: Batch::with_room(room), at: None });
+                    let expected = if row == 0 { text.len() / piece.length * 9 / 8 } else { 0 };
+                    piece.columns.push(Cells { batch: Batch::with_capacity(expected), at: None });
                 }
                 let Cells { batch, at } = &mut piece.columns[index];
                 if batch.len() < row {

@@ -85,7 +85,7 @@ impl UsualRows {
 #[derive(Default)]
 struct Cell<'a> {
     column: usize,
-    kind: &'a str,
+    data_type: &'a str,
     style: &'a str,
     formula: &'a str,
     tag: &'a str,
@@ -95,7 +95,7 @@ struct Cell<'a> {
 impl Cell<'_> {
     fn spell(&self, out: &mut String) {
         out.clear();
-        for part in [self.kind, self.style, self.formula, self.tag] {
+        for part in [self.data_type, self.style, self.formula, self.tag] {
             out.push_str(part);
             out.push('\0');
         }
@@ -217,7 +217,7 @@ impl<'a> Xml<'a> {
         self.skip("<c")?;
         let filled = self.attributes(|name, value| match name {
             "r" => once(&mut address, value),
-            "t" => once(&mut cell.kind, value),
+            "t" => once(&mut cell.data_type, value),
             "s" => once(&mut cell.style, value),
             _ => None,
         })?;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::school::stability::{self, Audit};
-use paretomatch_core::school::{self, MarketInput, Objective, Quota, rounds};
+use paretomatch_core::school::{self, MarketInput, Objective, Quota, passes};
 use paretomatch_core::{Error, NONE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -190,17 +190,17 @@ impl Market {
     /// For stable `seats` only.
     fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<Option<Vec<(u32, u32)>>> {
         let (py, seats) = (seats.py(), self.seats(&seats)?);
-        Ok(py.detach(|| rounds::helpful_exchange(&self.0, &seats)))
+        Ok(py.detach(|| passes::helpful_exchange(&self.0, &seats)))
     }
 
-    /// One round from stable `seats` for another solver: the number of nodes, flat
+    /// One pass from stable `seats` for another solver: the number of nodes, flat
     /// (from, to, forward, backward) links, and flat (student, origin, target, gain) moves.
-    fn round_problem<'py>(
+    fn pass_problem<'py>(
         &self,
         py: Python<'py>,
         seats: Indices<'_>,
     ) -> PyResult<(usize, Array<'py, i32>, Array<'py, i64>)> {
-        let problem = rounds::round_problem(&self.0, &self.seats(&seats)?);
+        let problem = passes::pass_problem(&self.0, &self.seats(&seats)?);
         let links = problem.links.iter().flat_map(|l| [l.from, l.to, l.forward, l.backward]);
         let mut moves = Vec::new();
         for (unit, choices) in problem.choices.iter().enumerate() {

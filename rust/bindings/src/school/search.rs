@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray1;
 use paretomatch_core::ga::Generation;
 use paretomatch_core::school::genetic::SchoolGa;
 use paretomatch_core::school::hybrid::{Effort, hybrid};
-use paretomatch_core::school::rounds::{self, Improvement};
+use paretomatch_core::school::passes::{self, Improvement};
 use paretomatch_core::school::{self, Objective, program, stability};
 use paretomatch_core::{Control, Error, Result};
 use pyo3::prelude::*;
@@ -75,17 +75,17 @@ impl Start {
         Ok(Self { lottery, seats, objective: parse_objective(objective)? })
     }
 
-    #[pyo3(signature = (run, rounds=None))]
+    #[pyo3(signature = (run, passes=None))]
     fn cycles<'py>(
         &self,
         py: Python<'py>,
         run: Run,
-        rounds: Option<usize>,
+        passes: Option<usize>,
     ) -> PyResult<Found<'py>> {
-        let (market, limit) = (self.market(), rounds.unwrap_or(usize::MAX));
+        let (market, limit) = (self.market(), passes.unwrap_or(usize::MAX));
         search(py, &run, |control| {
             let found =
-                rounds::cycles(market, &self.seats, self.order(), self.objective, limit, control);
+                passes::cycles(market, &self.seats, self.order(), self.objective, limit, control);
             Ok((found, Vec::new()))
         })
     }
@@ -127,7 +127,7 @@ impl Start {
         let seats = self.improvement(&seats)?;
         search(py, &run, |control| {
             let (market, order) = (self.market(), self.order());
-            let found = rounds::finish(market, &self.seats, seats, order, self.objective, control);
+            let found = passes::finish(market, &self.seats, seats, order, self.objective, control);
             Ok((found, Vec::new()))
         })
     }

@@ -2,8 +2,8 @@
 //!
 //! 1. Keep the moves that are free at the current prices: along a link between nodes of equal
 //!    price, or of a unit between choices that it likes equally.
-//! 2. Give each node a *level*: its distance in such moves from the crowded nodes.
-//! 3. Send one unit at a time to a lacking node, going up a level with each move, until no such
+//! 2. Give each node a *depth*: its distance in such moves from the crowded nodes.
+//! 3. Send one unit at a time to a lacking node, going one deeper with each move, until no such
 //!    path is left.
 //! 4. Go back to 2, until no lacking node can be reached.
 
@@ -47,15 +47,15 @@ struct Network {
     exit_at: Vec<u32>,
     /// Per arc that is free, the index of its exit.
     exit_of_arc: Vec<u32>,
-    level: Vec<u32>,
+    depth: Vec<u32>,
     /// Per node, the first exit not yet known to lead nowhere.
     cursor: Vec<u32>,
 }
 
 impl Network {
     fn next_exit(&mut self, node: usize) -> Option<Exit> {
-        let deeper = self.level[node] + 1;
-        let leads_on = |to: &u32| self.level[*to as usize] == deeper;
+        let deeper = self.depth[node] + 1;
+        let leads_on = |to: &u32| self.depth[*to as usize] == deeper;
         for index in self.exits.range(node).skip(self.cursor[node] as usize) {
             let exit = &self.exits.items()[index];
             let to = if self.leads_to[index] != NONE {
@@ -75,8 +75,8 @@ impl Network {
     }
 
     /// Brings `leads_to` up to date for a link's arc.
-    fn note_room(&mut self, arcs: &[Arc], arc: usize) {
-        let end = if arcs[arc].room > 0 { arc } else { arc ^ 1 };
+    fn note_spare(&mut self, arcs: &[Arc], arc: usize) {
+        let end = if arcs[arc].spare > 0 { arc } else { arc ^ 1 };
         self.leads_to[self.exit_of_arc[arc] as usize] = arcs[end].to;
     }
 
@@ -94,7 +94,7 @@ impl State<'_> {
     pub(super) fn move_at_no_cost(&mut self, control: &Control) {
         let mut network = self.free_network();
         let mut path = Vec::new();
-        while !control.stopped() && self.assign_levels(&mut network) {
+        while !control.stopped() && self.assign_depths(&mut network) {
             for source in 0..self.excess.len() {
                 while self.excess[source] > 0 && self.find_path(&mut network, source, &mut path) {
                     self.augment(&mut network, source, &path);
@@ -145,12 +145,12 @@ impl State<'_> {
             }
             next[node as usize] += 1;
         }
-        let (leads_to, level, cursor) =
+        let (leads_to, depth, cursor) =
             (vec![NONE; listed.len()], vec![NONE; count], vec![0; count]);
         let mut network =
-            Network { floaters, nodes, exits, leads_to, exit_at, exit_of_arc, level, cursor };
+            Network { floaters, nodes, exits, leads_to, exit_at, exit_of_arc, depth, cursor };
         for (_, exit) in listed.iter().filter(|(_, exit)| exit.floater == NONE) {
-            network.note_room(&self.arcs, exit.start as usize);
+            network.note_spare(&self.arcs, exit.start as usize);
         }
         for floater in 0..network.floaters.len() {
             network.note_seat(floater, network.nodes.range(floater));
@@ -159,15 +159,15 @@ impl State<'_> {
     }
 
     /// Numbers nodes by their distance from the crowded ones; true if a lacking one is reached.
-    fn assign_levels(&mut self, network: &mut Network) -> bool {
-        let Network { floaters, nodes, exits, leads_to, level, cursor, .. } = network;
+    fn assign_depths(&mut self, network: &mut Network) -> bool {
+        let Network { floaters, nodes, exits, leads_to, depth, cursor, .. } = network;
         let mut queue = Vec::new();
         for (node, &excess) in self.excess.iter().enumerate() {
-            level[node] = if excess > 0 { 0 } else { NONE };
+            depth[node] = if excess > 0 { 0 } else { NONE };
             cursor[node] = 0;
             queue.extend((excess > 0).then_some(node as u32));
         }
-        self.work += level.len() as u64;
+        self.work += depth.len() as u64;
         let (mut next, mut fetched, mut reached) = (0, 0, false);
         while let Some(&node) = queue.get(next) {
             if next == fetched {
@@ -181,10 +181,10 @@ impl State<'_> {
             }
             next += 1;
             reached = reached || self.excess[node as usize] < 0;
-            let deeper = level[node as usize] + 1;
+            let deeper = depth[node as usize] + 1;
             let mut visit = |to: u32| {
-                if level[to as usize] == NONE {
-                    level[to as usize] = deeper;
+                if depth[to as usize] == NONE {
+                    depth[to as usize] = deeper;
                     queue.push(to);
                 }
             };
@@ -203,7 +203,7 @@ impl State<'_> {
         reached
     }
 
-    /// Walks up the levels from `source` to a lacking node. A dead end loses its level, so that no
+    /// Walks ever deeper from `source` to a lacking node. A dead end loses its depth, so that no
     /// later walk tries it.
     fn find_path(&self, network: &mut Network, source: usize, path: &mut Vec<Exit>) -> bool {
         path.clear();
@@ -212,7 +212,7 @@ impl State<'_> {
             if let Some(exit) = network.next_exit(node) {
                 path.push(exit);
             } else if path.pop().is_some() {
-                network.level[node] = NONE;
+                network.depth[node] = NONE;
             } else {
                 return false;
             }
@@ -225,10 +225,10 @@ impl State<'_> {
     fn augment(&mut self, network: &mut Network, source: usize, path: &[Exit]) {
         for exit in path {
             if exit.floater == NONE {
-                self.arcs[exit.start as usize].room -= 1;
-                self.arcs[exit.start as usize ^ 1].room += 1;
-                network.note_room(&self.arcs, exit.start as usize);
-                network.note_room(&self.arcs, exit.start as usize ^ 1);
+                self.arcs[exit.start as usize].spare -= 1;
+                self.arcs[exit.start as usize ^ 1].spare += 1;
+                network.note_spare(&self.arcs, exit.start as usize);
+                network.note_spare(&self.arcs, exit.start as usize ^ 1);
             } else {
                 network.floaters[exit.floater as usize].node = exit.to;
                 network.note_seat(exit.floater as usize, exit.start as usize..exit.end as usize);

@@ -57,7 +57,7 @@ pub struct Solution {
     pub prices: Vec<i64>,
     /// Arcs looked at: a measure of time that is the same on every machine.
     pub work: u64,
-    /// The links, with the room that is left each way.
+    /// The links, with what they can still carry each way.
     arcs: Vec<primal_dual::Arc>,
 }
 
@@ -77,7 +77,7 @@ impl Circulation {
         }
     }
 
-    /// Every arc with room, as its ends and, unless it is a link, the index of its choice.
+    /// Every arc that can carry a unit, as its ends and, unless it is a link, the index of its choice.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, Option<usize>)> + Clone {
         let links = self.links.iter().flat_map(|link| {
             let forward = (link.forward > 0).then_some((link.from, link.to, None));

@@ -17,11 +17,11 @@ use super::{Choice, Circulation, Outcome, Solution};
 use crate::Control;
 use crate::groups::{Groups, fetch};
 
-/// A link in one direction. Its twin, the other direction, has the index `^ 1`.
+/// A link in one direction. The other direction has the index `^ 1`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arc {
     pub to: u32,
-    pub room: u32,
+    pub spare: u32,
 }
 
 pub(super) struct State<'a> {
@@ -39,7 +39,7 @@ pub(super) struct State<'a> {
 impl Circulation {
     /// The choices of greatest total value, or `None` if asked to stop.
     ///
-    /// Units 0 and 1 sit at node 0 and would gain 2 and 5 at node 1. Unit 2 loses 1 by making room:
+    /// Units 0 and 1 sit at node 0 and would gain 2 and 5 at node 1. Unit 2 loses 1 by making spare:
     ///
     /// ```
     /// use paretomatch_core::Control;
@@ -109,15 +109,15 @@ impl<'a> State<'a> {
         };
         let chosen = problem.origin.iter().enumerate().map(best).collect();
         let both_ways = |link: &super::Link| {
-            [Arc { to: link.to, room: link.forward }, Arc { to: link.from, room: link.backward }]
+            [Arc { to: link.to, spare: link.forward }, Arc { to: link.from, spare: link.backward }]
         };
         let mut arcs: Vec<Arc> = problem.links.iter().flat_map(both_ways).collect();
         for index in 0..arcs.len() {
             let (from, to) = (arcs[index ^ 1].to as usize, arcs[index].to as usize);
             // An arc to a cheaper node must start full, or using it would still be a gain.
             if price[to] < price[from] {
-                let flow = std::mem::take(&mut arcs[index].room);
-                arcs[index ^ 1].room += flow;
+                let flow = std::mem::take(&mut arcs[index].spare);
+                arcs[index ^ 1].spare += flow;
                 excess[from] -= flow as i32;
                 excess[to] += flow as i32;
             }
@@ -171,7 +171,7 @@ impl<'a> State<'a> {
             };
             let base = reach - self.price[node];
             for arc in self.arcs_from[node].iter().map(|&index| self.arcs[index as usize]) {
-                if arc.room > 0 {
+                if arc.spare > 0 {
                     relax(arc.to, base + self.price[arc.to as usize]);
                 }
             }

@@ -151,8 +151,8 @@ impl<'a> Turns<'a> {
             match step {
                 (_, Some((unit, choice))) => self.seat(unit as usize, choice),
                 (arc, None) => {
-                    self.arcs[arc].room -= 1;
-                    self.arcs[arc ^ 1].room += 1;
+                    self.arcs[arc].spare -= 1;
+                    self.arcs[arc ^ 1].spare += 1;
                 }
             }
         }
@@ -182,7 +182,7 @@ impl<'a> Turns<'a> {
                 route.moves.pop();
             }
             let link = self.arcs.get(route.arc as usize);
-            if link.map_or(!route.moves.is_empty(), |arc| arc.room > 0) {
+            if link.map_or(!route.moves.is_empty(), |arc| arc.spare > 0) {
                 self.came_by[to] = at;
                 seen.push(to);
             }

@@ -5,7 +5,7 @@
 //! 3. Cross random pairs of them, and mutate random ones.
 //! 4. Form the next generation from the selected, the crossed and the mutated together: the
 //!    `elitism` fittest, and the rest drawn by fitness.
-//! 5. Go back to 2 until a stopping rule holds, and return the fittest chromosome ever seen.
+//! 5. Go back to 2 until there is a reason to stop, and return the fittest chromosome ever seen.
 //!
 //! Each crossover and mutation has its own random stream, so a seed gives one result on any number
 //! of threads.
@@ -128,7 +128,7 @@ fn fitness_of<C>(members: &[Member<C>]) -> Vec<f64> {
 }
 
 impl<P: Problem> Engine<'_, P> {
-    /// Reports progress and says whether a stopping rule holds.
+    /// Reports progress and says whether there is a reason to stop.
     fn finished(&self, generation: usize, mean: f64) -> bool {
         let spent = self.problem.budget_spent();
         match spent {

@@ -4,8 +4,13 @@ use super::Selection;
 use crate::random::Rng;
 
 /// Draws `count` indices by fitness, with replacement. All of `fitness` is positive.
-pub(super) fn draw(fitness: &[f64], count: usize, rule: Selection, rng: &mut Rng) -> Vec<usize> {
-    match rule {
+pub(super) fn draw(
+    fitness: &[f64],
+    count: usize,
+    selection: Selection,
+    rng: &mut Rng,
+) -> Vec<usize> {
+    match selection {
         Selection::Roulette => {
             let mut total = 0.0;
             let mut wheel = Vec::with_capacity(fitness.len());

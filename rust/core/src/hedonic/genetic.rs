@@ -100,7 +100,7 @@ impl Problem for HedonicGa<'_> {
     }
 
     /// One mutation, and then further ones while a coin comes up heads: two on average, so each
-    /// kind is applied the expected number of times. A single step seldom beats a stable partition.
+    /// operator is applied the expected number of times. A single step seldom beats a stable partition.
     fn mutate(&self, parent: &Vec<u16>, rng: &mut Rng) -> Option<Vec<u16>> {
         let mut labels = parent.clone();
         SCRATCH.with_borrow_mut(|Scratch { sizes, in_use, .. }| {

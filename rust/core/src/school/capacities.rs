@@ -40,7 +40,8 @@ impl Market {
         floors: &[Quota],
         ceilings: &[Quota],
     ) -> Result<Self> {
-        let (reserves, width) = self.split.map_or((1, 1), |split| (split.reserves, split.width));
+        let (reserves, width) =
+            self.reserve_layout.map_or((1, 1), |layout| (layout.reserves, layout.width));
         let complete = seats.len() == self.schools() / width * reserves;
         require(complete, "each school, or each of its reserves, needs its seats")?;
         let in_range = seats.iter().all(|&seats| i32::try_from(seats).is_ok());
@@ -48,9 +49,9 @@ impl Market {
         let total = |seats: &[u32]| seats.iter().copied().fold(0, u32::saturating_add);
         let mut capacity: Vec<u32> = seats.chunks(reserves).map(total).collect();
         let mut pools = pools_with_quotas(&self.pool_keys, &capacity, floors, ceilings)?;
-        if let Some(split) = self.split {
-            split.require_same_lists(&pools, &self.capacity, seats)?;
-            (pools, capacity) = split.schools(&pools, seats, self.students());
+        if let Some(layout) = self.reserve_layout {
+            layout.require_same_lists(&pools, &self.capacity, seats)?;
+            (pools, capacity) = layout.schools(&pools, seats, self.students());
         }
         let pool_limit = pool_limits(&pools, &self.applicants, &capacity);
         Ok(Self { capacity, pools, pool_limit, ..self.clone() })

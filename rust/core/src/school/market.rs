@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::reserves::Split;
+use super::reserves::ReserveLayout;
 use crate::groups::Groups;
 use crate::{Error, NONE, Result};
 
@@ -50,11 +50,11 @@ pub(super) struct Pool {
     /// Priorities below this are those of guaranteed students, whom no quota pushes back.
     pub guaranteed_below: u32,
     /// A reduced market leaves out the students who cannot move. This many of them sit here.
-    pub settled_count: u32,
+    pub fixed_count: u32,
     /// The worst priority among those.
-    pub settled_worst: u32,
+    pub fixed_worst: u32,
     /// In a reduced market, the best class that waits here whatever happens; else `NONE`.
-    pub settled_front: u32,
+    pub fixed_front: u32,
 }
 
 /// How a school compares students of different types: by tier, then priority. Lower wins.
@@ -70,7 +70,7 @@ pub(super) const NOBODY_WAITS: Standing = Standing { tier: 3, priority: NONE };
 impl Pool {
     /// A pool without a floor or a ceiling.
     pub fn unlimited(school: u32) -> Self {
-        Self { school, ceiling: NONE, settled_front: NONE, ..Self::default() }
+        Self { school, ceiling: NONE, fixed_front: NONE, ..Self::default() }
     }
 
     /// The tier of the `count`-th student seated here.
@@ -141,11 +141,11 @@ pub struct Market {
     /// The school and type of each pool, as they were before any split into reserves.
     pub(super) pool_keys: Arc<Vec<(u32, u32)>>,
     /// How the schools were split into reserves, if they were.
-    pub(super) split: Option<Split>,
+    pub(super) reserve_layout: Option<ReserveLayout>,
 }
 
-pub(super) fn require(holds: bool, rule: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::Input(rule.into())) }
+pub(super) fn require(holds: bool, message: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Input(message.into())) }
 }
 
 impl Market {
@@ -205,7 +205,7 @@ impl Market {
             staying: Arc::default(),
             applicants: Arc::new(applicants),
             pool_keys: Arc::new(keys),
-            split: None,
+            reserve_layout: None,
         })
     }
 

@@ -33,7 +33,7 @@ pub use checks::stability;
 pub use improve::consent::improve_by_consent;
 pub use improve::exchanges::exchanges;
 pub use improve::objective::Objective;
-pub use improve::{genetic, hybrid, program, rounds};
+pub use improve::{genetic, hybrid, passes, program};
 pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
 pub use market::{Market, MarketInput, Quota};
 pub use mechanisms::boston::boston;

@@ -55,7 +55,7 @@ impl Reserves {
             && self.offered.len() == self.held.len()
             && (count == 1 || self.qualifies.len() == market.applications());
         require(complete, "the rules do not cover the market")?;
-        require(market.split.is_none(), "the market has its reserves already")?;
+        require(market.reserve_layout.is_none(), "the market has its reserves already")?;
         require(count == 1 || !has_quotas(&market.pools), QUOTAS_WITH_RESERVES)?;
         let short = market.lists.iter().all(|list| list.len() <= usize::from(u16::MAX));
         require(short, "with reserves or guarantees, a list holds at most 65,535 schools")?;
@@ -68,21 +68,21 @@ impl Reserves {
     }
 
     /// The reserves that an application tries, each with whether it qualifies. A reserve without
-    /// seats is passed over, except `open`, which keeps the school's place in the list. `seated`
+    /// seats is passed over, except `open`, which keeps the school's place in the list. `has_seats`
     /// and `exclusive` have a bit for each reserve that has seats there, or is exclusive.
     #[inline]
     fn tried(
         &self,
         application: usize,
-        seated: u32,
+        has_seats: u32,
         exclusive: u32,
         held: u32,
     ) -> impl Iterator<Item = (usize, bool)> {
         let qualifies = self.qualifies.get(application).unwrap_or(&0) | 1 << self.open;
-        let (offered, held) = (seated | 1 << self.open, 1u32.checked_shl(held).unwrap_or(0));
+        let (available, held) = (has_seats | 1 << self.open, 1u32.checked_shl(held).unwrap_or(0));
         // Those that it qualifies for come first, so they are the lower half.
-        let mut left = u64::from(offered & qualifies)
-            | u64::from(offered & !qualifies & (!exclusive | held)) << 32;
+        let mut left = u64::from(available & qualifies)
+            | u64::from(available & !qualifies & (!exclusive | held)) << 32;
         std::iter::from_fn(move || {
             let next = (left != 0).then(|| left.trailing_zeros() as usize)?;
             left &= left - 1;
@@ -106,7 +106,7 @@ fn has_quotas(pools: &Groups<Pool>) -> bool {
 
 /// How each school of a market was split into reserves.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Split {
+pub(super) struct ReserveLayout {
     /// How many reserves a school has, without and with *extra*.
     pub reserves: usize,
     pub width: usize,
@@ -117,7 +117,7 @@ pub(super) struct Split {
     guaranteed_below: u32,
 }
 
-impl Split {
+impl ReserveLayout {
     /// The pools and the capacity of each reserve, from the pools of the `whole` schools.
     pub fn schools(
         &self,
@@ -204,11 +204,12 @@ impl Market {
 
         let (by_type, width) = (has_quotas(&self.pools), count + usize::from(rules.has_extra()));
         let guaranteed_below = 3 * classes;
-        let split = Split { reserves: count, width, open: rules.open, by_type, guaranteed_below };
-        let (pools, capacity) = split.schools(&self.pools, &rules.seats, self.students());
+        let layout =
+            ReserveLayout { reserves: count, width, open: rules.open, by_type, guaranteed_below };
+        let (pools, capacity) = layout.schools(&self.pools, &rules.seats, self.students());
 
         let exclusive = bits(rules.exclusive.iter().copied());
-        let seated: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
+        let has_seats: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
         let most = self.applications() * count + 2 * self.students();
         let (mut lists, mut places) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let (mut offsets, mut applicants) = (vec![0], vec![0; pools.items().len()]);
@@ -222,7 +223,7 @@ impl Market {
                     || (offered && held == NONE);
                 let extra = guaranteed.then_some((count, true));
                 for (reserve, qualified) in
-                    rules.tried(index, seated[school], exclusive, held).chain(extra)
+                    rules.tried(index, has_seats[school], exclusive, held).chain(extra)
                 {
                     let mut own = pools.range(school * width + reserve).start;
                     if by_type && reserve == 0 {
@@ -251,7 +252,7 @@ impl Market {
             staying: Arc::new(rules.staying),
             applicants: Arc::new(applicants),
             pool_keys: self.pool_keys,
-            split: Some(split),
+            reserve_layout: Some(layout),
         })
     }
 }

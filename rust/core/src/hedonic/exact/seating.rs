@@ -7,17 +7,17 @@
 //! 3. Find the assignment of players to seats with the least rank sum, as a circulation.
 
 use super::Question;
-use super::shapes::{Kind, Shape};
+use super::shapes::{Profile, Shape};
 use crate::Control;
 use crate::flow::{Choice, Circulation};
 
 /// In place of a rank: the seat is not allowed.
 const BARRED: u16 = u16::MAX;
 
-/// Equal seats: those of one kind in all the coalitions of one shape.
+/// Equal seats: those of one profile in all the coalitions of one shape.
 struct Block {
     shape: Shape,
-    kind: Kind,
+    profile: Profile,
     /// The labels of those coalitions.
     labels: std::ops::Range<u16>,
     seats_each: u16,
@@ -64,9 +64,9 @@ impl<'a> Seating<'a> {
         for same in list.chunk_by(|a, b| a == b) {
             let (shape, labels) = (same[0], first..first + same.len() as u16);
             let block =
-                |kind, seats_each| Block { shape, kind, labels: labels.clone(), seats_each };
+                |profile, seats_each| Block { shape, profile, labels: labels.clone(), seats_each };
             let others = shape.size - shape.witnesses.iter().flatten().count() as u16;
-            blocks.extend(shape.witnesses.iter().flatten().map(|&kind| block(kind, 1)));
+            blocks.extend(shape.witnesses.iter().flatten().map(|&profile| block(profile, 1)));
             blocks.extend((others > 0).then(|| block(shape.members, others)));
             first = labels.end;
         }
@@ -82,7 +82,7 @@ impl<'a> Seating<'a> {
         let Tempter { label, otherwise } = self.tempter[player];
         let stays_for =
             if label == block.labels.start { otherwise } else { self.stays_for[player] };
-        if rank <= stays_for && block.kind.includes(game, player) { rank } else { BARRED }
+        if rank <= stays_for && block.profile.includes(game, player) { rank } else { BARRED }
     }
 
     /// The best that a player could get in a coalition of at most `size`.

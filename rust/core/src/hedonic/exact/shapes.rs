@@ -16,16 +16,16 @@ use crate::hedonic::game::{Coalition, Offer};
 
 const ANY: RangeInclusive<u16> = 0..=u16::MAX;
 
-/// A kind of player, by the ranges of their peak and their low.
+/// A profile of player, by the ranges of their peak and their low.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Kind {
+pub(super) struct Profile {
     least_peak: u16,
     most_peak: u16,
     least_low: u16,
     most_low: u16,
 }
 
-impl Kind {
+impl Profile {
     fn new(peak: RangeInclusive<u16>, low: RangeInclusive<u16>) -> Self {
         let ((least_peak, most_peak), (least_low, most_low)) =
             (peak.into_inner(), low.into_inner());
@@ -47,10 +47,10 @@ pub(super) struct Shape {
     pub size: u16,
     pub level: u16,
     /// What every member must be.
-    pub members: Kind,
-    /// A different member must be of each of these narrower kinds. That fixes the lowest peak and
+    pub members: Profile,
+    /// A different member must be of each of these narrower profiles. That fixes the lowest peak and
     /// the highest low, and so the level and the offer.
-    pub witnesses: [Option<Kind>; 2],
+    pub witnesses: [Option<Profile>; 2],
     pub offer: Option<Offer>,
 }
 
@@ -65,18 +65,18 @@ pub(super) fn shapes(
     for size in (1..=game.players() as u16).rev() {
         for shape in of_size(question, size) {
             let mut work = 20;
-            let mut count = |kind: Kind| {
-                *counts.entry((shape.level, kind)).or_insert_with(|| {
+            let mut count = |profile: Profile| {
+                *counts.entry((shape.level, profile)).or_insert_with(|| {
                     work += game.players() as u64;
                     let willing = game.ranks_of(shape.level).iter().zip(&question.worst_ranks);
                     let willing = willing.enumerate().filter(|(_, (rank, worst))| rank <= worst);
-                    willing.filter(|&(player, _)| kind.includes(game, player)).count()
+                    willing.filter(|&(player, _)| profile.includes(game, player)).count()
                 })
             };
             let witnesses = || shape.witnesses.iter().flatten();
             if witnesses().count() <= size.into()
                 && count(shape.members) >= size.into()
-                && witnesses().all(|&kind| count(kind) > 0)
+                && witnesses().all(|&profile| count(profile) > 0)
             {
                 kept.push(shape);
                 work += super::NODE_WORK;
@@ -97,8 +97,8 @@ fn of_size<'a>(question: &'a Question, size: u16) -> impl Iterator<Item = Shape>
         let offer = game.offer(coalition).filter(|_| question.stable);
         Shape { size, level: game.level(coalition), members, witnesses, offer }
     };
-    let at_least = |peak: u16| Kind::new(peak..=u16::MAX, ANY);
-    let exactly = |peak: u16| Kind::new(peak..=peak, ANY);
+    let at_least = |peak: u16| Profile::new(peak..=u16::MAX, ANY);
+    let exactly = |peak: u16| Profile::new(peak..=peak, ANY);
     let mut simple = vec![shape(at_least(size + 1), [None; 2], size + 1, 0)];
     // Just below the window, a newcomer lowers the level to the lowest peak, if all agree.
     let just_below_window = size + 1 == game.a && question.stable;
@@ -107,19 +107,21 @@ fn of_size<'a>(question: &'a Question, size: u16) -> impl Iterator<Item = Shape>
         simple
             .extend(peaks.map(|peak| shape(at_least(peak), [Some(exactly(peak)), None], peak, 0)));
     } else {
-        let witness = Kind::new(0..=size, ANY);
+        let witness = Profile::new(0..=size, ANY);
         simple.push(shape(at_least(0), [Some(witness), None], size, 0));
     }
 
     let lowest_peaks = (1..size).filter(move |peak| just_below_window && game.peaks.contains(peak));
     simple.into_iter().chain(lowest_peaks.flat_map(move |peak| {
-        let objector = Kind::new(peak..=u16::MAX, peak + 1..=u16::MAX);
+        let objector = Profile::new(peak..=u16::MAX, peak + 1..=u16::MAX);
         let closed = shape(at_least(peak), [Some(exactly(peak)), Some(objector)], peak, peak + 1);
         let open = (1..=peak).flat_map(move |low| {
-            let members = Kind::new(peak..=u16::MAX, 0..=low);
-            let both = Kind::new(peak..=peak, low..=low);
-            let each =
-                [Kind::new(peak..=peak, 0..=low - 1), Kind::new(peak + 1..=u16::MAX, low..=low)];
+            let members = Profile::new(peak..=u16::MAX, 0..=low);
+            let both = Profile::new(peak..=peak, low..=low);
+            let each = [
+                Profile::new(peak..=peak, 0..=low - 1),
+                Profile::new(peak + 1..=u16::MAX, low..=low),
+            ];
             [[Some(both), None], each.map(Some)].map(|seats| shape(members, seats, peak, low))
         });
         [closed].into_iter().chain(open)

@@ -19,12 +19,12 @@ pub struct PoolCensus {
 }
 
 pub fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
-    let settled = |pool: &Pool| PoolCensus {
-        count: pool.settled_count,
-        front: pool.settled_front,
-        worst: pool.settled_worst,
+    let fixed = |pool: &Pool| PoolCensus {
+        count: pool.fixed_count,
+        front: pool.fixed_front,
+        worst: pool.fixed_worst,
     };
-    let mut pools: Vec<_> = market.pools.items().iter().map(settled).collect();
+    let mut pools: Vec<_> = market.pools.items().iter().map(fixed).collect();
     let applications = market.lists.items();
     for (student, &seat) in seats.iter().enumerate() {
         for application in &applications[market.preferred(student, seat)] {

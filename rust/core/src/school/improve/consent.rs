@@ -1,14 +1,14 @@
 //! Method `consent`: exchanges that set aside the claims of families who agree to that.
 //!
-//! A student is *settled* once nothing can move them. Only then is their answer read, so it never
+//! A student is *fixed* once nothing can move them. Only then is their answer read, so it never
 //! changes their own seat. If it is yes, they stop counting as waiting.
 //!
-//! 1. Settle the unassigned, and those who must stay.
-//! 2. From a pool, go to the unsettled student who would fill a vacancy there under `rules.rs`, and
+//! 1. Fix the unassigned, and those who must stay.
+//! 2. From a pool, go to the student who can move who would fill a vacancy there under `room.rs`, and
 //!    from them to their own pool. The vacancy may pass through the school to another of its pools.
 //! 3. When the path meets itself, carry out that cycle.
-//! 4. When nobody could fill a vacancy, nobody can ever leave that pool: settle its students.
-//! 5. Go on from what is left of the path, until all students are settled.
+//! 4. When nobody could fill a vacancy, nobody can ever leave that pool: fix its students.
+//! 5. Go on from what is left of the path, until all students are fixed.
 //!
 //! With strict priorities and no quotas this is Kesten's (2010) mechanism, and the single path is
 //! that of Faenza and Zhang (2022).
@@ -57,14 +57,14 @@ pub fn improve_by_consent(
     let mut path = Path { market, steps: Vec::new(), at: vec![NONE; state.nodes()] };
     let (mut first, mut resumed) = (0, None);
     while first < seats.len() {
-        // Only a pool with a student in it is ever settled. An empty one may yet take one in.
+        // Only a pool with a student in it is ever fixed. An empty one may yet take one in.
         let pool = resumed.unwrap_or(state.homes[first] as usize);
-        if state.settled[pool] {
+        if state.fixed[pool] {
             first += 1;
             continue;
         }
         let Some(step) = state.filler(pool) else {
-            state.settled[pool] = true;
+            state.fixed[pool] = true;
             resumed = path.cut(path.steps.len().saturating_sub(1));
             continue;
         };
@@ -97,7 +97,7 @@ struct Path<'a> {
 }
 
 impl Path<'_> {
-    /// The nodes of a round's graph that a step passes through. The last is the pool entered.
+    /// The nodes of a pass's graph that a step passes through. The last is the pool entered.
     fn nodes(&self, step: &Step) -> [usize; 3] {
         let school =
             self.market.pool_count() + self.market.pool(step.entered as u32).school as usize;
@@ -148,11 +148,11 @@ struct State<'a> {
     queues: &'a Queues<'a>,
     consents: &'a [bool],
     seats: Vec<u32>,
-    /// Per student, their pool; for those who are settled from the start, the last of `settled`.
+    /// Per student, their pool; for those who are fixed from the start, the last of `fixed`.
     homes: Vec<u32>,
     counts: Vec<u32>,
     /// Per pool, and one more that is always true.
-    settled: Vec<bool>,
+    fixed: Vec<bool>,
     /// Per pool, the first who counts as waiting, and the first of those who can still move.
     fronts: Vec<Cursor>,
     movers: Vec<Cursor>,
@@ -174,10 +174,10 @@ impl<'a> State<'a> {
                 homes[student] = pool;
             }
         }
-        let settled = (0..=pools).map(|pool| pool == pools).collect();
+        let fixed = (0..=pools).map(|pool| pool == pools).collect();
         let (fronts, movers) = (queues.cursors(), queues.cursors());
         let seats = seats.to_vec();
-        Self { market, queues, consents, seats, homes, counts, settled, fronts, movers }
+        Self { market, queues, consents, seats, homes, counts, fixed, fronts, movers }
     }
 
     fn nodes(&self) -> usize {
@@ -188,16 +188,16 @@ impl<'a> State<'a> {
         let counts = |claim: &Entry| {
             let student = claim.student as usize;
             claim.application < self.seats[student]
-                && !(self.settled[self.homes[student] as usize] && self.consents[student])
+                && !(self.fixed[self.homes[student] as usize] && self.consents[student])
         };
         self.queues.head(&mut self.fronts[pool], counts).map(|claim| claim.priority())
     }
 
-    /// The luckiest unsettled student of a pool's front.
+    /// The luckiest student who can move of a pool's front.
     fn mover(&mut self, pool: usize) -> Option<Claim> {
         let may_move = |claim: &Entry| {
             let student = claim.student as usize;
-            claim.application < self.seats[student] && !self.settled[self.homes[student] as usize]
+            claim.application < self.seats[student] && !self.fixed[self.homes[student] as usize]
         };
         let claim = self.queues.head(&mut self.movers[pool], may_move)?;
         (Some(claim.priority()) == self.front(pool)).then_some(claim)

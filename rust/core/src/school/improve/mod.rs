@@ -2,7 +2,7 @@
 //!
 //! | method | module |
 //! | --- | --- |
-//! | `cycles` | `rounds.rs` |
+//! | `cycles` | `passes.rs` |
 //! | `hybrid` | `hybrid/`, with its bound from `proof/` |
 //! | `ga` | `genetic/` |
 //! | `exact` | `program.rs` |
@@ -14,8 +14,8 @@ mod fairness;
 pub mod genetic;
 pub mod hybrid;
 pub mod objective;
+pub mod passes;
 pub mod program;
 pub mod proof;
 pub mod reduction;
-pub mod rounds;
-mod rules;
+mod room;

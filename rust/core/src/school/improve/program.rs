@@ -8,7 +8,7 @@
 //! 5. Per school and standing, add "this standing or a worse one sits". Forbid a better one to
 //!    wait.
 //!
-//! Each indicator implies its neighbour in a *chain*, so no row is needed per pair of classes. The
+//! Each indicator implies its neighbour in a *ladder*, so no row is needed per pair of classes. The
 //! caller solves the program.
 
 use super::objective::Gains;
@@ -40,12 +40,12 @@ pub struct Program {
 
 /// A statement about the matching: known in advance, or decided by a variable.
 #[derive(Clone, Copy, PartialEq)]
-enum Fact {
+enum Statement {
     Known(bool),
     Variable(u32),
 }
 
-use Fact::{Known, Variable};
+use Statement::{Known, Variable};
 
 /// What is known of an indicator when it is made.
 struct Truth {
@@ -53,33 +53,34 @@ struct Truth {
     always: bool,
 }
 
-/// Which way the indicators of a chain imply each other.
+/// Which way the indicators of a ladder imply each other.
 #[derive(Clone, Copy)]
 enum Implies {
     Next,
     Previous,
 }
 
-/// An indicator per level, which is a class or a standing, best first.
-struct Chain<T> {
-    indicators: Vec<(T, Fact)>,
+/// An indicator per rung, which is a class or a standing, best first.
+struct Ladder<T> {
+    indicators: Vec<(T, Statement)>,
 }
 
-impl<T: Ord + Copy> Chain<T> {
-    fn at(&self, level: T) -> Fact {
-        let (_, fact) = self.indicators[self.indicators.partition_point(|(own, _)| *own < level)];
-        fact
+impl<T: Ord + Copy> Ladder<T> {
+    fn at(&self, rung: T) -> Statement {
+        let (_, statement) =
+            self.indicators[self.indicators.partition_point(|(own, _)| *own < rung)];
+        statement
     }
 
-    /// The indicator of the first level that is worse than `level`; false if there is none.
-    fn after(&self, level: T) -> Fact {
-        let next = self.indicators.get(self.indicators.partition_point(|(own, _)| *own <= level));
-        next.map_or(Known(false), |&(_, fact)| fact)
+    /// The indicator of the first rung that is worse than `rung`; false if there is none.
+    fn after(&self, rung: T) -> Statement {
+        let next = self.indicators.get(self.indicators.partition_point(|(own, _)| *own <= rung));
+        next.map_or(Known(false), |&(_, statement)| statement)
     }
 }
 
 impl Model {
-    fn variable(&mut self, value: bool) -> Fact {
+    fn variable(&mut self, value: bool) -> Statement {
         self.gain.push(0);
         self.incumbent.push(value);
         Variable(self.gain.len() as u32 - 1)
@@ -92,45 +93,53 @@ impl Model {
     }
 
     /// If all of `premises` hold, so does one of `conclusions`.
-    fn implies(&mut self, premises: &[Fact], conclusions: &[Fact]) {
+    fn implies(&mut self, premises: &[Statement], conclusions: &[Statement]) {
         if premises.contains(&Known(false)) || conclusions.contains(&Known(true)) {
             return;
         }
-        let terms = |facts: &[Fact], sign: f64| -> Vec<(u32, f64)> {
-            let term = |fact: &Fact| if let Variable(id) = *fact { Some((id, sign)) } else { None };
-            facts.iter().filter_map(term).collect()
+        let terms = |statements: &[Statement], sign: f64| -> Vec<(u32, f64)> {
+            let term = |statement: &Statement| {
+                if let Variable(id) = *statement { Some((id, sign)) } else { None }
+            };
+            statements.iter().filter_map(term).collect()
         };
         let premises = terms(premises, 1.0);
         let upper = premises.len() as f64 - 1.0;
         self.row(premises.into_iter().chain(terms(conclusions, -1.0)), f64::NEG_INFINITY, upper);
     }
 
-    /// An indicator per distinct level, each implying its neighbour in `direction`.
-    fn chain<T: Ord + Copy>(
+    /// An indicator per distinct rung, each implying its neighbour in `direction`.
+    fn ladder<T: Ord + Copy>(
         &mut self,
-        mut levels: Vec<T>,
+        mut rungs: Vec<T>,
         direction: Implies,
         truth: impl Fn(T) -> Truth,
-    ) -> Chain<T> {
-        levels.sort_unstable();
-        levels.dedup();
-        let indicator = |level| match truth(level) {
-            Truth { always: true, .. } => (level, Known(true)),
-            Truth { in_incumbent, .. } => (level, self.variable(in_incumbent)),
+    ) -> Ladder<T> {
+        rungs.sort_unstable();
+        rungs.dedup();
+        let indicator = |rung| match truth(rung) {
+            Truth { always: true, .. } => (rung, Known(true)),
+            Truth { in_incumbent, .. } => (rung, self.variable(in_incumbent)),
         };
-        let chain: Vec<_> = levels.into_iter().map(indicator).collect();
-        for (&(_, previous), &(_, next)) in chain.iter().zip(chain.iter().skip(1)) {
+        let ladder: Vec<_> = rungs.into_iter().map(indicator).collect();
+        for (&(_, previous), &(_, next)) in ladder.iter().zip(ladder.iter().skip(1)) {
             match direction {
                 Implies::Next => self.implies(&[previous], &[next]),
                 Implies::Previous => self.implies(&[next], &[previous]),
             }
         }
-        Chain { indicators: chain }
+        Ladder { indicators: ladder }
     }
 
     /// An indicator forced up when `sign` times the sum of `terms`, which lies between `least` and
     /// `most`, is above `limit`.
-    fn exceeds(&mut self, terms: &[u32], sign: i64, limit: i64, (least, most): (i64, i64)) -> Fact {
+    fn exceeds(
+        &mut self,
+        terms: &[u32],
+        sign: i64,
+        limit: i64,
+        (least, most): (i64, i64),
+    ) -> Statement {
         if most <= limit || least > limit {
             return Known(most > limit);
         }
@@ -143,16 +152,16 @@ impl Model {
     }
 }
 
-/// What the rule between types needs to know of a pool.
-struct PoolFacts {
+/// What the comparison between types needs to know of a pool.
+struct PoolStatements {
     /// Per class: it or a better one waits here.
-    waits: Chain<u32>,
+    waits: Ladder<u32>,
     /// Per class: it or a worse one sits here.
-    sits: Chain<u32>,
+    sits: Ladder<u32>,
     /// Per tier: its last student is in that tier or a worse one.
-    reaches: [Fact; 3],
+    reaches: [Statement; 3],
     /// Per tier: one more student would be in that tier or a better one.
-    admits: [Fact; 3],
+    admits: [Statement; 3],
     guaranteed_below: u32,
 }
 
@@ -211,11 +220,11 @@ fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
         model.row(here.iter().map(|&index| (index, 1.0)), size, size);
         let describe =
             |pool: usize| formulate_pool(&mut model, reduced, pool, &applications[pool], now[pool]);
-        let facts: Vec<PoolFacts> = pools.clone().map(describe).collect();
-        if facts.len() > 1 {
+        let statements: Vec<PoolStatements> = pools.clone().map(describe).collect();
+        if statements.len() > 1 {
             let weakest =
                 census::weakest(market, school, &now[pools]).map(|(standing, _)| standing);
-            compare_types(&mut model, &facts, weakest);
+            compare_types(&mut model, &statements, weakest);
         }
     }
     model
@@ -228,7 +237,7 @@ fn formulate_pool(
     index: usize,
     applications: &[u32],
     now: PoolCensus,
-) -> PoolFacts {
+) -> PoolStatements {
     let market = &reduced.market;
     let pool = market.pool(index as u32);
     let priority = |&application: &u32| market.application(application as usize).priority;
@@ -239,56 +248,56 @@ fn formulate_pool(
         (application as usize + 1 < list.end).then_some(list.start as u32..=application)
     };
 
-    let settled = (pool.settled_count > 0).then_some(pool.settled_worst);
-    let levels = applications.iter().map(priority).chain(settled).collect();
-    let sits = model.chain(levels, Implies::Previous, |class| Truth {
+    let fixed = (pool.fixed_count > 0).then_some(pool.fixed_worst);
+    let rungs = applications.iter().map(priority).chain(fixed).collect();
+    let sits = model.ladder(rungs, Implies::Previous, |class| Truth {
         in_incumbent: now.count > 0 && now.worst >= class,
-        always: Some(class) <= settled,
+        always: Some(class) <= fixed,
     });
     let may_wait = || applications.iter().filter(|a| seats_ending_wait(a).is_some());
-    let for_good = Some(pool.settled_front).filter(|&front| front != NONE);
-    let levels = may_wait().map(priority).chain(for_good).collect();
-    let waits = model.chain(levels, Implies::Next, |class| Truth {
+    let for_good = Some(pool.fixed_front).filter(|&front| front != NONE);
+    let rungs = may_wait().map(priority).chain(for_good).collect();
+    let waits = model.ladder(rungs, Implies::Next, |class| Truth {
         in_incumbent: now.front <= class,
-        always: pool.settled_front <= class,
+        always: pool.fixed_front <= class,
     });
 
     for application in applications {
         model.implies(&[Variable(*application)], &[sits.at(priority(application))]);
         if let Some(seats) = seats_ending_wait(application) {
-            let ways: Vec<Fact> =
+            let ways: Vec<Statement> =
                 seats.map(Variable).chain([waits.at(priority(application))]).collect();
             model.implies(&[], &ways);
         }
     }
-    for &(level, waiting) in &waits.indicators {
-        model.implies(&[waiting, sits.after(level)], &[]);
+    for &(rung, waiting) in &waits.indicators {
+        model.implies(&[waiting, sits.after(rung)], &[]);
     }
 
     let [floor, ceiling] = [pool.floor, pool.ceiling].map(i64::from);
-    let settled = i64::from(pool.settled_count);
+    let fixed = i64::from(pool.fixed_count);
     let CountRange { least, most } = reduced.counts[index];
-    let (least, most) = (i64::from(least) - settled, i64::from(most) - settled);
+    let (least, most) = (i64::from(least) - fixed, i64::from(most) - fixed);
     model.row(applications.iter().map(|&index| (index, 1.0)), least as f64, most as f64);
     let mut above = |quota: i64| match quota {
-        // This fact is only used together with "someone sits here", which implies it.
+        // This statement is only used together with "someone sits here", which implies it.
         0 => Known(true),
-        _ => model.exceeds(applications, 1, quota - settled, (least, most)),
+        _ => model.exceeds(applications, 1, quota - fixed, (least, most)),
     };
     let reaches = [Known(true), above(floor), above(ceiling)];
-    let mut below = |quota: i64| model.exceeds(applications, -1, settled - quota, (-most, -least));
+    let mut below = |quota: i64| model.exceeds(applications, -1, fixed - quota, (-most, -least));
     let admits = [below(floor), below(ceiling), Known(true)];
-    PoolFacts { waits, sits, reaches, admits, guaranteed_below: pool.guaranteed_below }
+    PoolStatements { waits, sits, reaches, admits, guaranteed_below: pool.guaranteed_below }
 }
 
 /// Adds the rows by which nobody waits at a school while someone with a worse standing sits.
-fn compare_types(model: &mut Model, pools: &[PoolFacts], weakest_now: Option<Standing>) {
+fn compare_types(model: &mut Model, pools: &[PoolStatements], weakest_now: Option<Standing>) {
     let mut seated = Vec::new();
     for pool in pools {
         // Guaranteed students stand in tier 0 at any count.
-        let levels = &pool.sits.indicators;
+        let rungs = &pool.sits.indicators;
         let (guaranteed, others) =
-            levels.split_at(levels.partition_point(|&(class, _)| class < pool.guaranteed_below));
+            rungs.split_at(rungs.partition_point(|&(class, _)| class < pool.guaranteed_below));
         for &(priority, sits) in guaranteed {
             seated.push((Standing { tier: 0, priority }, [sits, Known(true)]));
         }
@@ -300,15 +309,15 @@ fn compare_types(model: &mut Model, pools: &[PoolFacts], weakest_now: Option<Sta
             }
         }
     }
-    let certain = seated.iter().filter(|(_, facts)| *facts == [Known(true); 2]);
+    let certain = seated.iter().filter(|(_, statements)| *statements == [Known(true); 2]);
     let certain = certain.map(|&(standing, _)| standing).max();
-    let levels = seated.iter().map(|&(standing, _)| standing).collect();
-    let weakest = model.chain(levels, Implies::Previous, |standing| Truth {
+    let rungs = seated.iter().map(|&(standing, _)| standing).collect();
+    let weakest = model.ladder(rungs, Implies::Previous, |standing| Truth {
         in_incumbent: Some(standing) <= weakest_now,
         always: Some(standing) <= certain,
     });
-    for (standing, facts) in seated {
-        model.implies(&facts, &[weakest.at(standing)]);
+    for (standing, statements) in seated {
+        model.implies(&statements, &[weakest.at(standing)]);
     }
     for pool in pools {
         for (tier, &admitted) in (0..).zip(&pool.admits) {

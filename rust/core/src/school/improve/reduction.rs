@@ -2,12 +2,12 @@
 //!
 //! A *wish* is an application that its student prefers to their baseline seat.
 //!
-//! 1. *Settle* what cannot change: a student with no usable wish keeps their seat, and any student
+//! 1. *Fix* what cannot change: a student with no usable wish keeps their seat, and any student
 //!    waits for good at the wishes above their best usable one.
-//! 2. From what is settled, work out the fewest and the most students that each pool can seat.
+//! 2. From what is fixed, work out the fewest and the most students that each pool can seat.
 //! 3. Rule out a wish if its pool has no room, or someone with a better claim waits there for good.
 //! 4. Rule out a wish that lies on no cycle of wishes between schools.
-//! 5. If anything was ruled out, more may now be settled: go back to 1.
+//! 5. If anything was ruled out, more may now be fixed: go back to 1.
 
 use std::sync::Arc;
 
@@ -18,8 +18,8 @@ use crate::school::Market;
 use crate::school::market::{Application, NOBODY_WAITS, Pool, Standing};
 use crate::{Control, NONE};
 
-/// Later passes remove little, and stopping early only leaves a larger market.
-const MOST_PASSES: usize = 40;
+/// Later sweeps remove little, and stopping early only leaves a larger market.
+const MOST_SWEEPS: usize = 40;
 
 /// The fewest and the most students that a stable improvement can seat in a pool.
 #[derive(Clone, Copy)]
@@ -83,7 +83,7 @@ impl Reduction {
     /// `baseline` must be stable.
     pub fn new(market: &Market, baseline: &[u32], gains: &Gains, control: &Control) -> Self {
         let mut pruner = Pruner::new(market, baseline);
-        for _ in 0..MOST_PASSES {
+        for _ in 0..MOST_SWEEPS {
             if !pruner.prune() || control.stopped() {
                 break;
             }
@@ -165,13 +165,13 @@ impl<'a> Pruner<'a> {
         pruner
     }
 
-    /// Keeps a student's wishes from the best usable one down, and settles the rest. A wish that is
+    /// Keeps a student's wishes from the best usable one down, and fixes the rest. A wish that is
     /// not usable is still kept if the student could be the front there.
     fn keep(&mut self, student: u32, wishes: impl Iterator<Item = Wish>) {
         let mut may_move = false;
         for wish in wishes {
             may_move |= wish.usable;
-            let front = &mut self.pools[wish.application.pool as usize].settled_front;
+            let front = &mut self.pools[wish.application.pool as usize].fixed_front;
             if !may_move {
                 *front = wish.application.priority.min(*front);
             } else if wish.usable || wish.application.priority < *front {
@@ -184,8 +184,8 @@ impl<'a> Pruner<'a> {
             self.market.lists.items().get(self.baseline[student as usize] as usize)
         {
             let pool = &mut self.pools[held.pool as usize];
-            pool.settled_count += 1;
-            pool.settled_worst = pool.settled_worst.max(held.priority);
+            pool.fixed_count += 1;
+            pool.fixed_worst = pool.fixed_worst.max(held.priority);
         }
     }
 
@@ -202,37 +202,37 @@ impl<'a> Pruner<'a> {
             weakest = Standing { tier: 1, priority: 0 };
         }
         for (pool, &CountRange { least, most }) in pools.iter().zip(&*counts) {
-            if pool.settled_front != NONE {
-                best_waiting = best_waiting.min(pool.standing(most + 1, pool.settled_front));
+            if pool.fixed_front != NONE {
+                best_waiting = best_waiting.min(pool.standing(most + 1, pool.fixed_front));
             }
             if least > 0 {
-                weakest = weakest.max(pool.standing(least, pool.settled_worst));
+                weakest = weakest.max(pool.standing(least, pool.fixed_worst));
             }
         }
         for (pool, CountRange { least, most }) in pools.iter().zip(&mut *counts) {
-            if pool.settled_front != NONE {
-                *least = pool.fewest_seated(pool.settled_front, weakest).max(*least);
+            if pool.fixed_front != NONE {
+                *least = pool.fewest_seated(pool.fixed_front, weakest).max(*least);
             }
-            *most = pool.most_seated(pool.settled_worst, best_waiting).min(*most);
+            *most = pool.most_seated(pool.fixed_worst, best_waiting).min(*most);
         }
         CountRange::share_out(counts, size);
         best_waiting
     }
 
-    /// One pass of steps 2 to 4 and then step 1; true if it ruled anything out.
+    /// One sweep of steps 2 to 4 and then step 1; true if it ruled anything out.
     fn prune(&mut self) -> bool {
         let students = std::mem::take(&mut self.students);
         let wishes = std::mem::take(&mut self.wishes);
         let (market, baseline) = (self.market, self.baseline);
         let home = |student: u32| market.application(baseline[student as usize] as usize).pool;
 
-        let mut most: Vec<u32> = self.pools.iter().map(|pool| pool.settled_count).collect();
+        let mut most: Vec<u32> = self.pools.iter().map(|pool| pool.fixed_count).collect();
         students.iter().for_each(|&student| most[home(student) as usize] += 1);
         for wish in wishes.items().iter().filter(|wish| wish.usable) {
             most[wish.application.pool as usize] += 1;
         }
         for ((counts, pool), most) in self.counts.iter_mut().zip(&self.pools).zip(most) {
-            counts.least = counts.least.max(pool.settled_count);
+            counts.least = counts.least.max(pool.fixed_count);
             counts.most = counts.most.min(most);
         }
         let best_waiting: Vec<_> =
@@ -242,9 +242,9 @@ impl<'a> Pruner<'a> {
         let admissible = |wish: &Wish| {
             let Application { pool, priority } = wish.application;
             let (pool, CountRange { least, most }) = (&pools[pool as usize], counts[pool as usize]);
-            let count = least.max(pool.settled_count + 1);
+            let count = least.max(pool.fixed_count + 1);
             wish.usable
-                && priority <= pool.settled_front
+                && priority <= pool.fixed_front
                 && count <= most
                 && pool.standing(count, priority) <= best_waiting[pool.school as usize]
         };

@@ -1,7 +1,7 @@
 //! The Boston mechanism, also called immediate acceptance.
 //!
-//! 1. In round k, each student without a seat applies to their k-th choice.
-//! 2. A school fills its free seats from that round's applicants, by tier, priority and lottery.
+//! 1. At step k, each student without a seat applies to their k-th choice.
+//! 2. A school fills its free seats from that step's applicants, by tier, priority and lottery.
 //!    Tiers count the students whom it has seated before.
 //! 3. Those seats are final. Repeat until the lists run out.
 
@@ -10,7 +10,7 @@ use crate::school::queues::{Claim, Entry, claim};
 use crate::school::{Lottery, Market};
 
 /// In the market of [`Market::new`], student 2 wins the tie at school 0. Student 0 has the best
-/// priority at school 1, but comes a round too late:
+/// priority at school 1, but comes a step too late:
 ///
 /// ```
 /// use paretomatch_core::NONE;
@@ -30,13 +30,13 @@ pub fn boston(market: &Market, lottery: &Lottery) -> Vec<u32> {
     let mut free = market.capacity.clone();
     let mut unseated: Vec<usize> = (0..market.students()).collect();
     let school_of = |pool: u32| market.pool(pool).school as usize;
-    for round in 0.. {
-        unseated.retain(|&student| seats[student] == NONE && round < market.list(student).len());
+    for step in 0.. {
+        unseated.retain(|&student| seats[student] == NONE && step < market.list(student).len());
         if unseated.is_empty() {
             break;
         }
         let apply = |&student: &usize| {
-            let index = market.list(student).start + round;
+            let index = market.list(student).start + step;
             let entry = Entry { student: student as u32, application: index as u32 };
             (market.application(index).pool, claim(market, lottery, entry))
         };
@@ -51,12 +51,12 @@ pub fn boston(market: &Market, lottery: &Lottery) -> Vec<u32> {
                 (claim.merit(market, pool, counts[pool] + number), pool, claim)
             };
             let mut admitted: Vec<_> = numbered.map(with_merit).collect();
-            let room = &mut free[school_of(here[0].0)];
-            if admitted.len() > *room as usize {
-                admitted.select_nth_unstable_by_key(*room as usize, |&(merit, ..)| merit);
-                admitted.truncate(*room as usize);
+            let vacant = &mut free[school_of(here[0].0)];
+            if admitted.len() > *vacant as usize {
+                admitted.select_nth_unstable_by_key(*vacant as usize, |&(merit, ..)| merit);
+                admitted.truncate(*vacant as usize);
             }
-            *room -= admitted.len() as u32;
+            *vacant -= admitted.len() as u32;
             for (_, pool, claim) in admitted {
                 counts[pool] += 1;
                 seats[claim.student as usize] = claim.application;

@@ -137,11 +137,11 @@ struct Held<'a> {
 impl<'a> Held<'a> {
     fn new(market: &'a Market) -> Self {
         let mut length = 0;
-        let place = |(&quotas, &room): (&Pool, &u32)| {
+        let place = |(&quotas, &limit): (&Pool, &u32)| {
             let start = length;
-            length += room as usize + FAN;
+            length += limit as usize + FAN;
             // The keys of those who are not eligible are above this.
-            HeldPool { quotas, start, count: 0, refused_from: u64::from(room > 0) << TIER_SHIFT }
+            HeldPool { quotas, start, count: 0, refused_from: u64::from(limit > 0) << TIER_SHIFT }
         };
         let pools: Vec<_> =
             market.pools.items().iter().zip(&market.pool_limit).map(place).collect();

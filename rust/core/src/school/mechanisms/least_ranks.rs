@@ -74,12 +74,12 @@ fn circulation(market: &Market, minimums: &[u32]) -> Circulation {
         problem.close_unit(student as u32, outside);
     }
     for (school, (&capacity, &minimum)) in (0..).zip(market.capacity.iter().zip(minimums)) {
-        let room = capacity.min(applicants[school as usize]);
-        let minimum = minimum.min(room);
+        let most = capacity.min(applicants[school as usize]);
+        let minimum = minimum.min(most);
         problem.links.push(Link {
             from: school,
             to: outside,
-            forward: room - minimum,
+            forward: most - minimum,
             backward: 0,
         });
         for _ in 0..minimum {

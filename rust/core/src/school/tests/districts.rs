@@ -42,11 +42,11 @@ pub(super) fn district(rng: &mut Rng) -> (Market, Lottery, bool) {
 
 /// Gives some students their last school from an earlier round, and a seat there while any is left.
 fn add_offers(rules: &mut Reserves, input: &MarketInput, rng: &mut Rng) {
-    let (count, mut room) = (rules.exclusive.len(), rules.seats.clone());
+    let (count, mut free) = (rules.exclusive.len(), rules.seats.clone());
     for &end in &input.offsets[1..] {
         let (last, reserve) = (end as usize - 1, rng.below(count));
         let offered = rng.chance(0.4) && input.priority[last] != NONE;
-        let left = &mut room[input.school[last] as usize * count + reserve];
+        let left = &mut free[input.school[last] as usize * count + reserve];
         let held = offered && *left > 0;
         *left -= u32::from(held);
         rules.offered.push(if offered { input.school[last] } else { NONE });

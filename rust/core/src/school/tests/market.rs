@@ -88,12 +88,12 @@ fn other_capacities_equal_the_market_built_from_scratch() {
                     let [ours, theirs] =
                         [&changed, &fresh].map(|m| results(m, first_choices, seed));
                     assert_eq!(ours, theirs, "seed {seed}");
-                    *if fresh.split.is_some() { &mut split } else { &mut plain } += 1;
+                    *if fresh.reserve_layout.is_some() { &mut split } else { &mut plain } += 1;
                     market = changed;
                 }
                 (Err(error), Ok(fresh)) => {
                     assert!(error.to_string().contains("must be built again"), "seed {seed}");
-                    assert!(fresh.split.is_some(), "seed {seed}");
+                    assert!(fresh.reserve_layout.is_some(), "seed {seed}");
                     refused += 1;
                 }
                 (changed, Err(error)) => {

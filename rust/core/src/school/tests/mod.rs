@@ -149,7 +149,7 @@ fn draw(seed: u64) -> (MarketInput, Market, Lottery, Rng) {
         let lottery = Lottery::from_numbers(&market, &numbers, multiple).unwrap();
         let baseline = deferred_acceptance(&market, &lottery);
         draws_left -= 1;
-        if draws_left == 0 || rounds::helpful_exchange(&market, &baseline).is_some() {
+        if draws_left == 0 || passes::helpful_exchange(&market, &baseline).is_some() {
             return (input, market, lottery, rng);
         }
     }

@@ -13,7 +13,7 @@ mod permutation;
 
 pub use permutation::Permutation;
 
-use super::rounds::Improvement;
+use super::passes::Improvement;
 use crate::ga::{self, Generation, Problem, Settings};
 use crate::groups::Groups;
 use crate::random::Rng;

@@ -10,8 +10,8 @@ const MOST_WORK: f64 = 1e9;
 /// otherwise never spend its budget.
 const TRIALS: f64 = 3000.0;
 
-/// What decoding usually costs, in rounds; it only sizes the population.
-const ROUNDS_PER_DECODING: f64 = 6.0;
+/// What decoding usually costs, in passes; it only sizes the population.
+const PASSES_PER_DECODING: f64 = 6.0;
 
 const LEAST_POPULATION: usize = 3;
 
@@ -22,7 +22,7 @@ pub(super) fn work(applications: usize, effort: f64) -> f64 {
 
 /// Whether that pays for the smallest generation, where one flow takes `flow_work`.
 pub(super) fn affords_a_generation(applications: usize, flow_work: u64, effort: f64) -> bool {
-    LEAST_POPULATION as f64 * ROUNDS_PER_DECODING * flow_work as f64 <= work(applications, effort)
+    LEAST_POPULATION as f64 * PASSES_PER_DECODING * flow_work as f64 <= work(applications, effort)
 }
 
 pub(super) struct Budget {
@@ -32,10 +32,10 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// `round_work` is the work that the first round took.
-    pub fn new(applications: usize, round_work: u64, effort: f64) -> Self {
+    /// `pass_work` is the work that the first pass took.
+    pub fn new(applications: usize, pass_work: u64, effort: f64) -> Self {
         let work = work(applications, effort);
-        let affordable = work / (ROUNDS_PER_DECODING * round_work as f64);
+        let affordable = work / (PASSES_PER_DECODING * pass_work as f64);
         Self {
             work,
             trials: effort * TRIALS,

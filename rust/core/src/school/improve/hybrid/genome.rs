@@ -1,7 +1,7 @@
 //! The genes of `hybrid`: requests to a pool that may let another class trade.
 //!
 //! 1. Call a pool *locked* if a student wishes for it whose class cannot be sure to enter in the
-//!    first round.
+//!    first pass.
 //! 2. At a school with a locked pool, give each pool a gene that picks classes to stop waiting
 //!    there, and one that asks it to grow or shrink if a floor or a ceiling is within reach.
 //! 3. To apply a chromosome, add a bonus to the value of each seat that serves one of its requests.
@@ -11,7 +11,7 @@ use std::ops::Range;
 use crate::groups::Groups;
 use crate::random::Rng;
 use crate::school::improve::reduction::{CountRange, Reduction};
-use crate::school::improve::rules::Rules;
+use crate::school::improve::room::Room;
 
 /// What a gene can ask of its pool.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(super) struct Genome<'a> {
 impl<'a> Genome<'a> {
     pub fn new(reduced: &'a Reduction) -> Self {
         let market = &reduced.market;
-        let rules = Rules::new(market, &reduced.baseline);
+        let room = Room::new(market, &reduced.baseline);
         let wishes = market.lists.iter().flat_map(|list| &list[..list.len() - 1]);
         let mut wished =
             Groups::collect(market.pool_count(), wishes.map(|wish| (wish.pool, wish.priority)));
@@ -48,7 +48,7 @@ impl<'a> Genome<'a> {
         // The worst class that wishes for a pool, if the pool is locked.
         let locked = |pool: usize| {
             let worst = wished[pool].last().copied();
-            worst.filter(|&worst| worst > rules.admitted_freely(pool))
+            worst.filter(|&worst| worst > room.admitted_freely(pool))
         };
 
         let mut genome =
@@ -61,7 +61,7 @@ impl<'a> Genome<'a> {
                 let pool = market.pool(index as u32);
                 let others_locked = pools.clone().any(|p| p != index && locked(p).is_some());
                 for class in wished[index].chunk_by(|a, b| a == b).map(|class| class[0]) {
-                    if class < pool.settled_front && class < worst_locked {
+                    if class < pool.fixed_front && class < worst_locked {
                         genome.requests.push(Request::Clear(class));
                     }
                 }

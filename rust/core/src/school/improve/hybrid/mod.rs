@@ -1,6 +1,6 @@
 //! Method `hybrid`: a proof where one is within reach, and otherwise a genetic algorithm.
 //!
-//! Rounds are greedy. They never give up a little to move a pool's whole front away, or to bring
+//! Passes are greedy. They never give up a little to move a pool's whole front away, or to bring
 //! its count to a floor or a ceiling, though that may let the next class trade.
 //!
 //! 1. Run `cycles`, and reduce the market to what an improvement can change.
@@ -19,9 +19,9 @@ mod genome;
 mod search;
 
 use super::objective::Gains;
+use super::passes::{self, Improvement};
 use super::proof::{Root, Tree};
 use super::reduction::Reduction;
-use super::rounds::{self, Improvement};
 use crate::ga::{self, Generation, Selection, Settings};
 use crate::school::{Lottery, Market, Objective};
 use crate::{Control, Error, Result};
@@ -55,13 +55,13 @@ pub struct Found {
 
 /// Improves `baseline`, which must be stable, at least as much as `cycles` does.
 ///
-/// Here the best first round gains four places and leaves nothing to trade. A round that gains only
+/// Here the best first pass gains four places and leaves nothing to trade. A pass that gains only
 /// three ends the wait of student 2 at school 0, which lets students 0 and 3 gain two more.
 ///
 /// ```
 /// use paretomatch_core::Control;
 /// use paretomatch_core::school::{Lottery, Market, MarketInput, Objective, compare};
-/// use paretomatch_core::school::{hybrid::hybrid, rounds::cycles};
+/// use paretomatch_core::school::{hybrid::hybrid, passes::cycles};
 ///
 /// let market = Market::new(MarketInput {
 ///     capacity: vec![1, 2, 1],
@@ -94,7 +94,7 @@ pub fn hybrid(
     }
     let gains = Gains::new(market, baseline, objective);
     let (greedy, (reduced, root)) = rayon::join(
-        || rounds::cycles(market, baseline, lottery, objective, usize::MAX, control),
+        || passes::cycles(market, baseline, lottery, objective, usize::MAX, control),
         || {
             let reduced = Reduction::new(market, baseline, &gains, control);
             let root = effort.proof.and_then(|_| Root::solve(&reduced, control));
@@ -124,7 +124,7 @@ pub fn hybrid(
     let mut improvement = match best.seats {
         Some(seats) => {
             let seats = reduced.expand(baseline, &seats);
-            rounds::finish(market, baseline, seats, lottery, objective, control)
+            passes::finish(market, baseline, seats, lottery, objective, control)
         }
         None => greedy,
     };

@@ -1,6 +1,6 @@
 //! Decodes the chromosomes of `hybrid` into matchings, as a problem for the genetic algorithm.
 //!
-//! 1. Begin with the matching after one round, and add the chromosome's bonuses to the gains.
+//! 1. Begin with the matching after one pass, and add the chromosome's bonuses to the gains.
 //! 2. Solve a flow in which students may give up what they have gained, to earn bonuses.
 //! 3. Solve flows with the bonuses until their value stops rising.
 //! 4. Drop the bonuses, and solve flows until the true gain stops rising. That is the fitness.
@@ -17,9 +17,9 @@ use super::genome::{Genes, Genome};
 use crate::Control;
 use crate::ga::Problem;
 use crate::random::Rng;
+use crate::school::improve::passes;
 use crate::school::improve::reduction::Reduction;
-use crate::school::improve::rounds;
-use crate::school::improve::rules::Rules;
+use crate::school::improve::room::Room;
 
 /// The bonus in multiples of the greatest single gain: serving one request may take a chain of
 /// students who each give something up.
@@ -35,7 +35,7 @@ struct State {
     prices: Vec<i64>,
 }
 
-/// Which cutoffs a flow keeps: see [`Rules::new`] and [`Rules::for_giving_back`].
+/// Which cutoffs a flow keeps: see [`Room::new`] and [`Room::for_giving_back`].
 #[derive(Clone, Copy)]
 enum Cutoffs {
     AtFronts,
@@ -57,8 +57,8 @@ pub(super) struct Search<'a> {
     greedy: Vec<u32>,
     /// A gain that nothing exceeds, so that reaching it ends the search.
     bound: Option<i64>,
-    /// Where any other chromosome's decoding begins: the outcome of one round.
-    after_one_round: State,
+    /// Where any other chromosome's decoding begins: the outcome of one pass.
+    after_one_pass: State,
     bonus: i64,
     /// The gain of each chromosome seen. None is decoded twice, even by two threads at once, so the
     /// work counted is the same on any number of threads.
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         control: &'a Control,
     ) -> Self {
         let nodes = reduced.market.pool_count() + reduced.market.schools();
-        let mut after_one_round = State { seats: reduced.baseline.clone(), prices: vec![0; nodes] };
+        let mut after_one_pass = State { seats: reduced.baseline.clone(), prices: vec![0; nodes] };
         let merit = (reduced.total_gain(&greedy), Reverse(Genes::new()));
         let search = Self {
             reduced,
@@ -90,16 +90,16 @@ impl<'a> Search<'a> {
             control,
             greedy,
             bound,
-            after_one_round: after_one_round.clone(),
+            after_one_pass: after_one_pass.clone(),
             bonus: BONUS_FACTOR * reduced.gain.iter().max().unwrap_or(&0),
             gains: Mutex::default(),
             best: Mutex::new(Best { merit, seats: None }),
             work: AtomicU64::new(0),
             trials: AtomicU64::new(0),
         };
-        search.solve_flow(&mut after_one_round, &reduced.gain, Cutoffs::AtFronts);
+        search.solve_flow(&mut after_one_pass, &reduced.gain, Cutoffs::AtFronts);
         let budget = Budget::new(reduced.gain.len(), search.work.load(Relaxed), effort);
-        Self { after_one_round, budget, ..search }
+        Self { after_one_pass, budget, ..search }
     }
 
     /// The best matching decoded with its gain, if it beats `cycles`.
@@ -115,11 +115,11 @@ impl<'a> Search<'a> {
             return false;
         }
         let Reduction { market, baseline, .. } = self.reduced;
-        let rules = match cutoffs {
-            Cutoffs::AtFronts => Rules::new(market, &state.seats),
-            Cutoffs::ForGivingBack => Rules::for_giving_back(market, &state.seats),
+        let room = match cutoffs {
+            Cutoffs::AtFronts => Room::new(market, &state.seats),
+            Cutoffs::ForGivingBack => Room::for_giving_back(market, &state.seats),
         };
-        let problem = rules.circulation(baseline, |_, seat| values[seat]).pruned();
+        let problem = room.circulation(baseline, |_, seat| values[seat]).pruned();
         let Some(solution) = problem.solve_from(state.prices.clone(), self.control) else {
             return false;
         };
@@ -130,7 +130,7 @@ impl<'a> Search<'a> {
             seats.iter().map(|&seat| i128::from(values[seat as usize])).sum()
         };
         let before = worth(&state.seats);
-        rounds::apply(&problem, &solution.chosen, &mut state.seats);
+        passes::apply(&problem, &solution.chosen, &mut state.seats);
         state.prices = solution.prices;
         worth(&state.seats) > before
     }
@@ -143,12 +143,12 @@ impl<'a> Search<'a> {
     /// The gain of the matching that `genes` lead to. The best such matching is kept.
     fn decode(&self, genes: &Genes) -> i64 {
         let gain = &self.reduced.gain;
-        let mut state = self.after_one_round.clone();
+        let mut state = self.after_one_pass.clone();
         if genes.iter().any(|&gene| gene > 0) {
             let values = self.genome.values(genes, self.bonus);
             self.solve_flow(&mut state, &values, Cutoffs::ForGivingBack);
             self.climb(&mut state, &values);
-            state.prices.clone_from(&self.after_one_round.prices);
+            state.prices.clone_from(&self.after_one_pass.prices);
         } else {
             state.seats.clone_from(&self.greedy);
         }

@@ -12,8 +12,8 @@
 use crate::flow::{Choice, Circulation, Link, Outcome};
 use crate::school::Market;
 use crate::school::checks::census::{self, census};
+use crate::school::improve::passes;
 use crate::school::improve::reduction::{CountRange, Reduction};
-use crate::school::improve::rounds;
 use crate::school::market::{Application, NOBODY_WAITS, Standing};
 use crate::{Control, NONE};
 
@@ -52,12 +52,7 @@ impl Limits {
         let (market, best) = (&reduced.market, Standing { tier: 0, priority: 0 });
         Self {
             schools: vec![(best, NOBODY_WAITS); market.schools()],
-            pools: market
-                .pools
-                .items()
-                .iter()
-                .map(|p| (p.settled_worst, p.settled_front))
-                .collect(),
+            pools: market.pools.items().iter().map(|p| (p.fixed_worst, p.fixed_front)).collect(),
             counts: reduced.counts.clone(),
         }
     }
@@ -89,12 +84,12 @@ impl Limits {
         let (best, worst) = self.schools[school];
         let counts = &mut self.counts[market.pools.range(school)];
         for (pool, CountRange { least, most }) in market.pools[school].iter().zip(&mut *counts) {
-            *most = pool.most_seated(pool.settled_worst, worst).min(*most);
-            if pool.settled_front != NONE {
-                if pool.standing(*most + 1, pool.settled_front) < best {
+            *most = pool.most_seated(pool.fixed_worst, worst).min(*most);
+            if pool.fixed_front != NONE {
+                if pool.standing(*most + 1, pool.fixed_front) < best {
                     return false;
                 }
-                *least = pool.fewest_seated(pool.settled_front, best).max(*least);
+                *least = pool.fewest_seated(pool.fixed_front, best).max(*least);
             }
         }
         CountRange::share_out(counts, market.capacity[school])
@@ -104,7 +99,7 @@ impl Limits {
     #[inline]
     fn may_sit(&self, market: &Market, Application { pool, priority }: Application) -> bool {
         let (quotas, counts) = (market.pool(pool), self.counts[pool as usize]);
-        let count = counts.least.max(quotas.settled_count + 1);
+        let count = counts.least.max(quotas.fixed_count + 1);
         priority <= self.pools[pool as usize].1
             && count <= counts.most
             && quotas.standing(count, priority) <= self.schools[quotas.school as usize].1
@@ -217,7 +212,7 @@ impl<'a> Relaxation<'a> {
         }
         match problem.solve_with_surplus(&surplus, prices, control) {
             Outcome::Solved(solution) => {
-                rounds::apply(&problem, &solution.chosen, &mut seats);
+                passes::apply(&problem, &solution.chosen, &mut seats);
                 let gain = self.reduced.total_gain(&seats);
                 (
                     Some(Relaxed { seats, gain, prices: solution.prices }),

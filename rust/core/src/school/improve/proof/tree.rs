@@ -28,7 +28,7 @@ struct Branch {
 
 /// What a split's two parts have lost, in all, and how often it was made.
 #[derive(Default)]
-struct Record {
+struct Losses {
     lost: [f64; 2],
     times: f64,
 }
@@ -41,7 +41,7 @@ pub struct Tree<'a> {
     /// The gain and the index of each open branch. Of equal ones the newest, and so deepest, is first.
     open: BinaryHeap<(i64, usize)>,
     branches: Vec<Option<Branch>>,
-    records: BTreeMap<Split, Record>,
+    losses: BTreeMap<Split, Losses>,
     /// The greatest gain known, and its seats if they were found here.
     pub gain: i64,
     pub seats: Option<Vec<u32>>,
@@ -74,7 +74,7 @@ impl<'a> Tree<'a> {
             control,
             open: BinaryHeap::new(),
             branches: Vec::new(),
-            records: BTreeMap::new(),
+            losses: BTreeMap::new(),
             gain,
             seats: None,
             work,
@@ -138,12 +138,12 @@ impl<'a> Tree<'a> {
             .splits
             .iter()
             .copied()
-            .filter(|split| !self.records.contains_key(split))
+            .filter(|split| !self.losses.contains_key(split))
             .collect();
         let mut tried = self.solve(branch, gain, &new);
         let gap = (gain - self.gain) as f64;
         let promise = |split: &Split| {
-            let Record { lost, times } = &self.records[split];
+            let Losses { lost, times } = &self.losses[split];
             lost.map(|lost| (lost / times).clamp(gap / 64.0, gap)).iter().product::<f64>()
         };
         let by_promise = |a: &&Split, b: &&Split| promise(a).total_cmp(&promise(b));
@@ -170,13 +170,13 @@ impl<'a> Tree<'a> {
         let mut found = Vec::new();
         for (split, ((lower, lower_work), (upper, upper_work))) in splits.iter().zip(solved) {
             self.work += lower_work + upper_work;
-            let record = self.records.entry(*split).or_default();
-            for (lost, part) in record.lost.iter_mut().zip([&lower, &upper]) {
+            let losses = self.losses.entry(*split).or_default();
+            for (lost, part) in losses.lost.iter_mut().zip([&lower, &upper]) {
                 let left =
                     part.as_ref().map_or(self.gain, |(_, relaxed)| relaxed.gain.max(self.gain));
                 *lost += (gain - left) as f64;
             }
-            record.times += 1.0;
+            losses.times += 1.0;
             found.push([lower, upper]);
         }
         found

@@ -24,7 +24,7 @@ fn check(seed: u64) -> (bool, bool) {
         if rng.chance(0.7) {
             let all = usize::MAX;
             start =
-                rounds::cycles(&market, &start, &lottery, Objective::Ranks, all, &control).seats;
+                passes::cycles(&market, &start, &lottery, Objective::Ranks, all, &control).seats;
         }
         (market, lottery, start)
     };

@@ -19,7 +19,7 @@ fn reaches_the_greatest_gain_where_cycles_does_not() {
         let baseline = deferred_acceptance(&market, &lottery);
         let gain = |seats: &Vec<u32>| places_gained(&baseline, seats);
         let greatest = stable_matchings(&input, &baseline).iter().map(gain).max().unwrap();
-        let greedy = rounds::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
+        let greedy = passes::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
         assert!(gain(&greedy.seats) < greatest, "seed {seed}");
         let Found { improvement: found, history, .. } =
             hybrid(&market, &baseline, &lottery, objective, EVOLUTION, 1, &control).unwrap();

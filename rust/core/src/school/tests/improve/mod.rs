@@ -38,14 +38,14 @@ fn check_searches(seed: u64) -> bool {
     let reduced = Reduction::new(&market, &baseline, &gains, &control);
     for seats in &improvements {
         assert_eq!(
-            rounds::helpful_exchange(&market, seats).is_some(),
+            passes::helpful_exchange(&market, seats).is_some(),
             dominated(seats),
             "seed {seed}"
         );
         let restricted = reduced.restrict(seats);
         assert_eq!(&reduced.expand(&baseline, &restricted), seats, "seed {seed}");
     }
-    let greedy = rounds::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
+    let greedy = passes::cycles(&market, &baseline, &lottery, objective, usize::MAX, &control);
     let searched =
         proof::check_bounds(&market, &baseline, &lottery, objective, &improvements, seed);
     for seats in searched.iter().chain([&greedy.seats]) {

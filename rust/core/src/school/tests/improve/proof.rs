@@ -4,7 +4,7 @@ use super::*;
 use crate::school::hybrid::{Effort, hybrid};
 use crate::school::improve::proof::{Root, Tree};
 
-/// Checks the bound after every split and under each kind of search, and returns their results.
+/// Checks the bound after every split and under each mix of efforts, and returns their results.
 pub(super) fn check_bounds(
     market: &Market,
     baseline: &[u32],

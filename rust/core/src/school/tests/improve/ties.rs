@@ -22,8 +22,8 @@ fn both_ways(market: &Market, baseline: &[u32], found: &[u32], numbers: &[u64]) 
     let lottery = Lottery::from_numbers(market, numbers, false).unwrap();
     let (objective, control) = (Objective::Ranks, Control::default());
     [
-        rounds::cycles(market, baseline, &lottery, objective, usize::MAX, &control).seats,
-        rounds::finish(market, baseline, found.to_vec(), &lottery, objective, &control).seats,
+        passes::cycles(market, baseline, &lottery, objective, usize::MAX, &control).seats,
+        passes::finish(market, baseline, found.to_vec(), &lottery, objective, &control).seats,
     ]
 }
 
@@ -40,8 +40,8 @@ fn the_luckier_of_two_students_makes_a_move_open_to_both() {
 
 #[test]
 fn the_luckier_of_two_identical_students_gets_the_better_seat() {
-    let twin = [(0, 1), (1, 1), (2, 0)];
-    let market = one_type(&[1, 1, 2], &[&twin, &twin, &[(2, 1), (0, 0)], &[(2, 1), (1, 0)]]);
+    let same = [(0, 1), (1, 1), (2, 0)];
+    let market = one_type(&[1, 1, 2], &[&same, &same, &[(2, 1), (0, 0)], &[(2, 1), (1, 0)]]);
     let (baseline, first, second) = ([2, 5, 7, 9], [0, 4, 6, 8], [1, 3, 6, 8]);
     assert_eq!(both_ways(&market, &baseline, &second, &[1, 2, 3, 4]), [first; 2]);
     assert_eq!(both_ways(&market, &baseline, &first, &[2, 1, 3, 4]), [second; 2]);

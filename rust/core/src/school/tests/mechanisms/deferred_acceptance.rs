@@ -62,7 +62,7 @@ fn by_definition(input: &MarketInput, number: impl Fn(usize, usize) -> u64) -> V
 }
 
 #[test]
-fn equals_the_definition_under_either_kind_of_lottery() {
+fn equals_the_definition_under_single_and_multiple_tie_breaking() {
     let mut rng = Rng::new(1);
     for trial in 0..100 {
         let input = town(if trial < 10 { 1200 } else { 100 }, &mut rng);

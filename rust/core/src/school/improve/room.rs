@@ -23,7 +23,7 @@ struct Cutoff {
     school_front: u32,
 }
 
-pub(super) struct Rules<'a> {
+pub(super) struct Room<'a> {
     market: &'a Market,
     seats: &'a [u32],
     cutoffs: Vec<Cutoff>,
@@ -31,13 +31,13 @@ pub(super) struct Rules<'a> {
     links: Vec<Link>,
 }
 
-impl<'a> Rules<'a> {
-    /// Rules that let each pool's front take seats there. `seats` must be stable.
+impl<'a> Room<'a> {
+    /// Room that let each pool's front take seats there. `seats` must be stable.
     pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
         Self::from_census(market, seats, &census(market, seats))
     }
 
-    /// Rules that make it easy to give a seat back, so that a search can undo an earlier trade.
+    /// Room that make it easy to give a seat back, so that a search can undo an earlier trade.
     ///
     /// A student who moves down their list starts to wait at the pools they pass, which `new`
     /// forbids if they are better than the front. Here anyone may wait who would not block. In
@@ -94,9 +94,9 @@ impl<'a> Rules<'a> {
         self.cutoffs[pool].worst_admitted.min(self.cutoffs[pool].school_front)
     }
 
-    /// The problem in which each seated student may take any seat that keeps within the rules and
+    /// The problem in which each seated student may take any seat that keeps within the room and
     /// is no worse than their seat in `fallback`. With the matching itself as `fallback`, that is
-    /// one round. `value` gives the worth of a seat to a student.
+    /// one pass. `value` gives the worth of a seat to a student.
     pub fn circulation(
         &self,
         fallback: &[u32],

@@ -1,16 +1,16 @@
 //! Method `cycles`, and the test of whether a stable matching is student-optimal.
 //!
-//! 1. List the moves to a better seat that keep the matching stable (`rules.rs`).
+//! 1. List the moves to a better seat that keep the matching stable (`room.rs`).
 //! 2. Drop those that lie on no cycle. If none is left, the matching is student-optimal: stop.
 //! 3. Choose the set of moves that gains most, as a min-cost circulation.
 //! 4. Where students could make the same move, give it to the better lottery number.
-//! 5. Make the moves, which ends a *round*. A pool may now have a new front, so go back to 1.
+//! 5. Make the moves, which ends a *pass*. A pool may now have a new front, so go back to 1.
 //!
-//! Every matching passed to this module must be stable.
+//! Every matching given to this module must be stable.
 
 use super::fairness::favour_lottery;
 use super::objective::Gains;
-use super::rules::Rules;
+use super::room::Room;
 use crate::flow::{Circulation, shortest_path};
 use crate::groups::Groups;
 use crate::school::{Lottery, Market, Objective};
@@ -34,14 +34,14 @@ pub(super) fn apply(problem: &Circulation, chosen: &[u32], seats: &mut [u32]) ->
     moved
 }
 
-/// One round's circulation, in places gained and not pruned, for comparison with other solvers.
-pub fn round_problem(market: &Market, seats: &[u32]) -> Circulation {
+/// One pass's circulation, in places gained and not pruned, for comparison with other solvers.
+pub fn pass_problem(market: &Market, seats: &[u32]) -> Circulation {
     let gains = Gains::new(market, seats, Objective::Ranks);
-    Rules::new(market, seats).circulation(seats, |student, seat| gains.of(student, seat))
+    Room::new(market, seats).circulation(seats, |student, seat| gains.of(student, seat))
 }
 
-/// Runs at most `limit` rounds from `seats`; `None` if asked to stop, else how many gained anything.
-fn run_rounds(
+/// Runs at most `limit` passes from `seats`; `None` if asked to stop, else how many gained anything.
+fn run_passes(
     market: &Market,
     gains: &Gains,
     lottery: &Lottery,
@@ -55,7 +55,7 @@ fn run_rounds(
             true => i64::from(seats[student]) - seat as i64,
             false => gains.of(student, seat),
         };
-        let problem = Rules::new(market, seats).circulation(seats, value).pruned();
+        let problem = Room::new(market, seats).circulation(seats, value).pruned();
         if problem.choices.is_empty() {
             break;
         }
@@ -70,12 +70,12 @@ fn run_rounds(
     Some(gaining)
 }
 
-/// Rounds of the best exchanges until none is left, or until `limit` rounds have run.
+/// Passes of the best exchanges until none is left, or until `limit` passes have run.
 ///
 /// In the market of [`Market::new`], students 0 and 1 swap and both get their first choice:
 ///
 /// ```
-/// use paretomatch_core::school::rounds::{cycles, helpful_exchange};
+/// use paretomatch_core::school::passes::{cycles, helpful_exchange};
 /// use paretomatch_core::school::{Lottery, Objective};
 /// use paretomatch_core::{Control, NONE};
 /// # use paretomatch_core::school::{Market, MarketInput};
@@ -101,8 +101,8 @@ pub fn cycles(
 ) -> Improvement {
     let mut seats = baseline.to_vec();
     let gains = Gains::new(market, baseline, objective);
-    let rounds = run_rounds(market, &gains, lottery, &mut seats, limit, control);
-    Improvement { seats, cut_short: rounds.is_none() }
+    let passes = run_passes(market, &gains, lottery, &mut seats, limit, control);
+    Improvement { seats, cut_short: passes.is_none() }
 }
 
 /// Completes an improvement of `baseline` that was found without the lottery: makes it
@@ -117,8 +117,8 @@ pub fn finish(
 ) -> Improvement {
     let gains = Gains::new(market, baseline, objective);
     loop {
-        let rules = Rules::new(market, &seats);
-        let problem = rules.circulation(baseline, |student, seat| gains.of(student, seat));
+        let room = Room::new(market, &seats);
+        let problem = room.circulation(baseline, |student, seat| gains.of(student, seat));
         let held = |(unit, &student): (usize, &u32)| {
             let is_seat = |&i: &usize| problem.choices.items()[i].label == seats[student as usize];
             problem.choices.range(unit).find(is_seat).expect("a student may stay") as u32
@@ -126,7 +126,7 @@ pub fn finish(
         let mut chosen: Vec<u32> = problem.owner.iter().enumerate().map(held).collect();
         favour_lottery(&problem, &mut chosen, lottery);
         apply(&problem, &chosen, &mut seats);
-        match run_rounds(market, &gains, lottery, &mut seats, usize::MAX, control) {
+        match run_passes(market, &gains, lottery, &mut seats, usize::MAX, control) {
             Some(0) => return Improvement { seats, cut_short: false },
             Some(_) => {}
             None => return Improvement { seats, cut_short: true },
@@ -137,7 +137,7 @@ pub fn finish(
 /// An exchange, as `(student, new seat)`, that keeps `seats` stable and helps all who take part.
 /// `None` proves that no stable matching dominates `seats`. Linear in the applications.
 pub fn helpful_exchange(market: &Market, seats: &[u32]) -> Option<Vec<(u32, u32)>> {
-    let problem = Rules::new(market, seats).circulation(seats, |_, _| 0);
+    let problem = Room::new(market, seats).circulation(seats, |_, _| 0);
     let component = problem.components();
     let (from, to, first) = problem.arcs().find_map(|(from, to, choice)| {
         (component[from as usize] == component[to as usize]).then_some((from, to, choice?))
