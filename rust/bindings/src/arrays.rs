@@ -17,7 +17,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(any_pair_twice, module)?)
 }
 
-/// As in Python, a negative index counts from the end.
+/// Sets `out` to `values[indices]`. As in Python, a negative index counts from the end.
 #[pyfunction]
 fn gather_into(
     mut out: numpy::PyReadwriteArray1<'_, i32>,

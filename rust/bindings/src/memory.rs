@@ -27,7 +27,8 @@ mod huge_pages {
 
     fn advised(start: *mut u8, size: usize) -> *mut u8 {
         if size >= FROM_BYTES && !start.is_null() {
-            // All of its pages, since the system cannot enlarge a mapping that advice has split.
+            // Advise on every page that the block touches, since the system cannot enlarge a
+            // mapping that advice has split.
             let before = start.addr() % PAGE_BYTES;
             let first = start.wrapping_sub(before).cast();
             // SAFETY: this advice reads and changes no memory. If it is refused, nothing happens.

@@ -20,7 +20,7 @@ pub struct Run {
 /// Why the search was asked to stop: `"time_limit"` or `"interrupt"`.
 pub type StopReason = Option<&'static str>;
 
-/// Each call gets a pool of its own, since rayon's global pool hangs in a forked child.
+/// Each call gets a thread pool of its own, since rayon's global one hangs in a forked child.
 pub fn new_pool(threads: usize) -> PyResult<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| {

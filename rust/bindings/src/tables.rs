@@ -62,7 +62,7 @@ impl Reader {
         Self { reader: Some(tables::Reader::new(layout)), pool: None }
     }
 
-    /// Threads are started for the first block that is longer than a piece.
+    /// Reads the next block. Threads are only started once a block is longer than `piece` bytes.
     fn read(&mut self, py: Python<'_>, block: &[u8], piece: usize, threads: usize) -> PyResult<()> {
         let reader = self.reader.as_mut().ok_or_else(finished)?;
         if self.pool.is_none() && block.len() > piece {
@@ -115,7 +115,7 @@ impl UsualRows {
     }
 }
 
-/// Makes a column of cells that come from elsewhere, some at a time.
+/// Builds a dictionary-encoded column from cells that Python has read, some at a time.
 #[pyclass(module = "paretomatch._native")]
 #[derive(Default)]
 struct Encoder {

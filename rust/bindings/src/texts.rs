@@ -15,15 +15,17 @@ use crate::convert::{Array, Indices, copied, from_indices, out_of_range, to_indi
 #[pyclass(frozen, sequence, module = "paretomatch._native")]
 pub struct Texts {
     pub texts: tables::Texts,
-    /// It is known that no text comes twice.
+    /// True if it is known that no text comes twice.
     distinct: bool,
-    /// A large one is not kept after a search that took about as long as making it.
+    /// The index for `find`, made on first use. To save memory, a large one is not kept if the
+    /// search took about as long as making it.
     index: OnceLock<Index>,
 }
 
 /// The texts end to end, and their lengths.
 type Pickled<'py> = (String, Array<'py, i32>);
 
+/// The index of up to this many texts is always kept.
 const ALWAYS_KEPT: usize = 1 << 17;
 
 impl From<tables::Texts> for Texts {
@@ -33,7 +35,7 @@ impl From<tables::Texts> for Texts {
 }
 
 impl Texts {
-    /// The texts of a dictionary.
+    /// Wraps texts that are known to be distinct, such as those of a dictionary.
     pub fn distinct(texts: tables::Texts) -> Self {
         Self { distinct: true, ..texts.into() }
     }
@@ -56,7 +58,7 @@ impl Texts {
         each.collect::<PyResult<tables::Texts>>().map(Self::from)
     }
 
-    /// The lengths are in bytes of UTF-8.
+    /// Cuts `joined` into texts of these lengths, in bytes of UTF-8.
     #[staticmethod]
     fn of_lengths(joined: String, lengths: Indices<'_>) -> PyResult<Self> {
         let lengths = from_indices(&lengths).into_iter().map(|length| length as usize);
@@ -135,7 +137,7 @@ impl Texts {
         to_indices(py, py.detach(find))
     }
 
-    /// In bytes of UTF-8.
+    /// The length of each text, in bytes of UTF-8.
     fn lengths<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
         let length = |text: &str| i32::try_from(text.len()).unwrap_or(i32::MAX);
         self.texts.iter().map(length).collect::<Vec<_>>().into_pyarray(py)
@@ -168,7 +170,7 @@ impl Texts {
         Vec::into_pyarray(py.detach(values), py)
     }
 
-    /// As cells of a CSV file.
+    /// The texts with the quotes that they need as cells of a CSV file.
     fn quoted(this: Bound<'_, Self>) -> PyResult<Bound<'_, Self>> {
         let (py, texts) = (this.py(), &this.get().texts);
         match py.detach(|| tables::quoted(texts)) {

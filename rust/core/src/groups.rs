@@ -20,13 +20,15 @@ impl<T: Copy + Default> Groups<T> {
         Self::collect_into(count, pairs.clone().map(|(group, _)| group), pairs)
     }
 
-    /// The same, where `groups` has those of `pairs` in any order that is quicker to go through.
+    /// Like [`Self::collect`], but counts the groups' sizes from `groups`. That must yield the
+    /// group of every pair, in whatever order is quickest.
     pub fn collect_into(
         count: usize,
         groups: impl Iterator<Item = u32>,
         pairs: impl Iterator<Item = (u32, T)>,
     ) -> Self {
-        // Shifted by one, so that the cursors that place the items end up as the starts.
+        // Each count is stored two entries on. Summed up, entry `group + 1` is then where the
+        // group's next item goes, and it ends up as the start of the next group.
         let mut starts = vec![0u32; count + 2];
         groups.for_each(|group| starts[group as usize + 2] += 1);
         for group in 2..starts.len() {

@@ -17,8 +17,9 @@ pub fn natural_order<S: AsRef<str>>(ids: &[S]) -> Vec<u32> {
     keyed.into_iter().map(|(_, index)| index).collect()
 }
 
-/// An id's beginning as numbers that are in the order of step 1 wherever they differ. A run of
-/// digits is spelt as a digit, its length, and its digits in pairs.
+/// Packs an id's beginning into 16 bytes, which are quick to compare. Where two of them differ,
+/// they are in the order of step 1. For that, a run of digits is stored as `0`, its length, and its
+/// digits in pairs.
 fn beginning(mut id: &[u8]) -> (u64, u64) {
     let (mut key, mut used) = ([0; 16], 0);
     let mut push = |byte: u8| {

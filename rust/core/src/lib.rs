@@ -1,6 +1,6 @@
 //! Stable Pareto improvements for school choice and hedonic games.
 //!
-//! Parallel work runs on the caller's rayon pool, and no result depends on its size.
+//! Parallel work runs on the caller's rayon thread pool, and no result depends on its size.
 
 pub mod control;
 pub mod error;

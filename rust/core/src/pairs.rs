@@ -1,5 +1,6 @@
-//! Pairs of a group and a key, such as a student and a rank. Groups are numbered from 0 and there
-//! are not many more of them than pairs, so sorting by group only takes counting.
+//! Sorts pairs of a group and a key, such as a student and a rank, and finds repeats among them.
+//! Groups are numbered from 0 and there are not many more of them than pairs, so sorting by group
+//! only takes counting.
 
 use crate::groups::Groups;
 
@@ -24,7 +25,8 @@ fn each_group<T: Copy + Default>(
     }
 }
 
-/// The indices that sort the pairs, with equal ones as they come; `None` if they are in order.
+/// The indices that sort the pairs, keeping equal ones in their order. `None` if they are sorted
+/// already.
 ///
 /// ```
 /// use paretomatch_core::pairs::order;
@@ -63,7 +65,8 @@ pub fn any_twice(groups: &[u32], keys: &[u32]) -> bool {
 }
 
 fn has_equals(keys: &[u32]) -> bool {
-    // Keys that fall on different bits differ, so most short lists are never searched.
+    // Each key marks one of 256 bits. Only a key whose bit is marked already can be a repeat, so
+    // most short lists are never searched.
     let mut seen = [0u64; 4];
     let mut fresh = |key: u32| {
         let (word, bit) = (&mut seen[key as usize / 64 % 4], 1 << (key % 64));

@@ -13,7 +13,7 @@ impl Rng {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// 64 random bits; also the seed of a task's own stream.
+    /// 64 random bits, which also serve to seed the stream of a parallel task.
     pub fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }

@@ -12,12 +12,13 @@ use foldhash::fast::RandomState;
 use crate::{NONE, Texts};
 
 const LONGEST_PACKED: usize = 11;
-/// Look-ups that wait for memory together.
+/// How many look-ups fetch their slots at once, so that their waits for memory overlap.
 const TOGETHER: usize = 256;
 /// A table up to this size stays in the cache.
 const CACHED_SLOTS: usize = 1 << 15;
 
-/// A short text's bytes and then its length. For a long one, its hash and then `LONG`.
+/// What a text is looked up by. For a short text, that is its bytes and then its length. For a long
+/// one, it is its hash and then `LONG`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(C, packed(4))]
 struct Key {
@@ -30,7 +31,8 @@ const LONG: u32 = u32::MAX;
 impl Key {
     const UNHASHED: Self = Self { head: 0, tail: LONG };
 
-    /// Reads overlapping words, since a copy of varying length is several times slower.
+    /// The key of a short text, or `None` for a long one. It reads the bytes as overlapping words,
+    /// since a copy of varying length is several times slower.
     #[inline]
     fn packed(text: &str) -> Option<Self> {
         let (bytes, length) = (text.as_bytes(), text.len());
@@ -65,7 +67,7 @@ impl Key {
 #[derive(Clone, Default)]
 pub struct Batch {
     keys: Vec<Key>,
-    /// Those that are too long for a key.
+    /// The texts that are too long to be their own key.
     long: Texts,
 }
 
@@ -98,10 +100,10 @@ const FREE: Slot = Slot { key: Key::UNHASHED, code: NONE };
 /// Finds texts among those of a [`Texts`], which every call must be given again.
 #[derive(Clone)]
 pub struct Index {
-    /// A power of two of them, at most three quarters in use.
+    /// The hash table. Its length is a power of two, and at most three quarters of it are in use.
     slots: Vec<Slot>,
     hasher: RandomState,
-    /// Drawn anew each time, so that no file can be made to collide.
+    /// These are drawn at random for each index, so that no file can be made to cause collisions.
     seeds: [u64; 3],
 }
 
@@ -112,7 +114,7 @@ impl Index {
         Self { slots: vec![FREE; (count + count / 3 + 2).next_power_of_two()], hasher, seeds }
     }
 
-    /// Of equal texts, it finds the first.
+    /// Indexes `texts`. If a text comes twice, a search finds the first.
     pub fn new(texts: &Texts) -> Self {
         let (mut index, mut code) = (Self::with_capacity(texts.len()), 0);
         in_groups(texts, |group| {
@@ -148,7 +150,8 @@ impl Index {
         Key { head: self.hasher.hash_one(text), tail: LONG }
     }
 
-    /// From the top bits of a hash, so that a table that doubles is filled from left to right.
+    /// The slot at which the search for a key begins. It comes from the top bits of a hash, so that
+    /// a table that doubles is filled from left to right.
     #[inline(always)]
     fn home(&self, Key { head, tail }: Key) -> usize {
         let product =
@@ -253,7 +256,7 @@ impl Dictionary {
         } else {
             key.unpack_onto(&mut self.texts)
         }
-        // While the table is small, room to spare costs little and saves many a second look.
+        // A small table is kept emptier, since that costs little memory and avoids many collisions.
         let slots = self.index.slots.len();
         if self.texts.len() >= if slots < CACHED_SLOTS { slots / 4 } else { slots / 4 * 3 } {
             self.index.grow();

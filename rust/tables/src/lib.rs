@@ -1,4 +1,6 @@
-//! Delimited text to and from dictionary-encoded columns, and the usual rows of a workbook.
+//! Reads and writes delimited text, and the usual rows of a workbook. Columns are
+//! *dictionary-encoded*: each distinct text is stored once, and a cell is the *code*, or index, of
+//! its text.
 //!
 //! General CSV readers skip blank lines, which shifts row numbers, and let an unclosed quote
 //! swallow the rows after it. This one numbers rows as a spreadsheet does and refuses that quote.

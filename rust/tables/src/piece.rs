@@ -21,7 +21,7 @@ pub struct Layout {
 #[derive(Clone, Default)]
 pub(crate) struct Cells {
     pub batch: Batch,
-    /// The index of each cell's row, once a row has ended before this column.
+    /// The index of each cell's row. It is `None` as long as no row has ended before this column.
     pub at: Option<Vec<u32>>,
 }
 

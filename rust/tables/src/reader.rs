@@ -1,9 +1,9 @@
 //! Reads a table, a block of bytes at a time, into columns that store each distinct text once.
 //!
-//! 1. Cut the block into pieces at line ends, and split those side by side (`piece.rs`).
+//! 1. Cut the block into pieces at line ends, and split those into cells in parallel (`piece.rs`).
 //! 2. A cut may fall within a quoted cell. The piece before it then ends with an open quote, so the
 //!    later pieces are dropped and the rest of the block is read as one.
-//! 3. Give the cells their codes, with the columns side by side.
+//! 3. Give the cells their codes, working on the columns in parallel.
 //! 4. Keep an unfinished row for the next block.
 
 use rayon::prelude::*;
@@ -80,7 +80,8 @@ impl Growing {
 pub struct Reader {
     layout: Layout,
     unread: Vec<u8>,
-    /// An unfinished row is tried again at twice its length, so that a long one takes linear time.
+    /// The length that `unread` must reach before it is tried again. Doubling it each time keeps
+    /// the time for a very long row linear.
     retry_at: usize,
     row_count: u32,
     rows: Vec<u32>,
@@ -96,7 +97,8 @@ impl Reader {
         Self { layout, unread, retry_at: 0, row_count: 0, rows, overlong, columns }
     }
 
-    /// Takes the next block. With a size for its pieces, it uses the current pool of threads.
+    /// Takes the next block. Given `piece_bytes`, it cuts the block into pieces of about that size
+    /// and reads them on the current thread pool.
     pub fn read(&mut self, block: &[u8], piece_bytes: Option<usize>) -> Result<(), Fault> {
         self.unread.extend_from_slice(block);
         if self.unread.len() >= self.retry_at {

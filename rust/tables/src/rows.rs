@@ -39,7 +39,8 @@ impl<'a> Rows<'a> {
         if self.read_unquoted(cells) { Ok(true) } else { self.read_carefully(cells) }
     }
 
-    /// The same, eight bytes at a time. It gives up at a quotation mark, and near the text's end.
+    /// Reads a row eight bytes at a time. It gives up and returns false at a quotation mark, and
+    /// near the end of the text.
     #[inline]
     fn read_unquoted(&mut self, cells: &mut Vec<Cow<'a, str>>) -> bool {
         cells.clear();

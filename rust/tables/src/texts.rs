@@ -42,7 +42,8 @@ impl Texts {
         Some(&self.joined[self.span(index)?])
     }
 
-    /// Unlike `get`, this does not read the text itself.
+    /// A text as bytes. Unlike `get`, this checks no character boundary, so it does not wait for
+    /// the text to be read from memory.
     #[inline]
     pub fn bytes(&self, index: usize) -> Option<&[u8]> {
         Some(&self.joined.as_bytes()[self.span(index)?])
@@ -100,7 +101,7 @@ impl ByteSet {
 
     #[inline]
     pub fn is_in(&self, text: &str) -> bool {
-        // Without a branch for each byte.
+        // Testing 64 bytes at a time spares a branch for each byte.
         text.as_bytes().chunks(64).any(|run| run.iter().fold(false, |seen, &b| seen | self.has(b)))
     }
 }

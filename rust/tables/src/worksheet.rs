@@ -1,7 +1,7 @@
 //! Reads the rows of an xlsx sheet for as long as its XML is written in the usual way.
 //!
-//! It judges nothing. A cell comes back as stored, and the first row that has anything else in it
-//! is left, with all after it, for a general XML parser.
+//! It does not interpret cells: each comes back as it is stored. At the first row with any unusual
+//! XML it stops, and leaves that row and the rest to a general XML parser.
 
 use std::borrow::Cow;
 
@@ -28,7 +28,7 @@ struct Growing {
 }
 
 pub struct UsualRows {
-    /// Per column of a sheet.
+    /// For each column of the sheet, its cells so far, or `None` if it is not wanted.
     columns: Vec<Option<Box<Growing>>>,
     first: u32,
     /// The number of the last row read, or 0.

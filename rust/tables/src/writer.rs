@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use crate::{ByteSet, Texts};
 
-/// The texts as cells, or `None` if none of them needs quotes.
+/// The texts with the quotes that CSV requires, or `None` if none of them needs any.
 pub fn quoted(texts: &Texts) -> Option<Texts> {
     // Other separators are quoted too, for spreadsheets that split on them.
     let special = ByteSet::of(b",;\t\"\n\r");
@@ -16,7 +16,8 @@ pub fn quoted(texts: &Texts) -> Option<Texts> {
     special.is_in(texts.joined()).then(|| texts.iter().map(cell).collect())
 }
 
-/// Comma-separated rows of texts that are [`quoted`]. A code that is past them is a blank cell.
+/// Writes rows of comma-separated cells, whose texts must be [`quoted`] already. A code without a
+/// text gives a blank cell.
 ///
 /// ```
 /// use paretomatch_tables::{NONE, Texts, quoted, write_rows};
@@ -50,8 +51,8 @@ pub fn write_rows(columns: &[(Vec<u32>, &Texts)]) -> Vec<u8> {
     out
 }
 
-/// Rows of an xlsx sheet, numbered from `first`. Each column has its letters, and as its texts what
-/// follows a cell's address; a cell with none is left out.
+/// Writes rows of an xlsx sheet, numbered from `first`. `letters` names each column. A text is the
+/// XML that follows a cell's address, and a cell without a text is left out.
 ///
 /// ```
 /// use paretomatch_tables::{NONE, Texts, write_sheet_rows};

@@ -12,14 +12,15 @@ use pyo3::types::{PyDict, PyInt, PyList, PyString};
 
 use crate::convert::{Array, Indices, from_indices, to_indices};
 
-/// Ids by index. Python hashes and compares integers slowly, so those are kept apart.
+/// Finds the index of an id. Python hashes and compares integers slowly, so those are kept apart.
 #[pyclass(frozen, module = "paretomatch._native")]
 pub struct IdIndex {
     integers: HashMap<i64, u32, RandomState>,
     others: Py<PyDict>,
 }
 
-/// Whatever Python would take for this integer as a key, such as NumPy's integers and 1.0.
+/// The integer that an id is equal to as a dictionary key, if any. NumPy's integers and 1.0 count
+/// too.
 fn integer(id: &Bound<'_, PyAny>) -> Option<i64> {
     if id.is_exact_instance_of::<PyInt>() {
         return id.extract().ok();
@@ -84,7 +85,8 @@ pub fn join_priorities<'py>(
         Groups::collect(named.len(), known.map(|(&school, index)| (school as u32, index)));
     let mut priority = vec![f64::NAN; school.len()];
     let (mut listed_twice, mut named_twice) = (Vec::new(), Vec::new());
-    // Per student: the last school that named them, where, and the last they applied to.
+    // For each student: the last school that named them, the entry in which it did, and the last
+    // school that they were found to apply to.
     let mut seen = vec![(NONE, 0, NONE); students];
     for school in 0..named.len() {
         for (entry, &student) in named.range(school).zip(&named[school]) {

@@ -101,7 +101,7 @@ impl Lottery {
         to_indices(py, py.detach(|| school::top_trading_cycles(&self.market, &self.order)))
     }
 
-    /// It has no result until it ends, so being stopped raises KeyboardInterrupt.
+    /// This mechanism has no result until it ends, so being stopped raises KeyboardInterrupt.
     fn least_ranks<'py>(&self, run: Run, minimums: Indices<'py>) -> PyResult<Array<'py, i32>> {
         let (py, minimums) = (minimums.py(), from_indices(&minimums));
         let (found, reason) = run.execute(py, |control| {

@@ -51,7 +51,7 @@ fn parse_objective(name: &str) -> PyResult<Objective> {
     }
 }
 
-/// Flat (school, type, seats) triples.
+/// Reads floors or ceilings from flat (school, type, seats) triples.
 fn quotas(triples: &Indices<'_>) -> PyResult<Vec<Quota>> {
     let quota = |&[school, kind, seats]: &[u32; 3]| Quota { school, kind, seats };
     match from_indices(triples).as_chunks() {
@@ -187,14 +187,16 @@ impl Market {
         Ok(py.detach(|| school::is_pareto_efficient(&self.0, &seats)))
     }
 
-    /// For stable `seats` only.
+    /// An exchange that helps all who take part, as (student, new seat) pairs. `seats` must be
+    /// stable.
     fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<Option<Vec<(u32, u32)>>> {
         let (py, seats) = (seats.py(), self.seats(&seats)?);
         Ok(py.detach(|| passes::helpful_exchange(&self.0, &seats)))
     }
 
-    /// One pass from stable `seats` for another solver: the number of nodes, flat
-    /// (from, to, forward, backward) links, and flat (student, origin, target, gain) moves.
+    /// The problem that one pass of `cycles` solves from stable `seats`, for timing another solver:
+    /// the number of nodes, flat (from, to, forward, backward) links, and flat (student, origin,
+    /// target, gain) moves.
     fn pass_problem<'py>(
         &self,
         py: Python<'py>,

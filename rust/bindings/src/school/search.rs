@@ -19,6 +19,7 @@ use crate::runner::{Run, StopReason, reported};
 /// The seats, the history, and why the search was cut short.
 type Found<'py> = (Array<'py, i32>, History, StopReason);
 
+/// The gain, its bound if one was sought, and the whole number that stands for one unit of them.
 type Bounded = (i64, Option<i64>, i64);
 
 /// A stable matching to improve on. The searches rely on its stability, so it is checked here.

@@ -13,6 +13,7 @@ use super::primal_dual::{Arc, State};
 use crate::groups::{Groups, fetch};
 use crate::{Control, NONE};
 
+/// The search fetches the exits of this many nodes at once, so that the waits for memory overlap.
 const NODES_FETCHED: usize = 64;
 
 /// A unit that is indifferent between several nodes.
@@ -26,9 +27,10 @@ struct Floater {
 #[derive(Clone, Copy, Default)]
 struct Exit {
     to: u32,
-    /// NONE for a link.
+    /// The index of the floater, or `NONE` for a link.
     floater: u32,
-    /// The link's arc, or the first of the floater's nodes.
+    /// For a link, `start` is the index of its arc. For a floater, `start..end` is where its nodes
+    /// lie in `Network::nodes`.
     start: u32,
     end: u32,
 }
@@ -80,7 +82,7 @@ impl Network {
         self.leads_to[self.exit_of_arc[arc] as usize] = arcs[end].to;
     }
 
-    /// The same for a floater whose nodes lie in this range.
+    /// Brings `leads_to` up to date for a floater, whose nodes lie in `range`.
     fn note_seat(&mut self, floater: usize, range: Range<usize>) {
         if range.len() == 2 {
             let (ends, seat) = (&self.nodes.items()[range.clone()], self.floaters[floater].node);

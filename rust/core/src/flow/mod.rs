@@ -41,7 +41,7 @@ pub struct Link {
 pub struct Circulation {
     pub nodes: usize,
     pub links: Vec<Link>,
-    /// Per unit, on distinct nodes.
+    /// The choices of each unit, no two of which are at the same node.
     pub choices: Groups<Choice>,
     /// Per unit, the node where it sits now, which is among its choices.
     pub origin: Vec<u32>,
@@ -51,9 +51,10 @@ pub struct Circulation {
 
 #[derive(Debug, Clone)]
 pub struct Solution {
-    /// Per unit, an index among all the choices.
+    /// For each unit, the index of its choice among all the problem's choices.
     pub chosen: Vec<u32>,
-    /// Per node. At these prices no unit prefers another of its choices.
+    /// A price for each node. With these taken off the values, no unit prefers another of its
+    /// choices.
     pub prices: Vec<i64>,
     /// Arcs looked at: a measure of time that is the same on every machine.
     pub work: u64,
@@ -77,7 +78,8 @@ impl Circulation {
         }
     }
 
-    /// Every arc that can carry a unit, as its ends and, unless it is a link, the index of its choice.
+    /// Every arc that can carry a unit, as its ends and, unless it is a link, the index of its
+    /// choice.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, Option<usize>)> + Clone {
         let links = self.links.iter().flat_map(|link| {
             let forward = (link.forward > 0).then_some((link.from, link.to, None));

@@ -30,7 +30,8 @@ pub(super) struct State<'a> {
     pub arcs: Vec<Arc>,
     /// Per node, the indices of the arcs that leave it.
     pub arcs_from: Groups<u32>,
-    /// Per node: above 0 if it is crowded, below 0 if it is lacking.
+    /// For each node, how many units it has too many. That is above 0 if it is crowded, and below 0
+    /// if it is lacking.
     pub excess: Vec<i32>,
     pub price: Vec<i64>,
     pub work: u64,
@@ -69,8 +70,8 @@ impl Circulation {
         }
     }
 
-    /// The same where each node must first pass on its `surplus`, or make it up if that is negative.
-    /// A unit's origin need not be among its choices.
+    /// Like [`Self::solve_from`], but each node must also get rid of its `surplus` of units, or
+    /// make up for a negative one. A unit's origin need not be among its choices.
     pub fn solve_with_surplus(
         &self,
         surplus: &[i32],
@@ -128,8 +129,8 @@ impl<'a> State<'a> {
         Self { choices, chosen, arcs, arcs_from, excess, price, work }
     }
 
-    /// Raises prices the more, the nearer a crowded node is, which opens a free path to every
-    /// node that lacks units. False if no path at all leads to one of them.
+    /// Step 2. The nearer a node is to a crowded one, the more its price rises, which opens a free
+    /// path to every lacking node. False if no path at all leads to one of them.
     fn reprice(&mut self) -> bool {
         let nodes = self.excess.len();
         let all = self.choices.items();

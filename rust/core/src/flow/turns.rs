@@ -18,11 +18,11 @@ use crate::{Control, NONE};
 struct Route {
     from: u32,
     to: u32,
-    /// The arc of a link, or NONE for a route of units.
+    /// If the route is a link, the index of its arc. `NONE` if it is units that move.
     arc: u32,
     /// Each unit with the choice that it would take. Some may have left, or had their turn.
     moves: Vec<(u32, u32)>,
-    /// It is among the exits of its node.
+    /// Whether the route is among the `exits` of the node that it leaves.
     listed: bool,
 }
 
@@ -35,7 +35,7 @@ struct Turns<'a> {
     nodes: Vec<u32>,
     routes: Vec<Route>,
     between: HashMap<(u32, u32), usize>,
-    /// Per node, its routes.
+    /// For each node, the routes that leave it.
     exits: Vec<Vec<usize>>,
     region: Vec<u32>,
     regions: u32,

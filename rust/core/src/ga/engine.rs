@@ -45,7 +45,7 @@ pub struct Outcome<C> {
     pub cut_short: bool,
 }
 
-/// A chromosome of positive fitness.
+/// A chromosome in the population. Its fitness is above 0.
 struct Member<C> {
     chromosome: Arc<C>,
     fitness: f64,
@@ -142,7 +142,7 @@ impl<P: Problem> Engine<'_, P> {
             || self.settings.threshold.is_some_and(|threshold| mean >= threshold)
     }
 
-    /// Evaluates a chromosome; `None` if its fitness is 0.
+    /// Evaluates a chromosome and makes it a member, unless its fitness is 0.
     fn admit(&self, mut chromosome: P::Chromosome) -> Option<Member<P::Chromosome>> {
         let fitness = self.problem.evaluate(&mut chromosome);
         (fitness > 0.0).then(|| Member { chromosome: Arc::new(chromosome), fitness })

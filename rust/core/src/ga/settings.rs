@@ -18,7 +18,8 @@ pub struct Settings {
     pub generations: usize,
     /// The chance that a pair of parents is recombined.
     pub crossover: f64,
-    /// The chance of a mutation at each site; the expected number is applied.
+    /// The chance of a mutation at each of a chromosome's `Problem::mutation_sites`. A generation
+    /// gets the expected number of mutations, without a draw for each site.
     pub mutation: f64,
     pub selection: Selection,
     /// How many of the fittest pass to the next generation without a draw.

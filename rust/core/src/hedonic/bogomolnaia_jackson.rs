@@ -9,7 +9,7 @@
 use super::Game;
 use super::game::Coalition;
 
-/// Labels in the order that the coalitions form.
+/// The baseline partition, with the coalitions labelled in the order that they form.
 ///
 /// Here players 3, 2 and 1 form a coalition at level 2, and player 0 is left alone:
 ///

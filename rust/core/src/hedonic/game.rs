@@ -2,7 +2,7 @@
 
 use crate::{Error, Result};
 
-/// The table of ranks grows with the square of this.
+/// The most players that a game may have, since the table of ranks grows with their square.
 pub const MAX_PLAYERS: usize = 5000;
 
 /// Players with single-peaked orders over the levels 1 to n.
@@ -41,7 +41,7 @@ pub(super) struct Offer {
     /// Those with a lower peak are refused.
     least_peak: u16,
     level: u16,
-    /// A newcomer's lower peak would become the level.
+    /// Whether a newcomer whose peak is below `level` would bring the level down to that peak.
     capped: bool,
 }
 
@@ -55,8 +55,8 @@ impl Offer {
 }
 
 impl Game {
-    /// `orders` has a row per player: the levels 1 to n, best first. Without a `window` the game
-    /// is anonymous.
+    /// `orders` has a row per player: the levels 1 to n, best first. Without a `window`, a
+    /// coalition's level is simply its size.
     pub fn new(players: usize, orders: &[u32], window: Option<(usize, usize)>) -> Result<Self> {
         let refuse = |cause: String| Err(Error::Input(cause));
         if players > MAX_PLAYERS || orders.len() != players * players {
@@ -65,7 +65,7 @@ impl Game {
         if window.is_some_and(|(a, b)| a < 1 || a > b || b > players) {
             return refuse("the window needs 1 <= a <= b <= n".into());
         }
-        // No window is stored as one that no coalition reaches, even with a newcomer.
+        // A game without a window gets one that no coalition reaches, even with a newcomer.
         let (a, b) = window.unwrap_or((players + 2, players + 2));
         let mut ranks = vec![u16::MAX - 1; (players + 2) * players];
         let (mut peaks, mut lows) = (Vec::new(), Vec::new());
@@ -131,7 +131,7 @@ impl Game {
         if self.in_window(size) { size.min(lowest_peak) } else { size }
     }
 
-    /// `None` if some member would object to any newcomer.
+    /// What a coalition offers a newcomer, or `None` if some member would object to anyone at all.
     #[inline]
     pub(super) fn offer(&self, coalition: Coalition) -> Option<Offer> {
         let Coalition { size, lowest_peak, highest_low } = coalition;
@@ -145,7 +145,7 @@ impl Game {
         (level >= least_peak).then_some(Offer { least_peak, level, capped: true })
     }
 
-    /// Fills `coalitions` by label; unused labels are empty.
+    /// Fills `coalitions` with the coalition of each label. An unused label gets an empty one.
     #[inline]
     pub(super) fn summarise(&self, labels: &[u16], coalitions: &mut Vec<Coalition>) {
         coalitions.clear();

@@ -48,7 +48,7 @@ impl<'a> HedonicGa<'a> {
         Self { game, baseline, baseline_ranks, baseline_fitness, goal, penalty }
     }
 
-    /// Mean utility; 0 unless individually stable.
+    /// The mean utility of the players, or 0 unless the partition is individually stable.
     pub fn fitness(&self, labels: &[u16]) -> f64 {
         let game = self.game;
         SCRATCH.with_borrow_mut(|Scratch { coalitions, offers, .. }| {
@@ -99,8 +99,9 @@ impl Problem for HedonicGa<'_> {
         [[&mother[..cut], &father[cut..]].concat(), [&father[..cut], &mother[cut..]].concat()]
     }
 
-    /// One mutation, and then further ones while a coin comes up heads: two on average, so each
-    /// operator is applied the expected number of times. A single step seldom beats a stable partition.
+    /// One mutation, and then further ones while a coin comes up heads. That makes two on average,
+    /// so each of the two operators is applied the expected number of times. A single step seldom
+    /// beats a stable partition.
     fn mutate(&self, parent: &Vec<u16>, rng: &mut Rng) -> Option<Vec<u16>> {
         let mut labels = parent.clone();
         SCRATCH.with_borrow_mut(|Scratch { sizes, in_use, .. }| {

@@ -1,7 +1,8 @@
 //! Hedonic games in which players rank the level that their coalition produces.
 //!
-//! A partition is a list of *labels*: per player, a number below the count of players that their
-//! coalition shares.
+//! A partition is a list with a *label* for each player. The members of a coalition share a label,
+//! and labels are below the number of players. A coalition is *open* to a newcomer if none of its
+//! members would lose by their joining, and its *offer* is the level that the newcomer would get.
 
 mod bogomolnaia_jackson;
 pub mod exact;

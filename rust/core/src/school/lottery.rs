@@ -22,18 +22,19 @@ pub fn draw_number(parts: &[&str]) -> u64 {
 #[derive(Debug, Clone)]
 pub struct Lottery {
     per_application: bool,
-    /// Per student or per application, all distinct; lower wins.
+    /// The position in the lottery of each student, or of each application. No two are equal, and
+    /// lower wins.
     rank: Vec<u32>,
     /// The student who holds each rank.
     holder: Vec<u32>,
-    /// With a number per school and several reserves there, the ranks before they were repeated
-    /// for each reserve.
+    /// Where each school has its own lottery and is split into reserves, `rank` repeats a rank for
+    /// each reserve. This keeps the ranks without the repeats.
     by_school: Option<Vec<u32>>,
 }
 
 impl Lottery {
-    /// Ranks by `numbers`, one per student or one per school on each list; the index splits equal
-    /// ones.
+    /// Ranks by `numbers`, of which there is one per student, or one per school on each list. Of
+    /// two equal numbers the earlier one wins.
     pub fn from_numbers(market: &Market, numbers: &[u64], per_application: bool) -> Result<Self> {
         let mut keyed: Vec<(u64, u32)> = numbers.iter().copied().zip(0..).collect();
         if keyed.len() < PARALLEL_FROM {

@@ -14,7 +14,7 @@ pub(super) const PRIORITY_LIMIT: u32 = (1 << 30) - 1;
 #[derive(Debug, Clone, Copy)]
 pub struct Quota {
     pub school: u32,
-    /// The type that it applies to; `type` is a keyword.
+    /// The type that it applies to.
     pub kind: u32,
     pub seats: u32,
 }
@@ -22,7 +22,7 @@ pub struct Quota {
 /// A market as plain arrays. `school`, `kind` and `priority` have an entry per application.
 #[derive(Debug, Clone, Default)]
 pub struct MarketInput {
-    /// Per school.
+    /// The number of seats at each school.
     pub capacity: Vec<u32>,
     pub floors: Vec<Quota>,
     pub ceilings: Vec<Quota>,
@@ -31,7 +31,7 @@ pub struct MarketInput {
     pub school: Vec<u32>,
     /// The applicant's type at that school.
     pub kind: Vec<u32>,
-    /// Lower wins; `NONE` is not eligible.
+    /// A lower priority wins, and `NONE` means that the student is not eligible.
     pub priority: Vec<u32>,
 }
 
@@ -49,11 +49,11 @@ pub(super) struct Pool {
     pub ceiling: u32,
     /// Priorities below this are those of guaranteed students, whom no quota pushes back.
     pub guaranteed_below: u32,
-    /// A reduced market leaves out the students who cannot move. This many of them sit here.
+    /// How many fixed students sit here. It is 0 except in a reduced market, which leaves them out.
     pub fixed_count: u32,
-    /// The worst priority among those.
+    /// The worst priority among those fixed students.
     pub fixed_worst: u32,
-    /// In a reduced market, the best class that waits here whatever happens; else `NONE`.
+    /// In a reduced market, the best class that waits here in every improvement. Otherwise `NONE`.
     pub fixed_front: u32,
 }
 
@@ -108,8 +108,9 @@ impl Pool {
         tiers.find(|&(tier, _)| Standing { tier, priority } <= rival).map_or(0, |(_, last)| last)
     }
 
-    /// The worst priority that `rival` does not beat in a pool of `count` students, if the pool is
-    /// in the rival's tier or a worse one. In a worse one, only guaranteed students are safe.
+    /// The worst priority that may sit in this pool, with `count` students, while `rival` waits at
+    /// its school. The pool must be in the rival's tier or a worse one. In a worse tier only
+    /// guaranteed students may sit, since they always stand in tier 0.
     pub fn worst_unbeaten(&self, count: u32, rival: Standing) -> u32 {
         let last_guaranteed = self.guaranteed_below.saturating_sub(1);
         match rival.tier {
@@ -125,11 +126,11 @@ impl Pool {
 #[derive(Debug, Clone)]
 pub struct Market {
     pub(super) capacity: Vec<u32>,
-    /// By school, and only those that somebody applies to.
+    /// The pools of each school. A type that nobody applies with has no pool.
     pub(super) pools: Groups<Pool>,
-    /// By student.
+    /// Each student's applications, best first.
     pub(super) lists: Arc<Groups<Application>>,
-    /// Per pool, the most it can ever seat.
+    /// For each pool, the most students that it can ever seat.
     pub(super) pool_limit: Vec<u32>,
     /// Per application, the place of its school in the student's own list, where a school is split
     /// into reserves. Empty if each application is a place of its own.
@@ -252,8 +253,8 @@ impl Market {
         self.staying.get(student) == Some(&true)
     }
 
-    /// Whether `after` leaves everyone in a seat that they try no later than that in `before`, and
-    /// moves nobody who stays.
+    /// Whether nobody is worse off in `after` than in `before`, and nobody moves who must stay. A
+    /// reserve that a student tries later at the same school counts as worse.
     pub fn harms_nobody(&self, before: &[u32], after: &[u32]) -> bool {
         let mut seats = before.iter().zip(after).enumerate();
         seats.all(|(student, (old, new))| new == old || (new < old && !self.stays(student)))

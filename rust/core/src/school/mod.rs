@@ -1,8 +1,12 @@
 //! School choice under soft quotas and tied priorities.
 //!
+//! The market and its lottery are on top. `mechanisms/` makes a first matching, `checks/` judges a
+//! matching, and `improve/` looks for a better one.
+//!
 //! | word | meaning |
 //! | --- | --- |
 //! | application | one school on one student's list, with their type and priority there |
+//! | kind | a student's type, since `type` is a keyword |
 //! | seat | the index of the application that seats a student; lower is better |
 //! | matching | a seat per student, or [`NONE`](crate::NONE) |
 //! | pool | one type at one school |
@@ -12,9 +16,18 @@
 //! | standing | tier, then priority: how a school compares students of different types |
 //! | to wait | at a pool: to be eligible there, and prefer it to one's own seat |
 //! | front | the best class still waiting at a pool |
+//! | cutoff | a priority or standing that nobody seated is worse than, and nobody waiting better |
+//! | census | for each pool, its count of students, the worst priority among them, and its front |
 //! | reserve | a part of a school's seats, which is a school of its own here |
+//! | round | a match within a season; a later round follows declines and late applications |
 //! | place | how many schools a student prefers to a seat, counting a school's reserves as one |
 //! | baseline | the stable matching to improve on, usually from deferred acceptance |
+//! | wish | an application that its student prefers to their baseline seat |
+//! | room | the moves that keep a stable matching stable, however many are made together |
+//! | pass | one step of `cycles`: the best set of exchanges within the room |
+//! | fixed | of a student: one whom no improvement can move |
+//! | reduced market | the market without its fixed students, who remain only as numbers in pools |
+//! | work | a count of the arcs that flows have looked at, which stands in for time |
 
 mod capacities;
 mod checks;

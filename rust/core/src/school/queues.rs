@@ -50,7 +50,7 @@ pub(super) struct Entry {
 pub(super) struct Queues<'a> {
     market: &'a Market,
     lottery: &'a Lottery,
-    /// `width` groups for each pool.
+    /// Each pool's queue, as `width` groups in a row: either one for each class, or one in all.
     entries: Groups<Entry>,
     width: usize,
 }
@@ -59,7 +59,8 @@ pub(super) struct Queues<'a> {
 #[derive(Clone)]
 pub(super) struct Cursor {
     rest: Range<usize>,
-    /// How many of the pool's groups it has passed, and the first of them.
+    /// How many of the pool's groups lie behind the cursor, and the index of the pool's first
+    /// group.
     passed_groups: u32,
     first_group: u32,
     head: Option<Claim>,
@@ -111,7 +112,8 @@ impl<'a> Queues<'a> {
         (0..self.market.pool_count()).map(cursor).collect()
     }
 
-    /// The first claim that is still `live`. Those before it are passed for good.
+    /// The first claim in the queue that is still `live`. The cursor moves past the others for
+    /// good, so a claim must never become live again.
     #[inline]
     pub fn head(&self, cursor: &mut Cursor, live: impl Fn(&Entry) -> bool) -> Option<Claim> {
         let rest = &self.entries.items()[cursor.rest.clone()];
@@ -123,7 +125,8 @@ impl<'a> Queues<'a> {
         cursor.head
     }
 
-    /// With a group per class, the place in the queue tells the priority, and spares a slow look-up.
+    /// The claim of the entry at the cursor. With a group per class, its group tells the priority,
+    /// which spares a slow look-up of the application.
     #[inline]
     fn claim_at(&self, cursor: &mut Cursor, entry: Entry) -> Claim {
         if self.width == 1 {
@@ -136,7 +139,8 @@ impl<'a> Queues<'a> {
         Claim::new(cursor.passed_groups, self.lottery, entry)
     }
 
-    /// The live claim that a school would seat next with its pool, given how many each pool seats.
+    /// The live claim that a school would seat next, and its pool. `counts` says how many students
+    /// each pool seats now.
     #[inline]
     pub fn next_in_line(
         &self,

@@ -21,11 +21,12 @@ const QUOTAS_WITH_RESERVES: &str = "floors and ceilings do not go with reserves"
 /// A district's rules, as far as the core needs to know them.
 #[derive(Debug, Clone, Default)]
 pub struct Reserves {
-    /// Per reserve, in the order that students try them: only those who qualify may sit there.
+    /// For each reserve, in the order that students try them, whether only those who qualify may
+    /// sit there.
     pub exclusive: Vec<bool>,
     /// The reserve that everyone qualifies for.
     pub open: usize,
-    /// By school, then reserve.
+    /// The number of seats, by school and then by reserve.
     pub seats: Vec<u32>,
     /// Per application, a bit for each reserve that it qualifies for. Empty if there is only `open`.
     pub qualifies: Vec<u32>,
@@ -80,7 +81,8 @@ impl Reserves {
     ) -> impl Iterator<Item = (usize, bool)> {
         let qualifies = self.qualifies.get(application).unwrap_or(&0) | 1 << self.open;
         let (available, held) = (has_seats | 1 << self.open, 1u32.checked_shl(held).unwrap_or(0));
-        // Those that it qualifies for come first, so they are the lower half.
+        // Bits are taken from the lowest up, so the reserves that it qualifies for go in the lower
+        // half.
         let mut left = u64::from(available & qualifies)
             | u64::from(available & !qualifies & (!exclusive | held)) << 32;
         std::iter::from_fn(move || {
@@ -114,6 +116,7 @@ pub(super) struct ReserveLayout {
     /// Whether `open` keeps a pool for each type. Types only matter to floors and ceilings, and
     /// with those `open` is the only reserve.
     by_type: bool,
+    /// Priorities below this are those of students with a guarantee or an offer.
     guaranteed_below: u32,
 }
 
@@ -229,6 +232,7 @@ impl Market {
                     if by_type && reserve == 0 {
                         own += pool as usize - self.pools.range(school).start;
                     }
+                    // Step 3: each band of priorities beats all the later ones.
                     let band = if reserve as u32 == held {
                         0
                     } else {

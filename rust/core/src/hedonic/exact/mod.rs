@@ -22,10 +22,10 @@ use crate::{Control, NONE};
 use seating::Seating;
 use shapes::{Shape, shapes};
 
-/// The default budget, in players and arcs looked at: some seconds.
+/// The default budget, which takes some seconds. Work is counted in players and arcs looked at.
 pub const WORK: f64 = 1e9;
 
-/// What a queued node counts as, so that the budget also limits memory.
+/// The work that is charged for each queued node, so that the budget also limits memory.
 const NODE_WORK: u64 = 100;
 
 #[derive(Debug, Clone)]
@@ -36,7 +36,8 @@ pub struct Outcome {
     pub complete: bool,
 }
 
-/// The partitions sought: stable or any, with a worst rank for each player.
+/// Which partitions are sought: only stable ones or any, and the worst rank that each player may
+/// get.
 struct Question<'a> {
     game: &'a Game,
     worst_ranks: Vec<u16>,
@@ -95,14 +96,15 @@ struct Node {
     shape: u32,
     /// The players whom the list has no room for.
     unseated: u16,
-    /// Its bound comes from the assignment, not just from each player's best seat.
+    /// Whether its bound comes from the assignment of step 3, and is not just the quick one.
     solved: bool,
 }
 
 /// A node in the queue. The greatest is taken first, so of equals the newest.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Queued {
-    /// 0 until the search dives.
+    /// Once the search is `diving`, lists with fewer unseated players come first. Until then this
+    /// is 0.
     unseated: Reverse<u16>,
     bound: Reverse<u32>,
     index: u32,
@@ -113,7 +115,7 @@ struct Search<'a> {
     shapes: Vec<Shape>,
     nodes: Vec<Node>,
     queue: BinaryHeap<Queued>,
-    /// Half the budget is spent, so lists that are nearly whole come first.
+    /// Whether half the budget is spent, after which lists that are nearly whole come first.
     diving: bool,
     /// The rank sum to beat.
     best: u32,

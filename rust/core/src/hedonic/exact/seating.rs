@@ -14,7 +14,7 @@ use crate::flow::{Choice, Circulation};
 /// In place of a rank: the seat is not allowed.
 const BARRED: u16 = u16::MAX;
 
-/// Equal seats: those of one profile in all the coalitions of one shape.
+/// Seats that are all alike: those for players of one profile, in all the coalitions of one shape.
 struct Block {
     shape: Shape,
     profile: Profile,
@@ -26,7 +26,8 @@ struct Block {
 /// The listed coalition that makes a player the best offer.
 #[derive(Clone, Copy)]
 struct Tempter {
-    /// `BARRED` if no offer beats the worst rank that the question allows.
+    /// That coalition's label, or `BARRED` if no offer beats the worst rank that the question
+    /// allows.
     label: u16,
     /// The worst rank that the player would stay for without this offer.
     otherwise: u16,

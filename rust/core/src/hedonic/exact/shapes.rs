@@ -16,7 +16,7 @@ use crate::hedonic::game::{Coalition, Offer};
 
 const ANY: RangeInclusive<u16> = 0..=u16::MAX;
 
-/// A profile of player, by the ranges of their peak and their low.
+/// Describes some of the players, by a range for their peak and a range for their low.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Profile {
     least_peak: u16,
@@ -46,15 +46,16 @@ impl Profile {
 pub(super) struct Shape {
     pub size: u16,
     pub level: u16,
-    /// What every member must be.
+    /// The profile that every member must have.
     pub members: Profile,
-    /// A different member must be of each of these narrower profiles. That fixes the lowest peak and
-    /// the highest low, and so the level and the offer.
+    /// Narrower profiles, each of which a different member must have. That fixes the lowest peak
+    /// and the highest low, and so the level and the offer.
     pub witnesses: [Option<Profile>; 2],
     pub offer: Option<Offer>,
 }
 
-/// The shapes that enough players would accept, largest first; `None` once `spend` says no.
+/// The shapes that enough players would accept, largest first. `spend` is told the work done, and
+/// if it returns false the result is `None`.
 pub(super) fn shapes(
     question: &Question,
     mut spend: impl FnMut(u64) -> bool,

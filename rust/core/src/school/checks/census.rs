@@ -14,7 +14,7 @@ pub struct PoolCensus {
     pub count: u32,
     /// The best class that waits here, or `NONE`.
     pub front: u32,
-    /// The worst priority seated; 0 in an empty pool.
+    /// The worst priority that is seated here, or 0 if the pool is empty.
     pub worst: u32,
 }
 

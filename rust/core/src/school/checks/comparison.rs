@@ -7,7 +7,8 @@ use crate::school::Market;
 pub struct Comparison {
     pub better_off: Vec<u32>,
     pub worse_off: Vec<u32>,
-    /// Net; having no seat counts as the place after the end of the list.
+    /// Places gained less places lost. Having no seat counts as the place after the end of the
+    /// list.
     pub places_gained: i64,
 }
 

@@ -1,8 +1,8 @@
 //! Tests whether any matching at all, stable or not, is better for some and worse for none.
 //!
-//! 1. One is if a student waits at a school with a free seat.
-//! 2. Otherwise draw an arc from each student's school to those that they wait at. One is exactly
-//!    if those arcs form a cycle.
+//! 1. If a student waits at a school with a free seat, there is such a matching.
+//! 2. Otherwise draw an arc from each student's school to those that they wait at. There is such a
+//!    matching exactly if those arcs form a cycle.
 
 use crate::NONE;
 use crate::flow::components;

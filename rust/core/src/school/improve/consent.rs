@@ -18,11 +18,12 @@ use crate::school::market::{NOBODY_WAITS, Standing};
 use crate::school::queues::{Claim, Cursor, Entry, Queues};
 use crate::school::{Lottery, Market};
 
-/// A student would leave the next pool of the path, so that one could leave `vacated`.
+/// One move along the path: a student leaves `vacated`, and the student of `claim` takes that seat.
+/// The next step then fills the seat that this student leaves.
 #[derive(Clone, Copy)]
 struct Step {
     vacated: usize,
-    /// Another pool of the same school, or `vacated` itself.
+    /// The pool that the student joins: `vacated` itself, or another pool of the same school.
     entered: usize,
     claim: Claim,
 }
@@ -57,7 +58,8 @@ pub fn improve_by_consent(
     let mut path = Path { market, steps: Vec::new(), at: vec![NONE; state.nodes()] };
     let (mut first, mut resumed) = (0, None);
     while first < seats.len() {
-        // Only a pool with a student in it is ever fixed. An empty one may yet take one in.
+        // Begin at a student, so that only a pool with someone in it is ever fixed. An empty pool
+        // may yet take a student in.
         let pool = resumed.unwrap_or(state.homes[first] as usize);
         if state.fixed[pool] {
             first += 1;
@@ -92,7 +94,7 @@ struct Cycle {
 struct Path<'a> {
     market: &'a Market,
     steps: Vec<Step>,
-    /// Per pool and then per school, the step that passes through it.
+    /// For each pool and then each school, the index of the step that goes through it, or `NONE`.
     at: Vec<u32>,
 }
 
@@ -148,12 +150,14 @@ struct State<'a> {
     queues: &'a Queues<'a>,
     consents: &'a [bool],
     seats: Vec<u32>,
-    /// Per student, their pool; for those who are fixed from the start, the last of `fixed`.
+    /// The pool that each student sits in. Those who are fixed from the start have the extra last
+    /// entry of `fixed` instead.
     homes: Vec<u32>,
     counts: Vec<u32>,
-    /// Per pool, and one more that is always true.
+    /// For each pool, whether its students are fixed. An extra last entry is always true.
     fixed: Vec<bool>,
-    /// Per pool, the first who counts as waiting, and the first of those who can still move.
+    /// For each pool, a cursor at the first student who counts as waiting, and one at the first of
+    /// those who can still move.
     fronts: Vec<Cursor>,
     movers: Vec<Cursor>,
 }
@@ -193,7 +197,7 @@ impl<'a> State<'a> {
         self.queues.head(&mut self.fronts[pool], counts).map(|claim| claim.priority())
     }
 
-    /// The luckiest student who can move of a pool's front.
+    /// The luckiest student of a pool's front who is not fixed.
     fn mover(&mut self, pool: usize) -> Option<Claim> {
         let may_move = |claim: &Entry| {
             let student = claim.student as usize;
@@ -203,7 +207,7 @@ impl<'a> State<'a> {
         (Some(claim.priority()) == self.front(pool)).then_some(claim)
     }
 
-    /// The standing of a pool's front, if the pool had `count` students with one of them.
+    /// The standing that a student of a pool's front would have as its `count`-th student.
     fn standing(&mut self, pool: usize, count: u32) -> Standing {
         let quotas = self.market.pool(pool as u32);
         self.front(pool).map_or(NOBODY_WAITS, |front| quotas.standing(count, front))

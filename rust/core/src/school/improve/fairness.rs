@@ -34,7 +34,8 @@ struct Hashed {
     unit: usize,
 }
 
-/// Reassigns `chosen`, a solution of `problem`.
+/// Changes `chosen`, a solution of `problem`, into an equally good one that favours the luckier
+/// students.
 pub(super) fn favour_lottery(problem: &Circulation, chosen: &mut [u32], lottery: &Lottery) {
     let luck = |unit: usize, index: usize| {
         lottery.rank(problem.owner[unit] as usize, problem.choices.items()[index].label as usize)

@@ -3,7 +3,7 @@
 use crate::NONE;
 use crate::school::Market;
 
-/// Utility is counted in whole fractions of at most this denominator.
+/// Utility is counted in whole multiples of one over a denominator, which is at most this.
 const FINEST_UTILITY: i64 = 1 << 31;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

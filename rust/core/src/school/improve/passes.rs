@@ -24,7 +24,7 @@ pub struct Improvement {
     pub cut_short: bool,
 }
 
-/// Moves students to the seats they were given; true if anyone's changed.
+/// Moves students to the seats that a solution has `chosen`, and says whether anyone moved.
 pub(super) fn apply(problem: &Circulation, chosen: &[u32], seats: &mut [u32]) -> bool {
     let mut moved = false;
     for (&student, &index) in problem.owner.iter().zip(chosen) {
@@ -34,13 +34,15 @@ pub(super) fn apply(problem: &Circulation, chosen: &[u32], seats: &mut [u32]) ->
     moved
 }
 
-/// One pass's circulation, in places gained and not pruned, for comparison with other solvers.
+/// The problem that one pass solves, for comparison with other solvers. Its values are places
+/// gained, and the moves that lie on no cycle are still in it.
 pub fn pass_problem(market: &Market, seats: &[u32]) -> Circulation {
     let gains = Gains::new(market, seats, Objective::Ranks);
     Room::new(market, seats).circulation(seats, |student, seat| gains.of(student, seat))
 }
 
-/// Runs at most `limit` passes from `seats`; `None` if asked to stop, else how many gained anything.
+/// Runs passes on `seats` until none is left or `limit` of them have gained something. Returns how
+/// many gained something, or `None` if asked to stop.
 fn run_passes(
     market: &Market,
     gains: &Gains,
@@ -70,7 +72,7 @@ fn run_passes(
     Some(gaining)
 }
 
-/// Passes of the best exchanges until none is left, or until `limit` passes have run.
+/// Makes the best exchanges, pass after pass, until none is left or `limit` passes have run.
 ///
 /// In the market of [`Market::new`], students 0 and 1 swap and both get their first choice:
 ///

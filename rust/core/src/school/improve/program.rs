@@ -2,14 +2,17 @@
 //!
 //! 1. Reduce the market, and give each application that is left a variable, worth its gain.
 //! 2. Require one seat per student, and the baseline's size at each school.
-//! 3. Per pool and class, add the indicators "this class or a better one waits" and "this class or
-//!    a worse one sits". Forbid a class to wait while a worse one sits.
-//! 4. Per pool, add indicators for its count against its floor and ceiling, which give the tiers.
-//! 5. Per school and standing, add "this standing or a worse one sits". Forbid a better one to
+//! 3. For each pool and class, add two *indicators*, which are variables that stand for "this class
+//!    or a better one waits" and "this class or a worse one sits". Forbid a class to wait while a
+//!    worse one sits.
+//! 4. For each pool, add indicators for its count against its floor and ceiling, which give the
+//!    tiers.
+//! 5. For each school and standing, add "this standing or a worse one sits". Forbid a better one to
 //!    wait.
 //!
-//! Each indicator implies its neighbour in a *ladder*, so no row is needed per pair of classes. The
-//! caller solves the program.
+//! The indicators of a pool or a school form a *ladder*, with a *rung* for each class or standing.
+//! Each implies its neighbour, so no row is needed per pair of classes. The caller solves the
+//! program.
 
 use super::objective::Gains;
 use super::reduction::{CountRange, Reduction};
@@ -47,7 +50,8 @@ enum Statement {
 
 use Statement::{Known, Variable};
 
-/// What is known of an indicator when it is made.
+/// Whether a new indicator holds in the starting solution, and whether it holds in every solution
+/// and so needs no variable.
 struct Truth {
     in_incumbent: bool,
     always: bool,
@@ -92,7 +96,7 @@ impl Model {
         self.bounds.push((lower, upper));
     }
 
-    /// If all of `premises` hold, so does one of `conclusions`.
+    /// Adds a row by which, if all of `premises` hold, so does one of `conclusions`.
     fn implies(&mut self, premises: &[Statement], conclusions: &[Statement]) {
         if premises.contains(&Known(false)) || conclusions.contains(&Known(true)) {
             return;
@@ -131,8 +135,8 @@ impl Model {
         Ladder { indicators: ladder }
     }
 
-    /// An indicator forced up when `sign` times the sum of `terms`, which lies between `least` and
-    /// `most`, is above `limit`.
+    /// An indicator that must be 1 whenever `sign` times the sum of `terms` is above `limit`. That
+    /// product lies between `least` and `most`.
     fn exceeds(
         &mut self,
         terms: &[u32],
@@ -154,13 +158,13 @@ impl Model {
 
 /// What the comparison between types needs to know of a pool.
 struct PoolStatements {
-    /// Per class: it or a better one waits here.
+    /// For each class, whether a student of that class or a better one is waiting for this pool.
     waits: Ladder<u32>,
-    /// Per class: it or a worse one sits here.
+    /// For each class, whether a student of that class or a worse one is seated in this pool.
     sits: Ladder<u32>,
-    /// Per tier: its last student is in that tier or a worse one.
+    /// For each tier, whether the pool's last student is in that tier or a worse one.
     reaches: [Statement; 3],
-    /// Per tier: one more student would be in that tier or a better one.
+    /// For each tier, whether one more student would be in that tier or a better one.
     admits: [Statement; 3],
     guaranteed_below: u32,
 }
@@ -241,8 +245,8 @@ fn formulate_pool(
     let market = &reduced.market;
     let pool = market.pool(index as u32);
     let priority = |&application: &u32| market.application(application as usize).priority;
-    // A student stops waiting at an application by taking it or a better one. `None` for their
-    // last application, where they never wait.
+    // The seats that end a student's wait at an application: that one and all better ones. Their
+    // last application has `None`, since they never wait there.
     let seats_ending_wait = |&application: &u32| {
         let list = market.list(market.lists.group_of(application as usize));
         (application as usize + 1 < list.end).then_some(list.start as u32..=application)

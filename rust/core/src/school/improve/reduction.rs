@@ -1,6 +1,7 @@
 //! Shrinks a market to the part that a stable improvement of the baseline can change.
 //!
-//! A *wish* is an application that its student prefers to their baseline seat.
+//! A *wish* is an application that its student prefers to their baseline seat. It is *usable* until
+//! it is ruled out.
 //!
 //! 1. *Fix* what cannot change: a student with no usable wish keeps their seat, and any student
 //!    waits for good at the wishes above their best usable one.
@@ -51,9 +52,9 @@ pub struct Reduction {
     /// The students who may move, each with a list that ends at their baseline seat.
     pub market: Market,
     pub baseline: Vec<u32>,
-    /// Per application, its gain over the baseline.
+    /// For each application that is left, what it gains over its student's baseline seat.
     pub gain: Vec<i64>,
-    /// Per pool.
+    /// For each pool, how many students an improvement can seat there.
     pub counts: Vec<CountRange>,
     /// Each student's and each application's index in the whole market.
     students: Vec<u32>,
@@ -73,7 +74,7 @@ struct Pruner<'a> {
     baseline: &'a [u32],
     pools: Vec<Pool>,
     counts: Vec<CountRange>,
-    /// Per school; an improvement changes no school's size.
+    /// How many students each school seats. No improvement changes that.
     sizes: Vec<u32>,
     students: Vec<u32>,
     wishes: Groups<Wish>,
@@ -120,7 +121,7 @@ impl Reduction {
         (0..self.baseline.len()).map(|student| self.gain[self.market.list(student).start]).sum()
     }
 
-    /// Seats of the reduced market as a matching of the whole one.
+    /// Turns seats of the reduced market into a matching of the whole one.
     pub fn expand(&self, baseline: &[u32], seats: &[u32]) -> Vec<u32> {
         let mut whole = baseline.to_vec();
         for (&student, &seat) in self.students.iter().zip(seats) {
@@ -129,7 +130,7 @@ impl Reduction {
         whole
     }
 
-    /// A stable improvement of the baseline as seats of the reduced market.
+    /// Turns a stable improvement of the baseline into seats of the reduced market.
     pub fn restrict(&self, whole: &[u32]) -> Vec<u32> {
         let find = |&student: &u32| {
             let seat = self.applications.binary_search(&whole[student as usize]);
@@ -219,7 +220,7 @@ impl<'a> Pruner<'a> {
         best_waiting
     }
 
-    /// One sweep of steps 2 to 4 and then step 1; true if it ruled anything out.
+    /// One sweep: steps 2 to 4 and then step 1. Says whether it ruled anything out.
     fn prune(&mut self) -> bool {
         let students = std::mem::take(&mut self.students);
         let wishes = std::mem::take(&mut self.wishes);

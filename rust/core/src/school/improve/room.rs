@@ -1,4 +1,5 @@
-//! The moves that keep a stable matching stable, however many of them are made together.
+//! The *room* that stability leaves: the moves that keep a stable matching stable, however many of
+//! them are made together.
 //!
 //! 1. At each school, find the best standing among those who wait.
 //! 2. Give each pool two cutoffs: nobody better than its front may start to wait there, and nobody
@@ -32,12 +33,13 @@ pub(super) struct Room<'a> {
 }
 
 impl<'a> Room<'a> {
-    /// Room that let each pool's front take seats there. `seats` must be stable.
+    /// The room in which each pool's front may take seats there. `seats` must be stable.
     pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
         Self::from_census(market, seats, &census(market, seats))
     }
 
-    /// Room that make it easy to give a seat back, so that a search can undo an earlier trade.
+    /// A room in which it is easy to give a seat back, so that a search can undo an earlier
+    /// exchange.
     ///
     /// A student who moves down their list starts to wait at the pools they pass, which `new`
     /// forbids if they are better than the front. Here anyone may wait who would not block. In
@@ -94,9 +96,9 @@ impl<'a> Room<'a> {
         self.cutoffs[pool].worst_admitted.min(self.cutoffs[pool].school_front)
     }
 
-    /// The problem in which each seated student may take any seat that keeps within the room and
-    /// is no worse than their seat in `fallback`. With the matching itself as `fallback`, that is
-    /// one pass. `value` gives the worth of a seat to a student.
+    /// Step 4: the problem in which each seated student may take any seat within the room that is
+    /// no worse than their seat in `fallback`. With the matching itself as `fallback`, that is one
+    /// pass. `value` gives the worth of a seat to a student.
     pub fn circulation(
         &self,
         fallback: &[u32],

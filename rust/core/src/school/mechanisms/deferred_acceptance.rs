@@ -20,7 +20,8 @@ const TIER_SHIFT: u32 = 62;
 /// Children per heap node: four fill half a cache line and can be compared without branches.
 const FAN: usize = 4;
 
-/// Newcomers per batch: enough to keep memory busy, and few enough to stay in the cache.
+/// How many new students propose in one batch: enough for their waits for memory to overlap, and
+/// few enough to stay in the cache.
 const BATCH: usize = 512;
 
 /// A student about to propose, with all that their first proposal needs.
@@ -107,7 +108,8 @@ pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
 
 struct HeldPool {
     quotas: Pool,
-    /// Its keys lie here in `Held::keys`: in any order while the school has room, then as a heap.
+    /// Where its keys begin in `Held::keys`. They are in any order while the school has a free
+    /// seat, and form a heap once it is full.
     start: usize,
     count: u32,
     /// This key and all above it are sure to be turned away.
@@ -140,7 +142,7 @@ impl<'a> Held<'a> {
         let place = |(&quotas, &limit): (&Pool, &u32)| {
             let start = length;
             length += limit as usize + FAN;
-            // The keys of those who are not eligible are above this.
+            // A student who is not eligible has a key above this, and so is always refused.
             HeldPool { quotas, start, count: 0, refused_from: u64::from(limit > 0) << TIER_SHIFT }
         };
         let pools: Vec<_> =
@@ -165,7 +167,8 @@ impl<'a> Held<'a> {
         }
         let own_worst = self.keys[start];
         let weakest = self.weakest[2 * self.market.pools.range(school).start + 1];
-        // The last of this type if the pool grew. If they beat the weakest, another type yields.
+        // This type's worst student, if the pool took one more. If even they beat the school's
+        // weakest student, it is that student who loses the seat.
         let own_last = with_tier(&quotas, count + 1, own_worst.max(key));
         let loser = if own_last < weakest.tier_and_key {
             self.push(index, key);
@@ -236,7 +239,8 @@ impl<'a> Held<'a> {
     }
 }
 
-/// `key` with the tier of a pool's `count`-th student on top.
+/// `key` with the tier of a pool's `count`-th student in its top bits, so that keys of different
+/// pools can be compared.
 #[inline]
 fn with_tier(pool: &Pool, count: u32, key: u64) -> u64 {
     u64::from(pool.standing(count, (key >> 32) as u32).tier) << TIER_SHIFT | key

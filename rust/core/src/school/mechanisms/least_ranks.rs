@@ -53,12 +53,14 @@ pub fn least_ranks(
     Ok(Some(seats))
 }
 
-/// A node per school and a last one for the outside. Students come before stand-ins.
+/// Steps 1 and 2. There is a node for each school and a last one for the outside. Among the units,
+/// students come before stand-ins.
 fn circulation(market: &Market, minimums: &[u32]) -> Circulation {
     let outside = market.schools() as u32;
     let mut problem = Circulation { nodes: market.schools() + 1, ..Circulation::default() };
-    // A cycle passes each node once, so it moves at most one student for each, changes the number
-    // seated by at most one, and gains or loses at most one stand-in.
+    // A stand-in must be worth more than all the ranks that one cycle can change. A cycle visits
+    // each node once, so it moves at most one student for each node, changes the number seated by
+    // at most one, and gains or loses at most one stand-in.
     let longest = market.lists.iter().map(<[_]>::len).max().unwrap_or(0);
     let stand_in = (problem.nodes * longest + 1) as i64;
     let mut applicants = vec![0; market.schools()];

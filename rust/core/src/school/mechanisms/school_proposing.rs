@@ -52,7 +52,7 @@ pub fn school_proposing(market: &Market, lottery: &Lottery) -> Vec<u32> {
                 let former = market.pool(left).school as usize;
                 counts[left as usize] -= 1;
                 free[former] += 1;
-                // With more free seats it is in line already, or has run out of applicants.
+                // A school that already had a free seat is in line, or has run out of applicants.
                 if free[former] == 1 {
                     offering.push_back(former);
                 }
@@ -62,7 +62,8 @@ pub fn school_proposing(market: &Market, lottery: &Lottery) -> Vec<u32> {
     seats
 }
 
-/// The result is the same in any order. In this one, fewer offers are taken and later given up.
+/// The schools with the fewest seats per first choice come first. Any order gives the same result,
+/// but in this one fewer offers are taken and later given up.
 fn most_wanted_first(market: &Market) -> Vec<usize> {
     let mut first_choices = vec![0u64; market.schools()];
     for first in market.lists.iter().filter_map(<[_]>::first) {

@@ -23,7 +23,8 @@ const FEW_DIFFERENCES: usize = 64;
 pub(super) struct Scale {
     objective: Objective,
     penalty: f64,
-    /// The utility of a first choice: a common denominator, or the longest list's length.
+    /// The utility of a first choice. Under `Objective::Utility` it is the common denominator of
+    /// the lists' lengths, and otherwise the length of the longest list.
     top: i64,
     baseline_utility: i64,
 }
@@ -168,8 +169,8 @@ impl SchoolGa<'_> {
     }
 }
 
-/// The priorities that may be a pool's front, or its worst seated, after `events`: the first of
-/// `classes` that not everyone leaves, and those of the students who join.
+/// The priorities among which a pool's front, or its worst seated, is found after `events`: the
+/// first of `classes` that not everyone leaves, and those of the students who join.
 fn remaining(classes: &[Class], events: &[Event]) -> impl Iterator<Item = u32> {
     let leaving = |priority: u32| {
         let class = events[events.partition_point(|event| event.priority < priority)..].iter();

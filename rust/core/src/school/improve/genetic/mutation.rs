@@ -82,7 +82,8 @@ impl SchoolGa<'_> {
         self.trader(claim.student, wanted, positions)
     }
 
-    /// By the baseline's counts: no type falls below its floor or rises above its ceiling.
+    /// Whether a seat can pass from one pool to another without taking the first below its floor or
+    /// the second above its ceiling, judged by the baseline's counts.
     fn respects_quotas(&self, leaving: u32, joining: u32) -> bool {
         let count = |pool: u32| self.census[pool as usize].count;
         leaving == joining

@@ -1,4 +1,5 @@
-//! How long the search goes on, counted in arcs looked at so that a seed reproduces it.
+//! How long the search goes on. It counts work and not time, so that a seed always gives the same
+//! result.
 
 /// The work grows with the square root of the applications in play, between two limits: about a
 /// second of two cores for a town, and twenty for a country.
@@ -10,7 +11,8 @@ const MOST_WORK: f64 = 1e9;
 /// otherwise never spend its budget.
 const TRIALS: f64 = 3000.0;
 
-/// What decoding usually costs, in passes; it only sizes the population.
+/// How many passes it usually takes to decode a chromosome. This only serves to size the
+/// population.
 const PASSES_PER_DECODING: f64 = 6.0;
 
 const LEAST_POPULATION: usize = 3;
@@ -20,7 +22,8 @@ pub(super) fn work(applications: usize, effort: f64) -> f64 {
     effort * (WORK_PER_ROOT * (applications as f64).sqrt()).clamp(LEAST_WORK, MOST_WORK)
 }
 
-/// Whether that pays for the smallest generation, where one flow takes `flow_work`.
+/// Whether the budget pays for one generation of the smallest population, if one flow takes
+/// `flow_work`.
 pub(super) fn affords_a_generation(applications: usize, flow_work: u64, effort: f64) -> bool {
     LEAST_POPULATION as f64 * PASSES_PER_DECODING * flow_work as f64 <= work(applications, effort)
 }
@@ -43,7 +46,7 @@ impl Budget {
         }
     }
 
-    /// The share spent, counting the generation that would come next.
+    /// The share of the budget that will be spent after one more generation.
     pub fn spent(&self, work: u64, trials: u64, decoded: usize) -> f64 {
         let next = work as f64 / decoded.max(1) as f64 * self.population as f64;
         ((work as f64 + next) / self.work).max(trials as f64 / self.trials)

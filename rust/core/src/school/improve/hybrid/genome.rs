@@ -18,14 +18,15 @@ use crate::school::improve::room::Room;
 enum Request {
     /// End the wait of everyone with this priority or a better one.
     Clear(u32),
-    /// Lose students. Below its floor or ceiling, its type is admitted in a better tier.
+    /// Seat fewer students. Once the pool is below its floor or ceiling, its type is admitted in a
+    /// better tier.
     Shrink,
-    /// Gain students. At its floor or ceiling, those who wait there drop a tier, and may no longer
-    /// keep other types out.
+    /// Seat more students. Once the pool reaches its floor or ceiling, those who wait there drop a
+    /// tier, and may no longer keep other types out.
     Grow,
 }
 
-/// Per gene, which of its requests is made, counted from 1; 0 for none.
+/// For each gene, which of its requests is made, counted from 1. With 0 it asks for nothing.
 pub(super) type Genes = Vec<u32>;
 
 pub(super) struct Genome<'a> {

@@ -30,8 +30,9 @@ use search::Search;
 /// Multiples of the usual budget of work.
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// For branching. With `None` there is no bound either.
+    /// The effort for branch and bound. With `None`, not even a bound is sought.
     pub proof: Option<f64>,
+    /// The effort for the genetic algorithm.
     pub evolution: f64,
 }
 
@@ -44,9 +45,10 @@ impl From<f64> for Effort {
 #[derive(Debug, Clone)]
 pub struct Found {
     pub improvement: Improvement,
-    /// Fitness is the gain, in the objective's own unit. A proof by branching is one generation.
+    /// The course of the search, with the gain in the objective's own unit as fitness. A proof by
+    /// branching counts as one generation.
     pub history: Vec<Generation>,
-    /// Its gain, and one that no stable improvement exceeds, as whole numbers.
+    /// The improvement's gain, and a gain that no stable improvement exceeds, as whole numbers.
     pub gain: i64,
     pub bound: Option<i64>,
     /// The whole number that stands for one place, one unit of utility, or one student.
@@ -142,7 +144,8 @@ pub fn hybrid(
     })
 }
 
-/// The best so far. It has seats, in the reduced market, once it beats `cycles`.
+/// The best result so far. `seats` are in the reduced market, and `None` until something beats
+/// `cycles`.
 struct Best {
     gain: i64,
     seats: Option<Vec<u32>>,
@@ -151,7 +154,7 @@ struct Best {
 }
 
 impl Best {
-    /// Within 1% of the bound.
+    /// Whether the gain is within 1% of the bound.
     fn is_close(&self) -> bool {
         self.bound.is_some_and(|bound| bound - self.gain <= bound / 100)
     }

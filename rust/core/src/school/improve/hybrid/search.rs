@@ -43,7 +43,8 @@ enum Cutoffs {
 }
 
 struct Best {
-    /// The lower genes win a tie, so the order in which threads finish has no effect.
+    /// The gain, and then the genes. The lower genes win a tie, so the order in which threads
+    /// finish has no effect.
     merit: (i64, Reverse<Genes>),
     seats: Option<Vec<u32>>,
 }

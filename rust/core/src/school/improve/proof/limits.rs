@@ -1,4 +1,5 @@
-//! A set of matchings of a reduced market, and the best of them if stability is set aside.
+//! Narrows down the matchings of a reduced market, and finds the best of those that are left if
+//! stability is set aside.
 //!
 //! A matching is stable exactly if it has *cutoffs*: per pool a priority, and per school a standing,
 //! that nobody seated is worse than and nobody waiting is better than. [`Limits`] keep each cutoff
@@ -17,7 +18,8 @@ use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::market::{Application, NOBODY_WAITS, Standing};
 use crate::{Control, NONE};
 
-/// Ends one range at the value given, or begins it just after.
+/// Cuts one range in two: that of a school's cutoff, a pool's cutoff or a pool's count. The lower
+/// part ends at the value given, and the upper part begins just after it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Split {
     School(usize, Standing),
@@ -27,7 +29,7 @@ pub(super) enum Split {
 
 #[derive(Clone)]
 pub(super) struct Limits {
-    /// The best and the worst that each school's cutoff may be; likewise each pool's.
+    /// The best and the worst that each school's cutoff may be. `pools` has the same for each pool.
     schools: Vec<(Standing, Standing)>,
     pools: Vec<(u32, u32)>,
     counts: Vec<CountRange>,
@@ -40,14 +42,14 @@ pub(super) struct Relaxed {
     pub prices: Vec<i64>,
 }
 
-/// A reduced market, with the counts of its baseline.
+/// Solves step 2. It keeps each pool's count in the baseline, from which every flow starts.
 pub(super) struct Relaxation<'a> {
     pub reduced: &'a Reduction,
     counts: Vec<u32>,
 }
 
 impl Limits {
-    /// Those that hold every stable improvement.
+    /// The limits that leave in every stable improvement.
     pub fn widest(reduced: &Reduction) -> Self {
         let (market, best) = (&reduced.market, Standing { tier: 0, priority: 0 });
         Self {
@@ -57,7 +59,7 @@ impl Limits {
         }
     }
 
-    /// One side of a split; `None` if nothing is left there.
+    /// The limits of one part of a split, or `None` if no matching is left there.
     pub fn narrowed(&self, market: &Market, split: Split, upper_part: bool) -> Option<Self> {
         let mut limits = self.clone();
         match (split, upper_part) {
@@ -79,7 +81,8 @@ impl Limits {
         limits.narrow_counts(market, school).then_some(limits)
     }
 
-    /// Step 1 for a school; false if it cannot be filled. Any school where someone waits is full.
+    /// Step 1 for one school. False if its pools cannot fill it, as they must wherever someone
+    /// waits.
     fn narrow_counts(&mut self, market: &Market, school: usize) -> bool {
         let (best, worst) = self.schools[school];
         let counts = &mut self.counts[market.pools.range(school)];
@@ -113,7 +116,7 @@ impl Limits {
             && quotas.standing(most + 1, priority) >= self.schools[quotas.school as usize].0
     }
 
-    /// Step 3.
+    /// Step 3: the splits that leave out `seats`. There are none if it is stable.
     pub fn splits(&self, market: &Market, seats: &[u32]) -> Vec<Split> {
         let (all, mut splits) = (census(market, seats), Vec::new());
         for school in 0..market.schools() {
@@ -127,7 +130,8 @@ impl Limits {
                 continue;
             };
             let (best, worst) = self.schools[school];
-            // A standing outside the school's range comes from a tier that the count left open.
+            // A standing can lie outside the school's range only because a pool's count may still
+            // fall in several tiers. Then it is that count which is split, at the end of the tier.
             let tier_end = |pool: usize, tier: u32| {
                 let quotas = market.pool(pool as u32);
                 if tier == 0 { quotas.floor } else { quotas.ceiling }

@@ -7,7 +7,8 @@
 //! 3. Split it where someone blocks, and solve both parts. A part whose matching is stable needs no
 //!    more splitting, and may become the best known.
 //!
-//! The split is chosen by how far it lowered both parts' gains before. One that is new is tried.
+//! Where there are several splits, the one is chosen that lowered both parts' gains most in earlier
+//! branches. A split that has never been made is tried first, to find that out.
 
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -17,7 +18,8 @@ use super::limits::{Limits, Relaxation, Relaxed, Split};
 use crate::Control;
 use crate::school::improve::reduction::Reduction;
 
-/// Over all open branches, which keeps their memory to a few hundred megabytes at any effort.
+/// The most prices that all open branches may store together, which keeps their memory to a few
+/// hundred megabytes at any effort.
 const MOST_PRICES: usize = 10_000_000;
 
 struct Branch {
@@ -26,7 +28,7 @@ struct Branch {
     prices: Vec<i64>,
 }
 
-/// What a split's two parts have lost, in all, and how often it was made.
+/// How much gain each part of a split has lost, summed over the times that the split was made.
 #[derive(Default)]
 struct Losses {
     lost: [f64; 2],
@@ -38,7 +40,8 @@ type Part = Option<(Limits, Relaxed)>;
 pub struct Tree<'a> {
     relaxation: Relaxation<'a>,
     control: &'a Control,
-    /// The gain and the index of each open branch. Of equal ones the newest, and so deepest, is first.
+    /// The gain and the index of each open branch. Of equal ones the newest, and so deepest, is
+    /// first.
     open: BinaryHeap<(i64, usize)>,
     branches: Vec<Option<Branch>>,
     losses: BTreeMap<Split, Losses>,
@@ -48,7 +51,7 @@ pub struct Tree<'a> {
     work: u64,
 }
 
-/// The first flow, which has no limits and so bounds every branch.
+/// The first branch. It has the widest limits, so its gain bounds that of every other.
 pub struct Root {
     limits: Limits,
     relaxed: Relaxed,
@@ -66,7 +69,7 @@ impl Root {
 }
 
 impl<'a> Tree<'a> {
-    /// `gain` is that of a stable improvement.
+    /// `gain` is the best known so far, and must be that of a stable improvement.
     pub fn new(reduced: &'a Reduction, root: Root, gain: i64, control: &'a Control) -> Self {
         let (relaxation, Root { limits, relaxed, work }) = (Relaxation::new(reduced), root);
         let mut tree = Self {
