@@ -9,9 +9,9 @@ mod search;
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
+use paretomatch_core::Error;
 use paretomatch_core::school::stability::{self, Audit};
 use paretomatch_core::school::{self, MarketInput, Objective, Quota, passes};
-use paretomatch_core::{Error, NONE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -150,7 +150,7 @@ impl Market {
 
     /// The school of each seat, or -1.
     fn schools_at<'py>(&self, py: Python<'py>, seats: Indices<'_>) -> PyResult<Array<'py, i32>> {
-        let school = |seat| if seat == NONE { NONE } else { self.0.school_of(seat as usize) };
+        let school = |seat| self.0.school_at(seat);
         Ok(to_indices(py, self.seats(&seats)?.into_iter().map(school).collect()))
     }
 

@@ -90,8 +90,8 @@ pub fn run<P: Problem>(
     settings.validate()?;
     let engine = Engine { problem, settings, control };
     let mut rng = Rng::new(settings.seed);
-    let mut baseline = problem.baseline();
-    let fitness = problem.evaluate(&mut baseline);
+    let baseline = problem.baseline();
+    let fitness = problem.evaluate(&baseline);
     let mut best = Member { chromosome: Arc::new(baseline), fitness };
 
     let mut population = engine.first_population(&best, &mut rng);
@@ -143,8 +143,8 @@ impl<P: Problem> Engine<'_, P> {
     }
 
     /// Evaluates a chromosome and makes it a member, unless its fitness is 0.
-    fn admit(&self, mut chromosome: P::Chromosome) -> Option<Member<P::Chromosome>> {
-        let fitness = self.problem.evaluate(&mut chromosome);
+    fn admit(&self, chromosome: P::Chromosome) -> Option<Member<P::Chromosome>> {
+        let fitness = self.problem.evaluate(&chromosome);
         (fitness > 0.0).then(|| Member { chromosome: Arc::new(chromosome), fitness })
     }
 

@@ -20,9 +20,8 @@ pub trait Problem: Sync {
 
     fn random(&self, rng: &mut Rng) -> Self::Chromosome;
 
-    /// Fitness, at least 0. A chromosome of fitness 0 is never selected. The problem may store
-    /// what it decoded in the chromosome.
-    fn evaluate(&self, chromosome: &mut Self::Chromosome) -> f64;
+    /// Fitness, at least 0. A chromosome of fitness 0 is never selected.
+    fn evaluate(&self, chromosome: &Self::Chromosome) -> f64;
 
     /// Two children. Crossing a chromosome with itself must give it back: the engine skips that.
     fn crossover(

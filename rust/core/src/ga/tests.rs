@@ -19,7 +19,7 @@ impl Problem for OneMax {
         rng.bits() as u32 & 0xff
     }
 
-    fn evaluate(&self, bits: &mut u32) -> f64 {
+    fn evaluate(&self, bits: &u32) -> f64 {
         f64::from(bits.count_ones())
     }
 

@@ -90,7 +90,7 @@ impl Problem for HedonicGa<'_> {
         self.baseline.iter().map(|_| rng.below(coalitions) as u16).collect()
     }
 
-    fn evaluate(&self, labels: &mut Vec<u16>) -> f64 {
+    fn evaluate(&self, labels: &Vec<u16>) -> f64 {
         self.fitness(labels)
     }
 

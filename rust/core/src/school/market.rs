@@ -233,6 +233,12 @@ impl Market {
         self.pool(self.application(application).pool).school
     }
 
+    /// The school of a seat, or `NONE` for no seat.
+    #[inline]
+    pub fn school_at(&self, seat: u32) -> u32 {
+        if seat == NONE { NONE } else { self.school_of(seat as usize) }
+    }
+
     /// How many schools a student prefers to `seat`. A school's reserves count as one school, and
     /// having no seat is the place after the end of the list.
     #[inline]
@@ -288,6 +294,11 @@ impl Market {
 
     pub(super) fn pool_count(&self) -> usize {
         self.pool_limit.len()
+    }
+
+    /// The size of a flow over this market, which has a node per pool and then one per school.
+    pub(super) fn nodes(&self) -> usize {
+        self.pool_count() + self.schools()
     }
 
     /// The applications that a student prefers to `seat`, eligible or not.

@@ -11,7 +11,7 @@ use crate::school::Market;
 
 /// Whether no student can get a better seat unless another gets a worse one.
 pub fn is_pareto_efficient(market: &Market, seats: &[u32]) -> bool {
-    let school = |seat: u32| if seat == NONE { NONE } else { market.school_of(seat as usize) };
+    let school = |seat: u32| market.school_at(seat);
     let mut sizes = vec![0; market.schools()];
     seats.iter().filter(|&&seat| seat != NONE).for_each(|&seat| sizes[school(seat) as usize] += 1);
     let wishes = seats.iter().enumerate().flat_map(|(student, &seat)| {

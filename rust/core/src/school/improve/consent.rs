@@ -55,7 +55,7 @@ pub fn improve_by_consent(
 ) -> Vec<u32> {
     let queues = Queues::new(market, lottery, |student| market.preferred(student, seats[student]));
     let mut state = State::new(market, &queues, seats, consents);
-    let mut path = Path { market, steps: Vec::new(), at: vec![NONE; state.nodes()] };
+    let mut path = Path { market, steps: Vec::new(), at: vec![NONE; market.nodes()] };
     let (mut first, mut resumed) = (0, None);
     while first < seats.len() {
         // Begin at a student, so that only a pool with someone in it is ever fixed. An empty pool
@@ -182,10 +182,6 @@ impl<'a> State<'a> {
         let (fronts, movers) = (queues.cursors(), queues.cursors());
         let seats = seats.to_vec();
         Self { market, queues, consents, seats, homes, counts, fixed, fronts, movers }
-    }
-
-    fn nodes(&self) -> usize {
-        self.market.pool_count() + self.market.schools()
     }
 
     fn front(&mut self, pool: usize) -> Option<u32> {

@@ -51,7 +51,7 @@ fn run_passes(
     limit: usize,
     control: &Control,
 ) -> Option<usize> {
-    let (mut gaining, mut only_reserves, mut total) = (0, false, gains.total(seats));
+    let (mut gaining, mut only_reserves) = (0, false);
     while gaining < limit {
         let value = |student: usize, seat: usize| match only_reserves {
             true => i64::from(seats[student]) - seat as i64,
@@ -63,11 +63,15 @@ fn run_passes(
         }
         let mut chosen = problem.solve(control)?.chosen;
         favour_lottery(&problem, &mut chosen, lottery);
+        // Nobody moves down in a pass, so the total rises exactly if one student's gain does.
+        let rises = |(&student, &index): (&u32, &u32)| {
+            let (student, seat) = (student as usize, problem.choices.items()[index as usize].label);
+            gains.of(student, seat as usize) > gains.of(student, seats[student] as usize)
+        };
+        gaining += usize::from(problem.owner.iter().zip(&chosen).any(rises));
         // In a later round, students can be left to swap reserves of their own school. That gains
         // nothing in itself, but it changes who waits, so it is done before giving up.
         only_reserves = !apply(&problem, &chosen, seats);
-        let before = std::mem::replace(&mut total, gains.total(seats));
-        gaining += usize::from(total > before);
     }
     Some(gaining)
 }

@@ -116,6 +116,11 @@ impl Reduction {
         seats.iter().map(|&seat| self.gain[seat as usize]).sum()
     }
 
+    /// The work that is charged for building a flow over this market, before it is solved.
+    pub fn preparation_work(&self) -> u64 {
+        (6 * self.gain.len() + 4 * self.market.nodes()) as u64
+    }
+
     /// A gain that nothing exceeds, and that takes no search to find.
     pub fn gain_if_all_got_their_wish(&self) -> i64 {
         (0..self.baseline.len()).map(|student| self.gain[self.market.list(student).start]).sum()

@@ -105,7 +105,7 @@ impl<'a> Room<'a> {
         value: impl Fn(usize, usize) -> i64,
     ) -> Circulation {
         let mut problem = Circulation {
-            nodes: self.cutoffs.len() + self.market.schools(),
+            nodes: self.market.nodes(),
             links: self.links.clone(),
             ..Circulation::default()
         };

@@ -83,8 +83,6 @@ impl<'a> SchoolGa<'a> {
             let held = seats.map(|&seat| market.application(seat as usize));
             let mut seated = Groups::collect(pools, held.map(|held| (held.pool, held.priority)));
             (0..pools).for_each(|pool| seated[pool].sort_unstable_by(|a, b| b.cmp(a)));
-            let school =
-                |&seat: &u32| if seat == NONE { NONE } else { market.school_of(seat as usize) };
             let hopeful = |&student: &u32| {
                 let seat = baseline[student as usize];
                 let student = student as usize;
@@ -94,7 +92,7 @@ impl<'a> SchoolGa<'a> {
             };
             (
                 count_classes(&seated, |&priority| priority),
-                baseline.iter().map(school).collect(),
+                baseline.iter().map(|&seat| market.school_at(seat)).collect(),
                 (0..baseline.len() as u32).filter(hopeful).collect(),
                 census(market, baseline),
                 fitness::Scale::new(market, baseline, objective, penalty),
@@ -200,7 +198,7 @@ impl Problem for SchoolGa<'_> {
         Permutation::from_students(&students)
     }
 
-    fn evaluate(&self, chromosome: &mut Permutation) -> f64 {
+    fn evaluate(&self, chromosome: &Permutation) -> f64 {
         self.fitness(chromosome)
     }
 

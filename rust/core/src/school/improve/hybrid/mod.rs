@@ -18,6 +18,8 @@ mod budget;
 mod genome;
 mod search;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::objective::Gains;
 use super::passes::{self, Improvement};
 use super::proof::{Root, Tree};
@@ -95,30 +97,41 @@ pub fn hybrid(
         return Err(Error::Parameter("effort must be a number, at least 0".into()));
     }
     let gains = Gains::new(market, baseline, objective);
-    let (greedy, (reduced, root)) = rayon::join(
-        || passes::cycles(market, baseline, lottery, objective, usize::MAX, control),
+    // If `cycles` finds nothing, no improvement exists, and whatever of the reduction and the first
+    // bound has not begun by then is skipped. The result is the same either way.
+    let improvable = AtomicBool::new(true);
+    let (greedy, prepared) = rayon::join(
         || {
-            let reduced = Reduction::new(market, baseline, &gains, control);
-            let root = effort.proof.and_then(|_| Root::solve(&reduced, control));
-            (reduced, root)
+            let greedy = passes::cycles(market, baseline, lottery, objective, usize::MAX, control);
+            improvable.store(greedy.cut_short || greedy.seats != baseline, Relaxed);
+            greedy
+        },
+        || {
+            let needed = || improvable.load(Relaxed);
+            let reduced = needed().then(|| Reduction::new(market, baseline, &gains, control))?;
+            let proof = effort.proof.filter(|_| needed());
+            let root = proof.and_then(|_| Root::solve(&reduced, control));
+            Some((reduced, root))
         },
     );
     let (gain, unit) = (gains.total(&greedy.seats), gains.unit);
-    let improvable = greedy.cut_short || greedy.seats != baseline;
+    let Some((reduced, root)) = prepared.filter(|_| improvable.into_inner()) else {
+        let bound = effort.proof.map(|_| gain);
+        return Ok(Found { improvement: greedy, history: Vec::new(), gain, bound, unit });
+    };
     let mut best = Best { gain, seats: None, bound: None, cut_short: greedy.cut_short };
     let affords_a_generation = root.as_ref().is_none_or(|root| {
         budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
     });
     if let Some(effort) = effort.proof {
-        best.bound =
-            Some(if improvable { best.branch(&reduced, root, effort, control) } else { 0 });
+        best.bound = Some(best.branch(&reduced, root, effort, control));
     }
     let worth_evolving = effort.evolution > 0.0 && (affords_a_generation || !best.is_close());
     let mut history = Vec::new();
     if best.bound == Some(best.gain) {
         let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
         history.extend((best.gain > 0).then_some(proven));
-    } else if improvable && !best.cut_short && worth_evolving {
+    } else if !best.cut_short && worth_evolving {
         let start = reduced.restrict(&greedy.seats);
         let search = Search::new(&reduced, start, best.bound, effort.evolution, control);
         history = best.evolve(search, seed, control)?;

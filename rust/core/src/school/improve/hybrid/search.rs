@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         effort: f64,
         control: &'a Control,
     ) -> Self {
-        let nodes = reduced.market.pool_count() + reduced.market.schools();
+        let nodes = reduced.market.nodes();
         let mut after_one_pass = State { seats: reduced.baseline.clone(), prices: vec![0; nodes] };
         let merit = (reduced.total_gain(&greedy), Reverse(Genes::new()));
         let search = Self {
@@ -124,9 +124,7 @@ impl<'a> Search<'a> {
         let Some(solution) = problem.solve_from(state.prices.clone(), self.control) else {
             return false;
         };
-        // Building the problem takes time too; this counts it as so many arcs.
-        let preparation = 6 * values.len() + 4 * problem.nodes;
-        self.work.fetch_add(solution.work + preparation as u64, Relaxed);
+        self.work.fetch_add(solution.work + self.reduced.preparation_work(), Relaxed);
         let worth = |seats: &[u32]| -> i128 {
             seats.iter().map(|&seat| i128::from(values[seat as usize])).sum()
         };
@@ -187,7 +185,7 @@ impl Problem for Search<'_> {
         genes
     }
 
-    fn evaluate(&self, genes: &mut Genes) -> f64 {
+    fn evaluate(&self, genes: &Genes) -> f64 {
         self.trials.fetch_add(1, Relaxed);
         let gain = Arc::clone(lock(&self.gains).entry(genes.clone()).or_default());
         *gain.get_or_init(|| self.decode(genes)) as f64

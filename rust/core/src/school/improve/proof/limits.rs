@@ -168,9 +168,7 @@ impl<'a> Relaxation<'a> {
         control: &Control,
     ) -> (Option<Relaxed>, u64) {
         let Reduction { market, baseline, gain, .. } = self.reduced;
-        let nodes = market.pool_count() + market.schools();
-        // Building the problem takes time too; this counts it as so many arcs.
-        let preparation = (6 * gain.len() + 4 * nodes) as u64;
+        let (nodes, preparation) = (market.nodes(), self.reduced.preparation_work());
         let (mut problem, mut surplus) =
             (Circulation { nodes, ..Circulation::default() }, vec![0; nodes]);
         for (from, (&count, &CountRange { least, most })) in

@@ -62,7 +62,7 @@ impl Root {
     /// `None` if asked to stop.
     pub fn solve(reduced: &Reduction, control: &Control) -> Option<Self> {
         let limits = Limits::widest(reduced);
-        let nodes = reduced.market.pool_count() + reduced.market.schools();
+        let nodes = reduced.market.nodes();
         let (relaxed, work) = Relaxation::new(reduced).solve(&limits, vec![0; nodes], control);
         Some(Self { limits, relaxed: relaxed?, work })
     }
