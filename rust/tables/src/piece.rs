@@ -21,7 +21,7 @@ pub struct Layout {
 #[derive(Clone, Default)]
 pub(crate) struct Cells {
     pub batch: Batch,
-    /// The index of each cell's row, once a row has ended before this column.
+    /// The index of each cell's row. It is `None` as long as no row has ended before this column.
     pub at: Option<Vec<u32>>,
 }
 
@@ -59,8 +59,8 @@ impl Piece {
             for (index, cell) in reached.enumerate() {
                 if index == piece.columns.len() {
                     // Most rows are like the first, and then a column never needs more room.
-                    let room = if row == 0 { text.len() / piece.length * 9 / 8 } else { 0 };
-                    piece.columns.push(Cells { batch: Batch::with_room(room), at: None });
+                    let expected = if row == 0 { text.len() / piece.length * 9 / 8 } else { 0 };
+                    piece.columns.push(Cells { batch: Batch::with_capacity(expected), at: None });
                 }
                 let Cells { batch, at } = &mut piece.columns[index];
                 if batch.len() < row {

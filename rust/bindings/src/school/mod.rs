@@ -9,9 +9,9 @@ mod search;
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use paretomatch_core::NONE;
+use paretomatch_core::Error;
 use paretomatch_core::school::stability::{self, Audit};
-use paretomatch_core::school::{self, MarketInput, Objective, Quota, rounds};
+use paretomatch_core::school::{self, MarketInput, Objective, Quota, passes};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -51,10 +51,13 @@ fn parse_objective(name: &str) -> PyResult<Objective> {
     }
 }
 
-/// Flat (school, type, seats) triples.
-fn quotas(triples: &Indices<'_>) -> Vec<Quota> {
-    let quota = |triple: &[u32]| Quota { school: triple[0], kind: triple[1], seats: triple[2] };
-    from_indices(triples).chunks_exact(3).map(quota).collect()
+/// Reads floors or ceilings from flat (school, type, seats) triples.
+fn quotas(triples: &Indices<'_>) -> PyResult<Vec<Quota>> {
+    let quota = |&[school, kind, seats]: &[u32; 3]| Quota { school, kind, seats };
+    match from_indices(triples).as_chunks() {
+        (triples, []) => Ok(triples.iter().map(quota).collect()),
+        _ => Err(to_python_error(Error::Input("a quota needs a school, a type and seats".into()))),
+    }
 }
 
 /// Misplaced students, flat (school, size) pairs, and flat (student, school, reason, rival) rows.
@@ -109,8 +112,8 @@ impl Market {
     ) -> PyResult<Self> {
         let input = MarketInput {
             capacity: from_indices(&capacity),
-            floors: quotas(&floors),
-            ceilings: quotas(&ceilings),
+            floors: quotas(&floors)?,
+            ceilings: quotas(&ceilings)?,
             offsets: from_indices(&offsets),
             school: from_indices(&school),
             kind: from_indices(&kind),
@@ -133,9 +136,21 @@ impl Market {
         Ok(Self(Arc::new(capacity.py().detach(build).map_err(to_python_error)?)))
     }
 
+    /// The same market with other seats, floors and ceilings. It shares the students' lists.
+    fn with_capacities(
+        &self,
+        seats: Indices<'_>,
+        floors: Indices<'_>,
+        ceilings: Indices<'_>,
+    ) -> PyResult<Self> {
+        let (floors, ceilings) = (quotas(&floors)?, quotas(&ceilings)?);
+        let market = self.0.with_capacities(&from_indices(&seats), &floors, &ceilings);
+        Ok(Self(Arc::new(market.map_err(to_python_error)?)))
+    }
+
     /// The school of each seat, or -1.
     fn schools_at<'py>(&self, py: Python<'py>, seats: Indices<'_>) -> PyResult<Array<'py, i32>> {
-        let school = |seat| if seat == NONE { NONE } else { self.0.school_of(seat as usize) };
+        let school = |seat| self.0.school_at(seat);
         Ok(to_indices(py, self.seats(&seats)?.into_iter().map(school).collect()))
     }
 
@@ -172,20 +187,22 @@ impl Market {
         Ok(py.detach(|| school::is_pareto_efficient(&self.0, &seats)))
     }
 
-    /// For stable `seats` only.
+    /// An exchange that helps all who take part, as (student, new seat) pairs. `seats` must be
+    /// stable.
     fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<Option<Vec<(u32, u32)>>> {
         let (py, seats) = (seats.py(), self.seats(&seats)?);
-        Ok(py.detach(|| rounds::helpful_exchange(&self.0, &seats)))
+        Ok(py.detach(|| passes::helpful_exchange(&self.0, &seats)))
     }
 
-    /// One round from stable `seats` for another solver: the number of nodes, flat
-    /// (from, to, forward, backward) links, and flat (student, origin, target, gain) moves.
-    fn round_problem<'py>(
+    /// The problem that one pass of `cycles` solves from stable `seats`, for timing another solver:
+    /// the number of nodes, flat (from, to, forward, backward) links, and flat (student, origin,
+    /// target, gain) moves.
+    fn pass_problem<'py>(
         &self,
         py: Python<'py>,
         seats: Indices<'_>,
     ) -> PyResult<(usize, Array<'py, i32>, Array<'py, i64>)> {
-        let problem = rounds::round_problem(&self.0, &self.seats(&seats)?);
+        let problem = passes::pass_problem(&self.0, &self.seats(&seats)?);
         let links = problem.links.iter().flat_map(|l| [l.from, l.to, l.forward, l.backward]);
         let mut moves = Vec::new();
         for (unit, choices) in problem.choices.iter().enumerate() {

@@ -17,11 +17,11 @@ use super::{Choice, Circulation, Outcome, Solution};
 use crate::Control;
 use crate::groups::{Groups, fetch};
 
-/// A link in one direction. Its twin, the other direction, has the index `^ 1`.
+/// A link in one direction. The other direction has the index `^ 1`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arc {
     pub to: u32,
-    pub room: u32,
+    pub spare: u32,
 }
 
 pub(super) struct State<'a> {
@@ -30,7 +30,8 @@ pub(super) struct State<'a> {
     pub arcs: Vec<Arc>,
     /// Per node, the indices of the arcs that leave it.
     pub arcs_from: Groups<u32>,
-    /// Per node: above 0 if it is crowded, below 0 if it is lacking.
+    /// For each node, how many units it has too many. That is above 0 if it is crowded, and below 0
+    /// if it is lacking.
     pub excess: Vec<i32>,
     pub price: Vec<i64>,
     pub work: u64,
@@ -39,7 +40,7 @@ pub(super) struct State<'a> {
 impl Circulation {
     /// The choices of greatest total value, or `None` if asked to stop.
     ///
-    /// Units 0 and 1 sit at node 0 and would gain 2 and 5 at node 1. Unit 2 loses 1 by making room:
+    /// Units 0 and 1 sit at node 0 and would gain 2 and 5 at node 1. Unit 2 loses 1 by making spare:
     ///
     /// ```
     /// use paretomatch_core::Control;
@@ -69,8 +70,8 @@ impl Circulation {
         }
     }
 
-    /// The same where each node must first pass on its `surplus`, or make it up if that is negative.
-    /// A unit's origin need not be among its choices.
+    /// Like [`Self::solve_from`], but each node must also get rid of its `surplus` of units, or
+    /// make up for a negative one. A unit's origin need not be among its choices.
     pub fn solve_with_surplus(
         &self,
         surplus: &[i32],
@@ -109,15 +110,15 @@ impl<'a> State<'a> {
         };
         let chosen = problem.origin.iter().enumerate().map(best).collect();
         let both_ways = |link: &super::Link| {
-            [Arc { to: link.to, room: link.forward }, Arc { to: link.from, room: link.backward }]
+            [Arc { to: link.to, spare: link.forward }, Arc { to: link.from, spare: link.backward }]
         };
         let mut arcs: Vec<Arc> = problem.links.iter().flat_map(both_ways).collect();
         for index in 0..arcs.len() {
             let (from, to) = (arcs[index ^ 1].to as usize, arcs[index].to as usize);
             // An arc to a cheaper node must start full, or using it would still be a gain.
             if price[to] < price[from] {
-                let flow = std::mem::take(&mut arcs[index].room);
-                arcs[index ^ 1].room += flow;
+                let flow = std::mem::take(&mut arcs[index].spare);
+                arcs[index ^ 1].spare += flow;
                 excess[from] -= flow as i32;
                 excess[to] += flow as i32;
             }
@@ -128,8 +129,8 @@ impl<'a> State<'a> {
         Self { choices, chosen, arcs, arcs_from, excess, price, work }
     }
 
-    /// Raises prices the more, the nearer a crowded node is, which opens a free path to every
-    /// node that lacks units. False if no path at all leads to one of them.
+    /// Step 2. The nearer a node is to a crowded one, the more its price rises, which opens a free
+    /// path to every lacking node. False if no path at all leads to one of them.
     fn reprice(&mut self) -> bool {
         let nodes = self.excess.len();
         let all = self.choices.items();
@@ -171,7 +172,7 @@ impl<'a> State<'a> {
             };
             let base = reach - self.price[node];
             for arc in self.arcs_from[node].iter().map(|&index| self.arcs[index as usize]) {
-                if arc.room > 0 {
+                if arc.spare > 0 {
                     relax(arc.to, base + self.price[arc.to as usize]);
                 }
             }

@@ -18,11 +18,11 @@ use crate::{Control, NONE};
 struct Route {
     from: u32,
     to: u32,
-    /// The arc of a link, or NONE for a route of units.
+    /// If the route is a link, the index of its arc. `NONE` if it is units that move.
     arc: u32,
     /// Each unit with the choice that it would take. Some may have left, or had their turn.
     moves: Vec<(u32, u32)>,
-    /// It is among the exits of its node.
+    /// Whether the route is among the `exits` of the node that it leaves.
     listed: bool,
 }
 
@@ -35,7 +35,7 @@ struct Turns<'a> {
     nodes: Vec<u32>,
     routes: Vec<Route>,
     between: HashMap<(u32, u32), usize>,
-    /// Per node, its routes.
+    /// For each node, the routes that leave it.
     exits: Vec<Vec<usize>>,
     region: Vec<u32>,
     regions: u32,
@@ -151,8 +151,8 @@ impl<'a> Turns<'a> {
             match step {
                 (_, Some((unit, choice))) => self.seat(unit as usize, choice),
                 (arc, None) => {
-                    self.arcs[arc].room -= 1;
-                    self.arcs[arc ^ 1].room += 1;
+                    self.arcs[arc].spare -= 1;
+                    self.arcs[arc ^ 1].spare += 1;
                 }
             }
         }
@@ -182,7 +182,7 @@ impl<'a> Turns<'a> {
                 route.moves.pop();
             }
             let link = self.arcs.get(route.arc as usize);
-            if link.map_or(!route.moves.is_empty(), |arc| arc.room > 0) {
+            if link.map_or(!route.moves.is_empty(), |arc| arc.spare > 0) {
                 self.came_by[to] = at;
                 seen.push(to);
             }

@@ -5,7 +5,7 @@
 //! 3. Cross random pairs of them, and mutate random ones.
 //! 4. Form the next generation from the selected, the crossed and the mutated together: the
 //!    `elitism` fittest, and the rest drawn by fitness.
-//! 5. Go back to 2 until a stopping rule holds, and return the fittest chromosome ever seen.
+//! 5. Go back to 2 until there is a reason to stop, and return the fittest chromosome ever seen.
 //!
 //! Each crossover and mutation has its own random stream, so a seed gives one result on any number
 //! of threads.
@@ -45,7 +45,7 @@ pub struct Outcome<C> {
     pub cut_short: bool,
 }
 
-/// A chromosome of positive fitness.
+/// A chromosome in the population. Its fitness is above 0.
 struct Member<C> {
     chromosome: Arc<C>,
     fitness: f64,
@@ -90,8 +90,8 @@ pub fn run<P: Problem>(
     settings.validate()?;
     let engine = Engine { problem, settings, control };
     let mut rng = Rng::new(settings.seed);
-    let mut baseline = problem.baseline();
-    let fitness = problem.evaluate(&mut baseline);
+    let baseline = problem.baseline();
+    let fitness = problem.evaluate(&baseline);
     let mut best = Member { chromosome: Arc::new(baseline), fitness };
 
     let mut population = engine.first_population(&best, &mut rng);
@@ -128,7 +128,7 @@ fn fitness_of<C>(members: &[Member<C>]) -> Vec<f64> {
 }
 
 impl<P: Problem> Engine<'_, P> {
-    /// Reports progress and says whether a stopping rule holds.
+    /// Reports progress and says whether there is a reason to stop.
     fn finished(&self, generation: usize, mean: f64) -> bool {
         let spent = self.problem.budget_spent();
         match spent {
@@ -142,9 +142,9 @@ impl<P: Problem> Engine<'_, P> {
             || self.settings.threshold.is_some_and(|threshold| mean >= threshold)
     }
 
-    /// Evaluates a chromosome; `None` if its fitness is 0.
-    fn admit(&self, mut chromosome: P::Chromosome) -> Option<Member<P::Chromosome>> {
-        let fitness = self.problem.evaluate(&mut chromosome);
+    /// Evaluates a chromosome and makes it a member, unless its fitness is 0.
+    fn admit(&self, chromosome: P::Chromosome) -> Option<Member<P::Chromosome>> {
+        let fitness = self.problem.evaluate(&chromosome);
         (fitness > 0.0).then(|| Member { chromosome: Arc::new(chromosome), fitness })
     }
 
