@@ -73,31 +73,23 @@ fn take_number<'a>(text: &mut &'a [u8]) -> &'a [u8] {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
+    use crate::random::Rng;
 
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn the_beginnings_give_the_order_of_whole_ids(
-            parts in prop::collection::vec(prop::collection::vec(0..9usize, 0..8), 0..60),
-        ) {
-            let long = ["1".repeat(254), "2".repeat(255)];
-            let words = ["0", "1", "9", "-", "a", "\0", "student", &long[0], &long[1]];
-            let ids: Vec<String> = parts.iter().map(|id| id.iter().map(|&at| words[at]).collect()).collect();
+    #[test]
+    fn the_beginnings_give_the_order_of_whole_ids() {
+        let long = ["1".repeat(254), "2".repeat(255)];
+        let words = ["0", "1", "9", "-", "a", "\0", "student", &long[0], &long[1]];
+        for seed in 0..256 {
+            let mut rng = Rng::new(seed);
+            let id = |rng: &mut Rng| (0..rng.below(8)).map(|_| words[rng.below(9)]).collect();
+            let ids: Vec<String> = (0..rng.below(60)).map(|_| id(&mut rng)).collect();
             let mut expected: Vec<u32> = (0..ids.len() as u32).collect();
             expected.sort_by(|&a, &b| {
                 let (a, b) = (&ids[a as usize], &ids[b as usize]);
                 compare(a.as_bytes(), b.as_bytes()).then(a.cmp(b))
             });
-            prop_assert_eq!(natural_order(&ids), expected);
+            assert_eq!(natural_order(&ids), expected, "seed {seed}");
         }
     }
 

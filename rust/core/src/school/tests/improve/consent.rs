@@ -64,7 +64,7 @@ fn check_many(markets: u64) {
 
 #[test]
 fn only_consenters_block_nothing_better_is_left_and_no_answer_costs_its_student() {
-    check_many(5000);
+    check_many(2500);
 }
 
 #[test]

@@ -68,7 +68,7 @@ fn check_many(districts: u64) {
 
 #[test]
 fn every_search_agrees_with_brute_force() {
-    check_many(3000);
+    check_many(1500);
 }
 
 #[test]

@@ -1,10 +1,6 @@
 //! Crossover, mutation and fitness of method `ga`.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-
 use super::*;
-use crate::random::Rng;
 
 #[test]
 fn pmx_equals_swapping_the_donors_segment_into_place() {
@@ -55,16 +51,9 @@ fn a_mutation_helps_all_who_move_and_keeps_within_the_quotas() {
     assert!(mutated > 600, "only {mutated} mutations found a trade");
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn fitness_from_differences_equals_full_evaluation(seed: u64) {
+#[test]
+fn fitness_from_differences_equals_full_evaluation() {
+    for seed in 0..3000 {
         let (_, market, lottery, mut rng) = draw(seed);
         let baseline = deferred_acceptance(&market, &lottery);
         let problem = SchoolGa::new(&market, &baseline, OBJECTIVES[rng.below(3)], 0.1);
@@ -80,7 +69,7 @@ proptest! {
                 _ => problem.mutate(&chromosome, &mut rng).unwrap_or_default(),
             };
             let full = problem.decode(&child).map_or(0.0, |seats| problem.full_fitness(&seats));
-            prop_assert_eq!(problem.fitness(&child), full);
+            assert_eq!(problem.fitness(&child), full, "seed {seed}");
             if full > 0.0 {
                 chromosome = child;
             }

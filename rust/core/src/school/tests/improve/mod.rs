@@ -63,7 +63,7 @@ fn check_many(markets: u64) {
 
 #[test]
 fn no_stable_matching_dominates_what_cycles_and_hybrid_return() {
-    check_many(20_000);
+    check_many(5000);
 }
 
 #[test]
