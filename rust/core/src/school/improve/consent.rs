@@ -4,8 +4,9 @@
 //! changes their own seat. If it is yes, they stop counting as waiting.
 //!
 //! 1. Fix the unassigned, and those who must stay.
-//! 2. From a pool, go to the student who can move who would fill a vacancy there under `room.rs`, and
-//!    from them to their own pool. The vacancy may pass through the school to another of its pools.
+//! 2. From a pool, go to the student, not yet fixed, who could fill a vacancy there within the room
+//!    (`room.rs`), and from them to their own pool. The vacancy may pass through the school to
+//!    another of its pools.
 //! 3. When the path meets itself, carry out that cycle.
 //! 4. When nobody could fill a vacancy, nobody can ever leave that pool: fix its students.
 //! 5. Go on from what is left of the path, until all students are fixed.
