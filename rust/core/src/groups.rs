@@ -1,16 +1,23 @@
 //! Many short lists in one allocation.
 
-use std::ops::{Index, IndexMut, Range};
+use std::marker::PhantomData;
+use std::ops::{Deref, Index, IndexMut, Range};
+
+use crate::shared::Shared;
 
 #[derive(Debug, Clone)]
-pub struct Groups<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
+pub struct Groups<T, Items = Vec<T>, Starts = Vec<u32>> {
+    starts: Starts,
+    items: Items,
+    item: PhantomData<T>,
 }
+
+/// Groups that can no longer change, so that a clone copies nothing.
+pub type SharedGroups<T> = Groups<T, Shared<T>, Shared<u32>>;
 
 impl<T> Default for Groups<T> {
     fn default() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
+        Self { starts: vec![0], items: Vec::new(), item: PhantomData }
     }
 }
 
@@ -41,7 +48,7 @@ impl<T: Copy + Default> Groups<T> {
             *cursor += 1;
         });
         starts.pop();
-        Self { starts, items }
+        Self { starts, items, item: PhantomData }
     }
 }
 
@@ -49,9 +56,34 @@ impl<T> Groups<T> {
     /// `None` unless `starts` rises from 0 to the number of items.
     pub fn from_parts(starts: Vec<u32>, items: Vec<T>) -> Option<Self> {
         let spans = starts.first() == Some(&0) && *starts.last()? as usize == items.len();
-        (spans && starts.is_sorted()).then_some(Self { starts, items })
+        (spans && starts.is_sorted()).then_some(Self { starts, items, item: PhantomData })
     }
 
+    pub fn into_shared(self) -> SharedGroups<T> {
+        Groups { starts: self.starts.into(), items: self.items.into(), item: PhantomData }
+    }
+
+    /// Adds to the group under construction.
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    /// Ends the group under construction, or drops it if it has fewer than `least` items.
+    #[inline]
+    pub fn close(&mut self, least: usize) -> bool {
+        let start = self.starts[self.len()] as usize;
+        let kept = self.items.len() - start >= least;
+        if kept {
+            self.starts.push(self.items.len() as u32);
+        } else {
+            self.items.truncate(start);
+        }
+        kept
+    }
+}
+
+impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Groups<T, Items, Starts> {
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -81,30 +113,14 @@ impl<T> Groups<T> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
-        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
-    }
-
-    /// Adds to the group under construction.
-    #[inline]
-    pub fn push(&mut self, item: T) {
-        self.items.push(item);
-    }
-
-    /// Ends the group under construction, or drops it if it has fewer than `least` items.
-    #[inline]
-    pub fn close(&mut self, least: usize) -> bool {
-        let start = self.starts[self.len()] as usize;
-        let kept = self.items.len() - start >= least;
-        if kept {
-            self.starts.push(self.items.len() as u32);
-        } else {
-            self.items.truncate(start);
-        }
-        kept
+        let items = self.items();
+        self.starts.windows(2).map(move |ends| &items[ends[0] as usize..ends[1] as usize])
     }
 }
 
-impl<T> Index<usize> for Groups<T> {
+impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Index<usize>
+    for Groups<T, Items, Starts>
+{
     type Output = [T];
 
     #[inline]

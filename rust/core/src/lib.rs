@@ -12,6 +12,7 @@ pub mod ids;
 pub mod pairs;
 pub mod random;
 pub mod school;
+pub mod shared;
 
 pub use control::Control;
 pub use error::{Error, Result};

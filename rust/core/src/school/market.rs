@@ -1,10 +1,10 @@
 //! The market, stored as arrays with an entry per application, and the checks on its input.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::reserves::ReserveLayout;
-use crate::groups::Groups;
+use crate::groups::{Groups, SharedGroups};
+use crate::shared::Shared;
 use crate::{Error, NONE, Result};
 
 /// Priorities stay below this, so that a tier, a priority and a lottery number fit in 64 bits.
@@ -121,26 +121,26 @@ impl Pool {
     }
 }
 
-/// A checked market, with its applications sorted into pools. What is behind an `Arc` does not
-/// depend on capacities, so [`Market::with_capacities`] shares it.
+/// A checked market, with its applications sorted into pools. The shared arrays do not depend on
+/// capacities, so [`Market::with_capacities`] need not copy them.
 #[derive(Debug, Clone)]
 pub struct Market {
     pub(super) capacity: Vec<u32>,
     /// The pools of each school. A type that nobody applies with has no pool.
     pub(super) pools: Groups<Pool>,
     /// Each student's applications, best first.
-    pub(super) lists: Arc<Groups<Application>>,
+    pub(super) lists: SharedGroups<Application>,
     /// For each pool, the most students that it can ever seat.
     pub(super) pool_limit: Vec<u32>,
     /// Per application, the place of its school in the student's own list, where a school is split
     /// into reserves. Empty if each application is a place of its own.
-    pub(super) places: Arc<Vec<u16>>,
+    pub(super) places: Shared<u16>,
     /// Per student, whether no exchange may move them. Empty if all may move.
-    pub(super) staying: Arc<Vec<bool>>,
+    pub(super) staying: Shared<bool>,
     /// Per pool, how many applications it has.
-    pub(super) applicants: Arc<Vec<u32>>,
+    pub(super) applicants: Shared<u32>,
     /// The school and type of each pool, as they were before any split into reserves.
-    pub(super) pool_keys: Arc<Vec<(u32, u32)>>,
+    pub(super) pool_keys: Shared<(u32, u32)>,
     /// How the schools were split into reserves, if they were.
     pub(super) reserve_layout: Option<ReserveLayout>,
 }
@@ -201,11 +201,11 @@ impl Market {
             pool_limit: pool_limits(&pools, &applicants, &capacity),
             capacity,
             pools,
-            lists: Arc::new(lists),
-            places: Arc::default(),
-            staying: Arc::default(),
-            applicants: Arc::new(applicants),
-            pool_keys: Arc::new(keys),
+            lists: lists.into_shared(),
+            places: Shared::default(),
+            staying: Shared::default(),
+            applicants: applicants.into(),
+            pool_keys: keys.into(),
             reserve_layout: None,
         })
     }

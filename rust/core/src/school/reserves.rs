@@ -9,8 +9,6 @@
 //!
 //! Reserve `k` of school `c` becomes school `c * width + k`, where the width counts *extra*.
 
-use std::sync::Arc;
-
 use super::Market;
 use super::market::{Application, PRIORITY_LIMIT, Pool, pool_limits, require};
 use crate::groups::Groups;
@@ -199,7 +197,7 @@ impl Market {
         rules.check(&self)?;
         let count = rules.exclusive.len();
         if count == 1 && !rules.has_extra() {
-            return Ok(Self { staying: Arc::new(rules.staying), ..self });
+            return Ok(Self { staying: rules.staying.into(), ..self });
         }
         let eligible = self.lists.items().iter().map(|each| each.priority).filter(|&p| p != NONE);
         let classes = eligible.max().map_or(1, |worst| worst + 1);
@@ -251,10 +249,10 @@ impl Market {
             pool_limit: pool_limits(&pools, &applicants, &capacity),
             capacity,
             pools,
-            lists: Arc::new(lists),
-            places: Arc::new(places),
-            staying: Arc::new(rules.staying),
-            applicants: Arc::new(applicants),
+            lists: lists.into_shared(),
+            places: places.into(),
+            staying: rules.staying.into(),
+            applicants: applicants.into(),
             pool_keys: self.pool_keys,
             reserve_layout: Some(layout),
         })

@@ -10,13 +10,12 @@
 //! 4. Rule out a wish that lies on no cycle of wishes between schools.
 //! 5. If anything was ruled out, more may now be fixed: go back to 1.
 
-use std::sync::Arc;
-
 use super::objective::Gains;
 use crate::flow::components;
 use crate::groups::Groups;
 use crate::school::Market;
 use crate::school::market::{Application, NOBODY_WAITS, Pool, Standing};
+use crate::shared::Shared;
 use crate::{Control, NONE};
 
 /// Later sweeps remove little, and stopping early only leaves a larger market.
@@ -103,9 +102,9 @@ impl Reduction {
         }
         let market = Market {
             pools: Groups::collect(market.schools(), pools.iter().map(|pool| (pool.school, *pool))),
-            lists: Arc::new(lists),
-            places: Arc::default(),
-            staying: Arc::default(),
+            lists: lists.into_shared(),
+            places: Shared::default(),
+            staying: Shared::default(),
             ..market.clone()
         };
         Self { market, baseline: seats, gain, counts, students, applications }

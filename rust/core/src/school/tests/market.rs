@@ -1,7 +1,5 @@
 //! The checks on a market's input, and a market with other capacities against one built afresh.
 
-use std::sync::Arc;
-
 use super::*;
 
 #[test]
@@ -83,7 +81,10 @@ fn other_capacities_equal_the_market_built_from_scratch() {
             let changed = market.with_capacities(&seats, &input.floors, &input.ceilings);
             match (changed, build(&input, &reserves)) {
                 (Ok(changed), Ok(fresh)) => {
-                    assert!(Arc::ptr_eq(&changed.lists, &market.lists), "seed {seed}");
+                    assert!(
+                        std::ptr::eq(changed.lists.items(), market.lists.items()),
+                        "seed {seed}"
+                    );
                     assert_eq!(format!("{changed:?}"), format!("{fresh:?}"), "seed {seed}");
                     let [ours, theirs] =
                         [&changed, &fresh].map(|m| results(m, first_choices, seed));
