@@ -15,8 +15,8 @@ from paretomatch.model import data
 def test_other_capacities_give_what_other_tables_do_without_a_new_core(tmp_path, monkeypatch, kind):
     getattr(pm.generate, kind)(300, 6, seed=2).write(tmp_path)
     policy = {
-        "facts": {"poor": {"column": "low_income"}},
-        "reserves": [{"name": "aid", "for": "poor", "seats": "20%", "exclusive": True}],
+        "facts": {"near": {"within_km": 2}},
+        "reserves": [{"name": "walk", "for": "near", "seats": "20%", "exclusive": True}],
         "guarantee": "current_school",
     }
     options = {"policy": policy} if kind == "district" else {}

@@ -82,7 +82,7 @@ class Problems:
 
     @property
     def room(self) -> int:
-        """How many more would be shown."""
+        """How many more problems an error has room to show."""
         return PROBLEMS_SHOWN - len(self.listed)
 
     def add(self, problem: Problem | str) -> None:

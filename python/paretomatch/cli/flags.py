@@ -13,7 +13,7 @@ from paretomatch._support.settings.options import Option
 Command = Callable[..., None]
 _METAVARS: dict[type, str] = {int: "N", float: "X", str: "WORD"}
 _DESCRIBED = ("method", "mechanism")
-"""Their help describes each value already."""
+"""The options whose help describes each value, so that it needs no list of them."""
 
 
 def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
@@ -37,23 +37,25 @@ def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
 
 
 def _parameter(option: Option[Any]) -> inspect.Parameter:
-    kind: Any = option.values.parsed_as
+    parsed_as: Any = option.values.parsed_as
     accepted = (
-        f" Takes {option.values.words}." if kind is str and option.name not in _DESCRIBED else ""
+        f" Takes {option.values.words}."
+        if parsed_as is str and option.name not in _DESCRIBED
+        else ""
     )
-    unsaid = kind in (bool, dict) or option.shown_default == "none"
+    unsaid = parsed_as in (bool, dict) or option.shown_default == "none"
     declaration = typer.Option(
         *filter(None, (option.flag, option.short_flag)),
         help=option.help + accepted + ("" if unsaid else f" Default: {option.shown_default}."),
-        metavar=option.metavar or _METAVARS.get(kind),
+        metavar=option.metavar or _METAVARS.get(parsed_as),
         rich_help_panel=option.heading,
         show_default=False,
     )
-    parsed = bool if kind is bool else (list[str] if kind is dict else kind) | None
+    parsed = bool if parsed_as is bool else (list[str] if parsed_as is dict else parsed_as) | None
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=False if kind is bool else None,
+        default=False if parsed_as is bool else None,
         annotation=Annotated[parsed, declaration],
     )
 

@@ -23,7 +23,7 @@ from paretomatch.tabular.values.ids import Register, repeats
 
 
 class Seats(NamedTuple):
-    """By school of a market."""
+    """The capacities, floors and ceilings of a market's schools."""
 
     capacity: Indices
     floors: Mapping[int, Bound]
@@ -47,13 +47,13 @@ def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
     renames = Renames(source.options.get("columns", {}))
     with input_path(path) as file:
         table = open_table(file, ("schools",)).read(schema_of("schools"), renames, log, MAX_SCHOOLS)
-    schools, kinds = Schools.read(table, log), StudentTypes(bounded_types(table), log)
-    own_type = {kinds.index(str(kind), 1): index for index, kind in enumerate(data.types)}
+    schools, types = Schools.read(table, log), StudentTypes(bounded_types(table), log)
+    own_type = {types.index(str(type_id), 1): index for index, type_id in enumerate(data.types)}
     idle = bounds_of_no_type(table, {folded(str(each)) for each in data.types}, log)
     table = replace(table, series={k: c for k, c in table.series.items() if k not in idle})
-    floors, ceilings = schools._replace(table=table).bounds(kinds, log)
-    for kind in {*floors, *ceilings} - set(own_type):
-        log.problems.add(Problem(f"the market has no type {kinds.names()[kind]}", table.file))
+    floors, ceilings = schools._replace(table=table).bounds(types, log)
+    for type_id in {*floors, *ceilings} - set(own_type):
+        log.problems.add(Problem(f"the market has no type {types.names()[type_id]}", table.file))
     known = Register("school", list(map(str, data.schools)), "the market")
     index = known.find(table.columns["school"], log, ())
     for absent in np.setdiff1d(np.arange(len(data.schools)), index):
@@ -67,6 +67,6 @@ def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
     order = np.argsort(index)
     return Seats(
         capacity=schools.capacity[order],
-        floors={own_type[kind]: bound.take(order) for kind, bound in floors.items()},
-        ceilings={own_type[kind]: bound.take(order) for kind, bound in ceilings.items()},
+        floors={own_type[type_id]: bound.take(order) for type_id, bound in floors.items()},
+        ceilings={own_type[type_id]: bound.take(order) for type_id, bound in ceilings.items()},
     )

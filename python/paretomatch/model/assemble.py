@@ -69,7 +69,7 @@ def assemble(
     used = counts(given_types, len(types)) > 0
     kept = sorted({*np.flatnonzero(used).tolist(), *floors, *ceilings})
     type_index = np.full(len(types), NONE, dtype=np.int32)
-    type_ids, _, type_index[kept] = _sorted_ids([types[kind] for kind in kept])
+    type_ids, _, type_index[kept] = _sorted_ids([types[type_id] for type_id in kept])
 
     owner = renumbered(applicant, student_index)
     rows = _list_order(owner, rank)
@@ -80,9 +80,9 @@ def assemble(
 
     if application_type is None:
         own_type = type_index[given_types[student_order]]
-        kinds = np.repeat(own_type, lengths)
+        type_at_school = np.repeat(own_type, lengths)
     else:
-        own_type, kinds = None, gather(type_index, gather(application_type, rows))
+        own_type, type_at_school = None, gather(type_index, gather(application_type, rows))
 
     classes, values = classes_of(priority, priority_kind, len(applicant))
     if eligible is not None:
@@ -90,8 +90,8 @@ def assemble(
 
     def reordered(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
         return {
-            int(type_index[kind]): bound.take(school_order)
-            for kind, bound in sorted(bounds.items(), key=lambda item: int(type_index[item[0]]))
+            int(type_index[type_id]): bound.take(school_order)
+            for type_id, bound in sorted(bounds.items(), key=lambda item: int(type_index[item[0]]))
         }
 
     orders: dict[str, Any] = {
@@ -108,7 +108,7 @@ def assemble(
         ceilings=reordered(ceilings),
         offsets=offsets,
         school=gather(school_index, gather(school, rows)),
-        type=kinds,
+        type=type_at_school,
         priority=gather(classes, rows),
         priority_values=values,
         priority_kind=priority_kind,

@@ -17,8 +17,8 @@ Side = Literal["floor", "ceiling"]
 
 def whole_seats(value: Any) -> int | None:
     """Return a Python or NumPy number as a count of seats, or None if it is not one."""
-    kind: Any = type(value)
-    is_number = kind is int or (issubclass(kind, Real) and kind is not bool)
+    cls: Any = type(value)
+    is_number = cls is int or (issubclass(cls, Real) and cls is not bool)
     return int(value) if is_number and 0 <= value <= MAX_CAPACITY and value % 1 == 0 else None
 
 
@@ -67,7 +67,7 @@ def bound_faults(
 ) -> Iterator[BoundFault]:
     """Yield each floor that is above its ceiling or does not fit. A capacity of NONE is unknown."""
     reserved = np.zeros(len(capacity), dtype=np.int64)
-    for kind, (floor, _) in floors.items():
+    for type_id, (floor, _) in floors.items():
         fitted = (reserved <= capacity) & (capacity != NONE)
         reserved += np.maximum(floor, 0)
         for school in np.flatnonzero(fitted & (reserved > capacity)).tolist():
@@ -75,9 +75,9 @@ def bound_faults(
             what = "the floor of" if alone else "the floors add up to"
             verb = " is" if alone else ", which is"
             cause = f"{what} {reserved[school]}{verb} above the capacity of {capacity[school]}"
-            yield BoundFault(school, kind, cause)
-        if kind in ceilings:
-            ceiling = ceilings[kind].seats
+            yield BoundFault(school, type_id, cause)
+        if type_id in ceilings:
+            ceiling = ceilings[type_id].seats
             for school in np.flatnonzero((ceiling != NONE) & (floor > ceiling)).tolist():
-                cause = f"the floor of {floor[school]} for {types[kind]} is above its ceiling"
-                yield BoundFault(school, kind, f"{cause} of {ceiling[school]}")
+                cause = f"the floor of {floor[school]} for {types[type_id]} is above its ceiling"
+                yield BoundFault(school, type_id, f"{cause} of {ceiling[school]}")

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -36,7 +37,7 @@ class Bound(NamedTuple):
     """One type's floor or ceiling at every school."""
 
     seats: Indices
-    """NONE where there is no bound."""
+    """The bound in seats at each school; NONE where there is none."""
     percent: Numbers | None = None
     """Where the bound was a percentage, that percentage; NaN elsewhere."""
 
@@ -51,7 +52,7 @@ class MarketData:
     """Student s has the applications `offsets[s]:offsets[s + 1]`, best first."""
 
     students: Sequence[Id]
-    """Those of a table stay in their buffer; any others are a tuple."""
+    """The students' ids. Those read from a table stay in a native buffer, to save memory."""
     schools: tuple[Id, ...]
     types: tuple[Id, ...]
     capacity: Indices
@@ -67,11 +68,14 @@ class MarketData:
     """Each class as it was given, best first; NaN is the class of those who were given none."""
     priority_kind: Literal["priority", "score"] = "priority"
     student_priority: Numbers | None = None
-    """As given, if it is the student's own and so holds at unlisted schools too."""
+    """Each student's own priority as given, if they have one. It holds at unlisted schools too."""
     student_type: Indices | None = None
-    """Per student; None when the type depends on the school."""
+    """Each student's type; None when the type depends on the school."""
     student_lottery: NDArray[Any] | None = None
-    """Supplied numbers, lower wins; objects if too long for floats. At most one lottery is set."""
+    """The input's own lottery numbers, by student or else by application; lower wins.
+
+    They are Python objects if they have too many digits for floats.
+    """
     application_lottery: NDArray[Any] | None = None
     grades: Grades | None = None
     """With grades, `schools` repeats a school's id for each of its grades."""
@@ -143,9 +147,11 @@ class MarketData:
         )
         # With families, each run builds cores of its own and this one is not needed.
         if rules is None or rules.families is None:
-            changed.__dict__["core"] = self.core.with_capacities(
-                seats.ravel(), _triples(floors), _triples(ceilings)
-            )
+            # A few changes, as when a reserve gets its first seat, need a core built from scratch.
+            with suppress(InputError):
+                changed.__dict__["core"] = self.core.with_capacities(
+                    seats.ravel(), _triples(floors), _triples(ceilings)
+                )
         return changed
 
     @cached_property
@@ -263,8 +269,8 @@ class MarketData:
     def bound_at(self, bounds: Mapping[int, Bound], schools: Indices, types: Indices) -> Indices:
         """Return the floor or the ceiling of each pair of school and type, or NONE."""
         seats = np.full(len(schools), NONE, dtype=np.int32)
-        for kind, bound in bounds.items():
-            rows = types == kind
+        for type_id, bound in bounds.items():
+            rows = types == type_id
             seats[rows] = bound.seats[schools[rows]]
         return seats
 
@@ -276,9 +282,9 @@ class MarketData:
 def _triples(bounds: Mapping[int, Bound]) -> Indices:
     """Return each bound as its school, its type and its seats, all in one row."""
     rows = [np.empty((0, 3), dtype=np.int32)]
-    for type, (seats, _) in bounds.items():
+    for type_id, (seats, _) in bounds.items():
         schools = np.flatnonzero(seats != NONE)
-        rows.append(np.column_stack([schools, np.full_like(schools, type), seats[schools]]))
+        rows.append(np.column_stack([schools, np.full_like(schools, type_id), seats[schools]]))
     return np.concatenate(rows).astype(np.int32).ravel()
 
 

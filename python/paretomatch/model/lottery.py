@@ -39,21 +39,21 @@ class Lottery:
     seed: int
     tie_breaking: str
     own_numbers: NDArray[Any] | None
-    """The market's, if they are used."""
+    """The numbers that the input supplied, unless the lottery is drawn."""
     threads: int
     given_keys: NDArray[np.uint64] | None = None
-    """Those of the lottery that this one is a part of."""
+    """For a part of a market, its share of the keys of the whole."""
 
     @property
     def numbers(self) -> NDArray[Any]:
-        """As published."""
+        """The numbers as the outputs show them."""
         if (own := self.own_numbers) is not None:
             return np.where(own == np.inf, np.array(None), own) if own.dtype == object else own
         return (self.keys >> _UNPUBLISHED_BITS).astype(np.int64)
 
     @cached_property
     def keys(self) -> NDArray[np.uint64]:
-        """In the order of `numbers`, with their ties split."""
+        """What the core compares: the order of `numbers`, with any equal ones split by the draw."""
         if self.given_keys is not None:
             return self.given_keys
         if self.own_numbers is None:

@@ -22,12 +22,12 @@ class Found(NamedTuple):
     """What a search ends with."""
 
     seats: Indices
-    """In the core."""
+    """Each student's seat in the core, which has an application for each reserve."""
     history: list[tuple[float, float]]
     stopped_by: str | None
     proven: bool = False
     bound: float | None = None
-    """In the objective's own unit."""
+    """A gain that no improvement exceeds, in what the objective counts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Outcome:
     found: Found
     verdict: Verdict
     notices: tuple[Notice, ...]
-    """Beyond those of the source and the lottery."""
+    """The run's notices, beyond those of the source and the lottery."""
 
     def own_notices(self) -> tuple[Notice, ...]:
         """Return the notices that were not given when the market was read."""
@@ -91,13 +91,13 @@ class Outcome:
 
     @cached_property
     def sections(self) -> Sections:
-        """The parts of its schools that have a cutoff."""
+        """The parts of the market's schools that each have a cutoff."""
         rules = self.data.rules
         return Sections(self.data, None if rules and rules.has_reserves else self.pools)
 
     @property
     def change(self) -> Change:
-        """Against the baseline."""
+        """How each student fares against the baseline."""
         assert self.verdict.change is not None
         return self.verdict.change
 
@@ -108,7 +108,7 @@ class Outcome:
 
     @property
     def worse_off(self) -> int:
-        """The number who prefer the baseline's."""
+        """The number of students who prefer their school in the baseline."""
         return len(self.change.worse_off)
 
     @property

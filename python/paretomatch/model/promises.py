@@ -8,11 +8,11 @@ class Promises(NamedTuple):
 
     stable: bool = False
     nobody_worse_off: bool = False
-    """Than in the baseline."""
+    """No student has a worse school than in the baseline."""
     same_students: bool = False
     """It seats the baseline's students, and leaves every school the same size."""
     student_optimal: bool = False
-    """Unless the search is cut short."""
+    """No stable improvement is left, unless the search is cut short."""
     strategy_proof: bool = False
     stable_with_consent: bool = False
     """Only students who consent may block."""

@@ -126,7 +126,7 @@ class Audit(Frozen):
 
     @property
     def worse_off_students(self) -> tuple[Id, ...]:
-        """Who they are."""
+        """The students who prefer their school in the baseline."""
         worse = () if self._change is None else self._change.worse_off.tolist()
         return tuple(map(self._data.students.__getitem__, worse))
 

@@ -187,7 +187,7 @@ class Market(Frozen):
     @property
     def types(self) -> tuple[Id, ...]:
         """The types that a student or a bound has."""
-        return tuple(kind for kind in self._data.types if kind != UNTYPED)
+        return tuple(type_id for type_id in self._data.types if type_id != UNTYPED)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -225,10 +225,10 @@ class Market(Frozen):
     def applications(self) -> Mapping[Id, tuple[Application, ...]]:
         """Each student's applications, best first."""
         data = self._data
-        kinds = [None if kind == UNTYPED else kind for kind in data.types]
+        types = [None if type_id == UNTYPED else type_id for type_id in data.types]
         rows = zip(data.school.tolist(), data.priority.tolist(), data.type.tolist(), strict=True)
         return self._by_student(
-            tuple(Application(data.schools[c], p + 1 or None, kinds[t]) for c, p, t in rows)
+            tuple(Application(data.schools[c], p + 1 or None, types[t]) for c, p, t in rows)
         )
 
     def describe(self) -> str:
@@ -258,9 +258,14 @@ class Market(Frozen):
         return FrozenDict(zip(self.students, lists, strict=True))
 
     def _by_school(self, bounds: Mapping[int, Bound]) -> Mapping[Any, Mapping[Id, int]]:
-        columns = [(self._data.types[kind], each.seats.tolist()) for kind, each in bounds.items()]
+        columns = [
+            (self._data.types[type_id], each.seats.tolist()) for type_id, each in bounds.items()
+        ]
         return FrozenDict(
-            (school, FrozenDict((kind, seats[c]) for kind, seats in columns if seats[c] != NONE))
+            (
+                school,
+                FrozenDict((type_id, seats[c]) for type_id, seats in columns if seats[c] != NONE),
+            )
             for c, school in enumerate(self._data.school_keys)
         )
 

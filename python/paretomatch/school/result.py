@@ -194,7 +194,7 @@ class Result:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """The same as records."""
+        """The same warnings, each with its place and any options that would settle it."""
         return self._outcome.all_notices()
 
     def summary(self) -> dict[str, Any]:

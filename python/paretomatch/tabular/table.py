@@ -84,7 +84,7 @@ class Table:
     """The filled cells of columns that only their content can tell the meaning of."""
 
     headers: Sequence[str] = ()
-    """Those of all columns, read or not."""
+    """The headers of all columns, read or not."""
     watched: Sequence[Column] = ()
     """Like `others`, but too doubtful to show what a table is, or that a row is data."""
     lone_words: Sequence[int] = ()

@@ -12,7 +12,9 @@ from paretomatch._support.words import listing
 SUMMARY = "summary.json"
 
 
-class _Kind(NamedTuple):
+class _Results(NamedTuple):
+    """How to know a folder of one command's results."""
+
     command: str
     table: str
     """A file that no other kind has."""
@@ -20,10 +22,10 @@ class _Kind(NamedTuple):
     """A key of the summary that no other kind has."""
 
 
-_KINDS = (
-    _Kind("solve", "assignment.csv", "applications"),
-    _Kind("simulate", "chances.csv", "lotteries"),
-    _Kind("hedonic solve", "partition.csv", "players"),
+_RESULTS = (
+    _Results("solve", "assignment.csv", "applications"),
+    _Results("simulate", "chances.csv", "lotteries"),
+    _Results("hedonic solve", "partition.csv", "players"),
 )
 
 
@@ -34,12 +36,12 @@ def checkpoint_path(folder: Path, command: str) -> Path:
 
 def refuse_other_kinds(folder: Path, names: Collection[str]) -> None:
     """If these files are results, refuse a folder that belongs to results of another kind."""
-    own = next((kind for kind in _KINDS if {kind.table, SUMMARY} <= set(names)), None)
+    own = next((kind for kind in _RESULTS if {kind.table, SUMMARY} <= set(names)), None)
     if own is None:
         return
     replaced = [name for name in sorted(names) if (folder / name).exists()]
     finished = _finished(folder) if replaced else []
-    for kind in (kind for kind in _KINDS if kind != own):
+    for kind in (kind for kind in _RESULTS if kind != own):
         if is_held(lock_path(folder, kind.command)):
             cause = f"is in use by a run of {kind.command}"
         elif (saved := checkpoint_path(folder, kind.command)).exists():
@@ -52,11 +54,11 @@ def refuse_other_kinds(folder: Path, names: Collection[str]) -> None:
         raise InputError([Problem(f"{cause}; choose another folder", str(folder))])
 
 
-def _finished(folder: Path) -> list[_Kind]:
+def _finished(folder: Path) -> list[_Results]:
     """The summary decides if it can, since a table with such a name may be the user's own."""
     try:
         keys = json.loads((folder / SUMMARY).read_bytes()).keys()
     except (OSError, ValueError, AttributeError, RecursionError):
         keys = ()
-    named = [kind for kind in _KINDS if kind.key in keys and "format_version" in keys]
-    return named or [kind for kind in _KINDS if (folder / kind.table).exists()]
+    named = [kind for kind in _RESULTS if kind.key in keys and "format_version" in keys]
+    return named or [kind for kind in _RESULTS if (folder / kind.table).exists()]

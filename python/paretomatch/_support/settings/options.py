@@ -66,13 +66,13 @@ class Option(Generic[_Value]):
     short_flag: str = ""
     metavar: str | None = None
     heading: str | None = None
-    """Under which the command's help lists it."""
+    """The heading under which the command's help lists it."""
     parts: tuple["Option[Any]", ...] = ()
     """Options that are gathered into this one's value, by that value's method `updated`."""
 
     @property
     def flag(self) -> str:
-        """As typed on the command line."""
+        """The option as it is typed on the command line."""
         return self.own_flag or "--" + self.name.replace("_", "-")
 
     @property
@@ -126,7 +126,7 @@ class Settings:
     stated: frozenset[str] = frozenset()
     """The options that were not left to their defaults."""
     revisions: Mapping[str, int] = field(default_factory=dict)
-    """Of the algorithms in an interrupted run that this one resumes."""
+    """If this run resumes an interrupted one, the revision of each algorithm that it began with."""
 
     def __getitem__(self, option: Option[_Value]) -> _Value:
         value: _Value = self.values[option.name]

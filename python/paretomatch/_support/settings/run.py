@@ -13,7 +13,7 @@ Progress = Callable[[int, int], object]
 
 
 def _fresh_seed() -> int:
-    """Short enough to publish and retype."""
+    """Return a random seed that is short enough to publish and retype."""
     return int.from_bytes(os.urandom(4))
 
 

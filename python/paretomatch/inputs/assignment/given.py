@@ -9,11 +9,11 @@ from paretomatch.tabular.table import Mask
 
 
 class Given(NamedTuple):
-    """By student of the market."""
+    """An assignment as it was given. Each array has an entry for each student of the market."""
 
     placement: Placement
     named: Mask
-    """Who is in it, with a school or without."""
+    """Whether the assignment names the student, with a school or without."""
     strangers: Sequence[Leaver] = ()
     """In an earlier round's assignment, those whom the market does not have."""
     baseline: Placement | None = None
@@ -25,7 +25,7 @@ class Origin(NamedTuple):
     """How an assignment came about, as its result or the files beside it say."""
 
     options: Mapping[str, Any] = {}
-    """Those of the summary; none for a table of a user's own."""
+    """The options in its summary; none for a table of a user's own."""
     round: int = 1
     declined: tuple[str, ...] = ()
     paths: tuple[str, ...] = ()

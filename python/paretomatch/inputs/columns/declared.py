@@ -39,11 +39,11 @@ class InputColumn:
     tables: Sequence[str]
     required: bool = False
     spellings_in: Mapping[str, Spellings] = field(default_factory=dict)
-    """For a table in which it has other headers."""
+    """The spellings for any table in which it has other headers than usual."""
     last_resorts: Spellings = ()
     """Everyday words that only stand for it when no other header does."""
     shared: bool = False
-    """It may be the same column as another."""
+    """One column may have this meaning and another, as when the email is also the student."""
     on_request: bool = False
     """It is only read if a policy has a use for it."""
     as_text: bool = False

@@ -28,6 +28,11 @@ class SchoolRegister(Register):
         self._label_of: dict[int, str] = {}
 
     @cached_property
+    def index(self) -> dict[str, int]:
+        """Each id's index, for looking up one at a time."""
+        return dict(zip(self.ids, range(len(self.ids)), strict=True))
+
+    @cached_property
     def _name_uses(self) -> Counter[str]:
         return Counter(map(loose_key, self.names.values()))
 

@@ -25,13 +25,13 @@ def bounds_of_no_type(schools: Table, types: set[str], log: Log) -> list[str]:
     """Return the floors and ceilings that are none: "Min age" is one only if age is a type."""
     found, types = [], set(types)
     for meaning, column in schools.series.items():
-        side, _, type = meaning.partition("_")
+        side, _, named = meaning.partition("_")
         parts = bound_header(column.header)
-        if parts and type not in types and not re.search(side, column.header, re.IGNORECASE):
+        if parts and named not in types and not re.search(side, column.header, re.IGNORECASE):
             not_applied(column.header, column.file, f"no student has type {parts[1]}", log)
             found.append(meaning)
         else:
-            types.add(type)
+            types.add(named)
     return found
 
 

@@ -125,7 +125,7 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
 def _in_row_per_student(
     table: Table, schools: SchoolRegister, stated: str | None, log: Log
 ) -> _Found | None:
-    """`stated` is the option lists."""
+    """Return the columns that hold the lists, if any. `stated` is the value of --lists."""
     if column := table.columns.get("choices"):
         return _Found("one_cell", BY_OPTION, {1: column})
     if table.others and not len(table.rows):

@@ -41,7 +41,7 @@ def market_from_arrays(
     per_student = ((count,), lists.shape)
     priority = None if priorities is None else _numbers("priorities", priorities, lists.shape)
     allowed = None if eligible is None else _numbers("eligible", eligible, lists.shape)
-    kinds = None if types is None else _numbers("types", types, *per_student)
+    type_ids = None if types is None else _numbers("types", types, *per_student)
     numbers = None if lottery is None else _numbers("lottery", lottery, *per_student)
     quotas = {
         name: _numbers(name, given, (schools, None))
@@ -76,8 +76,10 @@ def market_from_arrays(
     for name, seats in quotas.items():
         cause = "is not a number of seats, or -1 for none"
         require(name, seats, _whole(seats, NONE, MAX_CAPACITY), cause)
-    if kinds is not None:
-        require("types", kinds, or_unused(_whole(kinds, 0, MAX_SCHOOLS)), "is not a type's number")
+    if type_ids is not None:
+        require(
+            "types", type_ids, or_unused(_whole(type_ids, 0, MAX_SCHOOLS)), "is not a type's number"
+        )
     if numbers is not None:
         require("lottery", numbers, or_unused(np.isfinite(numbers)), "is not a number")
     if priority is not None:
@@ -92,20 +94,22 @@ def market_from_arrays(
             return None
         return (values[listed] if dimensions == 2 else values).astype(dtype or values.dtype)
 
-    student_type, application_type = flat(kinds, 1, np.int32), flat(kinds, 2, np.int32)
+    student_type, application_type = flat(type_ids, 1, np.int32), flat(type_ids, 2, np.int32)
     used = [int(k.max(initial=0)) + 1 for k in (student_type, application_type) if k is not None]
     labels: list[Id] = list(range(max([0, *used, *(q.shape[1] for q in quotas.values())])))
-    if kinds is None:
+    if type_ids is None:
         student_type = np.full(count, len(labels), dtype=np.int32)
         labels.append(UNTYPED)
 
     def bounds(name: str, binds: Callable[[NDArray[Any]], NDArray[np.bool_]]) -> dict[int, Bound]:
         columns = quotas[name].T.astype(np.int32) if name in quotas else ()
-        return {kind: Bound(seats) for kind, seats in enumerate(columns) if binds(seats).any()}
+        return {
+            type_id: Bound(seats) for type_id, seats in enumerate(columns) if binds(seats).any()
+        }
 
     lower, upper = bounds("floors", lambda s: s > 0), bounds("ceilings", lambda s: s != NONE)
-    for school, kind, cause in bound_faults(capacity.astype(np.int32), lower, upper, labels):
-        problems.add(Problem(cause, f"floors[{school}, {kind}]"))
+    for school, type_id, cause in bound_faults(capacity.astype(np.int32), lower, upper, labels):
+        problems.add(Problem(cause, f"floors[{school}, {type_id}]"))
     problems.raise_if_any()
     return assemble(
         students=range(count),

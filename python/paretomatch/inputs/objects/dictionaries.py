@@ -40,15 +40,15 @@ def market_from_dicts(
     lower = builder.bounds("floor", _mapping("floors", floors))
     upper = builder.bounds("ceiling", _mapping("ceilings", ceilings))
     numbers = (None, None) if lottery is None else builder.lottery(_mapping("lottery", lottery))
-    kinds = list(builder.type_index)
-    builder.check_ids("types", [kind for kind in kinds if kind != UNTYPED])
-    for school, kind, cause in bound_faults(builder.capacity, lower, upper, kinds):
-        builder.fault("floors", (builder.schools[school], kinds[kind]), cause)
+    type_ids = list(builder.type_index)
+    builder.check_ids("types", [type_id for type_id in type_ids if type_id != UNTYPED])
+    for school, type_id, cause in bound_faults(builder.capacity, lower, upper, type_ids):
+        builder.fault("floors", (builder.schools[school], type_ids[type_id]), cause)
     builder.problems.raise_if_any()
     return assemble(
         students=builder.students,
         schools=builder.schools,
-        types=kinds,
+        types=type_ids,
         capacity=builder.capacity,
         floors=lower,
         ceilings=upper,
@@ -73,8 +73,8 @@ def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
 
 
 def _is_id(value: object) -> bool:
-    kind: Any = type(value)
-    return kind in _ID_TYPES or (issubclass(kind, str | Integral) and kind is not bool)
+    cls: Any = type(value)
+    return cls in _ID_TYPES or (issubclass(cls, str | Integral) and cls is not bool)
 
 
 def _is_number(value: object) -> bool:
@@ -107,13 +107,13 @@ class _Builder:
         self.problems.add(Problem(cause, argument + "".join(f"[{key!r}]" for key in keys)))
 
     def check_ids(self, argument: str, ids: list[Any]) -> None:
-        kinds = set(map(type, ids))
-        if not kinds <= _ID_TYPES:
+        id_classes = set(map(type, ids))
+        if not id_classes <= _ID_TYPES:
             for each in (each for each in ids if not _is_id(each)):
                 self.fault(argument, [], f"the id {each!r} is not a string or an integer")
-        if kinds != {int} and "" in ids:
+        if id_classes != {int} and "" in ids:
             self.fault(argument, [], "an id is empty")
-        if len(kinds) > 1:
+        if len(id_classes) > 1:
             for text in (text for text, count in Counter(map(str, ids)).items() if count > 1):
                 self.fault(argument, [], f"{text} is an id both as a number and as text")
 
@@ -227,7 +227,7 @@ class _Builder:
         values = [None] * len(self.students)
         for student, _, value in self._known(argument, "student", given):
             values[student] = value
-        if not any(issubclass(kind, Mapping) for kind in set(map(type, values))):
+        if not any(issubclass(cls, Mapping) for cls in set(map(type, values))):
             return values, False
         spread: list[Any] = []
         for student, value, listed in zip(self.students, values, self.lists, strict=True):
@@ -244,22 +244,22 @@ class _Builder:
         school = [self.schools[self.school[index]]] if self.school[index] != NONE else []
         return [self.students[self.applicant[index]], *school]
 
-    def _type(self, kind: Id) -> int:
-        return self.type_index.setdefault(kind, len(self.type_index))
+    def _type(self, type_id: Id) -> int:
+        return self.type_index.setdefault(type_id, len(self.type_index))
 
     def types(self, given: Mapping[Any, Any]) -> tuple[Indices | None, Indices | None]:
         """Return the types per student or per application."""
         if not given:
             return np.full(len(self.students), self._type(UNTYPED), dtype=np.int32), None
         values, per_application = self._per_student("types", given)
-        kinds = np.zeros(len(values), dtype=np.int32)
-        for index, kind in enumerate(values):
-            if type(kind) is str or kind is None or _is_id(kind):
-                kinds[index] = self._type(UNTYPED if kind is None else kind)
+        type_ids = np.zeros(len(values), dtype=np.int32)
+        for index, type_id in enumerate(values):
+            if type(type_id) is str or type_id is None or _is_id(type_id):
+                type_ids[index] = self._type(UNTYPED if type_id is None else type_id)
             else:
-                cause = f"{kind!r} is not a string or an integer"
+                cause = f"{type_id!r} is not a string or an integer"
                 self.fault("types", self._place(index, per_application), cause)
-        return (None, kinds) if per_application else (kinds, None)
+        return (None, type_ids) if per_application else (type_ids, None)
 
     def lottery(self, given: Mapping[Any, Any]) -> tuple[NDArray[Any] | None, NDArray[Any] | None]:
         """Return the numbers per student or per application."""
@@ -281,14 +281,17 @@ class _Builder:
             if not isinstance(by_type, Mapping):
                 self.fault(f"{side}s", [name], "must be a dictionary from type to seats")
                 continue
-            for kind, value in by_type.items():
+            for type_id, value in by_type.items():
                 if (parsed := parse_bound(value)) is None:
                     cause = f"{value!r} is not a whole number of seats or a percentage like '20%'"
-                    self.fault(f"{side}s", [name, kind], cause)
+                    self.fault(f"{side}s", [name, type_id], cause)
                     continue
-                if self._type(kind) not in columns:
+                if self._type(type_id) not in columns:
                     blank = np.full(count, NONE, dtype=np.int32), np.full(count, np.nan)
-                    columns[self._type(kind)] = blank
-                seats, percent = columns[self._type(kind)]
+                    columns[self._type(type_id)] = blank
+                seats, percent = columns[self._type(type_id)]
                 seats[school], percent[school] = parsed
-        return {kind: resolved(Bound(*both), side, self.capacity) for kind, both in columns.items()}
+        return {
+            type_id: resolved(Bound(*both), side, self.capacity)
+            for type_id, both in columns.items()
+        }

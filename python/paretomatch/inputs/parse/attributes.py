@@ -29,7 +29,7 @@ class ByStudent(NamedTuple):
 
     table: Table
     student: Indices
-    """Each row's index, or NONE."""
+    """The index of each row's student; NONE if it names none."""
 
 
 def _own_column(tables: Sequence[ByStudent], name: str, log: Log) -> tuple[Column | None, Indices]:
@@ -53,7 +53,7 @@ class Joined(NamedTuple):
     table: Table
     row: Indices
     keys: NDArray[np.int64]
-    """By row, its student and school as one number."""
+    """Each row's student and school as one number, to find repeats."""
 
 
 def join(lists: Lists, table: Table, students: Register, schools: Register, log: Log) -> Joined:
@@ -167,19 +167,19 @@ def _per_student(values: NDArray[Any], given: Mask, owner: Indices, count: int) 
 
 
 def read_types(
-    by_student: Sequence[ByStudent], rows: Lists, lists: Lists, count: int, kinds: StudentTypes
+    by_student: Sequence[ByStudent], rows: Lists, lists: Lists, count: int, types: StudentTypes
 ) -> Arguments:
     """Return types per student, or per application if any student's depends on the school."""
     own, typed = np.zeros(count, dtype=np.int32), np.zeros(count, dtype=bool)
-    column, index = _own_column(by_student, "type", kinds.log)
+    column, index = _own_column(by_student, "type", types.log)
     if column:
-        values = kinds.read(column)
+        values = types.read(column)
         own, typed = _per_student(values, (values != NONE) & (index != NONE), index, count)
     column = _column(rows.table, "type")
     if column is None:
         return {"student_type": own}
     by_text = np.zeros(len(column.texts), dtype=np.int32)
-    by_text[column.codes] = kinds.read(column)
+    by_text[column.codes] = types.read(column)
     listless = counts(lists.applicant, count) == 0
     stated = by_text[column.codes]
     any_type, _ = _per_student(stated, stated != NONE, rows.applicant, count)
@@ -188,7 +188,7 @@ def read_types(
     values = by_text[kept.codes]
     blank = values == NONE
     if not typed.any():
-        kinds.note_partial(kept, blank & (any_type[lists.applicant] != 0))
+        types.note_partial(kept, blank & (any_type[lists.applicant] != 0))
     values[blank] = own[lists.applicant[blank]]
     own = np.where(listless & ~typed, any_type, own)
     own[lists.applicant] = values

@@ -86,13 +86,13 @@ def market_parts(
     joined = None
     if tables.priorities:
         joined = join(lists, tables.priorities, students, schools.register, log)
-    kinds = StudentTypes(bounded_types(schools.table), log)
+    types = StudentTypes(bounded_types(schools.table), log)
     parts = {
         **read_claims(lists, joined, own_rows, count, log),
-        **read_types(own_rows, rows, lists, count, kinds),
+        **read_types(own_rows, rows, lists, count, types),
         **read_lottery(own_rows, lists, count, log),
     }
-    floors, ceilings = schools.bounds(kinds, log)
+    floors, ceilings = schools.bounds(types, log)
     graded = "grade" in schools.table.columns
     grades = read_grades(
         schools, student_column("grade", own_rows, rows, count, log if graded else None), lists, log
@@ -125,7 +125,7 @@ def market_parts(
     return parts | {
         "students": students.ids,
         "schools": [schools.register.ids[each] for each in schools.row_school],
-        "types": kinds.names(),
+        "types": types.names(),
         "capacity": schools.capacity,
         "floors": floors,
         "ceilings": ceilings,

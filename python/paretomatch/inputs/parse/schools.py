@@ -57,7 +57,7 @@ class Schools(NamedTuple):
             log.tell("not_applied", text, table.file, column.header)
         return cls(table, register, index, parse_capacity(column, log, capacity))
 
-    def bounds(self, kinds: StudentTypes, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
+    def bounds(self, types: StudentTypes, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
         """Read floors and ceilings by row, once the students' types are known."""
         found: dict[Side, dict[int, Bound]] = {"floor": {}, "ceiling": {}}
         floor_columns = {}
@@ -65,23 +65,23 @@ class Schools(NamedTuple):
             cause = f"schools times floor and ceiling columns is past the limit of {MAX_BOUNDS:,}"
             raise InputError([Problem(cause, self.table.file)])
         for name, filled in self.table.series.items():
-            (prefix, _, kind), column = name.partition("_"), self.table.whole(filled)
+            (prefix, _, type_id), column = name.partition("_"), self.table.whole(filled)
             side: Side = "floor" if prefix == "floor" else "ceiling"
             parts = bound_header(column.header)
             in_percent = bool(parts and parts[2]) or "%" in column.header
-            index = kinds.index(parts[1] if parts and kind not in kinds else kind)
+            index = types.index(parts[1] if parts and type_id not in types else type_id)
             found[side][index] = resolved(read_seats(column, in_percent, log), side, self.capacity)
             if side == "floor":
                 floor_columns[index] = column
         causes: dict[int, dict[int, str]] = {}
         for row, index, cause in bound_faults(
-            self.capacity, found["floor"], found["ceiling"], kinds.names()
+            self.capacity, found["floor"], found["ceiling"], types.names()
         ):
             causes.setdefault(index, {}).setdefault(row, cause)
         for index, by_row in causes.items():
             wrong = np.isin(np.arange(len(self.capacity)), list(by_row))
             log.fault(floor_columns[index], wrong, by_row.__getitem__)
-        kinds.warn_of_typos({*found["floor"], *found["ceiling"]})
+        types.warn_of_typos({*found["floor"], *found["ceiling"]})
         return found["floor"], found["ceiling"]
 
 

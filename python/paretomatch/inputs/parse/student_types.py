@@ -63,7 +63,9 @@ class StudentTypes:
     def warn_of_typos(self, bounded: Collection[int]) -> None:
         """Warn of each rare type that is one typing slip from a type with a floor or ceiling."""
         names, uses = self.names(), [each.total() for each in self._spellings]
-        others = [kind for kind in range(1, len(names)) if kind not in bounded and uses[kind]]
+        others = [
+            type_id for type_id in range(1, len(names)) if type_id not in bounded and uses[type_id]
+        ]
         for rare, meant in islice(product(others, sorted(bounded)), _COMPARISONS):
             # Types are often initials, such as FSM.
             near = slips(names[rare], names[meant], shortest=3) in (0, 1)

@@ -31,7 +31,7 @@ class _Entries(NamedTuple):
 
     columns: Sequence[Column]
     school: Indices
-    """Negative where a cell is no application."""
+    """Each cell's school; negative where the cell is no application."""
     rank: Indices
 
     def by_column(self, marked: Mask) -> list[tuple[Column, Mask]]:

@@ -148,7 +148,10 @@ def _own_types(lookup: Lookup) -> tuple[tuple[Any, ...], Indices]:
     if data.student_type is not None:
         return data.types, data.student_type
     types = data.types if UNTYPED in data.types else (*data.types, UNTYPED)
-    known, untyped = {folded(str(kind)): at for at, kind in enumerate(types)}, types.index(UNTYPED)
+    known, untyped = (
+        {folded(str(type_id)): at for at, type_id in enumerate(types)},
+        types.index(UNTYPED),
+    )
     if (column := lookup.get("type", "students")) is None:
         return types, np.full(len(data.students), untyped, dtype=np.int32)
     # A type that the market lacks has no floor or ceiling, so it is as good as none.

@@ -20,14 +20,18 @@ _AT_ONCE = 1 << 18
 
 
 class Cases(NamedTuple):
-    """Every application, and after those, again each at which a sibling may be given a seat."""
+    """The pairs of student and school for which facts are worked out.
+
+    First comes every application. Those at which a sibling may be given a seat then come again, as
+    they would be if that happened.
+    """
 
     student: Indices
     school: Indices
     row: Indices
     """The application as it was read; NONE for a guaranteed school that was not on the list."""
     applications: int
-    """How many come before the repeats."""
+    """How many of the cases are plain applications."""
 
     def spread(self, table: str, values: NDArray[Any], absent: Any) -> NDArray[Any]:
         """Return a table's values by case; an application that was not read gets `absent`."""

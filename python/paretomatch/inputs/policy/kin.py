@@ -16,7 +16,7 @@ _LARGE_FAMILY = 12
 
 
 class Kin(NamedTuple):
-    """By student, except for the families' ids."""
+    """The families as read, with an entry per student in each array: see `Families`."""
 
     family: Indices
     ids: tuple[str, ...]
@@ -24,7 +24,7 @@ class Kin(NamedTuple):
     together: Mask
     twin: Mask
     follows: Mask
-    """A family member is in an earlier grade."""
+    """Whether a member of the student's family is in a grade that is run earlier."""
     staying: Mask
 
 

@@ -92,7 +92,7 @@ class Lookup:
 
     @cached_property
     def school_keys(self) -> list[str]:
-        """Each school's id, as a value."""
+        """Each school's id in the form in which cells are compared: see `value_key`."""
         return [value_key(str(each)) for each in self.data.schools]
 
     @cached_property

@@ -21,7 +21,7 @@ _HIGHER_WINS = {"score", "points", "gpa", "marks", "merit", "average", "result"}
 
 
 class Ranking(NamedTuple):
-    """How the cases compare."""
+    """The priority of each case, and what it stands for."""
 
     priority: Indices
     """An index into the two arrays of values; lower wins."""
@@ -34,10 +34,10 @@ class Ranking(NamedTuple):
 
 def bits(masks: list[Mask]) -> NDArray[Any]:
     """Return numbers in which bit k says whether the k-th mask holds."""
-    kind = np.min_scalar_type(1 << max(len(masks) - 1, 0))
-    packed = np.zeros(len(masks[0]), dtype=kind)
+    dtype = np.min_scalar_type(1 << max(len(masks) - 1, 0))
+    packed = np.zeros(len(masks[0]), dtype=dtype)
     for at, mask in enumerate(masks):
-        packed |= mask.astype(kind) << kind.type(at)
+        packed |= mask.astype(dtype) << dtype.type(at)
     return packed
 
 

@@ -23,9 +23,9 @@ class Pools:
         self.data = data
         self._width = width = max(len(data.types), 1)
         bounded = [
-            np.flatnonzero(bound.seats != NONE) * width + kind
+            np.flatnonzero(bound.seats != NONE) * width + type_id
             for bounds in (data.floors, data.ceilings)
-            for kind, bound in bounds.items()
+            for type_id, bound in bounds.items()
         ]
         # A table of every pair is faster, but only used while it is no larger than the market.
         self._dense = len(data.schools) * width <= len(data.school)
@@ -48,8 +48,8 @@ class Pools:
         return (slice(at, at + _AT_ONCE) for at in range(0, len(self.data.school), _AT_ONCE))
 
     def _pairs(self, applications: Any) -> NDArray[Any]:
-        kind = np.int32 if self._dense else np.int64
-        pairs = np.multiply(gather(self.data.school, applications), self._width, dtype=kind)
+        dtype = np.int32 if self._dense else np.int64
+        pairs = np.multiply(gather(self.data.school, applications), self._width, dtype=dtype)
         return np.asarray(pairs + gather(self.data.type, applications))
 
     def of(self, applications: Any) -> Indices:

@@ -59,11 +59,11 @@ def _tie_breaks(data: MarketData, seats: Indices) -> Iterator[NDArray[Any]]:
         yield data.application_lottery[seats]
     qualifies = data.rules.marks.qualifies
     held = qualifies[seats] if qualifies is not None and len(qualifies) else np.zeros_like(seats)
-    kinds, kind = np.unique(held, return_inverse=True)
+    mixes, mix = np.unique(held, return_inverse=True)
     # Those with the fewest other reserves to fall back on come first, and then last.
-    options = np.array([each.bit_count() for each in kinds.tolist()], dtype=np.int64)[kind]
+    options = np.array([each.bit_count() for each in mixes.tolist()], dtype=np.int64)[mix]
     yield options
     yield -options
     rng = np.random.Generator(np.random.PCG64(0))
     for _ in range(_RANDOM_TRIES):
-        yield rng.random(len(seats)) + rng.uniform(0, 2) * rng.random(len(kinds))[kind]
+        yield rng.random(len(seats)) + rng.uniform(0, 2) * rng.random(len(mixes))[mix]

@@ -94,5 +94,5 @@ class Sections:
         return np.where(self.reserve == self.rules.policy.open, 0, self.rules.seats.ravel())
 
     def short_of_floors(self, verdict: Verdict) -> Counts:
-        """Return how many more students of its kind each one's school needs to reach that."""
+        """Return how many more students who count for it each one's school needs to reach that."""
         return (self.floors() - self.count(verdict.seats[verdict.seats != NONE])).clip(min=0)

@@ -43,7 +43,7 @@ class Blocking(NamedTuple):
     rival: Indices
     """Someone seated there with a weaker claim, or NONE."""
     reserve: Indices
-    """The first in which they have a claim; 0 without a policy."""
+    """The first reserve in which the student has a claim; 0 without a policy."""
 
 
 class Overfull(NamedTuple):
@@ -67,18 +67,18 @@ class Change(NamedTuple):
 
     @property
     def worse_off(self) -> Indices:
-        """Those who prefer the baseline's."""
+        """The students who prefer their school in the baseline."""
         return np.flatnonzero(self.places < 0).astype(np.int32)
 
     @property
     def places_gained(self) -> int:
-        """Net, over all students."""
+        """The places that students rose, less those that they fell."""
         return int(self.places.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """The evidence, and what follows from it."""
+    """An assignment, the faults that the checks found in it, and the verdicts that follow."""
 
     data: MarketData
     """The market, with the lists and priorities that this assignment leads to."""
@@ -86,7 +86,7 @@ class Verdict:
     seats: Indices
     """Each student's application there; NONE also if they may not sit there."""
     core_seats: Indices
-    """The same in the core, which has an application for each reserve."""
+    """Each student's seat in the core, which has an application for each reserve."""
     misplaced: Indices
     overfull: list[Overfull]
     blocking: Blocking

@@ -15,7 +15,7 @@ class Offers(NamedTuple):
 
     school: Indices
     reserve: Indices
-    """In which they hold a seat today; NONE if the school has none left for them."""
+    """The reserve in which they hold a seat today; NONE if the school has none left for them."""
     placed: NDArray[np.bool_]
     """They were placed there, and still do not list it."""
 
@@ -31,11 +31,11 @@ class Round(NamedTuple):
     """What a later round knows of those before it."""
 
     number: int
-    """From 2."""
+    """The first match is round 1, so this is 2 or more."""
     reserves: Indices
-    """By student, as the previous assignment states them."""
+    """Each student's reserve, as the previous assignment states it."""
     came: NDArray[np.bool_]
     left: tuple[Leaver, ...]
     declined: tuple[str, ...]
-    """In this round or an earlier one."""
+    """The students who declined, in this round or an earlier one."""
     previous_hash: str | None = None

@@ -24,7 +24,7 @@ class Grades(NamedTuple):
     """With grades, each of a market's schools is one grade of a school."""
 
     labels: tuple[str, ...]
-    """Youngest first."""
+    """The grades' names, youngest first."""
     of_student: Indices
     """NONE for a student who has no grade, and so no list."""
     of_school: Indices
@@ -34,9 +34,9 @@ class Marks(NamedTuple):
     """What holds of each application, as bits. An array is None if the policy has no use for it."""
 
     qualifies: NDArray[Any] | None
-    """A bit per reserve."""
+    """Bit r says whether the application qualifies for reserve r."""
     earned: NDArray[Any] | None
-    """A bit per fact that gives points."""
+    """Bit k says whether the k-th of the facts that give points holds."""
 
     def take(self, rows: Rows) -> "Marks":
         """Return the marks of some applications."""
@@ -47,7 +47,7 @@ class Families(NamedTuple):
     """Who belongs together. The first four arrays are by student."""
 
     family: Indices
-    """NONE for a family of one."""
+    """The family's index; NONE for a student without siblings."""
     turn: Indices
     """When the student's grade is run, from 0."""
     together: NDArray[np.bool_]
@@ -55,11 +55,11 @@ class Families(NamedTuple):
     drawn_as: Mapping[int, str]
     """For each twin, the family's id, from which their lottery number is drawn."""
     site: Indices
-    """By school."""
+    """The index of each school's site, within which a sibling's seat counts."""
     followers: Indices
-    """The applications of those with a family member in an earlier grade."""
+    """The applications of students with a sibling in a grade that is run earlier."""
     priority_if_offered: Indices
-    """For each of those, should a sibling be given the school; likewise the marks."""
+    """The priority of each of those if a sibling is given the school; likewise its marks."""
     marks_if_offered: Marks
 
 
@@ -91,18 +91,18 @@ class CoreReserves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """A market's priorities say how applications compare; these say the rest, and why."""
+    """What a policy comes to in one market, beyond the priorities that the market itself holds."""
 
     policy: Policy
     seats: Indices
-    """By school, then reserve."""
+    """The seats of each school (rows) in each reserve (columns)."""
     marks: Marks
     class_labels: tuple[str, ...] | None
-    """By class number less 1, if the policy names its classes. The last class has none."""
+    """The names of the policy's classes, best first. The class of everyone else has none."""
     then_by_values: NDArray[Any] | None
-    """By priority, as `MarketData.priority_values` is."""
+    """For each priority, the value of `then_by` that it stands for, such as a distance."""
     guaranteed: Indices | None
-    """By student: a school, or NONE."""
+    """The school that each student is guaranteed, or NONE."""
     offers: Offers | None
     appended: NDArray[np.bool_]
     """By student: the last school on their list is only there because they are sure of it."""
@@ -110,7 +110,7 @@ class Rules:
     """Takes the market, students, schools that they did not list, and whether a sibling was given
     each. Returns a bit for each exclusive reserve that they qualify for there."""
     staying: NDArray[np.bool_] | None
-    """By student: no exchange may move them."""
+    """Whether each student must stay in their first seat, since a sibling's may depend on it."""
     families: Families | None
     """None once the lists no longer depend on what siblings are given."""
     fact_counts: dict[str, int]
@@ -124,7 +124,7 @@ class Rules:
 
     @property
     def has_reserves(self) -> bool:
-        """Whether there is any besides `open`."""
+        """Whether there is any reserve besides `open`."""
         return len(self.policy.reserves) > 1
 
     def qualified(self, applications: Any, reserves: Any) -> NDArray[np.bool_]:
@@ -175,8 +175,8 @@ class Rules:
     def for_core(self) -> CoreReserves:
         """Return the rules as the core takes them."""
 
-        def given(values: NDArray[Any] | None, kind: Any) -> NDArray[Any]:
-            return np.asarray(() if values is None else values, dtype=kind)
+        def given(values: NDArray[Any] | None, dtype: Any) -> NDArray[Any]:
+            return np.asarray(() if values is None else values, dtype=dtype)
 
         return CoreReserves(
             [each.exclusive for each in self.policy.reserves],

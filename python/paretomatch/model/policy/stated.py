@@ -31,7 +31,7 @@ class Reserve(NamedTuple):
     name: str
     label: str
     fact: str | None = None
-    """Who qualifies; everyone if None."""
+    """The fact that makes an application qualify; with None, all do."""
     seats: int | None = None
     percent: float | None = None
     column: str | None = None
@@ -62,9 +62,9 @@ class Policy:
     family: str | None = None
     together: str | None = None
     reserves: tuple[Reserve, ...] = (Reserve(OPEN, OPEN),)
-    """In order, with `open` among them."""
+    """In the order in which a student tries them, with `open` among them."""
     keeps_offers: bool = False
-    """It is applied to a later round."""
+    """It is applied to a later round, so the offers of the one before are guaranteed."""
 
     @property
     def is_stated(self) -> bool:

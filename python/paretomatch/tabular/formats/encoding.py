@@ -68,7 +68,7 @@ class Inspection:
 
     @property
     def plain(self) -> bool:
-        """The answer, once every block was seen."""
+        """Whether the file is plain UTF-8. It is only known once every block was seen."""
         return self._plain and not self._decoder.getstate()[0]
 
 

@@ -21,7 +21,7 @@ from paretomatch.tabular.formats.xlsx.writing import PageColumn, write_pages
 from paretomatch.tabular.texts import NOT_ASCII, packed, rewritten
 
 SHEET_ROWS = 1_048_575
-"""What a sheet holds below its header."""
+"""How many rows a workbook's sheet holds below its header."""
 
 _CELLS_AT_ONCE = 1 << 19
 

@@ -31,10 +31,10 @@ class Layout(NamedTuple):
     headers: Sequence[str]
     columns: dict[str, int]
     others: list[int]
-    """The columns that the schema gathers."""
+    """The indices of the columns for `Table.others`; likewise `watched`."""
     watched: list[int]
     doubts: dict[str, int]
-    """As in `Header`."""
+    """For each of our names, the doubt of its match; below 0 if the user named the column."""
     problems: list[Problem]
     """Why the table cannot be read by this layout. A refusal still shows the rest of it."""
 
@@ -126,7 +126,7 @@ def shown_headers(rows: Rows, header: Header) -> tuple[int, str]:
 
 
 def _looks_like_data(rows: Rows, index: int) -> bool:
-    """A header is unlike the rows under it."""
+    """Whether a row resembles those under it too much to be their header."""
 
     def shape(row: Sequence[str]) -> list[str]:
         """The first two words, as letters and digits."""

@@ -90,7 +90,7 @@ class Schema:
 
     The cells are None while the header row is still sought, and a frame shows none."""
     watches: Callable[[str, Sequence[str]], bool] = lambda header, cells: False
-    """Likewise for `Table.watched`."""
+    """Takes the same, and says whether to keep a column among `Table.watched`."""
     rules: Mapping[str, Advice] = field(default_factory=dict)
     """Words that make an unread column look like a rule, each with any advice to give."""
 

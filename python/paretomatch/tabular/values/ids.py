@@ -165,11 +165,6 @@ class Register:
         return register, gather(index, column.codes)
 
     @cached_property
-    def index(self) -> dict[str, int]:
-        """Each id's index, for looking up one at a time."""
-        return dict(zip(self.ids, range(len(self.ids)), strict=True))
-
-    @cached_property
     def loose_index(self) -> dict[str, int]:
         """The ids that no other resembles, by what is left without case and spacing."""
         keys = list(map(loose_key, self.ids))
@@ -223,10 +218,10 @@ class Register:
 
     def _unknown(self, text: str) -> str:
         cause = f"is not a {self.noun} in {self.source}"
-        digits = text.lstrip("0")
-        for zeros in range(12) if text.isdecimal() else ():
-            if "0" * zeros + digits in self.index:
-                return f"{cause}; did you mean {'0' * zeros + digits}? Leading zeros count"
+        if text.isdecimal():
+            padded = Texts("0" * zeros + text.lstrip("0") for zeros in range(12))
+            for index in (at for at in self.ids.find(padded).tolist() if at != NONE):
+                return f"{cause}; did you mean {self.ids[index]}? Leading zeros count"
         # A student's id is never offered for another's: it may well be another child.
         return cause if self.noun == "student" else cause + suggestion(text, self._spellings())
 

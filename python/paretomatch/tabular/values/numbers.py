@@ -42,7 +42,7 @@ class Parsed(NamedTuple):
     blank: Mask
     percent: Mask
     spellings: Texts
-    """Per distinct text, in Python's notation."""
+    """Each distinct text as Python would write the number."""
 
     def by_row(self, column: Column) -> "Parsed":
         """Return for each row what this has for each text."""
@@ -161,7 +161,7 @@ def parse_whole(column: Column, log: Log, most: int, what: str) -> Parsed:
 
 
 def parse_whole_texts(column: Column, log: Log, most: int, what: str) -> Parsed:
-    """The same by distinct text."""
+    """Parse counts or ranks, with a value for each distinct text and not for each row."""
     parsed = _parse_texts(column, log, whole=True)
     values = parsed.values
     wrong = (values != np.floor(values)) | (values < 0) | (values > most) | parsed.percent

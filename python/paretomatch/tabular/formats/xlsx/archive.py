@@ -12,7 +12,7 @@ from paretomatch._support.errors import InputError, Problem
 
 MAX_UNPACKED_BYTES = 4 << 30
 MAX_EXPANSION = 250
-"""Of the file's size, beyond `_FREE_BYTES`. Real workbooks unpack to 5 to 30 times their size."""
+"""How many times its size a file may unpack to, beyond `_FREE_BYTES`. Real ones reach 5 to 30."""
 
 _FREE_BYTES = 16 << 20
 _MAX_TAG_BYTES = 16 << 20
@@ -147,5 +147,5 @@ class Archive:
 
 
 def _refuse_doctype(*declaration: object) -> None:
-    # Only there can entities be defined, which let a few bytes stand for gigabytes.
+    # Only a DOCTYPE can define entities, which let a few bytes stand for gigabytes.
     raise ValueError("its XML declares a document type")

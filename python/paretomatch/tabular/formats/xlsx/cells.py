@@ -125,7 +125,7 @@ class Scan:
             book.archive.parse(part, self._start, self._end, self._pieces.append, through)
 
     def _add_usual(self, usual: UsualRows) -> None:
-        """Judge each distinct cell once, by the rules for any other."""
+        """Add the rows that were read natively. Each distinct cell is looked at only once."""
         self._row, columns = usual.finish()
         self._row_text, self._row_numbered = str(self._row or ""), self._row > 0
         unreadable = []
@@ -138,9 +138,7 @@ class Scan:
                 self._value = value if tag == "v" else None
                 self._runs = [value] if tag == "t" else []
                 if formula:
-                    valueless[code] = self._is_valueless()
-                    doubtful[code] = not valueless[code] and self._is_doubtful()
-                    stored.calculated |= not valueless[code] and not doubtful[code]
+                    valueless[code], doubtful[code] = self._judge_result(stored, own_formula=True)
                 try:
                     own_codes.append(stored.known.setdefault(self._text(), len(stored.known)))
                 except _UNREADABLE:
@@ -242,12 +240,9 @@ class Scan:
             return
         stored = self.columns[column]
         if formula is not None or (self._has_arrays and row <= self._array_bottom[column]):
-            if formula is not None and self._is_valueless():
-                stored.valueless.append(row)
-            elif self._is_doubtful():
-                stored.doubtful.append(row)
-            elif not self._is_valueless():
-                stored.calculated = True
+            valueless, doubtful = self._judge_result(stored, own_formula=formula is not None)
+            if valueless or doubtful:
+                (stored.valueless if valueless else stored.doubtful).append(row)
         try:
             text = self._text()
         except _UNREADABLE:
@@ -255,6 +250,13 @@ class Scan:
         if text:
             stored.rows.append(row)
             stored.codes.append(stored.known.setdefault(text, len(stored.known)))
+
+    def _judge_result(self, stored: Stored, own_formula: bool) -> tuple[bool, bool]:
+        """Return whether this cell's formula has no saved value, or only a doubtful one."""
+        valueless = own_formula and self._is_valueless()
+        doubtful = not valueless and self._is_doubtful()
+        stored.calculated |= not doubtful and not self._is_valueless()
+        return valueless, doubtful
 
     def _is_valueless(self) -> bool:
         # Only a formula that gives text can have an empty result.

@@ -87,7 +87,7 @@ def write_pages(path: Path, pages: Mapping[str, Sequence[PageColumn]]) -> None:
 
 
 class _DoesNotFit(Exception):
-    """A spreadsheet would cut the table short."""
+    """Refuse what a spreadsheet would cut short."""
 
 
 def _add(archive: zipfile.ZipFile, name: str, pieces: Iterable[str], large: bool) -> None:
