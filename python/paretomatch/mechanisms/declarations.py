@@ -53,7 +53,9 @@ class Task:
     settings: Settings
     run: Run
     consenting: Mask | None = None
-    """By student, if the method asks for consent."""
+    """Whether each student consents, if the method asks for that."""
+    improved_already: bool = False
+    """Whether the baseline is the student-optimal result of another method."""
 
     @cached_property
     def start(self) -> Start:
@@ -70,9 +72,9 @@ class Method:
     description: str
     promises: Promises
     revision: int
-    """As for a mechanism. It also rises with that of any method that this one builds on."""
+    """Raise it whenever a seed may give another result, also through a method that it builds on."""
     earlier: tuple["Method", ...] = ()
-    """Its earlier revisions, with which a simulation that they began is finished."""
+    """Its earlier revisions. An interrupted experiment is finished with the one that began it."""
     options: tuple[Option[Any], ...] = ()
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""
@@ -82,3 +84,7 @@ class Method:
     """What the report says of the search. `{until}` is left out if that was cut short."""
     fitness_note: str = ""
     """If the search has generations: what their fitness means. `{gain}` names the objective."""
+
+    def as_of(self, revision: int | None) -> "Method":
+        """Return the earlier revision with that number, or else this one."""
+        return next((each for each in self.earlier if each.revision == revision), self)

@@ -105,9 +105,7 @@ def solving_settings(keywords: Mapping[str, Any], file: SettingsFile | None = No
 
 def method_of(settings: Settings) -> Method:
     """Return the method to run: as it is today, or as it was when a resumed run began."""
-    method = METHODS[settings[METHOD]]
-    begun_with = settings.revisions.get(method.name)
-    return next((each for each in method.earlier if each.revision == begun_with), method)
+    return METHODS[settings[METHOD]].as_of(settings.revisions.get(settings[METHOD]))
 
 
 def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
@@ -121,15 +119,15 @@ def columns_read(options: Mapping[str, Any]) -> tuple[OptionalColumn, ...]:
     return (*mechanism_of(options).columns, *[CONSENT] * by_column)
 
 
-def revisions(*methods: str, mechanism: str = DEFERRED_ACCEPTANCE.name) -> dict[str, int]:
-    """Return the revisions of a mechanism and of these methods."""
-    of_methods = {name: METHODS[name].revision for name in methods}
-    return {mechanism: MECHANISMS[mechanism].revision, **of_methods}
+def revisions(*runs: Settings) -> dict[str, int]:
+    """Return the revision of each mechanism and method that runs with these settings use."""
+    used = ((MECHANISMS[settings[MECHANISM]], method_of(settings)) for settings in runs)
+    return {each.name: each.revision for both in used for each in both}
 
 
-def libraries(*methods: str) -> dict[str, str]:
+def libraries(*methods: Method) -> dict[str, str]:
     """Return the installed version of each library that these methods' results depend on."""
-    return {each: _installed(each) for name in methods for each in METHODS[name].libraries}
+    return {each: _installed(each) for method in methods for each in method.libraries}
 
 
 @cache

@@ -54,13 +54,15 @@ def run_match(
     start: Verdict | None = None,
     progress: Progress | None = None,
     lottery: Lottery | None = None,
+    improved_already: bool = False,
 ) -> Outcome:
-    """Return a checked outcome, as of a market that was built in Python.
+    """Return a checked outcome, whose `source` is left for the caller to fill in.
 
-    A stable `start` takes the place of the mechanism. Runs with one seed can share their `lottery`.
+    A stable `start` takes the place of the mechanism, and is `improved_already` if a method has
+    made it student-optimal. Runs with one seed can share their `lottery`.
     """
     with working(settings[THREADS]):
-        outcome = _run(data, settings, start, progress, lottery)
+        outcome = _run(data, settings, start, progress, lottery, improved_already)
         if broken := _broken_promises(outcome):
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
@@ -74,6 +76,7 @@ def _run(
     start: Verdict | None,
     progress: Progress | None,
     lottery: Lottery | None,
+    improved_already: bool,
 ) -> Outcome:
     run, method = Run.of(settings, progress), method_of(settings)
     mechanism = MECHANISMS[settings[MECHANISM]]
@@ -91,7 +94,9 @@ def _run(
     else:
         lottery, baseline = lottery.within(start.data), start.core_seats
         promises = Promises(stable=True)
-    found = method.improve(Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents))
+    found = method.improve(
+        Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents, improved_already)
+    )
 
     fixed = lottery.data
     first = placement_in(data, fixed.core.schools_at(baseline))

@@ -9,7 +9,7 @@ import numpy as np
 from paretomatch._native import __version__
 from paretomatch._support.words import counted, yes_no
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.registry import MECHANISMS, columns_read, libraries
+from paretomatch.mechanisms.registry import MECHANISMS, METHODS, columns_read, libraries
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
@@ -35,7 +35,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
-        "libraries": libraries(outcome.method),
+        "libraries": libraries(METHODS[outcome.method]),
         "students": len(data.students),
         "schools": len(data.school_ids),
         "applications": len(data.school),

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import whole_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
-from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress
+from paretomatch._support.settings.run import SEED, THREADS, Progress
 from paretomatch._support.types import PathLike
 from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders, counts
 from paretomatch.experiments.comparison.result import FILES, Comparison
@@ -24,8 +24,6 @@ from paretomatch.mechanisms.registry import (
     METHODS,
     REDRAW,
     TIE_BREAKING,
-    libraries,
-    revisions,
 )
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.data import MarketData
@@ -77,10 +75,7 @@ def compare(
         text = "the students' column consent is not applied: the comparison supposes that all do"
         warn([Notice("not_applied", text, column.file, column.header)])
     source = replace(source_of(market), tables=None, before_policy=None)
-
-    def make(settings: Settings) -> Job:
-        return _Comparing(data, rules, settings, lotteries)
-
+    make = partial(_Comparing, data, rules, lotteries)
     folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
         found = Comparison(lotteries or 1, left_out, title, data, source, rules, settings, tally)
@@ -113,11 +108,15 @@ class _Comparing(Job):
         self,
         data: MarketData,
         rules: Sequence[Contender],
-        settings: Settings,
         lotteries: int | None,
+        settings: Settings,
     ) -> None:
         self.data, self.rules, self.settings, self.fresh = data, rules, settings, bool(lotteries)
         self.runs, self.seed = lotteries or 1, settings[SEED]
+        shared = settings.updated(fill=False, time_limit=None)
+        self.solving = [
+            shared.updated(mechanism=each.mechanism, method=each.method) for each in rules
+        ]
         work = 200_000 if METHODS[settings[METHOD]].quick else 50_000
         self.batch = max(work // (len(data.school) + 5000), 1)
         columns = [each for rule in rules for each in MECHANISMS[rule.mechanism].columns]
@@ -127,31 +126,24 @@ class _Comparing(Job):
     def _hash(self) -> str:
         return self.data.content_hash([MINIMUM])
 
-    def revisions(self) -> dict[str, int]:
-        of_each = (revisions(rule.method, mechanism=rule.mechanism) for rule in self.rules)
-        return {name: revision for each in of_each for name, revision in each.items()}
-
-    def libraries(self) -> dict[str, str]:
-        return libraries(self.settings[METHOD])
-
     def identity(self) -> dict[str, Any]:
         options = self.settings.recorded()
         del options["threads"]
         return options | {"input": self._hash, "fresh lotteries": self.fresh}
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
-        shared = self.settings.updated(fill=False, time_limit=None)
-        if self.fresh:
-            shared = shared.updated(seed=lottery_number(self.seed, number + 1), threads=1)
-        lottery = _lottery(self.data, shared)
+        seed = lottery_number(self.seed, number + 1)
+        own = {"seed": seed, "threads": 1} if self.fresh else {}
+        lottery = _lottery(self.data, self.settings.updated(**own))
         outcomes: dict[str, Outcome] = {}
-        for rule in self.rules:
-            settings, start = shared.updated(mechanism=rule.mechanism, method=rule.method), None
+        for rule, shared in zip(self.rules, self.solving, strict=True):
+            settings, start, optimal = shared.updated(**own), None, False
             if rule.method == BY_CONSENT.name:
                 # It goes on from the stable improvement, so no second search is needed.
-                settings = settings.updated(consent="all", **{EFFORT.name: 0.0})
-                start = outcomes.pop(IMPROVED).verdict
-            outcome = run_match(self.data, settings, start, heartbeat, lottery)
+                settings = settings.updated(consent="all", effort=0.0)
+                improved = outcomes.pop(IMPROVED)
+                start, optimal = improved.verdict, improved.promises.student_optimal
+            outcome = run_match(self.data, settings, start, heartbeat, lottery, optimal)
             if not outcomes or rule.name == IMPROVED:
                 outcomes[rule.name] = outcome
             plain = outcomes[self.rules[0].name]

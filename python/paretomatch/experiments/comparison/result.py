@@ -14,7 +14,7 @@ from paretomatch._support.words import plain_number, yes_no
 from paretomatch.experiments.comparison.contenders import Contender
 from paretomatch.experiments.comparison.views import Findings, notebook_view, page, text
 from paretomatch.experiments.engine.tally import Tally
-from paretomatch.mechanisms.registry import METHOD, libraries
+from paretomatch.mechanisms.registry import libraries, method_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.source import Source
@@ -90,7 +90,7 @@ class Comparison:
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
-            "libraries": libraries(self._settings[METHOD]),
+            "libraries": libraries(method_of(self._settings)),
             "lotteries": self.lotteries,
             "students": len(data.students),
             "seed": self.seed,

@@ -1,13 +1,15 @@
 """What every experiment is: numbered runs, each decided by its number alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paretomatch._native import __version__
+from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import Progress
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.policy.parsing import requested_columns
+from paretomatch.mechanisms.registry import libraries, method_of, revisions
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import CONSENT, MINIMUM
 
@@ -19,6 +21,8 @@ class Job(ABC):
     seed: int
     batch: int
     """Runs per task: about a second's worth. No result depends on it."""
+    solving: Sequence[Settings] = ()
+    """The settings with which a run solves markets, which name its mechanisms and methods."""
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:
@@ -28,13 +32,13 @@ class Job(ABC):
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         """Do one run on one thread. `heartbeat` may raise to abandon it."""
 
-    @abstractmethod
     def revisions(self) -> dict[str, int]:
         """Return the revision of each algorithm that the results depend on."""
+        return revisions(*self.solving)
 
-    @abstractmethod
     def libraries(self) -> dict[str, str]:
         """Return this machine's version of each library that the results depend on."""
+        return libraries(*map(method_of, self.solving))
 
     def fingerprint(self) -> dict[str, Any]:
         """Return what must be equal for an interrupted run to be resumed."""

@@ -10,7 +10,7 @@ from paretomatch._support.settings.run import Progress
 from paretomatch.experiments.engine.job import Job
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.hedonic.methods import METHODS as GAME_METHODS
-from paretomatch.mechanisms.registry import libraries, method_of, revisions, solving_settings
+from paretomatch.mechanisms.registry import solving_settings
 from paretomatch.model.lottery import lottery_number
 from paretomatch.school.market import Market
 from paretomatch.school.result import Result
@@ -31,14 +31,11 @@ class Experiment(Job):
         self.seed, self.quick = seed, quick
         self.repeat_count = self.repeats[quick]
         self.runs = self.cases * self.repeat_count
+        self.solving = [_settings(method) for method in self.school_methods]
 
     def revisions(self) -> dict[str, int]:
         of_games = {f"hedonic {name}": GAME_METHODS[name].revision for name in self.game_methods}
-        of_schools = {name: method_of(_settings(name)).revision for name in self.school_methods}
-        return (revisions() | of_schools if of_schools else {}) | of_games
-
-    def libraries(self) -> dict[str, str]:
-        return libraries(*self.school_methods)
+        return super().revisions() | of_games
 
     def identity(self) -> dict[str, Any]:
         return {"experiment": type(self).__name__.lower(), "quick": self.quick}

@@ -16,7 +16,7 @@ from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
 from paretomatch.experiments.simulation.plots import plot_cutoffs, plot_spread
 from paretomatch.experiments.simulation.tables import TABLES
 from paretomatch.experiments.simulation.words import summary_lines
-from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries
+from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries, method_of
 from paretomatch.model.data import Id
 from paretomatch.model.source import Source
 from paretomatch.report.summary import options_and_inputs, policy_record
@@ -79,7 +79,7 @@ class Simulation:
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
-            "libraries": libraries(self._settings[METHOD]),
+            "libraries": libraries(method_of(self._settings)),
             "lotteries": self.lotteries,
             "students": len(data.students),
             **{name: options[name] for name in ("method", "objective", "seed")},

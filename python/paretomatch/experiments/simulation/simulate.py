@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
@@ -21,15 +21,11 @@ from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
 from paretomatch.mechanisms.fit import unused
 from paretomatch.mechanisms.registry import (
     FILL,
-    MECHANISM,
     METHOD,
     METHODS,
     SOLVING,
     TIE_BREAKING,
     columns_read,
-    libraries,
-    method_of,
-    revisions,
     solving_settings,
 )
 from paretomatch.mechanisms.run import run_match
@@ -77,10 +73,7 @@ def simulate(
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
     arms, source = _arms(market, settings, scenarios)
     warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
-
-    def make(settings: Settings) -> Job:
-        return _Lotteries(arms, settings, runs)
-
+    make = partial(_Lotteries, arms, runs)
     folder = None if out is None else Folder(out, "simulate", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
         simulation = Simulation(runs, settings, arms, source, tally)
@@ -113,8 +106,9 @@ def _arms(
 
 
 class _Lotteries(Job):
-    def __init__(self, arms: tuple[Arm, ...], settings: Settings, runs: int) -> None:
+    def __init__(self, arms: tuple[Arm, ...], runs: int, settings: Settings) -> None:
         self.arms, self.settings, self.runs, self.seed = arms, settings, runs, settings[SEED]
+        self.solving = [settings]
         size = len(arms) * (len(arms[0].data.school) + 5000)
         self.batch = max((1_000_000 if METHODS[settings[METHOD]].quick else 50_000) // size, 1)
 
@@ -125,13 +119,6 @@ class _Lotteries(Job):
     @cached_property
     def _hashes(self) -> list[str]:
         return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
-
-    def revisions(self) -> dict[str, int]:
-        method = method_of(self.settings)
-        return revisions(mechanism=self.settings[MECHANISM]) | {method.name: method.revision}
-
-    def libraries(self) -> dict[str, str]:
-        return libraries(self.settings[METHOD])
 
     def identity(self) -> dict[str, Any]:
         arms = [

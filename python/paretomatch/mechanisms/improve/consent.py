@@ -1,5 +1,7 @@
 """Method `consent`: after `hybrid`, the exchanges that only consenting families could object to."""
 
+from functools import partial
+
 from paretomatch._native import Start
 from paretomatch._support.settings.options import Option, choice
 from paretomatch.mechanisms.declarations import Method, Task
@@ -15,17 +17,18 @@ CONSENT_SOURCE: Option[str | None] = Option(
 )
 
 
-def _improve(task: Task) -> Found:
+def _improve(first: Method, task: Task) -> Found:
     assert task.consenting is not None
-    stable = HYBRID.improve(task)
+    stable = Found(task.baseline, [], None) if task.improved_already else first.improve(task)
     seats = Start(task.lottery.ranked, stable.seats, task.objective).consent(task.consenting)
     # A proof or a bound is about stable assignments, and this need not be one.
     return Found(seats, stable.history, stable.stopped_by)
 
 
+# It names a revision of `hybrid`, so that its own results only change when its own revision does.
 BY_CONSENT = Method(
     name="consent",
-    improve=_improve,
+    improve=partial(_improve, HYBRID.as_of(2)),
     description="helps even under strict priorities, where families agree to waive a claim",
     promises=HYBRID.promises._replace(stable=False, student_optimal=False),
     revision=1,
