@@ -104,6 +104,12 @@ def header(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
+def against(what: str, ours: float, peer: str, theirs: float, *, speed_up: bool = False) -> None:
+    """Print our time and a peer's, then ours over theirs, or theirs over ours as a `speed_up`."""
+    ratio = theirs / ours if speed_up else ours / theirs
+    row(what, duration(ours), peer, duration(theirs), times(ratio))
+
+
 def row(*cells: object) -> None:
     """Print a row of a Markdown table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -10,23 +10,17 @@ import polars as pl
 import paretomatch as pm
 from benchmarks.common import (
     SIZES,
+    against,
     agree,
     city,
     command,
-    duration,
     generate,
     header,
     in_turn,
-    row,
-    times,
 )
 
 REPEATS = 5
 TABLES = ("schools", "students", "applications")
-
-
-def compare(what: str, ours: float, peer: str, theirs: float) -> None:
-    row(what, duration(ours), peer, duration(theirs), times(ours / theirs))
 
 
 def against_polars(records: Path, out: Path) -> None:
@@ -58,10 +52,10 @@ def against_polars(records: Path, out: Path) -> None:
         partial(solve, "hybrid"),
         repeats=REPEATS,
     )
-    compare("`Market.read`, D", read, "`polars.read_csv`", csv_read)
-    compare("`Result.write`, D", write, "polars' `write_csv`", csv_write)
-    compare("the command with `cycles`, D", cycles, "both of those", csv_read + csv_write)
-    compare("the command with `hybrid`, D", hybrid, "both of those", csv_read + csv_write)
+    against("`Market.read`, D", read, "`polars.read_csv`", csv_read)
+    against("`Result.write`, D", write, "polars' `write_csv`", csv_write)
+    against("the command with `cycles`, D", cycles, "both of those", csv_read + csv_write)
+    against("the command with `hybrid`, D", hybrid, "both of those", csv_read + csv_write)
 
 
 def other_forms(records: Path, folder: Path) -> None:
@@ -88,7 +82,7 @@ def other_forms(records: Path, folder: Path) -> None:
     reads = (partial(pm.Market.read, each) for each in (records, *forms.values()))
     plain, *others = in_turn(*reads, repeats=3)
     for name, seconds in zip(forms, others, strict=True):
-        compare(f"`Market.read`, D, {name}", seconds, "sorted CSV", plain)
+        against(f"`Market.read`, D, {name}", seconds, "sorted CSV", plain)
 
 
 def workbooks(folder: Path) -> None:
@@ -96,7 +90,6 @@ def workbooks(folder: Path) -> None:
 
     market, book = city("C"), folder / "records.xlsx"
     market.write(book)
-    market.write(folder / "C")
     agree(pm.Market.read(book).preferences == market.preferences, "the workbook")
 
     def their_read() -> None:
@@ -112,8 +105,8 @@ def workbooks(folder: Path) -> None:
         partial(result.write, folder / "without"),
         repeats=3,
     )
-    compare("`Market.read`, C, xlsx", read, "`python-calamine`, cells alone", calamine)
-    compare("`Result.write` with a workbook, C", write, "without one", without)
+    against("`Market.read`, C, xlsx", read, "`python-calamine`, cells alone", calamine)
+    against("`Result.write` with a workbook, C", write, "without one", without)
 
 
 def main(folder: Path) -> None:

@@ -9,24 +9,18 @@ import paretomatch as pm
 from benchmarks import peers
 from benchmarks.common import (
     SIZES,
+    against,
     agree,
     changed,
     city,
-    duration,
     header,
     in_turn,
-    row,
     timed,
-    times,
     without_quotas,
 )
 from paretomatch._support.settings.run import Run
 
 NATIVE = {"boston": "boston", "ttc": "top_trading_cycles", "school-proposing": "school_proposing"}
-
-
-def against(what: str, ours: float, peer: str, theirs: float) -> None:
-    row(what, duration(ours), peer, duration(theirs), times(ours / theirs))
 
 
 def on_a_built_market(size: str, repeats: int) -> None:
@@ -67,7 +61,7 @@ def against_a_peer(mechanism: str, size: tuple[int, ...], name: str, peer: Any) 
     theirs, expected = timed(partial(peer, *given))
     agree({s: c for s, c in found.items() if c is not None} == expected, name)
     what = f"`{mechanism}`, {size[0]:,} students and {size[1]} schools"
-    row(what, duration(ours), f"`{name}`", duration(theirs), times(theirs / ours))
+    against(what, ours, f"`{name}`", theirs, speed_up=True)
 
 
 def against_peers() -> None:

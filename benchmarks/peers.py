@@ -3,13 +3,13 @@
 import heapq
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
 
 import paretomatch as pm
+from benchmarks.common import timed
 
 Lists = dict[int, list[int]]
 Matching = dict[int, int]
@@ -123,9 +123,7 @@ def with_or_tools(
     costs = [np.zeros(2 * len(pool) + len(first), dtype=np.int64), -gain]
     flow = SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(*map(np.concatenate, (tails, heads, room, costs)))
-    began = time.perf_counter()
-    status = flow.solve()
-    seconds = time.perf_counter() - began
+    seconds, status = timed(flow.solve)
     assert status == flow.OPTIMAL
     return seconds, -flow.optimal_cost()
 
@@ -147,8 +145,6 @@ def least_ranks_with_or_tools(market: pm.Market) -> tuple[float, tuple[int, int]
     )
     supplies = np.r_[np.ones(students, dtype=np.int64), -students]
     flow.set_nodes_supplies(np.r_[np.arange(students), sink], supplies)
-    began = time.perf_counter()
-    status = flow.solve_max_flow_with_min_cost()
-    seconds = time.perf_counter() - began
+    seconds, status = timed(flow.solve_max_flow_with_min_cost)
     assert status == flow.OPTIMAL
     return seconds, (flow.maximum_flow(), flow.optimal_cost())

@@ -21,18 +21,10 @@ def main(folder: Path) -> None:
             leaving = [each[0] for each in islice(csv.reader(file), 0, None, DECLINING)]
         (declined := folder / "declined.csv").write_text("\n".join(leaving), encoding="utf-8")
         for method in ("cycles", "hybrid"):
+            later = ("--previous", first, "--declined", declined)
             steps = (
                 ("solve", records, "--method", method, "--seed", 1, "--out", first.parent),
-                (
-                    "update",
-                    records,
-                    "--previous",
-                    first,
-                    "--declined",
-                    declined,
-                    "--out",
-                    folder / "next",
-                ),
+                ("update", records, *later, "--out", folder / "next"),
                 ("letters", records, first, "--out", folder / "letters"),
             )
             runs = [[command(*step)[0] for step in steps] for _ in range(REPEATS)]

@@ -6,9 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.settings.checks import real_number, whole_number
-from paretomatch._support.settings.run import resolve_seed
 from paretomatch._support.types import NONE
-from paretomatch.generate.parts import checked_size, labels, nearby_schools, share_out
+from paretomatch.generate.parts import (
+    DISTANCE_COST,
+    SIBLING_PULL,
+    Town,
+    batches,
+    checked_size,
+    labels,
+    seeded,
+    share_out,
+)
 from paretomatch.model.assemble import assemble
 from paretomatch.model.bounds import resolved
 from paretomatch.model.data import MAX_STUDENTS, Bound
@@ -17,15 +25,11 @@ from paretomatch.school.market import Market
 _NAMUR_CAPACITIES = (50,) * 5 + (100,) * 3 + (150,) * 4 + (200,) * 3
 _ISEF_PERCENT = 20.0
 
-# Distances are in school spacings: the city has one school per unit of area.
+# Distances are measured in cells of the town's grid.
 _WALKING_DISTANCE = 1.0
-_DISTANCE_COST = 0.8
-_QUALITY_SPREAD = 0.7
 _SIBLING_SHARE = 0.12
-_SIBLING_PULL = 3.0
 _NEIGHBOURHOOD_SIZE = 4.0
 _LEAST_CONSIDERED = 48
-_CELLS_AT_ONCE = 1 << 19
 
 
 def namur(
@@ -44,7 +48,7 @@ def namur(
     """
     students, schools, choices = checked_size(students, schools, choices, 5)
     classes = whole_number("classes", classes, 1, 10**9)
-    rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
+    rng = seeded(seed)
     lists = _distinct_draws(rng, students, schools, choices)
     isef = rng.permutation(students) < round(students * _ISEF_PERCENT / 100)
     sizes = np.array(_NAMUR_CAPACITIES)[np.arange(schools) * len(_NAMUR_CAPACITIES) // schools]
@@ -70,28 +74,23 @@ def city(
         schools = max(whole_number("students", students, 0, MAX_STUDENTS) // 115, 4)
     students, schools, choices = checked_size(students, schools, choices, 8)
     seats = round(students * real_number("seats_per_student", seats_per_student, 0, 100))
-    rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
-
-    # Schools stand on a jittered grid, so a student's candidates are found without a search.
-    side = int(np.ceil(np.sqrt(schools)))
-    cells = np.stack(np.divmod(np.arange(schools), side), axis=1)
-    sites = (cells + rng.random((schools, 2))).astype(np.float32)
-    quality = rng.normal(0, _QUALITY_SPREAD, schools).astype(np.float32)
-    nearby = nearby_schools(cells, side, max(_LEAST_CONSIDERED, 2 * choices))
-    home_cell = rng.integers(schools, size=students)
-    homes = (cells[home_cell] + rng.random((students, 2))).astype(np.float32)
+    rng = seeded(seed)
+    town = Town(rng, schools)
+    home_cell, homes = town.homes(rng, students)
+    homes, positions, quality = (
+        x.astype(np.float32) for x in (homes, town.positions, town.quality)
+    )
+    nearby = town.nearby(max(_LEAST_CONSIDERED, 2 * choices))
 
     lists = np.empty((students, choices), dtype=np.int32)
     priority = np.empty((students, choices), dtype=np.int8)
-    batch = max(_CELLS_AT_ONCE // nearby.shape[1], 1)
-    for first in range(0, students, batch):
-        rows = slice(first, first + batch)
+    for rows in batches(students, nearby.shape[1]):
         lists[rows], priority[rows] = _choose(
-            rng, homes[rows], nearby[home_cell[rows]], sites, quality, choices
+            rng, homes[rows], nearby[home_cell[rows]], positions, quality, choices
         )
 
     blocks = (homes / _NEIGHBOURHOOD_SIZE).astype(np.intp)
-    poverty = rng.beta(1.2, 4.8, size=(side, side))
+    poverty = rng.beta(1.2, 4.8, size=(town.side, town.side))
     isef = rng.random(students) < poverty[blocks[:, 0], blocks[:, 1]]
     return _market(lists, priority, isef, share_out(seats, rng.uniform(0.5, 1.5, schools)))
 
@@ -111,20 +110,20 @@ def _choose(
     rng: np.random.Generator,
     homes: NDArray[Any],
     candidates: NDArray[Any],
-    sites: NDArray[Any],
+    positions: NDArray[Any],
     quality: NDArray[Any],
     choices: int,
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Return each student's best candidates and their priority at each."""
     students = np.arange(len(homes))
     distance = np.hypot(
-        sites[:, 0][candidates] - homes[:, :1], sites[:, 1][candidates] - homes[:, 1:]
+        positions[:, 0][candidates] - homes[:, :1], positions[:, 1][candidates] - homes[:, 1:]
     )
     distance[candidates == NONE] = np.inf
 
     def appeal() -> NDArray[Any]:
         taste = rng.gumbel(size=candidates.shape)
-        return np.asarray(quality[candidates] - _DISTANCE_COST * distance + taste)
+        return np.asarray(quality[candidates] - DISTANCE_COST * distance + taste)
 
     priority = np.where(distance <= _WALKING_DISTANCE, 3, 4)
     priority[students, distance.argmin(axis=1)] = 2
@@ -132,7 +131,7 @@ def _choose(
     sibling_school = students[has_sibling], appeal().argmax(axis=1)[has_sibling]
     priority[sibling_school] = 1
     worth = appeal()
-    worth[sibling_school] += _SIBLING_PULL
+    worth[sibling_school] += SIBLING_PULL
     best = np.argsort(-worth, axis=1)[:, :choices]
     return np.take_along_axis(candidates, best, 1), np.take_along_axis(priority, best, 1)
 

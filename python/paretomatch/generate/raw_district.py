@@ -1,7 +1,5 @@
 """A district as its office has it: records of students and schools, and a policy."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +8,17 @@ from numpy.typing import NDArray
 
 from paretomatch._support.settings.checks import whole_number
 from paretomatch._support.settings.options import resolve
-from paretomatch._support.settings.run import resolve_seed
 from paretomatch._support.types import NONE
-from paretomatch.generate.parts import checked_size, labels, nearby_schools, share_out
+from paretomatch.generate.parts import (
+    DISTANCE_COST,
+    SIBLING_PULL,
+    Town,
+    batches,
+    checked_size,
+    labels,
+    seeded,
+    share_out,
+)
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.model.data import MAX_STUDENTS
 from paretomatch.model.policy.stated import POLICY_FILE
@@ -26,14 +32,11 @@ _STUDENTS_PER_SCHOOL = 250
 _SEATS_PER_STUDENT = 1.06
 _FAMILY_SIZES = (0.8, 0.17, 0.03)
 """The shares of families with one, two and three children in the match."""
-# Places are in school spacings, on a grid in the open sea.
+# The town's grid has cells of this width, and lies in the open sea so that no address is real.
 _SPACING_KM = 1.2
 _KM_PER_DEGREE = 111.195
 _CORNER = (0.0, -30.0)
 _ZONE_WIDTH = 2
-_DISTANCE_COST = 0.8
-_SIBLING_PULL = 3.0
-_CELLS_AT_ONCE = 1 << 19
 
 
 def district(
@@ -69,66 +72,48 @@ def district_tables(
         )
     students, schools, choices = checked_size(students, schools, choices, 6)
     whole_number("students", students, 1, MAX_STUDENTS)
-    rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
-    town = _Town.drawn(rng, schools)
+    rng = seeded(seed)
+    town = Town(rng, schools)
     grade = rng.choice(len(_GRADES), students, p=_GRADE_SHARES)
     return {"schools": _schools(rng, town, grade), "students": _students(rng, town, grade, choices)}
 
 
-@dataclass(frozen=True)
-class _Town:
-    """A school in each cell of a grid."""
-
-    side: int
-    cells: NDArray[Any]
-    sites: NDArray[Any]
-    quality: NDArray[Any]
-    ids: Sequence[str]
-
-    @classmethod
-    def drawn(cls, rng: np.random.Generator, schools: int) -> "_Town":
-        side = int(np.ceil(np.sqrt(schools)))
-        cells = np.stack(np.divmod(np.arange(schools), side), axis=1)
-        sites = cells + rng.random((schools, 2))
-        return cls(side, cells, sites, rng.normal(0, 0.7, schools), labels("C", schools))
-
-    def place_columns(self, points: NDArray[Any], rows: NDArray[Any]) -> dict[str, Cells]:
-        """Return the coordinates and the zones of some rows of `points`."""
-        degrees = (_CORNER + points * _SPACING_KM / _KM_PER_DEGREE).round(5)
-        block = (points // _ZONE_WIDTH).astype(np.intp)
-        across = -(-self.side // _ZONE_WIDTH)
-        return {
-            "latitude": Cells(rows, [f"{each:.5f}" for each in degrees[:, 0].tolist()]),
-            "longitude": Cells(rows, [f"{each:.5f}" for each in degrees[:, 1].tolist()]),
-            "zone": Cells((block[:, 0] * across + block[:, 1])[rows], labels("Z", across**2)),
-        }
+def _location_columns(town: Town, points: NDArray[Any], rows: NDArray[Any]) -> dict[str, Cells]:
+    """Return the coordinates and the zones of some rows of `points`."""
+    degrees = (_CORNER + points * _SPACING_KM / _KM_PER_DEGREE).round(5)
+    block = (points // _ZONE_WIDTH).astype(np.intp)
+    across = -(-town.side // _ZONE_WIDTH)
+    return {
+        "latitude": Cells(rows, [f"{each:.5f}" for each in degrees[:, 0].tolist()]),
+        "longitude": Cells(rows, [f"{each:.5f}" for each in degrees[:, 1].tolist()]),
+        "zone": Cells((block[:, 0] * across + block[:, 1])[rows], labels("Z", across**2)),
+    }
 
 
-def _schools(rng: np.random.Generator, town: _Town, grade: NDArray[Any]) -> Sheet:
-    count, sizes = len(town.ids), rng.uniform(0.6, 1.4, len(town.ids))
+def _schools(rng: np.random.Generator, town: Town, grade: NDArray[Any]) -> Sheet:
+    count, sizes = len(town.cells), rng.uniform(0.6, 1.4, len(town.cells))
     applicants = np.bincount(grade, minlength=len(_GRADES)).tolist()
     seats = np.stack(
         [share_out(round(n * _SEATS_PER_STUDENT), sizes) for n in applicants], axis=1
     ).ravel()
     school = np.repeat(np.arange(count), len(_GRADES))
     return Sheet(
-        school=Cells(school, town.ids),
+        school=Cells(school, labels("C", count)),
         school_name=Cells(school, [f"School {number}" for number in range(1, count + 1)]),
         grade=Cells(np.tile(np.arange(len(_GRADES)), count), _GRADES),
         capacity=Cells.numbers(seats),
         plan_seats=Cells.numbers(seats // 30),
-        **town.place_columns(town.sites, school),
+        **_location_columns(town, town.positions, school),
     )
 
 
-def _students(rng: np.random.Generator, town: _Town, grade: NDArray[Any], choices: int) -> Sheet:
-    count = len(grade)
+def _students(rng: np.random.Generator, town: Town, grade: NDArray[Any], choices: int) -> Sheet:
+    count, school_ids = len(grade), labels("C", len(town.cells))
     sizes = rng.choice(len(_FAMILY_SIZES), count, p=_FAMILY_SIZES) + 1
     family = np.repeat(np.arange(count), sizes)[:count]
     families, family = int(family[-1]) + 1, rng.permutation(family)
-    home_cell = rng.integers(len(town.ids), size=families)
-    homes = town.cells[home_cell] + rng.random((families, 2))
-    nearby = nearby_schools(town.cells, town.side, max(25, 2 * choices))
+    home_cell, homes = town.homes(rng, families)
+    nearby = town.nearby(max(25, 2 * choices))
 
     def some_school(cells: NDArray[Any], share: Any) -> NDArray[Any]:
         """Return a school near each cell for that share of them, and NONE for the rest."""
@@ -138,13 +123,11 @@ def _students(rng: np.random.Generator, town: _Town, grade: NDArray[Any], choice
     sibling = some_school(home_cell, 0.14)[family]
     current = some_school(home_cell[family], np.where(grade > 0, 0.2, 0))
     lists = np.empty((count, choices), dtype=np.int32)
-    batch = max(_CELLS_AT_ONCE // nearby.shape[1], 1)
-    for first in range(0, count, batch):
-        rows = slice(first, first + batch)
+    for rows in batches(count, nearby.shape[1]):
         near = nearby[home_cell[family[rows]]]
-        distance = np.linalg.norm(town.sites[near] - homes[family[rows], None], axis=2)
-        worth = town.quality[near] - _DISTANCE_COST * distance + rng.gumbel(size=near.shape)
-        worth += _SIBLING_PULL * (near == sibling[rows, None])
+        distance = np.linalg.norm(town.positions[near] - homes[family[rows], None], axis=2)
+        worth = town.quality[near] - DISTANCE_COST * distance + rng.gumbel(size=near.shape)
+        worth += SIBLING_PULL * (near == sibling[rows, None])
         worth[near == NONE] = -np.inf
         lists[rows] = np.take_along_axis(near, np.argsort(-worth, axis=1)[:, :choices], 1)
     # Twins hand in the same list, and are at the same school now.
@@ -153,7 +136,7 @@ def _students(rng: np.random.Generator, town: _Town, grade: NDArray[Any], choice
     )
     lists, current = lists[first_twin[twins]], current[first_twin[twins]]
 
-    poor = rng.random(families) < rng.beta(2, 5, len(town.ids))[home_cell]
+    poor = rng.random(families) < rng.beta(2, 5, len(town.cells))[home_cell]
     meals = np.where(poor, 1 + rng.integers(2, size=families), 0)
     several = np.bincount(family)[family] > 1
 
@@ -164,13 +147,13 @@ def _students(rng: np.random.Generator, town: _Town, grade: NDArray[Any], choice
         student=Cells(np.arange(count), labels("S", count)),
         student_name=Cells(np.arange(count), [f"Student {n}" for n in range(1, count + 1)]),
         grade=Cells(grade, _GRADES),
-        **town.place_columns(homes, family),
+        **_location_columns(town, homes, family),
         meals=Cells(meals[family], ("paid", "reduced", "free")),
         plan=yes_or_no(rng.random(count) < 0.04),
         language_learner=yes_or_no((rng.random(families) < 0.08)[family]),
-        sibling_school=Cells(sibling, town.ids),
-        current_school=Cells(current, town.ids),
+        sibling_school=Cells(sibling, school_ids),
+        current_school=Cells(current, school_ids),
         family=Cells(np.where(several, family, NONE), labels("F", families)),
         keep_together=yes_or_no(several & (rng.random(families) < 0.6)[family]),
-        **{f"choice_{place}": Cells(each, town.ids) for place, each in enumerate(lists.T, 1)},
+        **{f"choice_{place}": Cells(each, school_ids) for place, each in enumerate(lists.T, 1)},
     )

@@ -148,11 +148,10 @@ class Audit(Frozen):
         return f"<Audit individually_stable={self.individually_stable}>"
 
     def _describe(self, move: Deviation) -> str:
-        others = ", ".join(map(self.game._data.name, move.coalition[:8]))
-        more = f" and {len(move.coalition) - 8} more" if len(move.coalition) > 8 else ""
+        others = self.game._data.some_names(move.coalition, 8)
         return (
             f"  player {self.game._data.name(move.player)} would rather "
-            f"{f'join {others}{more}' if others else 'be alone'}, "
+            f"{f'join {others}' if others else 'be alone'}, "
             f"for level {move.new_level} in place of {move.level}"
         )
 

@@ -59,6 +59,11 @@ class GameData:
         """Return a player's name, or else their number."""
         return str(player) if self.names is None else self.names[player]
 
+    def some_names(self, players: Sequence[int], most: int) -> str:
+        """Return the names of the first `most` of these players, and how many more there are."""
+        more = f" and {len(players) - most} more" if len(players) > most else ""
+        return ", ".join(map(self.name, players[:most])) + more
+
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 

@@ -78,7 +78,7 @@ class Game(Frozen):
     @property
     def n(self) -> int:
         """The number of players."""
-        return len(self._data.orders)
+        return self._data.n
 
     @property
     def preferences(self) -> list[list[int]]:

@@ -125,9 +125,8 @@ class Result:
     def __str__(self) -> str:
         groups, lines = self.partition, []
         for number, group in enumerate(groups[:_COALITIONS_SHOWN], 1):
-            names = ", ".join(map(self.game._data.name, group[:_MEMBERS_SHOWN]))
-            more = f" and {len(group) - _MEMBERS_SHOWN} more" if len(group) > _MEMBERS_SHOWN else ""
-            lines.append(f"Coalition {number}, level {self.audit.levels[group[0]]}: {names}{more}")
+            names = self.game._data.some_names(group, _MEMBERS_SHOWN)
+            lines.append(f"Coalition {number}, level {self.audit.levels[group[0]]}: {names}")
         if len(groups) > _COALITIONS_SHOWN:
             lines.append(f"and {counted(len(groups) - _COALITIONS_SHOWN, 'more coalition')}")
         lines.append(

@@ -7,19 +7,12 @@ import numpy as np
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, listing
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import DISTANCE, OPEN, SIBLING_OFFERED, Fact, Policy, Reserve
+from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, Fact, Policy
 
 
 def quoted(label: str) -> str:
     """Return a label as it stands in a sentence."""
     return f'"{label}"'
-
-
-def seats_of(reserve: Reserve) -> str:
-    """Return what to call a reserve's seats."""
-    return (
-        f"{reserve.label} seats" if reserve.label == OPEN else f"seats for {quoted(reserve.label)}"
-    )
 
 
 def rule_sentences(data: MarketData, with_priorities: bool = True) -> list[str]:

@@ -12,7 +12,6 @@ from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
-from paretomatch.model.assignment.pools import Waiting
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM, minimums
 from paretomatch.model.outcome import Outcome
@@ -96,7 +95,7 @@ def counts(outcome: Outcome, plain: Outcome, with_minimums: bool) -> dict[str, i
         for seats in (plain.seats, plain.data.seats_at(verdict.schools))
     )
     missed = sections.short_of_floors(verdict) > 0
-    waiting = sections.count(Waiting.at(outcome.data, outcome.seats).application) > 0
+    waiting = sections.count(outcome.waiting.application) > 0
     got = Got.of(outcome)
     choice, (first, three, unassigned, _) = got.choice, got.measures()
     marked = {

@@ -13,8 +13,10 @@ from paretomatch.model.assignment.sections import Sections
 from paretomatch.report.tables.cells import (
     grade_column,
     priority_cells,
+    rank_cells,
     reserve_cells,
     split_claims,
+    student_grade_column,
     type_cells,
 )
 from paretomatch.tabular.formats.output import Cells, Sheet
@@ -65,19 +67,17 @@ def _chances_of(index: int, arm: Arm, tally: Tally, lotteries: int) -> Sheet:
     student = with_last_rows(owner, np.arange(len(ends)))
     rank = with_last_rows(np.arange(len(owner)) - data.offsets[owner] + 1, 0)
     (before, before_se), (after, after_se) = shares("baseline"), shares("improved")
-    sheet = Sheet(
+    return Sheet(
         student=Cells(student, data.students),
         school=Cells(with_last_rows(data.school, NONE), data.schools),
         baseline_chance=before,
         chance=after,
         baseline_se=before_se,
         se=after_se,
-        rank=Cells.numbers(rank, rank == 0),
+        rank=rank_cells(rank),
         scenario=Cells(np.zeros_like(student), [arm.name]),
+        **student_grade_column(data, student),
     )
-    if data.grades is not None:
-        sheet["grade"] = Cells(data.grades.of_student[student], data.grades.labels)
-    return sheet
 
 
 def _cutoffs_of(index: int, arm: Arm, tally: Tally, lotteries: int) -> Sheet:

@@ -1,7 +1,7 @@
 """What there is to tell each student's family, in sentences that hold for any assignment."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -9,18 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch._support.words import listing, ordinal, plain_number, printable
-from paretomatch.mechanisms.declarations import Mechanism
-from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch._support.words import listing, ordinal, printable
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import MECHANISMS, mechanism_of
-from paretomatch.model.assignment.verdict import Placement, Verdict, judge
+from paretomatch.model.assignment.verdict import Placement, judge
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.names import student_names
 from paretomatch.model.optional_columns import consenting
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.explain.refusals import Choice, Refusals
+from paretomatch.report.explain.refusals import Background, Choice, Refusals
 from paretomatch.report.policy_words import quoted
 
 _STUDENTS_AT_ONCE = 20_000
@@ -52,19 +50,8 @@ class Letter(NamedTuple):
         return list(filter(None, (self.opening, *choices, self.closing)))
 
 
-@dataclass(frozen=True, eq=False)
-class Explainer:
-    """An assignment, with what is known of how it came about."""
-
-    verdict: Verdict
-    baseline: Indices | None
-    """Each student's first school, if the assignment came from that by exchanges."""
-    lottery: Lottery | None
-    given_start: bool
-    """The baseline was the user's own, so the lottery only orders the waitlists."""
-    meant_stable: bool = True
-    """But for waived claims."""
-    mechanism: Mechanism = DEFERRED_ACCEPTANCE
+class Explainer(Background):
+    """Writes the letters of one assignment."""
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
@@ -129,14 +116,7 @@ class Explainer:
 
     @cached_property
     def _refusals(self) -> Refusals:
-        return Refusals(
-            self.verdict,
-            self.baseline,
-            self.lottery,
-            self.given_start,
-            self.meant_stable,
-            self.mechanism,
-        )
+        return Refusals(self)
 
     @cached_property
     def _schools(self) -> list[tuple[str, str]]:
@@ -151,10 +131,6 @@ class Explainer:
     def _ranks(self) -> Indices:
         return self.verdict.ranks()
 
-    @cached_property
-    def _numbers(self) -> NDArray[Any] | None:
-        return None if self.lottery is None or self.given_start else self.lottery.numbers
-
     def _letter(self, student: int, choices: list[Choice]) -> Letter:
         data, verdict, rules = self.data, self.verdict, self.data.rules
         school, rank = int(verdict.schools[student]), int(self._ranks[student])
@@ -167,10 +143,7 @@ class Explainer:
             rank = 0
         placed = verdict.placed is not None and verdict.placed[student]
         own = int(data.grades.of_student[student]) if data.grades else NONE
-        single = self.lottery is not None and self.lottery.tie_breaking == "single"
-        number = None
-        if self._numbers is not None and single:
-            number = plain_number(self._numbers[student : student + 1].tolist()[0])
+        number = self._refusals.number("single", student)
         letter = Letter(
             printable(str(data.students[student])),
             printable(self._names[student]) if self._names else "",
@@ -220,9 +193,9 @@ class Explainer:
         elif letter.previous_school:
             yield f"It replaces their earlier seat at {letter.previous_school_name}."
         if letter.status == "assigned":
-            yield from self._admission(student, letter)
+            yield from self._admission(student)
 
-    def _admission(self, student: int, letter: Letter) -> Iterator[str]:
+    def _admission(self, student: int) -> Iterator[str]:
         verdict, rules, school = self.verdict, self.data.rules, self.verdict.schools[student]
         if self.baseline is not None and self.baseline[student] not in (school, NONE):
             yield "They moved up to it in an exchange of seats that left nobody worse off."

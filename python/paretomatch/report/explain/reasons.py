@@ -19,6 +19,11 @@ _ORDER = (
 )
 
 
+def went_to(count: int, holders: str) -> str:
+    """Return 'to a student' or 'to students', followed by what the `holders` have in common."""
+    return f"to {'a student' if count == 1 else 'students'} {holders}"
+
+
 def of_its_seats(capacity: int, parts: Sequence[str]) -> str:
     """Return the sentence that accounts for a school's seats."""
     listed = ", ".join(parts[:-1]) + ", and " * (len(parts) > 1) + parts[-1]
@@ -62,8 +67,7 @@ class Reasons:
 
     def _part(self, name: str, count: int, aside: int, first: bool) -> str:
         if name in self.holders:
-            who = "a student" if count == 1 else "students"
-            return f"{count:,}{' went' * first} to {who} {self.holders[name]}"
+            return f"{count:,}{' went' * first} {went_to(count, self.holders[name])}"
         verb = "is" if count == 1 else "are"
         if name == "free":
             return f"{count:,} {verb} free"
@@ -104,7 +108,7 @@ class Reasons:
         else:
             yield f"they are in priority group {value}"
         if rules is not None and rules.then_by_values is not None:
-            step = plain_number(rules.then_by_values[priority : priority + 1].tolist()[0])
+            step = plain_number(rules.then_by_values.item(priority))
             if self.policy.then_by != DISTANCE:
                 yield f"their {self.policy.then_by} is {'not given' if step is None else step}"
             elif step is not None:

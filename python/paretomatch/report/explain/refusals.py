@@ -1,5 +1,6 @@
 """The schools that students would rather have: why each said no, and the place on its waitlist."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import ordinal, plain_number, printable
 from paretomatch.mechanisms.declarations import Mechanism
-from paretomatch.model.assignment.pools import Pools, places_within
+from paretomatch.model.assignment.pools import Pools, Waiting, places_within
 from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.names import school_titles
@@ -48,47 +49,56 @@ class Choice(NamedTuple):
     text: str
 
 
-class Refusals:
-    """Works out the choices of many students at once."""
+@dataclass(frozen=True, eq=False)
+class Background:
+    """An assignment, with what is known of how it came about."""
 
-    def __init__(
-        self,
-        verdict: Verdict,
-        baseline: Indices | None,
-        lottery: Lottery | None,
-        given_start: bool,
-        meant_stable: bool,
-        mechanism: Mechanism,
-    ) -> None:
+    verdict: Verdict
+    baseline: Indices | None
+    """Each student's first school, if the assignment came from that by exchanges."""
+    lottery: Lottery | None
+    given_start: bool
+    """The baseline was the user's own, so the lottery only orders the waitlists."""
+    meant_stable: bool
+    """The assignment should have no blocking pair, apart from claims that were waived."""
+    mechanism: Mechanism
+
+
+class Refusals:
+    """Works out, for many students at once, why each school that they prefer turned them away."""
+
+    def __init__(self, known: Background) -> None:
+        verdict, lottery, mechanism = known.verdict, known.lottery, known.mechanism
         data = self.data = verdict.data
         self.verdict, self.reasons, pools = verdict, Reasons(data), Pools(data)
         self.schools = [
             (printable(str(school)), printable(title))
             for school, title in zip(data.schools, school_titles(data), strict=True)
         ]
-        self.lottery = None if given_start else lottery
+        self.lottery = None if known.given_start else lottery
         self.luck = None if self.lottery is None else self.lottery.ranked.ranks()
-        self.numbers = (
-            self.lottery.numbers
-            if self.lottery and self.lottery.tie_breaking == "multiple"
-            else None
-        )
         everyone = np.arange(len(data.students))
-        self.holders = Holders(verdict, pools, self._luck(everyone, verdict.seats), baseline)
+        self.holders = Holders(verdict, pools, self._luck(everyone, verdict.seats), known.baseline)
         self.mechanism = mechanism
-        self.by_rule = None if mechanism.promises.stable else Takers(verdict, mechanism)
+        self.takers = None if mechanism.promises.stable else Takers(verdict, mechanism)
         self.claims: dict[tuple[int, int], str] = {}
-        if meant_stable:
+        if known.meant_stable:
             pairs = zip(*(each.tolist() for each in verdict.blocking[:2]), strict=True)
             kinds = np.where(verdict.waived(), "waived", "wronged").tolist()
             self.claims = dict(zip(pairs, kinds, strict=True))
         self.queue = np.zeros((3, 0), dtype=np.int32)
         if lottery is not None:
-            found = queues(verdict, lottery, pools)
+            found = queues(verdict, lottery, pools, Waiting.at(data, verdict.seats))
             reserve = np.zeros_like(found.position) if found.reserve is None else found.reserve
             order = np.lexsort((reserve, found.application))
             self.queue = np.stack([found.application, reserve, found.position])[:, order]
         self._seats = lru_cache(1 << 16)(lambda *facts: printable(self.reasons.seats(*facts)))
+
+    def number(self, tie_breaking: str, entry: int) -> Any:
+        """Return a student's or an application's lottery number, if ties were broken that way."""
+        if self.lottery is None or self.lottery.tie_breaking != tie_breaking:
+            return None
+        return plain_number(self.lottery.numbers.item(entry))
 
     def _luck(self, students: NDArray[Any], applications: Indices) -> NDArray[np.int64]:
         if self.lottery is None or self.luck is None or not len(self.luck):
@@ -136,17 +146,14 @@ class Refusals:
             sentences = [_WITHOUT_COUNTS[reason]]
         else:
             taken = SeatsTaken(*counts)
-            if self.by_rule is None:
+            if self.takers is None:
                 reason = self.claims.get((student, school), reason)
                 sentences = [self._seats(capacity, taken, aside), _CLAIMS.get(reason, "")]
             else:
-                reason, sentences = "by_rule", [self.by_rule.sentence(school, rank)]
+                reason, sentences = "by_rule", [self.takers.sentence(school, rank)]
             if self.mechanism.uses_priorities:
                 sentences.append(printable(self.reasons.standing(application)))
         sentences.append(printable(self.reasons.waiting(positions)))
-        number = None
-        if self.numbers is not None:
-            number = plain_number(self.numbers[application : application + 1].tolist()[0])
         return Choice(
             rank,
             ordinal(rank),
@@ -155,6 +162,6 @@ class Refusals:
             capacity,
             taken,
             positions.get(self.reasons.policy.open),
-            number,
+            self.number("multiple", application),
             " ".join(filter(None, sentences)),
         )

@@ -7,7 +7,7 @@ import numpy as np
 from paretomatch._support.types import NONE
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.assignment.verdict import Verdict
-from paretomatch.report.explain.reasons import of_its_seats
+from paretomatch.report.explain.reasons import of_its_seats, went_to
 
 _UNLISTED = (1 << 32) - 2
 _HOLDERS = (
@@ -34,8 +34,7 @@ class Takers:
         counts = np.diff(np.searchsorted(self.keys, edges)).tolist()
         capacity = int(self.capacity[school])
         if self.by_place:
-            groups = [(n, _students(n), who) for n, who in zip(counts, _HOLDERS, strict=True) if n]
-            holders = [(count, f"to {students} {who}") for count, students, who in groups]
+            holders = [(n, went_to(n, who)) for n, who in zip(counts, _HOLDERS, strict=True) if n]
         else:
             others = "another student" if sum(counts) == 1 else "other students"
             holders = [(sum(counts), f"to {others}")] * any(counts)
@@ -46,7 +45,3 @@ class Takers:
         if (free := capacity - sum(counts)) > 0:
             parts.append(f"{free:,} {'is' if free == 1 else 'are'} free")
         return of_its_seats(capacity, parts)
-
-
-def _students(count: int) -> str:
-    return "a student" if count == 1 else "students"

@@ -1,6 +1,6 @@
 """The report's outcomes by grade, priority, reserve and type."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +64,11 @@ def _rows(labels: Sequence[str], shown: NDArray[np.int64]) -> list[Group]:
 
 
 def _with_rest(
-    labels: Sequence[str], counts: NDArray[np.int64], kept: Any, rest: str, show: Disclosure
+    labels: Sequence[str] | Mapping[int, str],
+    counts: NDArray[np.int64],
+    kept: Any,
+    rest: str,
+    show: Disclosure,
 ) -> list[Group]:
     """Return the `kept` rows, and one for all other students."""
     others = counts.sum(axis=0) - counts[kept].sum(axis=0)
@@ -140,7 +144,5 @@ def _types(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure)
     kept = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _TYPES_SHOWN)]
     if not len(kept):
         return []
-    labels = [type_name(data, kind) for kind in kept.tolist()]
-    rest = np.delete(counts, kept, axis=0).sum(axis=0)
-    table = np.vstack([counts[kept], rest])
-    return _with_rest(labels, table, np.arange(len(kept)), "Everyone else", show)
+    labels = {kind: type_name(data, kind) for kind in kept.tolist()}
+    return _with_rest(labels, counts, kept, "Everyone else", show)

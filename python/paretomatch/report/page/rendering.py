@@ -15,9 +15,10 @@ from paretomatch.report.page.search import progress, search_note
 from paretomatch.report.page.travel import travel
 from paretomatch.report.policy_words import fact_sentences, rule_sentences
 from paretomatch.report.summary import run_line
-from paretomatch.report.tables.waivers import Prospect, consent_figures, prospect, unmet_floors
+from paretomatch.report.tables.waivers import Prospect, prospect, unmet_floors
 from paretomatch.report.templating import templates
 
+_CONSENT_COUNTS = ("consenting", "waiving", "waivers")
 _DISTRICT_COUNTS = ("extra_seats", "families", "split_families", "twins", "split_twins")
 
 
@@ -29,7 +30,11 @@ def report_page(
     true, grades, later = school_counts(outcome), outcome.data.grades, summary.get("round")
     # Seats are rounded too: a full school has as many students.
     counts = show.table(true, grades.of_school if grades else None)
-    mechanism = MECHANISMS[outcome.mechanism]
+    mechanism, possible = MECHANISMS[outcome.mechanism], prospect(outcome)
+    consent, district = (
+        {key: show.count(summary[key]) for key in keys if key in summary}
+        for keys in (_CONSENT_COUNTS, _DISTRICT_COUNTS)
+    )
     page = templates().get_template("report.html")
     return str(
         page.render(
@@ -37,12 +42,14 @@ def report_page(
             title=title or "School assignment report",
             changes=later and round_rows(later, summary["unassigned"], show),
             groups=group_tables(outcome, got, true, show),
-            district={key: show.count(summary[key]) for key in _DISTRICT_COUNTS if key in summary},
+            district=district,
             schools=school_table(outcome, counts, show),
             map=school_map(outcome.data, counts),
             travel=travel(outcome, show),
             rules=rule_sentences(outcome.market, mechanism.uses_priorities),
-            **_consent(outcome, show),
+            consent=consent,
+            unmet=unmet_floors(outcome) if consent else [],
+            prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
             terms=_terms(outcome.market),
             # Fitness may be a count of students, and a search that never ran tells of a zero.
@@ -59,15 +66,6 @@ def notebook_view(outcome: Outcome) -> str:
     return str(
         view.render(**overview(outcome, Got.of(outcome), Disclosure()), run=run_line(outcome))
     )
-
-
-def _consent(outcome: Outcome, show: Disclosure) -> dict[str, Any]:
-    figures, possible = consent_figures(outcome), prospect(outcome)
-    return {
-        "consent": {name: show.count(count) for name, count in figures.items()},
-        "unmet": unmet_floors(outcome) if figures else [],
-        "prospect": possible and Prospect(*map(show.count, possible)),
-    }
 
 
 def _below_minimum(outcome: Outcome) -> list[tuple[str, int]]:

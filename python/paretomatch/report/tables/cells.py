@@ -1,10 +1,13 @@
 """Columns that several output tables share."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._native import Texts
 from paretomatch._support.arrays import gather
 from paretomatch._support.types import NONE
 from paretomatch._support.words import plain_number
@@ -59,15 +62,37 @@ def grade_column(data: MarketData, schools: NDArray[Any]) -> dict[str, Cells]:
     return {"grade": Cells(data.grades.of_school[schools], data.grades.labels)}
 
 
-def name_columns(data: MarketData, schools: Any = None, students: Any = None) -> dict[str, Cells]:
-    """Return the columns `school_name` and `student_name`, as far as the input has names."""
-    columns = {}
-    if schools is not None and (names := school_names(data)):
-        columns["school_name"] = Cells(schools, [name or None for name in names])
-    if students is not None and (own := student_names(data)):
-        named = (students != NONE) & (own.lengths()[students] > 0)
-        columns["student_name"] = Cells(np.where(named, students, NONE), own)
-    return columns
+def student_grade_column(data: MarketData, students: Any = slice(None)) -> dict[str, Cells]:
+    """Return the column `grade` for some students or for all, if there are grades."""
+    if data.grades is None:
+        return {}
+    return {"grade": Cells(data.grades.of_student[students], data.grades.labels)}
+
+
+class Names:
+    """The names of a market's schools and students, tidied once for all its tables."""
+
+    def __init__(self, data: MarketData) -> None:
+        self._data = data
+
+    @cached_property
+    def schools(self) -> Sequence[str] | None:
+        """A name or a blank for each school; None if none has one."""
+        return school_names(self._data)
+
+    @cached_property
+    def _students(self) -> Texts | None:
+        return student_names(self._data)
+
+    def columns(self, schools: Any = None, students: Any = None) -> dict[str, Cells]:
+        """Return the columns `school_name` and `student_name`, as far as the input has names."""
+        columns = {}
+        if schools is not None and self.schools:
+            columns["school_name"] = Cells(schools, [name or None for name in self.schools])
+        if students is not None and (own := self._students):
+            named = (students != NONE) & (own.lengths()[students] > 0)
+            columns["student_name"] = Cells(np.where(named, students, NONE), own)
+        return columns
 
 
 def rank_cells(ranks: NDArray[Any]) -> Cells:

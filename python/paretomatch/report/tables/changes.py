@@ -1,16 +1,14 @@
 """What a later round changed."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch.model.names import school_names
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.later_round import Round
-from paretomatch.report.tables.cells import name_columns
+from paretomatch.report.tables.cells import Names
 from paretomatch.tabular.formats.output import Cells, Sheet
 
 
@@ -38,7 +36,7 @@ def round_figures(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _changes(outcome: Outcome) -> Sheet:
+def _changes(outcome: Outcome, names: Names) -> Sheet:
     """Those who moved, then those who came, then those who left."""
     data, (later, before, moved) = outcome.data, _round(outcome)
     student = np.append(np.flatnonzero(moved), np.flatnonzero(later.came))
@@ -56,17 +54,17 @@ def _changes(outcome: Outcome) -> Sheet:
     )
     if data.grades is not None:
         sheet["grade"] = Cells(np.append(data.grades.of_student[student], left), data.grades.labels)
-    if names := school_names(data):
-        by_id = dict(zip(map(str, data.schools), names, strict=True))
+    if names.schools:
+        by_id = dict(zip(map(str, data.schools), names.schools, strict=True))
         sheet["previous_school_name"] = Cells.of(
             None if c is None else by_id.get(str(c)) or None for c in earlier
         )
-    sheet |= name_columns(data, now, rows)
+    sheet |= names.columns(now, rows)
     return sheet
 
 
-def _declined(outcome: Outcome) -> Sheet:
+def _declined(outcome: Outcome, names: Names) -> Sheet:
     return Sheet(student=Cells.of(_round(outcome)[0].declined))
 
 
-ROUND_TABLES: dict[str, Callable[[Outcome], Sheet]] = {"changes": _changes, "declined": _declined}
+ROUND_TABLES = {"changes": _changes, "declined": _declined}

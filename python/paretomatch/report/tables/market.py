@@ -12,7 +12,12 @@ from paretomatch._support.words import plain_number
 from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.policy.stated import POLICY_FILE
 from paretomatch.model.source import Source
-from paretomatch.report.tables.cells import grade_column, priority_cells, type_cells
+from paretomatch.report.tables.cells import (
+    grade_column,
+    priority_cells,
+    student_grade_column,
+    type_cells,
+)
 from paretomatch.tabular.formats.output import SHEET_ROWS, Cells, Sheet, write_workbook
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.values.ids import unescaped
@@ -45,9 +50,8 @@ def write_market(
         # It also holds at a guaranteed school that is not on the list.
         sheets["applications"].pop(data.priority_kind, None)
         sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
-    if data.grades is not None:
-        sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
-        sheets["students"]["grade"] = Cells(data.grades.of_student, data.grades.labels)
+    sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
+    sheets["students"] |= student_grade_column(data)
     for table, columns in data.text_columns.items():
         taken = set(map(squeezed, sheets[table]))
         for name, column in columns.items():

@@ -1,6 +1,7 @@
 """The tables of a result. Columns that only some markets have come after the others."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,16 @@ from paretomatch._support.arrays import pair_order
 from paretomatch._support.types import NONE
 from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.outcome import Outcome
+from paretomatch.report.choices import seats_filled
 from paretomatch.report.tables.cells import (
+    Names,
     grade_column,
     lottery_cells,
-    name_columns,
     priority_cells,
     rank_cells,
     reserve_cells,
     split_claims,
+    student_grade_column,
     type_cells,
     yes_cells,
 )
@@ -28,7 +31,7 @@ from paretomatch.report.tables.waivers import waivers
 from paretomatch.tabular.formats.output import Cells, Sheet
 
 
-def _assignment(outcome: Outcome) -> Sheet:
+def _assignment(outcome: Outcome, names: Names) -> Sheet:
     data, seats, verdict = outcome.data, outcome.seats, outcome.verdict
     everyone = np.arange(len(seats))
     sheet = Sheet(
@@ -38,24 +41,20 @@ def _assignment(outcome: Outcome) -> Sheet:
         baseline_school=Cells(outcome.baseline_placement.schools, data.schools),
         baseline_rank=rank_cells(outcome.baseline_ranks()),
         lottery=lottery_cells(outcome.lottery, outcome.lottery.at_seats(seats)),
+        **student_grade_column(data),
     )
-    if data.grades is not None:
-        sheet["grade"] = Cells(data.grades.of_student, data.grades.labels)
-    held = {
-        "reserve": outcome.verdict.reserves,
-        "baseline_reserve": outcome.baseline_placement.reserves,
-    }
+    held = {"reserve": verdict.reserves, "baseline_reserve": outcome.baseline_placement.reserves}
     sheet |= {name: reserve_cells(data, each) for name, each in held.items() if each is not None}
     if data.round is not None and data.rules is not None and data.rules.offers is not None:
         sheet["previous_school"] = Cells(data.rules.offers.school, data.schools)
         sheet["previous_reserve"] = reserve_cells(data, data.round.reserves)
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed)
-    sheet |= name_columns(data, verdict.schools, everyone)
+    sheet |= names.columns(verdict.schools, everyone)
     return sheet
 
 
-def _rosters(outcome: Outcome) -> Sheet:
+def _rosters(outcome: Outcome, names: Names) -> Sheet:
     data, verdict = outcome.data, outcome.verdict
     student = np.arange(len(verdict.schools), dtype=np.int32)[pair_order(verdict.schools + 1)]
     student = student[verdict.unassigned :]
@@ -70,11 +69,11 @@ def _rosters(outcome: Outcome) -> Sheet:
         sheet["reserve"] = reserve_cells(data, verdict.reserves[student])
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed[student])
-    sheet |= name_columns(data, school, student)
+    sheet |= names.columns(school, student)
     return sheet
 
 
-def _cutoffs(outcome: Outcome) -> Sheet:
+def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
     data, verdict, sections = outcome.data, outcome.verdict, outcome.sections
     # A school with no applicant and no bound still gets a row.
     bare = np.setdiff1d(np.arange(len(data.schools)), sections.school)
@@ -85,7 +84,6 @@ def _cutoffs(outcome: Outcome) -> Sheet:
 
     school, kind = rows(sections.school, bare), rows(sections.type, NONE)
     floor, ceiling = (data.bound_at(each, school, kind) for each in (data.floors, data.ceilings))
-    sizes = np.bincount(verdict.schools[verdict.schools != NONE], minlength=len(data.schools))
     last, rest_of_last = split_claims(data, rows(sections.last_admitted(verdict), NONE))
     sheet = Sheet(
         {
@@ -97,7 +95,7 @@ def _cutoffs(outcome: Outcome) -> Sheet:
             f"last_{data.priority_kind}": priority_cells(data, last),
             "applicants": Cells.numbers(rows(sections.count(slice(None)), 0)),
             "waiting": Cells.numbers(rows(sections.count(outcome.waiting.application), 0)),
-            "school_filled": Cells.numbers(sizes[school]),
+            "school_filled": Cells.numbers(seats_filled(outcome)[school]),
             "capacity": Cells.numbers(data.capacity[school]),
             **grade_column(data, school),
         }
@@ -109,11 +107,11 @@ def _cutoffs(outcome: Outcome) -> Sheet:
     if data.rules is not None and data.rules.policy.has_guarantees:
         sheet["guaranteed"] = Cells.numbers(rows(sections.guaranteed(verdict), 0))
         sheet["school_extra"] = Cells.numbers(verdict.extra_seats()[school])
-    sheet |= name_columns(data, school)
+    sheet |= names.columns(school)
     return sheet
 
 
-def _exchanges(outcome: Outcome) -> Sheet:
+def _exchanges(outcome: Outcome, names: Names) -> Sheet:
     """In an exchange each student takes the next one's seat, and the last takes the first's."""
     data, before, after = outcome.data, outcome.baseline, outcome.seats
     # Moves only close up into exchanges if every school keeps its size.
@@ -133,23 +131,25 @@ def _exchanges(outcome: Outcome) -> Sheet:
         **{
             f"{end}_{name}": cells
             for end, seats in (("from", before), ("to", after))
-            for name, cells in name_columns(data, data.school[seats[student]]).items()
+            for name, cells in names.columns(data.school[seats[student]]).items()
         },
-        **name_columns(data, students=student),
+        **names.columns(students=student),
     )
 
 
-TABLES: dict[str, Callable[[Outcome], Sheet]] = {
+TABLES = {
     "assignment": _assignment,
     "cutoffs": _cutoffs,
     "waitlists": waitlists,
     "exchanges": _exchanges,
     "rosters": _rosters,
 }
-CONSENT_TABLES: dict[str, Callable[[Outcome], Sheet]] = {"waivers": waivers}
+CONSENT_TABLES = {"waivers": waivers}
 
 
 def tables_of(outcome: Outcome) -> dict[str, Callable[[Outcome], Sheet]]:
     """Return what makes each of an outcome's tables, by name."""
     by_consent = CONSENT_TABLES if outcome.verdict.consenting is not None else {}
-    return TABLES | (ROUND_TABLES if outcome.data.round else {}) | by_consent
+    tables = TABLES | (ROUND_TABLES if outcome.data.round else {}) | by_consent
+    names = Names(outcome.data)
+    return {title: partial(table, names=names) for title, table in tables.items()}

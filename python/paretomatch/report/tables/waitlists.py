@@ -14,9 +14,9 @@ from paretomatch.model.lottery import Lottery
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.rules import Rules
 from paretomatch.report.tables.cells import (
+    Names,
     grade_column,
     lottery_cells,
-    name_columns,
     priority_cells,
     reserve_cells,
     then_by_cells,
@@ -62,13 +62,13 @@ class Queues(NamedTuple):
     position: Indices
 
 
-def queues(verdict: Verdict, lottery: Lottery, pools: Pools) -> Queues:
+def queues(verdict: Verdict, lottery: Lottery, pools: Pools, waiting: Waiting) -> Queues:
     """Return a list per school, or with reserves a list of those who qualify for each.
 
     Each further seat would go to the best (tier, priority, lottery), and raise that tier.
     """
     data, rules = verdict.data, verdict.data.rules
-    student, application = Waiting.at(data, verdict.seats)
+    student, application = waiting
     luck = lottery.ranked.ranks()
     by_claim = pair_order(
         gather(data.priority, application), gather(luck, lottery.entries(student, application))
@@ -92,10 +92,11 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools) -> Queues:
     )
 
 
-def waitlists(outcome: Outcome) -> Sheet:
+def waitlists(outcome: Outcome, names: Names) -> Sheet:
     """Return the table of them."""
     data, lottery = outcome.data, outcome.lottery
-    student, application, reserve, tier, position = queues(outcome.verdict, lottery, outcome.pools)
+    found = queues(outcome.verdict, lottery, outcome.pools, outcome.waiting)
+    student, application, reserve, tier, position = found
     school = data.school[application]
     sheet = Sheet(
         {
@@ -115,5 +116,5 @@ def waitlists(outcome: Outcome) -> Sheet:
         sheet["reserve"] = reserve_cells(data, reserve)
     if steps := then_by_cells(data, data.priority[application]):
         sheet["then_by"] = steps
-    sheet |= name_columns(data, school, student)
+    sheet |= names.columns(school, student)
     return sheet

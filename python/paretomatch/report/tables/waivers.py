@@ -11,18 +11,18 @@ from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import placement_in
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.tables.cells import grade_column, name_columns
+from paretomatch.report.tables.cells import Names, grade_column
 from paretomatch.tabular.formats.output import Cells, Sheet
 
 
-def waivers(outcome: Outcome) -> Sheet:
+def waivers(outcome: Outcome, names: Names) -> Sheet:
     """Return the table of waived claims, which are the blocking pairs."""
     data, (student, school) = outcome.data, outcome.verdict.blocking[:2]
     return Sheet(
         student=Cells(student, data.students),
         school=Cells(school, data.schools),
         **grade_column(data, school),
-        **name_columns(data, school, student),
+        **names.columns(school, student),
     )
 
 
