@@ -60,8 +60,8 @@ def timed(work: Callable[[], _Result], repeats: int = 1) -> tuple[float, _Result
 
 def in_turn(*works: Callable[[], Any], repeats: int) -> list[float]:
     """Return each one's median seconds, taking them in turn so that all meet the same load."""
-    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
-    return [statistics.median(each) for each in zip(*rounds, strict=True)]
+    turns = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    return [statistics.median(each) for each in zip(*turns, strict=True)]
 
 
 def command(*arguments: object) -> tuple[float, float]:
@@ -74,11 +74,11 @@ def command(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def generate(kind: str, size: tuple[int, int, int], out: Path) -> None:
+def generate(generator: str, size: tuple[int, int, int], out: Path) -> None:
     """Write the tables of a market with so many students, schools and choices."""
     students, schools, choices = size
     options = ("--students", students, "--schools", schools, "--choices", choices)
-    command("generate", kind, *options, "--seed", 1, "--out", out)
+    command("generate", generator, *options, "--seed", 1, "--out", out)
 
 
 def agree(holds: bool, what: str) -> None:

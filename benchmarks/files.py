@@ -23,14 +23,14 @@ REPEATS = 5
 TABLES = ("schools", "students", "applications")
 
 
-def against_polars(records: Path, out: Path) -> None:
-    result = pm.solve(pm.Market.read(records), "cycles", seed=1)
+def against_polars(tables: Path, out: Path) -> None:
+    result = pm.solve(pm.Market.read(tables), "cycles", seed=1)
     result.write(out / "ours")
     frames = {path.name: pl.read_csv(path) for path in (out / "ours").glob("*.csv")}
 
     def their_read() -> None:
         for name in TABLES:
-            pl.read_csv(records / f"{name}.csv")
+            pl.read_csv(tables / f"{name}.csv")
 
     def their_write() -> None:
         for name, frame in frames.items():
@@ -41,10 +41,10 @@ def against_polars(records: Path, out: Path) -> None:
         agree((out / name).read_bytes() == (out / "ours" / name).read_bytes(), name)
 
     def solve(method: str) -> None:
-        command("solve", records, "--method", method, "--seed", 1, "--out", out / "ours")
+        command("solve", tables, "--method", method, "--seed", 1, "--out", out / "ours")
 
     read, csv_read, write, csv_write, cycles, hybrid = in_turn(
-        partial(pm.Market.read, records),
+        partial(pm.Market.read, tables),
         their_read,
         partial(result.write, out / "ours"),
         their_write,
@@ -58,9 +58,9 @@ def against_polars(records: Path, out: Path) -> None:
     against("the command with `hybrid`, D", hybrid, "both of those", csv_read + csv_write)
 
 
-def other_forms(records: Path, folder: Path) -> None:
-    """A row of choices has no place for priorities, so the wide form has none."""
-    frames = {name: pl.read_csv(records / f"{name}.csv") for name in TABLES}
+def other_forms(tables: Path, folder: Path) -> None:
+    """Time the same market in other forms. The wide one has no place for priorities."""
+    frames = {name: pl.read_csv(tables / f"{name}.csv") for name in TABLES}
     forms = {name: folder / name for name in ("shuffled rows", "wide form", "Parquet")}
     for each in forms.values():
         each.mkdir()
@@ -74,12 +74,12 @@ def other_forms(records: Path, folder: Path) -> None:
     frames["schools"].write_csv(forms["wide form"] / "schools.csv")
     del frames, choices, shuffled
 
-    expected = pm.Market.read(records)._data
+    expected = pm.Market.read(tables)._data
     for name, each in forms.items():
         found = pm.Market.read(each)._data
         agree(found.students == expected.students and (found.school == expected.school).all(), name)
         agree(name == "wide form" or (found.priority == expected.priority).all(), name)
-    reads = (partial(pm.Market.read, each) for each in (records, *forms.values()))
+    reads = (partial(pm.Market.read, each) for each in (tables, *forms.values()))
     plain, *others = in_turn(*reads, repeats=3)
     for name, seconds in zip(forms, others, strict=True):
         against(f"`Market.read`, D, {name}", seconds, "sorted CSV", plain)
@@ -88,7 +88,7 @@ def other_forms(records: Path, folder: Path) -> None:
 def workbooks(folder: Path) -> None:
     import python_calamine
 
-    market, book = city("C"), folder / "records.xlsx"
+    market, book = city("C"), folder / "market.xlsx"
     market.write(book)
     agree(pm.Market.read(book).preferences == market.preferences, "the workbook")
 

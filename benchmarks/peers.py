@@ -111,7 +111,7 @@ def with_heaps(
 def with_or_tools(
     nodes: int, links: NDArray[np.int32], moves: NDArray[np.int64]
 ) -> tuple[float, int]:
-    """Return the seconds of one round's solve call, with a node per student, and its gain."""
+    """Return the seconds of one pass's solve call, with a node per student, and its gain."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     pool, school, growth, shrinkage = links.reshape(-1, 4).T

@@ -42,10 +42,10 @@ def main(folder: Path) -> None:
     }
 
     largest = solve("10 D", "hybrid")
-    plain, ruled = growth["cycles"][1], solve("district", "cycles")
+    plain, with_policy = growth["cycles"][1], solve("district", "cycles")
 
     header("against D", "time", "memory")
-    row("district, `cycles`", times(ruled[0] / plain[0]), times(ruled[1] / plain[1]))
+    row("district, `cycles`", times(with_policy[0] / plain[0]), times(with_policy[1] / plain[1]))
 
     header("ten times the students and schools", "time", "memory")
     for method, (small, large) in growth.items():

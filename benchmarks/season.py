@@ -14,24 +14,24 @@ REPEATS = 3
 
 def main(folder: Path) -> None:
     header("market", "method", "`solve`", "`update`", "`letters`")
-    for kind in ("city", "district"):
-        records, first = folder / kind, folder / "first/assignment.csv"
-        generate(kind, SIZES["C"], records)
-        with open(records / "students.csv", encoding="utf-8", newline="") as file:
+    for generator in ("city", "district"):
+        tables, first = folder / generator, folder / "first/assignment.csv"
+        generate(generator, SIZES["C"], tables)
+        with open(tables / "students.csv", encoding="utf-8", newline="") as file:
             leaving = [each[0] for each in islice(csv.reader(file), 0, None, DECLINING)]
         (declined := folder / "declined.csv").write_text("\n".join(leaving), encoding="utf-8")
         for method in ("cycles", "hybrid"):
             later = ("--previous", first, "--declined", declined)
             steps = (
-                ("solve", records, "--method", method, "--seed", 1, "--out", first.parent),
-                ("update", records, *later, "--out", folder / "next"),
-                ("letters", records, first, "--out", folder / "letters"),
+                ("solve", tables, "--method", method, "--seed", 1, "--out", first.parent),
+                ("update", tables, *later, "--out", folder / "next"),
+                ("letters", tables, first, "--out", folder / "letters"),
             )
             runs = [[command(*step)[0] for step in steps] for _ in range(REPEATS)]
             solve, *others = map(min, zip(*runs, strict=True))
             against = (f"{duration(each)} ({times(each / solve)})" for each in others)
             row(
-                "C" if kind == "city" else "a district of that size",
+                "C" if generator == "city" else "a district of that size",
                 f"`{method}`",
                 duration(solve),
                 *against,

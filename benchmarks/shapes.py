@@ -53,7 +53,7 @@ def _distinct_scores(students: int) -> pm.Market:
     return pm.Market.from_arrays(data.school.reshape(-1, 10), data.capacity, scores)
 
 
-# The larger size, the market, and its tie-breaking.
+# For each shape: the larger number of students, what builds the market, and its tie-breaking.
 SHAPES: dict[str, tuple[int, Callable[[int], pm.Market], str]] = {
     "an ordinary city": (100_000, _city, "single"),
     "everyone with the same list": (100_000, _same_list, "single"),
@@ -70,9 +70,12 @@ SHAPES: dict[str, tuple[int, Callable[[int], pm.Market], str]] = {
 }
 
 
-def _seconds(market: pm.Market, rule: str, folder: str) -> list[float]:
+def _seconds(market: pm.Market, tie_breaking: str, folder: str) -> list[float]:
     runs = [
-        timed(lambda method=method: pm.solve(market, method, seed=1, tie_breaking=rule), repeats)
+        timed(
+            lambda method=method: pm.solve(market, method, seed=1, tie_breaking=tie_breaking),
+            repeats,
+        )
         for method, repeats in (("none", 3), ("cycles", 3), ("ga", 1), ("hybrid", 1))
     ]
     return [*(seconds for seconds, _ in runs), timed(lambda: runs[-1][1].write(folder))[0]]
@@ -80,8 +83,10 @@ def _seconds(market: pm.Market, rule: str, folder: str) -> list[float]:
 
 def main(folder: str) -> None:
     header("shape", "students", "`none`", "`cycles`", "`ga`", "`hybrid`", "writing")
-    for name, (students, make, rule) in SHAPES.items():
-        small, large = (_seconds(make(count), rule, folder) for count in (students // 4, students))
+    for name, (students, make, tie_breaking) in SHAPES.items():
+        small, large = (
+            _seconds(make(count), tie_breaking, folder) for count in (students // 4, students)
+        )
         cells = (f"{duration(b)} ({times(b / a)})" for a, b in zip(small, large, strict=True))
         row(name, f"{students:,}", *cells)
 

@@ -61,12 +61,12 @@ class Audit(Frozen):
     @cached_property
     def deviations(self) -> tuple[Deviation, ...]:
         """The best move of each player who would gain by one that nobody there objects to."""
-        return self._moves(consent=True)
+        return self._moves(only_if_welcome=True)
 
     @cached_property
     def nash_deviations(self) -> tuple[Deviation, ...]:
         """The same, whether or not anyone objects."""
-        return self._moves(consent=False)
+        return self._moves(only_if_welcome=False)
 
     @property
     def individually_stable(self) -> bool:
@@ -155,8 +155,8 @@ class Audit(Frozen):
             f"for level {move.new_level} in place of {move.level}"
         )
 
-    def _moves(self, consent: bool) -> tuple[Deviation, ...]:
-        found = self.game._data.core.deviations(self._labels, consent)
+    def _moves(self, only_if_welcome: bool) -> tuple[Deviation, ...]:
+        found = self.game._data.core.deviations(self._labels, only_if_welcome)
         groups = coalitions(self._labels) if found else []
         members: dict[int | None, tuple[int, ...]] = {self._labels[g[0]]: tuple(g) for g in groups}
         return tuple(Deviation(p, members.get(to, ()), self.levels[p], new) for p, to, new in found)

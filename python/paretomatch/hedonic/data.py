@@ -19,7 +19,7 @@ from paretomatch._support.words import counted
 Orders = NDArray[np.int16]
 
 
-TIE_RULES = ("smaller", "larger")
+TIE_WINNERS = ("smaller", "larger")
 
 
 class SourceFile(NamedTuple):
@@ -31,7 +31,7 @@ class SourceFile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GameData:
-    """Row p of `orders` has player p's levels, best first."""
+    """A game's players and window. Row p of `orders` has player p's levels, best first."""
 
     orders: Orders
     a: int | None
@@ -145,36 +145,36 @@ def _valid_orders(rows: Any) -> Orders | None:
 
 def game_data(preferences: Any, a: Any, b: Any, names: Sequence[str] | None) -> GameData:
     """See `Game`."""
-    rows, labels = _named("preferences", preferences, names)
+    rows, named = _named("preferences", preferences, names)
     count = len(rows)
     orders = _valid_orders(rows)
     if orders is None:
         problems = Problems()
         for player, row in enumerate(rows):
             if fault := order_fault(row, count):
-                problems.add(Problem(fault, f"player {labels[player] if labels else player}"))
+                problems.add(Problem(fault, f"player {named[player] if named else player}"))
         problems.raise_if_any()
         orders = np.array([list(row) for row in rows], dtype=np.int16)
     if a is not None or b is not None:
         a = whole_number("a", 1 if a is None else a, 1, count)
         b = whole_number("b", count if b is None else b, a, count)
     orders.setflags(write=False)
-    return GameData(orders, a, b, labels)
+    return GameData(orders, a, b, named)
 
 
 def orders_from_peaks(
     peaks: Any, ties: str, names: Sequence[str] | None
 ) -> tuple[Orders, tuple[str, ...] | None]:
     """Return the orders in which closer to the peak is better, and the players' names."""
-    one_of("ties", ties, TIE_RULES)
-    given, labels = _named("peaks", peaks, names)
+    one_of("ties", ties, TIE_WINNERS)
+    given, named = _named("peaks", peaks, names)
     count, problems = len(given), Problems()
     for player, peak in enumerate(given):
         if not _is_level(peak, count):
             cause = f"the peak {peak!r} is not a level from 1 to {count}"
-            problems.add(Problem(cause, f"player {labels[player] if labels else player}"))
+            problems.add(Problem(cause, f"player {named[player] if named else player}"))
     problems.raise_if_any()
     offset = np.arange(1, count + 1, dtype=np.int16) - np.array(given, dtype=np.int16)[:, None]
     loses_tie = offset > 0 if ties == "smaller" else offset < 0
     orders = np.argsort(2 * np.abs(offset) + loses_tie, axis=1, kind="stable").astype(np.int16)
-    return orders + 1, labels
+    return orders + 1, named

@@ -100,8 +100,8 @@ def read_game(path: PathLike, settings: Settings) -> GameData:
             (content if isinstance(content, dict) else {"preferences": content}) | given
         )
     except InputError as error:
-        placed = [Problem(str(problem), file.name) for problem in error.problems]
-        raise InputError(placed, error.count) from None
+        located = [Problem(str(problem), file.name) for problem in error.problems]
+        raise InputError(located, error.count) from None
     warn(log.notices())
     return replace(game, source=source)
 

@@ -49,8 +49,8 @@ class Game(Frozen):
 
         Of two levels equally close, the smaller is preferred, unless `ties` is "larger".
         """
-        orders, labels = orders_from_peaks(peaks, ties, names)
-        return cls(orders, a, b, names=labels)
+        orders, names = orders_from_peaks(peaks, ties, names)
+        return cls(orders, a, b, names=names)
 
     @staticmethod
     def read(
@@ -94,8 +94,8 @@ class Game(Frozen):
         self.__dict__.update(a=data.a, b=data.b, names=data.names, _data=data)
 
     def __repr__(self) -> str:
-        kind = "anonymous" if self.a is None else f"a={self.a}, b={self.b}"
-        return f"<Game of {counted(self.n, 'player')}, {kind}>"
+        window = "anonymous" if self.a is None else f"a={self.a}, b={self.b}"
+        return f"<Game of {counted(self.n, 'player')}, {window}>"
 
 
 def data_of(game: object) -> GameData:

@@ -27,7 +27,7 @@ def generate(
     count = whole_number("players", players, 1, MAX_PLAYERS)
     rng = np.random.Generator(np.random.PCG64(resolve_seed(seed)))
     downward = rng.integers(2, size=(count - 1, count), dtype=np.int8) == 1
-    # An order is its sequence of steps, and a uniform sequence fixes the peak.
+    # Each toss extends an order down or up. Walsh's peak leaves room for just those steps.
     peaks = (
         downward.sum(axis=0) + 1 if generator == "walsh" else rng.integers(count, size=count) + 1
     )

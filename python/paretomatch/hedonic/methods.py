@@ -31,6 +31,7 @@ class Found(NamedTuple):
     """What a search ends with."""
 
     labels: list[int]
+    """The number of each player's coalition."""
     history: Sequence[tuple[float, float]] = ()
     stopped_by: str | None = None
     proven: bool = False
@@ -75,5 +76,5 @@ METHODS = {
 
 METHOD = method_option(METHODS, "exact")
 
-# The verdicts are searches too, so every method takes an effort.
+# The checks of Pareto optimality are searches too, so every method takes an effort.
 SOLVING = with_method_options((METHOD, GOAL, SEED, THREADS, TIME_LIMIT, EFFORT), METHODS)

@@ -1,10 +1,10 @@
 """The options for reading a game."""
 
 from paretomatch._support.settings.options import Option, Values, choice
-from paretomatch.hedonic.data import TIE_RULES
+from paretomatch.hedonic.data import TIE_WINNERS
 from paretomatch.tabular.options import COLUMNS, ENCODING
 
-# Its range depends on the game, which checks it.
+# The greatest size is the number of players, so it is checked once the game has been read.
 _SIZE = Values(int, lambda name, value: value, "1 to the number of players")
 
 FROM_SIZE: Option[int | None] = Option(
@@ -15,7 +15,7 @@ UP_TO_SIZE: Option[int | None] = Option(
 )
 TIES: Option[str | None] = Option(
     "ties",
-    choice(TIE_RULES),
+    choice(TIE_WINNERS),
     "Which wins of two levels as close to a peak.",
     default_words="smaller, or as the file says",
 )

@@ -1,4 +1,4 @@
-"""A partition as lists of players, and as a label per player."""
+"""A partition as lists of players, and as labels: the number of each player's coalition."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral

@@ -24,20 +24,21 @@ class Mechanism:
     assign: Callable[[Lottery, Run], Indices]
     title: str
     description: str
-    """For the help, to follow its name."""
+    """What it does, as the command's help says it after its name."""
     how_it_works: str
     """How it gives out seats, in words for families and boards."""
     honesty: str
-    """Whether a family can gain by another list than its true one, likewise."""
+    """Whether a family can gain by misreporting its list, for the same readers."""
     promises: Promises
-    """Only what is stable can be improved."""
+    """A method may only follow a mechanism that promises a stable assignment."""
     revision: int
-    """Raise it whenever a seed may give another result, so that no simulation mixes the two."""
+    """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
     undefined_for: tuple[str, ...] = ()
-    """Of reserves, guarantees and families, those that it refuses."""
+    """The district's rules that it refuses: any of reserves, guarantees and families."""
     columns: tuple[OptionalColumn, ...] = ()
+    """The optional input columns that it reads."""
     uses_priorities: bool = True
-    """If not, it sets floors and ceilings aside too."""
+    """A mechanism that ignores priorities ignores floors and ceilings too."""
     by_place_in_list: bool = False
     """Who gets a seat depends on how high they put the school, so letters count by that."""
 
@@ -48,7 +49,7 @@ class Task:
 
     lottery: Lottery
     baseline: Indices
-    """Seats in the core, as a method's result is."""
+    """Each student's seat in the Rust core's market, in which every reserve is a school."""
     objective: str
     settings: Settings
     run: Run
@@ -83,7 +84,7 @@ class Method:
     search_note: str = ""
     """What the report says of the search. `{until}` is left out if that was cut short."""
     fitness_note: str = ""
-    """If the search has generations: what their fitness means. `{gain}` names the objective."""
+    """What the report says that fitness means, if there is any. `{gain}` names the objective."""
 
     def as_of(self, revision: int | None) -> "Method":
         """Return the earlier revision with that number, or else this one."""

@@ -34,15 +34,15 @@ _PAIRS_AT_ONCE = 1 << 21
 def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
     """Return the schools and reserves of those who are placed."""
     room, order = room_left(data, verdict.schools, verdict.reserves), placing_order(policy_of(data))
-    places = homes_and_schools(data)
+    positions = homes_and_schools(data)
     schools, reserves = np.full((2, len(data.students)), NONE, dtype=np.int32)
     for student, options, usable in _turns(data, verdict, lottery, room):
         free = (room[options] * usable).sum(axis=1)
         free[np.isin(options, data.school[data.offsets[student] : data.offsets[student + 1]])] = 0
         if not free.any():
             continue
-        if places is not None:
-            metres = np.floor(kilometres(places[1][options], places[0][student]) * 1000 + 0.5)
+        if positions is not None:
+            metres = np.floor(kilometres(positions[1][options], positions[0][student]) * 1000 + 0.5)
             metres[np.isnan(metres)] = np.inf
             free[metres > metres[free > 0].min()] = 0
         best = int(free.argmax())
@@ -55,16 +55,16 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
 def _turns(
     data: MarketData, verdict: Verdict, lottery: Lottery, room: Room
 ) -> Iterator[tuple[int, NDArray[np.intp], NDArray[Any]]]:
-    """Yield each student, the schools that lately had room, and the reserves usable at each."""
+    """Yield each student, the schools that may still have room, and the reserves usable there."""
     unassigned, grades = (
         _in_lottery_order(data, np.flatnonzero(verdict.schools == NONE), lottery),
         data.grades,
     )
     for grade in range(len(grades.labels)) if grades else [None]:
-        waiting = unassigned[grades.of_student[unassigned] == grade] if grades else unassigned
+        left = unassigned[grades.of_student[unassigned] == grade] if grades else unassigned
         of_grade = grades.of_school == grade if grades else True
-        while len(waiting) and len(options := np.flatnonzero(room.any(axis=1) & of_grade)):
-            batch, waiting = np.split(waiting, [max(_PAIRS_AT_ONCE // len(options), 1)])
+        while len(left) and len(options := np.flatnonzero(room.any(axis=1) & of_grade)):
+            batch, left = np.split(left, [max(_PAIRS_AT_ONCE // len(options), 1)])
             pairs = np.repeat(batch, len(options)), np.tile(options, len(batch))
             usable = usable_reserves(data, verdict.schools, *pairs).reshape(len(batch), -1, 1)
             for student, bits in zip(batch.tolist(), usable, strict=True):

@@ -25,7 +25,7 @@ def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:
         },
         "families": {"families": bool(policy.family)},
     }
-    named = (words for kind in mechanism.undefined_for for words, on in present[kind].items() if on)
+    named = (words for rule in mechanism.undefined_for for words, on in present[rule].items() if on)
     return listing(named, "or")
 
 

@@ -25,7 +25,7 @@ from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
 from paretomatch.mechanisms.first.school_proposing import SCHOOL_PROPOSING
 from paretomatch.mechanisms.first.top_trading_cycles import TOP_TRADING_CYCLES
-from paretomatch.mechanisms.improve.consent import BY_CONSENT, CONSENT_SOURCE
+from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.mechanisms.improve.cycles import CYCLES
 from paretomatch.mechanisms.improve.exact import EXACT
 from paretomatch.mechanisms.improve.genetic import GENETIC
@@ -40,7 +40,7 @@ MECHANISMS = {
 }
 METHODS = {each.name: each for each in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)}
 OBJECTIVES = {"ranks": "places", "utility": "utility", "students": "students better off"}
-"""With what each counts."""
+"""Each objective, with the report's words for what it counts."""
 
 
 def _method(name: str, value: object) -> str:
@@ -86,7 +86,7 @@ FILL: Option[bool] = Option(
 SOLVING = with_method_options(
     (MECHANISM, METHOD, OBJECTIVE, SEED, THREADS, TIE_BREAKING, REDRAW, FILL, TIME_LIMIT), METHODS
 )
-COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, CONSENT_SOURCE, FILL, TIME_LIMIT))
+COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, WHO_CONSENTS, FILL, TIME_LIMIT))
 """A comparison tries every mechanism, supposes that all consent, and must be repeatable."""
 
 
@@ -115,7 +115,7 @@ def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
 
 def columns_read(options: Mapping[str, Any]) -> tuple[OptionalColumn, ...]:
     """Return the optional columns that a run with these options reads."""
-    by_column = options.get(CONSENT_SOURCE.name, "all") != "all"
+    by_column = options.get(WHO_CONSENTS.name, "all") != "all"
     return (*mechanism_of(options).columns, *[CONSENT] * by_column)
 
 

@@ -1,4 +1,4 @@
-"""One run.
+"""One run of a mechanism and a method, from a market to a checked outcome.
 
 1. Hold the lottery.
 2. Make the baseline. With families it goes grade by grade, which fixes the students' lists.
@@ -21,7 +21,7 @@ from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules, unused
-from paretomatch.mechanisms.improve.consent import CONSENT_SOURCE
+from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
     FILL,
     MECHANISM,
@@ -84,8 +84,8 @@ def _run(
         raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
     if start is not None and mechanism is not DEFERRED_ACCEPTANCE:
         raise InputError("a start takes the place of a mechanism; give only one of them")
-    asked = CONSENT_SOURCE in method.options
-    consents = consenting(data, settings[CONSENT_SOURCE]) if asked else None
+    asked = WHO_CONSENTS in method.options
+    consents = consenting(data, settings[WHO_CONSENTS]) if asked else None
     lottery = lottery or hold_lottery(
         data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], run.threads
     )
@@ -157,7 +157,7 @@ def _still_stable(data: MarketData) -> Verdict | None:
 
 
 def _broken_promises(outcome: Outcome) -> list[str]:
-    """No single result can show whether a rule is strategy-proof, so only the tests check that."""
+    """Name the promises that an outcome breaks. No single outcome can show strategy-proofness."""
     verdict, promises = outcome.verdict, outcome.promises
     staying = outcome.data.rules.staying if outcome.data.rules else None
     kept = {

@@ -55,12 +55,12 @@ class District:
 
     @cached_property
     def students(self) -> list[str]:
-        """In natural order."""
+        """The students' ids, in natural order."""
         return sorted(self.lists, key=natural)
 
     @cached_property
     def schools(self) -> list[str]:
-        """In natural order."""
+        """The schools' ids, in natural order."""
         return sorted(self.capacity, key=natural)
 
     @cached_property
@@ -70,7 +70,7 @@ class District:
 
     @cached_property
     def pools(self) -> list[Pool]:
-        """Those with an applicant or a bound."""
+        """The pools that have an applicant or a bound."""
         applied = [(entry.school, entry.type) for entry in self.entries]
         return sorted({*applied, *self.floors, *self.ceilings}, key=pool_order)
 
@@ -84,7 +84,7 @@ class District:
 
     @cached_property
     def market(self) -> Market:
-        """With bounds in seats, and priorities as indices of `classes`."""
+        """The plain market, with bounds in seats and priorities as indices of `classes`."""
 
         def seats(bound: int | str, school: str) -> Fraction:
             if isinstance(bound, int):
@@ -131,7 +131,7 @@ class Match:
 
     @cached_property
     def baseline(self) -> Matching:
-        """Deferred acceptance."""
+        """The assignment of deferred acceptance under this lottery."""
         lists = self.district.lists
         lottery = {(s, e.school): self.luck(s, e.school) for s in lists for e in lists[s]}
         return deferred_acceptance(self.district.market, lottery)
@@ -154,8 +154,8 @@ class Match:
     def waiting(self) -> dict[str, list[tuple[str, int, str | None]]]:
         """By school, the student, class and type of all who would rather be there."""
         waiting: dict[str, list[Any]] = {school: [] for school in self.district.schools}
-        for student, school, priority, kind in self.district.market.waiting(self.assignment):
-            waiting[school].append((student, priority, kind))
+        for student, school, priority, type in self.district.market.waiting(self.assignment):
+            waiting[school].append((student, priority, type))
         return waiting
 
     def filled(self, school: str | None) -> int:

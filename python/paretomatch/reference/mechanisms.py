@@ -23,9 +23,9 @@ def _seated_next(
     counts = Counter(claim[1] for claim in claims if claim)
 
     def merit(student: Any) -> tuple[Any, ...]:
-        priority, kind = market.claim(student, school) or (None, None)
+        priority, type = market.claim(student, school) or (None, None)
         number = lottery[student if student in lottery else (student, school)]
-        return market.tier(school, kind, counts[kind] + 1), priority, number
+        return market.tier(school, type, counts[type] + 1), priority, number
 
     return min(applicants, key=merit)
 
@@ -55,7 +55,7 @@ def school_proposing(market: Market, lottery: Lottery) -> dict[Any, Any]:
 
 
 def boston(market: Market, lottery: Lottery) -> dict[Any, Any]:
-    """In round k the unseated apply to their k-th choice, and seats are given for good."""
+    """In step k the unseated apply to their k-th choice, and seats are given for good."""
     seats = dict.fromkeys(market.applications)
     for place in range(max(map(len, market.applications.values()), default=0)):
         for school in market.capacity:

@@ -42,12 +42,12 @@ class Market:
     options: Mapping[str, Sequence[Option]]
     seats: Mapping[Room, float]
     floor: Mapping[tuple[Room, str], int]
-    """By room and type; likewise `ceiling`."""
+    """The floor of each room and type; `ceiling` has the same keys."""
     ceiling: Mapping[tuple[Room, str], int]
     staying: frozenset[str]
 
     def tier(self, room: Room, kind: str, count: int) -> int:
-        """Return the tier of the `count`-th student of a type."""
+        """Return the tier of the `count`-th student of the type `kind` in a room."""
         if count <= self.floor.get((room, kind), 0):
             return 0
         return 1 if count <= self.ceiling.get((room, kind), math.inf) else 2

@@ -76,12 +76,12 @@ class District:
 
     @cached_property
     def grade(self) -> dict[str, str]:
-        """Each student's; blank for all in a district without grades."""
+        """Each student's grade; blank for all in a district without grades."""
         return {row["student"]: self._grade_of(row) for row in self.students}
 
     @cached_property
     def grades(self) -> list[str]:
-        """In the order that they are run in."""
+        """The grades, in the order that they are assigned in."""
         present = set(self.grade.values())
         numbers = sorted(filter(str.isdigit, present), key=int, reverse=True)
         order = self.policy.get("grades", [*numbers, "K", "PK", ""])
@@ -89,7 +89,7 @@ class District:
 
     @cached_property
     def family(self) -> dict[str, str]:
-        """Each student's, or a blank."""
+        """Each student's family, or a blank."""
         column = self.policy.get("families", {}).get("column", "")
         return {row["student"]: row.get(column, "") for row in self.students}
 
@@ -104,7 +104,7 @@ class District:
 
     @cached_property
     def staying(self) -> frozenset[str]:
-        """Those with a family member in the same or a later grade."""
+        """Those who may not exchange, as a sibling's grade is assigned with or after theirs."""
         return frozenset(
             s for s in self.grade if any(later >= 0 for later in self.siblings(s).values())
         )
@@ -173,7 +173,7 @@ class District:
             return []
         grade, school = self._grade_of(application.school), application.school["school"]
         guaranteed = self.guarantee(application.student) == school
-        merit, kind = self.merit(application), application.cell("type")
+        merit, type = self.merit(application), application.cell("type")
         qualified, others = [], []
         for reserve in self._reserves:
             if "for" not in reserve or self.holds(reserve["for"], application):
@@ -181,7 +181,7 @@ class District:
             elif not reserve.get("exclusive"):
                 others.append(reserve["name"])
         return [
-            Option((grade, school, name), (not guaranteed, name in others, merit), guaranteed, kind)
+            Option((grade, school, name), (not guaranteed, name in others, merit), guaranteed, type)
             for name in qualified + others + ["extra"] * guaranteed
         ]
 

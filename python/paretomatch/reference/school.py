@@ -18,29 +18,29 @@ class Market:
     capacity: Mapping[Any, int]
     applications: Mapping[Any, Sequence[Sequence[Any]]]
     floor: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
-    """By (school, type); likewise `ceiling`."""
+    """The floor of each (school, type); `ceiling` has the same keys."""
     ceiling: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, market: Any) -> Self:
         """Copy a `paretomatch.Market`."""
         floor, ceiling = (
-            {(school, kind): seats for school, own in side.items() for kind, seats in own.items()}
+            {(school, type): seats for school, own in side.items() for type, seats in own.items()}
             for side in (market.floors, market.ceilings)
         )
         return cls(dict(market.capacities), dict(market.applications), floor, ceiling)
 
     def tier(self, school: Any, kind: Any, count: int) -> int:
-        """Return the tier of the `count`-th student of a type at a school."""
+        """Return the tier of the `count`-th student of the type `kind` at a school."""
         if count <= self.floor.get((school, kind), 0):
             return 0
         return 1 if count <= self.ceiling.get((school, kind), math.inf) else 2
 
     def claim(self, student: Any, school: Any) -> tuple[Any, Any] | None:
         """Return a student's (priority, type) at a school, if they may sit there."""
-        for listed, priority, kind in self.applications[student]:
+        for listed, priority, type in self.applications[student]:
             if listed == school and priority is not None:
-                return priority, kind
+                return priority, type
         return None
 
     def place(self, student: Any, school: Any) -> int:
@@ -53,9 +53,9 @@ class Market:
     def waiting(self, matching: Matching) -> Iterator[tuple[Any, Any, Any, Any]]:
         """Yield (student, school, priority, type) wherever a student would rather be."""
         for student, listed in self.applications.items():
-            for school, priority, kind in listed[: self.place(student, matching[student])]:
+            for school, priority, type in listed[: self.place(student, matching[student])]:
                 if priority is not None:
-                    yield student, school, priority, kind
+                    yield student, school, priority, type
 
 
 def choose(
@@ -64,15 +64,15 @@ def choose(
     """Return all applicants in the order in which the school takes them."""
 
     def merit(student: Any) -> tuple[Any, Any, Any]:
-        priority, kind = market.claim(student, school) or (None, None)
-        return priority, lottery[student if student in lottery else (student, school)], kind
+        priority, type = market.claim(student, school) or (None, None)
+        return priority, lottery[student if student in lottery else (student, school)], type
 
     counts: Counter[Any] = Counter()
     keys = {}
     for student in sorted(applicants, key=lambda each: merit(each)[:2]):
-        priority, number, kind = merit(student)
-        counts[kind] += 1
-        keys[student] = market.tier(school, kind, counts[kind]), priority, number
+        priority, number, type = merit(student)
+        counts[type] += 1
+        keys[student] = market.tier(school, type, counts[type]), priority, number
     return sorted(applicants, key=keys.__getitem__)
 
 
@@ -116,17 +116,17 @@ def _seated(market: Market, matching: Matching) -> dict[Any, list[tuple[Any, Any
 def blocking_pairs(market: Market, matching: Matching) -> Iterator[tuple[Any, Any, str]]:
     """Yield (student, school, reason) for every blocking pair."""
     sizes, seated = Counter(matching.values()), _seated(market, matching)
-    counts = {school: Counter(kind for _, kind in claims) for school, claims in seated.items()}
+    counts = {school: Counter(type for _, type in claims) for school, claims in seated.items()}
     classes = {school: set(claims) for school, claims in seated.items()}
-    for student, school, priority, kind in market.waiting(matching):
+    for student, school, priority, type in market.waiting(matching):
         count = counts[school]
-        own = market.tier(school, kind, count[kind] + 1), priority
+        own = market.tier(school, type, count[type] + 1), priority
         if sizes[school] < market.capacity[school]:
             yield student, school, "free_seat"
-        elif any(u == kind and q > priority for q, u in classes[school]):
+        elif any(u == type and q > priority for q, u in classes[school]):
             yield student, school, "same_type"
         elif any(
-            u != kind and own < (market.tier(school, u, count[u]), q) for q, u in classes[school]
+            u != type and own < (market.tier(school, u, count[u]), q) for q, u in classes[school]
         ):
             yield student, school, "other_type"
 
@@ -157,7 +157,7 @@ def gain(market: Market, before: Matching, after: Matching, objective: str) -> t
 
 
 def is_student_optimal(market: Market, matching: Matching) -> bool:
-    """Stable, and no cycle of the round's graph passes through a student's move."""
+    """Stable, and no cycle of `round_graph` passes through a student's move."""
     if not is_stable(market, matching):
         return False
     arcs, moves = round_graph(market, matching)
@@ -167,13 +167,17 @@ def is_student_optimal(market: Market, matching: Matching) -> bool:
 def round_graph(
     market: Market, matching: Matching, settled: Collection[Any] = ()
 ) -> tuple[dict[Any, set[Any]], dict[tuple[Any, Any], Any]]:
-    """Return each node's successors, and a student for each arc that is a move between pools."""
+    """Return the graph whose cycles are the exchanges open to one pass of `cycles`.
+
+    That is each node's successors, and a student for each arc that is a move between pools. The
+    `settled` students may not move.
+    """
     count = Counter(
-        (c, kind) for c, claims in _seated(market, matching).items() for _, kind in claims
+        (c, type) for c, claims in _seated(market, matching).items() for _, type in claims
     )
     front: dict[Any, Any] = {}
-    for _, school, priority, kind in market.waiting(matching):
-        front[school, kind] = min(priority, front.get((school, kind), priority))
+    for _, school, priority, type in market.waiting(matching):
+        front[school, type] = min(priority, front.get((school, type), priority))
 
     arcs: dict[Any, set[Any]] = {pool: set() for pool in (*count, *front)}
     arcs |= {(school,): set() for school in market.capacity}
@@ -197,10 +201,10 @@ def round_graph(
             arcs[school,].add(pool)
 
     moves = {}
-    for student, school, priority, kind in market.waiting(matching):
+    for student, school, priority, type in market.waiting(matching):
         held = student not in settled and market.claim(student, matching[student])
-        if held and (school, kind) in open_pools and priority == front[school, kind]:
-            moves[(matching[student], held[1]), (school, kind)] = student
+        if held and (school, type) in open_pools and priority == front[school, type]:
+            moves[(matching[student], held[1]), (school, type)] = student
     for origin, target in moves:
         arcs[origin].add(target)
     return arcs, moves

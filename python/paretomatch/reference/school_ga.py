@@ -65,8 +65,8 @@ def mutate(market: Market, baseline: Matching, chromosome: Chromosome, rng: Rand
     pool = {s: (c, claim[1]) for s, c in matching.items() if (claim := market.claim(s, c))}
     count = Counter(pool.values())
     waiting: dict[Any, dict[Any, list[Any]]] = {}
-    for student, school, priority, kind in market.waiting(matching):
-        waiting.setdefault((school, kind), {}).setdefault(priority, []).append(student)
+    for student, school, priority, type in market.waiting(matching):
+        waiting.setdefault((school, type), {}).setdefault(priority, []).append(student)
 
     def allowed(leaving: Any, joining: Any) -> bool:
         room = count[joining] < market.ceiling.get(joining, len(students))

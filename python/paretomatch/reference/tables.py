@@ -42,18 +42,18 @@ def cutoffs(match: Match) -> Table:
     )
     table: Table = [tuple(header.split())]
     for school in district.schools:
-        for kind in [kind for at, kind in district.pools if at == school] or [None]:
-            seated = match.seated.get((school, kind), [])
+        for type in [type for at, type in district.pools if at == school] or [None]:
+            seated = match.seated.get((school, type), [])
             table.append(
                 (
                     school,
-                    kind,
+                    type,
                     len(seated),
-                    district.market.floor.get((school, kind)),
-                    district.market.ceiling.get((school, kind)),
+                    district.market.floor.get((school, type)),
+                    district.market.ceiling.get((school, type)),
                     district.class_name(max(seated, default=None)),
-                    sum((entry.school, entry.type) == (school, kind) for entry in district.entries),
-                    sum(own == kind for _, _, own in match.waiting[school]),
+                    sum((entry.school, entry.type) == (school, type) for entry in district.entries),
+                    sum(own == type for _, _, own in match.waiting[school]),
                     match.filled(school),
                     district.capacity[school],
                 )
@@ -68,21 +68,21 @@ def waitlists(match: Match) -> Table:
     table: Table = [tuple(header.split())]
     sizes = Counter({pool: len(seated) for pool, seated in match.seated.items()})
     for school in district.schools:
-        left = {s: (p, match.luck(s, school), kind) for s, p, kind in match.waiting[school]}
+        left = {s: (p, match.luck(s, school), type) for s, p, type in match.waiting[school]}
         for position in range(1, len(left) + 1):
-            tier, priority, luck, student, kind = min(
+            tier, priority, luck, student, type = min(
                 (district.market.tier(school, t, sizes[school, t] + 1), p, luck, s, t)
                 for s, (p, luck, t) in left.items()
             )
             del left[student]
-            sizes[school, kind] += 1
+            sizes[school, type] += 1
             table.append(
                 (
                     school,
                     position,
                     student,
                     district.rank(student, school),
-                    kind,
+                    type,
                     TIERS[tier],
                     district.classes[priority],
                     luck[0],
@@ -132,8 +132,8 @@ def market(district: District) -> dict[str, Table]:
         "capacity": [district.capacity[school] for school in district.schools],
     }
     for side, bounds in (("floor", district.floors), ("ceiling", district.ceilings)):
-        for kind in sorted({kind for _, kind in bounds}, key=natural):
-            schools[f"{side}_{kind}"] = [bounds.get((c, kind)) for c in district.schools]
+        for type in sorted({type for _, type in bounds}, key=natural):
+            schools[f"{side}_{type}"] = [bounds.get((c, type)) for c in district.schools]
 
     students: dict[str, Sequence[Any]] = {"student": district.students}
     listed = [

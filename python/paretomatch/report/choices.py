@@ -14,7 +14,7 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.report.disclosure import WITHHELD, Disclosure
 
 UNASSIGNED, PLACED, GUARANTEED = 0, -1, -2
-"""In place of a rank, for those who have none of their own choices."""
+"""Codes that stand in place of a rank, for students who got none of their own choices."""
 _UNLISTED = {
     GUARANTEED: "Guaranteed a school that they did not list",
     PLACED: "Placed at a school that they did not list",
@@ -24,10 +24,10 @@ _RANKS_SHOWN, _RANKS_IF_ROUNDED = 12, 4
 
 
 class Got(NamedTuple):
-    """By student."""
+    """What each student got: which of their choices, and whether it beats the baseline."""
 
     choice: Indices
-    """A rank from 1, or one of the three codes."""
+    """A rank from 1, or else UNASSIGNED, PLACED or GUARANTEED."""
     better_off: NDArray[np.bool_]
 
     @classmethod

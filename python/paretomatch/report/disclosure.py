@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 WITHHELD = -1
 _LEAST_STEP = 5
-"""With narrower bands, counts would often be at the top together."""
+"""With narrower bands, all of a column's counts would often be at the top of theirs."""
 _OUTSIDE = 2
 """How many counts from elsewhere, such as the unassigned, may join a column's sum."""
 _STEPS_FOR_A_SHARE = 10
@@ -31,7 +31,7 @@ class Disclosure:
 
     @classmethod
     def of(cls, min_count: int | None) -> Self:
-        """Return the rule that hides the counts from 1 to `min_count` less 1."""
+        """Return the rounding that hides every count below `min_count`."""
         return cls(max(min_count, _LEAST_STEP) if min_count and min_count > 1 else 1)
 
     @property
@@ -69,7 +69,7 @@ class Disclosure:
     def subtotals_tell(self, subtotals: NDArray[Any], counts: NDArray[Any], parts: Any) -> bool:
         """Return whether showing each group's total beside its rows could give a count away.
 
-        A reader may add some groups' totals to the other groups' rows, and so get round a withheld
+        A reader may add some groups' totals to the other groups' rows, and so get past a withheld
         row in either table.
         """
         if self.exact:
@@ -88,7 +88,8 @@ class Disclosure:
         return np.where(counts > 0, self.step - 1 - counts % self.step, 0)
 
     def _tight(self, room: Any, terms: Any) -> Any:
-        # Also with room for one more: otherwise the withholding itself would tell the counts.
+        """Return whether so many counts, so near the tops of their bands, could be worked out."""
+        # A room of 1 counts too: otherwise the withholding itself would tell the counts.
         return (room <= 1) & (terms >= self.step - _OUTSIDE)
 
     def hides(self, shown: int) -> bool:

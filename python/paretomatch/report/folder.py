@@ -26,7 +26,7 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
     """Write every file, or none."""
     inputs = outcome.source.paths
     check_destination(folder, FILES, inputs)
-    record = summary(outcome)
+    content = summary(outcome)
     large = outcome.data.is_large
     tables, hashes = tables_of(outcome), {}
     sheets: dict[str, Sheet] = {}
@@ -40,23 +40,23 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
             sheets[name] = sheet
 
     def write_page() -> None:
-        page = report_page(outcome, record, settings[TITLE], settings[MIN_COUNT])
+        page = report_page(outcome, content, settings[TITLE], settings[MIN_COUNT])
         hashes["report.html"] = write_hashed(stage / "report.html", [page.encode(errors="replace")])
 
     with staged(folder, inputs, _outdated) as stage:
         two_at_a_time([write_page, *(partial(write_table, name) for name in tables)], large)
         if workbook:
             report_progress(0, 0)
-            figures = [(k, v) for k, v in record.items() if not isinstance(v, dict | list)]
+            figures = [(k, v) for k, v in content.items() if not isinstance(v, dict | list)]
             pages = {name: sheets[name] for name in tables}
             pages["summary"] = Sheet.of_rows(("name", "value"), figures)
             write_workbook(stage / WORKBOOK, pages)
             hashes[WORKBOOK] = file_hash(stage / WORKBOOK)
-        write_json(stage / "summary.json", record | {"outputs": dict(sorted(hashes.items()))})
+        write_json(stage / "summary.json", content | {"outputs": dict(sorted(hashes.items()))})
 
 
 def _outdated(folder: PathLike) -> list[str]:
-    """Files that only an earlier run has would contradict the new ones; edited ones are kept."""
+    """Name an earlier run's optional files, which would contradict this run's; not edited ones."""
     try:
         recorded = json.loads(Path(folder, "summary.json").read_bytes())["outputs"]
         names = (WORKBOOK, *(f"{name}.csv" for name in (*ROUND_TABLES, *CONSENT_TABLES)))

@@ -98,17 +98,17 @@ def _priorities(data: MarketData) -> Iterator[str]:
 
 
 def _bounds(data: MarketData) -> Iterator[str]:
-    for kind, bound in data.floors.items():
+    for type, bound in data.floors.items():
         if schools := int(np.count_nonzero(bound.seats > 0)):
             yield (
-                f"At {counted(schools, 'school')}, type {data.types[kind]} comes first until it "
+                f"At {counted(schools, 'school')}, type {data.types[type]} comes first until it "
                 "has a set number of seats, its floor. Seats that it leaves go to others."
             )
-    for kind, bound in data.ceilings.items():
+    for type, bound in data.ceilings.items():
         if schools := int(np.count_nonzero(bound.seats != NONE)):
             where = counted(schools, "school")
             yield (
-                f"At {where}, type {data.types[kind]} comes last once it has a set number of "
+                f"At {where}, type {data.types[type]} comes last once it has a set number of "
                 "seats, its ceiling."
             )
 

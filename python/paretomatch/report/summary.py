@@ -60,7 +60,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "stable_with_consent": outcome.verdict.stable_with_consent,
         **consent_figures(outcome),
         **mechanism_figures(outcome),
-        **policy_record(data),
+        **policy_entry(data),
         **district_figures(outcome),
         **({"round": round_figures(outcome)} if data.round else {}),
         "reading": stored_reading(outcome.source),
@@ -70,7 +70,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
 def options_and_inputs(
     data: MarketData, source: Source, options: Mapping[str, Any], read: Collection[tuple[str, str]]
 ) -> dict[str, Any]:
-    """Return what any summary has of what its run was given, which used the columns `read`."""
+    """Return a summary's options and input hashes. `read` are the optional columns that count."""
     return {
         "options": copy.deepcopy({**options, **source.options}),
         "inputs": dict(source.hashes) or {"market": data.content_hash(read)},
@@ -96,7 +96,7 @@ def mechanism_figures(outcome: Outcome) -> dict[str, int]:
     return figures
 
 
-def policy_record(data: MarketData) -> dict[str, Any]:
+def policy_entry(data: MarketData) -> dict[str, Any]:
     """Return a market's policy and its hash, if it has one."""
     if data.rules is None or not data.rules.policy.is_stated:
         return {}

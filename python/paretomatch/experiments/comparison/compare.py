@@ -1,4 +1,4 @@
-"""One market under every rule, on the same lotteries."""
+"""One market under every mechanism and improvement, on the same lotteries."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,12 @@ from paretomatch._support.settings.checks import whole_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
 from paretomatch._support.settings.run import SEED, THREADS, Progress
 from paretomatch._support.types import PathLike
-from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders, counts
+from paretomatch.experiments.comparison.contenders import (
+    IMPROVED,
+    Contender,
+    contenders_for,
+    counts,
+)
 from paretomatch.experiments.comparison.result import FILES, Comparison
 from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
@@ -69,16 +74,18 @@ def compare(
         settings = settings.updated(redraw=True)
     lottery = _lottery(data, settings)
     settings = settings.updated(tie_breaking=lottery.tie_breaking)
-    rules, left_out = contenders(data, settings[METHOD])
+    contenders, left_out = contenders_for(data, settings[METHOD])
     warn(lottery.notices)
     if column := data.text_column(*CONSENT):
         text = "the students' column consent is not applied: the comparison supposes that all do"
         warn([Notice("not_applied", text, column.file, column.header)])
     source = replace(source_of(market), tables=None, before_policy=None)
-    make = partial(_Comparing, data, rules, lotteries)
+    make = partial(_Comparing, data, contenders, lotteries)
     folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        found = Comparison(lotteries or 1, left_out, title, data, source, rules, settings, tally)
+        found = Comparison(
+            lotteries or 1, left_out, title, data, source, contenders, settings, tally
+        )
         if out is not None:
             found.write(out)
     return found
@@ -93,34 +100,37 @@ def _settings(keywords: dict[str, Any], file: SettingsFile) -> Settings:
                 f"the comparison has a row for method {chosen} anyway; here the method is that of "
                 "the stable improvement"
             )
-        # One settings file serves many runs.
+        # A method from the settings file may be meant for `solve`, so it is passed over.
         keywords = keywords | {"method": METHOD.default}
     return resolve(COMPARING, keywords, file, METHODS)
 
 
 def _lottery(data: MarketData, settings: Settings) -> Lottery:
-    rule, redraw = settings[TIE_BREAKING], settings[REDRAW]
-    return hold_lottery(data, settings[SEED], rule, redraw, settings[THREADS])
+    tie_breaking, redraw = settings[TIE_BREAKING], settings[REDRAW]
+    return hold_lottery(data, settings[SEED], tie_breaking, redraw, settings[THREADS])
 
 
 class _Comparing(Job):
+    """Each run holds one lottery, and counts how every contender fares under it."""
+
     def __init__(
         self,
         data: MarketData,
-        rules: Sequence[Contender],
+        contenders: Sequence[Contender],
         lotteries: int | None,
         settings: Settings,
     ) -> None:
-        self.data, self.rules, self.settings, self.fresh = data, rules, settings, bool(lotteries)
+        self.data, self.contenders = data, contenders
+        self.settings, self.fresh = settings, bool(lotteries)
         self.runs, self.seed = lotteries or 1, settings[SEED]
         shared = settings.updated(fill=False, time_limit=None)
         self.solving = [
-            shared.updated(mechanism=each.mechanism, method=each.method) for each in rules
+            shared.updated(mechanism=each.mechanism, method=each.method) for each in contenders
         ]
         work = 200_000 if METHODS[settings[METHOD]].quick else 50_000
         self.batch = max(work // (len(data.school) + 5000), 1)
-        columns = [each for rule in rules for each in MECHANISMS[rule.mechanism].columns]
-        self.with_minimums = MINIMUM in columns and data.text_column(*MINIMUM) is not None
+        reads_them = any(MINIMUM in MECHANISMS[each.mechanism].columns for each in contenders)
+        self.with_minimums = reads_them and data.text_column(*MINIMUM) is not None
 
     @cached_property
     def _hash(self) -> str:
@@ -136,16 +146,16 @@ class _Comparing(Job):
         own = {"seed": seed, "threads": 1} if self.fresh else {}
         lottery = _lottery(self.data, self.settings.updated(**own))
         outcomes: dict[str, Outcome] = {}
-        for rule, shared in zip(self.rules, self.solving, strict=True):
+        for contender, shared in zip(self.contenders, self.solving, strict=True):
             settings, start, optimal = shared.updated(**own), None, False
-            if rule.method == BY_CONSENT.name:
+            if contender.method == BY_CONSENT.name:
                 # It goes on from the stable improvement, so no second search is needed.
                 settings = settings.updated(consent="all", effort=0.0)
                 improved = outcomes.pop(IMPROVED)
                 start, optimal = improved.verdict, improved.promises.student_optimal
             outcome = run_match(self.data, settings, start, heartbeat, lottery, optimal)
-            if not outcomes or rule.name == IMPROVED:
-                outcomes[rule.name] = outcome
-            plain = outcomes[self.rules[0].name]
+            if not outcomes or contender.name == IMPROVED:
+                outcomes[contender.name] = outcome
+            plain = outcomes[self.contenders[0].name]
             for name, count in counts(outcome, plain, self.with_minimums).items():
-                tally.observe((rule.name, name), count)
+                tally.observe((contender.name, name), count)

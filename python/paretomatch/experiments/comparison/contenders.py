@@ -1,4 +1,4 @@
-"""The rules that `compare` sets side by side, and what it counts of each."""
+"""The contenders, which `compare` sets side by side, and what it counts of each."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,13 +23,13 @@ _WITH_FAMILIES = "The rules for siblings can make one child's list matter to ano
 
 
 class Contender(NamedTuple):
-    """A mechanism with a method, and its words for a board."""
+    """One row of a comparison: a mechanism and a method, described for a school board."""
 
     name: str
     mechanism: str
     method: str
     title: str
-    rule: str
+    how_it_works: str
     honesty: str
 
     @property
@@ -39,8 +39,8 @@ class Contender(NamedTuple):
         return promises.then(METHODS[self.method].promises).strategy_proof
 
 
-def contenders(data: MarketData, method: str) -> tuple[list[Contender], dict[str, str]]:
-    """Return those that suit a market, deferred acceptance first; and why each other does not."""
+def contenders_for(data: MarketData, method: str) -> tuple[list[Contender], dict[str, str]]:
+    """Return the contenders for a market, deferred acceptance first, and why any are left out."""
     found, left_out = [], {}
     for each in MECHANISMS.values():
         if undefined := undefined_rules(each, data):
@@ -87,7 +87,7 @@ def _improvements(method: str) -> Iterator[Contender]:
 
 
 def counts(outcome: Outcome, plain: Outcome, with_minimums: bool) -> dict[str, int]:
-    """Return an outcome's figures, against that of `plain` deferred acceptance."""
+    """Return an outcome's figures. Better and worse off are against `plain` deferred acceptance."""
     verdict, sections = outcome.verdict, outcome.sections
     # Family rules can reorder a list, so both schools are looked up in the same one.
     before, after = (

@@ -18,7 +18,7 @@ from paretomatch.mechanisms.registry import libraries, method_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.source import Source
-from paretomatch.report.summary import options_and_inputs, policy_record
+from paretomatch.report.summary import options_and_inputs, policy_entry
 from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
@@ -33,7 +33,7 @@ _DECIMALS = 4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """How each rule fares on one market. Over many lotteries, its figures are averages."""
+    """How each contender fares on one market. Over many lotteries, its figures are averages."""
 
     lotteries: int
     left_out: Mapping[str, str]
@@ -41,7 +41,7 @@ class Comparison:
     _title: str | None
     _data: MarketData
     _source: Source
-    _rules: Sequence[Contender]
+    _contenders: Sequence[Contender]
     _settings: Settings
     _tally: Tally
 
@@ -52,8 +52,8 @@ class Comparison:
 
     @property
     def rows(self) -> dict[str, dict[str, Any]]:
-        """The rows of compare.csv, by rule."""
-        return {rule.name: self._row(rule) for rule in self._rules}
+        """The rows of compare.csv, by their column `rule`."""
+        return {contender.name: self._row(contender) for contender in self._contenders}
 
     @cached_property
     def _measures(self) -> list[str]:
@@ -64,14 +64,16 @@ class Comparison:
             optional.append("guaranteed_unlisted")
         return [*_MEASURES, *optional, *(f"rank_{rank}" for rank in range(1, last + 1))]
 
-    def _row(self, rule: Contender) -> dict[str, Any]:
-        means = (self._tally.total(rule.name, name) / self.lotteries for name in self._measures)
+    def _row(self, contender: Contender) -> dict[str, Any]:
+        means = (
+            self._tally.total(contender.name, name) / self.lotteries for name in self._measures
+        )
         rounded = (plain_number(round(mean, _DECIMALS)) for mean in means)
         return {
-            "rule": rule.name,
-            "mechanism": rule.mechanism,
-            "method": rule.method,
-            "honest_lists_safe": yes_no(rule.strategy_proof),
+            "rule": contender.name,
+            "mechanism": contender.mechanism,
+            "method": contender.method,
+            "honest_lists_safe": yes_no(contender.strategy_proof),
             **dict(zip(self._measures, rounded, strict=True)),
         }
 
@@ -95,7 +97,7 @@ class Comparison:
             "students": len(data.students),
             "seed": self.seed,
             **options_and_inputs(data, self._source, options, [MINIMUM]),
-            **policy_record(data),
+            **policy_entry(data),
             "rules": self.rows,
             "left_out": dict(self.left_out),
         }
@@ -111,13 +113,15 @@ class Comparison:
 
     def _findings(self) -> Findings:
         students = len(self._data.students)
-        return Findings(self._rules, self.rows, self.left_out, students, self.lotteries, self.seed)
+        return Findings(
+            self._contenders, self.rows, self.left_out, students, self.lotteries, self.seed
+        )
 
     def __str__(self) -> str:
         return text(self._findings())
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self._rules)} rules, seed {self.seed}>"
+        return f"<Comparison of {len(self._contenders)} rules, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
         return notebook_view(self._findings())

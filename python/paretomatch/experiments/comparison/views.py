@@ -24,9 +24,9 @@ _RANKS_SHOWN = 12
 
 
 class Findings(NamedTuple):
-    """What the views show."""
+    """The figures that the printed table, the page and the notebook all show."""
 
-    rules: Sequence[Contender]
+    contenders: Sequence[Contender]
     rows: Mapping[str, Mapping[str, Any]]
     left_out: Mapping[str, str]
     students: int
@@ -39,12 +39,12 @@ class Findings(NamedTuple):
 
 
 def text(found: Findings) -> str:
-    """Return a table with a row for each rule."""
-    names = [name for name in _PRINTED if name in found.rows[found.rules[0].name]]
+    """Return a table with a row for each contender."""
+    names = [name for name in _PRINTED if name in found.rows[found.contenders[0].name]]
     table = [
         ["", *(_PRINTED[name][0] for name in names)],
         ["rule", *(_PRINTED[name][1] for name in names)],
-        *([rule, *(found.figure(row[name]) for name in names)] for rule, row in found.rows.items()),
+        *([key, *(found.figure(row[name]) for name in names)] for key, row in found.rows.items()),
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = (
@@ -82,7 +82,7 @@ def _context(found: Findings) -> dict[str, Any]:
         counts = [count for name, count in row.items() if name.startswith("rank_")]
         return [*counts[: _RANKS_SHOWN - 1], *[sum(counts[_RANKS_SHOWN - 1 :])]][: len(counts)]
 
-    first = found.rows[found.rules[0].name]
+    first = found.rows[found.contenders[0].name]
     labels = [ordinal(rank) for rank in range(1, len(ranks(first)) + 1)]
     if f"rank_{_RANKS_SHOWN + 1}" in first:
         labels[-1] += " or later"
@@ -90,10 +90,10 @@ def _context(found: Findings) -> dict[str, Any]:
         "found": found,
         "first": first,
         "band_names": _BANDS,
-        "bands": {rule: bands(row) for rule, row in found.rows.items()},
+        "bands": {name: bands(row) for name, row in found.rows.items()},
         "rank_names": labels,
-        "some_ranks": lambda start, end: lambda rule: ranks(found.rows[rule])[start:end],
-        "pick": lambda *names: lambda rule: [found.rows[rule][name] for name in names],
+        "some_ranks": lambda start, end: lambda name: ranks(found.rows[name])[start:end],
+        "pick": lambda *names: lambda key: [found.rows[key][name] for name in names],
         "with_floors": any(row["floors_missed"] for row in found.rows.values()),
         "left_out": [(MECHANISMS[name].title, why) for name, why in found.left_out.items()],
     }

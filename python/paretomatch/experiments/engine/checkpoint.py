@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 
 
 class Saved(NamedTuple):
-    """The runs before `done` are in the tally."""
+    """What a checkpoint holds: which job it is, how many runs are done, and their tally."""
 
     fingerprint: dict[str, Any]
     done: int

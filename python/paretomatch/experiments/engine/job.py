@@ -15,12 +15,12 @@ from paretomatch.model.optional_columns import CONSENT, MINIMUM
 
 
 class Job(ABC):
-    """It is pickled once for each worker of a cluster."""
+    """An experiment's runs. It must be picklable, since a cluster's workers each get a copy."""
 
     runs: int
     seed: int
     batch: int
-    """Runs per task: about a second's worth. No result depends on it."""
+    """How many runs a worker takes at once: about a second's worth. No result depends on it."""
     solving: Sequence[Settings] = ()
     """The settings with which a run solves markets, which name its mechanisms and methods."""
 
@@ -58,7 +58,7 @@ def run_batch(
     heartbeat: Progress | None = None,
     libraries: Mapping[str, str] | None = None,
 ) -> Tally:
-    """Do some runs, wherever this is called, if it has these versions."""
+    """Do some runs on a thread or a worker, which must have the caller's versions installed."""
     installed = {"paretomatch": __version__, **job.libraries()}
     for name, needed in {"paretomatch": version, **(libraries or {})}.items():
         if installed[name] != needed:

@@ -52,6 +52,8 @@ class _Threads:
 
 
 class _Cluster:
+    """Sends batches to a Dask scheduler, and notices when it or all its workers are gone."""
+
     def __init__(self, job: Job, client: Any, address: str) -> None:
         self.client, self.address = client, address
         self.slots = 1

@@ -41,11 +41,11 @@ def reproduce(
         tally = run_job(job, resolve_threads(threads), scheduler, checkpoint, progress)
         with staged(out) as stage:
             findings = job.write(tally, stage)
-            record = {
+            content = {
                 "format_version": FORMAT_VERSION,
                 "version": __version__,
                 **job.fingerprint(),
                 "findings": findings,
             }
-            write_json(stage / f"{name}.json", record)
+            write_json(stage / f"{name}.json", content)
     return "\n".join(findings)

@@ -22,7 +22,7 @@ class Experiment(Job):
 
     cases: int
     repeats: tuple[int, int]
-    """In full, and when quick."""
+    """How often each case is run: in the full experiment, and with `--quick`."""
     batch = 1
     school_methods: tuple[str, ...] = ()
     game_methods: tuple[str, ...] = ()
@@ -50,13 +50,13 @@ class Experiment(Job):
 
 
 def require_proof(proven: bool) -> None:
-    """A figure is only called exact if it was proven."""
+    """Stop unless the search proved its result, since the tables call that exact."""
     if not proven:
         raise RuntimeError("the exact search reached its limit without a proof; try another --seed")
 
 
 def _settings(method: str, **options: Any) -> Settings:
-    """Later revisions pick other assignments of the same gain, which would change the tables."""
+    """Keep to the first revision: later ones pick other assignments, and so change the tables."""
     settings = solving_settings({"method": method, "threads": 1, **options})
     return replace(settings, revisions={method: 1})
 

@@ -14,7 +14,7 @@ from paretomatch.tabular.formats.output import Sheet
 _PLAYERS, _WINDOW = 100, (25, 30)
 _GA = GaParameters(population=700, baseline_copies=100, generations=50, crossover=0.4, mutation=0.2)
 
-# Mean utility is a whole number of these parts.
+# A tally adds whole numbers, and mean utility times this is always one.
 _PARTS = _PLAYERS**2
 
 

@@ -49,8 +49,8 @@ class Table1(Experiment):
     game_methods = _METHODS
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
-        cell, kind = divmod(number % self.cases, len(GENERATORS))
-        generator, seed = GENERATORS[kind], self.seed_of(number)
+        cell, which = divmod(number % self.cases, len(GENERATORS))
+        generator, seed = GENERATORS[which], self.seed_of(number)
         game = hedonic.generate(_PLAYERS, *_WINDOWS[cell], generator=generator, seed=seed)
         for method in _METHODS:
             found = hedonic.solve(game, method, "pareto", seed, 1)

@@ -12,8 +12,8 @@ from paretomatch.generate import namur
 from paretomatch.school.result import outcome_of
 from paretomatch.tabular.formats.output import Sheet
 
-# Priority classes and tie-breaking.
-_SETTINGS = {
+# Each case's number of priority classes, and its tie-breaking.
+_CASES = {
     "paper": (1, "single"),
     "four classes": (4, "single"),
     "multiple tie-breaking": (1, "multiple"),
@@ -36,16 +36,16 @@ _PAPER = {
 
 
 class Table5(Experiment):
-    cases = len(_SETTINGS)
+    cases = len(_CASES)
     repeats = (100, 4)
     school_methods = ("none", "ga", "exact")
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         repeat, case = divmod(number, self.cases)
-        (setting, (classes, rule)), seed = list(_SETTINGS.items())[case], self.seed_of(repeat)
+        (setting, (classes, tie_breaking)), seed = list(_CASES.items())[case], self.seed_of(repeat)
         market = namur(classes=classes, seed=seed)
         for column, method in (("baseline", "none"), ("ga", "ga"), ("exact", "exact")):
-            result = solved(market, method, heartbeat, seed=seed, tie_breaking=rule)
+            result = solved(market, method, heartbeat, seed=seed, tie_breaking=tie_breaking)
             require_proof(result.proven_best or method != "exact")
             outcome = outcome_of(result)
             counts = dict(
@@ -86,7 +86,7 @@ class Table5(Experiment):
                 *(each for column in _PAPER for each in theirs(setting, column, at)),
                 *(each for column in columns[2:] for each in ours(setting, column, measure)),
             )
-            for setting in _SETTINGS
+            for setting in _CASES
             for at, measure in enumerate(_MEASURES)
         ]
         Sheet.of_rows(headers, rows).write_csv(folder / "table5.csv")
@@ -96,7 +96,7 @@ class Table5(Experiment):
             f"Table 5, students better off: mean (standard deviation) of {self.repeat_count} runs"
         ]
         with figure(folder / "table5.png", 1, 3, (9, 3.4)) as (_, panels):
-            for axes, setting in zip(panels, _SETTINGS, strict=True):
+            for axes, setting in zip(panels, _CASES, strict=True):
                 bars = {"as reported": reported} if setting == "paper" else {}
                 bars |= {method: ours(setting, method, "better off") for method in ("ga", "exact")}
                 means, spreads = zip(*bars.values(), strict=True)

@@ -20,7 +20,7 @@ MEASURES: Mapping[str, Callable[[Outcome], int]] = {
 
 
 class Arm(NamedTuple):
-    """One scenario, applied."""
+    """One scenario as it is run: the market with its changes made, and its tie-breaking."""
 
     name: str
     data: MarketData

@@ -16,10 +16,12 @@ _OTHER_ENDINGS = {LEFT_OVER: "seats left over for others", NOBODY: "nobody admit
 
 
 class CutoffAxis(NamedTuple):
-    """Columns are one unit wide, and centred on whole numbers from 0."""
+    """The axis has a column per priority class, one unit wide and centred on 0, 1, 2 and so on."""
 
     position: dict[int, float]
+    """Where each cutoff is drawn."""
     classes: dict[float, str]
+    """The ticks that name the classes, by position."""
     steps: dict[float, str]
     """The ticks of `then_by`, if the policy has that."""
     columns: int
@@ -69,10 +71,10 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
     return CutoffAxis(position, classes, steps, len(classes))
 
 
-def _class_name(name: Any, kind: str) -> str:
+def _class_name(name: Any, noun: str) -> str:
     if name is None:
-        return f"no {kind}"
-    return name if isinstance(name, str) else f"{kind} {_short(name)}"
+        return f"no {noun}"
+    return name if isinstance(name, str) else f"{noun} {_short(name)}"
 
 
 def _short(value: Any) -> str:

@@ -11,13 +11,13 @@ from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.figures import colour, figure
 from paretomatch.experiments.simulation.arms import BASE, Arm
 from paretomatch.experiments.simulation.cutoff_axis import CutoffAxis, cutoff_axis
-from paretomatch.experiments.simulation.varying_cutoffs import Comparison, comparisons
+from paretomatch.experiments.simulation.varying_cutoffs import Panel, panels_of
 from paretomatch.experiments.simulation.words import HEADINGS, change_words, notes
 from paretomatch.model.data import UNTYPED, MarketData
 
 _FAINT, _GREY = "#eef1f4", "#59626c"
 _FULL_DOT = 110
-"""The area of a certainty, in square points."""
+"""The area, in square points, of the dot for a cutoff that every lottery gave."""
 _LEAST_DOT = 3
 
 
@@ -72,7 +72,7 @@ def _name_rows_on_the_right(axes: Any, names: dict[int, str], size: float) -> No
 def plot_cutoffs(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) -> None:
     """Draw how often each class is the last admitted, in the pools where that varies."""
     # Each pool has a line per scenario, so fewer fit on a page when there are many of those.
-    groups = comparisons(arms, tally, lotteries, min(max(60 // len(arms), 8), 30))
+    groups = panels_of(arms, tally, lotteries, min(max(60 // len(arms), 8), 30))
     scales = [
         cutoff_axis(
             arms[group.scenarios[0]].data,
@@ -110,15 +110,15 @@ def plot_cutoffs(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) 
         _frame(drawn, title, f"{note} All cutoffs are in cutoffs.csv.")
 
 
-def _width(arms: Sequence[Arm], group: Comparison, scale: CutoffAxis) -> float:
+def _width(arms: Sequence[Arm], group: Panel, scale: CutoffAxis) -> float:
     """Return inches enough for the columns, and for the names on both sides of them."""
     data = arms[group.scenarios[0]].data
-    pools = max((len(_pool_name(data, *place)) for place in group.shown), default=0)
+    pools = max((len(_pool_name(data, *pool)) for pool in group.shown), default=0)
     scenarios = max(len(_shortened(arms[each].name, 28)) for each in group.scenarios)
     return max(9.5, 0.5 + 0.075 * (pools + scenarios) + scale.columns)
 
 
-def _heading(group: Comparison) -> str:
+def _heading(group: Panel) -> str:
     cause = "the lottery or the scenario" if len(group.scenarios) > 1 else "the lottery"
     if not group.varying:
         return f"No cutoff varies with {cause}"
@@ -130,7 +130,7 @@ def _heading(group: Comparison) -> str:
 
 
 def _draw_pools(
-    axes: Any, arms: Sequence[Arm], group: Comparison, scale: CutoffAxis, lotteries: int
+    axes: Any, arms: Sequence[Arm], group: Panel, scale: CutoffAxis, lotteries: int
 ) -> None:
     """Give each pool a band, and each scenario a line within it."""
     lanes, data = len(group.scenarios), arms[group.scenarios[0]].data
@@ -149,7 +149,7 @@ def _draw_pools(
     middles = [row * pitch + (lanes - 1) / 2 for row in range(len(group.shown))]
     for middle in middles[::2]:
         axes.axhspan(middle - pitch / 2, middle + pitch / 2, color=_FAINT, linewidth=0, zorder=0)
-    axes.set_yticks(middles, [_pool_name(data, *place) for place in group.shown])
+    axes.set_yticks(middles, [_pool_name(data, *pool) for pool in group.shown])
     axes.tick_params(axis="y", length=0)
     axes.set_ylim(len(middles) * pitch - 1, -1)
     if lanes > 1:
@@ -157,7 +157,7 @@ def _draw_pools(
 
 
 def _name_columns(axes: Any, data: MarketData, scale: CutoffAxis) -> None:
-    """Classes go on top, where reading starts, and what breaks their ties goes below."""
+    """Name the classes above the plot, and what breaks their ties below it."""
     names = [fill(_shortened(name, 84), 14) for name in scale.classes.values()]
     axes.set_xlim(-0.5, scale.columns - 0.5)
     top = axes.secondary_xaxis("top")
@@ -177,11 +177,11 @@ def _name_columns(axes: Any, data: MarketData, scale: CutoffAxis) -> None:
             axes.axvline(column - 0.5, color="#d5dade", linewidth=0.8, zorder=0.5)
 
 
-def _pool_name(data: MarketData, school: int, kind: int, reserve: int) -> str:
+def _pool_name(data: MarketData, school: int, type: int, reserve: int) -> str:
     part = (
         data.rules.policy.reserves[reserve].label
         if data.rules and reserve != NONE
-        else data.types[kind]
+        else data.types[type]
     )
     name = _shortened(data.school_name(school), 36)
     return name if part == UNTYPED else f"{name}, {_shortened(str(part), 24)}"

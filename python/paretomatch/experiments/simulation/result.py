@@ -19,7 +19,7 @@ from paretomatch.experiments.simulation.words import summary_lines
 from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries, method_of
 from paretomatch.model.data import Id
 from paretomatch.model.source import Source
-from paretomatch.report.summary import options_and_inputs, policy_record
+from paretomatch.report.summary import options_and_inputs, policy_entry
 from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
@@ -84,12 +84,12 @@ class Simulation:
             "students": len(data.students),
             **{name: options[name] for name in ("method", "objective", "seed")},
             **options_and_inputs(data, self._source, options, read),
-            **policy_record(data),
+            **policy_entry(data),
             "scenarios": {
                 arm.name: {
                     "tie_breaking": arm.tie_breaking,
                     "market": arm.data.content_hash(read),
-                    **policy_record(arm.data),
+                    **policy_entry(arm.data),
                     **{each: self.spread(each, arm.name)._asdict() for each in MEASURES},
                 }
                 for arm in self._arms

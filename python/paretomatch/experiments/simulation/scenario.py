@@ -1,4 +1,4 @@
-"""A policy to compare: the same students under other rules, capacities, quotas or tie-breaking."""
+"""A scenario: the same students under another policy, capacities, quotas or tie-breaking."""
 
 import os
 from collections.abc import Mapping
@@ -90,10 +90,12 @@ def read_scenarios(path: PathLike) -> list[Scenario]:
 
 
 class _Edit:
+    """Applies a scenario's capacities and bounds, and gathers every mistake in them."""
+
     def __init__(self, name: str, data: MarketData) -> None:
         self.name, self.data, self.problems = name, data, Problems()
-        kinds = {str(kind): [index] for index, kind in enumerate(data.types) if kind != UNTYPED}
-        self.known: dict[str, dict[str, list[int]]] = {"school": {}, "type": kinds}
+        types = {str(type): [index] for index, type in enumerate(data.types) if type != UNTYPED}
+        self.known: dict[str, dict[str, list[int]]] = {"school": {}, "type": types}
         for index, school in enumerate(data.schools):
             self.known["school"].setdefault(str(school), []).append(index)
             self.known["school"].setdefault(data.school_name(index), [index])
@@ -133,8 +135,8 @@ class _Edit:
     ) -> dict[int, Bound]:
         blank = np.full(len(capacity), np.nan)
         columns = {
-            kind: (seats.copy(), (blank if percent is None else percent).copy())
-            for kind, (seats, percent) in current.items()
+            type: (seats.copy(), (blank if percent is None else percent).copy())
+            for type, (seats, percent) in current.items()
         }
         # What is said of one school comes after what is said of all.
         for key, entry in sorted(
@@ -146,12 +148,12 @@ class _Edit:
                 parsed = parse_bound(None if value == "none" else value)
                 if parsed is None:
                     self.fault(f"the {side} {value!r} is not seats, a percentage or 'none'")
-                for kind in self._find("type", name) if parsed else ():
+                for type in self._find("type", name) if parsed else ():
                     unbounded = np.full(len(capacity), NONE, dtype=np.int32), blank.copy()
-                    seats, percent = columns.setdefault(kind, unbounded)
+                    seats, percent = columns.setdefault(type, unbounded)
                     seats[schools], percent[schools] = parsed or (NONE, np.nan)
         return {
-            kind: resolved(Bound(*both), side, capacity) for kind, both in sorted(columns.items())
+            type: resolved(Bound(*both), side, capacity) for type, both in sorted(columns.items())
         }
 
 

@@ -85,7 +85,7 @@ def simulate(
 def _arms(
     market: Market, settings: Settings, scenarios: Sequence[Scenario] | PathLike
 ) -> tuple[tuple[Arm, ...], Source]:
-    """Also return the market's source, with the paths of all that the scenarios read."""
+    """Return the arms, and the market's source with the paths of the scenarios' files added."""
     listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
     if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
         raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
@@ -97,15 +97,19 @@ def _arms(
             raise InputError(
                 f"two scenarios are named {scenario.name!r}; the market as given is {BASE!r}"
             )
-        rule = scenario.tie_breaking or arms[0].tie_breaking
-        rule = one_of(f"tie_breaking of scenario {scenario.name}", rule, TIE_BREAKINGS)
+        tie_breaking = scenario.tie_breaking or arms[0].tie_breaking
+        tie_breaking = one_of(
+            f"tie_breaking of scenario {scenario.name}", tie_breaking, TIE_BREAKINGS
+        )
         changed = scenario.apply(market)
-        arms.append(Arm(str(scenario.name), data_of(changed), rule))
+        arms.append(Arm(str(scenario.name), data_of(changed), tie_breaking))
         source = source.adding(paths=source_of(changed).paths)
     return tuple(arm._replace(data=bare(arm.data)) for arm in arms), source
 
 
 class _Lotteries(Job):
+    """Each run draws one lottery, and solves every scenario under it."""
+
     def __init__(self, arms: tuple[Arm, ...], runs: int, settings: Settings) -> None:
         self.arms, self.settings, self.runs, self.seed = arms, settings, runs, settings[SEED]
         self.solving = [settings]

@@ -13,23 +13,23 @@ from paretomatch.model.assignment.sections import Sections
 from paretomatch.model.data import MarketData
 
 LEFT_OVER, NOBODY = -2, NONE
-"""Besides a priority, how a pool can end: with seats for those who do not qualify, or empty."""
+"""Cutoffs that are no priority: seats went to those who do not qualify, or nobody was seated."""
 
-Place = tuple[int, ...]
-"""A school, a type and a reserve."""
+Pool = tuple[int, ...]
+"""The indices of a school, a type and a reserve, which together have one cutoff."""
 
 
-class Comparison(NamedTuple):
+class Panel(NamedTuple):
     """The cutoffs of scenarios whose priorities mean the same, and so can share an axis."""
 
     scenarios: list[int]
-    shown: dict[Place, list[Counter[int]]]
+    shown: dict[Pool, list[Counter[int]]]
     """For each of the scenarios, in how many lotteries the pool ended each way."""
     varying: int
     pools: int
 
 
-def comparisons(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) -> list[Comparison]:
+def panels_of(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) -> list[Panel]:
     """Group the scenarios, and pick in each group the `most` cutoffs that vary most."""
     groups: dict[int, list[int]] = {}
     for index, arm in enumerate(arms):
@@ -40,14 +40,12 @@ def comparisons(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) ->
         own = [_endings(index, arms[index].data, tally) for index in group]
         # A scenario lacks a pool when the type has neither applicants nor bounds there.
         pools = {
-            place: [each.get(place, Counter({NOBODY: lotteries})) for each in own]
-            for place in sorted(set().union(*own))
+            pool: [each.get(pool, Counter({NOBODY: lotteries})) for each in own]
+            for pool in sorted(set().union(*own))
         }
-        varying = [place for place, seen in pools.items() if len(set().union(*seen)) > 1]
-        shown = sorted(sorted(varying, key=lambda place: _certainty(pools[place]))[:most])
-        found.append(
-            Comparison(group, {place: pools[place] for place in shown}, len(varying), len(pools))
-        )
+        varying = [pool for pool, seen in pools.items() if len(set().union(*seen)) > 1]
+        shown = sorted(sorted(varying, key=lambda pool: _certainty(pools[pool]))[:most])
+        found.append(Panel(group, {pool: pools[pool] for pool in shown}, len(varying), len(pools)))
     return found
 
 
@@ -62,14 +60,14 @@ def _same_scale(data: MarketData, other: MarketData) -> bool:
     return same_classes and meaning(data) == meaning(other)
 
 
-def _endings(index: int, data: MarketData, tally: Tally) -> dict[Place, Counter[int]]:
+def _endings(index: int, data: MarketData, tally: Tally) -> dict[Pool, Counter[int]]:
     sections = Sections(data)
     columns = (each.tolist() for each in (sections.school, sections.type, sections.reserve))
-    found: dict[Place, Counter[int]] = {}
-    for section, place in enumerate(zip(*columns, strict=True)):
-        found[place] = Counter()
+    found: dict[Pool, Counter[int]] = {}
+    for section, pool in enumerate(zip(*columns, strict=True)):
+        found[pool] = Counter()
         for claim, count in tally.histograms[index, "last", section].items():
-            found[place][claim if claim < len(data.priority_values) else LEFT_OVER] += count
+            found[pool][claim if claim < len(data.priority_values) else LEFT_OVER] += count
     return found
 
 

@@ -6,7 +6,7 @@ from paretomatch._support.words import printable
 from paretomatch.experiments.engine.tally import Spread, Tally
 from paretomatch.experiments.simulation.arms import BASE, Arm
 
-# The first two compare scenarios. The others are against a start that differs in each scenario.
+# Only the first two can compare scenarios: the others count from each scenario's own baseline.
 HEADINGS = {
     "first_choice": "Students who get their first choice",
     "unassigned": "Students left unassigned",

@@ -11,7 +11,7 @@ from paretomatch.model.promises import Promises
 
 
 def _assign(lottery: Lottery, run: Run) -> Indices:
-    # A time limit is for a search, which has something to show at any moment.
+    # A time limit does not apply here, since there is no assignment until the flow is solved.
     return lottery.ranked.least_ranks(replace(run, time_limit=None), minimums(lottery.data))
 
 

@@ -9,7 +9,7 @@ from paretomatch.mechanisms.improve.hybrid import HYBRID
 from paretomatch.model.optional_columns import CONSENT_SOURCES
 from paretomatch.model.outcome import Found
 
-CONSENT_SOURCE: Option[str | None] = Option(
+WHO_CONSENTS: Option[str | None] = Option(
     "consent",
     choice(CONSENT_SOURCES),
     "Which families agree to waive a claim that could never get them the seat.",
@@ -32,6 +32,6 @@ BY_CONSENT = Method(
     description="helps even under strict priorities, where families agree to waive a claim",
     promises=HYBRID.promises._replace(stable=False, student_optimal=False),
     revision=1,
-    options=(*HYBRID.options, CONSENT_SOURCE),
+    options=(*HYBRID.options, WHO_CONSENTS),
     fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
 )

@@ -1,4 +1,4 @@
-"""Method `cycles`: rounds of the best exchanges, until none is left."""
+"""Method `cycles`: each pass makes the best set of exchanges, until none is left."""
 
 from paretomatch.mechanisms.declarations import Method
 from paretomatch.model.outcome import Found

@@ -45,7 +45,7 @@ class Model(NamedTuple):
     gains: NDArray[np.float64]
     incumbent: NDArray[np.bool_]
     first_indicator: int
-    """The variables before it can be whole at no loss whenever those from it on are."""
+    """Only variables from this index on must be whole; the others then have a whole optimum."""
     starts: NDArray[np.int32]
     variables: NDArray[np.int32]
     coefficients: NDArray[np.float64]
@@ -203,8 +203,8 @@ def _loaded(model: Model) -> Any:
     for name, value in _OPTIONS.items():
         solver.setOptionValue(name, value)
     count = len(model.gains)
-    kinds = np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32)
-    kinds[: model.first_indicator] = int(highspy.HighsVarType.kContinuous)
+    integrality = np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32)
+    integrality[: model.first_indicator] = int(highspy.HighsVarType.kContinuous)
     solver.passModel(
         count,
         len(model.lower),
@@ -220,6 +220,6 @@ def _loaded(model: Model) -> Any:
         model.starts,
         model.variables,
         model.coefficients,
-        kinds,
+        integrality,
     )
     return solver

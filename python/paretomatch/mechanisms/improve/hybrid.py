@@ -1,4 +1,4 @@
-"""Method `hybrid`: branching for a proof, and else a genetic algorithm that steers the rounds."""
+"""Method `hybrid`: branch and bound for a proof, or else a genetic algorithm over the passes."""
 
 from dataclasses import replace
 from functools import partial
@@ -11,14 +11,17 @@ from paretomatch.model.promises import STABLE_IMPROVEMENT
 
 
 class Gains(NamedTuple):
-    """In whole numbers, of which `unit` stands for one of whatever the objective counts."""
+    """The gain that was found and a bound on any gain, as whole numbers.
+
+    `unit` is the number that stands for one place, one unit of utility, or one student.
+    """
 
     found: int
     bound: int | None
     unit: int
 
     def onto(self, found: Found, objective: str) -> Found:
-        """Return a result with this proof or bound."""
+        """Return `found` with this bound, and marked as proven if its gain reaches that."""
         if self.bound is None:
             return found
         # A student is worth more than all places together, so whole units count students.
@@ -27,7 +30,7 @@ class Gains(NamedTuple):
 
 
 def search(task: Task, branching: float | None) -> tuple[Found, Gains]:
-    """`branching` multiplies the effort for a proof. With None, not even a bound is sought."""
+    """Run the search. `branching` multiplies the effort for a proof; None seeks no bound."""
     effort = task.settings[EFFORT]
     proof = None if branching is None else branching * effort
     found, gains = task.start.hybrid(task.run, effort, proof, task.settings[SEED])

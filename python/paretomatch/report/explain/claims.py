@@ -1,4 +1,4 @@
-"""Who has the seats of the schools that turned students away, counted against each one's claim."""
+"""Counts why a school's seats went to others, for each student whom it turned away."""
 
 from typing import Any, NamedTuple
 
@@ -18,22 +18,25 @@ class SeatsTaken(NamedTuple):
     """A school's seats, as one student who did not get in sees them. Extra seats are left out."""
 
     higher: int
-    """By a better class. The five that follow compare within the student's own class."""
+    """Seats held by students of a better priority class."""
     tie_broken: int
-    """By a better value of the policy's `then_by`."""
+    """Seats held by the same class, with a better value of the policy's `then_by`."""
     earlier: int
+    """Seats held by students with the same priority and a better lottery number."""
     exchanged: int
+    """Seats that other students with the same priority got in an exchange."""
     equal: int
+    """Seats held by the rest of those with the same priority."""
     weaker: int
     kept: int
-    """From the previous round."""
+    """Seats that students kept from the previous round."""
     guaranteed: int
     set_aside: int
-    """For a reserve or a floor of others."""
+    """Seats in a reserve or within a floor that is meant for other students."""
     over_limit: int
-    """By other types, the student's own being at its ceiling."""
+    """Seats held by other types, because the student's own type is at its ceiling."""
     unlisted: int
-    """By students who did not list the school, or are not eligible."""
+    """Seats held by students who did not list the school, or are not eligible."""
     free: int
 
 
@@ -50,7 +53,7 @@ class _Groups:
         self.keys, self.traded = keys[order], np.append(0, np.cumsum(traded[order]))
 
     def split(self, group: NDArray[Any], cuts: Counts) -> Counts:
-        """Return the first six counts of `SeatsTaken`, given the six places around five of them."""
+        """Return the first six counts of `SeatsTaken`. `cuts` split the merit order in five."""
         edges = np.searchsorted(self.keys, group.astype(np.int64)[:, None] << 32 | cuts)
         counts, traded = np.diff(edges), self.traded[edges[:, 4]] - self.traded[edges[:, 3]]
         counts[:, 3] -= traded
@@ -80,10 +83,12 @@ class Holders:
             if rules
             else np.zeros((2, len(schools)), dtype=bool)
         )
-        kinds = {"kept": kept, "guaranteed": sure & ~kept, "unlisted": ~listed & ~sure}
+        without_merit = {"kept": kept, "guaranteed": sure & ~kept, "unlisted": ~listed & ~sure}
         size = len(data.schools) * len(self.reserves)
         self.sizes = np.bincount(section[within], minlength=size)
-        self.fixed = {n: np.bincount(section[within & m], minlength=size) for n, m in kinds.items()}
+        self.without_merit = {
+            n: np.bincount(section[within & m], minlength=size) for n, m in without_merit.items()
+        }
 
         students = np.flatnonzero(within & listed & ~sure)
         merit = data.priority[verdict.seats[students]].astype(np.int64) << 32 | luck[students]
@@ -131,7 +136,7 @@ class Holders:
                 pool = self.pools.of(application)
                 level = self.pools.tier(pool, self.in_pool[pool] + 1)
             counts = self._compared(application, section, level, cuts)
-            for name, by_section in self.fixed.items():
+            for name, by_section in self.without_merit.items():
                 counts[:, _COLUMN[name]] = by_section[section]
             counts[:, _COLUMN["free"]] = (seats - self.sizes[section]).clip(min=0)
             if reserve.exclusive:

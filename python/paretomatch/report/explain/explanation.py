@@ -45,7 +45,7 @@ class Letter(NamedTuple):
     closing: str
 
     def paragraphs(self) -> list[str]:
-        """Return it in our own words."""
+        """Return the letter's paragraphs, as they read without a district's own template."""
         choices = (f"{c.ordinal} choice, {c.school_name}: {c.text}" for c in self.choices)
         return list(filter(None, (self.opening, *choices, self.closing)))
 
@@ -95,12 +95,12 @@ class Explainer(Background):
 
     @property
     def data(self) -> MarketData:
-        """The market, with the lists that siblings' schools lead to."""
+        """The market, with the lists that siblings' schools have fixed."""
         return self.verdict.data
 
     @property
     def has_faults(self) -> bool:
-        """It should be stable, and is not."""
+        """Whether the assignment should be stable, and is not."""
         return self.meant_stable and not self.verdict.stable_with_consent
 
     def text(self, student: int) -> str:
@@ -120,7 +120,7 @@ class Explainer(Background):
 
     @cached_property
     def _schools(self) -> list[tuple[str, str]]:
-        """Each school's id and what to call it, and last two blanks for NONE."""
+        """Each school's id and what to call it. The last entry is blank, so NONE finds that."""
         return [*self._refusals.schools, ("", "")]
 
     @cached_property

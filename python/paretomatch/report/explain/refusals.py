@@ -45,7 +45,7 @@ class Choice(NamedTuple):
     taken: SeatsTaken
     waitlist: int | None
     lottery: Any
-    """Only with a lottery at each school."""
+    """The student's lottery number there, under multiple tie-breaking; otherwise None."""
     text: str
 
 
@@ -84,8 +84,8 @@ class Refusals:
         self.claims: dict[tuple[int, int], str] = {}
         if known.meant_stable:
             pairs = zip(*(each.tolist() for each in verdict.blocking[:2]), strict=True)
-            kinds = np.where(verdict.waived(), "waived", "wronged").tolist()
-            self.claims = dict(zip(pairs, kinds, strict=True))
+            reasons = np.where(verdict.waived(), "waived", "wronged").tolist()
+            self.claims = dict(zip(pairs, reasons, strict=True))
         self.queue = np.zeros((3, 0), dtype=np.int32)
         if lottery is not None:
             found = queues(verdict, lottery, pools, Waiting.at(data, verdict.seats))

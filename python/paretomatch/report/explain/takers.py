@@ -18,7 +18,7 @@ _HOLDERS = (
 
 
 class Takers:
-    """Its sentences only count, so they hold of an edited assignment too."""
+    """Says who has a school's seats. It gives no reasons, so it suits an edited assignment too."""
 
     def __init__(self, verdict: Verdict, mechanism: Mechanism) -> None:
         self.capacity, self.by_place = verdict.data.capacity, mechanism.by_place_in_list

@@ -32,7 +32,7 @@ class Wording:
             self.name, raw = os.fspath(file), file.read_bytes()
         self.is_html = ".htm" in "".join(file.suffixes).lower()
         try:
-            source = raw.decode("utf-8-sig")
+            text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
             raise InputError([Problem("is not UTF-8 text; save it as that", self.name)]) from None
         # Ours needs no sandbox, and is faster without.
@@ -44,9 +44,9 @@ class Wording:
             lstrip_blocks=True,
         )
         try:
-            names = find_undeclared_variables(environment.parse(source))
-            self._template = environment.from_string(source)
-            # They are copied for every letter, which is slow from the chain that Jinja keeps.
+            names = find_undeclared_variables(environment.parse(text))
+            self._template = environment.from_string(text)
+            # Jinja copies the globals for every letter, which is far quicker from a plain dict.
             self._template.globals = dict(self._template.globals)
         except jinja2.TemplateSyntaxError as error:
             raise InputError(

@@ -34,7 +34,7 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
     data, (seats, filled, first, _) = outcome.data, counts.T
     order = np.argsort(-first / np.maximum(seats, show.step), kind="stable")[:_SCHOOLS_SHOWN]
     titles, grades = school_titles(data), data.grades
-    typed = show.exact and any(kind != UNTYPED for kind in data.types)
+    typed = show.exact and any(type != UNTYPED for type in data.types)
     mix = _Mix(outcome) if typed else None
     rows = [
         (

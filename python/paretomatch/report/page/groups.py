@@ -16,11 +16,11 @@ from paretomatch.report.disclosure import WITHHELD, Disclosure
 
 _TYPES_SHOWN = 60
 _MOST_CLASSES = 12
-"""More values than this are a ranking of students, not classes."""
+"""With more priorities than this, they rank single students and the table is left out."""
 
 
 class Group(NamedTuple):
-    """A row. Its counts are as they may be shown."""
+    """How one group of students fared, with counts that are already rounded for the page."""
 
     label: str
     students: int
@@ -47,9 +47,9 @@ def group_tables(
     }
 
 
-def type_name(data: MarketData, kind: int) -> str:
+def type_name(data: MarketData, type: int) -> str:
     """Return what to call a type."""
-    return "no type" if data.types[kind] == UNTYPED else str(data.types[kind])
+    return "no type" if data.types[type] == UNTYPED else str(data.types[type])
 
 
 def _tally(group: NDArray[Any], size: int, measures: Sequence[NDArray[Any]]) -> NDArray[np.int64]:
@@ -84,11 +84,11 @@ def _grades(
         return []
     labels = data.grades.labels
     counts = _tally(data.grades.of_student, len(labels), measures)
-    # The last column, of waitlists, adds up to nothing in this table.
+    # The schools' last column counts waitlists, of which this table shows no total.
     if show.subtotals_tell(counts[:-1, 0], schools[:, :-1], data.grades.of_school):
         return _rows(labels, np.full_like(counts[:-1], WITHHELD))
     rows = _with_rest(labels, counts, np.arange(len(labels)), "No grade", show)
-    # Nearly always nobody; and left out, the row is only less to work from.
+    # The row for no grade is nearly always empty, and leaving it out gives no count away.
     return rows if show.exact or rows[-1].students > 0 else rows[:-1]
 
 
@@ -131,18 +131,18 @@ def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosu
 
 def _types(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
     data, seats = outcome.data, outcome.seats
-    if all(kind == UNTYPED for kind in data.types):
+    if all(type == UNTYPED for type in data.types):
         return []
-    kinds = data.student_type
-    if kinds is None:
+    types = data.student_type
+    if types is None:
         listed = np.diff(data.offsets) > 0
-        kinds = np.full(len(seats), NONE, dtype=np.int32)
-        kinds[listed] = data.type[np.where(seats == NONE, data.offsets[:-1], seats)[listed]]
-    counts = _tally(kinds, len(data.types), measures)
+        types = np.full(len(seats), NONE, dtype=np.int32)
+        types[listed] = data.type[np.where(seats == NONE, data.offsets[:-1], seats)[listed]]
+    counts = _tally(types, len(data.types), measures)
     # A small type is not even named, since its name tells that it has a student.
     sizes = counts[:-1, 0] // show.step
     kept = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _TYPES_SHOWN)]
     if not len(kept):
         return []
-    labels = {kind: type_name(data, kind) for kind in kept.tolist()}
+    labels = {type: type_name(data, type) for type in kept.tolist()}
     return _with_rest(labels, counts, kept, "Everyone else", show)

@@ -11,7 +11,7 @@ from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.page.demand import school_counts, school_table
 from paretomatch.report.page.groups import group_tables
 from paretomatch.report.page.school_map import school_map
-from paretomatch.report.page.search import progress, search_note
+from paretomatch.report.page.search import fitness_chart, search_note
 from paretomatch.report.page.travel import travel
 from paretomatch.report.policy_words import fact_sentences, rule_sentences
 from paretomatch.report.summary import run_line
@@ -52,8 +52,8 @@ def report_page(
             prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
             terms=_terms(outcome.market),
-            # Fitness may be a count of students, and a search that never ran tells of a zero.
-            progress=progress(outcome) if show.exact else None,
+            # Both could give a count away: fitness may be one, and no search means no gain.
+            chart=fitness_chart(outcome) if show.exact else None,
             search_note=search_note(outcome) if show.exact else None,
             run={key: summary[key] for key in ("version", "options", "inputs")},
         )

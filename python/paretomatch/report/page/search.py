@@ -23,7 +23,7 @@ def search_note(outcome: Outcome) -> str:
     return "The search stopped after its first set of candidate assignments."
 
 
-def progress(outcome: Outcome) -> dict[str, Any] | None:
+def fitness_chart(outcome: Outcome) -> dict[str, Any] | None:
     """Return the best and mean fitness as the points of two lines in a box of 600 by 150."""
     history = np.array(outcome.found.history).reshape(-1, 2)
     if len(history) < 2:

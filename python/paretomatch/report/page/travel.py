@@ -20,11 +20,11 @@ _LABELS = (
 
 def travel(outcome: Outcome, show: Disclosure) -> dict[str, Any] | None:
     """Return the students in each band of distance, if enough of them have coordinates."""
-    if (places := homes_and_schools(outcome.data)) is None:
+    if (positions := homes_and_schools(outcome.data)) is None:
         return None
     schools = outcome.verdict.schools
     seated = np.flatnonzero(schools != NONE)
-    km = kilometres(places[0][seated], places[1][schools[seated]])
+    km = kilometres(positions[0][seated], positions[1][schools[seated]])
     km = km[~np.isnan(km)]
     if len(km) < show.step:
         return None

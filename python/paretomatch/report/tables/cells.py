@@ -36,9 +36,9 @@ def _used(codes: NDArray[Any], values: NDArray[Any], instead_of_nan: str | None)
     return Cells(codes, labels)
 
 
-def type_cells(data: MarketData, kinds: NDArray[Any]) -> Cells:
+def type_cells(data: MarketData, types: NDArray[Any]) -> Cells:
     """Return types by name."""
-    return Cells(kinds, [None if kind == UNTYPED else kind for kind in data.types])
+    return Cells(types, [None if type == UNTYPED else type for type in data.types])
 
 
 def lottery_cells(lottery: Lottery, entries: NDArray[Any]) -> Cells:
@@ -118,7 +118,7 @@ def then_by_cells(data: MarketData, classes: NDArray[Any]) -> Cells | None:
 
 
 def split_claims(data: MarketData, claims: NDArray[Any]) -> tuple[NDArray[Any], dict[str, Cells]]:
-    """Return the priorities of `Sections.last_admitted`, and the columns for the rest of it."""
+    """Split the claims of `Sections.last_admitted` into priorities, and a policy's own columns."""
     unqualified, priority = np.divmod(claims, max(len(data.priority_values), 1))
     priority, columns = np.where(claims == NONE, NONE, priority), {}
     if data.rules is not None and data.rules.has_reserves:

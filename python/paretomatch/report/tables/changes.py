@@ -37,7 +37,7 @@ def round_figures(outcome: Outcome) -> dict[str, Any]:
 
 
 def _changes(outcome: Outcome, names: Names) -> Sheet:
-    """Those who moved, then those who came, then those who left."""
+    """Return changes.csv: those who moved, then those who came, then those who left."""
     data, (later, before, moved) = outcome.data, _round(outcome)
     student = np.append(np.flatnonzero(moved), np.flatnonzero(later.came))
     left = np.full(len(later.left), NONE)

@@ -47,7 +47,7 @@ def write_market(
         "applications": _applications(data),
     }
     if policy and data.student_priority is not None:
-        # It also holds at a guaranteed school that is not on the list.
+        # A student's own priority stays with the student, as it also holds at an unlisted school.
         sheets["applications"].pop(data.priority_kind, None)
         sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
     sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
@@ -104,7 +104,7 @@ def _bound_cells(bound: Bound) -> Cells:
 def _schools(data: MarketData) -> Sheet:
     sheet = Sheet(school=Cells.of(data.schools), capacity=Cells.numbers(data.capacity))
     for side, bounds in (("floor", data.floors), ("ceiling", data.ceilings)):
-        sheet |= {f"{side}_{data.types[kind]}": _bound_cells(b) for kind, b in bounds.items()}
+        sheet |= {f"{side}_{data.types[type]}": _bound_cells(b) for type, b in bounds.items()}
     return sheet
 
 

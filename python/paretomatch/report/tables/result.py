@@ -76,19 +76,19 @@ def _rosters(outcome: Outcome, names: Names) -> Sheet:
 def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
     data, verdict, sections = outcome.data, outcome.verdict, outcome.sections
     # A school with no applicant and no bound still gets a row.
-    bare = np.setdiff1d(np.arange(len(data.schools)), sections.school)
-    order = np.argsort(np.concatenate([sections.school, bare]), kind="stable")
+    idle = np.setdiff1d(np.arange(len(data.schools)), sections.school)
+    order = np.argsort(np.concatenate([sections.school, idle]), kind="stable")
 
-    def rows(per_section: NDArray[Any], for_bare: Any) -> NDArray[Any]:
-        return np.concatenate([per_section, np.broadcast_to(for_bare, len(bare))])[order]
+    def rows(per_section: NDArray[Any], for_idle: Any) -> NDArray[Any]:
+        return np.concatenate([per_section, np.broadcast_to(for_idle, len(idle))])[order]
 
-    school, kind = rows(sections.school, bare), rows(sections.type, NONE)
-    floor, ceiling = (data.bound_at(each, school, kind) for each in (data.floors, data.ceilings))
+    school, type = rows(sections.school, idle), rows(sections.type, NONE)
+    floor, ceiling = (data.bound_at(each, school, type) for each in (data.floors, data.ceilings))
     last, rest_of_last = split_claims(data, rows(sections.last_admitted(verdict), NONE))
     sheet = Sheet(
         {
             "school": Cells(school, data.schools),
-            "type": type_cells(data, kind),
+            "type": type_cells(data, type),
             "filled": Cells.numbers(rows(sections.filled(verdict), 0)),
             "floor": Cells.numbers(floor, floor == NONE),
             "ceiling": Cells.numbers(ceiling, ceiling == NONE),

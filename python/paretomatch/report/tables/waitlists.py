@@ -28,7 +28,7 @@ _TIERS = ("within floor", "open", "above ceiling")
 
 
 def _tiers(verdict: Verdict, pools: Pools, application: Indices) -> NDArray[np.int8]:
-    """Return the tier that each would have if all before them were seated too."""
+    """Return each waiting application's tier, supposing that all before it were seated too."""
     pool = pools.of(application)
     by_pool = pair_order(pool)
     pool, tier = gather(pool, by_pool), np.empty(len(pool), dtype=np.int8)
@@ -53,7 +53,7 @@ def _by_reserve(
 
 
 class Queues(NamedTuple):
-    """An entry per place on a waitlist, in order."""
+    """All waitlists one after another, with an entry for each student on each."""
 
     student: Indices
     application: Indices
@@ -93,7 +93,7 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools, waiting: Waiting) -
 
 
 def waitlists(outcome: Outcome, names: Names) -> Sheet:
-    """Return the table of them."""
+    """Return waitlists.csv."""
     data, lottery = outcome.data, outcome.lottery
     found = queues(outcome.verdict, lottery, outcome.pools, outcome.waiting)
     student, application, reserve, tier, position = found

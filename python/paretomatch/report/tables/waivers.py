@@ -39,7 +39,7 @@ def consent_figures(outcome: Outcome) -> dict[str, int]:
 
 
 class UnmetFloor(NamedTuple):
-    """Seats that are set aside for students of whom some waived their claim to them."""
+    """A floor or a reserve that is not filled, because students waived their claims to it."""
 
     school: str
     group: str
@@ -56,8 +56,8 @@ def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
     floors, short = sections.floors(), sections.short_of_floors(verdict)
     titles, reserves, found = school_labels(data), policy_of(data).reserves, []
     for at in np.flatnonzero((short > 0) & (sections.count(waived) > 0)).tolist():
-        school, kind = sections.school[at], sections.type[at]
-        group = reserves[sections.reserve[at]].label if kind == NONE else str(data.types[kind])
+        school, type = sections.school[at], sections.type[at]
+        group = reserves[sections.reserve[at]].label if type == NONE else str(data.types[type])
         floor = int(floors[at])
         found.append(UnmetFloor(titles[school], group, floor, floor - int(short[at])))
     return found
