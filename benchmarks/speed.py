@@ -9,14 +9,12 @@ from typing import Any
 import paretomatch as pm
 from benchmarks import peers
 from benchmarks.common import (
+    against,
     agree,
     city,
-    duration,
     header,
     in_turn,
-    row,
     timed,
-    times,
     without_quotas,
 )
 from paretomatch import _native
@@ -24,9 +22,7 @@ from paretomatch._support.settings.run import Run
 from paretomatch.reference import school as ref
 from paretomatch.reference import school_ga
 
-
-def compare(what: str, ours: float, peer: str, theirs: float) -> None:
-    row(what, duration(ours), peer, duration(theirs), times(theirs / ours))
+compare = partial(against, speed_up=True)
 
 
 def from_dictionaries(size: str) -> None:
