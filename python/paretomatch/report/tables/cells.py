@@ -73,16 +73,16 @@ class Names:
     """The names of a market's schools and students, tidied once for all its tables."""
 
     def __init__(self, data: MarketData) -> None:
-        self._data = data
+        self.data = data
 
     @cached_property
     def schools(self) -> Sequence[str] | None:
         """A name or a blank for each school; None if none has one."""
-        return school_names(self._data)
+        return school_names(self.data)
 
     @cached_property
     def _students(self) -> Texts | None:
-        return student_names(self._data)
+        return student_names(self.data)
 
     def columns(self, schools: Any = None, students: Any = None) -> dict[str, Cells]:
         """Return the columns `school_name` and `student_name`, as far as the input has names."""
