@@ -25,7 +25,7 @@ from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
 from paretomatch.mechanisms.first.school_proposing import SCHOOL_PROPOSING
 from paretomatch.mechanisms.first.top_trading_cycles import TOP_TRADING_CYCLES
-from paretomatch.mechanisms.improve.consent import BY_CONSENT, CONSENT_SOURCE
+from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.mechanisms.improve.cycles import CYCLES
 from paretomatch.mechanisms.improve.exact import EXACT
 from paretomatch.mechanisms.improve.genetic import GENETIC
@@ -40,7 +40,7 @@ MECHANISMS = {
 }
 METHODS = {each.name: each for each in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)}
 OBJECTIVES = {"ranks": "places", "utility": "utility", "students": "students better off"}
-"""With what each counts."""
+"""Each objective, with the report's words for what it counts."""
 
 
 def _method(name: str, value: object) -> str:
@@ -86,7 +86,7 @@ FILL: Option[bool] = Option(
 SOLVING = with_method_options(
     (MECHANISM, METHOD, OBJECTIVE, SEED, THREADS, TIE_BREAKING, REDRAW, FILL, TIME_LIMIT), METHODS
 )
-COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, CONSENT_SOURCE, FILL, TIME_LIMIT))
+COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, WHO_CONSENTS, FILL, TIME_LIMIT))
 """A comparison tries every mechanism, supposes that all consent, and must be repeatable."""
 
 
@@ -105,9 +105,7 @@ def solving_settings(keywords: Mapping[str, Any], file: SettingsFile | None = No
 
 def method_of(settings: Settings) -> Method:
     """Return the method to run: as it is today, or as it was when a resumed run began."""
-    method = METHODS[settings[METHOD]]
-    begun_with = settings.revisions.get(method.name)
-    return next((each for each in method.earlier if each.revision == begun_with), method)
+    return METHODS[settings[METHOD]].as_of(settings.revisions.get(settings[METHOD]))
 
 
 def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
@@ -117,19 +115,19 @@ def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
 
 def columns_read(options: Mapping[str, Any]) -> tuple[OptionalColumn, ...]:
     """Return the optional columns that a run with these options reads."""
-    by_column = options.get(CONSENT_SOURCE.name, "all") != "all"
+    by_column = options.get(WHO_CONSENTS.name, "all") != "all"
     return (*mechanism_of(options).columns, *[CONSENT] * by_column)
 
 
-def revisions(*methods: str, mechanism: str = DEFERRED_ACCEPTANCE.name) -> dict[str, int]:
-    """Return the revisions of a mechanism and of these methods."""
-    of_methods = {name: METHODS[name].revision for name in methods}
-    return {mechanism: MECHANISMS[mechanism].revision, **of_methods}
+def revisions(*runs: Settings) -> dict[str, int]:
+    """Return the revision of each mechanism and method that runs with these settings use."""
+    used = ((MECHANISMS[settings[MECHANISM]], method_of(settings)) for settings in runs)
+    return {each.name: each.revision for both in used for each in both}
 
 
-def libraries(*methods: str) -> dict[str, str]:
+def libraries(*methods: Method) -> dict[str, str]:
     """Return the installed version of each library that these methods' results depend on."""
-    return {each: _installed(each) for name in methods for each in METHODS[name].libraries}
+    return {each: _installed(each) for method in methods for each in method.libraries}
 
 
 @cache

@@ -1,4 +1,4 @@
-"""One run.
+"""One run of a mechanism and a method, from a market to a checked outcome.
 
 1. Hold the lottery.
 2. Make the baseline. With families it goes grade by grade, which fixes the students' lists.
@@ -21,7 +21,7 @@ from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules, unused
-from paretomatch.mechanisms.improve.consent import CONSENT_SOURCE
+from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
     FILL,
     MECHANISM,
@@ -54,13 +54,15 @@ def run_match(
     start: Verdict | None = None,
     progress: Progress | None = None,
     lottery: Lottery | None = None,
+    improved_already: bool = False,
 ) -> Outcome:
-    """Return a checked outcome, as of a market that was built in Python.
+    """Return a checked outcome, whose `source` is left for the caller to fill in.
 
-    A stable `start` takes the place of the mechanism. Runs with one seed can share their `lottery`.
+    A stable `start` takes the place of the mechanism, and is `improved_already` if a method has
+    made it student-optimal. Runs with one seed can share their `lottery`.
     """
     with working(settings[THREADS]):
-        outcome = _run(data, settings, start, progress, lottery)
+        outcome = _run(data, settings, start, progress, lottery, improved_already)
         if broken := _broken_promises(outcome):
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
@@ -74,6 +76,7 @@ def _run(
     start: Verdict | None,
     progress: Progress | None,
     lottery: Lottery | None,
+    improved_already: bool,
 ) -> Outcome:
     run, method = Run.of(settings, progress), method_of(settings)
     mechanism = MECHANISMS[settings[MECHANISM]]
@@ -81,8 +84,8 @@ def _run(
         raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
     if start is not None and mechanism is not DEFERRED_ACCEPTANCE:
         raise InputError("a start takes the place of a mechanism; give only one of them")
-    asked = CONSENT_SOURCE in method.options
-    consents = consenting(data, settings[CONSENT_SOURCE]) if asked else None
+    asked = WHO_CONSENTS in method.options
+    consents = consenting(data, settings[WHO_CONSENTS]) if asked else None
     lottery = lottery or hold_lottery(
         data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], run.threads
     )
@@ -91,7 +94,9 @@ def _run(
     else:
         lottery, baseline = lottery.within(start.data), start.core_seats
         promises = Promises(stable=True)
-    found = method.improve(Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents))
+    found = method.improve(
+        Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents, improved_already)
+    )
 
     fixed = lottery.data
     first = placement_in(data, fixed.core.schools_at(baseline))
@@ -152,7 +157,7 @@ def _still_stable(data: MarketData) -> Verdict | None:
 
 
 def _broken_promises(outcome: Outcome) -> list[str]:
-    """No single result can show whether a rule is strategy-proof, so only the tests check that."""
+    """Name the promises that an outcome breaks. No single outcome can show strategy-proofness."""
     verdict, promises = outcome.verdict, outcome.promises
     staying = outcome.data.rules.staying if outcome.data.rules else None
     kept = {

@@ -7,19 +7,12 @@ import numpy as np
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, listing
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import DISTANCE, OPEN, SIBLING_OFFERED, Fact, Policy, Reserve
+from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, Fact, Policy
 
 
 def quoted(label: str) -> str:
     """Return a label as it stands in a sentence."""
     return f'"{label}"'
-
-
-def seats_of(reserve: Reserve) -> str:
-    """Return what to call a reserve's seats."""
-    return (
-        f"{reserve.label} seats" if reserve.label == OPEN else f"seats for {quoted(reserve.label)}"
-    )
 
 
 def rule_sentences(data: MarketData, with_priorities: bool = True) -> list[str]:
@@ -105,17 +98,17 @@ def _priorities(data: MarketData) -> Iterator[str]:
 
 
 def _bounds(data: MarketData) -> Iterator[str]:
-    for kind, bound in data.floors.items():
+    for type, bound in data.floors.items():
         if schools := int(np.count_nonzero(bound.seats > 0)):
             yield (
-                f"At {counted(schools, 'school')}, type {data.types[kind]} comes first until it "
+                f"At {counted(schools, 'school')}, type {data.types[type]} comes first until it "
                 "has a set number of seats, its floor. Seats that it leaves go to others."
             )
-    for kind, bound in data.ceilings.items():
+    for type, bound in data.ceilings.items():
         if schools := int(np.count_nonzero(bound.seats != NONE)):
             where = counted(schools, "school")
             yield (
-                f"At {where}, type {data.types[kind]} comes last once it has a set number of "
+                f"At {where}, type {data.types[type]} comes last once it has a set number of "
                 "seats, its ceiling."
             )
 

@@ -1,24 +1,28 @@
 """What every experiment is: numbered runs, each decided by its number alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paretomatch._native import __version__
+from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import Progress
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.policy.parsing import requested_columns
+from paretomatch.mechanisms.registry import libraries, method_of, revisions
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import CONSENT, MINIMUM
 
 
 class Job(ABC):
-    """It is pickled once for each worker of a cluster."""
+    """An experiment's runs. It must be picklable, since a cluster's workers each get a copy."""
 
     runs: int
     seed: int
     batch: int
-    """Runs per task: about a second's worth. No result depends on it."""
+    """How many runs a worker takes at once: about a second's worth. No result depends on it."""
+    solving: Sequence[Settings] = ()
+    """The settings with which a run solves markets, which name its mechanisms and methods."""
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:
@@ -28,13 +32,13 @@ class Job(ABC):
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         """Do one run on one thread. `heartbeat` may raise to abandon it."""
 
-    @abstractmethod
     def revisions(self) -> dict[str, int]:
         """Return the revision of each algorithm that the results depend on."""
+        return revisions(*self.solving)
 
-    @abstractmethod
     def libraries(self) -> dict[str, str]:
         """Return this machine's version of each library that the results depend on."""
+        return libraries(*map(method_of, self.solving))
 
     def fingerprint(self) -> dict[str, Any]:
         """Return what must be equal for an interrupted run to be resumed."""
@@ -54,7 +58,7 @@ def run_batch(
     heartbeat: Progress | None = None,
     libraries: Mapping[str, str] | None = None,
 ) -> Tally:
-    """Do some runs, wherever this is called, if it has these versions."""
+    """Do some runs on a thread or a worker, which must have the caller's versions installed."""
     installed = {"paretomatch": __version__, **job.libraries()}
     for name, needed in {"paretomatch": version, **(libraries or {})}.items():
         if installed[name] != needed:

@@ -10,7 +10,7 @@ from paretomatch._support.settings.run import Progress
 from paretomatch.experiments.engine.job import Job
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.hedonic.methods import METHODS as GAME_METHODS
-from paretomatch.mechanisms.registry import libraries, method_of, revisions, solving_settings
+from paretomatch.mechanisms.registry import solving_settings
 from paretomatch.model.lottery import lottery_number
 from paretomatch.school.market import Market
 from paretomatch.school.result import Result
@@ -22,7 +22,7 @@ class Experiment(Job):
 
     cases: int
     repeats: tuple[int, int]
-    """In full, and when quick."""
+    """How often each case is run: in the full experiment, and with `--quick`."""
     batch = 1
     school_methods: tuple[str, ...] = ()
     game_methods: tuple[str, ...] = ()
@@ -31,14 +31,11 @@ class Experiment(Job):
         self.seed, self.quick = seed, quick
         self.repeat_count = self.repeats[quick]
         self.runs = self.cases * self.repeat_count
+        self.solving = [_settings(method) for method in self.school_methods]
 
     def revisions(self) -> dict[str, int]:
         of_games = {f"hedonic {name}": GAME_METHODS[name].revision for name in self.game_methods}
-        of_schools = {name: method_of(_settings(name)).revision for name in self.school_methods}
-        return (revisions() | of_schools if of_schools else {}) | of_games
-
-    def libraries(self) -> dict[str, str]:
-        return libraries(*self.school_methods)
+        return super().revisions() | of_games
 
     def identity(self) -> dict[str, Any]:
         return {"experiment": type(self).__name__.lower(), "quick": self.quick}
@@ -53,13 +50,13 @@ class Experiment(Job):
 
 
 def require_proof(proven: bool) -> None:
-    """A figure is only called exact if it was proven."""
+    """Stop unless the search proved its result, since the tables call that exact."""
     if not proven:
         raise RuntimeError("the exact search reached its limit without a proof; try another --seed")
 
 
 def _settings(method: str, **options: Any) -> Settings:
-    """Later revisions pick other assignments of the same gain, which would change the tables."""
+    """Keep to the first revision: later ones pick other assignments, and so change the tables."""
     settings = solving_settings({"method": method, "threads": 1, **options})
     return replace(settings, revisions={method: 1})
 

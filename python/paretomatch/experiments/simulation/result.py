@@ -16,10 +16,10 @@ from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
 from paretomatch.experiments.simulation.plots import plot_cutoffs, plot_spread
 from paretomatch.experiments.simulation.tables import TABLES
 from paretomatch.experiments.simulation.words import summary_lines
-from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries
+from paretomatch.mechanisms.registry import MECHANISM, METHOD, columns_read, libraries, method_of
 from paretomatch.model.data import Id
 from paretomatch.model.source import Source
-from paretomatch.report.summary import options_and_inputs, policy_record
+from paretomatch.report.summary import options_and_inputs, policy_entry
 from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
@@ -79,17 +79,17 @@ class Simulation:
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
-            "libraries": libraries(self._settings[METHOD]),
+            "libraries": libraries(method_of(self._settings)),
             "lotteries": self.lotteries,
             "students": len(data.students),
             **{name: options[name] for name in ("method", "objective", "seed")},
             **options_and_inputs(data, self._source, options, read),
-            **policy_record(data),
+            **policy_entry(data),
             "scenarios": {
                 arm.name: {
                     "tie_breaking": arm.tie_breaking,
                     "market": arm.data.content_hash(read),
-                    **policy_record(arm.data),
+                    **policy_entry(arm.data),
                     **{each: self.spread(each, arm.name)._asdict() for each in MEASURES},
                 }
                 for arm in self._arms

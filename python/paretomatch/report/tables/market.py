@@ -12,7 +12,12 @@ from paretomatch._support.words import plain_number
 from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.policy.stated import POLICY_FILE
 from paretomatch.model.source import Source
-from paretomatch.report.tables.cells import grade_column, priority_cells, type_cells
+from paretomatch.report.tables.cells import (
+    grade_column,
+    priority_cells,
+    student_grade_column,
+    type_cells,
+)
 from paretomatch.tabular.formats.output import SHEET_ROWS, Cells, Sheet, write_workbook
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.values.ids import unescaped
@@ -42,12 +47,11 @@ def write_market(
         "applications": _applications(data),
     }
     if policy and data.student_priority is not None:
-        # It also holds at a guaranteed school that is not on the list.
+        # A student's own priority stays with the student, as it also holds at an unlisted school.
         sheets["applications"].pop(data.priority_kind, None)
         sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
-    if data.grades is not None:
-        sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
-        sheets["students"]["grade"] = Cells(data.grades.of_student, data.grades.labels)
+    sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
+    sheets["students"] |= student_grade_column(data)
     for table, columns in data.text_columns.items():
         taken = set(map(squeezed, sheets[table]))
         for name, column in columns.items():
@@ -100,7 +104,7 @@ def _bound_cells(bound: Bound) -> Cells:
 def _schools(data: MarketData) -> Sheet:
     sheet = Sheet(school=Cells.of(data.schools), capacity=Cells.numbers(data.capacity))
     for side, bounds in (("floor", data.floors), ("ceiling", data.ceilings)):
-        sheet |= {f"{side}_{data.types[kind]}": _bound_cells(b) for kind, b in bounds.items()}
+        sheet |= {f"{side}_{data.types[type]}": _bound_cells(b) for type, b in bounds.items()}
     return sheet
 
 
