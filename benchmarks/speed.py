@@ -81,8 +81,8 @@ def cycles(size: str, repeats: int) -> None:
     ours, found = timed(
         partial(_native.Start(ranked, plain._outcome.baseline, "ranks").cycles, Run(1)), 3 * repeats
     )
-    agree((found[0] == seats).all(), "the rounds one by one")
-    compare(f"`cycles`, all rounds, {size}", ours, "OR-Tools' solve calls", theirs)
+    agree((found[0] == seats).all(), "the passes one by one")
+    compare(f"`cycles`, all passes, {size}", ours, "OR-Tools' solve calls", theirs)
 
 
 def genetic_algorithm() -> None:

@@ -25,16 +25,16 @@ class OptionalColumn(NamedTuple):
 
 CONSENT = OptionalColumn("students", "consent")
 MINIMUM = OptionalColumn("schools", "minimum")
-CONSENT_SOURCES = ("all", "column")
+WHO_MAY_CONSENT = ("all", "column")
 
 _USERS = {CONSENT: ("method", "consent"), MINIMUM: ("mechanism", "least-ranks")}
 _AGREES = {"agree", "i agree", "consent", "i consent"}
 _REFUSES = {"", "disagree", "i do not agree", "i do not consent"}
 
 
-def consenting(data: MarketData, source: str | None) -> Mask:
+def consenting(data: MarketData, who: str | None) -> Mask:
     """Return whose family consents: everyone's, or else as the column says."""
-    if source == "all":
+    if who == "all":
         return np.ones(len(data.students), dtype=bool)
     if (column := data.text_column(*CONSENT)) is None:
         raise InputError(

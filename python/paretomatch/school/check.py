@@ -11,7 +11,7 @@ from paretomatch.inputs.assignment.later_round import Declined, in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, given
 from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
-from paretomatch.model.optional_columns import CONSENT_SOURCES, consenting
+from paretomatch.model.optional_columns import WHO_MAY_CONSENT, consenting
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.result import Result, assignment_of
@@ -51,6 +51,6 @@ def check(
         before = stated.placement.schools
     verdict = judge(data, placement, before)
     if consent is not None:
-        consents = consenting(data, one_of("consent", consent, CONSENT_SOURCES))
+        consents = consenting(data, one_of("consent", consent, WHO_MAY_CONSENT))
         verdict = replace(verdict, consenting=consents)
     return Audit(verdict)

@@ -6,12 +6,12 @@ from paretomatch._native import Start
 from paretomatch._support.settings.options import Option, choice
 from paretomatch.mechanisms.declarations import Method, Task
 from paretomatch.mechanisms.improve.hybrid import HYBRID
-from paretomatch.model.optional_columns import CONSENT_SOURCES
+from paretomatch.model.optional_columns import WHO_MAY_CONSENT
 from paretomatch.model.outcome import Found
 
 WHO_CONSENTS: Option[str | None] = Option(
     "consent",
-    choice(CONSENT_SOURCES),
+    choice(WHO_MAY_CONSENT),
     "Which families agree to waive a claim that could never get them the seat.",
     default_words="the students' column consent",
 )
