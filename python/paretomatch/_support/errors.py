@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple, Self
 
-from paretomatch._support.frozen import frozen
-from paretomatch._support.notices import Keywords, Notice
+from paretomatch._support.notices import Keywords, Notice, kept
 from paretomatch._support.reading import Reading
 from paretomatch._support.spelling import nearest
 
@@ -32,7 +31,7 @@ class Problem(_CauseAndPlace):
     def offering(self, options: Iterable[Keywords]) -> Self:
         """Return the same problem with these options."""
         problem = self._replace()
-        problem.options = tuple(map(frozen, options))
+        problem.options = kept(options)
         return problem
 
     def __str__(self) -> str:

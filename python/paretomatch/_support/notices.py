@@ -4,14 +4,30 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from paretomatch._support.frozen import frozen
+from paretomatch._support.frozen import FrozenDict, frozen
 
-Kind = Literal["guess", "not_applied", "repair", "doubt"]
+Kind = Literal["guess", "not_applied", "repair", "doubt", "unused"]
 
 Keywords = Mapping[str, Any]
 """Options as Python's keywords, such as {"lists": "ranks"}."""
 
 ROWS_KEPT = 100
+ANY_COLUMN = "COLUMN"
+"""In a hint, it stands for whichever column turns out to fit."""
+
+
+class Hint(FrozenDict[str, Any]):
+    """An option that may or may not suit the file, and so is tried before it is offered."""
+
+    def __init__(self, keywords: Keywords, words: str = "") -> None:
+        super().__init__(frozen(keywords))
+        self.words = words
+        """The part of the message that advises it, to be dropped if the trial fails."""
+
+
+def kept(options: Iterable[Keywords]) -> tuple[Keywords, ...]:
+    """Return options in a form that cannot be changed."""
+    return tuple(each if isinstance(each, Hint) else frozen(each) for each in options)
 
 
 @dataclass(frozen=True)
@@ -20,7 +36,8 @@ class Notice:
 
     kind: Kind
     """guess: one of several readings was taken. not_applied: something has no effect.
-    repair: cells were mended or skipped. doubt: the data is taken as it is, but may be wrong."""
+    repair: cells were mended or skipped. doubt: the data is taken as it is, but may be wrong.
+    unused: the one line that lists the other columns that were not read."""
     text: str
     file: str | None = None
     column: str | None = None
@@ -31,7 +48,7 @@ class Notice:
     """Each is one way to settle it, as keywords to add to those that were given."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "options", tuple(map(frozen, self.options)))
+        object.__setattr__(self, "options", kept(self.options))
 
     def __str__(self) -> str:
         return self.text

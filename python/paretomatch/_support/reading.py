@@ -6,7 +6,7 @@ from typing import Any, Literal
 from paretomatch._support.frozen import thawed
 from paretomatch._support.notices import Notice
 
-Shape = Literal["long", "choices", "ranks", "one_cell", "preflib"]
+Shape = Literal["long", "choices", "ranks", "ratings", "one_cell", "preflib"]
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ class Reading:
     """How the students' lists are laid out."""
     shape_evidence: str | None = None
     notices: tuple[Notice, ...] = ()
+    lists_guessed: bool = False
+    """Neither an option nor the usual headers say how to read the lists, so look at one."""
 
     def table(self, name: str) -> TableReading | None:
         """Return one table, if the input has it."""

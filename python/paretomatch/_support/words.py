@@ -44,3 +44,9 @@ def listing(words: Iterable[str], joint: str = "and") -> str:
     """Return 'a, b and c'."""
     listed = list(words)
     return f" {joint} ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+
+
+def wishes(student: str, schools: Iterable[str]) -> str:
+    """Return 'P1 wants Clay most, then Judo'."""
+    first, *rest = schools
+    return ", then ".join([f"{student} wants {first} most", *rest])

@@ -70,6 +70,7 @@ def read_input(
     """Read a market with a command's options, which may also be meant for its `assignments`."""
     from paretomatch.inputs.assignment.tables import mappings_used
     from paretomatch.inputs.market import read_market
+    from paretomatch.model.names import one_list
 
     file = settings_file(config)
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), file)
@@ -78,6 +79,8 @@ def read_input(
             path, settings, mappings_used(list(filter(None, assignments)), settings)
         )
     warn(source.reading.notices)
+    if source.reading.lists_guessed and (example := one_list(source.before_policy or data)):
+        note(f"As read, {example}. If that is wrong, run describe.")
     return Market(data, source)
 
 

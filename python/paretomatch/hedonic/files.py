@@ -21,7 +21,7 @@ from paretomatch.tabular.formats.encoding import decode
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.formats.output import Cells, Sheet
 from paretomatch.tabular.layout.choices import choice_columns, numbered_choice
-from paretomatch.tabular.layout.headers import Renames, Schema, id_spellings
+from paretomatch.tabular.layout.headers import Renames, Schema, doubts_of, id_spellings
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
 from paretomatch.tabular.table import Table
@@ -41,10 +41,15 @@ _PLAYER = (
     ("id",),
 )
 _PEAK = (("peak",), ("idealsize", "preferredsize", "idealteamsize", "preferredteamsize"), ("size",))
-_PLAYERS = Schema("players", {"player": _PLAYER, "peak": _PEAK}, ("player",), numbered_choice)
+_PLAYERS = Schema(
+    "players",
+    {"player": doubts_of(_PLAYER), "peak": doubts_of(_PEAK)},
+    ("player",),
+    numbered_choice,
+)
 _PARTITION = Schema(
     "partition",
-    {"player": _PLAYER, "coalition": (("coalition",), ("team", "group"))},
+    {"player": doubts_of(_PLAYER), "coalition": doubts_of((("coalition",), ("team", "group")))},
     ("player", "coalition"),
 )
 
@@ -126,6 +131,8 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
     ids = table.columns["player"]
     players, index = Register.of_rows("player", ids, log)
     count, choices, peak = len(index), choice_columns(table), table.columns.get("peak")
+    if not count:
+        raise InputError([Problem("has a header, but no row for any player", table.file)])
     if not choices and peak is None:
         cause = "needs a column peak, or columns choice_1, choice_2 and so on; see --column"
         raise InputError([Problem(cause, table.file)])

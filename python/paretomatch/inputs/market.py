@@ -3,9 +3,10 @@
 1. Detection loads the tables and decides what each column means. That is the Reading.
 2. Parsing carries the Reading out.
 3. Any policy is applied.
+4. The hints in the warnings, or in the refusal, are tried.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Sized
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -15,11 +16,14 @@ from typing import Any
 from paretomatch._native import release_memory
 from paretomatch._support.errors import InputError
 from paretomatch._support.files.hashing import file_hash, hashing
+from paretomatch._support.notices import Keywords
 from paretomatch._support.settings.options import Settings, resolve
 from paretomatch._support.types import PathLike
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, file_entry, find_tables
+from paretomatch.inputs.detect.content import unused_line, warn_by_content
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
 from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.hints import Hints
 from paretomatch.inputs.detect.meanings import Meanings
 from paretomatch.inputs.detect.recognition import warn_of_unread_tables
 from paretomatch.inputs.detect.tables import decide_lists, load_tables
@@ -39,6 +43,9 @@ from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
+
+_QUICK_BYTES = 1 << 20
+_QUICK_ROWS = 20_000
 
 
 def read_market(
@@ -113,11 +120,19 @@ def _catalogue(tables: Path | Mapping[str, Any], settings: Settings) -> Catalogu
     return catalogue
 
 
+def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue) -> bool:
+    """Whether an input can be read several times over. A lazy frame is only ever run once."""
+    if isinstance(tables, Path):
+        paths = {entry.path for entry in catalogue.chosen.values() if entry.path}
+        return sum(path.stat().st_size for path in paths) <= _QUICK_BYTES
+    return all(isinstance(each, Sized) and len(each) <= _QUICK_ROWS for each in tables.values())
+
+
 class _Reader:
     """One reading of an input."""
 
     def __init__(self, settings: Settings, used_elsewhere: Collection[str] = ()) -> None:
-        self.settings, self.draft = settings, Draft()
+        self.settings, self.used_elsewhere, self.draft = settings, used_elsewhere, Draft()
         self.log = Log(settings[ENCODING], settings[DECIMAL])
         self.later = self.log.aside()
         """For what concerns the policy, and for faults that need not keep it from being checked."""
@@ -132,16 +147,45 @@ class _Reader:
         prepare: Callable[[Catalogue], None] = lambda catalogue: None,
     ) -> tuple[MarketData, Source]:
         """Return the market and its source. A refusal gets what was decided before it."""
+
+        def trial(option: Keywords) -> InputError | None:
+            values = self.settings.values
+            more = {
+                k: values[k] | v if k in (COLUMNS.name, FILES.name) else v
+                for k, v in option.items()
+            }
+            try:
+                _Reader(self.settings.updated(**more), self.used_elsewhere)._untried(
+                    tables, prepare
+                )
+            except InputError as error:
+                return error
+            return None
+
+        def hints() -> Hints:
+            quick = self.draft.catalogue and _is_quick(tables, self.draft.catalogue)
+            return Hints(list(self.draft.samples()), trial if quick else None)
+
         try:
-            catalogue = self.draft.catalogue = _catalogue(tables, self.settings)
-            prepare(catalogue)
-            data, source = self._build(catalogue)
+            data, source = self._untried(tables, prepare)
         except InputError as error:
-            error.reading = self.draft.reading((*self.log.notices(), *self.later.notices()))
-            raise
-        return data, replace(
-            source, tables=tables.absolute() if isinstance(tables, Path) else tables
+            tried = hints()
+            refusal = InputError(list(map(tried.problem, error.problems)), error.count)
+            notices = (*self.log.notices(), *self.later.notices())
+            refusal.reading = self.draft.reading(tuple(map(tried.notice, notices)))
+            raise refusal from None
+        reading = replace(
+            source.reading, notices=tuple(map(hints().notice, source.reading.notices))
         )
+        place = tables.absolute() if isinstance(tables, Path) else tables
+        return data, replace(source, reading=reading, tables=place)
+
+    def _untried(
+        self, tables: Path | Mapping[str, Any], prepare: Callable[[Catalogue], None]
+    ) -> tuple[MarketData, Source]:
+        catalogue = self.draft.catalogue = _catalogue(tables, self.settings)
+        prepare(catalogue)
+        return self._build(catalogue)
 
     def _build(self, catalogue: Catalogue) -> tuple[MarketData, Source]:
         settings, log, later, draft = self.settings, self.log, self.later, self.draft
@@ -174,6 +218,7 @@ class _Reader:
             # A table under an unusual name must be noticed while its part of the input is missing.
             unranked = policy is None and not has_priorities(parts)
             warn_of_unread_tables(catalogue, glimpses, tables.students is None or unranked)
+            warn_by_content(draft, log, unranked=unranked, has_policy=policy is not None)
             # These hold most of the memory.
             del tables, applicants
             data = assemble(**parts)
@@ -182,7 +227,7 @@ class _Reader:
         if data.is_large:
             release_memory()
         source = Source(
-            draft.reading((*log.notices(), *absent_types(data))),
+            draft.reading((*log.notices(), *absent_types(data), *unused_line(draft, log))),
             {k: v for k, v in settings.values.items() if k != POLICY.name and v not in (None, {})},
             settings[POLICY],
             hashes=hashes

@@ -36,8 +36,9 @@ FILES: Option[Mapping[str, str]] = Option(
 
 LISTS: Option[str | None] = Option(
     "lists",
-    choice(("choices", "ranks")),
-    "Whether a column is a place in the list, or a school with its rank in the cell.",
+    choice(("choices", "ranks", "ratings")),
+    "Whether a column is a place in the list, or a school with its rank in the cell (1 is best), "
+    "or with its rating (higher is better).",
     default_words="as the table shows",
     heading=READING,
 )

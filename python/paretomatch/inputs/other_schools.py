@@ -17,7 +17,8 @@ from paretomatch.inputs.policy.seats import reserve_seats
 from paretomatch.model.data import MAX_SCHOOLS, Bound, MarketData
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
-from paretomatch.tabular.layout.headers import Renames, folded
+from paretomatch.tabular.languages import folded
+from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.values.ids import Register, repeats
 

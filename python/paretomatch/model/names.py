@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from paretomatch._native import Texts
+from paretomatch._support.words import wishes
 from paretomatch.model.data import MarketData
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import VISIBLE, all_but, rewritten
 from paretomatch.tabular.values.ids import unescaped
+
+_STUDENTS_LOOKED_AT = 100
+_SCHOOLS_NAMED = 6
 
 
 def _cells(column: Column) -> Texts:
@@ -53,3 +59,13 @@ def school_labels(data: MarketData) -> Sequence[str]:
     if data.grades is None:
         return titles
     return [f"{title}, grade {key[1]}" for title, key in zip(titles, data.school_keys, strict=True)]
+
+
+def one_list(data: MarketData) -> str | None:
+    """Return the longest of the first students' lists in words, to show how they were read."""
+    if not (lengths := np.diff(data.offsets[: _STUDENTS_LOOKED_AT + 1])).any():
+        return None
+    student, titles = int(lengths.argmax()), school_titles(data)
+    own = data.school[data.offsets[student] : data.offsets[student + 1]].tolist()
+    more = [f"{len(own) - _SCHOOLS_NAMED:,} more"] * (len(own) > _SCHOOLS_NAMED)
+    return wishes(str(data.students[student]), [*(titles[c] for c in own[:_SCHOOLS_NAMED]), *more])

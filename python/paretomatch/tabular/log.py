@@ -43,6 +43,7 @@ class Log:
     guessed_encoding: str | None = None
     _counted: dict[str, _Counted] = field(default_factory=dict)
     _sentences: dict[str, Notice] = field(default_factory=dict)
+    _not_applied: set[tuple[str | None, str | None]] = field(default_factory=set)
     _bad_values: dict[tuple[str, str, str], _BadValue | None] = field(default_factory=dict)
 
     def aside(self) -> "Log":
@@ -112,7 +113,17 @@ class Log:
         rows: tuple[int, ...] = (),
     ) -> None:
         """Give a notice of its own, for what a count and one example would hide."""
+        if kind == "not_applied":
+            self._not_applied.add((file, column))
         self._sentences.setdefault(text, Notice(kind, text, file, column, rows, options))
+
+    def told_of(self, file: str, column: str) -> bool:
+        """Whether a notice says already that a column is not applied."""
+        return (file, column) in self._not_applied
+
+    def take_back(self, text: str) -> bool:
+        """Drop any notice with just this text, to give a fuller one. Return whether one was."""
+        return self._sentences.pop(text, None) is not None
 
     def notices(self) -> tuple[Notice, ...]:
         """Return those that were told, then those that were counted."""

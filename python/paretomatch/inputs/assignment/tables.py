@@ -20,7 +20,7 @@ from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.policy.later_round import DECLINED_FILE, Leaver
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
-from paretomatch.tabular.layout.headers import Renames, Schema
+from paretomatch.tabular.layout.headers import Renames, Schema, doubts_of
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
 from paretomatch.tabular.table import Column, Mask, Table
@@ -166,8 +166,7 @@ def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]
     log, whole = Log(source.options.get("encoding")), schema_of("assignment")
     schema = replace(
         whole,
-        spellings={"student": whole.spellings["student"], "answer": [_ANSWERS]},
-        last_resorts={"student": whole.last_resorts["student"]},
+        spellings={"student": whole.spellings["student"], "answer": doubts_of((_ANSWERS,))},
         required=["student"],
         shared=["answer"],
     )

@@ -1,46 +1,69 @@
 """The answers in sign-up forms: ranks in words, lists in one cell, and ways to say "none"."""
 
+import math
 import re
+from functools import lru_cache
 
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.tabular.layout.choices import ORDINALS
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import any_of, folded, numbered, words
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 from paretomatch.tabular.values.numbers import MISSING
 
-NO_CHOICE = MISSING | {"none", "-", "--", "\u2013", "\u2014"}
-NO_CHOICE |= {"no choice", "no preference", "no other choice", "not applicable"}
-_NO_RANK = NO_CHOICE | {"", "no", "not interested", "not ranked", "unranked", "not chosen"}
-_NO_RANK |= {"no thanks", "no thank you", "do not want", "no interest"}
+NO_CHOICE = MISSING | {"-", "--", "\u2013", "\u2014"} | words("no choice")
+_NO_RANK = NO_CHOICE | {""} | words("no rank")
 
-CHOICE_WORDS = "choice|preference|pref|option|pick|wish|choix|voeu|keuze|wahl|wunsch"
+CHOICE_WORDS = any_of("choice")
 _RANK = re.compile(
     rf"(?:(?:my|{CHOICE_WORDS}|rank|priority|no) ?){{0,2}}#?(\d{{1,5}})(?:[.,]0+)?"
-    rf"(st|nd|rd|th|er|re|e|\.)?(?: ?(?:{CHOICE_WORDS}|priority|place))?"
+    rf"(th|\.)?(?: ?(?:{CHOICE_WORDS}|priority|place))?"
     r"(?: ?[-=:(\u2013] ?(\D{1,60}))?"
 )
-_ORDINAL_WORD = re.compile(rf"\b({'|'.join(ORDINALS)})\b")
-_CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_RATING = re.compile(r"(\d{1,9}(?:[.,]\d{1,17})?)(?: ?%| ?[-=:(\u2013] ?\D{1,60}| \D{1,20})?")
+# In "Class 5a choice 1" the 5a is no ordinal.
+_DIGITS_AND_ENDING = re.compile(
+    rf"\b(\d{{1,5}})(?:\.?{any_of('ordinal ending')}\b\.?|[.\xb0](?= ?{CHOICE_WORDS}\b))"
+    rf"(?!(?<!st|nd|rd|th) {CHOICE_WORDS} ?\d\b)"
+)
+# In German an ordinal and its noun are one word.
+_COMPOUND = re.compile(rf"\b([^\W\d]+?)(?={CHOICE_WORDS}\b)")
 # "Choice two" is a place in the list, but "Pick two" is a count.
 _CARDINAL_WORD = re.compile(
-    rf"(^|\b(?!pick)(?:{CHOICE_WORDS}|rank|number) )({'|'.join(_CARDINALS)})(?=$| ?[^\w ])"
+    rf"(^|\b(?!pick)(?:{CHOICE_WORDS}|rank|number) )({any_of('cardinals')})(?=$| ?[^\w ])"
 )
-BEST_WORDS = "most|best|highest|top|favou?rite"
-WORST_WORDS = "least|worst|lowest|last"
+_BEST = re.compile(rf"(?:{any_of('filler')} )*{any_of('best')}\b")
+_WORST = re.compile(rf"\b{any_of('worst')}\b")
 LAST_RANK = 10**5
 _SEPARATORS = (";", "|", "\n", ">", ",", "/", None)
 
 
+@lru_cache(maxsize=1 << 14)
 def with_digits(text: str) -> str:
-    """Return folded text with "second" as "2th" and "choice two" as "choice 2"."""
-    words = re.sub(r"\btop(?= (choice|pick|preference)\b)", "first", folded(text))
-    words = _CARDINAL_WORD.sub(lambda word: f"{word[1]}{_CARDINALS.index(word[2]) + 1}", words)
-    return _ORDINAL_WORD.sub(lambda word: f"{ORDINALS.index(word[0]) + 1}th", words)
+    """Return folded text in which any language's ordinals are like "2th", and "choice two" is 2."""
+    ordinals = numbered("ordinals")
+
+    def as_digits(word: re.Match[str], after: str = "") -> str:
+        return f"{ordinals[word[0]]}th{after}" if word[0] in ordinals else word[0]
+
+    text = re.sub(r"\btop(?= (choice|pick|preference)\b)", "first", folded(text))
+    text = _CARDINAL_WORD.sub(lambda word: f"{word[1]}{numbered('cardinals')[word[2]]}", text)
+    text = _COMPOUND.sub(lambda word: as_digits(word, " "), _DIGITS_AND_ENDING.sub(r"\1th", text))
+    return re.sub(r"[^\W\d]+", as_digits, re.sub(rf"(?<=\dth)(?={CHOICE_WORDS})", " ", text))
+
+
+def is_best(remark: str) -> bool | None:
+    """Whether the words beside a number call it the best or the worst; None if they do neither."""
+    return False if _WORST.search(remark) else True if _BEST.match(remark) else None
+
+
+def rating_in(text: str) -> float:
+    """Return the number in "4", "2,5", "30%" or "5 - love it", or else NaN."""
+    found = _RATING.fullmatch(" ".join(text.split())) if len(text) < 100 else None
+    return float(found[1].replace(",", ".")) if found else math.nan
 
 
 def means_no_rank(text: str) -> bool:
     """Whether an answer leaves a school out."""
-    return " ".join(text.lower().split()) in _NO_RANK
+    return text.strip().lower() in _NO_RANK or folded(text[:100]) in _NO_RANK
 
 
 def rank_in(text: str) -> int | None:
@@ -49,9 +72,8 @@ def rank_in(text: str) -> int | None:
     if not found:
         return None
     rank, remark = int(found[1]), found[3] or ""
-    if re.search(WORST_WORDS, remark):
-        return rank if rank > 1 else None
-    return None if rank > 1 and re.match(BEST_WORDS, remark) else rank
+    best = is_best(remark)
+    return rank if best is None or best == (rank <= 1) else None
 
 
 def answered_rank(text: str) -> int | None:

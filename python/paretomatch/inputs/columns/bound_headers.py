@@ -2,7 +2,8 @@
 
 import re
 
-from paretomatch.tabular.layout.headers import Match, folded
+from paretomatch.tabular.languages import folded
+from paretomatch.tabular.layout.headers import Match
 
 _LONGEST_HEADER = 200
 _SIDES = {

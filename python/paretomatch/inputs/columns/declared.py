@@ -11,7 +11,7 @@ from paretomatch._support.arrays import gather
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.model.geography import measures
-from paretomatch.tabular.layout.headers import id_spellings, squeezed
+from paretomatch.tabular.layout.headers import Spellings, squeezed
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.ids import clean_ids
@@ -24,9 +24,6 @@ from paretomatch.tabular.values.numbers import (
     parse_whole,
     parse_whole_texts,
 )
-
-Spellings = Sequence[Sequence[str]]
-"""Headers as letters and digits alone, in groups from the surest to the least sure."""
 
 
 @dataclass(frozen=True)
@@ -87,268 +84,99 @@ def _parse_measure(column: Column, log: Log, least: float, most: float) -> Numbe
     return np.asarray(by_text[column.codes])
 
 
-def _in_own_table(spellings: Spellings) -> Spellings:
-    """In the table of students, a plain `id` or `name` is a student's; likewise for schools."""
-    return (*spellings[:3], ("id",), *spellings[3:], ("code", "name", "fullname"))
+def _column(
+    name: str, parse: Callable[[Column, Log], Any], *tables: str, **more: Any
+) -> InputColumn:
+    """Return a column whose headers are in the language files' section of its own name."""
+    return InputColumn(name, (name.replace("_", " "),), parse, tables, **more)
 
 
-_STUDENT = id_spellings("student", "pupil", "applicant", "child", "candidate")
-_SCHOOL = id_spellings("school", "program", "programme")
-OTHER_WORDS_FOR_SCHOOL = (
-    *("club", "project", "course", "activity", "workshop", "elective", "seminar", "topic"),
-)
-_TITLES = ("title", *(f"{noun}title" for noun in OTHER_WORDS_FOR_SCHOOL))
-_ASKING = ("your", "whatisyour", "enteryour", "pleaseenteryour")
-_EMAIL = (
-    ("studentemail", "studentemailaddress", "studentsemail", "pupilemail", "schoolemail"),
-    ("email", "emailaddress", "youremail", "youremailaddress", "mail"),
-    tuple(
-        f"{start}{owner}email{end}"
-        for start in ("", *_ASKING)
-        for owner in ("", "student", "school", "university", "uni", "college")
-        for end in ("", "address")
-    ),
-    ("recipientemail", "username"),
-)
 _BY_APPLICATION = ("applications", "priorities")
+_BY_STUDENT = ("students", "applications")
+_AS_TEXT: dict[str, Any] = {"shared": True, "as_text": True}
 
 STUDENT = InputColumn(
     "student",
-    (*_STUDENT, ("id",)),
+    ("student", "name of student", "id"),
     clean_ids,
     ("students", *_BY_APPLICATION, "assignment"),
     required=True,
+    # In the table of students, a plain `id` or `name` is a student's; likewise for schools.
     spellings_in={
-        "students": _in_own_table(_STUDENT),
-        "assignment": (*_STUDENT, ("id",), ("code", "name", "fullname")),
+        "students": ("student", "id", "name of student", "name"),
+        "assignment": ("student", "name of student", "id", "name"),
     },
-    last_resorts=(
-        *id_spellings("participant", "camper", "learner", "member", "respondent"),
-        ("name", "fullname", "yourname", "yourfullname", "whatisyourname", "studentfullname"),
-        ("firstandlastname", "childsname", "studentsname", "yourid", "yourstudentid"),
-        (
-            *("childsfullname", "studentsfullname", "matriculationnumber"),
-            *(
-                start + end
-                for start in _ASKING
-                for end in ("studentid", "studentnumber", "fullname")
-            ),
-        ),
-        *_EMAIL[:3],
-        ("username",),
-    ),
+    last_resorts=("everyday student", "email", "username"),
 )
 SCHOOL = InputColumn(
     "school",
-    _SCHOOL,
+    ("school", "name of school"),
     clean_ids,
     ("schools", *_BY_APPLICATION, "assignment"),
     required=True,
     spellings_in={
-        "schools": _in_own_table(_SCHOOL),
-        "assignment": (
-            ("assignedschool", "assignment", "assigned", "placement", "offer"),
-            *_SCHOOL,
-        ),
+        "schools": ("school", "id", "name of school", "name"),
+        "assignment": ("assigned school", "school", "name of school"),
     },
-    last_resorts=(
-        *id_spellings(*OTHER_WORDS_FOR_SCHOOL),
-        _TITLES,
-        ("activities", *(f"nameof{noun}" for noun in ("school", *OTHER_WORDS_FOR_SCHOOL))),
-    ),
+    last_resorts=("everyday school",),
 )
-SCHOOL_NAME = InputColumn(
-    "school_name",
-    (
-        (*_SCHOOL[3], *id_spellings(*OTHER_WORDS_FOR_SCHOOL)[3], "name", "fullname", *_TITLES),
-        ("school", "program", "programme", *OTHER_WORDS_FOR_SCHOOL),
-        (*_SCHOOL[1], *id_spellings(*OTHER_WORDS_FOR_SCHOOL)[1], "code", "id"),
-    ),
-    clean_ids,
-    ("schools",),
-    shared=True,
-    as_text=True,
+CAPACITY = _column(
+    "capacity", parse_capacity, "schools", required=True, last_resorts=("everyday capacity",)
 )
-CAPACITY = InputColumn(
-    "capacity",
-    (
-        ("capacity",),
-        ("seats", "places", "capacities", "cap", "spots", "spaces"),
-        tuple(
-            form.format(noun)
-            for noun in ("seats", "places", "capacity")
-            for form in (
-                "total{}",
-                "available{}",
-                "{}available",
-                "max{}",
-                "maximum{}",
-                "numberof{}",
-            )
-        ),
-        ("schoolcapacity", "seatcapacity", "numseats", "noofseats", "maxstudents"),
-    ),
-    parse_capacity,
-    ("schools",),
-    required=True,
-    last_resorts=(
-        ("max", "maximum", "limit", "slots", "quota", "upperquota", "upperbound"),
-        tuple(
-            most + count + noun
-            for most in ("max", "maximum")
-            for count in ("", "noof", "numberof")
-            for noun in (
-                *("size", "groupsize", "classsize", "students", "pupils", "participants"),
-                *("members", "number", "enrolment", "enrollment", "teamsize"),
-                *("spots", "spaces", "slots", "seats", "places", "children", "kids", "people"),
-            )
-        ),
-    ),
+RANK = _column("rank", _parse_rank, "applications", required=True, last_resorts=("rating",))
+PRIORITY = _column("priority", parse_priorities, "students", *_BY_APPLICATION)
+SCORE = _column("score", parse_priorities, "students", *_BY_APPLICATION)
+TYPE = _column("type", clean_ids, *_BY_STUDENT)
+LOTTERY = _column(
+    "lottery", parse_order, *_BY_STUDENT, "assignment", spellings_in={"assignment": (("lottery",),)}
 )
-RANK = InputColumn(
-    "rank",
-    (
-        ("rank",),
-        ("choicerank", "preferencerank", "studentrank", "choicenumber", "choiceno", "choiceorder"),
-        ("ranking", "preferenceorder", "preferencenumber", "preference", "choice", "pref", "order"),
-    ),
-    _parse_rank,
-    ("applications",),
-    required=True,
-)
-PRIORITY = InputColumn(
-    "priority",
-    (
-        ("priority",),
-        tuple("priority" + end for end in ("class", "group", "level", "rank", "tier", "number")),
-        ("priorities", "schoolpriority"),
-    ),
-    parse_priorities,
-    ("students", *_BY_APPLICATION),
-)
-SCORE = InputColumn(
-    "score",
-    (("score",), ("scores", "points", "priorityscore", "prioritypoints", "totalscore")),
-    parse_priorities,
-    ("students", *_BY_APPLICATION),
-)
-TYPE = InputColumn(
-    "type",
-    (("type",), ("studenttype", "applicanttype", "types")),
-    clean_ids,
-    ("students", "applications"),
-)
-LOTTERY = InputColumn(
-    "lottery",
-    (
-        ("lottery",),
-        tuple(
-            stem + ending
-            for stem in ("lottery", "lotto", "tiebreak", "tiebreaker", "randomnumber")
-            for ending in ("", "number", "no", "nr", "num", "rank", "draw")
-        ),
-    ),
-    parse_order,
-    ("students", "applications", "assignment"),
-    spellings_in={"assignment": (("lottery",),)},
-)
-ELIGIBLE = InputColumn(
-    "eligible",
-    (("eligible",), ("iseligible", "eligibility")),
-    parse_eligible,
-    _BY_APPLICATION,
-)
-BASELINE_SCHOOL = InputColumn("baseline_school", (("baselineschool",),), clean_ids, ("assignment",))
-
-EMAIL = InputColumn(
-    "email", _EMAIL, clean_ids, ("students", "applications"), shared=True, as_text=True
-)
-# These two have no usual header. The first is found by its cells, and the second is an option.
-CHOICES = InputColumn("choices", (), clean_ids, ("students",))
-LATEST = InputColumn("latest", (), parse_order, ("students", "applications"), shared=True)
-
-GRADE = InputColumn(
-    "grade",
-    (("grade",), ("gradelevel", "entrygrade", "applyinggrade", "gradeappliedfor", "yeargroup")),
-    clean_ids,
-    ("schools", "students", "applications"),
-    shared=True,
-)
-_AS_TEXT: dict[str, Any] = {"shared": True, "as_text": True}
-STUDENT_NAME = InputColumn(
-    "student_name",
-    (("studentname", "studentfullname", "studentsname", "pupilname", "childname", "childsname"),),
-    clean_ids,
-    ("students", "applications"),
-    spellings_in={
-        "students": (
-            _STUDENT[3],
-            ("studentfullname", "studentsname", "childsname"),
-            ("fullname", "yourname", "name"),
-        )
-    },
-    **_AS_TEXT,
-)
-FIRST_NAME, LAST_NAME = (
-    InputColumn(
-        name,
-        (tuple(f"student{word}" for word in words), words),
-        clean_ids,
-        ("students", "applications"),
-        **_AS_TEXT,
-    )
-    for name, words in (
-        ("first_name", ("firstname", "givenname", "forename")),
-        ("last_name", ("lastname", "surname", "familyname")),
-    )
-)
-LATITUDE = InputColumn(
-    "latitude",
-    (("latitude",), ("lat", "homelatitude", "schoollatitude")),
-    partial(_parse_measure, least=-90, most=90),
-    ("schools", "students", "applications"),
-    **_AS_TEXT,
-)
-LONGITUDE = InputColumn(
-    "longitude",
-    (("longitude",), ("lon", "lng", "long", "homelongitude", "schoollongitude")),
-    partial(_parse_measure, least=-180, most=180),
-    ("schools", "students", "applications"),
-    **_AS_TEXT,
-)
-CONSENT = InputColumn(
-    "consent", (("consent",), ("consents",)), clean_ids, ("students", "applications"), **_AS_TEXT
-)
-MINIMUM = InputColumn(
-    "minimum",
-    (
-        ("minimum",),
-        tuple(
-            least + count + noun
-            for least in ("min", "minimum")
-            for count in ("", "noof", "numberof")
-            for noun in (
-                *("size", "groupsize", "classsize", "teamsize", "students", "pupils"),
-                *("participants", "members", "enrolment", "enrollment", "capacity"),
-            )
-        ),
-        ("min", "lowerquota", "lowerbound", "quorum"),
-    ),
-    clean_ids,
-    ("schools",),
-    **_AS_TEXT,
-)
-DISTANCE = InputColumn(
+ELIGIBLE = _column("eligible", parse_eligible, *_BY_APPLICATION)
+GRADE = _column("grade", clean_ids, "schools", *_BY_STUDENT, shared=True)
+DISTANCE = _column(
     "distance",
-    (("distance",), ("distancekm", "km")),
     partial(_parse_measure, least=0, most=20_040),
-    _BY_APPLICATION,
+    *_BY_APPLICATION,
     on_request=True,
     shared=True,
 )
-RESERVE, BASELINE_RESERVE, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED = (
-    InputColumn(name, ((squeezed(name),),), clean_ids, ("assignment",), shared=True)
-    for name in ("reserve", "baseline_reserve", "previous_school", "previous_reserve", "placed")
+# These two have no usual header. The first is found by its cells, and the second is an option.
+CHOICES = InputColumn("choices", (), clean_ids, ("students",))
+LATEST = InputColumn("latest", (), parse_order, _BY_STUDENT, shared=True)
+
+SCHOOL_NAME = _column("school_name", clean_ids, "schools", **_AS_TEXT)
+STUDENT_NAME = InputColumn(
+    "student_name",
+    ("full name of student",),
+    clean_ids,
+    _BY_STUDENT,
+    spellings_in={"students": ("full name",)},
+    **_AS_TEXT,
+)
+FIRST_NAME = _column("first_name", clean_ids, *_BY_STUDENT, **_AS_TEXT)
+LAST_NAME = _column("last_name", clean_ids, *_BY_STUDENT, **_AS_TEXT)
+EMAIL = InputColumn("email", ("email", "recipient"), clean_ids, _BY_STUDENT, **_AS_TEXT)
+LATITUDE, LONGITUDE = (
+    _column(
+        name, partial(_parse_measure, least=-most, most=most), "schools", *_BY_STUDENT, **_AS_TEXT
+    )
+    for name, most in (("latitude", 90), ("longitude", 180))
+)
+CONSENT = _column("consent", clean_ids, *_BY_STUDENT, **_AS_TEXT)
+MINIMUM = _column("minimum", clean_ids, "schools", **_AS_TEXT)
+
+# Only our own assignment.csv has these.
+BASELINE_SCHOOL, RESERVE, BASELINE_RESERVE, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED = (
+    InputColumn(
+        name, ((squeezed(name),),), clean_ids, ("assignment",), shared=name != "baseline_school"
+    )
+    for name in (
+        "baseline_school",
+        "reserve",
+        "baseline_reserve",
+        "previous_school",
+        "previous_reserve",
+        "placed",
+    )
 )
 
 INPUT_COLUMNS = {

@@ -6,37 +6,31 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from paretomatch.inputs.columns.answers import (
-    BEST_WORDS,
     CHOICE_WORDS,
-    WORST_WORDS,
+    is_best,
     rank_in,
     with_digits,
 )
-from paretomatch.inputs.columns.declared import OTHER_WORDS_FOR_SCHOOL
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.tabular.layout.headers import folded, without_notes
+from paretomatch.tabular.languages import any_of, folded, mentioned
+from paretomatch.tabular.layout.headers import without_notes
+from paretomatch.tabular.table import MAX_CELL_LENGTH
 
-_THING = "|".join(("school", "program", "programme", "rank", "priority", *OTHER_WORDS_FOR_SCHOOL))
-_ORDINAL = r"\b(\d{1,4})(?:st|nd|rd|th|er|re|e)\b"
-_NOT_A_LIST = re.compile(
-    r"\b(siblings?|brother|sister|current|previous|last year|attended|feeder|why|reasons?|avoid|"
-    r"exclude)\b"
-)
+_THING = "rank|priority|" + any_of("school noun", "option noun")
+_ORDINAL = r"\b(\d{1,4})th\b"
 # Numbers that are not the place that a header asks for.
 _OTHER_NUMBER = re.compile(
     rf"{_ORDINAL} (?:grade|year|form|period|semester|term)\b"
     rf"|\b(?:if|than|from|same as|not) (?:your |the |my )?{_ORDINAL}"
 )
-_WISH = re.compile(
-    rf"\b(?:{CHOICE_WORDS}|favou?rite|prefer(?:red)?|want(?:ed)?|like|choose|chosen|select(?:ed)?)\b"
-)
-_FALLBACK = re.compile(r"\b(?:back ?up|alternat\w+|reserve|fall ?back|other|last|least|not|if)\b")
 _PLAIN_WORDS = re.compile(
-    rf"(?:{CHOICE_WORDS}|{_THING})s?|\d{{1,3}}(?:st|nd|rd|th)?|q\d+|what|which|is|your|my|the|a|an|of|for"
-    r"|as|and|please|select|choose|enter|name|optional|if|any|most|preferred|favou?rite"
+    rf"(?:{CHOICE_WORDS}|{_THING})s?|\d{{1,3}}(?:th)?|q\d+|{any_of('filler')}"
 )
 _RANK_WORD = r"(?:rank(?:ing)?|preference|pref)"
-_MEANS = r"\b(\d{1,3}) ?(?:[=:-]|is|being|for|means|as) ?(?:the |your |my |i )?"
+_LEGEND = re.compile(
+    r"(?<!top )\b(\d{1,3})\)? ?([=:(\u2013-]|is\b|being\b|for\b|means\b|as\b)"
+    r" ?(?:i )?([^\d,;]{1,30})"
+)
 
 
 class Asked(NamedTuple):
@@ -49,17 +43,17 @@ class Asked(NamedTuple):
 
 def may_be_a_list(header: str) -> bool:
     """Whether a column that names schools could hold wishes, and not siblings or reasons."""
-    return not _NOT_A_LIST.search(folded(header))
+    return not mentioned("not a list", header)
 
 
 def asks_for_a_wish(header: str) -> bool:
     """Recognise "Favourite club" and "Which club do you want?", which have no number."""
-    return bool(_WISH.search(folded(header))) and may_be_a_list(header)
+    return bool(mentioned("wish", header) or mentioned("choice", header)) and may_be_a_list(header)
 
 
 def asks_for_a_fallback(header: str) -> bool:
     """Recognise "Backup" and "Least favourite", which cannot be a first choice."""
-    return bool(_FALLBACK.search(folded(without_notes(header))))
+    return bool(mentioned("fallback", without_notes(header)))
 
 
 def qualifiers(header: str) -> set[str]:
@@ -93,11 +87,17 @@ def asked_choice(header: str) -> Asked | None:
         text = _OTHER_NUMBER.sub("", with_digits(_spaced(part)))
         found = re.findall(rf"{_ORDINAL}\W+(?:[^\W\d]+ ){{0,2}}?(?:{nouns})\b", text)
         found = found or re.findall(
-            rf"\b(?:{nouns})\W{{0,3}}(?:no\W*|number )?(\d{{1,4}})(?:st|nd|rd|th)?\b", text
+            rf"\b(?:{nouns})\W{{0,3}}(?:{any_of('number word')}\W*)?(\d{{1,4}})(?:th)?\b", text
         )
         if found:
             return Asked(max(map(int, found)), nouns == CHOICE_WORDS)
     return None
+
+
+def says_choice(header: str) -> bool:
+    """Unlike "Rank 1" or "Option 1", the header "Choice 1" cannot be about school 1."""
+    numbered = rf"{any_of('plain choice')}(?: school| {any_of('number word')}\W?)? ?#?\d|\dth\b"
+    return bool(re.search(numbered, with_digits(header)))
 
 
 def ranked_school(header: str, schools: SchoolRegister) -> tuple[str, int | None]:
@@ -122,11 +122,33 @@ def ranked_school(header: str, schools: SchoolRegister) -> tuple[str, int | None
     return last_part(header)[0], None
 
 
-def more_is_better(question: str) -> bool:
-    """Whether a question asks for ratings, by its legend or else by its verb."""
-    text = folded(question)
-    if best := re.search(rf"{_MEANS}(?:{BEST_WORDS}|first|1st|love)", text):
-        return int(best[1]) > 1
-    if worst := re.search(rf"{_MEANS}(?:{WORST_WORDS})", text):
-        return int(worst[1]) <= 1
-    return "rank" not in text and bool(re.search(r"\b(rate|ratings?|stars|points|scores?)\b", text))
+def beside_school(header: str, schools: SchoolRegister) -> tuple[int, str] | None:
+    """Split a header such as "Chess - Text" into the school and what the column says of it."""
+    name, what = last_part(header)
+    school = schools.index_of(name) if name else None
+    return None if school is None else (school, what)
+
+
+def legend_in(text: str) -> bool | None:
+    """Whether a higher number is better, if a text says so as in "(5 = most preferred)"."""
+    ends = {
+        best: (best == (int(number) > 1), sign)
+        for number, sign, remark in _LEGEND.findall(folded(text).replace("1st", "first"))[::-1]
+        if (best := is_best(remark)) is not None
+    }
+    says = {higher for higher, _ in ends.values()}
+    # "Rank 1-5 (best first)" looks like a legend, so there both ends of the scale must be named.
+    sure = len(ends) == 2 or says == {False} or any(s not in ":(-\u2013" for _, s in ends.values())
+    return says.pop() if len(says) == 1 and sure else None
+
+
+def period_in(header: str) -> tuple[str, str] | None:
+    """Split "Tue_1" or "Period 2 choice 1" into the period that it is about, and the rest."""
+    text, period = folded(_spaced(header[:MAX_CELL_LENGTH])), any_of("period")
+    numbered = re.search(rf"\b{period} ?(?:\d+|[a-z]|i{{2,3}})\b", text) or re.search(
+        rf"\b\d+th {period}\b", text := with_digits(text) if re.search(period, text) else text
+    )
+    named = numbered and numbered[0], mentioned("weekdays", text), mentioned("time of day", text)
+    for part in filter(None, named):
+        text = text.replace(part, "", 1)
+    return (" ".join(filter(None, named)), text) if any(named) else None

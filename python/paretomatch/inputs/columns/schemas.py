@@ -8,7 +8,7 @@ from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
 from paretomatch.inputs.columns.rule_words import RULE_WORDS
 from paretomatch.model.data import MAX_APPLICATIONS, MAX_SCHOOLS, MAX_STUDENTS
 from paretomatch.tabular.layout.choices import numbered_choice
-from paretomatch.tabular.layout.headers import Match, Schema, squeezed
+from paretomatch.tabular.layout.headers import Match, Schema, doubts_of, squeezed
 from paretomatch.tabular.values.ids import clean_ids
 
 ROW_LIMITS = {
@@ -58,14 +58,17 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
     }
     return Schema(
         table,
-        {each.name: each.spellings_in.get(table, each.spellings) for each in own},
+        {
+            each.name: doubts_of(each.spellings_in.get(table, each.spellings), each.last_resorts)
+            for each in own
+        },
         [each.name for each in own if each.required],
         _SERIES.get(table, lambda header: None),
         # A student's own only count if no application has one, so only then can they clash.
         rivals=[] if table == "students" else [("priority", "score")],
         incidental=("priority", "score") if table == "students" else (),
         misplaced=misplaced,
-        last_resorts={each.name: each.last_resorts for each in own},
+        stand_ins={"student": ("last_name", "first_name")},
         shared=[each.name for each in own if each.shared],
         rules=RULE_WORDS.get(table, {}),
         unlimited=("choices",),

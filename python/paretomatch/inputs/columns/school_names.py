@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from paretomatch.inputs.columns.declared import OTHER_WORDS_FOR_SCHOOL
+from paretomatch.tabular.languages import any_of
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 from paretomatch.tabular.values.ids import UNKNOWN, Register, loose_key
 
-_NOUN = "|".join(("school", "program", "programme", "option", *OTHER_WORDS_FOR_SCHOOL))
+_NOUN = "|".join(("option", any_of("school noun", "option noun")))
 # A name may begin with a digit, as 3D Printing does, but only after a space: 2.3 is no label.
 _NUMBERED = re.compile(
     rf"(?:(?i:{_NOUN}) )?[(\[#]?(\w{{1,12}})(?:[.):\]] ?| ?[-\u2013\u2014] ?)"

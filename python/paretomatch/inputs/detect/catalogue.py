@@ -14,18 +14,9 @@ from paretomatch.inputs.parse import preflib
 from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, WORKBOOKS, open_table
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import MAIN, folded, words
 
-_NO_TABLE = re.compile(
-    "read ?me|notes?|instructions|template|results|assignment|cutoffs|waitlists|exchanges"
-    "|rosters|changes|declined|letters"
-)
-_TABLE_WORDS = {
-    "schools": ("schools", "school", "capacities"),
-    "applications": ("applications", "application", "preferences", "choices"),
-    "students": ("students", "student", "pupils", "applicants"),
-    "priorities": ("priorities", "priority"),
-}
+_TABLES = ("schools", "applications", "students", "priorities")
 
 
 class Entry(NamedTuple):
@@ -66,7 +57,7 @@ class Catalogue:
 
     def open(self, table: str) -> RawTable:
         """Return a chosen table, unread."""
-        return self.chosen[table].open(_TABLE_WORDS[table])
+        return self.chosen[table].open([table, *sorted(words(f"{table} table"))])
 
     def candidates(self) -> list[Entry]:
         """Return the free entries that could be input, with a workbook as its sheets."""
@@ -76,14 +67,14 @@ class Catalogue:
             if self.is_folder and entry.name.lower().endswith(WORKBOOKS) and entry.path:
                 with suppress(InputError, OSError):
                     sheets = _sheets(entry.path, f"{entry.name}, sheet ")
-            if not _NO_TABLE.fullmatch(folded(entry.stem)):
+            if folded(entry.stem) not in words("no table"):
                 found += sheets if len(sheets) > 1 else [entry]
         taken = {entry.name for entry in self.chosen.values()}
-        return [e for e in found if e.name not in taken and not _NO_TABLE.fullmatch(folded(e.stem))]
+        return [e for e in found if e.name not in taken and folded(e.stem) not in words("no table")]
 
 
 def _sheets(path: Path, prefix: str = "") -> list[Entry]:
-    def opened(title: str, words: Sequence[str]) -> RawTable:
+    def opened(title: str, sheets: Sequence[str]) -> RawTable:
         return Sheet(path, title)
 
     hidden = hidden_sheets(path)
@@ -103,8 +94,8 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
 
     With `lone_file`, one file of lists is enough.
     """
-    for table in files.keys() - _TABLE_WORDS.keys():
-        raise InputError(f"there is no table {table!r}{suggestion(table, _TABLE_WORDS)}")
+    for table in files.keys() - set(_TABLES):
+        raise InputError(f"there is no table {table!r}{suggestion(table, _TABLES)}")
     if path.is_dir():
         found = [
             file_entry(each, each.stem)
@@ -134,13 +125,15 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
     return catalogue
 
 
-def _names(stem: str, table: str, exactly: bool) -> bool:
+def _names(stem: str, table: str, exactly: bool, language: str | None = MAIN) -> bool:
     """Whether a name is the table's; if not `exactly`, 'Schools 2027' and 'Data - Schools' are."""
     name = re.sub(r"\.(csv|tsv)$", "", folded(stem))
     if exactly:
-        return name in _TABLE_WORDS[table]
-    words = [word for word in re.findall(r"[^\W\d]+", name) if word not in ("school", "student")]
-    return [each for each, own in _TABLE_WORDS.items() if set(own) & set(words)] == [table]
+        return name in words(f"{table} table", language)
+    own = [word for word in re.findall(r"[^\W\d]+", name) if word not in ("school", "student")]
+    return [each for each in _TABLES if words(f"{each} table", language).intersection(own)] == [
+        table
+    ]
 
 
 def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catalogue) -> Problem:
@@ -152,7 +145,7 @@ def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catal
 def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
     entries, problems = catalogue.free, []
     free = [each for each in entries if each.name not in given.values()]
-    for table in _TABLE_WORDS:
+    for table in _TABLES:
         if table in given:
             found = [each for each in entries if each.name == given[table]]
             found = found or [each for each in entries if folded(each.name) == folded(given[table])]
@@ -178,3 +171,10 @@ def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
             catalogue.take(table, found[0], "an option says so" if table in given else "its name")
     if problems:
         raise InputError(problems)
+    if "schools" in catalogue.chosen and catalogue.chosen.keys() & {"applications", "students"}:
+        return
+    # A word such as "Wahlen" may be in any file's name, so only a whole name counts.
+    for table in (t for t in _TABLES if t not in catalogue.chosen and t not in given):
+        found = [e for e in catalogue.free if not e.hidden and _names(e.stem, table, True, None)]
+        if len(found) == 1:
+            catalogue.take(table, found[0], "its name")

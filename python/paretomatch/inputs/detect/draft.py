@@ -1,6 +1,6 @@
 """A Reading while it is being worked out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from paretomatch.inputs.columns.schemas import (
 )
 from paretomatch.inputs.detect.catalogue import Catalogue
 from paretomatch.tabular.layout.finding import Layout
-from paretomatch.tabular.layout.headers import LAST_RESORT
+from paretomatch.tabular.layout.headers import LAST_RESORT, OTHER_LANGUAGE
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 
 BY_OPTION = "an option says so"
@@ -39,6 +39,18 @@ class _TableDraft:
     meanings: dict[int, dict[str, _Meaning]] = field(default_factory=dict)
     """By the column's number, its chief meaning first."""
     why_unused: dict[int, str] = field(default_factory=dict)
+    first_cells: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """By the column's index."""
+
+
+class Sample(NamedTuple):
+    """A column, with the filled ones among its first cells."""
+
+    table: str
+    file: str
+    header: str
+    cells: Sequence[str]
+    used: bool
 
 
 class Draft:
@@ -48,17 +60,24 @@ class Draft:
         self.catalogue: Catalogue | None = None
         self.shape: Shape | None = None
         self.shape_evidence: str | None = None
+        self.lists_guessed = False
         self._tables: dict[str, _TableDraft] = {}
 
     def found(self, table: str, file: str, layout: Layout, requested: Collection[str]) -> None:
         """Note the columns that a table's headers name. A policy has `requested` some."""
-        self._tables[table] = _TableDraft(file, list(layout.headers), layout.row + 1)
+        self._tables[table] = _TableDraft(
+            file, list(layout.headers), layout.row + 1, first_cells=layout.first_cells
+        )
         for_policy = set(map(policy_meaning, requested))
         for meaning, index in layout.columns.items():
             doubt, own = layout.doubts[meaning], self._meanings(table, index + 1)
             usual = _BY_POLICY if meaning.startswith(FOR_POLICY) else BY_HEADER
             own[meaning] = _Meaning(
-                BY_OPTION if doubt < 0 else _BY_EVERYDAY_WORD if doubt >= LAST_RESORT else usual
+                BY_OPTION
+                if doubt < 0
+                else _BY_EVERYDAY_WORD
+                if LAST_RESORT <= doubt < OTHER_LANGUAGE
+                else usual
             )
             if meaning in LENT_TO_POLICY and FOR_POLICY + meaning in for_policy:
                 own[FOR_POLICY + meaning] = _Meaning(_BY_POLICY)
@@ -95,6 +114,21 @@ class Draft:
             if own and meanings.pop(meaning, None):
                 own.why_unused[number] = why
 
+    def ignored(self, table: str, numbers: Iterable[int]) -> None:
+        """Note columns that the user asked us to ignore."""
+        self._tables[table].why_unused |= dict.fromkeys(numbers, BY_OPTION)
+
+    def samples(self) -> Iterator[Sample]:
+        """Yield every column that has a header, but those that the user asked us to ignore."""
+        for name, own in self._tables.items():
+            for index, header in enumerate(own.headers):
+                used = bool(own.meanings.get(index + 1))
+                if header and (used or own.why_unused.get(index + 1) != BY_OPTION):
+                    cells = [
+                        text for cell in own.first_cells.get(index, ()) if (text := cell.strip())
+                    ]
+                    yield Sample(name, own.file, header[:MAX_CELL_LENGTH], cells, used)
+
     def reading(self, notices: tuple[Notice, ...] = ()) -> Reading:
         """Return what is decided so far."""
         chosen = self.catalogue.chosen if self.catalogue else {}
@@ -104,7 +138,7 @@ class Draft:
             why = chosen[name].evidence if name in chosen else "it is taken from the lists"
             columns = tuple(_column(own, number) for number in range(1, _width(own.headers) + 1))
             tables.append(TableReading(name, own.file, why, own.header_row, own.rows, columns))
-        return Reading(tuple(tables), self.shape, self.shape_evidence, notices)
+        return Reading(tuple(tables), self.shape, self.shape_evidence, notices, self.lists_guessed)
 
 
 def _width(headers: list[str]) -> int:

@@ -16,6 +16,7 @@ from paretomatch.inputs.columns.questions import (
     asked_choice,
     asks_for_a_fallback,
     asks_for_a_wish,
+    beside_school,
     ranked_school,
 )
 from paretomatch.inputs.columns.schemas import schema_of
@@ -26,13 +27,19 @@ from paretomatch.inputs.options import CAPACITY, LISTS
 from paretomatch.inputs.parse.responses import holds_emails, may_identify
 from paretomatch.model.data import MAX_APPLICATIONS
 from paretomatch.tabular.formats.raw import RawTable
-from paretomatch.tabular.layout.finding import Header, Rows, best_header, shown_headers
-from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
+from paretomatch.tabular.languages import folded, words
+from paretomatch.tabular.layout.finding import (
+    Header,
+    Rows,
+    best_header,
+    filled_cells,
+    shown_headers,
+)
+from paretomatch.tabular.layout.headers import MAX_COLUMNS, Renames, Schema, squeezed
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 from paretomatch.tabular.values.ids import loose_key
 
-_LIST_HEADERS = ("choices", "preferences", "ranking", "list", "rankedlist", "wishes", "choice")
 _SAMPLE_CELLS = 20
 FILES_SHOWN = 10
 
@@ -46,7 +53,11 @@ def _wide_schema(
     ranked = lru_cache(1 << 14)(partial(ranked_school, schools=schools))
 
     def gathers(header: str, cells: Sequence[str] | None) -> bool:
-        if asked_choice(header) or squeezed(header) in _LIST_HEADERS:
+        if (
+            asked_choice(header)
+            or folded(header) in words("list header")
+            or squeezed(header) == "rankedlist"
+        ):
             return True
         question, school = ranked(header)
         if cells is None:
@@ -63,7 +74,9 @@ def _wide_schema(
     schema = replace(
         schema_of("students", requested), table=table, gathers=gathers, watches=watches
     )
-    return replace(schema, patterned=lambda header: None) if lists == "ranks" else schema
+    return (
+        replace(schema, patterned=lambda header: None) if lists in ("ranks", "ratings") else schema
+    )
 
 
 def _watching(schema: Schema, schools: SchoolRegister, ranked: bool) -> Schema:
@@ -77,6 +90,7 @@ def _watching(schema: Schema, schools: SchoolRegister, ranked: bool) -> Schema:
             or asks_for_a_wish(header)
             or asks_for_a_fallback(header)
             or any(schools.index_of(cell) is not None for cell in names)
+            or (ranked and beside_school(header, schools) is not None)
             or (ranked and (not cells or any(map(is_a_rank, cells))))
         )
 
@@ -93,6 +107,7 @@ class Glimpses:
         self.lists, self.capacity = settings[LISTS], settings[CAPACITY]
         self.schools = SchoolRegister("school", [], "the schools table")
         """Once known, they show which columns hold lists."""
+        self._likely: dict[str, tuple[Rows, int, str]] = {}
         self._glimpses: dict[str, RawTable] = {}
 
     def schema(self, table: str, *, wide: bool = False) -> Schema:
@@ -117,8 +132,8 @@ class Glimpses:
         try:
             if entry.name not in self._glimpses:
                 self._glimpses[entry.name] = entry.open([schema.table]).glimpse()
-            source = self._glimpses[entry.name]
-            return source.first_rows(schema, self.renames, self.log.aside(), MAX_APPLICATIONS)
+            raw = self._glimpses[entry.name]
+            return raw.first_rows(schema, self.renames, self.log.aside(), MAX_APPLICATIONS)
         except (InputError, OSError):
             return []
 
@@ -153,10 +168,28 @@ class Glimpses:
 
     def headers(self, entry: Entry) -> tuple[list[str], str]:
         """Return an entry's likely headers, and the same for a message."""
-        schema = schema_of("students")
-        rows = [] if entry.is_preflib else self._rows(entry, schema)
-        index, shown = shown_headers(rows, best_header(rows, schema, self.renames))
+        rows, index, shown = self._likely_header(entry)
         return list(rows[index] if rows else ()), shown
+
+    def columns(self, entry: Entry) -> list[tuple[str, Sequence[str]]]:
+        """Return each likely header of an entry, with the filled ones among its first cells."""
+        rows, index, _ = self._likely_header(entry)
+        cells = filled_cells(rows[index + 1 :])
+        return [
+            (" ".join(header.split()), cells.get(at, ()))
+            for at, header in enumerate(rows[index][:MAX_COLUMNS] if rows else ())
+            if 0 < len(header) <= MAX_CELL_LENGTH
+        ]
+
+    def _likely_header(self, entry: Entry) -> tuple[Rows, int, str]:
+        if entry.name not in self._likely:
+            schema = schema_of("students")
+            rows = [] if entry.is_preflib else self._rows(entry, schema)
+            self._likely[entry.name] = (
+                rows,
+                *shown_headers(rows, best_header(rows, schema, self.renames)),
+            )
+        return self._likely[entry.name]
 
     def seen(self, catalogue: Catalogue) -> str:
         """Return the entries and their headers, for an error that says what was looked at."""

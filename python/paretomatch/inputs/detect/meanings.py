@@ -13,7 +13,7 @@ from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.parse.grades import grades_in
 from paretomatch.inputs.parse.tables import Loaded
 from paretomatch.model.policy.stated import Policy
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table

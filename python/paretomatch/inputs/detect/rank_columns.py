@@ -11,9 +11,11 @@ from paretomatch.inputs.columns.answers import (
     answered_rank,
     means_no_rank,
     rank_in,
+    rating_in,
 )
 from paretomatch.inputs.columns.questions import (
     asked_choice,
+    beside_school,
     ranked_school,
 )
 from paretomatch.inputs.columns.school_names import SchoolRegister
@@ -41,7 +43,8 @@ class RankColumns:
         questions: dict[str, list[tuple[int | None, Column]]] = {}
         for column in (*self.table.series.values(), *self.table.others):
             question, school = ranked_school(column.header, self.schools)
-            if question or school is not None:
+            remark = school is None and beside_school(column.header, self.schools)
+            if (question or school is not None) and not remark:
                 questions.setdefault(question, []).append((school, column))
         fitting = {
             question: own
@@ -109,8 +112,8 @@ class RankColumns:
 
 
 def is_a_rank(text: str) -> bool:
-    """Whether a cell is a rank, or a spreadsheet's error that may hide one."""
-    return answered_rank(text) is not None or bool(error_cause(text))
+    """Whether a cell is a rank or a rating, or a spreadsheet's error that may hide one."""
+    return answered_rank(text) is not None or rating_in(text) >= 0 or bool(error_cause(text))
 
 
 def _hold_ranks(columns: Sequence[Column]) -> bool:

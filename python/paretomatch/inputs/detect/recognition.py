@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import as_file
+from paretomatch._support.notices import Hint, as_file
 from paretomatch._support.words import listing
-from paretomatch.inputs.columns.declared import OTHER_WORDS_FOR_SCHOOL
 from paretomatch.inputs.columns.rule_words import OF_TABLES
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, could_each_be
 from paretomatch.inputs.detect.glimpses import FILES_SHOWN, Glimpses
 from paretomatch.inputs.detect.shape import may_hold_lists, row_holds
+from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.layout.unread import header_words
 
@@ -55,11 +55,11 @@ def warn_of_unread_tables(catalogue: Catalogue, glimpses: Glimpses, incomplete: 
             text = (
                 f"{'hidden ' * entry.hidden}{catalogue.noun} {entry.name} is not applied"
                 + f", with its columns {shown}" * bool(shown)
-                + "; if it is one of the input's tables, pass "
-                + f"--file '{table or 'TABLE'}={entry.name}'"
             )
-            options = [as_file(table, entry.name)] if table else []
-            glimpses.log.tell("not_applied", text, entry.name, None, *options)
+            flag = f"--file '{table or 'TABLE'}={entry.name}'"
+            advice = f"; if it is one of the input's tables, pass {flag}"
+            options = [Hint(as_file(table, entry.name), advice)] if table else []
+            glimpses.log.tell("not_applied", text + advice, entry.name, None, *options)
 
 
 def _claim(
@@ -116,5 +116,4 @@ def _is_students(glimpses: Glimpses, entry: Entry) -> bool:
 
 
 def _named_for_schools(entry: Entry) -> bool:
-    nouns = (*OTHER_WORDS_FOR_SCHOOL, "activitie", "program", "programme", "option")
-    return any(word.removesuffix("s") in nouns for word in header_words(entry.stem))
+    return bool(mentioned("options", " ".join(header_words(entry.stem))))

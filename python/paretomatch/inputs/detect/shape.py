@@ -3,15 +3,14 @@
 1. The first rows show whether a row is an application or a student: `row_holds`.
 2. With a row per student, the whole table shows whether its columns are places in the list,
    schools, or whole lists: `decide_shape`.
+3. Where the cells are numbers, `scale.py` tells ranks from ratings.
 """
 
-import re
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from paretomatch._support.errors import Problem
 from paretomatch._support.notices import as_column
 from paretomatch._support.reading import Shape
 from paretomatch.inputs.columns.answers import (
@@ -22,8 +21,8 @@ from paretomatch.inputs.columns.questions import (
     asked_choice,
     asks_for_a_wish,
     may_be_a_list,
-    more_is_better,
     ranked_school,
+    says_choice,
 )
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
@@ -35,13 +34,14 @@ from paretomatch.inputs.detect.choice_columns import (
     names_schools,
     the_only,
 )
-from paretomatch.inputs.detect.draft import BY_HEADER_AND_CELLS, BY_OPTION, Draft
+from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.inputs.detect.rank_columns import RankColumns
+from paretomatch.inputs.detect.scale import Scale, scale_of_grid, scale_of_rows, two_readings
+from paretomatch.inputs.detect.ticks import refuse_ticks
 from paretomatch.inputs.detect.unused import warn_of_unused
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.finding import gathered
-from paretomatch.tabular.layout.headers import folded
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 
@@ -50,6 +50,7 @@ Row = Literal["application", "student", "order"]
 
 
 _AS_RANKS = {"lists": "ranks"}
+_EITHER = "a guess, since the headers could also be schools"
 
 
 class _Found(NamedTuple):
@@ -95,6 +96,7 @@ def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
     row = row or ("student" if may_hold_lists(glimpses, entry) else "application")
     if row == "order":
         draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
+        draft.lists_guessed = True
     elif row == "application":
         draft.shape, draft.shape_evidence = "long", "no row holds a student's whole list"
     return row
@@ -113,13 +115,41 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
     for key, column in found.columns.items():
-        if found.shape == "ranks":
-            evidence = "its header names a school, and its cells are ranks"
-            draft.assign(table.name, column, "rank", evidence, schools.ids[key])
+        if found.shape in ("ranks", "ratings"):
+            evidence = f"its header names a school, and its cells are {found.shape}"
+            draft.assign(table.name, column, found.shape[:-1], evidence, schools.ids[key])
         else:
             meaning = f"choice_{key}" if found.shape == "choices" else "choices"
             evidence = draft.evidence(table.name, column, meaning) or BY_HEADER_AND_CELLS
             draft.assign(table.name, column, meaning, evidence)
+        draft.lists_guessed |= (
+            evidence not in (BY_OPTION, BY_HEADER) and found.evidence != BY_OPTION
+        )
+    draft.lists_guessed |= found.evidence == _EITHER
+
+
+def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
+    """Note whether the numbers in a table with a row per application are ranks or ratings."""
+    column, stated = table.columns["rank"], glimpses.lists
+    if stated == "ratings":
+        scale = Scale(True, BY_OPTION)
+    elif (
+        stated
+        or draft.evidence(table.name, column, "rank") == BY_OPTION
+        or (found := scale_of_rows(table)) is None
+    ):
+        return
+    else:
+        scale, draft.lists_guessed = found, True
+    if scale.higher_wins:
+        draft.set_aside(table.name, "rank", "")
+        draft.assign(table.name, column, "rating", scale.evidence)
+        if not stated:
+            text = (
+                f"column {shortened(column.header)!r} in {table.file} is read as ratings, where "
+                "more is better; --lists ratings confirms that"
+            )
+            glimpses.log.tell("guess", text, table.file, column.header, {"lists": "ratings"})
 
 
 def _in_row_per_student(
@@ -133,15 +163,18 @@ def _in_row_per_student(
             "choices", "the table has no rows, so any shape will do", {1: table.others[0]}
         )
     holds_choices, choices = partial(names_schools, schools), {}
-    if stated != "ranks":
+    if stated in (None, "choices"):
         choices = columns_by_place(table, holds_choices, partial(_schools_in, schools), log)
     ranks = None if stated == "choices" else RankColumns(table, schools)
     evidence = "the headers are places in a list"
     if ranks and _could_be_either(choices, ranks.by_school, schools):
         if not all(c.where(partial(is_a_choice, schools)).all() for c in choices.values()):
             choices = {}
-        elif not all(map(_says_choice, choices.values())):
-            evidence = "a guess, since the headers could also be schools"
+        elif not all(says_choice(column.header) for column in choices.values()):
+            evidence = _EITHER
+            # A bare 1, 2, 3 is one of the usual ways to head choices, which is some evidence.
+            if not all(column.header.isdecimal() for column in choices.values()):
+                _refuse_if_they_differ(table, choices, ranks.by_school, schools)
             text = (
                 f"{table.file} is read as choices: the column {shortened(_first(choices))!r} holds "
                 "a school. If it is a school, and its cells are ranks, every list is wrong. "
@@ -151,13 +184,22 @@ def _in_row_per_student(
     if choices:
         return _Found("choices", BY_OPTION if stated else evidence, choices)
     if ranks and ranks.by_school:
+        scale = Scale(stated == "ratings", BY_OPTION)
+        if stated != "ratings":
+            ranks.check_for_strays(log)
         if stated is None:
-            _tell_of_ranks(ranks, log)
-        ranks.check_for_strays(log)
+            # The ranks of an unknown school leave gaps, which say nothing about the direction.
+            scale = (
+                Scale(False, "the cells are ranks")
+                if ranks.faults
+                else scale_of_grid(table, ranks.by_school, ranks.question, schools)
+            )
+            _tell_of_grid(table.file, _first(ranks.by_school), scale, log)
         log.problems.extend(ranks.faults, len(ranks.faults))
-        evidence = "the headers are schools, and the cells are ranks"
-        return _Found("ranks", BY_OPTION if stated else evidence, ranks.by_school)
-    if stated != "ranks" and (column := _one_cell(table, schools)):
+        evidence = BY_OPTION if stated else f"the headers are schools, and {scale.evidence}"
+        return _Found("ratings" if scale.higher_wins else "ranks", evidence, ranks.by_school)
+    if stated in (None, "choices") and (column := _one_cell(table, schools)):
+        refuse_ticks(column, table, schools)
         text = (
             f"column {shortened(column.header)!r} in {column.file} is read as each student's "
             "list, best first"
@@ -186,19 +228,34 @@ def _could_be_either(
     return all(c.where(lambda t: (rank_in(t) or 0) <= len(ranks)).all() for c in ranks.values())
 
 
-def _tell_of_ranks(ranks: RankColumns, log: Log) -> None:
-    file, header = ranks.table.file, _first(ranks.by_school)
-    if more_is_better(ranks.question):
-        cause = (
-            "asks for ratings, where more is better; turn them into ranks with 1 the best, "
-            "or if they are that already, pass --lists ranks"
-        )
-        ranks.faults.append(Problem(cause, file, column=shortened(header)).offering([_AS_RANKS]))
+def _refuse_if_they_differ(
+    table: Table, choices: dict[int, Column], ranks: dict[int, Column], schools: SchoolRegister
+) -> None:
+    whole = {column.number: table.whole(column) for column in (*choices.values(), *ranks.values())}
+    for row in range(len(table.rows)):
+        texts = {number: column.text(row).strip() for number, column in whole.items()}
+        chosen = (schools.index_of(texts[column.number]) for column in choices.values())
+        ranked = ((rank_in(texts[column.number]), school) for school, column in ranks.items())
+        lists = {
+            "choices": [each for each in chosen if each is not None],
+            "ranks": [school for _, school in sorted((rank, s) for rank, s in ranked if rank)],
+        }
+        if all(lists.values()) and lists["choices"] != lists["ranks"]:
+            wants = {name: [schools.ids[at] for at in each] for name, each in lists.items()}
+            why = "the cells could be schools, or the ranks of the school in the header"
+            student = table.columns["student"].text(row)
+            raise two_readings(table.file, _first(choices), student, wants, why)
+
+
+def _tell_of_grid(file: str, header: str, scale: Scale, log: Log) -> None:
+    lists, best = (
+        ("ratings", "higher numbers better") if scale.higher_wins else ("ranks", "rank 1 the best")
+    )
     text = (
         f"{file} is read as a column per school, such as {shortened(header)!r}, "
-        "with rank 1 the best; --lists ranks confirms that"
+        f"with {best}; --lists {lists} confirms that"
     )
-    log.tell("guess", text, file, header, _AS_RANKS)
+    log.tell("guess", text, file, header, {"lists": lists})
 
 
 def _one_cell(table: Table, schools: SchoolRegister) -> Column | None:
@@ -208,12 +265,6 @@ def _one_cell(table: Table, schools: SchoolRegister) -> Column | None:
     found = [c for c in table.others if may_be_a_list(c.header) and c.share(has_a_school) >= 0.5]
     found = found or first_wishes(table, partial(names_schools, schools))
     return the_only(found, "choices", id) if found else None
-
-
-def _says_choice(column: Column) -> bool:
-    """Unlike "Rank 1" or "Option 1", the header "Choice 1" cannot be about school 1."""
-    words = "choice|pick|wish|choix|voeu|keuze|wahl|wunsch"
-    return bool(re.search(rf"(?:{words})(?: school| no\.?| number)? ?#?\d", folded(column.header)))
 
 
 def _first(columns: dict[int, Column]) -> str:

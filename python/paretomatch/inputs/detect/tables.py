@@ -4,31 +4,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-
-from paretomatch._support.arrays import distinct
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import as_column
-from paretomatch._support.words import counted, listing
-from paretomatch.inputs.columns.answers import NO_CHOICE
-from paretomatch.inputs.columns.declared import OTHER_WORDS_FOR_SCHOOL
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
+from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.catalogue import Catalogue
-from paretomatch.inputs.detect.choice_columns import columns_by_place, has_own_lists
+from paretomatch.inputs.detect.choice_columns import has_own_lists
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.identity import with_whole_names
+from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
+from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
 from paretomatch.inputs.detect.recognition import find_schools, find_the_others
-from paretomatch.inputs.detect.shape import decide_rows, decide_shape, row_holds
+from paretomatch.inputs.detect.shape import decide_long, decide_rows, decide_shape
 from paretomatch.inputs.detect.unused import warn_of_unused
 from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.inputs.parse.responses import keep_latest
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.tables import Loaded
 from paretomatch.tabular.formats.raw import refuse_long_cells
+from paretomatch.tabular.languages import words
+from paretomatch.tabular.layout.finding import ignored_columns
 from paretomatch.tabular.layout.headers import squeezed
-from paretomatch.tabular.log import shortened
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
-from paretomatch.tabular.values.ids import clean_ids, loose_key
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Table
+from paretomatch.tabular.values.ids import loose_key
 
 
 def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loaded:
@@ -52,7 +51,10 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         raw = catalogue.open(name)
         layout = raw.layout(schema, glimpses.renames, log, limit)
         draft.found(name, raw.name, layout, glimpses.requested)
+        draft.ignored(name, (at + 1 for at in ignored_columns(layout, schema, glimpses.renames)))
         table = raw.load(layout, schema, glimpses.renames, log)
+        if "student" in table.columns:
+            table = with_whole_names(table, layout.doubts["student"], draft)
         if not len(table.rows):
             text = f"{table.file} has no rows, so none of its {name} are applied"
             log.tell("not_applied", text, table.file)
@@ -67,14 +69,21 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
             table = _by_listed_ids(load("schools"), catalogue, glimpses, draft)
             schools = Schools.read(table, log, glimpses.capacity)
             glimpses.schools = schools.register
-    elif glimpses.capacity is None:
+    refuse_other_jobs(catalogue, glimpses)
+    in_headers = []
+    if "schools" not in catalogue.chosen and glimpses.capacity is not None:
+        in_headers = schools_in_headers(catalogue, glimpses)
+        glimpses.schools = SchoolRegister("school", in_headers, "the lists")
+    elif "schools" not in catalogue.chosen:
         cause = (
             f"has no schools table; {glimpses.seen(catalogue)}. Name it with --file schools=NAME"
         )
         raise InputError([Problem(f"{cause}, or give all the same --capacity N", catalogue.place)])
     find_the_others(catalogue, glimpses, unnamed)
     if "schools" not in catalogue.chosen:
-        schools = Schools.read(_listed_schools(catalogue, glimpses), log, glimpses.capacity)
+        schools = Schools.read(
+            listed_schools(catalogue, glimpses, draft, in_headers), log, glimpses.capacity
+        )
         glimpses.schools = schools.register
         draft.made("schools", schools.table, "the lists name these schools")
 
@@ -109,12 +118,14 @@ def decide_lists(loaded: Loaded, glimpses: Glimpses, draft: Draft) -> None:
             draft.set_aside("students", meaning, "the lists are in another table")
     if draft.shape is None and (table := applications or students):
         decide_shape(table, glimpses, draft)
+    elif draft.shape == "long" and applications:
+        decide_long(applications, glimpses, draft)
 
 
 def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Table:
     """Of two columns such as Club and School, make the ids the one that the lists name."""
     ids, other = table.columns["school"], table.columns.get("school_name")
-    nouns = ("school", "program", "programme", *OTHER_WORDS_FOR_SCHOOL)
+    nouns = words("school noun") | words("option noun")
     if (
         other is None
         or other.header == ids.header
@@ -144,39 +155,3 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
     options = (as_column("schools.school", column.header) for column in (ids, other))
     glimpses.log.tell("guess", text, table.file, ids.header, *options)
     return replace(table, columns={**table.columns, "school": ids, "school_name": other})
-
-
-def _listed_schools(catalogue: Catalogue, glimpses: Glimpses) -> Table:
-    """Return a table of the schools that the lists name."""
-    name = "applications" if "applications" in catalogue.chosen else "students"
-    entry, aside, texts = catalogue.chosen.get(name), glimpses.log.aside(), []
-    row = entry and row_holds(glimpses, entry, name)
-    if entry and entry.path and row == "order":
-        texts = Orders(entry.path, aside).alternatives()
-    elif entry and row:
-        schema = (
-            glimpses.schema_of_lists(entry, name) if row == "student" else glimpses.schema(name)
-        )
-        table = catalogue.open(name).read(schema, glimpses.renames, aside, ROW_LIMITS[name])
-        columns = [table.columns["school"]] if "school" in table.columns else []
-        for column in (
-            columns or columns_by_place(table, lambda c: len(c.codes), id, aside).values()
-        ):
-            refuse_long_cells(column, aside)
-            ids = clean_ids(column, aside)
-            texts += [ids[code] for code in distinct(column.codes).tolist()]
-    names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
-    names = [text for text in names if text and text.lower() not in NO_CHOICE]
-    if not names:
-        cause = "has no schools table, and no choice columns to take the schools from"
-        raise InputError([Problem(f"{cause}; {glimpses.seen(catalogue)}", catalogue.place)])
-    shown = listing([*map(shortened, names[:30]), *["more"] * (len(names) > 30)])
-    text = (
-        f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
-        f"{counted(glimpses.capacity or 0, 'seat')}; check that none is a misspelling: {shown}"
-    )
-    glimpses.log.tell("guess", text, entry.name if entry else None)
-    index = np.arange(len(names), dtype=np.int32)
-    return Table(
-        "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}
-    )

@@ -17,7 +17,7 @@ from paretomatch.inputs.parse.attributes import (
 )
 from paretomatch.inputs.parse.grades import read_grades, rows_applied_to
 from paretomatch.inputs.parse.lists import Lists, read_long
-from paretomatch.inputs.parse.responses import LATEST_ADVICE, warn_of_repeated_emails
+from paretomatch.inputs.parse.responses import FOR_REPEATS, warn_of_repeated_emails
 from paretomatch.inputs.parse.schools import bounded_types
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.inputs.parse.tables import Tables
@@ -48,18 +48,24 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
     students, own_rows = None, []
     for table in filter(None, (tables.students, wide)):
         ids = table.columns["student"]
-        own, index = Register.of_rows("student", ids, log, LATEST_ADVICE)
+        own, index = Register.of_rows("student", ids, log, FOR_REPEATS)
         if students is not None:
             index = np.where(index == NONE, NONE, students.find(ids, log, ()).clip(min=NONE))
             twice = repeats(index)[0] & (index != NONE)
-            log.fault(ids, twice, f"this student is in an earlier row too{LATEST_ADVICE}")
+            log.fault(
+                ids,
+                twice,
+                f"this student is in an earlier row too{FOR_REPEATS[0].words}",
+                "",
+                lambda _: FOR_REPEATS,
+            )
         students = students or own
         own_rows.append(ByStudent(table, index))
         warn_of_repeated_emails(table, index, log)
 
     if long is not None:
-        advice = "" if "latest" in long.columns else LATEST_ADVICE
-        students, rows, lists = read_long(long, students, schools, log, advice)
+        hints = () if "latest" in long.columns else FOR_REPEATS[:1]
+        students, rows, lists = read_long(long, students, schools, log, hints)
         assert rows.table is not None
         warn_of_repeated_emails(rows.table, rows.applicant, log)
         return Applicants(students, own_rows, rows, lists)

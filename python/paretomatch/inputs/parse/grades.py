@@ -13,7 +13,7 @@ from paretomatch.inputs.parse.lists import Lists, pair_keys
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.model.data import school_of_grade
 from paretomatch.model.policy.rules import Grades
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column
 from paretomatch.tabular.texts import packed

@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from string import ascii_lowercase, ascii_uppercase
 from typing import Any, Self
 
@@ -10,14 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Texts
-from paretomatch._support.arrays import any_pair_twice, distinct
+from paretomatch._support.arrays import any_pair_twice, distinct, gather
+from paretomatch._support.notices import Hint
 from paretomatch._support.types import NONE, Indices
-from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank
+from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
 from paretomatch.inputs.columns.declared import RANK
-from paretomatch.tabular.log import Log
+from paretomatch.tabular.languages import mentioned
+from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
 from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
+from paretomatch.tabular.values.numbers import error_cause
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
 
@@ -65,17 +70,21 @@ class Lists:
 
 
 def read_long(
-    table: Table, students: Register | None, schools: Register, log: Log, advice: str
+    table: Table, students: Register | None, schools: Register, log: Log, hints: Sequence[Hint]
 ) -> tuple[Register, Lists, Lists]:
     """Return the students, every row that names one, and the applications among those rows.
 
-    `advice` is added to the error for two schools at one rank.
+    The `hints` go with the error for two schools at one rank.
     """
-    ids, names, ranks = (table.columns[name] for name in ("student", "school", "rank"))
+    number = "rating" if "rating" in table.columns else "rank"
+    ids, names, ranks = (table.columns[name] for name in ("student", "school", number))
     school = schools.find(names, log, NO_CHOICE)
-    rank, blank = RANK.parse(_in_digits(ranks), log)
-    log.fault(ranks, blank & (school != NONE), "the rank is missing")
-    del blank
+    if number == "rating":
+        [rank] = ratings_as_ranks([ranks], log)
+    else:
+        rank, blank = RANK.parse(_in_digits(ranks), log)
+        log.fault(ranks, blank & (school != NONE), "the rank is missing")
+        del blank
     log.repair("rows with a rank but no school skipped", ranks, (school == NONE) & (rank != NONE))
     if students is None:
         students, applicant = _joined(*Register.of_mentions("student", ids, log), rank, ids, log)
@@ -90,23 +99,49 @@ def read_long(
     if repeated.any():
         log.repair(TWICE, lists.table.columns["school"], repeated)
         same_rank = repeated & (lists.rank == lists.rank[first])
-        free = ("student", "school", "rank", "email", "latest")
+        free = ("student", "school", number, "email", "latest")
         alike = {c.number: c for name, c in lists.table.columns.items() if name not in free}
         for column in alike.values():
             _refuse_differences(column, same_rank, first, log)
         lists = lists.take(~repeated)
     assert lists.table is not None
     tied, earlier = repeated_pairs(lists.applicant, lists.rank)
-    column = lists.table.columns["rank"]
+    column, advice = lists.table.columns[number], "".join(each.words for each in hints)
+    if periods := [header for header in table.headers if mentioned("period", header)]:
+        advice = (
+            f"; if column {shortened(periods[0])!r} names several periods, run each on a copy "
+            f"with only its rows, as each student gets one seat{advice}"
+        )
     log.fault(
         column,
         tied,
         lambda i: (
-            f"student {students.ids[lists.applicant[i]]} gave this rank to another school "
+            f"student {students.ids[lists.applicant[i]]} gave this {number} to another school "
             f"in row {column.rows[earlier[i]]}{advice}"
         ),
+        options=lambda _: hints,
     )
     return students, rows, lists
+
+
+def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
+    """Return ranks on one scale for all columns, lowest for the best; NONE for 0 or blank."""
+    by_text = [
+        np.array([0 if means_no_rank(t) else rating_in(t) for t in c.texts]) for c in columns
+    ]
+    scale = np.unique(np.concatenate(by_text))
+    found = []
+    for column, values in zip(columns, by_text, strict=True):
+        log.fault(
+            column, column.marked(np.isnan(values)), partial(_not_a_rating, column), "no rating"
+        )
+        ranks = np.where(values > 0, len(scale) - np.searchsorted(scale, values), NONE)
+        found.append(gather(ranks, column.codes))
+    return found
+
+
+def _not_a_rating(column: Column, index: int) -> str:
+    return error_cause(column.text(index)) or "is not a rating: a number, with 0 or blank for none"
 
 
 def _in_digits(ranks: Column) -> Column:

@@ -6,24 +6,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretomatch._support.notices import ROWS_KEPT, Notice
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import ANY_COLUMN, ROWS_KEPT, Hint, Notice, as_column
 from paretomatch._support.types import Indices
+from paretomatch._support.words import counted
 from paretomatch.inputs.columns.answers import answered_rank
 from paretomatch.inputs.columns.declared import parse_order
 from paretomatch.inputs.columns.questions import asks_for_a_wish
 from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.formats.raw import refuse_long_cells
-from paretomatch.tabular.layout.headers import folded, squeezed
+from paretomatch.tabular.languages import any_of, folded
+from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.log import Log, cell_place, shortened
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import loosely_equal, repeats
 from paretomatch.tabular.values.moments import are_last
 
-LATEST_ADVICE = "; to keep each student's last response, pass --latest COLUMN"
-_SOMEONE_ELSE = re.compile(
-    r"parent|guardian|carer|mother|father|family|contact|emergency|teacher|tutor|supervisor|advis"
-    r"|counsel|friend|partner|sibling"
+FOR_REPEATS = (
+    Hint({"latest": ANY_COLUMN}, "; to keep each student's last response, pass --latest COLUMN"),
+    Hint(as_column("student", ANY_COLUMN)),
 )
+"""A student in several rows has answered again, or the column does not tell students apart."""
+# Fewer than this say nothing about the column: one pupil may well answer a few times.
+_FEWEST_MERGED = 5
+
+_SOMEONE_ELSE = re.compile(any_of("someone else"))
 _OWN_NAME = re.compile(
     r"(?:whatis)?(?:your|(?:your)?(?:student|pupil|child)s?)?(?:full)?name"
     r"|.*(?:student|pupil|matriculation)(?:id|number|no)"
@@ -90,6 +97,13 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool) -> Table:
         kept &= ~_copies(table, person, kept & several)
     else:
         kept |= _timed_by_row(table, person, np.nan_to_num(times).astype(np.int32), log)
+    if (merged := int((~kept).sum())) >= _FEWEST_MERGED and 2 * merged > len(kept):
+        cause = (
+            f"--latest would keep only {len(kept) - merged:,} of {counted(len(kept), 'row')}, so "
+            "this column seems not to tell the students apart; name one that does with --column "
+            "student=HEADER, or delete the earlier responses"
+        )
+        raise InputError([Problem(cause, ids.file, column=ids.header).offering(FOR_REPEATS[1:])])
     log.repair("earlier responses set aside", ids, ~kept)
 
     for email in _emails(table):
@@ -124,7 +138,8 @@ def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Ma
     partial = given & ~np.isin(response, response[given & (rank == top[person])])
     split = np.isin(person, person[partial])
     again = np.zeros_like(given)
-    again[given] = repeats(pair_keys(person, rank)[given])[0]
+    for said in (rank, loosely_equal(table.columns["school"])):
+        again[given] |= repeats(pair_keys(person, said)[given])[0]
     cause = "has several responses, and a time for each row; give the rows of a response one time"
     log.fault(ids, split & again, cause)
     log.cells("guess", "rows with different times read as one response", ids, split)
@@ -158,12 +173,16 @@ def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
         if repeated.any() and (others := repeated & (student[rows] != student[rows[first]])).any():
             index = int(others.argmax())
             text = f"rows with the {what} of another student, who may so get two seats"
+            advice = (
+                f". If these are one student, pass --column 'student={shortened(column.header)}' "
+                "and --latest COLUMN"
+            )
+            hint = Hint({**as_column("student", column.header), "latest": ANY_COLUMN}, advice)
             places = tuple(column.rows[rows[others][:ROWS_KEPT]].tolist())
             log.count(
-                Notice("doubt", text, column.file, column.header, places),
+                Notice("doubt", text, column.file, column.header, places, (hint,)),
                 f"{cell_place(column, int(rows[index]))} and row {column.rows[rows[first[index]]]}"
-                f". Students are told apart by column {shortened(ids.header)!r}. If these are one "
-                f"student, pass --column 'student={shortened(column.header)}' and --latest COLUMN",
+                f". Students are told apart by column {shortened(ids.header)!r}{advice}",
                 int(others.sum()),
             )
             return

@@ -12,7 +12,7 @@ from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted
 from paretomatch.inputs.columns.declared import TYPE
 from paretomatch.model.data import UNTYPED
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.numbers import MISSING

@@ -9,7 +9,7 @@ from paretomatch.inputs.parse.schools import Schools
 from paretomatch.tabular.table import Column, Table
 
 RANK_OF = "rank of "
-"""In `Table.series`, how the name of a school's column of ranks begins."""
+"""In `Table.series`, how the name of a school's column of ranks or ratings begins."""
 _IN_A_SERIES = ("choice", "floor_", "ceiling_", RANK_OF)
 
 
@@ -48,7 +48,9 @@ def _with_meanings(table: Table, reading: TableReading) -> Table:
     series: dict[str, Column] = {}
     for each in reading.columns:
         for meaning in each.meanings:
-            name = RANK_OF + each.school if each.school and meaning == "rank" else meaning
+            name = (
+                RANK_OF + each.school if each.school and meaning in ("rank", "rating") else meaning
+            )
             if name.startswith(_IN_A_SERIES):
                 series[name] = by_number[each.number].without_blanks()
             else:

@@ -14,7 +14,7 @@ from paretomatch._support.reading import Shape
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.parse.lists import TWICE, Lists, repeated_pairs
+from paretomatch.inputs.parse.lists import TWICE, Lists, ratings_as_ranks, repeated_pairs
 from paretomatch.inputs.parse.tables import RANK_OF
 from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.raw import refuse_long_cells
@@ -101,13 +101,17 @@ def _ranks(column: Column, log: Log) -> Indices:
 
 
 def _from_ranks(
-    table: Table, ranked: Mapping[int, Column], schools: SchoolRegister, log: Log
+    table: Table, ranked: Mapping[int, Column], schools: SchoolRegister, shape: Shape, log: Log
 ) -> _Entries:
     """Read a column for each school, by its index."""
     columns = list(ranked.values())
     _check_size(sum(len(each.codes) for each in columns), table.file)
     rank, row = (
-        _joined([_ranks(c, log) for c in columns]),
+        _joined(
+            ratings_as_ranks(columns, log)
+            if shape == "ratings"
+            else [_ranks(c, log) for c in columns]
+        ),
         _joined(list(map(table.indices, columns))),
     )
     entries = _Entries(columns, _each(list(ranked), columns), rank)
@@ -124,7 +128,9 @@ def _from_ranks(
     tied = np.zeros_like(given)
     tied[given] = repeated_pairs(row[given], rank[given])[0]
     for column, marked in entries.by_column(tied):
-        log.fault(column, marked, lambda _: "the student gave this rank to another school too")
+        log.fault(
+            column, marked, lambda _: f"the student gave this {shape[:-1]} to another school too"
+        )
     if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
         what = "schools that nobody can list, since no column is headed by them"
         log.count(Notice("doubt", what, table.file), f"{absent[0]!r} in {table.file}", len(absent))
@@ -144,7 +150,7 @@ def read_wide(
             schools.index[name.removeprefix(RANK_OF)]: column
             for name, column in table.series.items()
         }
-        entries = _from_ranks(table, ranked, schools, log)
+        entries = _from_ranks(table, ranked, schools, shape, log)
     row = _joined(list(map(table.indices, entries.columns)))
     used = (entries.school >= 0) & (student != NONE)[row]
     if used.all():

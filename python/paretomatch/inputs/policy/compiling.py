@@ -19,7 +19,7 @@ from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import UNTYPED, MarketData
 from paretomatch.model.policy.rules import Families, Marks, Rules
 from paretomatch.model.policy.stated import SIBLING_OFFERED, Policy
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 

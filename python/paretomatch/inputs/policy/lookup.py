@@ -15,7 +15,7 @@ from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.policy.parsing import policy_fault
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import Policy
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.ids import loose_key

@@ -12,7 +12,7 @@ import numpy as np
 from paretomatch._native import Encoder, Texts
 from paretomatch._support.types import Indices
 from paretomatch.tabular.formats.raw import CHANGED, Encoded, RawTable, version_of
-from paretomatch.tabular.layout.headers import Renames, Schema
+from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.layout.surveys import QUALTRICS_CODES, with_one_survey_header
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import cell_text
@@ -63,6 +63,9 @@ class Frame(RawTable):
         cells = top.to_numpy().tolist() if self._pandas else top.rows()
         rows = [headers, *([c if isinstance(c, str) else "" for c in row] for row in cells)]
         return [headers] if with_one_survey_header(rows, schema, renames) is rows else rows
+
+    def sample(self) -> list[list[str]]:
+        return [] if self._lazy else _texts_of(self._frame.head(HEADER_SEARCH_ROWS), self._pandas)
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, list[Encoded]]:
         indices = list(dict.fromkeys(wanted))
@@ -172,6 +175,10 @@ class ParquetFile(Frame):
         with self._running():
             return pl.scan_parquet(self._path, glob=False)
 
+    def sample(self) -> list[list[str]]:
+        with self._running():
+            return _texts_of(self._scan().head(HEADER_SEARCH_ROWS).collect(), pandas=False)
+
     def _series(self, indices: list[int]) -> list[Any]:
         self._headers()
         # A scan remembers where each column lay, and would look there in a newer file.
@@ -189,6 +196,22 @@ class ParquetFile(Frame):
                 self._length = int(self._frame.select(pl.len()).collect().item())
         self.check_rows(self._length, limit)
         return super().head(schema, renames, log, limit)
+
+
+def _texts_of(frame: Any, pandas: bool) -> list[list[str]]:
+    """Return a small frame's text and numbers. Any other cell is blank here."""
+    if pandas:
+        rows = frame.astype(object).to_numpy().tolist()
+    else:
+        import polars as pl
+
+        def plain(series: Any) -> Any:
+            other = series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary, pl.Duration)
+            return [None] * len(series) if other else series.cast(pl.String).to_list()
+
+        rows = list(zip(*map(plain, frame.get_columns()), strict=True))
+    shown = str | int | float | datetime
+    return [[cell_text(cell) if isinstance(cell, shown) else "" for cell in row] for row in rows]
 
 
 def _holds_plain_cells(series: Any) -> bool:

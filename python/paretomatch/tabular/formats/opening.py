@@ -12,7 +12,7 @@ from paretomatch.tabular.formats.frames import ParquetFile
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.text import TextFile
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
-from paretomatch.tabular.layout.headers import folded
+from paretomatch.tabular.languages import folded
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _PARQUET = (".parquet", ".pq")

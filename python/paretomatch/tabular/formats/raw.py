@@ -10,7 +10,13 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import Indices
 from paretomatch.tabular.layout.clutter import without_clutter
-from paretomatch.tabular.layout.finding import Layout, Rows, find_layout
+from paretomatch.tabular.layout.finding import (
+    Layout,
+    Rows,
+    filled_cells,
+    find_layout,
+    ignored_columns,
+)
 from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
 from paretomatch.tabular.layout.unread import warn_of_unread
@@ -63,7 +69,14 @@ class RawTable(ABC):
 
     def layout(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Layout:
         """Return where the header and the columns of `schema` are."""
-        return find_layout(self.first_rows(schema, renames, log, limit), self.name, schema, renames)
+        layout = find_layout(
+            self.first_rows(schema, renames, log, limit), self.name, schema, renames
+        )
+        return layout._replace(first_cells=layout.first_cells or filled_cells(self.sample()))
+
+    def sample(self) -> Rows:
+        """Return some rows of data, for a format whose `head` has the header alone."""
+        return []
 
     def read(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Table:
         """Find the layout, and load the table by it."""
@@ -74,12 +87,8 @@ class RawTable(ABC):
         if layout.problems:
             raise InputError(layout.problems)
         named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
-        ignored = {name for name, (_, theirs) in renames.for_table(schema).items() if not theirs}
-        heeded = {
-            index: header
-            for index, header in enumerate(layout.headers)
-            if not any(each.name in ignored for each in schema.matches(header))
-        }
+        ignored = ignored_columns(layout, schema, renames)
+        heeded = {at: header for at, header in enumerate(layout.headers) if at not in ignored}
         watched = [index for index in layout.watched if index in heeded]
         wanted = sorted({*layout.columns.values(), *layout.others, *watched})
         rows, encoded = self.body(layout.row, wanted, log)

@@ -3,31 +3,10 @@
 import re
 from functools import lru_cache
 
-from paretomatch.tabular.layout.headers import Match, folded, squeezed, without_notes
+from paretomatch.tabular.languages import MAIN, folded, lines
+from paretomatch.tabular.layout.headers import Match, squeezed, without_notes
 from paretomatch.tabular.table import Column, Table
 
-ORDINALS = (
-    "first",
-    "second",
-    "third",
-    "fourth",
-    "fifth",
-    "sixth",
-    "seventh",
-    "eighth",
-    "ninth",
-    "tenth",
-    "eleventh",
-    "twelfth",
-    "thirteenth",
-    "fourteenth",
-    "fifteenth",
-    "sixteenth",
-    "seventeenth",
-    "eighteenth",
-    "nineteenth",
-    "twentieth",
-)
 _CHOICE = (
     r"(?:school)?(?:choice|preference|pref|option|wish|rank|school)(?:school)?(?:id|no|number)?"
 )
@@ -39,7 +18,7 @@ BARE_NUMBER = 1
 def numbered_choice(header: str) -> Match | None:
     """Recognise 'choice_1', 'Choice 1', '1st choice', 'first preference' and '1'."""
     text = folded(re.sub(r"\.0++\s*+$", "", without_notes(header, ["()"])))
-    for number, word in enumerate(ORDINALS, 1):
+    for number, (word, *_) in enumerate(lines("ordinals", MAIN), 1):
         text = text.replace(word, f" {number}th")
     if len(re.findall(r"[0-9]+", text)) != 1:
         # Squeezed, "2025 3rd choice" would be choice 20253.

@@ -2,19 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Keywords, as_column
+from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, as_column
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import (
     LAST_RESORT,
     MAX_COLUMNS,
+    OTHER_LANGUAGE,
     Match,
     Renames,
     Schema,
-    folded,
 )
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH
@@ -35,6 +36,8 @@ class Layout(NamedTuple):
     watched: list[int]
     doubts: dict[str, int]
     """For each of our names, the doubt of its match; below 0 if the user named the column."""
+    first_cells: Mapping[int, Sequence[str]]
+    """By column, the filled ones among its cells in the first rows."""
     problems: list[Problem]
     """Why the table cannot be read by this layout. A refusal still shows the rest of it."""
 
@@ -99,6 +102,9 @@ def _as_header(
         surest[name] = [
             min(claims[name], key=lambda each: (each[0] >= 0 and each[1] in ids, each))[1]
         ]
+    for name, parts in schema.stand_ins.items():
+        if name not in claims and all(part in claims for part in parts):
+            surest[name], doubts[name] = surest[parts[0]], LAST_RESORT + OTHER_LANGUAGE
     required = [doubts[name] for name in schema.required if name in doubts]
     return Header(
         row, surest, len(required), known, max(required, default=0) >= LAST_RESORT, doubts
@@ -162,26 +168,43 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
         raise InputError([Problem(cause, file, index + 1)])
     header = _as_header(index, rows[index], schema, renames.for_table(schema))
     columns = {name: indices[0] for name, indices in header.claims.items() if len(indices) == 1}
+    cells = filled_cells(rows[index + 1 :])
     if faults := list(_faults(header.claims, headers, shown, schema, renames)):
         problems = [Problem(cause, file, index + 1).offering(ways) for cause, ways in faults]
-        return Layout(index, headers, columns, [], [], header.doubts, problems)
+        return Layout(index, headers, columns, [], [], header.doubts, cells, problems)
 
     for name, (key, theirs) in renames.for_table(schema).items():
         if not theirs or (name in columns and folded(headers[columns[name]]) == folded(theirs)):
             renames.used.add(key)
     others = gathered(rows, header, schema.gathers)
     watched = sorted({*gathered(rows, header, schema.watches)} - {*others})
-    return Layout(index, headers, columns, others, watched, header.doubts, [])
+    return Layout(index, headers, columns, others, watched, header.doubts, cells, [])
+
+
+def ignored_columns(layout: Layout, schema: Schema, renames: Renames) -> set[int]:
+    """Return the indices of the columns that the user asked us to ignore."""
+    names = {name for name, (_, theirs) in renames.for_table(schema).items() if not theirs}
+    return {
+        index
+        for index, header in enumerate(layout.headers if names else ())
+        if any(each.name in names for each in schema.matches(header))
+    }
+
+
+def filled_cells(rows: Rows) -> dict[int, list[str]]:
+    """Return the filled cells of some rows, by column."""
+    found: dict[int, list[str]] = {}
+    for row in rows:
+        for index in compress(count(), row):
+            found.setdefault(index, []).append(row[index])
+    return found
 
 
 def gathered(rows: Rows, header: Header, wanted: Callable[[str, Sequence[str]], bool]) -> list[int]:
     """Return the columns without a name of ours that are `wanted`, by header and first cells."""
     headers = rows[header.row][:MAX_COLUMNS] if rows else ()
     named = {each[0] for each in header.claims.values()}
-    samples: dict[int, list[str]] = {}
-    for row in rows[header.row + 1 :]:
-        for index in compress(count(), row):
-            samples.setdefault(index, []).append(row[index])
+    samples = filled_cells(rows[header.row + 1 :])
     return [
         index
         for index, text in enumerate(headers)
@@ -204,7 +227,7 @@ def _faults(
 
     for name in (name for name in schema.required if name not in claims):
         advice = f"name it with --column {key(name)}=HEADER{schema.advice.get(name, '')}"
-        yield f"no column {name} among {shown}; {advice}", []
+        yield f"no column {name} among {shown}; {advice}", [Hint(as_column(key(name), ANY_COLUMN))]
     for name, indices in claims.items():
         if len(indices) > 1:
             uses = Counter(headers[each] for each in indices[:_HEADERS_SHOWN])

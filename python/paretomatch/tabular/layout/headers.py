@@ -1,27 +1,25 @@
 """Recognises a table's header row, and our columns under the names people give them."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
+from paretomatch.tabular.languages import MAIN, folded, languages, lines
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 HEADER_SEARCH_ROWS = 60
 MAX_COLUMNS = 16_384
 LAST_RESORT = 100
-"""The least doubt of a match through `Schema.last_resorts`."""
+"""The least doubt of a match by an everyday word, which counts only if no surer one is there."""
+OTHER_LANGUAGE = 200
+"""Is added to the doubt of a word that is not the main language's."""
 
-
-@lru_cache(maxsize=1 << 14)
-def folded(text: str) -> str:
-    """Return text without case or accents, and with one space between its words."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    bare = "".join(each for each in letters if not "\u0300" <= each <= "\u036f")
-    return " ".join(re.sub(r"_|(?<=\w)-(?=\w)", " ", bare).split())
+Spellings = Sequence[str | Sequence[str]]
+"""A column's headers from the surest to the least sure. Each entry is a section of the language
+files, or a group of headers."""
 
 
 @lru_cache(maxsize=1 << 14)
@@ -49,6 +47,21 @@ def id_spellings(*nouns: str) -> tuple[tuple[str, ...], ...]:
     return nouns[:1], tuple(codes), bare, tuple(noun + "name" for noun in nouns)
 
 
+@cache
+def doubts_of(usual: Spellings, everyday: Spellings = ()) -> Mapping[str, int]:
+    """Return the doubt of each header of a column, by its letters and digits alone."""
+    found: dict[str, int] = {}
+    for language in languages():
+        for least, entries in ((0, usual), (LAST_RESORT, everyday)):
+            least += OTHER_LANGUAGE * (language != MAIN)
+            for at, entry in enumerate(entries):
+                groups = lines(entry, language) if isinstance(entry, str) else [entry]
+                for doubt, group in enumerate(groups, least + 10 * at):
+                    for key in re.sub(r"[^\w,]", "", ",".join(group)).split(","):
+                        found[key] = min(doubt, found.get(key, doubt))
+    return found
+
+
 class Match(NamedTuple):
     """Our name for a header; of two headers with one name, the lower `doubt` wins."""
 
@@ -68,8 +81,8 @@ class Schema:
     """The columns that one table may have."""
 
     table: str
-    spellings: Mapping[str, Sequence[Sequence[str]]]
-    """Per column, its squeezed headers, in groups from the surest to the least sure."""
+    spellings: Mapping[str, Mapping[str, int]]
+    """For each column, what `doubts_of` gives."""
     required: Sequence[str]
     patterned: Callable[[str], Match | None] = lambda header: None
     """Recognises columns that come in a series, such as the choices."""
@@ -79,8 +92,8 @@ class Schema:
     """Squeezed headers that count in another table only, with that table's name."""
     known_ids: Container[str] = ()
     """Ids whose rows are data, even if they look like a total or a note."""
-    last_resorts: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
-    """Like `spellings`, for everyday words that only count when nothing surer is there."""
+    stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For a required column, others that together do for it. The first is read in its place."""
     shared: Collection[str] = ()
     """Columns that may be the same one as another, as an email may also be the student."""
     incidental: Collection[str] = ()
@@ -99,15 +112,9 @@ class Schema:
     advice: Mapping[str, str] = field(default_factory=dict)
     """For a required column, what else to try if it is missing."""
 
-    @cached_property
-    def _by_spelling(self) -> dict[str, list[Match]]:
-        found: dict[str, list[Match]] = {}
-        for least, spellings in ((0, self.spellings), (LAST_RESORT, self.last_resorts)):
-            for name, groups in spellings.items():
-                for doubt, group in enumerate(groups, least):
-                    for key in group:
-                        found.setdefault(key, []).append(Match(name, doubt))
-        return found
+    def _spelt(self, key: str) -> list[Match]:
+        found = [Match(name, own[key]) for name, own in self.spellings.items() if key in own]
+        return sorted(found, key=lambda match: match.doubt // LAST_RESORT)
 
     def matches(self, header: str) -> list[Match]:
         """Return all that a header stands for: one column of its own at most, and shared ones."""
@@ -123,9 +130,9 @@ class Schema:
         return {}
 
     def _look_up(self, header: str) -> list[Match]:
-        found = self._by_spelling.get(squeezed(header), [])
+        found = self._spelt(squeezed(header))
         if all(each.name in self.shared for each in found):
-            bare = self._by_spelling.get(squeezed(without_notes(header)), [])
+            bare = self._spelt(squeezed(without_notes(header)))
             # Of "Zone" and "Zone (old)", the first is the surer shared column.
             found = found + [
                 each._replace(doubt=each.doubt + (each.name in self.shared))

@@ -2,8 +2,9 @@
 
 from itertools import pairwise
 
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.finding import Rows
-from paretomatch.tabular.layout.headers import MAX_COLUMNS, Renames, Schema, folded, squeezed
+from paretomatch.tabular.layout.headers import MAX_COLUMNS, Renames, Schema, squeezed
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 QUALTRICS_CODES = ("StartDate", "ResponseId", "ResponseID")
@@ -35,6 +36,13 @@ def _are_codes_and_questions(codes: list[str], questions: list[str], schema: Sch
     """Qualtrics spells out its own codes. Without those, both rows must read as the header."""
     pairs = list(zip(codes, questions, strict=True))
     if any(code in QUALTRICS_CODES and squeezed(text[:40]) == code.lower() for code, text in pairs):
+        return True
+    both_ids = [_is_id(code, schema) and _is_id(text, schema) for code, text in pairs]
+    rest = [pair for pair, is_id in zip(pairs, both_ids, strict=True) if not is_id and all(pair)]
+    if any(
+        code == text and is_id for (code, text), is_id in zip(pairs, both_ids, strict=True)
+    ) and (any(code != text for code, text in rest) and not any(t[0].isdecimal() for _, t in rest)):
+        # No student is called what the column of students is, so this row has labels too.
         return True
     return any(
         code != text and " " in text.strip() and _is_id(code, schema) and _is_id(text, schema)

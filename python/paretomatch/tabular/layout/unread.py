@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from itertools import pairwise
 
-from paretomatch._support.notices import Keywords, as_column
-from paretomatch.tabular.layout.headers import Schema, folded, squeezed
+from paretomatch._support.notices import Hint, Keywords, as_column
+from paretomatch.tabular.languages import folded
+from paretomatch.tabular.layout.headers import Schema, squeezed
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
@@ -23,10 +24,13 @@ def header_words(header: str) -> list[str]:
     return re.findall(r"[^\W\d]+", re.sub(r"\b(duration|length|time)\W+(in )?min\b", r"\1", spaced))
 
 
-def not_applied(header: str, file: str, advice: str, log: Log, *options: Keywords) -> None:
-    """Warn of one column."""
-    text = f"column {shortened(header)!r} in {file} is not applied" + f"; {advice}" * bool(advice)
-    log.tell("not_applied", text, file, header, *options)
+def not_applied(
+    header: str, file: str, advice: str, log: Log, option: Keywords | None = None
+) -> None:
+    """Warn of one column. The advice may be to use an `option`."""
+    words = f"; {advice}" * bool(advice)
+    text = f"column {shortened(header)!r} in {file} is not applied{words}"
+    log.tell("not_applied", text, file, header, *([Hint(option, words)] if option else []))
 
 
 def warn_of_unread(
@@ -54,14 +58,14 @@ def warn_of_unread(
         elif near:
             ours = _SERIES.get(near[0], near[0])
             not_applied(
-                header, file, f"to use it, pass --column '{ours}={shown}'", log, *_as(ours, header)
+                header, file, f"to use it, pass --column '{ours}={shown}'", log, _as(ours, header)
             )
         elif rules:
             advice, ours = rules[0].text, rules[0].column.replace("TABLE", schema.table)
             advice = advice.replace("OPTION", f"--column '{ours}={shown}'")
-            not_applied(header, file, advice, log, *_as(ours, header))
+            not_applied(header, file, advice, log, _as(ours, header))
 
 
-def _as(ours: str, header: str) -> list[Keywords]:
+def _as(ours: str, header: str) -> Keywords | None:
     """A name such as floor_TYPE is for the user to complete, so it is no option yet."""
-    return [as_column(ours, header)] if ours and ours.islower() else []
+    return as_column(ours, header) if ours.islower() else None

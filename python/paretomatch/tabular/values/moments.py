@@ -55,6 +55,11 @@ def _parts(text: str) -> re.Match[str] | None:
     return found if found and (dated or (found["hour"] and ":" in plain)) else None
 
 
+def is_a_moment(text: str) -> bool:
+    """Whether a cell is written like a date or a time."""
+    return _parts(text) is not None
+
+
 def holds_moments(column: Column) -> bool:
     """Whether a column has dates or times, where it might have numbers."""
     return any(map(_parts, column.texts[:_SAMPLE]))

@@ -1,0 +1,137 @@
+"""Tries each hint before it is given, so that following one never makes matters worse.
+
+A hint must suit the first cells of its column. Then the input is read with it, if that is quick.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.frozen import frozen
+from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, Notice
+from paretomatch.inputs.columns.answers import answered_rank, rating_in
+from paretomatch.inputs.columns.questions import asked_choice
+from paretomatch.inputs.detect.draft import Sample
+from paretomatch.tabular.languages import folded, mentioned, words
+from paretomatch.tabular.log import shortened
+from paretomatch.tabular.values.moments import is_a_moment
+
+_CANDIDATES_TRIED = 6
+_CANDIDATES_SHOWN = 3
+_MOST_TRIALS = 24
+
+Trial = Callable[[Keywords], InputError | None]
+"""Reads the input with an option, and returns any refusal."""
+
+
+class Hints:
+    """The hints of one input, whose columns are `samples`."""
+
+    def __init__(self, samples: Sequence[Sample], trial: Trial | None) -> None:
+        self._samples, self._trial = samples, trial
+        self._refusals: dict[str, InputError | None] = {}
+        self._shown: set[str] = set()
+
+    def notice(self, notice: Notice) -> Notice:
+        """Return a notice with only the hints under which the input reads."""
+        text, options = self._tried(notice.text, notice.file, notice.options, lambda *_: False)
+        return replace(notice, text=text, options=options)
+
+    def problem(self, problem: Problem) -> Problem:
+        """Return a problem with only the hints that settle it. The input may have other faults."""
+
+        def is_unrelated(other: Problem, headers: list[str]) -> bool:
+            same = other.cause == problem.cause or (
+                other.options and other.options == problem.options
+            )
+            return not same and other.column not in (*headers, problem.column or "")
+
+        cause, options = self._tried(problem.cause, problem.file, problem.options, is_unrelated)
+        return problem._replace(cause=cause).offering(options)
+
+    def _tried(
+        self,
+        text: str,
+        file: str | None,
+        given: Sequence[Keywords],
+        harmless: Callable[[Problem, list[str]], bool],
+    ) -> tuple[str, tuple[Keywords, ...]]:
+        options: list[Keywords] = []
+        flags: list[str] = []
+        for hint in given:
+            if not isinstance(hint, Hint):
+                options.append(hint)
+                continue
+            ways = islice(self._ways(hint, file), _CANDIDATES_TRIED)
+            good = list(
+                islice(
+                    ((o, flag) for o, flag in ways if self._reads(o, harmless)), _CANDIDATES_SHOWN
+                )
+            )
+            options += [frozen(option) for option, _ in good]
+            flags += [flag for _, flag in good if flag and flag not in self._shown]
+            text = text if good else text.replace(hint.words, "")
+        self._shown.update(flags)
+        return text + f"; try {' or '.join(flags)}" * bool(flags), tuple(options)
+
+    def _ways(self, hint: Hint, file: str | None) -> Iterator[tuple[Keywords, str]]:
+        """Yield a hint if its cells suit it; for ANY_COLUMN, a copy for each column that does,
+        with that as a flag."""
+        own = [each for each in self._samples if each.file == file]
+        columns = dict(hint.get("columns", {}))
+        if hint.get("latest") == ANY_COLUMN:
+            for each in (each for each in own if _suits("latest", each)):
+                yield {**hint, "latest": each.header}, f"--latest '{shortened(each.header)}'"
+        elif key := next((key for key in columns if columns[key] == ANY_COLUMN), None):
+            for each in (each for each in own if _is_a_candidate(key.rpartition(".")[2], each)):
+                yield {"columns": {key: each.header}}, f"--column '{key}={shortened(each.header)}'"
+        elif all(
+            _suits(key.rpartition(".")[2], each)
+            for key in columns
+            for each in own
+            if each.header == columns[key]
+        ):
+            yield hint, ""
+
+    def _reads(self, option: Keywords, harmless: Callable[[Problem, list[str]], bool]) -> bool:
+        if self._trial is None:
+            return True
+        if (key := repr(option)) not in self._refusals:
+            if len(self._refusals) == _MOST_TRIALS:
+                return False
+            self._refusals[key] = self._trial(option)
+        headers = [*option.get("columns", {}).values(), option.get("latest", "")]
+        refusal = self._refusals[key]
+        return refusal is None or all(harmless(each, headers) for each in refusal.problems)
+
+
+def _suits(meaning: str, column: Sample) -> bool:
+    """Whether a column's first cells make sense under a meaning. To parse is not enough."""
+    cells, distinct = column.cells, len(set(column.cells))
+    if meaning == "latest":
+        counts_responses = folded(column.header) in words("id") and distinct == len(cells)
+        return bool(cells) and (counts_responses or all(map(is_a_moment, cells)))
+    if meaning == "lottery":
+        # More tickets are better, while a lower lottery number is.
+        return 5 * distinct >= 4 * len(cells) and not mentioned("count", column.header)
+    if meaning in ("capacity", "minimum"):
+        return all(rating_in(cell) % 1 == 0 for cell in cells)
+    if meaning in ("priority", "score"):
+        return not cells or any(character.isdecimal() for character in "".join(cells))
+    return meaning != "rank" or all(
+        answered_rank(c) is not None or rating_in(c) >= 0 for c in cells
+    )
+
+
+def _is_a_candidate(meaning: str, column: Sample) -> bool:
+    """Whether a column could be a required one that was not found."""
+    if meaning in ("student", "school"):
+        unique = len(set(column.cells)) == len(column.cells) or column.table == "priorities"
+        dated = column.cells and all(map(is_a_moment, column.cells))
+        return (
+            not dated
+            and not asked_choice(column.header)
+            and (unique or column.table == "applications")
+        )
+    return _suits(meaning, column)

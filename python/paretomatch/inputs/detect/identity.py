@@ -1,0 +1,44 @@
+"""Where a table has no id, a student's first and last name together stand for one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from paretomatch.inputs.detect.draft import Draft
+from paretomatch.tabular.languages import folded, words
+from paretomatch.tabular.layout.headers import OTHER_LANGUAGE
+from paretomatch.tabular.table import Table
+from paretomatch.tabular.values.ids import loosely_equal
+
+
+def with_whole_names(table: Table, doubt: int, draft: Draft) -> Table:
+    """Complete the column of students, whose header has this `doubt`, if it is half a name."""
+    ids = table.columns["student"]
+    first, last = (table.columns.get(name, ids) for name in ("first_name", "last_name"))
+    halves = [
+        table.columns[name].number for name in ("first_name", "last_name") if name in table.columns
+    ]
+    is_half = ids.number in halves or folded(ids.header) in words("name")
+    if (
+        doubt < 0
+        or not is_half
+        or first.number == last.number
+        or ids.number not in (first.number, last.number)
+    ):
+        return table
+    if doubt < OTHER_LANGUAGE:
+        # A column "Name" is the id as long as it tells the students apart.
+        own, other = (
+            loosely_equal(ids),
+            loosely_equal(last if first.number == ids.number else first),
+        )
+        if len(np.unique(own.astype(np.int64) << 32 | other)) == len(np.unique(own)):
+            return table
+    pairs, codes = np.unique(np.c_[first.codes, last.codes], axis=0, return_inverse=True)
+    texts = [" ".join(f"{first.texts[a]} {last.texts[b]}".split()) for a, b in pairs.tolist()]
+    whole = replace(ids, codes=codes.ravel().astype(np.int32), texts=texts)
+    partner = last if first.number == ids.number else first
+    draft.assign(
+        table.name, ids, "student", f"together with column {partner.number}, it is a whole name"
+    )
+    return replace(table, columns={**table.columns, "student": whole})

@@ -1,0 +1,122 @@
+"""Where there is no table of schools, takes the schools from the lists."""
+
+import numpy as np
+
+from paretomatch._support.arrays import distinct
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.words import counted, listing
+from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
+from paretomatch.inputs.columns.questions import asked_choice, last_part, says_choice
+from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
+from paretomatch.inputs.detect.catalogue import Catalogue, Entry
+from paretomatch.inputs.detect.choice_columns import columns_by_place
+from paretomatch.inputs.detect.draft import Draft
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.scale import two_readings
+from paretomatch.inputs.detect.shape import may_hold_lists, row_holds
+from paretomatch.inputs.parse.preflib import Orders
+from paretomatch.tabular.formats.raw import refuse_long_cells
+from paretomatch.tabular.layout.choices import numbered_choice
+from paretomatch.tabular.layout.finding import filled_cells
+from paretomatch.tabular.log import shortened
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
+from paretomatch.tabular.values.ids import clean_ids, loose_key
+
+
+def schools_in_headers(catalogue: Catalogue, glimpses: Glimpses) -> list[str]:
+    """Return the schools of a table that has a column of numbers for each, if there is one."""
+    named = catalogue.chosen.get("applications") or catalogue.chosen.get("students")
+    for entry in [named] if named else catalogue.candidates():
+        if glimpses.lists != "choices" and (names := _grid(entry, glimpses)):
+            return names
+    return []
+
+
+def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
+    schema = schema_of("students")
+    rows, header = glimpses.header(entry, schema)
+    if header is None or row_holds(glimpses, entry) == "application":
+        return []
+    headers, body = [" ".join(each.split()) for each in rows[header.row]], rows[header.row + 1 :]
+    questions: dict[str, list[int]] = {}
+    for at, cells in sorted(filled_cells(body).items()):
+        text = headers[at][:MAX_CELL_LENGTH] if at < len(headers) else ""
+        numbers = [answered_rank(c) or rating_in(c) for c in cells if not means_no_rank(c)]
+        if says_choice(text) and not glimpses.lists:
+            return []
+        if (
+            text
+            and (numbered_choice(text) or not schema.match(text))
+            and all(n >= 0 for n in numbers)
+        ):
+            questions.setdefault(last_part(text)[0], []).append(at)
+    question, own = max(questions.items(), key=lambda each: len(each[1]), default=("", []))
+    lists = [
+        {at: rank for at in own if at < len(row) and (rank := answered_rank(row[at]))}
+        for row in body
+    ]
+    ranked = [
+        each for each in lists if sorted(each.values()) == list(range(1, len(each) + 1)) and each
+    ]
+    count_from_one = 2 * len(ranked) > sum(map(bool, lists)) and any(
+        len(each) > 1 for each in ranked
+    )
+    names = [last_part(headers[at])[1] for at in own]
+    as_choices = any(asked_choice(headers[at]) or numbered_choice(headers[at]) for at in own)
+    if len(own) < 2 or not (glimpses.lists or count_from_one or (question and not as_choices)):
+        return []
+    if as_choices and not glimpses.lists:
+        example = next(each for each in ranked if len(each) > 1)
+        row = body[lists.index(example)]
+        readings = {
+            "choices": [f"school {row[at]}" for at in example],
+            "ranks": [names[own.index(at)] for at in sorted(example, key=example.__getitem__)],
+        }
+        why = "the cells could be the numbers of schools, or the ranks of the school in the header"
+        raise two_readings(
+            entry.name, headers[own[0]], row[header.claims["student"][0]], readings, why
+        )
+    return names
+
+
+def listed_schools(
+    catalogue: Catalogue, glimpses: Glimpses, draft: Draft, in_headers: list[str]
+) -> Table:
+    """Return a table of the schools that the lists name."""
+    name = "applications" if "applications" in catalogue.chosen else "students"
+    entry, aside, texts = catalogue.chosen.get(name), glimpses.log.aside(), list(in_headers)
+    row = entry and not in_headers and row_holds(glimpses, entry, name)
+    if entry and not in_headers and not row and may_hold_lists(glimpses, entry):
+        row = "student"
+    if entry and entry.path and row == "order":
+        texts = Orders(entry.path, aside).alternatives()
+    elif entry and row:
+        schema = (
+            glimpses.schema_of_lists(entry, name) if row == "student" else glimpses.schema(name)
+        )
+        raw = catalogue.open(name)
+        layout = raw.layout(schema, glimpses.renames, aside, ROW_LIMITS[name])
+        draft.found(name, raw.name, layout, glimpses.requested)
+        table = raw.load(layout, schema, glimpses.renames, aside)
+        columns = [table.columns["school"]] if "school" in table.columns else []
+        for column in (
+            columns or columns_by_place(table, lambda c: len(c.codes), id, aside).values()
+        ):
+            refuse_long_cells(column, aside)
+            ids = clean_ids(column, aside)
+            texts += [ids[code] for code in distinct(column.codes).tolist()]
+    names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
+    names = [text for text in names if text and text.lower() not in NO_CHOICE]
+    if not names:
+        cause = "has no schools table, and no choice columns to take the schools from"
+        raise InputError([Problem(f"{cause}; {glimpses.seen(catalogue)}", catalogue.place)])
+    shown = listing([*map(shortened, names[:30]), *["more"] * (len(names) > 30)])
+    text = (
+        f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
+        f"{counted(glimpses.capacity or 0, 'seat')}; check that none is a misspelling: {shown}"
+    )
+    glimpses.log.tell("guess", text, entry.name if entry else None)
+    index = np.arange(len(names), dtype=np.int32)
+    return Table(
+        "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}
+    )

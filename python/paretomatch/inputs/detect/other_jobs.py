@@ -1,0 +1,125 @@
+"""Refuses, in plain words, the sign-up sheets for jobs that paretomatch does not do."""
+
+import re
+from collections.abc import Sequence
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.words import listing
+from paretomatch.inputs.columns.answers import with_digits
+from paretomatch.inputs.columns.questions import (
+    asked_choice,
+    may_be_a_list,
+    period_in,
+    ranked_school,
+)
+from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.inputs.detect.catalogue import Catalogue, Entry
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.shape import row_holds
+from paretomatch.tabular.languages import mentioned
+from paretomatch.tabular.log import shortened
+
+
+def refuse_other_jobs(catalogue: Catalogue, glimpses: Glimpses) -> None:
+    """Look at the tables that may hold the lists, unless the user has named their columns."""
+    if any(key.rpartition(".")[2].startswith("choice") for key in glimpses.renames.given):
+        return
+    named = catalogue.chosen.get("applications") or catalogue.chosen.get("students")
+    entries = [named] if named else []
+    if not named or (
+        "applications" not in catalogue.chosen and not row_holds(glimpses, named, "students")
+    ):
+        entries += [each for each in catalogue.candidates() if not each.hidden]
+    refusals = [_periods(each, glimpses) or _friends(each, glimpses) for each in entries]
+    others = (each for each, refusal in zip(entries, refusals, strict=True) if not refusal)
+    if any(refusals) and not any(row_holds(glimpses, each) for each in others):
+        raise InputError([each for each in refusals if each])
+
+
+def _holds_wishes(header: str, cells: Sequence[str], glimpses: Glimpses) -> bool:
+    schools = glimpses.schools
+    names = [cell for cell in map(str.strip, cells) if not cell.isdecimal()]
+    return may_be_a_list(header) and bool(
+        asked_choice(header)
+        or ranked_school(header, schools)[1] is not None
+        or 2 * sum(map(schools.knows, names)) > len(names)
+    )
+
+
+def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
+    """Several periods show as the same choice being asked for under each."""
+    columns = glimpses.columns(entry)
+    dated = {
+        h: found
+        for h, _ in columns
+        if glimpses.schools.index_of(h) is None and (found := period_in(h))
+    }
+    if len({period for period, _ in dated.values()}) < 2:
+        return None
+    places: dict[str, dict[object, str]] = {}
+    for header, cells in columns:
+        # Without a table of schools, nothing but their headers can show such columns.
+        numbered = (
+            header in dated and not glimpses.schools.ids and re.search(r"\d", dated[header][1])
+        )
+        if not numbered and not _holds_wishes(header, cells, glimpses):
+            continue
+        if header not in dated:
+            if asked_choice(header):
+                return None
+            continue
+        question, school = ranked_school(header, glimpses.schools)
+        if school is not None and not asked_choice(header):
+            if found := period_in(question):
+                places.setdefault(found[0], {})[school] = header
+        else:
+            digits = re.findall(r"\d+", with_digits(dated[header][1]))
+            places.setdefault(dated[header][0], {})["".join(digits[-1:])] = header
+    first: dict[object, str] = next(iter(places.values()), {})
+    others = list(places.values())[1:]
+    if not any(first.keys() & other.keys() for other in others):
+        return None
+    begins = listing(
+        repr(shortened(next(iter(each.values())))) for each in list(places.values())[:7]
+    )
+    mapping = {f"choice_{at}": header for at, header in enumerate(first.values(), 1)}
+    by_place = all(isinstance(place, str) for place in first)
+    flags = " ".join(f"--column '{name}={shortened(header)}'" for name, header in mapping.items())
+    how = f"for the first, pass {flags}" if by_place else "keep only its columns in a copy"
+    cause = (
+        f"has choices for several periods, beginning at {begins}, but each student gets one seat. "
+        f"Run one period at a time: {how}. Separate runs may give a student the same school twice"
+    )
+    return Problem(cause, entry.name).offering([{"columns": mapping}] * by_place)
+
+
+def _friends(entry: Entry, glimpses: Glimpses) -> Problem | None:
+    """Lists of other students, in a table that has no lists of schools."""
+    columns, schema = glimpses.columns(entry), schema_of("students")
+    ids = {
+        cell.strip().casefold()
+        for header, cells in columns
+        if any(match.name == "student" for match in schema.matches(header))
+        for cell in cells
+        # A number may well be a school's id too.
+        if not cell.strip().isdecimal() and not glimpses.schools.knows(cell.strip())
+    }
+
+    def names_students(header: str, cells: Sequence[str]) -> bool:
+        own = sum(cell.strip().casefold() in ids for cell in cells)
+        return not schema.match(header) and bool(
+            mentioned("friend", header) or 2 * own > len(cells)
+        )
+
+    friends = [header for header, cells in columns if names_students(header, cells)]
+    rest = ((header, cells) for header, cells in columns if header not in friends)
+    if not friends or any(_holds_wishes(*each, glimpses) for each in rest):
+        return None
+    if not any(map(asked_choice, friends)) and row_holds(glimpses, entry):
+        return None
+    cause = (
+        "names other students, but a list here names schools, clubs or projects. paretomatch "
+        "cannot put friends together: its coalition games only form teams by the size that each "
+        "player prefers, and not by who is in them"
+    )
+    return Problem(cause, entry.name, column=shortened(friends[0]))

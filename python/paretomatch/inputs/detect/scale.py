@@ -1,0 +1,188 @@
+"""Decides whether the numbers that students gave schools are ranks, or ratings where more wins.
+
+The evidence is taken in this order: words in the cells, words in a column beside them, a legend in
+the question, and then the numbers themselves with the question's verb.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.types import Indices, Numbers
+from paretomatch._support.words import wishes
+from paretomatch.inputs.columns.answers import answered_rank, is_best, rating_in, with_digits
+from paretomatch.inputs.columns.questions import beside_school, legend_in
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.tabular.languages import folded, mentioned
+from paretomatch.tabular.log import shortened
+from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.ids import loosely_equal
+
+_TEXTS_LOOKED_AT = 200
+
+
+class Scale(NamedTuple):
+    """Which way the numbers run, and what shows it."""
+
+    higher_wins: bool
+    evidence: str
+
+
+class _Cells(NamedTuple):
+    """The numbers above 0, each with the index of its list."""
+
+    owner: Indices
+    value: Numbers
+    named: Callable[[int], tuple[str, str]]
+    """Takes an index among these, and returns that cell's student and school."""
+
+
+def two_readings(
+    file: str, column: str, student: str, lists: Mapping[str, Sequence[str]], why: str
+) -> InputError:
+    """Return the refusal of a table that gives a student other `lists` under each --lists."""
+    shown = 5 if len({schools[0] for schools in lists.values()}) == 1 else 1
+    both = " or ".join(
+        f"{wishes(shortened(student), map(shortened, schools[:shown]))} (--lists {name})"
+        for name, schools in lists.items()
+    )
+    problem = Problem(f"{why}: either {both}; say which", file, column=shortened(column))
+    return InputError([problem.offering({"lists": each} for each in lists)])
+
+
+def scale_of_grid(
+    table: Table, columns: Mapping[int, Column], question: str, schools: SchoolRegister
+) -> Scale:
+    """Decide it for a column per school, by the school's index."""
+    owner = np.concatenate([table.indices(each) for each in columns.values()])
+    school = np.repeat(list(columns), [len(each.codes) for each in columns.values()])
+    value = np.concatenate(list(map(_numbers, columns.values())))
+    given, ids = np.flatnonzero(value > 0), table.columns["student"]
+    cells = _Cells(
+        owner[given],
+        value[given],
+        lambda at: (ids.text(owner[given[at]]), schools.ids[int(school[given[at]])]),
+    )
+    return (
+        _by_words([text for each in columns.values() for text in each.texts[:_TEXTS_LOOKED_AT]])
+        or _by_neighbours(table, columns, schools)
+        or _by_question_and_numbers(question, cells, len(columns), next(iter(columns.values())))
+    )
+
+
+def scale_of_rows(table: Table) -> Scale | None:
+    """Decide it for a row per application. None means that the header plainly says rank."""
+    column, ids, names = (table.columns[name] for name in ("rank", "student", "school"))
+    if legend_in(column.header) is None and mentioned("asks for ranks", column.header):
+        return None
+    owner, value = loosely_equal(ids), _numbers(column)
+    if len(value) and np.array_equal(np.unique(owner[value == 0]), np.unique(owner)):
+        # Programs count ranks from 0.
+        value = value + 1
+    given = np.flatnonzero(value > 0)
+    cells = _Cells(
+        owner[given], value[given], lambda at: (ids.text(given[at]), names.text(given[at]))
+    )
+    return _by_words(column.texts[:_TEXTS_LOOKED_AT]) or _by_question_and_numbers(
+        column.header, cells, len(names.texts), column
+    )
+
+
+def _numbers(column: Column) -> Numbers:
+    by_text = [answered_rank(text) or rating_in(text) for text in column.texts]
+    return np.asarray(np.array(by_text, dtype=np.float64)[column.codes])
+
+
+def _is_worded_rank(text: str) -> bool:
+    """Unlike "2", the answer "2nd choice" cannot be a rating."""
+    if answered_rank(text) is None:
+        return False
+    return bool(
+        re.search(r"\dth", with_digits(text)) or mentioned("choice", text) or "rank" in folded(text)
+    )
+
+
+def _said_of_numbers(pairs: Sequence[tuple[float, str]]) -> bool | None:
+    """Whether more is better, going by words such as "best" that stand with the numbers."""
+    said = {
+        best == (number > 1)
+        for number, words in pairs
+        if number >= 0 and (best := is_best(folded(words[:100]))) is not None
+        # "Very much" may be the second of five ranks, so only the ends of the scale count.
+        if number <= 1 or number == max(each for each, _ in pairs if each >= 0)
+    }
+    return said.pop() if len(said) == 1 else None
+
+
+def _by_words(texts: Sequence[str]) -> Scale | None:
+    texts = list(dict.fromkeys(texts))[:_TEXTS_LOOKED_AT]
+    if any(map(_is_worded_rank, texts)):
+        return Scale(False, "the cells name places in a list")
+    higher = _said_of_numbers([(rating_in(each), re.sub(r"^[\W\d]+", "", each)) for each in texts])
+    return None if higher is None else Scale(higher, "the words in the cells say which end is best")
+
+
+def _beside(
+    table: Table, columns: Mapping[int, Column], schools: SchoolRegister
+) -> Iterator[tuple[float, str]]:
+    """Yield numbers with the text in a column such as "Chess - Text" of the same row."""
+    for other in (*table.others, *table.watched):
+        found = beside_school(other.header, schools)
+        if found and (own := columns.get(found[0])) and own is not other:
+            _, here, there = np.intersect1d(own.rows, other.rows, return_indices=True)
+            for at, beside in zip(here[:_TEXTS_LOOKED_AT], there, strict=False):
+                yield rating_in(own.text(at)), other.text(beside)
+
+
+def _by_neighbours(
+    table: Table, columns: Mapping[int, Column], schools: SchoolRegister
+) -> Scale | None:
+    pairs = sorted({pair for pair in _beside(table, columns, schools) if pair[0] >= 0})
+    ranks = [(n, answered_rank(text) or 0) for n, text in pairs if _is_worded_rank(text)]
+    steps = {b[1] < a[1] for a, b in pairwise(ranks) if a[0] != b[0] and a[1] != b[1]}
+    remarks = [(n, re.sub(r"^[\W\d]+", "", text)) for n, text in pairs[:_TEXTS_LOOKED_AT]]
+    higher = steps.pop() if len(steps) == 1 else None if ranks else _said_of_numbers(remarks)
+    return None if higher is None else Scale(higher, "the words beside the numbers say so")
+
+
+def _by_question_and_numbers(question: str, cells: _Cells, width: int, column: Column) -> Scale:
+    """`width` is the number of schools, and `column` the place for a refusal."""
+    if (higher := legend_in(question)) is not None:
+        return Scale(higher, "the question says which end is best")
+    order = np.lexsort((cells.value, cells.owner))
+    owner, value = cells.owner[order], cells.value[order]
+    starts = np.flatnonzero(np.diff(owner, prepend=-1))
+    count = np.diff(starts, append=len(owner))
+    asks_ranks = mentioned("asks for ranks", question)
+    asks_ratings = not asks_ranks and mentioned("asks for ratings", question)
+    if count.max(initial=0) < 2:
+        return Scale(
+            bool(asks_ratings), "no list has two schools, so the direction does not matter"
+        )
+
+    least, most, total = value[starts], value[starts + count - 1], np.add.reduceat(value, starts)
+    shared_out = len(set(most.tolist())) > 1 and np.ptp(total) < 1e-6 and most.max() > width
+    # Ranks begin at 1 however short the list, while points such as 3, 2, 1 begin at the top.
+    from_top = np.mean(most == most.max()) > np.mean(least == 1)
+    as_ranks = np.mean((least == 1) & (most == count)) >= 0.5 and not from_top
+    if shared_out and not asks_ranks:
+        return Scale(True, "each student's numbers add up to the same")
+    if asks_ranks and not shared_out and not (from_top and len(count) > 1 and np.ptp(most) == 0):
+        return Scale(False, "the question asks for ranks")
+    if as_ranks != bool(asks_ratings) and not shared_out:
+        why = "the numbers count up from 1" if as_ranks else "the question asks for ratings"
+        return Scale(not as_ranks, why)
+    if ((np.diff(owner) == 0) & (np.diff(value) == 0)).any():
+        return Scale(bool(asks_ratings), "some numbers are equal, which neither direction allows")
+    first = int(np.argmax(count > 1))
+    (student, lowest), (_, highest) = (
+        cells.named(int(order[starts[first] + step])) for step in (0, count[first] - 1)
+    )
+    why = "nothing shows whether 1 is best or more is better"
+    raise two_readings(
+        column.file, column.header, student, {"ranks": [lowest], "ratings": [highest]}, why
+    )

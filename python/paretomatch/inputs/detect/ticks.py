@@ -1,0 +1,42 @@
+"""Tells ticked boxes from a ranked list. A form exports both as schools in one cell."""
+
+from itertools import combinations
+
+from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import as_column
+from paretomatch._support.words import listing, wishes
+from paretomatch.inputs.columns.answers import split_list
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.tabular.languages import mentioned
+from paretomatch.tabular.log import shortened
+from paretomatch.tabular.table import Column, Table
+
+# Ticks come in the form's own order. Among so many pairs, real rankings would disagree on one.
+_PAIRS_IN_ONE_ORDER = 12
+_CELLS_LOOKED_AT = 500
+
+
+def refuse_ticks(column: Column, table: Table, schools: SchoolRegister) -> None:
+    """Refuse a column whose schools seem to be in no order of preference."""
+    if mentioned("asks for ranks", column.header):
+        return
+    cells = range(min(len(column.codes), _CELLS_LOOKED_AT))
+    lists = {at: each for at in cells if len(each := split_list(column.text(at), schools)[:20]) > 1}
+    pairs = [pair for each in lists.values() for pair in combinations(each, 2)]
+    seen = set(pairs)
+    one_order = not any(pair[::-1] in seen for pair in seen)
+    repeats = len(pairs) - len(seen)
+    if (
+        lists
+        and one_order
+        and (mentioned("asks for ticks", column.header) or repeats >= _PAIRS_IN_ONE_ORDER)
+    ):
+        at, own = next(iter(lists.items()))
+        student = shortened(table.columns["student"].text(table.indices(column)[at]))
+        cause = (
+            f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally, which a "
+            f"list cannot say, so ask for an order; or {wishes(student, own[:3])} "
+            f"(--column 'choices={shortened(column.header)}')"
+        )
+        problem = Problem(cause, column.file, column=shortened(column.header))
+        raise InputError([problem.offering([as_column("choices", column.header)])])
