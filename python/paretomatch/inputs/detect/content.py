@@ -22,7 +22,7 @@ _MARK = re.compile(r"-?(?:0|[1-9]\d{0,3})(?:[.,]\d+)? ?%?")
 
 def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool) -> None:
     """`unranked` says that the students have no priorities."""
-    unused = [each for each in draft.samples() if not each.used and each.cells]
+    unused = [each for each in draft.samples() if not each.meanings and each.cells]
     unused = [
         each
         for each in unused
@@ -30,13 +30,19 @@ def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool)
     ]
     of_students = [each for each in unused if each.table in ("students", "applications")]
     schools, explained = draft.reading().table("schools"), set()
+    for column in [each for each in of_students if mentioned("friend", each.header)][:1]:
+        _tell(column, "; paretomatch cannot put friends together", [], log)
     for column in (each for each in unused if each.table == "schools"):
         rows = (schools and schools.rows) or 0
         if _is_a_switch(column, rows):
             fact = {"column": column.header}
             purpose = "to offer only the schools where it says yes, give the others 0 seats, or"
             _advise_policy(column, purpose, fact, {}, log, has_policy)
-        elif other := next((each for each in of_students if _share_values(column, each)), None):
+        elif other := max(
+            (each for each in of_students if _share_values(column, each)),
+            key=lambda each: each.header == column.header,
+            default=None,
+        ):
             explained.add(other.header)
             mapping = (
                 {}
@@ -51,7 +57,10 @@ def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool)
                 _advise_policy(column, purpose, {"same": other.header}, mapping, log, True)
             else:
                 _advise_policy(column, purpose, {"same": other.header}, mapping, log, has_policy)
-    marks = (c for c in of_students if c.header not in explained and _could_rank(c.cells))
+    rest = (
+        c for c in of_students if c.header not in explained and not mentioned("class", c.header)
+    )
+    marks = (column for column in rest if _could_rank(column.cells))
     for column in islice(marks, _NUMBERS_WARNED_OF * unranked):
         hints = []
         for wins, meaning in (("higher", "score"), ("lower", "priority")):
@@ -80,19 +89,20 @@ def _values(cells: Sequence[str]) -> set[str]:
 
 def _share_values(of_schools: Sample, of_students: Sample) -> bool:
     here, there = _values(of_schools.cells), _values(of_students.cells)
-    # Small numbers coincide by chance, so their headers must agree too.
-    by_chance = (
-        all(map(_MARK.fullmatch, here))
-        and not set(header_words(of_schools.header)) & set(header_words(of_students.header))
-        and not here <= there
+    if any(re.fullmatch(r"\d+\.\d+", each) for each in here) or all(map(_is_yes_or_no, there)):
+        return False
+    # Small numbers coincide by chance, so their headers must have something in common.
+    ours, theirs = (header_words(each.header) for each in (of_schools, of_students))
+    alike = any(a[:4] == b[:4] for a in ours for b in theirs) or mentioned(
+        "class", of_students.header
     )
-    answers = all(says_yes(each) or says_no(each) for each in there)
-    return (
-        len(here | there) > 1
-        and 2 * len(here & there) >= min(len(here), len(there)) > 0
-        and not by_chance
-        and not answers
-    )
+    if all(map(_MARK.fullmatch, here)) and not alike:
+        return False
+    return len(here | there) > 1 and 2 * len(here & there) >= min(len(here), len(there)) > 0
+
+
+def _is_yes_or_no(text: str) -> bool:
+    return says_yes(text) or says_no(text)
 
 
 def _could_rank(cells: Sequence[str]) -> bool:
@@ -127,7 +137,7 @@ def _tell(column: Sample, advice: str, hints: Sequence[Hint], log: Log) -> None:
 
 def unused_line(draft: Draft, log: Log) -> list[Notice]:
     """Return one notice for the unused columns that have none of their own, if there are any."""
-    rest = (c for c in draft.samples() if not c.used and not log.told_of(c.file, c.header))
+    rest = (c for c in draft.samples() if not c.meanings and not log.told_of(c.file, c.header))
     by_file = {
         file: [repr(shortened(c.header)) for c in own]
         for file, own in groupby(rest, lambda c: c.file)

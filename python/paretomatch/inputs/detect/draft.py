@@ -50,7 +50,7 @@ class Sample(NamedTuple):
     file: str
     header: str
     cells: Sequence[str]
-    used: bool
+    meanings: tuple[str, ...]
 
 
 class Draft:
@@ -122,7 +122,7 @@ class Draft:
         """Yield every column that has a header, but those that the user asked us to ignore."""
         for name, own in self._tables.items():
             for index, header in enumerate(own.headers):
-                used = bool(own.meanings.get(index + 1))
+                used = tuple(own.meanings.get(index + 1, ()))
                 if header and (used or own.why_unused.get(index + 1) != BY_OPTION):
                     cells = [
                         text for cell in own.first_cells.get(index, ()) if (text := cell.strip())

@@ -69,7 +69,8 @@ def _wide_schema(
 
     def watches(header: str, cells: Sequence[str]) -> bool:
         # Microsoft Forms adds the points of a quiz to every export, most often blank.
-        return may_identify(header, cells) or squeezed(header) == "totalpoints"
+        quiz = squeezed(header) == "totalpoints"
+        return quiz or may_identify(header, cells) or folded(header) in words("class")
 
     schema = replace(
         schema_of("students", requested), table=table, gathers=gathers, watches=watches

@@ -11,9 +11,11 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.frozen import frozen
 from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, Notice
 from paretomatch.inputs.columns.answers import answered_rank, rating_in
+from paretomatch.inputs.columns.declared import kept_as_text
 from paretomatch.inputs.columns.questions import asked_choice
 from paretomatch.inputs.detect.draft import Sample
 from paretomatch.tabular.languages import folded, mentioned, words
+from paretomatch.tabular.layout.unread import header_words
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
@@ -126,6 +128,10 @@ def _suits(meaning: str, column: Sample) -> bool:
 
 def _is_a_candidate(meaning: str, column: Sample) -> bool:
     """Whether a column could be a required one that was not found."""
+    if not set(column.meanings) <= {*kept_as_text(), "priority", "score"} - {"minimum"}:
+        return False
+    if meaning == "capacity" and "min" in header_words(column.header):
+        return False
     if meaning in ("student", "school"):
         unique = len(set(column.cells)) == len(column.cells) or column.table == "priorities"
         dated = column.cells and all(map(is_a_moment, column.cells))

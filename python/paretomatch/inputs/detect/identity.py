@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from paretomatch.inputs.detect.draft import Draft
-from paretomatch.tabular.languages import folded, words
+from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.layout.headers import OTHER_LANGUAGE
-from paretomatch.tabular.table import Table
-from paretomatch.tabular.values.ids import loosely_equal
+from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.ids import loosely_equal, repeats
 
 
-def with_whole_names(table: Table, doubt: int, draft: Draft) -> Table:
+def with_whole_names(table: Table, doubt: int, draft: Draft, log: Log) -> Table:
     """Complete the column of students, whose header has this `doubt`, if it is half a name."""
     ids = table.columns["student"]
     first, last = (table.columns.get(name, ids) for name in ("first_name", "last_name"))
@@ -41,4 +42,20 @@ def with_whole_names(table: Table, doubt: int, draft: Draft) -> Table:
     draft.assign(
         table.name, ids, "student", f"together with column {partner.number}, it is a whole name"
     )
+    _refuse_namesakes(table, whole, log)
     return replace(table, columns={**table.columns, "student": whole})
+
+
+def _refuse_namesakes(table: Table, names: Column, log: Log) -> None:
+    """Taking two namesakes for one student who answered twice would cost one of them a seat."""
+    repeated, first = repeats(loosely_equal(names))
+    for column in table.watched if repeated.any() else ():
+        if mentioned("class", column.header):
+            own, aside = table.whole(column), log.aside()
+            value, filled = loosely_equal(own), own.filled()
+            cause = (
+                f"has the name of an earlier row, but another {shortened(column.header)!r}; if "
+                "they are two students, add something to one name, and otherwise correct one row"
+            )
+            aside.fault(names, repeated & filled & filled[first] & (value != value[first]), cause)
+            aside.problems.raise_if_any()

@@ -16,8 +16,9 @@ from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.inputs.detect.shape import row_holds
-from paretomatch.tabular.languages import mentioned
+from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import shortened
+from paretomatch.tabular.values.moments import is_a_moment
 
 
 def refuse_other_jobs(catalogue: Catalogue, glimpses: Glimpses) -> None:
@@ -30,7 +31,10 @@ def refuse_other_jobs(catalogue: Catalogue, glimpses: Glimpses) -> None:
         "applications" not in catalogue.chosen and not row_holds(glimpses, named, "students")
     ):
         entries += [each for each in catalogue.candidates() if not each.hidden]
-    refusals = [_periods(each, glimpses) or _friends(each, glimpses) for each in entries]
+    refusals = [
+        _periods(each, glimpses) or _row_per_period(each, glimpses) or _friends(each, glimpses)
+        for each in entries
+    ]
     others = (each for each, refusal in zip(entries, refusals, strict=True) if not refusal)
     if any(refusals) and not any(row_holds(glimpses, each) for each in others):
         raise InputError([each for each in refusals if each])
@@ -91,6 +95,30 @@ def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
         f"Run one period at a time: {how}. Separate runs may give a student the same school twice"
     )
     return Problem(cause, entry.name).offering([{"columns": mapping}] * by_place)
+
+
+def _row_per_period(entry: Entry, glimpses: Glimpses) -> Problem | None:
+    """A student's row, or their row for one rank, comes again under another day or period."""
+    if not any(mentioned("period", header) for header, _ in glimpses.columns(entry)):
+        return None
+    long = row_holds(glimpses, entry) == "application"
+    rows, found = glimpses.header(entry, schema_of("applications" if long else "students"))
+    if found is None or not row_holds(glimpses, entry):
+        return None
+    key = [found.claims[name][0] for name in ("student", *["rank"] * long)]
+    for at, header in enumerate(rows[found.row]):
+        if folded(header[:100]) in words("period"):
+            body = [row for row in rows[found.row + 1 :] if len(row) > max(at, *key) and row[at]]
+            pairs = {(*(row[each] for each in key), row[at]) for row in body}
+            repeats = len(pairs) - len({each[:-1] for each in pairs})
+            # A few repeats under "Day" may be students who answered again on a later one.
+            if 4 * repeats > len(pairs) and not any(is_a_moment(row[at]) for row in body):
+                cause = (
+                    "has a student's choices for several periods, but each student gets one seat. "
+                    "Run one period at a time, on a copy with only its rows"
+                )
+                return Problem(cause, entry.name, column=header)
+    return None
 
 
 def _friends(entry: Entry, glimpses: Glimpses) -> Problem | None:

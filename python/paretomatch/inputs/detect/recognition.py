@@ -7,6 +7,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Hint, as_file
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.rule_words import OF_TABLES
+from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, could_each_be
 from paretomatch.inputs.detect.glimpses import FILES_SHOWN, Glimpses
 from paretomatch.inputs.detect.shape import may_hold_lists, row_holds
@@ -23,7 +24,9 @@ Test = Callable[[Glimpses, Entry], object]
 
 def find_schools(catalogue: Catalogue, glimpses: Glimpses) -> bool:
     """Find the table of schools by its content, unless it is known. Return whether it was."""
-    return _claim(catalogue, glimpses, "schools", _is_schools)
+    claim = partial(_claim, catalogue, glimpses, "schools")
+    # Reading one that only has the name says just which column it lacks.
+    return claim(_is_schools) or (glimpses.capacity is None and claim(_only_named, needed=False))
 
 
 def find_the_others(catalogue: Catalogue, glimpses: Glimpses, unnamed: bool) -> None:
@@ -94,11 +97,23 @@ def _is_schools(glimpses: Glimpses, entry: Entry) -> bool:
     has = partial(glimpses.has, entry)
     _, header = glimpses.header(entry, glimpses.schema("schools"))
     if header is None or "capacity" in header.claims:
-        return header is not None and not has("priorities", "student", "school")
+        # A bare "id" would pass for a student's too.
+        _, pairs = glimpses.header(entry, schema_of("priorities"))
+        return header is not None and (
+            pairs is None or pairs.claims["student"] == header.claims["school"]
+        )
     return (
         not has("applications", "rank")
         and row_holds(glimpses, entry) is None
         and (not has("students", "student") or _named_for_schools(entry))
+    )
+
+
+def _only_named(glimpses: Glimpses, entry: Entry) -> bool:
+    return (
+        _named_for_schools(entry)
+        and not row_holds(glimpses, entry)
+        and not may_hold_lists(glimpses, entry)
     )
 
 

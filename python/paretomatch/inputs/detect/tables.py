@@ -53,12 +53,14 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         draft.found(name, raw.name, layout, glimpses.requested)
         draft.ignored(name, (at + 1 for at in ignored_columns(layout, schema, glimpses.renames)))
         table = raw.load(layout, schema, glimpses.renames, log)
-        if "student" in table.columns:
-            table = with_whole_names(table, layout.doubts["student"], draft)
+        if (doubt := layout.doubts.get("student")) is not None:
+            table = with_whole_names(table, doubt, draft, log)
         if not len(table.rows):
             text = f"{table.file} has no rows, so none of its {name} are applied"
             log.tell("not_applied", text, table.file)
-        table = keep_latest(table, log, row_per_student=wide or name == "students")
+        table = keep_latest(
+            table, log, row_per_student=wide or name == "students", plain_id=doubt in range(10)
+        )
         draft.loaded(table)
         return table
 

@@ -17,7 +17,7 @@ from paretomatch.inputs.parse.attributes import (
 )
 from paretomatch.inputs.parse.grades import read_grades, rows_applied_to
 from paretomatch.inputs.parse.lists import Lists, read_long
-from paretomatch.inputs.parse.responses import FOR_REPEATS, warn_of_repeated_emails
+from paretomatch.inputs.parse.responses import FOR_REPEATS, period_advice, warn_of_repeated_emails
 from paretomatch.inputs.parse.schools import bounded_types
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.inputs.parse.tables import Tables
@@ -47,15 +47,15 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
     long, wide = (tables.applications, None) if is_long else (None, tables.applications)
     students, own_rows = None, []
     for table in filter(None, (tables.students, wide)):
-        ids = table.columns["student"]
-        own, index = Register.of_rows("student", ids, log, FOR_REPEATS)
+        ids, advice = table.columns["student"], period_advice(table) + FOR_REPEATS[0].words
+        own, index = Register.of_rows("student", ids, log, advice, FOR_REPEATS)
         if students is not None:
             index = np.where(index == NONE, NONE, students.find(ids, log, ()).clip(min=NONE))
             twice = repeats(index)[0] & (index != NONE)
             log.fault(
                 ids,
                 twice,
-                f"this student is in an earlier row too{FOR_REPEATS[0].words}",
+                f"this student is in an earlier row too{advice}",
                 "",
                 lambda _: FOR_REPEATS,
             )
@@ -65,7 +65,8 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
 
     if long is not None:
         hints = () if "latest" in long.columns else FOR_REPEATS[:1]
-        students, rows, lists = read_long(long, students, schools, log, hints)
+        advice = period_advice(long) + "".join(each.words for each in hints)
+        students, rows, lists = read_long(long, students, schools, log, advice, hints)
         assert rows.table is not None
         warn_of_repeated_emails(rows.table, rows.applicant, log)
         return Applicants(students, own_rows, rows, lists)

@@ -17,8 +17,7 @@ from paretomatch._support.notices import Hint
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
 from paretomatch.inputs.columns.declared import RANK
-from paretomatch.tabular.languages import mentioned
-from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
 from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
@@ -70,11 +69,16 @@ class Lists:
 
 
 def read_long(
-    table: Table, students: Register | None, schools: Register, log: Log, hints: Sequence[Hint]
+    table: Table,
+    students: Register | None,
+    schools: Register,
+    log: Log,
+    advice: str,
+    hints: Sequence[Hint],
 ) -> tuple[Register, Lists, Lists]:
     """Return the students, every row that names one, and the applications among those rows.
 
-    The `hints` go with the error for two schools at one rank.
+    The `advice` and the `hints` go with the error for two schools at one rank.
     """
     number = "rating" if "rating" in table.columns else "rank"
     ids, names, ranks = (table.columns[name] for name in ("student", "school", number))
@@ -106,12 +110,7 @@ def read_long(
         lists = lists.take(~repeated)
     assert lists.table is not None
     tied, earlier = repeated_pairs(lists.applicant, lists.rank)
-    column, advice = lists.table.columns[number], "".join(each.words for each in hints)
-    if periods := [header for header in table.headers if mentioned("period", header)]:
-        advice = (
-            f"; if column {shortened(periods[0])!r} names several periods, run each on a copy "
-            f"with only its rows, as each student gets one seat{advice}"
-        )
+    column = lists.table.columns[number]
     log.fault(
         column,
         tied,

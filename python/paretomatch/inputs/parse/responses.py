@@ -15,7 +15,7 @@ from paretomatch.inputs.columns.declared import parse_order
 from paretomatch.inputs.columns.questions import asks_for_a_wish
 from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.formats.raw import refuse_long_cells
-from paretomatch.tabular.languages import any_of, folded
+from paretomatch.tabular.languages import any_of, folded, mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.log import Log, cell_place, shortened
 from paretomatch.tabular.table import Column, Mask, Table
@@ -36,6 +36,13 @@ _OWN_NAME = re.compile(
     r"|.*(?:student|pupil|matriculation)(?:id|number|no)"
 )
 _OF_A_FORM = re.compile(r"timestamp|(?:start|completion|end)time|email")
+
+
+def period_advice(table: Table) -> str:
+    """Return what to add to the refusal of a repeat, if the rows may be for several periods."""
+    periods = [shortened(header) for header in table.headers if mentioned("period", header[:100])]
+    advice = "run each on a copy with only its rows, as each student gets one seat"
+    return f"; if column {periods[0]!r} names several periods, {advice}" if periods else ""
 
 
 def holds_emails(header: str, cells: Sequence[str]) -> bool:
@@ -72,8 +79,11 @@ def _are_addresses(column: Column) -> Mask:
     return column.where(lambda text: re.search(r"\w@\w", text))
 
 
-def keep_latest(table: Table, log: Log, *, row_per_student: bool) -> Table:
-    """Return each student's last response, if the table has the column that `--latest` names."""
+def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool) -> Table:
+    """Return each student's last response, if the table has the column that `--latest` names.
+
+    With a `plain_id`, whose header says student, more repeats are believed than with a name.
+    """
     if (column := table.columns.get("latest")) is None:
         return table
     refuse_long_cells(column, log)
@@ -97,7 +107,8 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool) -> Table:
         kept &= ~_copies(table, person, kept & several)
     else:
         kept |= _timed_by_row(table, person, np.nan_to_num(times).astype(np.int32), log)
-    if (merged := int((~kept).sum())) >= _FEWEST_MERGED and 2 * merged > len(kept):
+    merged = int((~kept).sum())
+    if merged >= _FEWEST_MERGED and merged > len(kept) * (0.74 if plain_id else 0.5):
         cause = (
             f"--latest would keep only {len(kept) - merged:,} of {counted(len(kept), 'row')}, so "
             "this column seems not to tell the students apart; name one that does with --column "

@@ -138,14 +138,13 @@ class Register:
 
     @classmethod
     def of_rows(
-        cls, noun: str, column: Column, log: Log, hints: Sequence[Hint] = ()
+        cls, noun: str, column: Column, log: Log, advice: str = "", hints: Sequence[Hint] = ()
     ) -> tuple[Self, Indices]:
         """Register one id per row. Also return each row's index, NONE if blank or repeated."""
         register, index = cls.of_mentions(noun, column, log)
         log.fault(column, index == NONE, f"the {noun} is missing")
         repeated, first = repeats(index)
         repeated &= index != NONE
-        advice = "".join(each.words for each in hints)
         log.fault(
             column,
             repeated,
