@@ -18,7 +18,7 @@ needs_browser = pytest.mark.skipif(
 
 
 def chromium(folder, *options):
-    # It may resolve no host: the page must work offline.
+    # The browser may look up no host name, because the page must work offline.
     fixed = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
     fixed += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder / 'profile'}"]
     return subprocess.run(
@@ -27,7 +27,10 @@ def chromium(folder, *options):
 
 
 def measured(page, width, probe):
-    """Returns a script's value for the document `d`, in a frame: no window is a phone's width."""
+    """Returns the value of the JavaScript expression `probe`, in which `d` is the page's document.
+
+    The page is shown in a frame of this width, since no window can be as narrow as a phone.
+    """
     wrapper = page.parent / "frame.htm"
     script = f"const d = this.contentDocument; top.document.title = JSON.stringify({probe})"
     content = html.escape(page.read_text(encoding="utf-8"))

@@ -17,7 +17,7 @@ SMALL_GA = {"population": 12, "baseline_copies": 4, "generations": 15}
 
 
 def random_district(seed, students=None, schools=None, types=None, longest=None):
-    """First choices tend to carry poor priorities, so that exchanges exist."""
+    """Returns a district whose first choices tend to have poor priorities, so exchanges exist."""
     rng = Random(seed)
     names = [f"C{n}" for n in rng.sample(range(1, 30), schools or rng.randint(4, 7))]
     people = [f"S{n}" for n in rng.sample(range(1, 9999), students or rng.randint(15, 60))]
@@ -110,7 +110,7 @@ def read(district, folder):
 
 
 def solved(district, folder, seed, method, objective="ranks", rule="single", **options):
-    """Solves from `folder`/in and writes to `folder`/out."""
+    """Writes a district to `folder`/in, solves it, and writes the results to `folder`/out."""
     if district.numbers:
         rule = "single" if district.numbers.keys() == district.lists.keys() else "multiple"
     options = (SMALL_GA if method == "ga" else {}) | options
@@ -132,7 +132,7 @@ def solved(district, folder, seed, method, objective="ranks", rule="single", **o
 
 
 def random_cases(folder, count):
-    """Goes through every method, objective and tie-breaking rule."""
+    """Returns solved districts that take the methods, objectives and tie-breaking rules in turn."""
     settings = zip(cycle(METHODS), cycle(OBJECTIVES), cycle(("single", "multiple")))
     return [
         solved(random_district(seed), folder / str(seed), seed, *each)

@@ -17,7 +17,11 @@ def labels(axis):
 
 
 def assert_cutoffs(axes, ended, most, names, nobody="nobody admitted"):
-    """`ended` is by the pools' names; `names` gives a merit's class and its `then_by`, as text."""
+    """Checks that a panel shows the `most` least certain cutoffs, each with the right dots.
+
+    `ended` has, for each pool's name and each scenario, how the pool ended in every lottery.
+    `names` turns a priority into two labels: that of its class, and that of its `then_by` value.
+    """
     varying = plain.varying(ended)
     if not varying:
         assert axes.get_title().startswith("No cutoff varies") and not axes.collections
@@ -34,7 +38,7 @@ def assert_cutoffs(axes, ended, most, names, nobody="nobody admitted"):
     seen = {each for pool in shown for own in ended[pool].values() for each in own}
     merits = sorted(seen - {plain.LEFT_OVER, plain.NOBODY})
     others = [each for each in (plain.LEFT_OVER, plain.NOBODY) if each in seen]
-    # From left to right, each position with a dot must be the next ending.
+    # The positions that have dots must stand for these endings in order, from left to right.
     positions = sorted({x for dots in axes.collections for x, _ in dots.get_offsets().tolist()})
     ending_at = dict(zip(positions, merits + others, strict=True))
     assert axes.get_xlim()[0] < positions[0] and positions[-1] < axes.get_xlim()[1]

@@ -16,5 +16,5 @@ def read(folder, files, /, **options):
 
 
 def warned(market, *parts):
-    """Whether one warning has all these parts."""
+    """Returns whether one of the market's warnings contains all these texts."""
     return any(all(part in warning for part in parts) for warning in market.warnings)

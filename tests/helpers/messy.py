@@ -25,7 +25,7 @@ ODD_LINES = ["", " ", ",,,", "\xa0", '"open', "Total,3", "Source: the office", "
 
 
 def write_messy_input(folder, seed):
-    """Most are read with some repairs, and the others refused."""
+    """Writes a folder of tables. Most such folders can be read with repairs; others are refused."""
     draw = random.Random(seed)
     rate = draw.choice([0, 0.003, 0.01, 0.03])
 

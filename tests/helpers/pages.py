@@ -31,7 +31,7 @@ class Element:
         return [row.find("th", "td") for row in table.find("tr")]
 
     def rows(self, name):
-        """Returns the texts of that table without its header; none if it is not there."""
+        """Returns the texts under the header of the table with this id, or [] if there is none."""
         there = any(each["id"] == name for each in self.find("table"))
         return [[cell.text for cell in row] for row in self.table(name)[1:]] if there else []
 

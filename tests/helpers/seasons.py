@@ -61,13 +61,13 @@ class Step:
 
     @cached_property
     def newly_placed(self):
-        """The seats of the placed, without those who hold theirs as an offer."""
+        """The seats of the students whom this round placed, and not an earlier one."""
         held = self.before.seats if self.before else {}
         return {s: self.seats[s] for s in self.result.placed if not held.get(s)}
 
     @cached_property
     def matched(self):
-        """The seats before this round's placing."""
+        """Every student's seat as it was before this round placed the unassigned."""
         return self.seats | dict.fromkeys(self.newly_placed)
 
     @cached_property
@@ -112,7 +112,7 @@ def _change_list(rng, plan, student, applications):
 
 
 def _numbered(plan):
-    # An added application would have no number of its own.
+    """Returns whether each application has a supplied lottery number, so none may be added."""
     return plan.supplied and plan.tie_breaking == "multiple"
 
 
@@ -150,7 +150,7 @@ def _changed(rng, plan, today, changes, number):
 
 
 def _with_short_lists(rng, plan, district):
-    """Leaves students out beside free seats, which full lists seldom do."""
+    """Cuts most lists to one popular school, so that students go unassigned beside free seats."""
     popular = district.schools[0]["school"]
     students, applications = deepcopy(district.students), deepcopy(district.applications or [])
     for student in students:
@@ -169,13 +169,13 @@ def _with_short_lists(rng, plan, district):
 
 
 def update_options(before, fill):
-    """The seed, the tie-breaking, the objective and `exact` are left to be inherited."""
+    """Returns the options of a later round, leaving out all that it should inherit."""
     method = "exact" if before.result.method == "none" else None
     return {"method": method, "threads": 1, "fill": fill, "effort": 0}
 
 
 def season(seed, folder, rounds=None, short_lists=False):
-    """Returns the steps of a season, the first round among them."""
+    """Runs a first round and some later ones, and returns a Step for each."""
     rng = Random(seed)
     plan = _plan(rng)
     today = _district(rng, plan)

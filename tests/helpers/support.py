@@ -30,7 +30,7 @@ def known_answers(name):
 
 
 def known_market(case):
-    """Returns a case's market for the reference."""
+    """Returns the market of one line of known answers, in the form that the reference takes."""
     floor, ceiling = (
         {(c, t): seats for c, t, seats in case[side]} for side in ("floor", "ceiling")
     )
@@ -55,7 +55,7 @@ def wait_until(condition, seconds=90):
 
 @contextmanager
 def started(command, **options):
-    """Yields a process, and kills it where `with Popen` would wait for it."""
+    """Starts a process for the block, and kills it at the end in place of waiting for it."""
     with subprocess.Popen(command, **options) as process:
         try:
             yield process
@@ -65,7 +65,8 @@ def started(command, **options):
 
 def native(plain, lottery=None, **columns):
     """Returns a reference market as a pm.Market."""
-    # A school with an empty priority list is indifferent, so each also names a stranger.
+    # A school with an empty priority list would accept everyone. To let one refuse all its
+    # applicants, each list also names a student who did not apply.
     priorities = {school: {"nobody": 0} for school in plain.capacity}
     for student, listed in plain.applications.items():
         for school, priority, _ in listed:
@@ -91,7 +92,7 @@ def native(plain, lottery=None, **columns):
 
 @st.composite
 def markets(draw):
-    """Any small market: closed schools, empty lists, refusals, and types that vary by school."""
+    """Draws a small market, also with closed schools, empty lists, refusals and types by school."""
     schools = "ABCD"[: draw(st.integers(1, 4))]
     capacity = {school: draw(st.integers(0, 3)) for school in schools}
     floor, ceiling = {}, {}
@@ -109,7 +110,7 @@ def markets(draw):
 
 
 def steered_market(seed, students=8):
-    """A tiny market in which first choices carry poor priorities, so that exchanges often exist."""
+    """Returns a tiny market whose first choices have poor priorities, so exchanges are common."""
     rng = Random(seed)
     capacity = {school: rng.choice([1, 1, 2, 2, 3]) for school in "ABCDE"[: rng.randint(3, 5)]}
     kinds, floor, ceiling = "xyz"[: rng.randint(1, 3)], {}, {}

@@ -31,7 +31,7 @@ def frame_table(source, name, library="polars"):
 
 
 def as_frame(table):
-    """In a frame, a column that mixes text and numbers is text."""
+    """Returns a table as a data frame holds it: a column of text and numbers becomes all text."""
     header, *rows = table
     textual = [any(isinstance(row[at], str) for row in rows) for at in range(len(header))]
     return [
@@ -49,7 +49,7 @@ def hashes(folder, but=None):
 
 
 def catch_figures(monkeypatch):
-    """Returns a dictionary that gets each figure by file name, in place of its slow drawing."""
+    """Saves each figure as an empty file, and keeps it by file name in the returned dictionary."""
     figures = {}
 
     def keep(figure, path, **_):
