@@ -1,10 +1,15 @@
 import gc
+import os
 import signal
 from contextlib import suppress
+from functools import cache
 from types import SimpleNamespace
 
 import psutil
 import pytest
+import typer.main
+from helpers.sweeps import Sweep
+from helpers.written import catch_figures
 from hypothesis import HealthCheck, settings
 
 from paretomatch.cli import main
@@ -15,43 +20,64 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=250,
+    max_examples=len(Sweep(250, short=60)),
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
 
-
 # A run started with `&` from a script ignores Ctrl-C, and so would the processes that it starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-
 
 # The reference makes millions of small objects, and collecting as often as usual slows it down.
 gc.set_threshold(100_000, 50, 100)
 
+# Typer builds the parsers of all commands at each call, which takes longer than most commands do.
+_get_command = cache(typer.main.get_command)
+
+SLOWEST = ("district", "test_releases", "test_cluster", "test_reproduce", "test_solve")
+
+
+def _group(item):
+    return "district" if item.path.parent.name == "district" else item.path.stem
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share their cases go to one worker, so that each case is made once."""
+    """Gives each file to one worker, and all of `district`, so that shared cases are made once.
+
+    The slowest groups start first, so that no worker is left alone with one at the end.
+    """
+    items.sort(key=lambda item: _group(item) not in SLOWEST)
     for item in items:
-        shared = item.path.parent.name == "district"
-        item.add_marker(
-            pytest.mark.xdist_group(item.path.parent.name if shared else item.path.stem)
-        )
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+
+
+def _may_have_children():
+    """Asks the system, where it can tell, since psutil has to look at every process."""
+    if hasattr(os, "waitid"):
+        try:
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:
+            return False
+    return True
 
 
 @pytest.fixture(autouse=True)
 def _end_child_processes():
+    """Kills the processes that a test started and left running."""
     yield
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.NoSuchProcess):
-            child.kill()
+    if _may_have_children():
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
 
 
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
-    """Runs the command in this process, from the test's own folder."""
+    """Runs the command in this process, from the test's own folder, and checks its exit status."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PARETOMATCH_TRACEBACK", "1")
+    monkeypatch.setattr(typer.main, "get_command", _get_command)
 
     def run(*arguments, status=0):
         with pytest.raises(SystemExit) as ended:
@@ -64,7 +90,13 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """Saves every plot as an empty file, for a test that never looks at one."""
+    catch_figures(monkeypatch)
+
+
+@pytest.fixture
 def example(tmp_path):
-    """The paper's example as a folder of clean tables."""
+    """Writes the paper's example as a folder of clean tables, and returns its path."""
     example_market().write(tmp_path / "example")
     return tmp_path / "example"

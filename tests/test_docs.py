@@ -20,6 +20,7 @@ BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?( append)?\n(.*?)^```", re.MULTIL
 RUNNABLE = [page for page in PAGES if re.search("```(python|console)", page.read_text())]
 
 
+@pytest.mark.usefixtures("undrawn")
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples(page, cli):
     names = {}

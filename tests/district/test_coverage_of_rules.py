@@ -129,7 +129,7 @@ def at_least(count, verdicts):
 def test_the_baseline_depends_on(rule):
     changed = ((case, REMOVALS[rule](case.district)) for case in random_cases(CASES))
     assert at_least(
-        5,
+        CASES.share(5),
         (
             district != case.district and replace(case, district=district).baseline != case.baseline
             for case, district in changed
@@ -182,4 +182,4 @@ SITUATIONS = {
 
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_the_districts_have(situation):
-    assert at_least(5, map(SITUATIONS[situation], random_cases(CASES)))
+    assert at_least(CASES.share(5), map(SITUATIONS[situation], random_cases(CASES)))

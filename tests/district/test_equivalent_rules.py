@@ -9,7 +9,7 @@ from paretomatch.reference.rules import District, schools_of
 
 def test_one_reserve_before_open_is_a_floor(tmp_path):
     binding = 0
-    for case in random_cases(CASES):
+    for case in random_cases(replace(CASES, rare=(110,))):
         district = case.district
         if "floor_x" not in district.schools[0] or "guarantee" in district.policy:
             continue
@@ -33,7 +33,7 @@ def test_one_reserve_before_open_is_a_floor(tmp_path):
             assert case.solve(market, "none").baseline == expected, (case.seed, name)
         neither = replace(case, district=replace(district, schools=unbounded))
         binding += schools_of(neither.baseline) != expected
-    assert binding >= 15
+    assert binding >= CASES.share(15)
 
 
 def test_an_empty_policy_changes_nothing(tmp_path):
@@ -51,7 +51,7 @@ def test_an_empty_policy_changes_nothing(tmp_path):
             found.append((baseline_of(result), assignment_of(result), table))
         assert found[0] == found[1] == found[2], case.seed
         improved += result.better_off > 0
-    assert improved >= 10
+    assert improved >= CASES.share(10)
 
 
 def test_a_students_priority_holds_at_a_guaranteed_school_that_they_did_not_list(tmp_path):

@@ -68,6 +68,7 @@ def test_describe_writes_nothing(records, cli):
     assert sorted(Path().rglob("*")) == before
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_scenario_may_be_another_policy(records, cli):
     count = 4
     arguments = ("simulate", records, "--lotteries", count, "--method", "cycles", "--seed", 1)

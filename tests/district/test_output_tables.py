@@ -8,9 +8,12 @@ import pytest
 from helpers.pages import parse
 from helpers.raw_districts import assignment_of, random_cases, read
 from helpers.support import rows
+from helpers.sweeps import Sweep
 
 from paretomatch.reference.district import natural
 from paretomatch.reference.rules import schools_of
+
+SWEEP = Sweep(150, short=60)
 
 
 class Written:
@@ -69,7 +72,7 @@ class Written:
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("written")
-    cases = (case for case in random_cases(150) if case.district.policy)
+    cases = (case for case in random_cases(SWEEP) if case.district.policy)
     return [Written(case, folder / str(case.seed)) for case in cases]
 
 
@@ -129,7 +132,7 @@ def test_cutoffs(written):
                 expected["last_qualified"] = ("no" if last.claim[1] else "yes") if last else ""
             assert {k: row[k] for k in expected} == {k: str(v) for k, v in expected.items()}
             seen.update(name for name, value in expected.items() if value not in (0, "", "yes"))
-    assert len(seen) == 12 and min(seen.values()) >= 5, seen
+    assert len(seen) == 12 and min(seen.values()) >= SWEEP.share(5), seen
 
 
 def test_waitlists(written):
@@ -166,7 +169,7 @@ def test_waitlists(written):
         ]
         assert sorted(found) == sorted(expected), case.seed
         listed += len(found)
-    assert listed > 500
+    assert listed > SWEEP.share(500)
 
 
 def family_figures(each):
@@ -203,4 +206,4 @@ def test_the_summary_and_the_report(written):
         assert {name: summary[name] for name in figures} == figures
         assert summary["policy"]["rules"] == each.policy
         totals.update(figures)
-    assert len(totals) == 5 and min(totals.values()) >= 5, totals
+    assert len(totals) == 5 and min(totals.values()) >= SWEEP.share(5), totals

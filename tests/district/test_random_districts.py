@@ -16,6 +16,7 @@ from helpers.raw_districts import (
     seating,
 )
 from helpers.support import OBJECTIVES, rows
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref
@@ -87,7 +88,7 @@ def test_methods(districts, objective):
         assert found["exact"].proven_best, case.seed
         improvable += bool(case.improvements)
         choices += len({ref.gain(plain, baseline, each, objective) for each in allowed}) > 2
-    assert improvable >= 120 and choices >= 15
+    assert improvable >= CASES.share(120) and choices >= CASES.share(15)
 
 
 def perturbed(case, rng):
@@ -143,12 +144,12 @@ def test_verdicts_with_reserves(districts):
             if stable and not optimal:
                 traded = schools_of(seats) | {m.student: m.to_school for m in audit.exchange}
                 assert traded in map(schools_of, ref.improvements(plain, seats)), where
-    assert min(seen[verdicts] for verdicts in range(4)) >= 150
+    assert min(seen[verdicts] for verdicts in range(4)) >= CASES.share(150)
 
 
 def test_verdicts_without_reserves(districts):
-    seen = Counter()
-    for case, market in districts[:120]:
+    seen, sweep = Counter(), Sweep(120, short=30)
+    for case, market in districts[: len(sweep)]:
         for seats, plain in seatings(case):
             schools = schools_of(seats)
             audit, where = pm.check(market, schools), (case.seed, schools)
@@ -159,8 +160,7 @@ def test_verdicts_without_reserves(districts):
                 # Only the search among reserves may miss.
                 assert "reserves" in case.district.policy, where
             seen[bool(stable), audit.stable] += 1
-    print(seen)
-    assert min(seen[True, True], seen[False, False]) >= 150
+    assert min(seen[True, True], seen[False, False]) >= sweep.share(150), seen
     assert seen[True, False] <= seen[True, True] / 100
 
 
@@ -176,7 +176,7 @@ def test_comparisons_count_schools(districts):
                 assert (up.better_off, up.worse_off, up.places_gained) == (moved, 0, places)
                 assert (down.better_off, down.worse_off, down.places_gained) == (0, moved, -places)
             compared += 1
-    assert compared >= 120
+    assert compared >= CASES.share(120)
 
 
 def test_any_stable_start(districts):
@@ -192,7 +192,7 @@ def test_any_stable_start(districts):
             best = max(ref.gain(plain, seats, each, objective) for each in allowed)
             assert ref.gain(plain, seats, assignment_of(result), objective) == best, where
             improved += len(allowed) > 1
-    assert improved >= 50
+    assert improved >= CASES.share(50)
 
 
 def test_the_commands_pass_on_reserves_and_grades(districts, cli, tmp_path):
@@ -228,7 +228,7 @@ def outcome(case, market):
 
 
 def test_row_order_does_not_matter(districts, tmp_path):
-    for case, market in districts[:100]:
+    for case, market in districts[: len(districts) // 4]:
         rng = Random(case.seed)
         tables = {
             name: rng.sample(table, len(table))
@@ -240,7 +240,7 @@ def test_row_order_does_not_matter(districts, tmp_path):
 
 
 def test_a_written_market_gives_the_same_results(districts, tmp_path):
-    for case, market in districts[-100:]:
+    for case, market in districts[-len(districts) // 4 :]:
         market.write(tmp_path / str(case.seed))
         again = quietly_read(tmp_path / str(case.seed))
         assert outcome(case, again) == outcome(case, market), case.seed

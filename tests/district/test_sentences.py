@@ -5,10 +5,12 @@ from collections import Counter
 
 import pytest
 from helpers.raw_districts import assignment_of, random_cases, read
+from helpers.sweeps import Sweep
 
 from paretomatch.reference.district import natural
 from paretomatch.reference.rules import schools_of
 
+SWEEP = Sweep(200, short=40)
 _WENT = "(?:went )?to (?:a student|students) "
 _SAME = r"(?:with (?:the same \w+|as many points) ?)?"
 PHRASES = {
@@ -24,7 +26,7 @@ PHRASES = {
 @pytest.fixture(scope="module")
 def districts(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sentences")
-    cases = (case for case in random_cases(200) if case.district.policy)
+    cases = (case for case in random_cases(SWEEP) if case.district.policy)
     return [(case, read(case.district, folder / str(case.seed))) for case in cases]
 
 
@@ -79,7 +81,7 @@ def test_an_explanation_accounts_for_every_seat(districts):
                 )
                 assert found == expected, (case.seed, student, text)
                 seen += expected
-    assert min(seen[name] for name in PHRASES) >= 5, seen
+    assert min(seen[name] for name in PHRASES) >= SWEEP.share(5), seen
 
 
 def test_an_explanation_says_when_a_list_was_reordered(districts):
@@ -91,7 +93,7 @@ def test_an_explanation_says_when_a_list_was_reordered(districts):
             moved = listed != nothing_given.lists[student]
             assert ("asked to stay together" in result.explain(student)) == moved
             reordered += moved
-    assert reordered >= 5
+    assert reordered >= SWEEP.share(5)
 
 
 def section(text, title):

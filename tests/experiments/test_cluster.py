@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 from distributed import Client
 from helpers.support import contents, started, wait_until
+from helpers.sweeps import LONG, Sweep
 
 import paretomatch as pm
 
@@ -62,8 +63,9 @@ def test_the_same_output_as_local_cores_even_if_a_worker_is_killed(cluster, cli,
         for address in (None, cluster.address)
     )
     assert here == there
+    experiment = "table5" if LONG else "example"
     for place, more in (("paper here", []), ("paper there", ["--scheduler", cluster.address])):
-        cli("reproduce", "table5", "--quick", "--out", place, *more)
+        cli("reproduce", experiment, "--quick", "--out", place, *more)
     assert contents("paper here") == contents("paper there")
 
     killer = kill_midway(cluster.workers[0])
@@ -83,7 +85,8 @@ def test_a_stopped_scheduler_is_a_clear_error_and_the_run_resumes_locally(cluste
         "common.progress_lines = lambda label: report\n"
         "main()"
     )
-    arguments = "simulate town --lotteries 600 --method cycles --seed 3 --out a --scheduler"
+    count = len(Sweep(600, short=150))
+    arguments = f"simulate town --lotteries {count} --method cycles --seed 3 --out a --scheduler"
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     command = [sys.executable, "-c", script, *arguments.split(), cluster.address]
     with started(command, cwd=tmp_path, text=True, **pipes) as run:
@@ -98,7 +101,7 @@ def test_a_stopped_scheduler_is_a_clear_error_and_the_run_resumes_locally(cluste
     assert list(contents(tmp_path / "a")) == ["simulate.checkpoint.npz"]
     town = pm.Market.read(tmp_path / "town")
     for place in "ab":
-        pm.simulate(town, 600, out=tmp_path / place, method="cycles", seed=3)
+        pm.simulate(town, count, out=tmp_path / place, method="cycles", seed=3)
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 

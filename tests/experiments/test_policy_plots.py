@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -37,10 +38,14 @@ def endings(policy, markets):
             options = district.market(result.assignment)
             seating = {s: c and (c, result.reserves[s]) for s, c in result.assignment.items()}
             for school, grade in market.capacities:
+                # The reference looks at every student for each reserve, so it gets only these.
+                here = {
+                    s: own for s, own in options.options.items() if result.assignment[s] == school
+                }
                 for reserve in policy["reserves"]:
                     name = f"{school}, grade {grade}, {reserve.get('label', 'open')}"
                     ending = plain.reserve_ending(
-                        options, seating, (grade, school, reserve["name"])
+                        replace(options, options=here), seating, (grade, school, reserve["name"])
                     )
                     ended.setdefault(name, {}).setdefault(scenario, []).append(ending)
     return ended

@@ -8,18 +8,23 @@ from statistics import mean, stdev
 
 import pytest
 from helpers.support import contents, rows
+from helpers.sweeps import Sweep
 from helpers.written import csv_table
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 
 import paretomatch as pm
 from paretomatch.experiments.figures import colour
+from paretomatch.experiments.paper.table1 import Table1
+from paretomatch.experiments.paper.table5 import Table5
 from paretomatch.mechanisms.registry import METHODS
 from paretomatch.reference import hedonic
 from paretomatch.reference.district import draw
 
 SEED = 2013
 GENERATORS = ("conitzer", "walsh")
+# The short form repeats each case of the two tables half as often as `--quick` does.
+GAMES, DISTRICTS = Sweep(2, short=1), Sweep(4, short=2)
 
 
 @pytest.fixture
@@ -36,6 +41,9 @@ def figures(monkeypatch):
 
 
 def test_all_four_results_quickly(cli, figures, monkeypatch):
+    for table, sweep in ((Table1, GAMES), (Table5, DISTRICTS)):
+        in_full, quick = table.repeats
+        monkeypatch.setattr(table, "repeats", (in_full, sweep.share(quick)))
     out = cli("reproduce", "--quick", "--out", "out").out
     names = ("example", "figure1", "table5", "table1")
     assert set(contents("out")) == {
@@ -83,7 +91,7 @@ def check_table1(table, findings):
     columns = [(generator, method) for generator in GENERATORS for method in ("ga", "exact")]
     improved = {column: [] for column in columns}
     cases = [(window, generator) for window in windows for generator in GENERATORS]
-    for number, (window, generator) in enumerate(cases * 2):
+    for number, (window, generator) in enumerate(cases * len(GAMES)):
         seed = draw(SEED, "Table1", number)
         game = pm.hedonic.generate(20, *window, generator=generator, seed=seed)
         for method in ("exact", "ga"):
@@ -92,17 +100,21 @@ def check_table1(table, findings):
                 break
             improved[generator, method].append((window, better_off))
     assert all(improved.values())
+    percent = 100 / len(GAMES)
 
     assert [(a, b, *ours) for a, b, _, *ours in table] == [
         ("a", "b", *map("_".join, columns)),
         *(
-            (*window, *(50 * sum(at == window for at, _ in improved[each]) for each in columns))
+            (
+                *window,
+                *(percent * sum(at == window for at, _ in improved[each]) for each in columns),
+            )
             for window in windows
         ),
     ]
     assert (table[0][2], table[2][:3]) == ("paper", (1, 3, 11))
     assert mean(row[2] for row in table[1:]) == pytest.approx(2.3, abs=0.005)
-    games = 2 * len(windows)
+    games = len(GAMES) * len(windows)
     for line, ((generator, method), found) in zip(findings[2:], improved.items(), strict=True):
         share = len(found) / games
         assert line == (
@@ -134,7 +146,7 @@ def check_table5(table, findings):
     expected = {}
     for setting, (classes, rule) in settings.items():
         runs = {"none": [], "ga": [], "exact": []}
-        for seed in (draw(SEED, "Table5", repeat) for repeat in range(4)):
+        for seed in (draw(SEED, "Table5", repeat) for repeat in DISTRICTS):
             market = pm.generate.namur(classes=classes, seed=seed)
             for method, own in runs.items():
                 own.append(table5_counts(pm.solve(market, method, seed=seed, tie_breaking=rule)))

@@ -13,6 +13,7 @@ from paretomatch.mechanisms.registry import METHODS
 TOWN = pm.generate.namur(200, 6, 3, classes=3, seed=1)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_simulation_adds_up_separate_solves(tmp_path):
     scenario = pm.Scenario(
         "more", capacities="110%", floors={"isef": "40%"}, tie_breaking="multiple"
@@ -144,6 +145,7 @@ def test_an_interrupted_run_resumes_and_refuses_other_options(tmp_path):
     assert contents(tmp_path / "resumed") == contents(tmp_path / "whole")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_damaged_checkpoint_is_refused_until_discarded(tmp_path):
     (tmp_path / "simulate.checkpoint.npz").write_bytes(b"PK damaged")
     with pytest.raises(pm.InputError, match="damaged; pass --restart"):
@@ -151,6 +153,7 @@ def test_a_damaged_checkpoint_is_refused_until_discarded(tmp_path):
     assert pm.simulate(TOWN, 2, out=tmp_path, restart=True).lotteries == 2
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_only_a_new_revision_of_its_own_method_stops_a_run_from_resuming(tmp_path, monkeypatch):
     options = {"method": "cycles", "out": tmp_path, "seed": 5}
     with pytest.raises(KeyboardInterrupt):

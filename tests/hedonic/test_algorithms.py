@@ -3,6 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 from helpers.support import ROOT, known_answers
+from helpers.sweeps import Sweep
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -106,20 +107,22 @@ def test_exact_equals_brute_force(game):
 
 
 def test_exact_equals_brute_force_just_below_the_window():
-    on_the_edge = 0
-    for game in map(edge_game, range(200)):
+    on_the_edge, sweep = 0, Sweep(200, short=40, rare=(41, 45))
+    for game in map(edge_game, sweep):
         on_the_edge += any(
             len(each) == game.a - 1 > min(game.peaks[player] for player in each)
             for each in check_against_brute_force(game)
         )
-    assert on_the_edge >= 20
+    assert on_the_edge >= sweep.share(20)
 
 
 def test_ga_finds_most_improvements():
     with np.load(ROOT / "tests/data/improvable_games.npz") as stored:
         pairs = zip(stored["orders"], stored["windows"], strict=True)
         improvable = [hedonic.Game(orders, *window) for orders, window in pairs]
-    assert sum(hedonic.solve(game).audit.dominates for game in improvable) == 200
+    sweep = Sweep(200, short=50)
+    improvable = improvable[:: 200 // len(sweep)]
+    assert sum(hedonic.solve(game).audit.dominates for game in improvable) == len(sweep)
     assert np.mean([hedonic.solve(g, "ga", seed=1).better_off > 0 for g in improvable]) >= 0.65
 
 

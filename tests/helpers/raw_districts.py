@@ -8,11 +8,13 @@ from functools import cache, cached_property
 from random import Random
 from types import SimpleNamespace
 
+from helpers.sweeps import Sweep
+
 import paretomatch as pm
 from paretomatch.reference import reserves as ref
 from paretomatch.reference.rules import District, schools_of
 
-CASES = 400
+CASES = Sweep(400, short=80)
 FACTS = {
     "low_income": {"column": "meals", "is": ["free", "reduced"]},
     "has_plan": {"column": "plan"},
@@ -98,7 +100,7 @@ def read(district, folder, policy_as="file"):
 
 
 def _plan(rng):
-    """Chooses the rules, and the form of the tables."""
+    """Chooses at random which rules a district has, and the form of its tables."""
     plan = SimpleNamespace(
         long=rng.random() < 0.5,
         grades=rng.choice([[""], [""], [""], ["10", "2"], ["1", "K"], ["2", "K", "PK"]]),
@@ -237,7 +239,7 @@ def _student(rng, plan, name, rows, everywhere):
     named = [home["school"], f"{home['school']};{rng.choice(everywhere)}", "", ""]
     if "site" in plan.policy:
         named.append(home["campus"])
-    # An added application would have no number of its own.
+    # A guarantee of an unlisted school adds an application, which would have no supplied number.
     numbered = plan.supplied and plan.tie_breaking == "multiple"
     current = rng.choice([choices[-1], rng.choice(choices if numbered else everywhere), "", "", ""])
     student = {
@@ -291,7 +293,7 @@ def _district(rng, plan):
 
 @cache
 def random_case(seed):
-    """Keeps the seed's rules, and redraws the rows a few times until an exchange exists."""
+    """Draws a set of rules, then draws rows for them up to 12 times, until an exchange exists."""
     rng = Random(seed)
     plan = _plan(rng)
     for _ in range(12):
@@ -302,4 +304,5 @@ def random_case(seed):
 
 
 def random_cases(count):
-    return map(random_case, range(count))
+    """Returns the first cases: as many as a number says, or as a Sweep runs."""
+    return map(random_case, range(count) if isinstance(count, int) else count)

@@ -10,6 +10,7 @@ import pytest
 from helpers import raw_districts
 from helpers.folders import read
 from helpers.support import native, rows, steered_market
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref
@@ -75,14 +76,14 @@ def test_an_answer_never_changes_the_students_own_school():
 
 @pytest.mark.parametrize("bounds", [False, True])
 def test_strict_priorities_give_the_references_result_and_without_bounds_kestens(bounds):
-    improved = 0
-    for seed in range(200):
+    improved, sweep = 0, Sweep(200, short=70)
+    for seed in sweep:
         plain, consenting = drawn(seed, strict=True, bounds=bounds)
         result = solve(plain, consenting, seed)
         assert result.assignment == ref.by_consent(plain, result.baseline, consenting), seed
         assert bounds or result.assignment == ref.kesten(plain, result.lottery, consenting), seed
         improved += result.better_off > 0
-    assert improved >= 40
+    assert improved >= sweep.share(40)
 
 
 def test_check_passes_exactly_what_only_consenting_students_block():
@@ -99,8 +100,8 @@ def test_check_passes_exactly_what_only_consenting_students_block():
 
 @pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
 def test_under_a_districts_policy(tmp_path):
-    waived = 0
-    for seed in range(70):
+    waived, sweep = 0, Sweep(70, short=21)
+    for seed in sweep:
         rng = Random(seed)
         plan = raw_districts._plan(rng)
         district = raw_districts._district(rng, plan)
@@ -122,7 +123,7 @@ def test_under_a_districts_policy(tmp_path):
         again = pm.update(market, result, threads=1, effort=0)
         assert (again.method, again.assignment) == ("consent", result.assignment), seed
         waived += bool(pairs)
-    assert waived >= 10
+    assert waived >= sweep.share(10)
 
 
 SCHOOLS = "school,capacity,floor_poor / A,1,1 / B,1,"

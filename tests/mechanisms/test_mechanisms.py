@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from helpers.folders import read
 from helpers.support import native, rows, steered_market
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.mechanisms.registry import MECHANISMS
@@ -46,7 +47,8 @@ def solve(plain, mechanism, seed, method="none", **columns):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_each_equals_the_reference_and_keeps_its_promises(mechanism):
     promises, differs, unstable = MECHANISMS[mechanism].promises, 0, 0
-    for seed in range(120 if mechanism == "least-ranks" else 300):
+    sweep = Sweep(120, short=40) if mechanism == "least-ranks" else Sweep(300, short=100)
+    for seed in sweep:
         plain = ragged_market(seed, 4 if mechanism == "least-ranks" else 7)
         result = solve(plain, mechanism, seed)
         seats, usual = result.assignment, school.deferred_acceptance(plain, result.lottery)
@@ -58,8 +60,8 @@ def test_each_equals_the_reference_and_keeps_its_promises(mechanism):
             assert min(school.places_gained(plain, seats, usual).values()) >= 0, seed
         differs += seats != usual
         unstable += not result.stable
-    assert differs >= 25 or mechanism == "da"
-    assert unstable >= 25 or promises.stable
+    assert differs >= sweep.share(25) or mechanism == "da"
+    assert unstable >= sweep.share(25) or promises.stable
 
 
 def test_least_ranks_under_minimums():
@@ -179,6 +181,7 @@ CLUBS = "student,choice_1,choice_2 / p,Art,Chess / q,Art,Chess / r,Art,"
 
 
 @pytest.mark.parametrize("header", ["minimum", "Min", "minsize", "Minimum number of students"])
+@pytest.mark.usefixtures("undrawn")
 def test_a_minimum_is_applied_or_warned_of(cli, tmp_path, header):
     (folder := tmp_path / "in").mkdir()
     read(folder, {"schools": f"club,max,{header} / Art,3, / Chess,3,3", "students": CLUBS})

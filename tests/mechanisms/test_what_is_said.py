@@ -10,6 +10,7 @@ import pytest
 from helpers.browser import measured, needs_browser
 from helpers.pages import parse
 from helpers.support import contents, native, rows, steered_market
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref
@@ -64,8 +65,8 @@ def test_an_ordinary_report_says_what_consent_could_add(tmp_path):
 
 
 def test_a_report_by_consent_says_where_a_floor_is_unmet(tmp_path):
-    found = 0
-    for seed in range(300):
+    found, sweep = 0, Sweep(300, short=110)
+    for seed in sweep:
         plain = crowded_market(seed)
         result = pm.solve(native(plain), "consent", seed=seed, effort=0, consent="all", threads=1)
         unmet = [
@@ -81,13 +82,13 @@ def test_a_report_by_consent_says_where_a_floor_is_unmet(tmp_path):
             assert "breaks no rule" not in page.text and "not all kept" not in page.text
             assert not report(result, tmp_path, min_count=5).rows("unmet")
         found += bool(unmet)
-    assert found >= 8
+    assert found >= sweep.share(8)
 
 
 @pytest.mark.parametrize("mechanism", ["boston", "ttc", "least-ranks"])
 def test_nothing_unpromised_is_said(tmp_path, mechanism):
-    wronged = 0
-    for seed in range(15):
+    wronged, sweep = 0, Sweep(15, short=6)
+    for seed in sweep:
         plain = crowded_market(seed)
         native(plain).write(tmp_path / "in")
         market = pm.Market.read(tmp_path / "in")
@@ -104,7 +105,7 @@ def test_nothing_unpromised_is_said(tmp_path, mechanism):
             assert not re.search("should have|faults|earlier in the lottery", row["text"])
             assert_the_seats_are_counted(plain, seats, int(row["student"]), row["text"], mechanism)
         wronged += not result.stable
-    assert wronged >= 5
+    assert wronged >= sweep.share(5)
 
 
 def assert_the_seats_are_counted(plain, seats, student, text, mechanism):
@@ -165,7 +166,7 @@ def plain_rows(plain, market, **options):
 @pytest.mark.parametrize("lotteries", [None, 4])
 def test_every_figure_of_a_comparison(tmp_path, lotteries):
     seen = Counter()
-    for seed in range(10 if lotteries else 25):
+    for seed in range(10) if lotteries else Sweep(25, short=10):
         plain = crowded_market(seed)
         plain.capacity["Z"] = 1
         plain.applications[0].append(("Z", 1, "x"))

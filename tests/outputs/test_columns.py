@@ -7,10 +7,13 @@ from random import Random
 
 import pytest
 from helpers.districts import random_cases, random_district, solved
+from helpers.sweeps import Sweep
 from helpers.written import as_frame, csv_table, frame_table, workbook_tables
 
 import paretomatch as pm
 from paretomatch.reference import hedonic, tables
+
+SWEEP = Sweep(49, short=21)
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +21,7 @@ def cases(tmp_path_factory):
     folder = tmp_path_factory.mktemp("columns")
     # More rows than a byte can number.
     large = solved(random_district(1, 400, 12, 3, 5), folder / "large", 1, "cycles")
-    return [*random_cases(folder, 49), large]
+    return [*random_cases(folder, len(SWEEP)), large]
 
 
 def expected_tables(case):
@@ -101,7 +104,7 @@ def test_the_cases_are_varied(cases):
     seen = Counter()
     for case in cases:
         seen.update(features(case))
-    assert [name for name, count in seen.items() if count < 8] == []
+    assert [name for name, count in seen.items() if count < SWEEP.share(8)] == []
 
 
 def test_a_partition(tmp_path):

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 from helpers.support import any_market, native, steered_market
+from helpers.sweeps import Sweep
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -24,8 +25,8 @@ def counted(paragraph, phrase):
 
 
 def test_explanations_account_truthfully_for_every_seat():
-    seen = Counter()
-    for seed in range(250):
+    seen, sweep = Counter(), Sweep(250, short=75)
+    for seed in sweep:
         plain, rule = steered_market(seed), ("single", "multiple")[seed % 2]
         result = pm.solve(native(plain), "cycles", seed=seed, tie_breaking=rule)
         for student, own in result.assignment.items():
@@ -61,7 +62,7 @@ def test_explanations_account_truthfully_for_every_seat():
                 seen.update(
                     {name: 1 for name, count in (said | {"traded": traded}).items() if count}
                 )
-    assert len(seen) == 6 and min(seen.values()) >= 10
+    assert len(seen) == 6 and min(seen.values()) >= sweep.share(10)
 
 
 @given(any_market, st.data())

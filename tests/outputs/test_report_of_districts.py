@@ -14,10 +14,12 @@ import pytest
 from helpers.pages import parse
 from helpers.raw_districts import random_cases, read
 from helpers.support import rows
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference.rules import Application
 
+SWEEP = Sweep(50, short=25)
 GUARANTEED = "Guaranteed a school that they did not list"
 PLACED = "Placed at a school that they did not list"
 
@@ -62,7 +64,7 @@ def reports(tmp_path_factory):
     root, found = tmp_path_factory.mktemp("reports"), []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pm.InputWarning)
-        for case in random_cases(50):
+        for case in random_cases(SWEEP):
             whole, folder, fill = case.district, root / str(case.seed), case.seed % 2 == 0
             folder.mkdir()
             late = whole.students[-1]["student"]
@@ -115,7 +117,7 @@ def test_the_opening_and_the_ranks(reports):
             expected = Counter(label(getattr(s, side), s) for s in each.students)
             assert Counter({name: int(table[name][column]) for name in table}) == expected
         seen += expected
-    assert min(seen[name] for name in (GUARANTEED, PLACED, "No school")) >= 2, seen
+    assert min(seen[name] for name in (GUARANTEED, PLACED, "No school")) >= SWEEP.share(2), seen
 
 
 def test_grades_priorities_and_reserves(reports):
@@ -150,7 +152,7 @@ def test_grades_priorities_and_reserves(reports):
             size = sum(int(row["reserve_seats"]) for row in cutoffs if row["reserve"] == name)
             assert seats == (cells[0] if name == "extra" else str(size))
             seen["reserves"] += 1
-    assert min(seen[name] for name in ("classes", "points", "reserves")) >= 3, seen
+    assert min(seen[name] for name in ("classes", "points", "reserves")) >= SWEEP.share(3), seen
 
 
 def first_choices(report):
@@ -222,7 +224,7 @@ def test_the_map_and_the_distances(reports):
 
 
 def test_what_a_round_changed(reports):
-    assert sum(bool(each.previous) for each in reports) >= 5
+    assert sum(bool(each.previous) for each in reports) >= SWEEP.share(5)
     for each in reports:
         if not each.previous:
             assert not each.page.rows("changes")

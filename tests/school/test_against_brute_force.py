@@ -2,6 +2,7 @@
 
 import pytest
 from helpers.support import OBJECTIVES, native, steered_market
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import school as ref
@@ -10,7 +11,8 @@ from paretomatch.reference import school as ref
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_methods(objective):
     improvable = beyond_cycles = open_gaps = 0
-    for seed in range(540):
+    sweep = Sweep(540, short=108, rare=(128, 180, 268))
+    for seed in sweep:
         rule = ("single", "multiple")[seed % 2]
         for attempt in range(4):
             plain = steered_market(4 * seed + attempt)
@@ -42,12 +44,12 @@ def test_methods(objective):
         open_gaps += not unproven.proven_best
         beyond_cycles += gain["cycles"] < best
         assert solve("ga", population=20, generations=3).assignment in improvements
-    assert improvable >= 150 and beyond_cycles >= 1 and open_gaps >= 5
+    assert improvable >= sweep.share(150) and beyond_cycles >= 1 and open_gaps >= sweep.share(5)
 
 
 def test_the_verdict_and_start_on_every_stable_matching():
-    verdicts = []
-    for seed in range(70):
+    verdicts, sweep = [], Sweep(70, short=14)
+    for seed in sweep:
         plain = steered_market(seed, students=6)
         market, stable = native(plain), ref.stable_matchings(plain)
         for matching in stable:
@@ -60,7 +62,7 @@ def test_the_verdict_and_start_on_every_stable_matching():
             result = pm.solve(market, "exact", seed=1, threads=1, start=matching, effort=0)
             assert result.baseline == matching
             assert (result.places_gained,) == ref.best_gain(plain, matching)
-    assert min(verdicts.count(True), verdicts.count(False)) >= 100
+    assert min(verdicts.count(True), verdicts.count(False)) >= sweep.share(100)
 
 
 @pytest.mark.parametrize("method", ["cycles", "hybrid", "exact"])

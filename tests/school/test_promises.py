@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 from helpers.support import native, rows, steered_market
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
@@ -16,6 +17,7 @@ from paretomatch.model.outcome import Found
 from paretomatch.model.promises import Promises
 from paretomatch.reference import school as ref
 
+LYING = Sweep(400, short=160)
 QUICK = {
     "effort": {"effort": 0.05},
     "ga": {"population": 30, "generations": 4},
@@ -31,7 +33,8 @@ def solve(plain, method, seed):
 @pytest.mark.parametrize("method", METHODS)
 def test_promises_about_one_result(method):
     promises, improvable, improved = METHODS[method].promises, 0, 0
-    for seed in range(300):
+    sweep = Sweep(300, short=100)
+    for seed in sweep:
         plain = steered_market(seed, students=7)
         result = solve(plain, method, seed)
         before, after = ref.deferred_acceptance(plain, result.lottery), result.assignment
@@ -53,7 +56,7 @@ def test_promises_about_one_result(method):
         ] == []
         improvable += len(better) > 1
         improved += after != before
-    assert improvable >= 20 and (improved > 0) != promises.strategy_proof
+    assert improvable >= sweep.share(20) and (improved > 0) != promises.strategy_proof
 
 
 def gains_by_misreporting(plain, method, seed):
@@ -67,12 +70,16 @@ def gains_by_misreporting(plain, method, seed):
     return False
 
 
+@pytest.fixture(scope="module")
+def improvable():
+    markets = [(steered_market(seed, students=7), seed) for seed in LYING]
+    return [each for each in markets if solve(each[0], "cycles", each[1]).better_off]
+
+
 @pytest.mark.parametrize("method", METHODS)
-def test_lying_pays_exactly_where_honesty_is_not_promised(method):
-    markets = [(steered_market(seed, students=7), seed) for seed in range(400)]
-    improvable = [each for each in markets if solve(each[0], "cycles", each[1]).better_off]
+def test_lying_pays_exactly_where_honesty_is_not_promised(improvable, method):
     pays = any(gains_by_misreporting(plain, method, seed) for plain, seed in improvable)
-    assert len(improvable) >= 25 and pays != METHODS[method].promises.strategy_proof
+    assert len(improvable) >= LYING.share(25) and pays != METHODS[method].promises.strategy_proof
 
 
 @pytest.fixture

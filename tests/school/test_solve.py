@@ -13,6 +13,7 @@ import time
 import numpy as np
 import pytest
 from helpers.support import needed_by
+from helpers.sweeps import LONG
 
 import paretomatch as pm
 from paretomatch.experiments.paper.example import example_market
@@ -46,7 +47,8 @@ def test_a_complete_market_of_400(method):
     rng = np.random.default_rng(1)
     lists = rng.permuted(np.tile(np.arange(400), (400, 1)), axis=1)
     market = pm.Market.from_arrays(lists, np.ones(400, int), rng.integers(4, size=(400, 400)))
-    result = pm.solve(market, method, seed=1, time_limit=5, **needed_by(method))
+    options = {"effort": 0.1} if method in ("hybrid", "exact", "consent") and not LONG else {}
+    result = pm.solve(market, method, seed=1, time_limit=5, **options, **needed_by(method))
     assert sorted(result.assignment.values()) == list(range(400))
     assert (result.better_off > 0) == (method != "none")
 
@@ -165,11 +167,11 @@ def test_bad_options(options, message):
         pm.solve(example_market(), **options)
 
 
-LONG = {"ga": {"generations": 10**9}, "hybrid": {"effort": 1e6}}
+ENDLESS = {"ga": {"generations": 10**9}, "hybrid": {"effort": 1e6}}
 HARD = pm.generate.city(6000, 400, 12, seats_per_student=1.2, seed=1)
 
 
-@pytest.mark.parametrize("method", LONG)
+@pytest.mark.parametrize("method", ENDLESS)
 def test_ctrl_c_returns_the_best_so_far(method):
     # The signal comes from another thread, which can only run if the GIL is released.
     reported = threading.Event()
@@ -180,7 +182,11 @@ def test_ctrl_c_returns_the_best_so_far(method):
 
     threading.Thread(target=interrupt, daemon=True).start()
     result = pm.solve(
-        HARD, method, seed=1, progress=lambda done, total: total and reported.set(), **LONG[method]
+        HARD,
+        method,
+        seed=1,
+        progress=lambda done, total: total and reported.set(),
+        **ENDLESS[method],
     )
     assert (result.cut_short, result.stopped_by, result.stable) == (True, "interrupt", True)
 

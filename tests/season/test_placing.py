@@ -6,19 +6,20 @@ import pytest
 from helpers.raw_districts import assignment_of, baseline_of
 from helpers.seasons import quietly, season
 from helpers.support import rows
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref
 from paretomatch.reference.placing import free_seats, place
 from paretomatch.reference.rules import schools_of
 
-SEEDS = range(1000, 1120)
+SWEEP = Sweep(120, short=40)
 
 
 @pytest.fixture(scope="module")
 def steps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("placing")
-    return [season(seed, folder, rounds=1, short_lists=True)[0] for seed in SEEDS]
+    return [season(1000 + seed, folder, rounds=1, short_lists=True)[0] for seed in SWEEP]
 
 
 def without_placing(step):
@@ -95,7 +96,7 @@ def test_check_judges_every_seat_given_by_hand(steps):
                     allowed = reserve in free.get(school, ())
                     assert audit.feasible == audit.passed == allowed, (step, school, reserve)
                     verdicts[allowed] += 1
-    assert min(verdicts[True], verdicts[False]) >= 30, verdicts
+    assert min(verdicts[True], verdicts[False]) >= SWEEP.share(30), verdicts
 
 
 def test_check_refuses_a_seat_that_another_waits_for(steps):
@@ -111,7 +112,7 @@ def test_check_refuses_a_seat_that_another_waits_for(steps):
                     seats = step.matched | {student: seat, other: None}
                     assert not check(step, seats, [student]).passed, (step, other)
                     tried += 1
-    assert tried >= 30
+    assert tried >= SWEEP.share(30)
 
 
 def situations(step):
@@ -145,4 +146,4 @@ def test_the_situations_occur(steps):
     counts = Counter()
     for step in steps:
         counts.update({name: int(occurs) for name, occurs in situations(step).items()})
-    assert min(counts.values()) >= 5, counts
+    assert min(counts.values()) >= SWEEP.share(5), counts

@@ -6,19 +6,20 @@ import pytest
 from helpers.raw_districts import assignment_of, baseline_of
 from helpers.seasons import quietly, season, update_options
 from helpers.support import rows
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.reference import reserves as ref
 from paretomatch.reference.placing import place
 from paretomatch.reference.rules import District, schools_of
 
-SEEDS = (*range(100), 140, 157, 337)
+SWEEP = Sweep(103, short=34, rare=(36, 140, 157, 337))
 
 
 @pytest.fixture(scope="module")
 def steps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("seasons")
-    return [step for seed in SEEDS for step in season(seed, folder)[1:]]
+    return [step for seed in SWEEP for step in season(seed, folder)[1:]]
 
 
 def offers(step):
@@ -213,7 +214,7 @@ def test_check_refuses_a_new_match_that_takes_an_offer_away(steps):
             with quietly():
                 assert not pm.check(step.market, seats, previous=step.before.result).passed, step
             refused += 1
-    assert refused >= 5
+    assert refused >= SWEEP.share(5)
 
 
 def situations(step):
@@ -257,4 +258,4 @@ def test_the_situations_occur(steps):
     counts = Counter()
     for step in steps:
         counts.update({name: int(occurs) for name, occurs in situations(step).items()})
-    assert min(counts.values()) >= 3, counts
+    assert min(counts.values()) >= SWEEP.share(3), counts

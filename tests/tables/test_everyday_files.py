@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from helpers.support import contents
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 
@@ -380,7 +381,7 @@ def test_damaged_tables_never_crash(tmp_path):
         "choice_1",
         "99999999999999999999",
     ]
-    for _ in range(400):
+    for _ in Sweep(400, short=120):
         table = rng.choice(list(TABLES))
         text = TABLES[table]
         for _ in range(rng.randint(1, 3)):

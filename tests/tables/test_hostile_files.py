@@ -8,6 +8,7 @@ from random import Random
 import pytest
 from helpers.folders import read
 from helpers.support import ROOT
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 
@@ -125,5 +126,6 @@ def fuzz(folder, seed, count):
 
 @pytest.mark.filterwarnings("ignore:.*is not applied:paretomatch.InputWarning")
 def test_damaged_forms_give_a_market_or_an_input_error(tmp_path):
-    outcomes = fuzz(tmp_path, seed=1, count=400)
-    assert min(outcomes["read"], outcomes["refused"]) >= 64
+    sweep = Sweep(400, short=120)
+    outcomes = fuzz(tmp_path, seed=1, count=len(sweep))
+    assert min(outcomes["read"], outcomes["refused"]) >= sweep.share(64)

@@ -9,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.tabular.formats.opening import open_table
@@ -346,7 +347,7 @@ def test_damage_gives_a_market_or_an_input_error(tmp_path):
     whole = path.read_bytes()
     odd = ["", "-1", "0", "9" * 400, "1e999", "nan", "A0", "d", "b", "s", "c", "row", "f", "&", "é"]
     outcomes = []
-    for attempt in range(300):
+    for attempt in Sweep(300, short=100):
         if attempt % 3:
             name = shuffle.choice(list(contents))
             tokens = re.split(r"(\w+)" if attempt % 3 == 1 else "(<[^>]*>)", contents[name])
