@@ -12,6 +12,14 @@ from paretomatch.cli import app
 CONSTRUCTED = ("GaParameters", "Scenario", "Game", "reference.school.Market")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
+# These modules of the reference keep their names, but the manual calls what is in them private.
+FOR_OUR_TESTS = tuple(
+    f"paretomatch.reference.{name}"
+    for name in (
+        *("district", "placing", "report", "reserves"),
+        *("rounds", "rules", "simulation", "tables"),
+    )
+)
 
 
 def describe():
@@ -39,6 +47,7 @@ def _samples():
         "Result": result,
         "Audit": result.audit,
         "Simulation": simulation,
+        "Comparison": pm.compare(market, seed=1, threads=1),
         "Scenario": pm.Scenario("name"),
         "GaParameters": pm.GaParameters(),
         "InputError": error,
@@ -72,7 +81,7 @@ def _module_names(module, path):
     for name in names:
         value, full = getattr(module, name), f"{path}.{name}"
         yield full, _parameters(value, constructed=full.endswith(CONSTRUCTED))
-        if isinstance(value, ModuleType):
+        if isinstance(value, ModuleType) and full not in FOR_OUR_TESTS:
             yield from _module_names(value, full)
 
 

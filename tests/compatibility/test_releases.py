@@ -12,7 +12,6 @@ import pytest
 from compatibility import interface
 from compatibility.record import DATA, game_facts, market_facts, read_market
 from helpers.support import rows
-from matplotlib.figure import Figure
 
 import paretomatch as pm
 
@@ -22,15 +21,17 @@ RECORDS = {
 }
 describe = cache(interface.describe)
 
+pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
+
 
 def cases(section):
-    """Runs a test for each entry of a section, in each release."""
+    """Runs a test for each entry of a section, in each release that has the section."""
     return pytest.mark.parametrize(
         ("archive", "case"),
         [
             pytest.param(archive, case, id=f"{archive.stem}-{case}")
             for archive, record in RECORDS.items()
-            for case in record[section]
+            for case in record.get(section, ())
         ],
     )
 
@@ -38,13 +39,23 @@ def cases(section):
 releases = pytest.mark.parametrize("archive", RECORDS, ids=lambda archive: archive.stem)
 
 
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("releases")
+    for archive in RECORDS:
+        shutil.unpack_archive(archive, folder / archive.stem)
+    return folder
+
+
 @pytest.fixture
-def record(archive, tmp_path, monkeypatch):
-    """Unpacks a release into the current folder."""
-    shutil.unpack_archive(archive, tmp_path)
+def record(archive, unpacked, undrawn, tmp_path, monkeypatch):
+    """Puts a release's files in the current folder. A test may only change its interrupted runs."""
+    for stored in (unpacked / archive.stem).iterdir():
+        if stored.name == "interrupted":
+            shutil.copytree(stored, tmp_path / stored.name)
+        else:
+            (tmp_path / stored.name).symlink_to(stored)
     monkeypatch.chdir(tmp_path)
-    # Only the names of plots are compared, and drawing them is slow.
-    monkeypatch.setattr(Figure, "savefig", lambda _, path, **options: Path(path).touch())
     return RECORDS[archive]
 
 
@@ -80,7 +91,8 @@ def assert_same_layout(old, new):
 def assert_same_cells(old, new, columns=None):
     """Compares some columns, by default all that the older table has."""
     before, after = rows(old), rows(new)
-    for column in columns or before[0]:
+    assert len(after) == len(before), old
+    for column in columns or headers(Path(old))[""]:
         assert [row[column] for row in after] == [row[column] for row in before], (old, column)
 
 
@@ -90,8 +102,9 @@ def assert_same_tables(old, new):
         assert_same_cells(stored, Path(new, stored.name))
 
 
-def test_the_first_release_is_recorded():
-    assert DATA / "release-0.1.0.zip" in RECORDS
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_the_release_is_recorded(version):
+    assert DATA / f"release-{version}.zip" in RECORDS
 
 
 @releases
@@ -121,7 +134,8 @@ def test_lottery_numbers(record, cli):
 
 @cases("markets")
 def test_inputs_read_to_the_same_market(record, case):
-    assert market_facts(read_market(case)) == record["markets"][case]
+    old, new = record["markets"][case], market_facts(read_market(case))
+    assert {name: new[name] for name in old} == old
 
 
 @cases("games")
@@ -134,6 +148,8 @@ def test_a_seed_generates_the_same_input(record, case, cli):
     *words, old = case.split()
     cli(*words, "new")
     assert_same_tables(old, "new")
+    if words[1] == "district":
+        assert market_facts(read_market("new")) == market_facts(read_market(old))
     if words[0] == "hedonic":
         assert (
             game_facts(pm.hedonic.Game.read("new/game.json")) == record["games"][f"{old}/game.json"]
@@ -192,6 +208,51 @@ def test_stored_assignments_are_checked_explained_and_improved(record, case, cli
     assert f"lottery number is {number} " in cli("explain", *source, table, student).out
 
 
+@cases("results")
+def test_a_stored_command_gives_the_same_result(record, case, cli):
+    """A later round continues the stored folder of the round before."""
+    cli(*record["results"][case]["command"].split(), "--out", "new")
+    assert_same_layout(case, "new")
+    if load(f"{case}/summary.json")["method"] in ("none", "cycles"):
+        assert_same_tables(case, "new")
+    else:
+        # A search may find another improvement in a later release.
+        table = f"{case}/assignment.csv"
+        columns = ["student", *(name for name in rows(table)[0] if name.startswith("baseline_"))]
+        assert_same_cells(table, "new/assignment.csv", columns)
+
+
+@cases("results")
+def test_stored_results_are_checked_and_explained(record, case, cli):
+    saved, table = record["results"][case], f"{case}/assignment.csv"
+    source, verdicts = saved["source"].split(), saved["verdicts"]
+    audit = json.loads(
+        cli("check", *source, table, "--json", status=int(not verdicts["passed"])).out
+    )
+    assert {name: audit[name] for name in verdicts} == verdicts
+
+    letters = rows(f"letters/{case}/letters.csv")
+    letter = next(each for each in letters if each["school"] and each["rank"] != "1")
+    assert letter["school_name"] in cli("explain", *source, table, letter["student"]).out
+
+
+@cases("results")
+def test_stored_results_fill_a_template_with_the_same_fields(record, case, cli):
+    cli(*record["results"][case]["letters"].split(), "--out", "new")
+    assert_same_tables(f"letters/{case}", "new")
+
+
+@pytest.mark.parametrize(
+    "archive", [each for each in RECORDS if "template" in RECORDS[each]], ids=lambda each: each.stem
+)
+def test_the_template_that_a_release_wrote_still_gives_letters(record, cli):
+    source, table = record["results"]["round2"]["source"], "round2/assignment.csv"
+    cli("letters", source, table, "--template", record["template"], "--out", "new")
+    stored, new = rows("letters/round2/letters.csv"), rows("new/letters.csv")
+    for old, letter in zip(stored, new, strict=True):
+        assert old["student_name"] in letter["text"] and old["school_name"] in letter["text"]
+
+
 @cases("partitions")
 def test_stored_partitions_are_checked(record, case):
     game, summary = pm.hedonic.Game.read(record["partitions"][case]), load(f"{case}/summary.json")
@@ -200,21 +261,36 @@ def test_stored_partitions_are_checked(record, case):
         assert audit.passed and audit.rank_sum == summary["rank_sum"]
 
 
-@cases("simulations")
-def test_interrupted_simulations_resume(record, case):
+def assert_resumes(experiment, saved, case):
     """A method whose results have changed since finishes the run with its earlier revision."""
-    saved, out, steps = record["simulations"][case], f"interrupted/{case}", []
+    out, steps = f"interrupted/{case}", []
     market = read_market(saved["market"])
     # No seed is given, so it too must come from the checkpoint.
-    pm.simulate(
+    experiment(
         market, **saved["options"], threads=2, out=out, progress=lambda done, _: steps.append(done)
     )
     assert_same_tables(f"whole/{case}", out)
     assert not any(Path(out).glob("*.npz"))
 
     afresh = []
-    pm.simulate(market, **saved["options"], threads=2, progress=lambda done, _: afresh.append(done))
+
+    def stop_at_first_step(done, _):
+        afresh.append(done)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        experiment(market, **saved["options"], threads=2, progress=stop_at_first_step)
     assert min(afresh) < saved["done"] <= min(steps)
+
+
+@cases("simulations")
+def test_interrupted_simulations_resume(record, case):
+    assert_resumes(pm.simulate, record["simulations"][case], case)
+
+
+@cases("comparisons")
+def test_interrupted_comparisons_resume(record, case):
+    assert_resumes(pm.compare, record["comparisons"][case], case)
 
 
 @cases("simulations")
