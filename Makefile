@@ -9,51 +9,68 @@ export PIP_QUIET := 1
 # Packages are installed uncompiled. Without a cache, each test that starts Python compiles them anew.
 unexport PYTHONDONTWRITEBYTECODE
 # No test multiplies matrices, and these threads would spin at each start of Python.
-test test-python test-minimums: export OPENBLAS_NUM_THREADS := 1
+test test-long test-python test-minimums: export OPENBLAS_NUM_THREADS := 1
 # cargo would look for make's job server, which it is not given, and warn.
 unexport MAKEFLAGS MFLAGS
+# That would also keep `make -k` from the make that `test` starts.
+KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
+# tests/conftest.py groups the tests and orders the groups.
+PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo test build install lint test-rust test-python test-wheel test-source test-minimums dist benchmark
+.PHONY: demo test test-long build install lint lint-python lint-rust
+.PHONY: test-rust test-python test-wheel test-source test-minimums dist benchmark
 
 demo: build
 	$(BIN)/paretomatch generate district --seed 1 --out out/demo/records --force
 	$(BIN)/paretomatch describe out/demo/records
 	$(BIN)/paretomatch solve out/demo/records --seed 1 --out out/demo/results
 
-# Side by side, since installing and linting leave a core idle.
-test:
-	$(MAKE) --no-print-directory --jobs=3 test-rust lint test-wheel test-python
+# Side by side, since installing and linting leave a core idle. The longest steps are listed first.
+test test-long:
+	$(MAKE) --no-print-directory --jobs=3 $(KEEP_GOING) test-python test-rust lint test-wheel
 
-.venv/ready: pyproject.toml
+# The same checks, with every seeded sweep at its full length.
+test-long: export PARETOMATCH_LONG_TESTS := 1
+
+# This is enough to start compiling, which then goes on while the rest is installed.
+.venv/builder: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet "pip>=25.1"
-	$(BIN)/python -m pip install --quiet --no-compile --group dev
+	$(BIN)/python -m pip install --no-compile "pip>=25.1" "maturin>=1.9.4,<2"
+	touch $@
+
+.venv/ready: .venv/builder
+	$(BIN)/python tests/scripts/requirements.py > .venv/requirements.txt
+	$(BIN)/python -m pip install --no-compile --group dev --requirement .venv/requirements.txt
 	touch $@
 
 build: .venv/ready
 	$(BIN)/maturin develop --quiet --release --locked
 
 # The checks run on the wheel itself, which also saves compiling twice.
-install: dist
-	$(BIN)/python -m pip install --no-compile dist/*.whl
-	$(BIN)/python -m pip install --force-reinstall --no-deps dist/*.whl
+install: dist .venv/ready
+	$(BIN)/python -m pip install --no-compile --force-reinstall --no-deps dist/*.whl
 
-lint: install
+lint: lint-python lint-rust
+
+lint-python: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file tests/scripts/stubtest.ini paretomatch._native
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml paretomatch._native
+
+# In the release profile, clippy finds the macros and build scripts that the wheel needed.
+lint-rust: dist
 	cargo fmt --check
-	cargo clippy --quiet --locked --all-targets -- --deny warnings
+	cargo clippy --quiet --locked --release --all-targets -- --deny warnings
 
 test-rust:
 	cargo test --quiet --locked --package paretomatch-core --package paretomatch-tables
 
 test-python: install
-	$(BIN)/pytest --quiet --numprocesses auto --dist loadgroup
+	$(BIN)/pytest --quiet $(PARALLEL)
 
-dist: .venv/ready
+dist: .venv/builder
 	rm -rf dist
 	$(BIN)/maturin build --quiet --release --locked --out dist
 	$(BIN)/maturin sdist --out dist
@@ -74,7 +91,7 @@ test-minimums: dist
 	$(OLDEST)/python -m pip install --quiet "pip>=25.1"
 	$(OLDEST)/python -m pip install --quiet --no-compile --constraint .venv-minimums/pins.txt \
 		--group test "pyarrow<26" dist/*.whl
-	$(OLDEST)/pytest --quiet --numprocesses auto --dist loadgroup
+	$(OLDEST)/pytest --quiet $(PARALLEL)
 
 # The peers get an environment of their own. Choose parts with `make benchmark PARTS="speed scale"`.
 benchmark: dist
