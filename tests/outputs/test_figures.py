@@ -122,7 +122,10 @@ def test_the_summary(cases):
             "warnings": case.warnings,
             "mechanism": "da",
             "stable_with_consent": True,
+            "reading": case.result.market.reading.to_dict(),
         }
+        for notice in expected["reading"]["notices"]:
+            del notice["text"]
         assert case.result.summary() == expected, case.folder
         expected["outputs"] = hashes(case.folder / "out", but="summary.json")
         assert json.loads((case.folder / "out/summary.json").read_bytes()) == expected

@@ -177,7 +177,7 @@ def test_ids_that_differ_in_case_are_one_student_unless_each_has_a_list(tmp_path
 def test_long_lottery_numbers_keep_every_digit(tmp_path):
     students = "student,lottery\n1,20000000000000000002\n2,3\n007,20000000000000000001\n"
     result = pm.solve(pm.Market.read(save(tmp_path, students=students)))
-    assert result.lottery["007"] == 20000000000000000001 and not result._outcome.lottery.warnings
+    assert result.lottery["007"] == 20000000000000000001 and not result._outcome.lottery.notices
 
 
 def test_own_names_from_toml_and_options(cli, tmp_path):

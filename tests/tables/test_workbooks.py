@@ -141,7 +141,7 @@ def test_which_formulas_count_as_calculated(tmp_path, prefix, xml, calculation, 
 def test_a_zero_among_results_is_read_with_a_warning(save):
     xml, log = sheet(row("a"), row(ZERO), row("<c><f>3</f><v>3</v></c>")), Log()
     assert read(save({"t": xml}, calculation=RECALCULATE), [0], log) == {2: ["0"], 3: ["3"]}
-    assert "formula" in log.warnings()[0] and "row 2" in log.warnings()[0]
+    assert "formula" in log.notices()[0].text and "row 2" in log.notices()[0].text
 
 
 def test_an_uncalculated_header_is_named(save):
@@ -191,9 +191,11 @@ def test_a_hidden_sheet_is_read_with_a_warning(save, state):
     assert hidden_sheets(path) == {"schools", "old"} and sheet_names(path) == list(sheets)
     log = Log()
     Sheet(path, "old").head(None, None, log, 9)
-    assert log.warnings() == []
+    assert [each.text for each in log.notices()] == []
     assert read(path, [0], log, "schools") == {2: ["A"]}
-    assert log.warnings() == ["hidden sheets read: 1, such as 'schools' in book.xlsx"]
+    assert [each.text for each in log.notices()] == [
+        "hidden sheets read: 1, such as 'schools' in book.xlsx"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -411,7 +413,7 @@ def test_usual_rows_are_read_as_the_xml_parser_reads_them(save, monkeypatch):
     def outcome(path):
         log = Log()
         try:
-            return read(path, [0, 2], log), log.warnings()
+            return read(path, [0, 2], log), [each.text for each in log.notices()]
         except pm.InputError as error:
             # The parser counts only the lines and columns that it was given.
             return re.sub(r"line \d+, column \d+", "", str(error))

@@ -56,7 +56,9 @@ class TextFile(RawTable):
 
         def merit(separator: str) -> tuple[int, int, int]:
             head = self._heads[separator]
-            best = best_header(with_one_survey_header(head, schema, renames), schema, renames)
+            best = best_header(
+                with_one_survey_header(head, schema, renames), schema, renames, or_any=False
+            )
             if best.required:
                 return best.required, best.known, len(head[best.row])
             return 0, 0, max(map(len, head), default=0)

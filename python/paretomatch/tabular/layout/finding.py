@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ from paretomatch.tabular.layout.headers import (
     Renames,
     Schema,
     folded,
+    squeezed,
+    without_notes,
 )
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH
@@ -105,14 +107,34 @@ def _as_header(
     )
 
 
-def best_header(rows: Rows, schema: Schema, renames: Renames) -> Header:
-    """Return the row that is most likely the header."""
-    best, mapped = Header(0, {}, 0, 0, False, {}), renames.for_table(schema)
-    for number, row in enumerate(rows):
-        header = _as_header(number, row, schema, mapped)
-        if header.beats(best) and (not best.known or row != rows[best.row]):
-            best = header
-    return best
+def _may_be_the_header(row: Sequence[str], wanted: Collection[str]) -> bool:
+    """A quick look for any of the `wanted` headers, which spares most rows of data a long one."""
+    cells = (cell for cell in row[:MAX_COLUMNS] if 0 < len(cell) <= MAX_CELL_LENGTH)
+    return any(
+        squeezed(cell) in wanted
+        or ((")" in cell or "]" in cell) and squeezed(without_notes(cell)) in wanted)
+        for cell in cells
+    )
+
+
+def best_header(rows: Rows, schema: Schema, renames: Renames, *, or_any: bool = True) -> Header:
+    """Return the row that is most likely the header.
+
+    If none has a required column, return with `or_any` the one that has the most others.
+    """
+    mapped = renames.for_table(schema)
+    wanted = schema.required_headers | {squeezed(theirs) for _, theirs in mapped.values()}
+
+    def best_of(numbers: Iterable[int]) -> Header:
+        best = Header(0, {}, 0, 0, False, {})
+        for number in numbers:
+            header = _as_header(number, rows[number], schema, mapped)
+            if header.beats(best) and (not best.known or rows[number] != rows[best.row]):
+                best = header
+        return best
+
+    best = best_of(at for at, row in enumerate(rows) if _may_be_the_header(row, wanted))
+    return best if best.required or not or_any else best_of(range(len(rows)))
 
 
 def shown_headers(rows: Rows, header: Header) -> tuple[int, str]:

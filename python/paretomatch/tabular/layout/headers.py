@@ -109,6 +109,12 @@ class Schema:
                         found.setdefault(key, []).append(Match(name, doubt))
         return found
 
+    @cached_property
+    def required_headers(self) -> frozenset[str]:
+        """Every squeezed header that may stand for a required column."""
+        found = self._by_spelling.items()
+        return frozenset(key for key, own in found if any(m.name in self.required for m in own))
+
     def matches(self, header: str) -> list[Match]:
         """Return all that a header stands for: one column of its own at most, and shared ones."""
         if not header or len(header) > MAX_CELL_LENGTH:
