@@ -7,10 +7,13 @@ from random import Random
 
 import pytest
 from helpers.districts import random_cases, random_district, solved
+from helpers.sweeps import Sweep
 from helpers.written import as_frame, csv_table, frame_table, workbook_tables
 
 import paretomatch as pm
 from paretomatch.reference import hedonic, tables
+
+SWEEP = Sweep(49, short=21)
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +21,7 @@ def cases(tmp_path_factory):
     folder = tmp_path_factory.mktemp("columns")
     # More rows than a byte can number.
     large = solved(random_district(1, 400, 12, 3, 5), folder / "large", 1, "cycles")
-    return [*random_cases(folder, 49), large]
+    return [*random_cases(folder, len(SWEEP)), large]
 
 
 def expected_tables(case):
@@ -48,7 +51,7 @@ def test_a_result_as_a_workbook(cases, tmp_path):
         case.result.write(tmp_path, workbook=True)
         sheets = workbook_tables(tmp_path / "results.xlsx")
         summary = json.loads((tmp_path / "summary.json").read_text())
-        for nested in ("libraries", "options", "inputs", "outputs", "warnings"):
+        for nested in ("libraries", "options", "inputs", "outputs", "warnings", "reading"):
             del summary[nested]
         header, *figures = sheets.pop("summary")
         assert (header, dict(figures)) == (("name", "value"), pytest.approx(summary))
@@ -101,7 +104,7 @@ def test_the_cases_are_varied(cases):
     seen = Counter()
     for case in cases:
         seen.update(features(case))
-    assert [name for name, count in seen.items() if count < 8] == []
+    assert [name for name, count in seen.items() if count < SWEEP.share(8)] == []
 
 
 def test_a_partition(tmp_path):

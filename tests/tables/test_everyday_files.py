@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from helpers.support import contents
+from helpers.sweeps import Sweep
 
 import paretomatch as pm
 
@@ -176,7 +177,7 @@ def test_ids_that_differ_in_case_are_one_student_unless_each_has_a_list(tmp_path
 def test_long_lottery_numbers_keep_every_digit(tmp_path):
     students = "student,lottery\n1,20000000000000000002\n2,3\n007,20000000000000000001\n"
     result = pm.solve(pm.Market.read(save(tmp_path, students=students)))
-    assert result.lottery["007"] == 20000000000000000001 and not result._outcome.lottery.warnings
+    assert result.lottery["007"] == 20000000000000000001 and not result._outcome.lottery.notices
 
 
 def test_own_names_from_toml_and_options(cli, tmp_path):
@@ -380,7 +381,7 @@ def test_damaged_tables_never_crash(tmp_path):
         "choice_1",
         "99999999999999999999",
     ]
-    for _ in range(400):
+    for _ in Sweep(400, short=120):
         table = rng.choice(list(TABLES))
         text = TABLES[table]
         for _ in range(rng.randint(1, 3)):

@@ -128,6 +128,8 @@ def _suits(meaning: str, column: Sample) -> bool:
 
 def _is_a_candidate(meaning: str, column: Sample) -> bool:
     """Whether a column could be a required one that was not found."""
+    if shortened(column.header) != column.header:
+        return False
     if not set(column.meanings) <= {*kept_as_text(), "priority", "score"} - {"minimum"}:
         return False
     if meaning == "capacity" and "min" in header_words(column.header):

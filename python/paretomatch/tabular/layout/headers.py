@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from paretomatch.tabular.languages import MAIN, folded, languages, lines
@@ -115,6 +116,13 @@ class Schema:
     def _spelt(self, key: str) -> list[Match]:
         found = [Match(name, own[key]) for name, own in self.spellings.items() if key in own]
         return sorted(found, key=lambda match: match.doubt // LAST_RESORT)
+
+    @cached_property
+    def required_headers(self) -> frozenset[str]:
+        """Every squeezed header that may stand for a required column."""
+        stand_ins = (self.stand_ins.get(name, ()) for name in self.required)
+        names = (*self.required, *chain(*stand_ins))
+        return frozenset().union(*(self.spellings.get(name, ()) for name in names))
 
     def matches(self, header: str) -> list[Match]:
         """Return all that a header stands for: one column of its own at most, and shared ones."""
