@@ -133,3 +133,9 @@ def test_bad_files(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(pm.InputError, match=message):
         pm.hedonic.Game.read(tmp_path / name)
+
+
+def test_a_table_of_players_with_only_a_header(tmp_path):
+    (tmp_path / "players.csv").write_text("player,peak\n")
+    with pytest.raises(pm.InputError, match=r"players\.csv: has a header, but no row"):
+        pm.hedonic.Game.read(tmp_path / "players.csv")

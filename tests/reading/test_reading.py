@@ -139,6 +139,7 @@ def test_notices_are_the_warnings_with_their_places(tmp_path):
         ("guess", "Responses.csv", None, ()),
         ("not_applied", "Responses.csv", "GPA", ()),
         ("repair", "Responses.csv", "Clubs [1st choice]", (3,)),
+        ("unused", None, None, ()),
     ]
     with pytest.warns(pm.InputWarning) as issued:
         pm.Market.read(tmp_path)

@@ -83,7 +83,7 @@ def test_ranks_of_an_unknown_school(tmp_path, header):
 
 def test_other_numbers_beside_ranks(tmp_path):
     market = form(tmp_path, "student,Age,Year,Art,Baking,Chess / p,9,2,2,3,1 / q,8,2,1,3,")
-    assert market.preferences["p"] == IN_ORDER["p"] and not warned(market, "not applied")
+    assert market.preferences["p"] == IN_ORDER["p"] and not warned(market, "not a school")
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,10 @@ def test_other_numbers_beside_ranks(tmp_path):
     [
         ("Rate (3 = most preferred)", True),
         ("Order them (1 is least wanted)", True),
-        ("Rate each club", True),
+        ("Rate each club", None),
+        ("Rank 1-3 (best first)", False),
+        ("Rank your top 3: best first", False),
+        ("From 1 (worst) to 3 (best)", True),
         ("Rate them (1 = best; 3 = worst)", False),
         ("Rank your top 3 (3 = least)", False),
     ],
@@ -99,17 +102,26 @@ def test_other_numbers_beside_ranks(tmp_path):
 def test_ratings_are_not_taken_for_ranks(tmp_path, question, rating):
     headers = ",".join(f"{question} [{club}]" for club in ("Art", "Baking", "Chess"))
     text = f"student,{headers} / p,2,3,1"
-    if rating:
-        with pytest.raises(pm.InputError, match="more is better"):
+    if rating is None:
+        with pytest.raises(pm.InputError, match=r"p wants Chess most .* or p wants Baking most"):
             form(tmp_path, text)
-    assert form(tmp_path, text, lists="ranks" if rating else None).preferences == IN_ORDER
+    else:
+        assert form(tmp_path, text).preferences["p"] == IN_ORDER["p"][:: -1 if rating else 1]
+    assert form(tmp_path, text, lists="ranks").preferences == IN_ORDER
 
 
-@pytest.mark.parametrize("header", ["Option {}", "Rank the options [Option {}]", "0{}", "pref{}"])
+@pytest.mark.parametrize(
+    "header",
+    ["Option {}", "Rank the options [Option {}]", "0{}", "pref{}", "Project {}", "rank_{}"],
+)
 def test_numbered_headers_that_may_be_schools(tmp_path, header):
     text = f"student,{','.join(map(header.format, '123'))} / p,3,1,2"
-    market = form(tmp_path, text, NUMBERED)
-    assert market.preferences == {"p": ("3", "1", "2")} and warned(market, "--lists ranks")
+    if header.format("1").isdecimal():
+        assert warned(form(tmp_path, text, NUMBERED), "read as choices", "--lists ranks")
+    else:
+        with pytest.raises(pm.InputError, match=r"p wants 3 most \(--lists choices\) or p wants 2"):
+            form(tmp_path, text, NUMBERED)
+    assert read(tmp_path, {}, lists="choices").preferences == {"p": ("3", "1", "2")}
     assert read(tmp_path, {}, lists="ranks").preferences == {"p": ("2", "3", "1")}
 
 
@@ -206,7 +218,8 @@ def test_a_blank_quiz_total_is_no_rule_but_teachers_limits_are(tmp_path):
         "Teachers": "Teacher,Projects allowed / T,1",
     }
     market = read(tmp_path, CLUBS | files)
-    assert len(market.warnings) == 1 and warned(market, "Teachers.csv", "not applied")
+    assert [notice.kind for notice in market.reading.notices] == ["not_applied", "unused"]
+    assert warned(market, "Teachers.csv", "not applied")
 
 
 @pytest.mark.parametrize(("typed", "meant"), [("lwo_income", "low_income"), ("FMS", "FSM")])

@@ -65,11 +65,11 @@ def test_two_sets_of_choices_must_agree_or_be_chosen_from(tmp_path):
         "students": "student,Choice 1 ID,Choice 1 Name / p,2,Chess",
     }
     assert read(tmp_path, files).preferences == {"p": ("2",)}
-    files["students"] = "student,Autumn [1st choice],Spring [1st choice] / p,Art,Chess"
+    files["students"] = "student,Pupil [1st choice],Parent [1st choice] / p,Art,Chess"
     with pytest.raises(pm.InputError, match="could each be choice_1; choose with --column"):
         read(tmp_path, files)
-    chosen = read(tmp_path, files, columns={"choice_1": "Spring [1st choice]"})
-    assert chosen.preferences == {"p": ("2",)} and warned(chosen, "Autumn", "not applied")
+    chosen = read(tmp_path, files, columns={"choice_1": "Parent [1st choice]"})
+    assert chosen.preferences == {"p": ("2",)} and warned(chosen, "Pupil", "not applied")
 
 
 @pytest.mark.parametrize("header", ["{}", "Order the clubs [{}]", "Rank - {}", "rank_{}", "Q3: {}"])
@@ -97,7 +97,7 @@ def test_a_column_per_school(tmp_path, header, words):
     [
         ("Art,Baking,Chess / p,1,1,2", "row 2, column Baking.*another school too"),
         ("Art,Baking,Chess / p,1,2,maybe", "value 'maybe': is not a rank"),
-        ("Art,Baking,Chess / p,1 (worst),2,3", "is not a rank"),
+        ("Art,Baking,Chess / p,1 (worst),2nd choice,3", "is not a rank"),
         ("Art,Baking,Chess / p,0,1,2 / q,2,0,1", "first choice or no choice"),
         ("Q [Art],Q [Chess],Q [Darts] / p,1,3,2", r"Q \[Darts\]: holds ranks.*not a school"),
         ("Q [Art],Q [Chess],R [Art],R [Chess] / p,1,2,2,1", "each begin a set of ranks"),
@@ -143,8 +143,8 @@ def test_numbered_columns_read_either_way(tmp_path, seed):
         ("1 2 3", "1,2,3 / p,,1,2", ("1", "2"), True),
         ("101 102", "101,102 / p,2,1", ("102", "101"), False),
         ("Option1 Option2", "Option1,Option2 / p,2,1", ("Option2", "Option1"), False),
-        ("1 2 3", "Project 1,Project 2,Project 3 / p,3,1,2", ("3", "1", "2"), True),
-        ("1 2 3", "rank_1,rank_2,rank_3 / p,3,1,2", ("3", "1", "2"), True),
+        ("1 2 3", "Project 1,Project 2,Project 3 / p,1,3,2", ("1", "3", "2"), True),
+        ("1 2 3", "rank_1,rank_2,rank_3 / p,2,1,3", ("2", "1", "3"), True),
         ("1 2 3", "choice_1,choice_2,choice_3 / p,3,1,2", ("3", "1", "2"), False),
     ],
 )

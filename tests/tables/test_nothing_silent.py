@@ -133,12 +133,15 @@ def test_each_of_several_minimum_sizes_has_its_own_warning_in_a_run(tmp_path):
     assert [h for h in headers.split(",") if not warned(result, repr(h), "not applied")] == []
 
 
-def test_plain_records_raise_no_warning(tmp_path):
+def test_plain_records_are_quiet_but_for_one_line(tmp_path):
     files = {
         "schools": with_column(SCHOOLS["schools"], "Address,Phone,Teacher,Type", "x,1,y,z"),
         "students": with_column(WIDE, "First name,Second language,Born,Notes", "a,b,1,see A"),
     }
-    assert read(tmp_path, files).warnings == ()
+    assert read(tmp_path, files).warnings == (
+        "columns not used: 'Address', 'Phone', 'Teacher' and 'Type' in schools.csv; "
+        "'Second language', 'Born' and 'Notes' in students.csv",
+    )
 
 
 @pytest.mark.parametrize(
@@ -195,8 +198,8 @@ def test_lists_not_found_names_files_headers_and_options(tmp_path):
 def test_a_file_without_a_header(tmp_path, text):
     with pytest.raises(pm.InputError, match=r"students\.csv, row 1: has no header"):
         read(tmp_path, SCHOOLS | {"students": text})
-    with pytest.raises(pm.InputError, match="no column student among 'Matricule'"):
-        read(tmp_path, {"students": "Matricule,Choice 1 / s1,A / s2,A"})
+    with pytest.raises(pm.InputError, match="no column student among 'Who'"):
+        read(tmp_path, {"students": "Who,Choice 1 / s1,A / s2,A"})
 
 
 def test_one_bad_value_in_many_cells_is_one_problem(tmp_path):

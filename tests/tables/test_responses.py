@@ -142,7 +142,9 @@ def test_responses_that_are_hard_to_tell_apart(tmp_path):
 )
 def test_a_repeated_email_is_warned_of(tmp_path, text, repeated):
     market = read(tmp_path, SCHOOLS | {"applications": text})
-    assert warned(market, "two seats", "--latest") == repeated
+    assert warned(market, "two seats", "keep one response") == repeated
+    # Only a column that numbers or times the responses can tell which is the latest.
+    assert warned(market, "--latest") == (repeated and text.startswith("ID"))
 
 
 @pytest.mark.parametrize("header", ["University email", "Email2", "Q7"])

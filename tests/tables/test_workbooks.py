@@ -105,8 +105,11 @@ def test_an_uncalculated_choice_is_refused(save):
 
 
 def test_formulas_that_are_ignored_or_calculated_do_no_harm(save):
-    assert pm.Market.read(save(district(remark=ZERO), calculation=RECALCULATE)).warnings == ()
-    assert pm.Market.read(save(district(priority=ZERO))).warnings == ()
+    with pytest.warns(pm.InputWarning, match="columns not used"):
+        remarked = pm.Market.read(save(district(remark=ZERO), calculation=RECALCULATE))
+    assert len(remarked.warnings) == 1
+    with pytest.warns(pm.InputWarning, match="columns not used"):
+        assert len(pm.Market.read(save(district(priority=ZERO))).warnings) == 1
     schools = sheet(row("school", "capacity"), row("A", 1), row("Total", ZERO))
     with pytest.warns(pm.InputWarning, match="totals"):
         market = pm.Market.read(save(district() | {"schools": schools}, calculation=RECALCULATE))

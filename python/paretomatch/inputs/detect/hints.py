@@ -130,7 +130,9 @@ def _is_a_candidate(meaning: str, column: Sample) -> bool:
     """Whether a column could be a required one that was not found."""
     if shortened(column.header) != column.header:
         return False
-    if not set(column.meanings) <= {*kept_as_text(), "priority", "score"} - {"minimum"}:
+    # A header such as "c_max" passes for a ceiling until it turns out that c is no type.
+    taken = {each for each in column.meanings if not each.startswith("ceiling_")}
+    if not taken <= {*kept_as_text(), "priority", "score"} - {"minimum"}:
         return False
     if meaning == "capacity" and "min" in header_words(column.header):
         return False

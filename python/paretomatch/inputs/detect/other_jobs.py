@@ -135,9 +135,8 @@ def _friends(entry: Entry, glimpses: Glimpses) -> Problem | None:
 
     def names_students(header: str, cells: Sequence[str]) -> bool:
         own = sum(cell.strip().casefold() in ids for cell in cells)
-        return not schema.match(header) and bool(
-            mentioned("friend", header) or 2 * own > len(cells)
-        )
+        ours = schema.match(header) and not asked_choice(header)
+        return not ours and bool(mentioned("friend", header) or 2 * own > len(cells))
 
     friends = [header for header, cells in columns if names_students(header, cells)]
     rest = ((header, cells) for header, cells in columns if header not in friends)

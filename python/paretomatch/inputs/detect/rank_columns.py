@@ -87,6 +87,7 @@ class RankColumns:
         ranked = list(self.by_school.values())
         seen = {*(column.header for column in ranked), *(each.column for each in self.faults)}
         rest = (*self.table.others, *self.table.watched)
+        seen |= {each.header for each in rest if beside_school(each.header, self.schools)}
         strays = [c for c in rest if c.header not in seen and _hold_ranks([c])]
         if not strays:
             return

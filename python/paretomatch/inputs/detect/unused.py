@@ -7,6 +7,7 @@ from paretomatch._support.notices import as_column
 from paretomatch.inputs.columns.questions import (
     asked_choice,
     may_be_a_list,
+    period_in,
     ranked_school,
 )
 from paretomatch.inputs.columns.schemas import schema_of
@@ -25,6 +26,7 @@ def warn_of_unused(table: Table, used: Sequence[Column], schools: SchoolRegister
     numbers = {place.number for header in taken if (place := asked_choice(header))}
     numbers |= set(choice_columns(table))
     numbers |= {1} if len(taken) > len(numbers) else set()
+    periods = {found[0] for header in taken if (found := period_in(header))}
 
     def offer(column: Column, words: str, number: int) -> None:
         advice = f"{words}, pass --column 'choice_{number}={shortened(column.header)}'"
@@ -38,6 +40,8 @@ def warn_of_unused(table: Table, used: Sequence[Column], schools: SchoolRegister
         place = asked_choice(column.header)
         if ranked_school(column.header, schools)[1] is not None and not place:
             not_applied(column.header, column.file, "it is headed by a school", log)
+        elif periods and (own := period_in(column.header)) and own[0] not in periods:
+            rest.append(column.header)
         elif place and place.as_a_choice and used and place.number not in numbers:
             offer(column, "to use it", place.number)
         elif may_identify(column.header, ()) or not (

@@ -184,16 +184,14 @@ def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
         if repeated.any() and (others := repeated & (student[rows] != student[rows[first]])).any():
             index = int(others.argmax())
             text = f"rows with the {what} of another student, who may so get two seats"
-            advice = (
-                f". If these are one student, pass --column 'student={shortened(column.header)}' "
-                "and --latest COLUMN"
-            )
+            advice = f", or pass --column 'student={shortened(column.header)}' and --latest COLUMN"
             hint = Hint({**as_column("student", column.header), "latest": ANY_COLUMN}, advice)
             places = tuple(column.rows[rows[others][:ROWS_KEPT]].tolist())
             log.count(
                 Notice("doubt", text, column.file, column.header, places, (hint,)),
                 f"{cell_place(column, int(rows[index]))} and row {column.rows[rows[first[index]]]}"
-                f". Students are told apart by column {shortened(ids.header)!r}{advice}",
+                f". Students are told apart by column {shortened(ids.header)!r}. If these are one "
+                f"student, keep one response{advice}",
                 int(others.sum()),
             )
             return

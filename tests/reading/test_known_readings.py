@@ -1,0 +1,46 @@
+"""Small inputs in the shapes of public sign-up sheets, each with what must become of it."""
+
+import json
+import zipfile
+
+import pytest
+from helpers.folders import read
+from helpers.support import ROOT
+
+import paretomatch as pm
+
+ARCHIVE = ROOT / "tests/data/reading.zip"
+CASES = list(map(json.loads, zipfile.ZipFile(ARCHIVE).read("cases.jsonl").splitlines()))
+REFUSED = {"unknown-id-column", "several-periods", "friends", "mixed-percentages", "year-first"}
+
+
+def read_case(case, tmp_path):
+    with zipfile.ZipFile(ARCHIVE) as archive:
+        archive.extractall(tmp_path, [n for n in archive.namelist() if n.startswith(case["input"])])
+    return read(tmp_path / case["input"], {}, **case.get("options", {}))
+
+
+@pytest.mark.parametrize("case", [c for c in CASES if "needs" not in c], ids=lambda c: c["input"])
+def test_known_cases(tmp_path, case):
+    if case["input"] in REFUSED:
+        assert case.get("refused") or case["or_refused"]
+        with pytest.raises(pm.InputError) as raised:
+            read_case(case, tmp_path)
+        said = str(raised.value)
+    else:
+        market = read_case(case, tmp_path)
+        said = " ".join(market.warnings)
+        found = {
+            "preferences": {student: list(own) for student, own in market.preferences.items()},
+            "assignment": pm.solve(market, seed=1).assignment,
+            "students": len(market.students),
+        }
+        assert "refused" not in case and all(found[key] == case[key] for key in found & case.keys())
+    words = case.get("mentions", case.get("if_refused_mentions", ()))
+    assert [word for word in words if word not in said] == []
+
+
+@pytest.mark.parametrize("name", ["tied-ratings", "tied-ticks", "tied-preflib"])
+def test_tied_lists_are_not_taken_for_strict_ones(tmp_path, name):
+    with pytest.raises(pm.InputError):
+        read_case({"input": name}, tmp_path)
