@@ -169,4 +169,4 @@ def test_a_market_is_read_as_itself_or_refused(tmp_path, language):
             assert found == expected, (seed, name)
     # Only numbers without any word about them may be in doubt.
     doubtful = {f"{s} {c}" for s in ("bare", "long") for c in ("from the top", "weights", "stars")}
-    assert len(tried) == 27 and set(refused) == doubtful
+    assert len(tried) == 27 and set(refused) == doubtful, set(refused) - doubtful

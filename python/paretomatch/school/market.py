@@ -64,7 +64,8 @@ class Market(Frozen):
 
         `columns` maps our column names to yours, and `files` our table names to your files or
         sheets. `encoding` and `decimal` settle what a text file leaves open, and `lists` whether
-        columns hold "choices" or "ranks". `latest` names a column of times by which to keep each
+        columns hold "choices", "ranks" or "ratings".
+        `latest` names a column of times by which to keep each
         student's last response, and `capacity` serves schools that are given none. `policy` has
         the district's rules, as a TOML file or a dictionary; by default, the folder's policy.toml.
         `config` is a TOML file with the same settings; arguments win over it.

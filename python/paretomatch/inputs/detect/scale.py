@@ -20,7 +20,6 @@ from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.tabular.languages import folded, mentioned
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import Column, Table
-from paretomatch.tabular.values.ids import loosely_equal
 
 _TEXTS_LOOKED_AT = 200
 
@@ -79,7 +78,7 @@ def scale_of_rows(table: Table) -> Scale | None:
     column, ids, names = (table.columns[name] for name in ("rank", "student", "school"))
     if legend_in(column.header) is None and mentioned("asks for ranks", column.header):
         return None
-    owner, value = loosely_equal(ids), _numbers(column)
+    owner, value = ids.codes, _numbers(column)
     if len(value) and np.array_equal(np.unique(owner[value == 0]), np.unique(owner)):
         # Programs count ranks from 0.
         value = value + 1
@@ -108,12 +107,13 @@ def _is_worded_rank(text: str) -> bool:
 
 def _said_of_numbers(pairs: Sequence[tuple[float, str]]) -> bool | None:
     """Whether more is better, going by words such as "best" that stand with the numbers."""
+    top = max((number for number, _ in pairs if number >= 0), default=0)
     said = {
         best == (number > 1)
         for number, words in pairs
         if number >= 0 and (best := is_best(folded(words[:100]))) is not None
         # "Very much" may be the second of five ranks, so only the ends of the scale count.
-        if number <= 1 or number == max(each for each, _ in pairs if each >= 0)
+        if number <= 1 or number == top
     }
     return said.pop() if len(said) == 1 else None
 
@@ -128,23 +128,27 @@ def _by_words(texts: Sequence[str]) -> Scale | None:
 
 def _beside(
     table: Table, columns: Mapping[int, Column], schools: SchoolRegister
-) -> Iterator[tuple[float, str]]:
-    """Yield numbers with the text in a column such as "Chess - Text" of the same row."""
+) -> Iterator[tuple[int, float, str]]:
+    """Yield a row, a number in it, and the text beside that in a column like "Chess - Text"."""
     for other in (*table.others, *table.watched):
         found = beside_school(other.header, schools)
         if found and (own := columns.get(found[0])) and own is not other:
             _, here, there = np.intersect1d(own.rows, other.rows, return_indices=True)
             for at, beside in zip(here[:_TEXTS_LOOKED_AT], there, strict=False):
-                yield rating_in(own.text(at)), other.text(beside)
+                yield int(own.rows[at]), rating_in(own.text(at)), other.text(beside)
 
 
 def _by_neighbours(
     table: Table, columns: Mapping[int, Column], schools: SchoolRegister
 ) -> Scale | None:
-    pairs = sorted({pair for pair in _beside(table, columns, schools) if pair[0] >= 0})
-    ranks = [(n, answered_rank(text) or 0) for n, text in pairs if _is_worded_rank(text)]
-    steps = {b[1] < a[1] for a, b in pairwise(ranks) if a[0] != b[0] and a[1] != b[1]}
-    remarks = [(n, re.sub(r"^[\W\d]+", "", text)) for n, text in pairs[:_TEXTS_LOOKED_AT]]
+    found = sorted(each for each in _beside(table, columns, schools) if each[1] >= 0)
+    ranks = [(row, n, answered_rank(text) or 0) for row, n, text in found if _is_worded_rank(text)]
+    steps = {
+        next_rank < rank
+        for (row, number, rank), (next_row, higher, next_rank) in pairwise(ranks)
+        if row == next_row and number < higher and rank != next_rank
+    }
+    remarks = list({(number, re.sub(r"^[\W\d]+", "", text)) for _, number, text in found})
     higher = steps.pop() if len(steps) == 1 else None if ranks else _said_of_numbers(remarks)
     return None if higher is None else Scale(higher, "the words beside the numbers say so")
 
