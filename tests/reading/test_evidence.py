@@ -52,6 +52,32 @@ def test_ratings_as_people_write_them(tmp_path, text):
     assert (market.preferences, market.reading.shape) == ({"P1": ("Radio", "Clay")}, "ratings")
 
 
+@pytest.mark.parametrize("question", ["How much do you like", "Weight", "Wie gern magst du"])
+def test_a_question_for_ratings_casts_doubt_on_numbers_that_look_like_ranks(tmp_path, question):
+    headers = ",".join(f"{question} [{club}]" for club in ("Clay", "Judo", "Radio"))
+    assert "--lists ratings" in str(refusal(tmp_path, f"student,{headers} / P1,3,2,1 / P2,1,3,2"))
+
+
+def test_a_surveys_own_numbers_are_no_ranks_beside_points(tmp_path):
+    market = students(tmp_path, "student,Finished,Clay,Judo,Radio / P1,1,50,30,20 / P2,1,10,0,90")
+    assert market.preferences == {"P1": ("Clay", "Judo", "Radio"), "P2": ("Radio", "Clay")}
+
+
+def test_a_grid_alone_names_its_schools(tmp_path):
+    text = "Name,Age,Clay,Judo,Radio / P1,11,2,1,3 / P2,12,1,,2"
+    market = students(tmp_path, text, {}, capacity=1)
+    assert market.preferences == {"P1": ("Judo", "Clay", "Radio"), "P2": ("Clay", "Radio")}
+
+
+@pytest.mark.parametrize(("header", "numbers"), [("Priorität", (1, 2)), ("Points", (60, 40))])
+def test_a_row_per_wish_whose_numbers_have_another_header(tmp_path, header, numbers):
+    text = "Name,Club,{} / P1,Judo,{} / P1,Clay,{}".format(header, *numbers)
+    with pytest.raises(pm.InputError, match="no column rank") as raised:
+        read(tmp_path, CLUBS | {"form": text})
+    [option] = raised.value.problems[0].options
+    assert read(tmp_path, {}, **option).preferences == {"P1": ("Judo", "Clay")}
+
+
 def test_ratings_that_cannot_be_read(tmp_path):
     error = refusal(tmp_path, "student,Clay,Judo,Radio / P1,2,2,-1", lists="ratings")
     assert [(each.column, each.value) for each in error.problems] == [

@@ -7,6 +7,7 @@ from itertools import groupby, islice
 
 from paretomatch._support.notices import Hint, Keywords, Notice, as_column
 from paretomatch._support.words import listing
+from paretomatch.inputs.columns.questions import last_part
 from paretomatch.inputs.detect.draft import Draft, Sample
 from paretomatch.tabular.languages import folded, mentioned
 from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS
@@ -22,7 +23,10 @@ _MARK = re.compile(r"-?(?:0|[1-9]\d{0,3})(?:[.,]\d+)? ?%?")
 
 def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool) -> None:
     """`unranked` says that the students have no priorities."""
+    used = {each.header for each in draft.samples() if each.meanings}
     unused = [each for each in draft.samples() if not each.meanings and each.cells]
+    # "Chess - Text" only spells out the column "Chess".
+    unused = [each for each in unused if last_part(each.header)[0] not in used]
     unused = [
         each
         for each in unused

@@ -38,8 +38,9 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
     if header is None or row_holds(glimpses, entry) == "application":
         return []
     headers, body = [" ".join(each.split()) for each in rows[header.row]], rows[header.row + 1 :]
+    first_cells = filled_cells(body)
     questions: dict[str, list[int]] = {}
-    for at, cells in sorted(filled_cells(body).items()):
+    for at, cells in sorted(first_cells.items()):
         text = headers[at][:MAX_CELL_LENGTH] if at < len(headers) else ""
         numbers = [answered_rank(c) or rating_in(c) for c in cells if not means_no_rank(c)]
         if says_choice(text) and not glimpses.lists:
@@ -51,6 +52,9 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
         ):
             questions.setdefault(last_part(text)[0], []).append(at)
     question, own = max(questions.items(), key=lambda each: len(each[1]), default=("", []))
+    if glimpses.lists != "ratings" and not question:
+        # An age, say, is too large to be the rank of one of these columns.
+        own = [at for at in own if not any(rating_in(c) > len(own) for c in first_cells[at])]
     lists = [
         {at: rank for at in own if at < len(row) and (rank := answered_rank(row[at]))}
         for row in body
@@ -110,6 +114,7 @@ def listed_schools(
     if not names:
         cause = "has no schools table, and no choice columns to take the schools from"
         raise InputError([Problem(f"{cause}; {glimpses.seen(catalogue)}", catalogue.place)])
+    draft.lists_guessed |= bool(in_headers)
     shown = listing([*map(shortened, names[:30]), *["more"] * (len(names) > 30)])
     text = (
         f"with no schools table, the {counted(len(names), 'school')} in the lists each get "

@@ -10,7 +10,7 @@ from paretomatch.inputs.columns.rule_words import OF_TABLES
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, could_each_be
 from paretomatch.inputs.detect.glimpses import FILES_SHOWN, Glimpses
-from paretomatch.inputs.detect.shape import may_hold_lists, row_holds
+from paretomatch.inputs.detect.shape import may_hold_lists, pairs_students_with_schools, row_holds
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.layout.unread import header_words
@@ -42,6 +42,7 @@ def find_the_others(catalogue: Catalogue, glimpses: Glimpses, unnamed: bool) -> 
             if not students:
                 # Reading it gives the lists, or else says just what it lacks.
                 claim("applications", may_hold_lists, needed=False)
+                claim("applications", pairs_students_with_schools, needed=False)
     if unnamed:
         claim("priorities", _is_priorities, needed=False)
         claim("students", _is_students, needed=False)

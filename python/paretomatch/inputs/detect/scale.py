@@ -169,7 +169,9 @@ def _by_question_and_numbers(question: str, cells: _Cells, width: int, column: C
         )
 
     least, most, total = value[starts], value[starts + count - 1], np.add.reduceat(value, starts)
-    shared_out = len(set(most.tolist())) > 1 and np.ptp(total) < 1e-6 and most.max() > width
+    shared_out = len(set(most.tolist())) > 1 and np.ptp(total) < 1e-6
+    # Small numbers may well add up to the same by chance.
+    shared_out = shared_out and total[0] >= 10 and most.max() > width
     # Ranks begin at 1 however short the list, while points such as 3, 2, 1 begin at the top.
     from_top = np.mean(most == most.max()) > np.mean(least == 1)
     as_ranks = np.mean((least == 1) & (most == count)) >= 0.5 and not from_top

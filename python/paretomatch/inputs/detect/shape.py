@@ -11,6 +11,7 @@ from functools import partial
 from itertools import chain
 from typing import Literal, NamedTuple
 
+from paretomatch._support.errors import InputError
 from paretomatch._support.notices import as_column
 from paretomatch._support.reading import Shape
 from paretomatch.inputs.columns.answers import (
@@ -40,8 +41,9 @@ from paretomatch.inputs.detect.rank_columns import RankColumns
 from paretomatch.inputs.detect.scale import Scale, scale_of_grid, scale_of_rows, two_readings
 from paretomatch.inputs.detect.ticks import refuse_ticks
 from paretomatch.inputs.detect.unused import warn_of_unused
+from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
-from paretomatch.tabular.layout.finding import gathered
+from paretomatch.tabular.layout.finding import filled_cells, gathered
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 
@@ -90,10 +92,22 @@ def may_hold_lists(glimpses: Glimpses, entry: Entry) -> bool:
     )
 
 
+def pairs_students_with_schools(glimpses: Glimpses, entry: Entry) -> bool:
+    """Whether an entry has several rows per student, each with a school, whatever else it lacks."""
+    rows, header = glimpses.header(entry, schema_of("priorities"))
+    if header is None:
+        return False
+    cells = filled_cells(rows[header.row + 1 :])
+    students, schools = (cells.get(header.claims[name][0], []) for name in ("student", "school"))
+    return len(set(students)) < len(students) and any(map(glimpses.schools.knows, schools))
+
+
 def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
     """Return what a row of the table of applications is, and note any shape that follows."""
     row = row_holds(glimpses, entry)
-    row = row or ("student" if may_hold_lists(glimpses, entry) else "application")
+    if row is None:
+        wide = may_hold_lists(glimpses, entry) and not pairs_students_with_schools(glimpses, entry)
+        row = "student" if wide else "application"
     if row == "order":
         draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
         draft.lists_guessed = True
@@ -131,11 +145,12 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
 def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     """Note whether the numbers in a table with a row per application are ranks or ratings."""
     column, stated = table.columns["rank"], glimpses.lists
+    named = draft.evidence(table.name, column, "rank") == BY_OPTION
     if stated == "ratings":
         scale = Scale(True, BY_OPTION)
     elif (
         stated
-        or draft.evidence(table.name, column, "rank") == BY_OPTION
+        or (named and not mentioned("asks for ratings", column.header))
         or (found := scale_of_rows(table)) is None
     ):
         return
@@ -184,17 +199,7 @@ def _in_row_per_student(
     if choices:
         return _Found("choices", BY_OPTION if stated else evidence, choices)
     if ranks and ranks.by_school:
-        scale = Scale(stated == "ratings", BY_OPTION)
-        if stated != "ratings":
-            ranks.check_for_strays(log)
-        if stated is None:
-            # The ranks of an unknown school leave gaps, which say nothing about the direction.
-            scale = (
-                Scale(False, "the cells are ranks")
-                if ranks.faults
-                else scale_of_grid(table, ranks.by_school, ranks.question, schools)
-            )
-            _tell_of_grid(table.file, _first(ranks.by_school), scale, log)
+        scale = _scale(ranks, stated, log)
         log.problems.extend(ranks.faults, len(ranks.faults))
         evidence = BY_OPTION if stated else f"the headers are schools, and {scale.evidence}"
         return _Found("ratings" if scale.higher_wins else "ranks", evidence, ranks.by_school)
@@ -207,6 +212,23 @@ def _in_row_per_student(
         log.tell("guess", text, column.file, column.header, as_column("choices", column.header))
         return _Found("one_cell", "the cells of one column name schools", {1: column})
     return None
+
+
+def _scale(ranks: RankColumns, stated: str | None, log: Log) -> Scale:
+    scale = Scale(stated == "ratings", BY_OPTION)
+    if stated is None:
+        try:
+            scale = scale_of_grid(ranks.table, ranks.by_school, ranks.question, ranks.schools)
+        except InputError:
+            # The ranks of an unknown school leave gaps, and that is then the fault to name.
+            ranks.check_for_strays(log)
+            if not ranks.faults:
+                raise
+            return Scale(False, "the cells are ranks")
+        _tell_of_grid(ranks.table.file, _first(ranks.by_school), scale, log)
+    if not scale.higher_wins:
+        ranks.check_for_strays(log)
+    return scale
 
 
 def _schools_in(schools: SchoolRegister, column: Column) -> object:
