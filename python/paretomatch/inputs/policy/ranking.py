@@ -1,5 +1,7 @@
 """Turns a policy's classes or points, and what breaks their ties, into one priority per case."""
 
+import re
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -14,10 +16,15 @@ from paretomatch.inputs.policy.lookup import value_key, values_in
 from paretomatch.model.assemble import classes_of
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.tabular.layout.unread import header_words
-from paretomatch.tabular.table import Mask
+from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.moments import holds_moments
+from paretomatch.tabular.values.numbers import without_noise
 
 _HIGHER_WINS = {"score", "points", "gpa", "marks", "merit", "average", "result"}
+# Dates and times such as 09-2026 and 12pm are not in the order of their digits.
+_LABELLED = re.compile(
+    r"(?:[^\W\d]+\.?[ -]?|#)?(?:[0-9]{3,}(?:-[0-9]+)+|[0-9]+)(?![apAP][mM]$)[^\W\d]*"
+)
 
 
 class Ranking(NamedTuple):
@@ -129,7 +136,8 @@ def _then_by(facts: Facts) -> tuple[Indices, NDArray[Any]] | None:
         lookup.tell(
             "guess", "then_by", f"{name} is taken from the applications, and not from the students"
         )
-    numbers, blank = parse_order(column, lookup.log)
+    numbers, blank = parse_order(_without_label(column), lookup.log)
+    numbers = without_noise(numbers, column, lookup.log)
     if numbers.dtype == object:
         shown, numbers = np.unique(numbers, return_inverse=True)
         shown = np.array([*shown.tolist(), None], dtype=object)
@@ -143,3 +151,16 @@ def _then_by(facts: Facts) -> tuple[Indices, NDArray[Any]] | None:
     by_case = cases.spread(table, np.where(blank, np.nan, numbers), np.nan)
     step, values = classes_of(by_case, direction, len(by_case))
     return step, values if shown is None else shown[np.nan_to_num(values, nan=NONE).astype(np.intp)]
+
+
+def _without_label(column: Column) -> Column:
+    """Return L0043 or 000-043 as its digits if all are written alike, as number formats do."""
+    shapes = set()
+    for text in filter(None, column.texts):
+        if text.isdecimal() or not _LABELLED.fullmatch(text):
+            return column
+        # Only the first group of digits may differ in length, or their order would change.
+        shapes.add(re.sub(r"[0-9]", "0", re.sub(r"[0-9]+", "0", text, count=1)))
+    if len(shapes) != 1 or holds_moments(column):
+        return column
+    return replace(column, texts=[re.sub(r"[^0-9]", "", text) for text in column.texts])

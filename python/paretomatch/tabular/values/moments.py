@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -23,7 +23,12 @@ _ZONE_HOURS: dict[str, float] = {
     **{"acst": 9.5, "acdt": 10.5, "nzst": 12, "nzdt": 13, "nst": -3.5, "ndt": -2.5},
     **{"ast": -4, "adt": -3, "akst": -9, "akdt": -8},
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    **{"hst": -10, "hast": -10, "hdt": -9, "hadt": -9, "chst": 10, "awst": 8, "awdt": 9},
+    **{"mez": 1, "mesz": 2, "msk": 3, "wat": 1, "cat": 2, "sast": 2, "eat": 3, "brt": -3},
+    **{"pkt": 5, "ist": 5.5, "ict": 7, "wib": 7, "hkt": 8, "sgt": 8, "pht": 8, "jst": 9, "kst": 9},
 }
+# China, the Philippines, Arabia, Bangladesh, Ireland and Israel use the same letters.
+_OTHER_HOURS = {"cst": (8,), "pst": (8,), "ast": (3,), "bst": (6,), "ist": (1, 2)}
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _DATE = (
     r"(?P<first>\d{4}|\d{1,2})(?P<mark>[-/.]) ?(?P<second>\d{1,2})(?P=mark) ?"
@@ -38,6 +43,7 @@ _TIME = (
 )
 _MOMENT = re.compile(rf"{_WEEKDAY}(?:(?:{_DATE})\.?(?:,? at |,? |t|$))?(?:{_TIME})?", re.ASCII)
 _SAMPLE = 50
+_FEW_YEARS = timedelta(days=3 * 365)
 
 
 class _Moment(NamedTuple):
@@ -45,6 +51,25 @@ class _Moment(NamedTuple):
     month_first: datetime | None
     kind: str
     """Only moments of one kind can be compared: with a date or not, and in which time zone."""
+    year_first: datetime | None
+    """Only for a date such as 26/01/30, or one that has no other reading."""
+    zone: str | None
+    """The zone's letters, if they alone give the offset."""
+    hours: float
+    """How far its zone is ahead of UTC."""
+
+
+_Times = list[datetime | None]
+"""One reading of each distinct text."""
+
+
+class _Rival(NamedTuple):
+    """A reading that is never chosen, but refuses a column whose order it would change."""
+
+    times: _Times
+    code: int
+    """The text to show with the cause."""
+    cause: str
 
 
 def _parts(text: str) -> re.Match[str] | None:
@@ -76,6 +101,16 @@ def _dates(found: re.Match[str]) -> list[tuple[int, int, int]]:
     return [day_first, day_first if found["mark"] == "." else (third, first, second)]
 
 
+def _year_first(found: re.Match[str]) -> tuple[int, int, int] | None:
+    """Return year, month and day if the date could begin with its year."""
+    first, last = found["first"] or found["day"] or "", found["third"] or found["year"] or ""
+    if len(first) == 4:
+        return _dates(found)[0]
+    if len(first) != 2 or len(last) > 2:
+        return None
+    return int(first), _dates(found)[0][1], int(last)
+
+
 def _parse(text: str) -> _Moment | None:
     if not (found := _parts(text)):
         return None
@@ -99,11 +134,11 @@ def _parse(text: str) -> _Moment | None:
 
     day_first, month_first = (moment(*each) for each in _dates(found))
     undated = not (found["first"] or found["day"] or found["day2"])
-    return (
-        _Moment(day_first, month_first, kind + " time" * undated)
-        if day_first or month_first
-        else None
-    )
+    if not (day_first or month_first):
+        return None
+    year_first = moment(*date) if (date := _year_first(found)) else None
+    kind, zone = kind + " time" * undated, None if found["sign"] else zone
+    return _Moment(day_first, month_first, kind, year_first, zone, offset / timedelta(hours=1))
 
 
 def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tuple[Numbers, Mask]:
@@ -134,10 +169,11 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
     cause = f"cannot be compared with {column.text(first)!r}; write all dates and time zones alike"
     log.fault(column, rows_where(lambda each: each.kind != kind), cause)
 
-    readings = []
+    readings, possible = [], []
     for reading in ("day_first", "month_first"):
         times = [getattr(each, reading, None) for each in moments]
         if times.count(None) == moments.count(None):
+            possible.append(times)
             readings.append(_places(times)[column.codes])
     advice = "write the dates like 2026-09-30"
     if not readings:
@@ -151,29 +187,80 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
         advice = (
             f"a spreadsheet that left the other dates as text may have swapped them, so {advice}"
         )
-    one, other = (
-        each if groups is None else are_last(each, groups) for each in (readings[0], readings[-1])
-    )
-    if (differs := valid & (one != other)).any():
+
+    def changed_by(other: Numbers) -> Mask:
+        if groups is None:
+            return np.asarray(valid & (readings[0] != other))
+        return np.asarray(valid & (are_last(readings[0], groups) != are_last(other, groups)))
+
+    if (differs := changed_by(readings[-1])).any():
         cause = f"could have the day or the month first, which changes the order; {advice}"
         log.fault(
             column, _first_of(differs & unsure if (differs & unsure).any() else unsure), cause
         )
+        return readings[0], blank
+    rivals = (*_with_year_first(moments, possible), *_in_other_zones(moments, possible[0]))
+    for times, code, cause in rivals:
+        if changed_by(_places(times)[column.codes]).any():
+            log.fault(column, _first_of(column.codes == code), cause)
+            break
     return readings[0], blank
 
 
-def _places(times: list[datetime | None]) -> Numbers:
+def _with_year_first(moments: list[_Moment | None], possible: list[_Times]) -> Iterator[_Rival]:
+    """Yield the reading of 26/01/30 as a day in 2026, unless that scatters the dates.
+
+    Most dates can be read so, but the days of one month then become thirty years.
+    """
+    times = [each and each.year_first for each in moments]
+    if times.count(None) > moments.count(None) or times == possible[0]:
+        return
+
+    def span(times: _Times) -> timedelta:
+        return max(filter(None, times)) - min(filter(None, times))
+
+    usual = min(map(span, possible))
+    if span(times) <= max(usual, min(3 * usual, _FEW_YEARS)):
+        code = next(at for at, time in enumerate(times) if time != possible[0][at])
+        shift = timedelta(hours=getattr(moments[code], "hours", 0))
+        one, other = (
+            f"{(each[code] or datetime.min) + shift:%Y-%m-%d}" for each in (possible[0], times)
+        )
+        cause = f"could be {one} or, with the year first, {other}, which changes the order"
+        yield _Rival(times, code, f"{cause}; write the dates like 2026-09-30")
+
+
+def _in_other_zones(moments: list[_Moment | None], times: _Times) -> Iterator[_Rival]:
+    """Yield the other meanings of a zone's letters that the column's other zones make likely."""
+    zones = {(each.zone, each.hours): at for at, each in enumerate(moments) if each}
+    for (zone, hours), code in zones.items():
+        for other in _OTHER_HOURS.get(zone or "", ()):
+            beside = [each for letters, each in zones if letters != zone]
+            # No meaning of IST is the usual one.
+            if any(
+                zone == "ist" or abs(each - other) < min(3, abs(each - hours)) for each in beside
+            ):
+                shift = timedelta(hours=hours - other)
+                moved = [
+                    time + shift if time and each and each.zone == zone else time
+                    for time, each in zip(times, moments, strict=True)
+                ]
+                cause = f"could be in UTC{hours:+g} or in UTC{other:+g}, which changes the order"
+                yield _Rival(moved, code, f"{cause}; write the zone as an offset such as +08:00")
+
+
+def _places(times: _Times) -> Numbers:
     in_order = sorted(set(filter(None, times)))
     places: dict[datetime | None, float] = {time: at for at, time in enumerate(in_order, 1)}
     return np.array([places.get(each, np.nan) for each in times], dtype=np.float64)
 
 
-def _swapped_back(moments: list[_Moment | None]) -> list[datetime | None]:
+def _swapped_back(moments: list[_Moment | None]) -> _Times:
     """Undo what a spreadsheet set to the other order does, if the dates look like its work.
 
     It leaves 13/09 as text and makes a date of 12/09, with the day for the month.
     """
-    times: list[datetime | None] = []
+    times: _Times = []
     for each in moments:
         if each is None or not (each.day_first and each.month_first):
             times.append(each and (each.day_first or each.month_first))

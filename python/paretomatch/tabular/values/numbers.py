@@ -31,6 +31,11 @@ _GROUPED = re.compile(
 
 # Far above the error of a few sums and products, far below any difference that is meant.
 _FLOAT_NOISE = 1e-14
+# No count has a fraction, so there the larger error of a difference can be allowed for too.
+_COUNT_NOISE = 1e-12
+# NumPy writes a float with this many digits. A number with more was never a float.
+_FLOAT_DIGITS = 19
+_TIED = "scores or priorities tied with one that differs only by rounding noise"
 _DECIMAL_MARKS = ({"decimal": "."}, {"decimal": ","})
 
 
@@ -51,8 +56,16 @@ class Parsed(NamedTuple):
 
 
 def parse_numbers(column: Column, log: Log, *, whole: bool = False) -> Parsed:
-    """Parse a column, recording what is not a number. `whole` columns hold counts."""
-    return _parse_texts(column, log, whole).by_row(column)
+    """Parse seats or percentages, recording what is not a number. `whole` columns hold counts."""
+    return _whole_but_for_noise(_parse_texts(column, log, whole)).by_row(column)
+
+
+def _whole_but_for_noise(parsed: Parsed) -> Parsed:
+    """Return 55.00000000000001, which is what =50*1.1 gives, as the 55 that it is shown as."""
+    nearest = np.round(parsed.values) + 0.0
+    noise = _COUNT_NOISE * np.clip(np.abs(nearest), 1, 1e6)
+    close = np.abs(parsed.values - nearest) <= noise
+    return parsed._replace(values=np.where(close, nearest, parsed.values))
 
 
 def _parse_texts(column: Column, log: Log, whole: bool) -> Parsed:
@@ -162,7 +175,7 @@ def parse_whole(column: Column, log: Log, most: int, what: str) -> Parsed:
 
 def parse_whole_texts(column: Column, log: Log, most: int, what: str) -> Parsed:
     """Parse counts or ranks, with a value for each distinct text and not for each row."""
-    parsed = _parse_texts(column, log, whole=True)
+    parsed = _whole_but_for_noise(_parse_texts(column, log, whole=True))
     values = parsed.values
     wrong = (values != np.floor(values)) | (values < 0) | (values > most) | parsed.percent
     log.fault(column, column.marked(wrong & ~np.isnan(values)), f"must be {what}")
@@ -199,9 +212,36 @@ def _without_total(column: Column) -> Column:
     return replace(column, texts=[mark for mark, _, _ in parts])
 
 
+def _parse_comparable(column: Column, log: Log) -> Parsed:
+    """Parse numbers whose order counts. Beside plain numbers, 50% could be 50 or 0.5."""
+    parsed = _parse_texts(column, log, whole=False)
+    if not parsed.percent.any():
+        return parsed
+    used = Coded(parsed.values, column.codes).used() & ~np.isnan(parsed.values)
+    values, percent = parsed.values[used], parsed.percent[used]
+    plain = np.abs(values[~percent & (values != 0)])
+    fractions = np.where(percent, np.round(values / 100, 14), values)
+    one, other = (np.unique(each, return_inverse=True)[1] for each in (values, fractions))
+    if not len(plain) or np.array_equal(one, other):
+        return parsed
+    marked = column.marked(parsed.percent & used)
+    # Beside 90%, a plain 85 is far too large to be a fraction.
+    if plain.min() > 2 * max(np.abs(fractions[percent]).max(), 1):
+        log.cells("guess", "percentages among plain numbers read without the sign", column, marked)
+        return parsed
+    row = int(marked.argmax())
+    value = parsed.values[column.codes[row]]
+    cause = (
+        f"could be {value:g} or {value / 100:g} beside plain numbers such as {plain.min():g}, "
+        "which changes the order; write all as percentages, or none"
+    )
+    log.fault(column, np.arange(len(marked)) == row, cause)
+    return parsed
+
+
 def parse_priorities(column: Column, log: Log) -> Coded:
     """Parse priorities or scores, tying those that differ only by floating-point noise."""
-    parsed = Coded(_parse_texts(_without_total(column), log, whole=False).values, column.codes)
+    parsed = Coded(_parse_comparable(_without_total(column), log).values, column.codes)
     by_text = np.where(parsed.used(), parsed.values, np.nan)
     if len(column.codes) and np.isnan(by_text).all():
         notice = Notice(
@@ -210,26 +250,47 @@ def parse_priorities(column: Column, log: Log) -> Coded:
         log.count(notice, f"{column.header} in {column.file}")
     too_long = column.marked(np.abs(by_text) >= 2**53)
     log.fault(column, too_long, "has too many digits to compare exactly")
-    distinct = np.unique(by_text[~np.isnan(by_text)])
+    tied = _tied(by_text)
+    if tied is by_text:
+        return parsed
+    log.repair(_TIED, column, column.marked(~np.isnan(tied) & (tied != by_text)))
+    return Coded(tied, column.codes)
+
+
+def without_noise(numbers: NDArray[Any], column: Column, log: Log) -> NDArray[Any]:
+    """Return the numbers of `parse_lottery`, tying those that differ only by rounding noise."""
+    if numbers.dtype == object and any(
+        abs(each) >= 2**53 or len(each.as_tuple().digits) > _FLOAT_DIGITS for each in numbers
+    ):
+        return numbers
+    floats = numbers.astype(np.float64)
+    if (tied := _tied(floats)) is floats:
+        return numbers
+    log.repair(_TIED, column, ~np.isnan(tied) & (tied != floats))
+    return tied
+
+
+def _tied(values: Numbers) -> Numbers:
+    """Return the shortest of close values in place of each; the array itself if none are close."""
+    filled = ~np.isnan(values)
+    distinct = np.unique(values[filled])
     gaps = np.diff(distinct)
     close = (gaps <= _FLOAT_NOISE * np.abs(distinct[1:])) & (gaps < 0.5)
     if not close.any():
-        return parsed
+        return values
     groups = np.cumsum(np.concatenate([[0], ~close]))
     snapped = distinct.copy()
     for group in np.unique(groups[1:][close]).tolist():
         members = slice(*np.searchsorted(groups, [group, group + 1]))
         snapped[members] = min(distinct[members].tolist(), key=lambda value: len(repr(value)))
-    filled = ~np.isnan(by_text)
-    by_text[filled] = snapped[np.searchsorted(distinct, by_text[filled])]
-    what = "scores or priorities tied with one that differs only by rounding noise"
-    log.repair(what, column, column.marked(filled & (by_text != parsed.values)))
-    return Coded(by_text, column.codes)
+    tied = values.copy()
+    tied[filled] = snapped[np.searchsorted(distinct, values[filled])]
+    return tied
 
 
 def parse_lottery(column: Column, log: Log) -> tuple[NDArray[Any], Mask]:
     """Return lottery numbers with all their digits, and which cells are blank."""
-    parsed = parse_numbers(column, log)
+    parsed = _parse_comparable(column, log).by_row(column)
     if parsed.spellings.lengths().max(initial=0) <= 15 or np.isnan(parsed.values).all():
         return parsed.values, parsed.blank
     plain = [Decimal(text if _PLAIN.fullmatch(text) else 0) for text in parsed.spellings]
