@@ -1,6 +1,7 @@
 """Strict orders in PrefLib's formats .soc and .soi. Its voters become students 1, 2 and so on."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ class Orders:
     """One file. Each line is a count of voters and their order of numbered alternatives."""
 
     def __init__(self, path: Path, log: Log) -> None:
-        self.name = path.name
+        self.name, self._log = path.name, log
+        self._stated_alternatives = 0
         self.names: dict[str, str] = {}
         self._orders: list[tuple[int, int, list[str]]] = []
         """Each with its row and count."""
@@ -62,6 +64,8 @@ class Orders:
                 self.names[named[1]] = named[2]
             elif stated := re.fullmatch(r"# ?NUMBER VOTERS ?: ?([0-9]{1,18})", line):
                 voters = int(stated[1])
+            elif stated := re.fullmatch(r"# ?NUMBER ALTERNATIVES ?: ?([0-9]{1,6})", line):
+                self._stated_alternatives = int(stated[1])
         return 0, voters
 
     def _order(self, line: str, row: int) -> tuple[int, list[str]]:
@@ -78,17 +82,56 @@ class Orders:
         named = len(set(self.names.values())) == len(numbers)
         return list(self.names.values() if named else numbers)
 
+    def _as_schools(self, listed: list[str], schools: SchoolRegister) -> list[str]:
+        """Return what stands for each alternative: its name, the number in that, or its own."""
+
+        def known(texts: Iterable[str]) -> int:
+            return sum(schools.index_of(text) is not None for text in texts)
+
+        by_name = known(self.names.get(number, "") for number in listed)
+        if by_name and by_name >= known(listed):
+            return [self.names.get(number, number) for number in listed]
+        first = 0 if "0" in listed else 1
+        stated = map(str, range(first, first + self._stated_alternatives))
+        numbers = list(dict.fromkeys([*(self.names or stated), *listed]))
+        fitting = known(numbers)
+
+        # PrefLib counts from 1, so its alternative 1 is often called "Project 0".
+        in_names = {
+            number: found[1] if known([found[1]]) else str(int(found[1]))
+            for number, name in self.names.items()
+            if (found := re.fullmatch(r"[^0-9]*([0-9]{1,9})[^0-9]*", name))
+        }
+        if len(set(in_names.values())) == len(numbers) and known(in_names.values()):
+            differing = next((number for number in listed if in_names[number] != number), None)
+            if differing is None or known(in_names.values()) < fitting:
+                return listed
+            if known(in_names.values()) == fitting:
+                raise self._two_schools(differing, in_names[differing])
+            text = (
+                f"the alternatives in {self.name} are matched by the numbers in their names, so "
+                f"{shortened(self.names[differing])!r} is school {in_names[differing]}"
+            )
+            self._log.tell("guess", text, self.name)
+            return [in_names[number] for number in listed]
+        if listed and fitting < len(numbers) and all(map(str.isdecimal, numbers)):
+            step = 1 if "0" in numbers else -1
+            if known(str(int(number) + step) for number in numbers) == len(numbers):
+                raise self._two_schools(listed[0], str(int(listed[0]) + step))
+        return listed
+
+    def _two_schools(self, number: str, other: str) -> InputError:
+        name = f" ({shortened(self.names[number])!r})" if number in self.names else ""
+        return self._refuse(
+            f"alternative {number}{name} could be school {number} or school {other}; give each "
+            "school the name of its alternative, as its id or in a column school_name"
+        )
+
     def tables(self, schools: SchoolRegister) -> tuple[Table, Table]:
         """Return a table of students and one of applications."""
         listed = [number for *_, order in self._orders for number in order]
         codes = {number: code for code, number in enumerate(dict.fromkeys(listed))}
-        texts = list(codes)
-        known = [
-            sum(schools.index_of(each) is not None for each in way)
-            for way in (texts, [self.names.get(n, "") for n in texts])
-        ]
-        if known[1] and known[1] >= known[0]:
-            texts = [self.names.get(number, number) for number in texts]
+        texts = self._as_schools(list(codes), schools)
 
         rows, counts, sizes = (
             np.array(
