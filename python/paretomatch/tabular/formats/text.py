@@ -13,9 +13,10 @@ from paretomatch._support.errors import Problem
 from paretomatch._support.threads import allowed_threads, reporting
 from paretomatch._support.types import Indices
 from paretomatch.tabular.formats.encoding import Inspection, decode
+from paretomatch.tabular.formats.limits import CountedTable, filled_lines, is_too_wide, searchable
 from paretomatch.tabular.formats.raw import CHANGED, Encoded, RawTable, version_of
-from paretomatch.tabular.layout.finding import best_header
-from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, Renames, Schema
+from paretomatch.tabular.layout.finding import Header, best_header, shown_headers
+from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, MAX_COLUMNS, Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
 from paretomatch.tabular.log import Log
 
@@ -28,7 +29,7 @@ _GLIMPSE_BYTES = 1 << 20
 _SAMPLE_CHARACTERS = 1 << 22
 
 
-class TextFile(RawTable):
+class TextFile(CountedTable):
     """Delimited text in any usual encoding. Plain UTF-8 is never in memory as a whole."""
 
     def __init__(self, path: Path, first_bytes: int = -1) -> None:
@@ -37,6 +38,7 @@ class TextFile(RawTable):
         self._separator = ""
         self._plain: bool | None = None
         self._lines, self._version = 0, (0, 0, 0)
+        self._filled_lines = 0
         self._heads: dict[str, list[list[str]]] = {}
 
     def glimpse(self) -> RawTable:
@@ -54,16 +56,28 @@ class TextFile(RawTable):
                 if head not in self._heads.values():
                     self._heads[separator] = head
 
+        def header_of(head: list[list[str]]) -> Header:
+            rows = with_one_survey_header(searchable(head), schema, renames)
+            return best_header(rows, schema, renames)
+
         def merit(separator: str) -> tuple[int, int, int]:
             head = self._heads[separator]
-            best = best_header(with_one_survey_header(head, schema, renames), schema, renames)
+            best = header_of(head)
             if best.required:
                 return best.required, best.known, len(head[best.row])
             return 0, 0, max(map(len, head), default=0)
 
         self._separator = max(self._heads, key=merit)
         self.writes_points = self._separator == ","
-        return self._heads[self._separator]
+        head = self._heads[self._separator]
+        if not any(map(is_too_wide, head)):
+            return head
+        if not is_too_wide(head[row := shown_headers(head, header_of(head))[0]]):
+            return head
+        if self._first_bytes >= 0:
+            # A glimpse still shows which table this is, so that reading it gives the refusal.
+            return searchable(head)
+        raise self.refuse(f"has more than the limit of {MAX_COLUMNS:,} columns", row + 1)
 
     def _sample(self, log: Log) -> str:
         if self._plain:
@@ -96,7 +110,11 @@ class TextFile(RawTable):
         self._check_lines(limit)
 
     def _check_lines(self, limit: int) -> None:
-        self.check_rows(self._lines - HEADER_SEARCH_ROWS, limit)
+        # Telling blank lines apart is slower, so it waits until there are too many lines.
+        if self._lines - HEADER_SEARCH_ROWS > limit:
+            count = self._filled_lines or filled_lines(self.path, limit + HEADER_SEARCH_ROWS)
+            self.check_rows(count - HEADER_SEARCH_ROWS, limit)
+            self._filled_lines = max(count, 1)
 
     def _opened(self) -> BinaryIO:
         """Return the text as UTF-8, without a mark."""
