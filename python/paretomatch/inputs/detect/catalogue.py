@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem, suggestion
 from paretomatch._support.notices import as_file
+from paretomatch.inputs.detect.exports import exported
 from paretomatch.inputs.parse import preflib
-from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, WORKBOOKS, open_table
+from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, XLSX, is_workbook
+from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, open_table
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
 from paretomatch.tabular.layout.headers import folded
@@ -58,6 +60,8 @@ class Catalogue:
     excluded: set[str] = field(default_factory=set)
     """Tables that the user said there are none of."""
     is_folder: bool = False
+    originals: set[Path] = field(default_factory=set)
+    """The xls and ods workbooks that lie beside their export. Their content is not looked at."""
 
     def take(self, table: str, entry: Entry, evidence: str) -> None:
         """Note which table an entry is."""
@@ -73,13 +77,20 @@ class Catalogue:
         found = []
         for entry in self.free:
             sheets: list[Entry] = []
-            if self.is_folder and entry.name.lower().endswith(WORKBOOKS) and entry.path:
+            if entry.path in self.originals:
+                entry = entry._replace(open=_passed_over)
+            elif self.is_folder and entry.path:
                 with suppress(InputError, OSError):
-                    sheets = _sheets(entry.path, f"{entry.name}, sheet ")
+                    if is_workbook(entry.path):
+                        sheets = _sheets(entry.path, f"{entry.name}, sheet ")
             if not _NO_TABLE.fullmatch(folded(entry.stem)):
                 found += sheets if len(sheets) > 1 else [entry]
         taken = {entry.name for entry in self.chosen.values()}
         return [e for e in found if e.name not in taken and not _NO_TABLE.fullmatch(folded(e.stem))]
+
+
+def _passed_over(words: Sequence[str]) -> RawTable:
+    raise InputError("a workbook is not read beside its own export")
 
 
 def _sheets(path: Path, prefix: str = "") -> list[Entry]:
@@ -112,18 +123,22 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
             if each.suffix.lower() in (*SUFFIXES, *preflib.SUFFIXES)
             if not each.name.startswith((".", "~$"))
         ]
-        books = [each for each in found if each.name.lower().endswith(WORKBOOKS)]
+        paths = [path / each.name for each in found]
+        books = [each for each in paths if each.suffix.lower() in XLSX]
+        # An xls or ods workbook only stands for its folder if the rest cannot be a whole input.
+        if not books and len(found) <= (1 if lone_file else 2):
+            books = list(filter(is_workbook, paths))
         has_schools = any(_names(each.stem, "schools", exactly=False) for each in found)
         if len(books) == 1 and (len(found) == 1 or not (has_schools or files)):
             with suppress(InputError) if len(found) > 1 else nullcontext():
-                book = find_tables(path / books[0].name, files, lone_file)
+                book = find_tables(books[0], files, lone_file)
                 if len(found) == 1 or "schools" in book.chosen:
                     return book
         given = [name for name in files.values() if name and (path / name).is_file()]
         found = [each for each in found if each.name not in given]
         found += [file_entry(path / name, "")._replace(name=name) for name in dict.fromkeys(given)]
-        catalogue = Catalogue(str(path), "file", found, is_folder=True)
-    elif path.suffix.lower() in WORKBOOKS:
+        catalogue = Catalogue(str(path), "file", found, is_folder=True, originals=exported(paths))
+    elif is_workbook(path):
         catalogue = Catalogue(path.name, "sheet", _sheets(path))
     elif lone_file:
         return Catalogue(str(path), "file", chosen={"applications": file_entry(path, path.stem)})
@@ -168,8 +183,9 @@ def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
             found = [each for each in tables if folded(each.stem) == table]
             found = found or [each for each in tables if _names(each.stem, table, True)]
             found = found or [each for each in tables if _names(each.stem, table, False)]
-            # A spreadsheet that cannot be read often lies beside its own export.
-            found = [each for each in found if not each.name.lower().endswith(UNREADABLE)] or found
+            # A spreadsheet in these formats often lies beside its own export.
+            for suffixes in (UNREADABLE, OTHER_WORKBOOKS):
+                found = [e for e in found if not e.name.lower().endswith(suffixes)] or found
             found = [each for each in found if not each.hidden] or found
         if len(found) > 1:
             both = " and ".join(each.name for each in found)

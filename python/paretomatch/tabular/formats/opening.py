@@ -8,16 +8,16 @@ from pathlib import Path
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import PathLike
+from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, XLSX, is_workbook
 from paretomatch.tabular.formats.frames import ParquetFile
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.text import TextFile
 from paretomatch.tabular.formats.workbook import Sheet, hidden_sheets, sheet_names
 from paretomatch.tabular.layout.headers import folded
 
-WORKBOOKS = (".xlsx", ".xlsm")
 _PARQUET = (".parquet", ".pq")
-UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers")
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *WORKBOOKS, *UNREADABLE)
+UNREADABLE = (".xlsb", ".numbers")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *_PARQUET, *XLSX, *OTHER_WORKBOOKS, *UNREADABLE)
 
 
 @contextmanager
@@ -42,7 +42,7 @@ def open_table(path: Path, words: Sequence[str]) -> RawTable:
         raise InputError([Problem("is a folder, where a table is needed", str(path))])
     if suffix in _PARQUET:
         return ParquetFile(path)
-    if suffix not in WORKBOOKS:
+    if not is_workbook(path):
         return TextFile(path)
     sheets, hidden = sheet_names(path), hidden_sheets(path)
     visible = [title for title in sheets if title not in hidden] or sheets

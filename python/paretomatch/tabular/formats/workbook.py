@@ -1,5 +1,6 @@
-"""Sheets of an xlsx workbook, read as they are shown."""
+"""Sheets of a workbook, read as they are shown."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -10,19 +11,29 @@ import numpy as np
 from paretomatch._support.arrays import distinct
 from paretomatch._support.notices import ROWS_KEPT, Notice
 from paretomatch._support.types import Indices
-from paretomatch.tabular.formats.raw import Encoded, RawTable
+from paretomatch.tabular.formats.books import open_book, release_latest
+from paretomatch.tabular.formats.grids.grid import Grid, Grids
+from paretomatch.tabular.formats.limits import CountedTable
+from paretomatch.tabular.formats.raw import Encoded
+from paretomatch.tabular.formats.shown import Code
 from paretomatch.tabular.formats.xlsx import MAX_COLUMNS, MAX_TEXT_LENGTH
-from paretomatch.tabular.formats.xlsx.book import Book, Tab, open_book, release_latest
-from paretomatch.tabular.formats.xlsx.cells import MAX_ROWS, NO_ROW, Scan
+from paretomatch.tabular.formats.xlsx.book import Book, Tab
+from paretomatch.tabular.formats.xlsx.cells import MAX_ROWS, Scan, Stored
+from paretomatch.tabular.layout.finding import Layout
 from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, Renames, Schema
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import UNCALCULATED
+from paretomatch.tabular.table import UNCALCULATED, Table
 
 # Merged ranges may fill this many cells, and so many more for each cell that is stored.
 _FREE_MERGED_CELLS = 1_000_000
 _MERGED_CELLS_PER_CELL = 100
 # One long shared string can fill every cell, and each cell is searched for a header.
 _MAX_HEAD_CHARACTERS = 32_000_000
+# In these columns a number counts as itself, even if its format adds letters or dashes.
+_OF_NUMBERS = {
+    *("capacity", "minimum", "floor", "ceiling", "rank", "priority", "score", "lottery"),
+    *("latest", "grade", "eligible", "consent", "latitude", "longitude", "distance", "peak"),
+}
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -45,30 +56,34 @@ class _Filled(NamedTuple):
     """The top and bottom rows of its merged ranges, which rise and do not overlap."""
 
 
-class Sheet(RawTable):
+class Sheet(CountedTable):
     """One sheet of a workbook."""
 
     def __init__(self, path: Path, title: str) -> None:
         self.path, self.title, self.name = path, title, f"{path.name}, sheet {title}"
+        self._of_numbers: set[int] = set()
 
     @cached_property
-    def _book(self) -> Book:
+    def _book(self) -> Book | Grids:
         return open_book(self.path)
 
     @property
-    def _tab(self) -> Tab:
+    def _tab(self) -> Tab | Grid:
         if self.title not in self._book.tabs:
             raise self.refuse("is not in the workbook")
         return self._book.tabs[self.title]
 
-    def _scan(self, wanted: Collection[int], first: int, last: int) -> Scan:
-        return Scan(self._book, self._tab.part, self.name, wanted, first, last)
+    def _scan(self, wanted: Collection[int], first: int, last: int) -> defaultdict[int, Stored]:
+        if isinstance(tab := self._tab, Grid):
+            return tab.part(wanted, first, last)
+        assert isinstance(self._book, Book)
+        return Scan(self._book, tab.part, self.name, wanted, first, last).columns
 
     @cached_property
     def _top(self) -> list[dict[int, str]]:
         """The first rows' filled cells, by column."""
         rows: list[dict[int, str]] = [{} for _ in range(HEADER_SEARCH_ROWS)]
-        columns = self._scan(range(MAX_COLUMNS), 1, HEADER_SEARCH_ROWS).columns
+        columns = self._scan(range(MAX_COLUMNS), 1, HEADER_SEARCH_ROWS)
         texts = {index: stored.texts() for index, stored in columns.items()}
         if sum(sum(map(len, each)) for each in texts.values()) > _MAX_HEAD_CHARACTERS:
             cause = f"has more than {_MAX_HEAD_CHARACTERS:,} characters in its first rows"
@@ -88,6 +103,13 @@ class Sheet(RawTable):
             for index, text in cells.items():
                 row[index] = text
         return rows
+
+    def load(self, layout: Layout, schema: Schema, renames: Renames, log: Log) -> Table:
+        named = layout.columns.items()
+        of_texts = {at for name, at in named if name.partition("_")[0] not in _OF_NUMBERS}
+        self._of_numbers = set(layout.columns.values()) - of_texts
+        self.writes_points = isinstance(self._book, Book) or self._book.writes_points
+        return super().load(layout, schema, renames, log)
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterator[Encoded]]:
         if self._tab.hidden:
@@ -111,30 +133,33 @@ class Sheet(RawTable):
             raise self.refuse(f"has merged ranges that repeat into {covered:,} cells; unmerge them")
         return rows, (_encoded(columns[index], rows) for index in wanted)
 
-    def _filled(self, scan: Scan, index: int, log: Log) -> _Filled:
-        stored = scan.columns[index]
-        del scan.columns[index]
+    def _filled(self, scan: dict[int, Stored], index: int, log: Log) -> _Filled:
+        stored = scan.pop(index, Stored())
         if len(longest := max(stored.known, key=len)) > MAX_TEXT_LENGTH:
             cause = f"the cell in column {index + 1} has more than {MAX_TEXT_LENGTH:,} characters"
             raise self.refuse(cause, stored.rows[stored.codes.index(stored.known[longest])])
         known, codes = stored.known, np.array(stored.codes, dtype=np.int32)
         rows = np.array(stored.rows, dtype=np.int32)
+        if index in self._of_numbers and Code in map(type, known):
+            texts = [text.number if isinstance(text, Code) else text for text in known]
+            known = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+            codes = _numbers([known[text] for text in texts])[codes]
         if (np.diff(rows) <= 0).any():
             order = np.argsort(rows, kind="stable")
             rows, codes = rows[order], codes[order]
             for row in rows[1:][(np.diff(rows) == 0) & (np.diff(codes) != 0)][:1].tolist():
                 raise self.refuse(f"has two values for the cell in column {index + 1}", row)
 
-        missing = [*stored.valueless, int(scan.valueless_array_top[index])]
+        missing = list(stored.valueless)
         if not stored.calculated:
-            missing += [*stored.doubtful, int(scan.doubtful_array_top[index])]
+            missing += stored.doubtful
         elif stored.doubtful:
             # Beside results, a zero is most likely one too. Nothing in the file can prove it.
             what = "formulas read as 0 or blank, which may not be their result"
             place = f"in {self.name}, row {stored.doubtful[0]}, column {index + 1}"
             notice = Notice("doubt", what, self.name, rows=tuple(stored.doubtful[:ROWS_KEPT]))
             log.count(notice, place, len(stored.doubtful))
-        if missing := [row for row in missing if row != NO_ROW]:
+        if missing:
             marks = _numbers([known.setdefault(UNCALCULATED, len(known))] * len(missing))
             rows, codes = np.concatenate([_numbers(missing), rows]), np.concatenate([marks, codes])
         rows, firsts = np.unique(rows, return_index=True)

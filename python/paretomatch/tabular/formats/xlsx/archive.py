@@ -1,6 +1,7 @@
 """A workbook's zip, and its XML parts parsed as streams at a cost in step with their size."""
 
 import io
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Container, Iterator
@@ -45,7 +46,7 @@ def is_true(value: str | None) -> bool:
 
 
 @contextmanager
-def refusing_damage(place: str) -> Iterator[None]:
+def refusing_damage(place: str, kind: str = "xlsx") -> Iterator[None]:
     """Turn the ways in which a zip, its XML or a value in it can be wrong into an InputError."""
     try:
         yield
@@ -54,6 +55,7 @@ def refusing_damage(place: str) -> Iterator[None]:
     except (
         zipfile.BadZipFile,
         zlib.error,
+        struct.error,
         expat.ExpatError,
         ArithmeticError,
         EOFError,
@@ -62,8 +64,8 @@ def refusing_damage(place: str) -> Iterator[None]:
         RuntimeError,
         ValueError,
     ) as error:
-        cause = f"cannot be read as an xlsx workbook; is it damaged or protected? ({error!s:.200})"
-        raise InputError([Problem(cause, place)]) from None
+        cause = f"cannot be read as an {kind} workbook; is it damaged or protected?"
+        raise InputError([Problem(f"{cause} ({error!s:.200})", place)]) from None
 
 
 def check_size(unpacked: int, packed: int, file: str) -> None:

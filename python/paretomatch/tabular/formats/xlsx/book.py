@@ -1,16 +1,13 @@
 """What the sheets of a workbook share: their list, the strings and the number formats."""
 
 import posixpath
-from pathlib import Path
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 from paretomatch._support.errors import InputError
 from paretomatch.tabular.formats.xlsx.archive import (
     Archive,
     Attributes,
     LocalNames,
-    check_size,
     is_true,
     refusing_damage,
 )
@@ -146,27 +143,3 @@ def _awaits_calculation(settings: Attributes) -> bool:
     # In manual mode xlsxwriter asks for nothing, and still stores zeros.
     manual = not is_true(settings.get("calcOnSave", "1"))
     return manual and settings.get("calcId") == _XLSXWRITER_CALC_ID
-
-
-_in_use: WeakValueDictionary[Path, Book] = WeakValueDictionary()
-_latest: list[Book] = []
-"""Keeps a workbook parsed while its sheets are looked at one after the other."""
-
-
-def open_book(path: Path) -> Book:
-    """Return the workbook in a file, without parsing again one that has not changed."""
-    size = path.stat().st_size
-    check_size(size, size, path.name)
-    content = path.read_bytes()
-    book = _in_use.get(path)
-    # A file's size and time can stay the same when it is saved anew.
-    if book is None or book.content != content:
-        with refusing_damage(path.name):
-            book = _in_use[path] = Book(content, path.name)
-    _latest[:] = [book]
-    return book
-
-
-def release_latest() -> None:
-    """Let the latest workbook leave memory as soon as none of its sheets is in use."""
-    _latest.clear()

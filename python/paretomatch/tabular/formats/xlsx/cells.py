@@ -14,11 +14,11 @@ from paretomatch._native import UsualRows
 from paretomatch._support.arrays import gather
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.threads import reporting
+from paretomatch.tabular.formats.shown import stored_date
 from paretomatch.tabular.formats.xlsx import MAX_COLUMNS
 from paretomatch.tabular.formats.xlsx.archive import Attributes, LocalNames, Read, refusing_damage
 from paretomatch.tabular.formats.xlsx.book import Book
 from paretomatch.tabular.formats.xlsx.escapes import unescaped
-from paretomatch.tabular.formats.xlsx.number_formats import stored_date
 from paretomatch.tabular.formats.xlsx.usual import past_usual_rows
 
 MAX_ROWS = 1_048_576
@@ -111,8 +111,8 @@ class Scan:
         # how far down one reaches, and where the first valueless or doubtful one begins.
         self._has_arrays = False
         self._array_bottom = np.zeros(MAX_COLUMNS, dtype=np.int32)
-        self.valueless_array_top = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
-        self.doubtful_array_top = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
+        self._valueless_tops = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
+        self._doubtful_tops = np.full(MAX_COLUMNS, NO_ROW, dtype=np.int32)
 
         def through(read: Read) -> Read:
             if last < MAX_ROWS:
@@ -123,6 +123,16 @@ class Scan:
 
         with refusing_damage(place), suppress(_PastLastRow):
             book.archive.parse(part, self._start, self._end, self._pieces.append, through)
+        if last == MAX_ROWS:
+            self._mark_arrays()
+
+    def _mark_arrays(self) -> None:
+        """Count as valueless the first cell that an array formula without a result reaches."""
+        for index in self._wanted if self._has_arrays else ():
+            stored = self.columns[index]
+            doubtful = NO_ROW if stored.calculated else self._doubtful_tops[index]
+            tops = (self._valueless_tops[index], doubtful)
+            stored.valueless += [int(top) for top in tops if top != NO_ROW]
 
     def _add_usual(self, usual: UsualRows) -> None:
         """Add the rows that were read natively. Each distinct cell is looked at only once."""
@@ -273,7 +283,7 @@ class Scan:
         across = slice(span.left, span.right + 1)
         np.maximum(self._array_bottom[across], span.bottom, out=self._array_bottom[across])
         if span.bottom >= self._first and (self._is_valueless() or self._is_doubtful()):
-            tops = self.valueless_array_top if self._is_valueless() else self.doubtful_array_top
+            tops = self._valueless_tops if self._is_valueless() else self._doubtful_tops
             np.minimum(tops[across], max(span.top, self._first), out=tops[across])
 
     def _text(self) -> str:
@@ -292,5 +302,6 @@ class Scan:
             number = float(value) if "." in value or "e" in value or "E" in value else int(value)
             return self._formats[int(self._cell.get("s") or 0)](number)
         if kind == "b":
-            return str(bool(int(value)))
+            word = value.strip().lower()
+            return word.title() if word in ("true", "false") else str(bool(int(value)))
         return stored_date(value) if kind == "d" else unescaped(value)

@@ -1,0 +1,72 @@
+"""Opens a workbook in any format. Programs call many things .xls, so there the content decides."""
+
+import re
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+from paretomatch.tabular.formats.grids import compound
+from paretomatch.tabular.formats.grids.grid import Grids
+from paretomatch.tabular.formats.grids.ods import read_ods
+from paretomatch.tabular.formats.grids.web_page import read_web_page
+from paretomatch.tabular.formats.grids.xls import read_xls
+from paretomatch.tabular.formats.xlsx.archive import Archive, check_size, refusing_damage
+from paretomatch.tabular.formats.xlsx.book import Book
+
+XLSX = (".xlsx", ".xlsm")
+OTHER_WORKBOOKS = (".xls", ".ods")
+
+_ZIP = b"PK\x03\x04"
+# Before Excel 5, a file began with its first record.
+_BINARY = (compound.MARK, b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
+_MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\s]*(?:<[!?a-zA-Z]|MIME-Version)")
+_HEAD_BYTES = 4096
+
+_in_use: WeakValueDictionary[Path, Book | Grids] = WeakValueDictionary()
+_latest: list[Book | Grids] = []
+"""Keeps a workbook parsed while its sheets are looked at one after the other."""
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether a file has sheets, and is not delimited text under a workbook's name."""
+    if path.suffix.lower() not in OTHER_WORKBOOKS or not path.is_file():
+        return path.suffix.lower() in XLSX
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    return head.startswith((_ZIP, *_BINARY)) or bool(_MARKUP.match(head.replace(b"\0", b"")))
+
+
+def open_book(path: Path) -> Book | Grids:
+    """Return the workbook in a file, without parsing again one that has not changed."""
+    size = path.stat().st_size
+    check_size(size, size, path.name)
+    content = path.read_bytes()
+    book = _in_use.get(path)
+    # A file's size and time can stay the same when it is saved anew.
+    if book is None or book.content != content:
+        book = _in_use[path] = _parsed(content, path)
+    _latest[:] = [book]
+    return book
+
+
+def _parsed(content: bytes, path: Path) -> Book | Grids:
+    file, suffix = path.name, path.suffix.lower()
+    if suffix not in OTHER_WORKBOOKS:
+        with refusing_damage(file):
+            return Book(content, file)
+    with refusing_damage(file, suffix[1:]):
+        if content.startswith(_BINARY):
+            book = read_xls(content, file)
+        elif not content.startswith(_ZIP):
+            book = read_web_page(content, file)
+        elif "[Content_Types].xml" in (archive := Archive(content, file)):
+            return Book(content, file)
+        else:
+            book = read_ods(archive, content, file)
+        if not book.tabs:
+            raise ValueError("it has no sheets")
+        return book
+
+
+def release_latest() -> None:
+    """Let the latest workbook leave memory as soon as none of its sheets is in use."""
+    _latest.clear()
