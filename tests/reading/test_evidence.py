@@ -263,6 +263,28 @@ def test_friends_beside_real_lists_are_warned_of(tmp_path):
     assert market.preferences["Al"] == ("Clay",) and warned(market, "'Ami'", "cannot put friends")
 
 
+@pytest.mark.parametrize(
+    ("early", "late"),
+    [
+        ("Montag, 28. Februar 2026 um 08:00 Uhr", "2. März 2026 um 07:00 Uhr"),
+        ("1er août 2026 à 8:00", "mardi 1 déc. 2026 à 7:00"),
+        ("30 de abril de 2026 a las 8:00", "2 de agosto de 2026 8:00"),
+        ("31 mei 2026", "1 okt 2026"),
+        ("segunda-feira, 5 de janeiro de 2026", "1 de dezembro de 2026"),
+        ("9 giugno 2026", "1 luglio 2026"),
+    ],
+)
+def test_months_in_other_languages(tmp_path, early, late):
+    market = students(tmp_path, f'student,lottery,1 / P1,"{late}",Clay / P2,"{early}",Clay')
+    assert pm.solve(market).lottery == {"P1": 2, "P2": 1}
+
+
+@pytest.mark.parametrize(("yes", "no"), [("SÍ", "No"), ("Sim", "NÃO"), ("vero", "falso")])
+def test_yes_and_no_in_other_languages(tmp_path, yes, no):
+    text = f"student,school,rank,eligible / P1,Clay,1,{no} / P1,Judo,2,{yes}"
+    assert pm.solve(read(tmp_path, CLUBS | {"applications": text})).assignment == {"P1": "Judo"}
+
+
 def test_every_language_has_the_main_sections_and_no_unknown_one():
     files = languages._files()
     assert list(files) == ["en", "de", "es", "fr", "it", "nl", "pt"]

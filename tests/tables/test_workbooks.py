@@ -13,7 +13,7 @@ from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.tabular.formats.opening import open_table
-from paretomatch.tabular.formats.workbook import UNCALCULATED, Sheet, hidden_sheets, sheet_names
+from paretomatch.tabular.formats.workbook import UNCALCULATED, Worksheet, hidden_sheets, sheet_names
 from paretomatch.tabular.formats.xlsx import cells, usual
 from paretomatch.tabular.formats.xlsx.archive import Archive
 from paretomatch.tabular.log import Log
@@ -75,7 +75,7 @@ def save(tmp_path):
 
 def read(path, wanted, log=None, title="t"):
     """Returns each row's cells by its number."""
-    rows, columns = Sheet(path, title).body(0, wanted, log or Log())
+    rows, columns = Worksheet(path, title).body(0, wanted, log or Log())
     spread = [column.spread(len(rows)) for column in columns]
     return {int(n): [texts[codes[i]] for codes, texts in spread] for i, n in enumerate(rows)}
 
@@ -178,7 +178,7 @@ def test_escapes_are_decoded_in_every_kind_of_string(save, stored, text):
     cells = stored, '<c t="s"><v>0</v></c>', f'<c t="str"><f>X</f><v>{stored}</v></c>'
     path = save({"t": sheet(row(*cells), row(*cells))}, strings=f"<si><t>{stored}</t></si>")
     assert read(path, [0, 1, 2]) == {2: [text] * 3}
-    assert Sheet(path, "t").head(None, None, Log(), 9) == [[text] * 3] * 2
+    assert Worksheet(path, "t").head(None, None, Log(), 9) == [[text] * 3] * 2
 
 
 def test_rich_text_is_joined_without_its_phonetic_guide(save):
@@ -193,7 +193,7 @@ def test_a_hidden_sheet_is_read_with_a_warning(save, state):
     path = save(sheets, states={"schools": state, "old": state})
     assert hidden_sheets(path) == {"schools", "old"} and sheet_names(path) == list(sheets)
     log = Log()
-    Sheet(path, "old").head(None, None, log, 9)
+    Worksheet(path, "old").head(None, None, log, 9)
     assert [each.text for each in log.notices()] == []
     assert read(path, [0], log, "schools") == {2: ["A"]}
     assert [each.text for each in log.notices()] == [
@@ -280,7 +280,7 @@ def test_a_sparse_sheet_costs_only_its_cells(save):
     path = save({"t": sheet(row("a"), *far, last, merged=["B2:XFD1048576"] * 200)})
     tracemalloc.start()
     try:
-        rows, columns = Sheet(path, "t").body(0, [*range(1500), 16_383, 16_383], Log())
+        rows, columns = Worksheet(path, "t").body(0, [*range(1500), 16_383, 16_383], Log())
         filled = sum(len(column.codes) for column in columns)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
@@ -301,7 +301,7 @@ def test_a_long_string_in_every_cell_is_refused(save):
     xml = sheet(row(*['<c t="s"><v>0</v></c>'] * 2000))
     path = save({"t": xml}, strings=f"<si><t>{'x' * 30_000}</t></si>")
     with pytest.raises(pm.InputError, match="characters in its first rows"):
-        Sheet(path, "t").head(None, None, Log(), 9)
+        Worksheet(path, "t").head(None, None, Log(), 9)
 
 
 @pytest.mark.parametrize("part", ["xl/0.xml", "xl/workbook.xml", "xl/strings.xml"])
@@ -329,7 +329,7 @@ def test_parts_are_parsed_once_until_the_file_changes(save, monkeypatch):
         parsed.clear()
         path = save(shared, strings=f"<si><t>{text}</t></si>")
         for title in sheet_names(path):
-            source = Sheet(path, title)
+            source = Worksheet(path, title)
             assert [source.head(None, None, Log(), 9) for _ in range(2)] == [[[text]]] * 2
             del source
         assert "xl/strings.xml" in parsed and len(parsed) == len(set(parsed))

@@ -41,18 +41,15 @@ def consenting(data: MarketData, who: str | None) -> Mask:
             "it is not known which families consent; give the students a column consent, with yes "
             'or no, or pass --consent all (consent="all" in Python)'
         )
-    from paretomatch.tabular.values.numbers import MISSING, NO, YES
+    from paretomatch.tabular.values.numbers import MISSING
+    from paretomatch.tabular.values.yes_no import says_no, says_yes
 
-    yes = column.where(lambda text: _word(text) in YES | _AGREES)
-    no = column.where(lambda text: _word(text) in NO | MISSING | _REFUSES)
+    yes = column.where(lambda text: says_yes(text) or text.strip().lower() in _AGREES)
+    no = column.where(lambda text: says_no(text) or text.strip().lower() in MISSING | _REFUSES)
     log = Log()
     log.fault(column, ~yes & ~no, "must be yes or no; a blank is no")
     log.problems.raise_if_any()
     return yes
-
-
-def _word(text: str) -> str:
-    return text.strip().lower().replace(",", ".")
 
 
 def minimums(data: MarketData) -> Indices:

@@ -130,7 +130,7 @@ def cell_text(value: object) -> str:
         return ""
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 2**53 else repr(float(value))
-    if isinstance(value, datetime) and value.time() == time():
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
         return value.date().isoformat()
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")

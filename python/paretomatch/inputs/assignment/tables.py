@@ -25,7 +25,8 @@ from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import UNKNOWN, Register, clean_ids, repeats
-from paretomatch.tabular.values.numbers import MISSING, NO, YES
+from paretomatch.tabular.values.numbers import MISSING
+from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 _NO_SCHOOL = MISSING | {"none", "-", "unassigned", "unmatched", "not assigned"}
 _SHEETS = ("assignment", "assignments")
@@ -121,7 +122,7 @@ def read_assignment(
 
 
 def _says_yes(column: Column) -> Mask:
-    return column.where(lambda text: text.strip().lower() in {*YES, "placed"})
+    return column.where(lambda text: says_yes(text) or text.strip().lower() == "placed")
 
 
 def _own_cells(column: Column, rows: Sequence[int]) -> Column:
@@ -174,8 +175,8 @@ def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]
     ids = table.columns["student"]
     if answer := table.columns.get("answer"):
         said = {answer.text(row).strip().lower() for row in range(len(ids.codes))}
-        refusing = NO if "accept" in answer.header.lower() else YES
-        if len(said) > 1 or said & ((YES | NO) - refusing | {"accepted", "accept"}):
+        staying = says_yes if "accept" in answer.header.lower() else says_no
+        if len(said) > 1 or any(map(staying, said)) or said & {"accepted", "accept"}:
             cause = (
                 "every student in this table leaves, so keep only the rows of those who declined"
             )

@@ -19,7 +19,8 @@ from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.ids import loose_key
-from paretomatch.tabular.values.numbers import MISSING, NO, YES, error_cause
+from paretomatch.tabular.values.numbers import MISSING, error_cause
+from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 BLANKS = MISSING | {"", "-", "none"}
 _OTHER_TABLES = ("students", "schools", "applications")
@@ -83,12 +84,11 @@ class Lookup:
 
     def yes(self, column: Column) -> Mask:
         """Return which rows say yes. A blank is no."""
-        words = [text.strip().lower().replace(",", ".") for text in column.texts]
-        yes = np.array([word in YES for word in words], dtype=bool)
-        known = np.array([word in NO or word in BLANKS for word in words], dtype=bool) | yes
+        yes = column.where(says_yes)
+        no = column.where(lambda text: says_no(text) or text.strip().lower() in BLANKS)
         cause = "must be yes or no; to test for other values, give the fact a list with is"
-        self.log.fault(column, ~known[column.codes], cause)
-        return np.asarray(yes[column.codes])
+        self.log.fault(column, ~yes & ~no, cause)
+        return yes
 
     @cached_property
     def school_keys(self) -> list[str]:

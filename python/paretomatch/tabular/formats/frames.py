@@ -235,9 +235,8 @@ def _plain_cells(series: Any) -> Encoded:
 def _value_text(value: object) -> str:
     if isinstance(value, timedelta):
         return timedelta_text(value)
-    # At midnight, the date alone would lose the zone or the nanoseconds.
-    nanoseconds: int = getattr(value, "nanosecond", 0)
-    if isinstance(value, datetime) and (value.tzinfo or nanoseconds):
+    # At midnight, the date alone would lose the nanoseconds.
+    if isinstance(value, datetime) and getattr(value, "nanosecond", 0):
         return value.isoformat()
     return cell_text(value)
 

@@ -16,14 +16,15 @@ _PLACEHOLDER = re.compile(r"<([^<>]*)>|\{([^{}]*)\}")
 Lines = tuple[tuple[str, ...], ...]
 
 
-def _plain(text: str) -> str:
+def without_accents(text: str) -> str:
+    """Return text in small letters and without accents."""
     return _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold())).replace("\u0153", "oe")
 
 
 @lru_cache(maxsize=1 << 14)
 def folded(text: str) -> str:
     """Return text without case or accents, and with one space between its words."""
-    return " ".join(re.sub(r"_|(?<=\w)-(?=\w)", " ", _plain(text)).split())
+    return " ".join(re.sub(r"_|(?<=\w)-(?=\w)", " ", without_accents(text)).split())
 
 
 @cache
@@ -31,7 +32,7 @@ def _files() -> Mapping[str, Mapping[str, list[str]]]:
     """Return each language's lines by section, the main language first."""
     found: dict[str, dict[str, list[str]]] = {}
     for path in sorted(FOLDER.glob("*.txt"), key=lambda path: (path.stem != MAIN, path.stem)):
-        text = re.sub(r"(?m)^#.*|\n +", "", _plain(path.read_text(encoding="utf-8")))
+        text = re.sub(r"(?m)^#.*|\n +", "", without_accents(path.read_text(encoding="utf-8")))
         parts = re.split(r"(?m)^\[(.+)\]", text)[1:]
         found[path.stem] = {
             name: [line for line in body.split("\n") if line.strip()]

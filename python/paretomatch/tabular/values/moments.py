@@ -1,35 +1,36 @@
 """Dates and times, as forms and spreadsheets write them. Only their order is of use."""
 
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from paretomatch._support.types import Indices, Numbers
+from paretomatch.tabular.languages import any_of, numbered, without_accents
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.numbers import MISSING, error_cause
 
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
-)
 _ZONE_HOURS: dict[str, float] = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1},
     **{"cet": 1, "cest": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11},
     **{"acst": 9.5, "acdt": 10.5, "nzst": 12, "nzdt": 13, "nst": -3.5, "ndt": -2.5},
     **{"ast": -4, "adt": -3, "akst": -9, "akdt": -8},
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    **{"hst": -10, "hast": -10, "hdt": -9, "hadt": -9, "chst": 10, "awst": 8, "awdt": 9},
+    **{"mez": 1, "mesz": 2, "msk": 3, "wat": 1, "cat": 2, "sast": 2, "eat": 3, "brt": -3},
+    **{"pkt": 5, "ist": 5.5, "ict": 7, "wib": 7, "hkt": 8, "sgt": 8, "pht": 8, "jst": 9, "kst": 9},
 }
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+# China, the Philippines, Arabia, Bangladesh, Ireland and Israel use the same letters.
+_OTHER_HOURS = {"cst": (8,), "pst": (8,), "ast": (3,), "bst": (6,), "ist": (1, 2)}
+_WEEKDAY = rf"(?:{any_of('weekdays')}\.?,? )?"
 _DATE = (
     r"(?P<first>\d{4}|\d{1,2})(?P<mark>[-/.]) ?(?P<second>\d{1,2})(?P=mark) ?"
     r"(?P<third>\d{4}|\d{1,2})"
-    r"|(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?[- /](?P<month>[a-z]{3,9})\.?,?[- /](?P<year>\d{4}|\d{2})"
-    r"|(?P<month2>[a-z]{3,9})\.? (?P<day2>\d{1,2})(?:st|nd|rd|th)?,? (?P<year2>\d{4})"
+    r"|(?P<day>\d{1,2})(?:st|nd|rd|th|er|\.)?[- /](?P<month>[a-z]{3,10})\.?,?[- /](?P<year>\d{4}|\d{2})"
+    r"|(?P<month2>[a-z]{3,10})\.? (?P<day2>\d{1,2})(?:st|nd|rd|th)?,? (?P<year2>\d{4})"
 )
 _TIME = (
     r"(?P<hour>\d{1,2})[:.](?P<minute>\d{2})(?:[:.](?P<seconds>\d{2}(?:[.,]\d{1,9})?))?"
@@ -37,7 +38,10 @@ _TIME = (
     r" ?(?P<zone>[a-z]{1,5})?(?: ?(?P<sign>[-+])(?P<hours>\d{1,2}):?(?P<minutes>\d{2})?)?"
 )
 _MOMENT = re.compile(rf"{_WEEKDAY}(?:(?:{_DATE})\.?(?:,? at |,? |t|$))?(?:{_TIME})?", re.ASCII)
+# "14 de septiembre de 2026 a las 8:01" is read as "14 septiembre 2026 8:01".
+_FILLERS = re.compile(rf"(?<=[\d,a-z]) {any_of('date filler')}(?= \w|$)")
 _SAMPLE = 50
+_FEW_YEARS = timedelta(days=3 * 365)
 
 
 class _Moment(NamedTuple):
@@ -45,10 +49,36 @@ class _Moment(NamedTuple):
     month_first: datetime | None
     kind: str
     """Only moments of one kind can be compared: with a date or not, and in which time zone."""
+    year_first: datetime | None
+    """Only for a date such as 26/01/30, or one that has no other reading."""
+    zone: str | None
+    """The zone's letters, if they alone give the offset."""
+    hours: float
+    """How far its zone is ahead of UTC."""
+
+
+_Times = list[datetime | None]
+"""One reading of each distinct text."""
+
+
+class _Rival(NamedTuple):
+    """A reading that is never chosen, but refuses a column whose order it would change."""
+
+    times: _Times
+    code: int
+    """The text to show with the cause."""
+    cause: str
+
+
+def _month(name: str) -> int:
+    """Return the number of a month that is named or abbreviated; 0 if it could be none or two."""
+    numbers = {number for full, number in numbered("months").items() if full.startswith(name)}
+    return numbers.pop() if len(numbers) == 1 else 0
 
 
 def _parts(text: str) -> re.Match[str] | None:
-    plain = " ".join(unicodedata.normalize("NFKC", text[:80]).lower().split()).lstrip("'")
+    plain = " ".join(without_accents(text[:80]).split()).lstrip("'")
+    plain = _FILLERS.sub("", plain)
     found = _MOMENT.fullmatch(plain.replace("\u2212", "-"))
     dated = found and (found["first"] or found["day"] or found["day2"])
     # Without a date, 8.30 is a number.
@@ -68,7 +98,7 @@ def holds_moments(column: Column) -> bool:
 def _dates(found: re.Match[str]) -> list[tuple[int, int, int]]:
     """Return year, month and day: if the day comes first, and if the month does."""
     if name := found["month"] or found["month2"]:
-        month = next((n for n, full in enumerate(_MONTHS, 1) if full.startswith(name)), 0)
+        month = _month(name)
         year, day = int(found["year"] or found["year2"]), int(found["day"] or found["day2"])
         return [(year, month, day)] * 2
     if not found["first"]:
@@ -79,6 +109,16 @@ def _dates(found: re.Match[str]) -> list[tuple[int, int, int]]:
     day_first = third, second, first
     # No country writes the month first with points.
     return [day_first, day_first if found["mark"] == "." else (third, first, second)]
+
+
+def _year_first(found: re.Match[str]) -> tuple[int, int, int] | None:
+    """Return year, month and day if the date could begin with its year."""
+    first, last = found["first"] or found["day"] or "", found["third"] or found["year"] or ""
+    if len(first) == 4:
+        return _dates(found)[0]
+    if len(first) != 2 or len(last) > 2:
+        return None
+    return int(first), _dates(found)[0][1], int(last)
 
 
 def _parse(text: str) -> _Moment | None:
@@ -104,11 +144,11 @@ def _parse(text: str) -> _Moment | None:
 
     day_first, month_first = (moment(*each) for each in _dates(found))
     undated = not (found["first"] or found["day"] or found["day2"])
-    return (
-        _Moment(day_first, month_first, kind + " time" * undated)
-        if day_first or month_first
-        else None
-    )
+    if not (day_first or month_first):
+        return None
+    year_first = moment(*date) if (date := _year_first(found)) else None
+    kind, zone = kind + " time" * undated, None if found["sign"] else zone
+    return _Moment(day_first, month_first, kind, year_first, zone, offset / timedelta(hours=1))
 
 
 def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tuple[Numbers, Mask]:
@@ -139,10 +179,11 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
     cause = f"cannot be compared with {column.text(first)!r}; write all dates and time zones alike"
     log.fault(column, rows_where(lambda each: each.kind != kind), cause)
 
-    readings = []
+    readings, possible = [], []
     for reading in ("day_first", "month_first"):
         times = [getattr(each, reading, None) for each in moments]
         if times.count(None) == moments.count(None):
+            possible.append(times)
             readings.append(_places(times)[column.codes])
     advice = "write the dates like 2026-09-30"
     if not readings:
@@ -156,29 +197,80 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
         advice = (
             f"a spreadsheet that left the other dates as text may have swapped them, so {advice}"
         )
-    one, other = (
-        each if groups is None else are_last(each, groups) for each in (readings[0], readings[-1])
-    )
-    if (differs := valid & (one != other)).any():
+
+    def changed_by(other: Numbers) -> Mask:
+        if groups is None:
+            return np.asarray(valid & (readings[0] != other))
+        return np.asarray(valid & (are_last(readings[0], groups) != are_last(other, groups)))
+
+    if (differs := changed_by(readings[-1])).any():
         cause = f"could have the day or the month first, which changes the order; {advice}"
         log.fault(
             column, _first_of(differs & unsure if (differs & unsure).any() else unsure), cause
         )
+        return readings[0], blank
+    rivals = (*_with_year_first(moments, possible), *_in_other_zones(moments, possible[0]))
+    for times, code, cause in rivals:
+        if changed_by(_places(times)[column.codes]).any():
+            log.fault(column, _first_of(column.codes == code), cause)
+            break
     return readings[0], blank
 
 
-def _places(times: list[datetime | None]) -> Numbers:
+def _with_year_first(moments: list[_Moment | None], possible: list[_Times]) -> Iterator[_Rival]:
+    """Yield the reading of 26/01/30 as a day in 2026, unless that scatters the dates.
+
+    Most dates can be read so, but the days of one month then become thirty years.
+    """
+    times = [each and each.year_first for each in moments]
+    if times.count(None) > moments.count(None) or times == possible[0]:
+        return
+
+    def span(times: _Times) -> timedelta:
+        return max(filter(None, times)) - min(filter(None, times))
+
+    usual = min(map(span, possible))
+    if span(times) <= max(usual, min(3 * usual, _FEW_YEARS)):
+        code = next(at for at, time in enumerate(times) if time != possible[0][at])
+        shift = timedelta(hours=getattr(moments[code], "hours", 0))
+        one, other = (
+            f"{(each[code] or datetime.min) + shift:%Y-%m-%d}" for each in (possible[0], times)
+        )
+        cause = f"could be {one} or, with the year first, {other}, which changes the order"
+        yield _Rival(times, code, f"{cause}; write the dates like 2026-09-30")
+
+
+def _in_other_zones(moments: list[_Moment | None], times: _Times) -> Iterator[_Rival]:
+    """Yield the other meanings of a zone's letters that the column's other zones make likely."""
+    zones = {(each.zone, each.hours): at for at, each in enumerate(moments) if each}
+    for (zone, hours), code in zones.items():
+        for other in _OTHER_HOURS.get(zone or "", ()):
+            beside = [each for letters, each in zones if letters != zone]
+            # No meaning of IST is the usual one.
+            if any(
+                zone == "ist" or abs(each - other) < min(3, abs(each - hours)) for each in beside
+            ):
+                shift = timedelta(hours=hours - other)
+                moved = [
+                    time + shift if time and each and each.zone == zone else time
+                    for time, each in zip(times, moments, strict=True)
+                ]
+                cause = f"could be in UTC{hours:+g} or in UTC{other:+g}, which changes the order"
+                yield _Rival(moved, code, f"{cause}; write the zone as an offset such as +08:00")
+
+
+def _places(times: _Times) -> Numbers:
     in_order = sorted(set(filter(None, times)))
     places: dict[datetime | None, float] = {time: at for at, time in enumerate(in_order, 1)}
     return np.array([places.get(each, np.nan) for each in times], dtype=np.float64)
 
 
-def _swapped_back(moments: list[_Moment | None]) -> list[datetime | None]:
+def _swapped_back(moments: list[_Moment | None]) -> _Times:
     """Undo what a spreadsheet set to the other order does, if the dates look like its work.
 
     It leaves 13/09 as text and makes a date of 12/09, with the day for the month.
     """
-    times: list[datetime | None] = []
+    times: _Times = []
     for each in moments:
         if each is None or not (each.day_first and each.month_first):
             times.append(each and (each.day_first or each.month_first))
