@@ -22,7 +22,7 @@ def test_any_text_comes_back_from_cells_and_headers(tmp_path):
     made = ("".join(shuffle.choices(bits, k=shuffle.randint(1, 6))) for _ in range(1500))
     texts = list(dict.fromkeys(made))
     write_workbook(tmp_path / "b.xlsx", {"a & b": Sheet.of_rows(texts, [texts])})
-    source = workbook.Sheet(tmp_path / "b.xlsx", "a & b")
+    source = workbook.Worksheet(tmp_path / "b.xlsx", "a & b")
     assert source.head(None, None, Log(), 9) == [texts, texts]
     assert openpyxl.load_workbook(tmp_path / "b.xlsx").active.max_column == len(texts)
 

@@ -236,7 +236,7 @@ def _value_text(value: object) -> str:
     if isinstance(value, timedelta):
         return timedelta_text(value)
     # At midnight, the date alone would lose the nanoseconds.
-    if isinstance(value, datetime) and getattr(value, "nanosecond", 0):
+    if isinstance(value, datetime) and getattr(value, "nanosecond", 0) != 0:
         return value.isoformat()
     return cell_text(value)
 

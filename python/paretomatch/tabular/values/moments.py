@@ -29,7 +29,8 @@ _WEEKDAY = rf"(?:{any_of('weekdays')}\.?,? )?"
 _DATE = (
     r"(?P<first>\d{4}|\d{1,2})(?P<mark>[-/.]) ?(?P<second>\d{1,2})(?P=mark) ?"
     r"(?P<third>\d{4}|\d{1,2})"
-    r"|(?P<day>\d{1,2})(?:st|nd|rd|th|er|\.)?[- /](?P<month>[a-z]{3,10})\.?,?[- /](?P<year>\d{4}|\d{2})"
+    r"|(?P<day>\d{1,2})(?:st|nd|rd|th|er|\.)?[- /](?P<month>[a-z]{3,10})\.?,?"
+    r"[- /](?P<year>\d{4}|\d{2})"
     r"|(?P<month2>[a-z]{3,10})\.? (?P<day2>\d{1,2})(?:st|nd|rd|th)?,? (?P<year2>\d{4})"
 )
 _TIME = (
