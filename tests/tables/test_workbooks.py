@@ -111,9 +111,9 @@ def test_formulas_that_are_ignored_or_calculated_do_no_harm(save):
     with pytest.warns(pm.InputWarning, match="columns not used"):
         assert len(pm.Market.read(save(district(priority=ZERO))).warnings) == 1
     schools = sheet(row("school", "capacity"), row("A", 1), row("Total", ZERO))
-    with pytest.warns(pm.InputWarning, match="totals"):
+    with pytest.warns(pm.InputWarning, match="totals|'remark'") as caught:
         market = pm.Market.read(save(district() | {"schools": schools}, calculation=RECALCULATE))
-    assert list(market.preferences["p"]) == ["A"]
+    assert list(market.preferences["p"]) == ["A"] and "totals" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("prefix", ["", "x:"])
@@ -149,8 +149,9 @@ def test_a_zero_among_results_is_read_with_a_warning(save):
 
 def test_an_uncalculated_header_is_named(save):
     sheets = district() | {"schools": sheet(row("school", "capacity", ZERO), row("A", 1, 1))}
-    with pytest.warns(pm.InputWarning, match=r"formula.*sheet schools, row 1"):
-        pm.Market.read(save(sheets, calculation=RECALCULATE))
+    with pytest.warns(pm.InputWarning):
+        named, unused = pm.Market.read(save(sheets, calculation=RECALCULATE)).warnings
+    assert re.search("formula.*sheet schools, row 1", named) and "formula" not in unused
 
 
 def test_an_array_formula_reaches_its_whole_range(save):

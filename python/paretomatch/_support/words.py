@@ -1,6 +1,7 @@
 """Numbers, counts and text as they appear in messages and files."""
 
 import re
+import shlex
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -50,3 +51,11 @@ def wishes(student: str, schools: Iterable[str]) -> str:
     """Return 'P1 wants Clay most, then Judo'."""
     first, *rest = schools
     return ", then ".join([f"{student} wants {first} most", *rest])
+
+
+def flag(name: str, value: str) -> str:
+    """Return an option as one can paste it into a shell, also if its value has an apostrophe."""
+    if "'" not in value:
+        return f"--{name} '{value}'"
+    is_plain = set(value).isdisjoint('"$`\\!')
+    return f'--{name} "{value}"' if is_plain else f"--{name} {shlex.quote(value)}"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.errors import Problem, Problems
 from paretomatch._support.notices import ROWS_KEPT, Keywords, Kind, Notice
-from paretomatch._support.words import counted
+from paretomatch._support.words import counted, flag
 from paretomatch.tabular.table import Column, Mask
 
 _SENTENCES_SHOWN = 30
@@ -147,3 +147,8 @@ def cell_place(column: Column, index: int) -> str:
     """Return a cell's text and its place."""
     place = f"{column.file}, row {column.rows[index]}, column {column.header}"
     return f"{shortened(column.text(index))!r} in {place}"
+
+
+def column_flag(name: str, header: str) -> str:
+    """Return the option that reads `header` as our column `name`, for a message."""
+    return flag("column", f"{name}={shortened(header)}")

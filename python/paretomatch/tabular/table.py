@@ -91,6 +91,8 @@ class Table:
     """The numbers of the last rows that have an id alone, and so may be notes."""
     name: str = ""
     """Which of the input's tables it is."""
+    notes: Sequence[str] = ()
+    """Text around the data: titles, the headers of blank columns, and what stands under it."""
 
     @property
     def rows(self) -> Indices:

@@ -52,7 +52,10 @@ def with_digits(text: str) -> str:
 
 def is_best(remark: str) -> bool | None:
     """Whether the words beside a number call it the best or the worst; None if they do neither."""
-    return False if _WORST.search(remark) else True if _BEST.match(remark) else None
+    alone = remark.partition(")")[0].strip(" .")
+    if _WORST.search(remark) or alone in words("worst alone"):
+        return False
+    return True if _BEST.match(remark) or alone in words("best alone") else None
 
 
 def rating_in(text: str) -> float:

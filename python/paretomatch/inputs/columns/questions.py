@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from paretomatch.inputs.columns.answers import (
     CHOICE_WORDS,
-    is_best,
     rank_in,
     with_digits,
 )
@@ -27,10 +26,6 @@ _PLAIN_WORDS = re.compile(
     rf"(?:{CHOICE_WORDS}|{_THING})s?|\d{{1,3}}(?:th)?|q\d+|{any_of('filler')}"
 )
 _RANK_WORD = r"(?:rank(?:ing)?|preference|pref)"
-_LEGEND = re.compile(
-    r"(?<!top )\b(\d{1,3})\)? ?([=:(\u2013-]|is\b|being\b|for\b|means\b|as\b)"
-    r" ?(?:i )?([^\d,;]{1,30})"
-)
 
 
 class Asked(NamedTuple):
@@ -129,25 +124,14 @@ def beside_school(header: str, schools: SchoolRegister) -> tuple[int, str] | Non
     return None if school is None else (school, what)
 
 
-def legend_in(text: str) -> bool | None:
-    """Whether a higher number is better, if a text says so as in "(5 = most preferred)"."""
-    ends = {
-        best: (best == (int(number) > 1), sign)
-        for number, sign, remark in _LEGEND.findall(folded(text).replace("1st", "first"))[::-1]
-        if (best := is_best(remark)) is not None
-    }
-    says = {higher for higher, _ in ends.values()}
-    # "Rank 1-5 (best first)" looks like a legend, so there both ends of the scale must be named.
-    sure = len(ends) == 2 or says == {False} or any(s not in ":(-\u2013" for _, s in ends.values())
-    return says.pop() if len(says) == 1 and sure else None
-
-
 def period_in(header: str) -> tuple[str, str] | None:
     """Split "Tue_1" or "Period 2 choice 1" into the period that it is about, and the rest."""
     text, period = folded(_spaced(header[:MAX_CELL_LENGTH])), any_of("period")
     numbered = re.search(rf"\b{period} ?(?:\d+|[a-z]|i{{2,3}})\b", text) or re.search(
-        rf"\b\d+th {period}\b", text := with_digits(text) if re.search(period, text) else text
+        rf"\b\d+(?:th|\.) {period}\b",
+        text := with_digits(text) if re.search(period, text) else text,
     )
+    numbered = numbered or re.search(r"\b\d{1,2}[:h]\d\d\b", text)
     named = numbered and numbered[0], mentioned("weekdays", text), mentioned("time of day", text)
     for part in filter(None, named):
         text = text.replace(part, "", 1)

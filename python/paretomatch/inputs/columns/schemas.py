@@ -71,6 +71,7 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         stand_ins={"student": ("last_name", "first_name")},
         shared=[each.name for each in own if each.shared],
         rules=RULE_WORDS.get(table, {}),
+        contested=("capacity",),
         unlimited=("choices",),
         advice={"capacity": ", or give every school the same with --capacity N"},
     )

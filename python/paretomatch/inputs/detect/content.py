@@ -12,7 +12,8 @@ from paretomatch.inputs.detect.draft import Draft, Sample
 from paretomatch.tabular.languages import folded, mentioned
 from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS
 from paretomatch.tabular.layout.unread import header_words
-from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.log import Log, column_flag, shortened
+from paretomatch.tabular.table import UNCALCULATED
 from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 _NUMBERS_WARNED_OF = 3
@@ -56,11 +57,18 @@ def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool)
             purpose = (
                 f"to admit only students with one of its values in {shortened(other.header)!r},"
             )
-            if len(column.cells) < min(rows, HEADER_SEARCH_ROWS - 1):
+            # Followed as it stands, the advice would close the schools that are open to all.
+            theirs = _values(other.cells)
+            odd = [repr(shortened(c)) for c in column.cells if not _values([c]) & theirs][:1]
+            blank = len(column.cells) < min(rows, HEADER_SEARCH_ROWS - 1)
+            if blank:
                 purpose += " list all values in its blank cells, with ; between them, and"
-                _advise_policy(column, purpose, {"same": other.header}, mapping, log, True)
-            else:
-                _advise_policy(column, purpose, {"same": other.header}, mapping, log, has_policy)
+            if odd:
+                purpose += (
+                    f" list the values that cells like {odd[0]} admit, with ; between them, and"
+                )
+            fact, only_words = {"same": other.header}, bool(blank or odd or has_policy)
+            _advise_policy(column, purpose, fact, mapping, log, only_words)
     rest = (
         c for c in of_students if c.header not in explained and not mentioned("class", c.header)
     )
@@ -69,8 +77,7 @@ def warn_by_content(draft: Draft, log: Log, *, unranked: bool, has_policy: bool)
         hints = []
         for wins, meaning in (("higher", "score"), ("lower", "priority")):
             key = f"{column.table}.{meaning}"
-            flag = f"--column '{key}={shortened(column.header)}'"
-            advice = f"; if {wins} wins at every school, pass {flag}"
+            advice = f"; if {wins} wins at every school, pass {column_flag(key, column.header)}"
             hints.append(Hint(as_column(key, column.header), advice))
         _tell(column, "".join(each.words for each in hints), hints, log)
 
@@ -123,9 +130,7 @@ def _advise_policy(
         f"facts.allowed = {{ {key} = {json.dumps(name, ensure_ascii=False)} }} and reserves = "
         '[{ name = "allowed", for = "allowed", seats = "100%", exclusive = true }]'
     )
-    flags = [
-        f", and pass --column '{k}={shortened(v)}'" for k, v in mapping.get("columns", {}).items()
-    ]
+    flags = [f", and pass {column_flag(k, v)}" for k, v in mapping.get("columns", {}).items()]
     words = f"; {purpose} put these lines in policy.toml: {lines}{''.join(flags)}"
     reserve = {"name": "allowed", "for": "allowed", "seats": "100%", "exclusive": True}
     policy = {"facts": {"allowed": fact}, "reserves": (reserve,)}
@@ -141,7 +146,8 @@ def _tell(column: Sample, advice: str, hints: Sequence[Hint], log: Log) -> None:
 
 def unused_line(draft: Draft, log: Log) -> list[Notice]:
     """Return one notice for the unused columns that have none of their own, if there are any."""
-    rest = (c for c in draft.samples() if not c.meanings and not log.told_of(c.file, c.header))
+    unused = (c for c in draft.samples() if not c.meanings and c.header != UNCALCULATED)
+    rest = (c for c in unused if not log.told_of(c.file, c.header))
     by_file = {
         file: [repr(shortened(c.header)) for c in own]
         for file, own in groupby(rest, lambda c: c.file)

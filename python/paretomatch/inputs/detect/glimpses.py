@@ -24,7 +24,7 @@ from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.rank_columns import is_a_rank
 from paretomatch.inputs.options import CAPACITY, LISTS
-from paretomatch.inputs.parse.responses import holds_emails, may_identify
+from paretomatch.inputs.parse.responses import describes_the_student, holds_emails, may_identify
 from paretomatch.model.data import MAX_APPLICATIONS
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.languages import folded, words
@@ -73,7 +73,11 @@ def _wide_schema(
         return quiz or may_identify(header, cells) or folded(header) in words("class")
 
     schema = replace(
-        schema_of("students", requested), table=table, gathers=gathers, watches=watches
+        schema_of("students", requested),
+        table=table,
+        gathers=gathers,
+        watches=watches,
+        is_about_an_item=lambda header: header.endswith("]") and ranked(header)[1] is not None,
     )
     return (
         replace(schema, patterned=lambda header: None) if lists in ("ranks", "ratings") else schema
@@ -113,6 +117,17 @@ class Glimpses:
 
     def schema(self, table: str, *, wide: bool = False) -> Schema:
         """Return a table's columns under this input's options."""
+        schema = self._schema(table, wide)
+        if "latest" not in self.renames.given or table in ("schools", "priorities"):
+            return schema
+        return replace(
+            schema,
+            watches=lambda header, cells: (
+                schema.watches(header, cells) or describes_the_student(header)
+            ),
+        )
+
+    def _schema(self, table: str, wide: bool) -> Schema:
         if wide or table == "students":
             return _wide_schema(table, self.schools, self.lists, self.requested)
         if table == "schools" and self.capacity is not None:

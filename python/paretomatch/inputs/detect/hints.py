@@ -10,13 +10,14 @@ from itertools import islice
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.frozen import frozen
 from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, Notice
+from paretomatch._support.words import flag
 from paretomatch.inputs.columns.answers import answered_rank, rating_in
 from paretomatch.inputs.columns.declared import kept_as_text
 from paretomatch.inputs.columns.questions import asked_choice
 from paretomatch.inputs.detect.draft import Sample
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.layout.unread import header_words
-from paretomatch.tabular.log import shortened
+from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
 _CANDIDATES_TRIED = 6
@@ -67,12 +68,10 @@ class Hints:
                 continue
             ways = islice(self._ways(hint, file), _CANDIDATES_TRIED)
             good = list(
-                islice(
-                    ((o, flag) for o, flag in ways if self._reads(o, harmless)), _CANDIDATES_SHOWN
-                )
+                islice((way for way in ways if self._reads(way[0], harmless)), _CANDIDATES_SHOWN)
             )
             options += [frozen(option) for option, _ in good]
-            flags += [flag for _, flag in good if flag and flag not in self._shown]
+            flags += [shown for _, shown in good if shown and shown not in self._shown]
             text = text if good else text.replace(hint.words, "")
         self._shown.update(flags)
         return text + f"; try {' or '.join(flags)}" * bool(flags), tuple(options)
@@ -84,10 +83,10 @@ class Hints:
         columns = dict(hint.get("columns", {}))
         if hint.get("latest") == ANY_COLUMN:
             for each in (each for each in own if _suits("latest", each)):
-                yield {**hint, "latest": each.header}, f"--latest '{shortened(each.header)}'"
+                yield {**hint, "latest": each.header}, flag("latest", shortened(each.header))
         elif key := next((key for key in columns if columns[key] == ANY_COLUMN), None):
             for each in (each for each in own if _is_a_candidate(key.rpartition(".")[2], each)):
-                yield {"columns": {key: each.header}}, f"--column '{key}={shortened(each.header)}'"
+                yield {"columns": {key: each.header}}, column_flag(key, each.header)
         elif all(
             _suits(key.rpartition(".")[2], each)
             for key in columns

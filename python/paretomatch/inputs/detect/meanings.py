@@ -6,14 +6,16 @@ import numpy as np
 
 from paretomatch._support.arrays import counts
 from paretomatch._support.errors import Problem
+from paretomatch._support.notices import as_column
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.bound_headers import bound_header
-from paretomatch.inputs.columns.schemas import policy_meaning
-from paretomatch.inputs.detect.draft import Draft
+from paretomatch.inputs.columns.schemas import policy_meaning, schema_of
+from paretomatch.inputs.detect.draft import BY_OPTION, Draft
 from paretomatch.inputs.parse.grades import grades_in
 from paretomatch.inputs.parse.tables import Loaded
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.languages import folded
+from paretomatch.tabular.layout.headers import OTHER_LANGUAGE, squeezed, without_notes
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
@@ -35,6 +37,15 @@ def bounds_of_no_type(schools: Table, types: set[str], log: Log) -> list[str]:
     return found
 
 
+def _is_foreign(header: str, meaning: str, table: Table) -> bool:
+    doubts = schema_of(table.name).spellings.get(meaning, {})
+    return doubts.get(squeezed(without_notes(header)), 0) >= OTHER_LANGUAGE
+
+
+def _is_a_copy(column: Column, of: Column) -> bool:
+    return np.array_equal(column.codes, of.codes) and list(column.texts) == list(of.texts)
+
+
 class Meanings:
     """The last decisions about an input, once its tables are loaded and its lists are found."""
 
@@ -45,6 +56,9 @@ class Meanings:
             draft,
             log,
         )
+        self.misfits: set[tuple[str, str]] = set()
+        self.strangers: list[tuple[str, str, Column]] = []
+        """Columns that are read by a word of another language than the ids' header."""
         self.long = draft.shape in ("long", "preflib")
 
     def decide(self, policy: Policy | None, requested: list[str]) -> None:
@@ -53,6 +67,7 @@ class Meanings:
         if table and table.columns.keys() <= {"student", "school"}:
             cause = "no column priority or score; name it with --column priority=HEADER"
             self.log.problems.add(Problem(cause, table.file))
+        self._foreign_words()
         replaced = policy is not None and policy.sets_priorities
         if not replaced:
             self._priorities_in_words()
@@ -60,10 +75,49 @@ class Meanings:
         self._grades()
         if replaced:
             self._replaced_priorities(requested)
+        self._tell_of_strangers()
 
     def _set_aside(self, table: str, meaning: str, column: Column, why: str) -> None:
         self.draft.set_aside(table, meaning, why)
         not_applied(column.header, column.file, why, self.log)
+
+    def _foreign_words(self) -> None:
+        """A word of another language only counts if its cells fit: "Sorteo" may be a raffle."""
+        for table in (self.schools, *self.tables.values()):
+            ids = "school" if table is self.schools else "student"
+            for meaning in ("lottery", "grade", "priority", "score"):
+                column = table.columns.get(meaning)
+                if column is None or not _is_foreign(column.header, meaning, table):
+                    continue
+                if self.draft.evidence(table.name, column, meaning) == BY_OPTION:
+                    continue
+                if why := self._misfit(table, meaning, column):
+                    self._set_aside(table.name, meaning, column, why)
+                    self.misfits.add((table.name, meaning))
+                elif not _is_foreign(table.columns[ids].header, ids, table):
+                    self.strangers.append((table.name, meaning, column))
+
+    def _tell_of_strangers(self) -> None:
+        for table, meaning, column in self.strangers:
+            if self.draft.evidence(table, column, meaning):
+                text = (
+                    f"column {shortened(column.header)!r} in {column.file} is read as {meaning}; "
+                    f"to leave it out, pass --column {meaning}="
+                )
+                options = as_column(f"{table}.{meaning}", column.header), as_column(meaning, "")
+                self.log.tell("guess", text, column.file, column.header, *options)
+
+    def _misfit(self, table: Table, meaning: str, column: Column) -> str | None:
+        if meaning == "lottery":
+            has_gaps = not column.filled().all() and not (self.long and table.name != "students")
+            if has_gaps or holds_only_words(column):
+                return "as a lottery, it needs a number for every student"
+        elif meaning == "grade":
+            if table is self.schools and column.where(re.compile(r"\d ?[,;/-] ?\d").search).any():
+                return "as a grade, it needs a row for each grade of a school"
+        elif (rank := table.columns.get("rank")) and _is_a_copy(column, rank):
+            return "it repeats the student's own rank"
+        return None
 
     def _ranking(self) -> list[tuple[Table, str, Column]]:
         return [
@@ -107,6 +161,7 @@ class Meanings:
     def _grades(self) -> None:
         """Grades only count if the schools and the students have one in common."""
         theirs = self.schools.columns.get("grade")
+        theirs = None if ("schools", "grade") in self.misfits else theirs
         table = next((each for each in self.tables.values() if "grade" in each.columns), None)
         own = table.columns["grade"] if table else None
         taught, applied = (grades_in(each) if each else {} for each in (theirs, own))

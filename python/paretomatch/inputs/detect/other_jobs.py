@@ -17,7 +17,7 @@ from paretomatch.inputs.detect.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.inputs.detect.shape import row_holds
 from paretomatch.tabular.languages import folded, mentioned, words
-from paretomatch.tabular.log import shortened
+from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
 
@@ -88,7 +88,7 @@ def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
     )
     mapping = {f"choice_{at}": header for at, header in enumerate(first.values(), 1)}
     by_place = all(isinstance(place, str) for place in first)
-    flags = " ".join(f"--column '{name}={shortened(header)}'" for name, header in mapping.items())
+    flags = " ".join(column_flag(name, header) for name, header in mapping.items())
     how = f"for the first, pass {flags}" if by_place else "keep only its columns in a copy"
     cause = (
         f"has choices for several periods, beginning at {begins}, but each student gets one seat. "

@@ -5,7 +5,7 @@ from functools import partial
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Hint, as_file
-from paretomatch._support.words import listing
+from paretomatch._support.words import flag, listing
 from paretomatch.inputs.columns.rule_words import OF_TABLES
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.catalogue import Catalogue, Entry, could_each_be
@@ -60,8 +60,8 @@ def warn_of_unread_tables(catalogue: Catalogue, glimpses: Glimpses, incomplete: 
                 f"{'hidden ' * entry.hidden}{catalogue.noun} {entry.name} is not applied"
                 + f", with its columns {shown}" * bool(shown)
             )
-            flag = f"--file '{table or 'TABLE'}={entry.name}'"
-            advice = f"; if it is one of the input's tables, pass {flag}"
+            naming = flag("file", f"{table or 'TABLE'}={entry.name}")
+            advice = f"; if it is one of the input's tables, pass {naming}"
             options = [Hint(as_file(table, entry.name), advice)] if table else []
             glimpses.log.tell("not_applied", text + advice, entry.name, None, *options)
 

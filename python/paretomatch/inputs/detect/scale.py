@@ -15,9 +15,10 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import Indices, Numbers
 from paretomatch._support.words import wishes
 from paretomatch.inputs.columns.answers import answered_rank, is_best, rating_in, with_digits
-from paretomatch.inputs.columns.questions import beside_school, legend_in
+from paretomatch.inputs.columns.legends import legend_in, may_say_more_is_better
+from paretomatch.inputs.columns.questions import beside_school
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.tabular.languages import folded, mentioned
+from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import Column, Table
 
@@ -69,14 +70,19 @@ def scale_of_grid(
     return (
         _by_words([text for each in columns.values() for text in each.texts[:_TEXTS_LOOKED_AT]])
         or _by_neighbours(table, columns, schools)
-        or _by_question_and_numbers(question, cells, len(columns), next(iter(columns.values())))
+        or _by_question_and_numbers(
+            question, table.notes, cells, len(columns), next(iter(columns.values()))
+        )
     )
 
 
 def scale_of_rows(table: Table) -> Scale | None:
     """Decide it for a row per application. None means that the header plainly says rank."""
     column, ids, names = (table.columns[name] for name in ("rank", "student", "school"))
-    if legend_in(column.header) is None and mentioned("asks for ranks", column.header):
+    plain = mentioned("asks for ranks", column.header) or folded(column.header) in words(
+        "plain choice"
+    )
+    if plain and not may_say_more_is_better(column.header):
         return None
     owner, value = ids.codes, _numbers(column)
     if len(value) and np.array_equal(np.unique(owner[value == 0]), np.unique(owner)):
@@ -87,7 +93,7 @@ def scale_of_rows(table: Table) -> Scale | None:
         owner[given], value[given], lambda at: (ids.text(given[at]), names.text(given[at]))
     )
     return _by_words(column.texts[:_TEXTS_LOOKED_AT]) or _by_question_and_numbers(
-        column.header, cells, len(names.texts), column
+        column.header, table.notes, cells, len(names.texts), column
     )
 
 
@@ -110,8 +116,8 @@ def _said_of_numbers(pairs: Sequence[tuple[float, str]]) -> bool | None:
     top = max((number for number, _ in pairs if number >= 0), default=0)
     said = {
         best == (number > 1)
-        for number, words in pairs
-        if number >= 0 and (best := is_best(folded(words[:100]))) is not None
+        for number, remark in pairs
+        if number >= 0 and (best := is_best(folded(remark[:100]))) is not None
         # "Very much" may be the second of five ranks, so only the ends of the scale count.
         if number <= 1 or number == top
     }
@@ -153,7 +159,9 @@ def _by_neighbours(
     return None if higher is None else Scale(higher, "the words beside the numbers say so")
 
 
-def _by_question_and_numbers(question: str, cells: _Cells, width: int, column: Column) -> Scale:
+def _by_question_and_numbers(
+    question: str, notes: Sequence[str], cells: _Cells, width: int, column: Column
+) -> Scale:
     """`width` is the number of schools, and `column` the place for a refusal."""
     if (higher := legend_in(question)) is not None:
         return Scale(higher, "the question says which end is best")
@@ -163,6 +171,7 @@ def _by_question_and_numbers(question: str, cells: _Cells, width: int, column: C
     count = np.diff(starts, append=len(owner))
     asks_ranks = mentioned("asks for ranks", question)
     asks_ratings = not asks_ranks and mentioned("asks for ratings", question)
+    doubted = any(map(may_say_more_is_better, (question, *notes[:_TEXTS_LOOKED_AT])))
     if count.max(initial=0) < 2:
         return Scale(
             bool(asks_ratings), "no list has two schools, so the direction does not matter"
@@ -174,15 +183,20 @@ def _by_question_and_numbers(question: str, cells: _Cells, width: int, column: C
     shared_out = shared_out and total[0] >= 10 and most.max() > width
     # Ranks begin at 1 however short the list, while points such as 3, 2, 1 begin at the top.
     from_top = np.mean(most == most.max()) > np.mean(least == 1)
-    as_ranks = np.mean((least == 1) & (most == count)) >= 0.5 and not from_top
+    has_ties = ((np.diff(owner) == 0) & (np.diff(value) == 0)).any()
+    with_gaps = (least == 1).all() and most.max() <= width and not has_ties and not asks_ratings
+    as_ranks = (np.mean((least == 1) & (most == count)) >= 0.5 or with_gaps) and not from_top
+    # Everybody's numbers end at 5, though there are four schools.
+    past_the_end = np.ptp(most) == 0 and most[0] > width and (least == 1).all()
+    as_points = len(count) > 1 and ((from_top and np.ptp(most) == 0) or past_the_end)
     if shared_out and not asks_ranks:
         return Scale(True, "each student's numbers add up to the same")
-    if asks_ranks and not shared_out and not (from_top and len(count) > 1 and np.ptp(most) == 0):
+    if asks_ranks and not (shared_out or as_points or doubted):
         return Scale(False, "the question asks for ranks")
-    if as_ranks != bool(asks_ratings) and not shared_out:
+    if as_ranks != bool(asks_ratings) and not shared_out and not (as_ranks and doubted):
         why = "the numbers count up from 1" if as_ranks else "the question asks for ratings"
         return Scale(not as_ranks, why)
-    if ((np.diff(owner) == 0) & (np.diff(value) == 0)).any():
+    if has_ties:
         return Scale(bool(asks_ratings), "some numbers are equal, which neither direction allows")
     first = int(np.argmax(count > 1))
     (student, lowest), (_, highest) = (

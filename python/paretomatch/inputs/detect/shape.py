@@ -37,6 +37,7 @@ from paretomatch.inputs.detect.choice_columns import (
 )
 from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
 from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.rank_columns import RankColumns
 from paretomatch.inputs.detect.scale import Scale, scale_of_grid, scale_of_rows, two_readings
 from paretomatch.inputs.detect.ticks import refuse_ticks
@@ -122,6 +123,8 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     found = _in_row_per_student(table, schools, glimpses.lists, glimpses.log)
     warn_of_unused(table, list(found.columns.values()) if found else [], schools, glimpses.log)
     places = found.columns if found and found.shape == "choices" else {}
+    if all(draft.evidence(table.name, c, f"choice_{n}") != BY_OPTION for n, c in places.items()):
+        refuse_misnumbered(places)
     for place, column in choice_columns(table).items():
         if places.get(place) is not column:
             draft.set_aside(table.name, f"choice_{place}", "the lists are in other columns")

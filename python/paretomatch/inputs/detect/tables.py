@@ -26,6 +26,7 @@ from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.languages import words
 from paretomatch.tabular.layout.finding import ignored_columns
 from paretomatch.tabular.layout.headers import squeezed
+from paretomatch.tabular.log import column_flag
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Table
 from paretomatch.tabular.values.ids import loose_key
 
@@ -152,7 +153,7 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
             )
     text = (
         f"column {ids.header!r} in {table.file} is read as the school; if that is "
-        f"{other.header!r}, pass --column 'schools.school={other.header}'"
+        f"{other.header!r}, pass {column_flag('schools.school', other.header)}"
     )
     options = (as_column("schools.school", column.header) for column in (ids, other))
     glimpses.log.tell("guess", text, table.file, ids.header, *options)

@@ -8,7 +8,7 @@ from paretomatch._support.words import listing, wishes
 from paretomatch.inputs.columns.answers import split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.tabular.languages import mentioned
-from paretomatch.tabular.log import shortened
+from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.table import Column, Table
 
 # Ticks come in the form's own order. Among so many pairs, real rankings would disagree on one.
@@ -36,7 +36,7 @@ def refuse_ticks(column: Column, table: Table, schools: SchoolRegister) -> None:
         cause = (
             f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally, which a "
             f"list cannot say, so ask for an order; or {wishes(student, own[:3])} "
-            f"(--column 'choices={shortened(column.header)}')"
+            f"({column_flag('choices', column.header)})"
         )
         problem = Problem(cause, column.file, column=shortened(column.header))
         raise InputError([problem.offering([as_column("choices", column.header)])])

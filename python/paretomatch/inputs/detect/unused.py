@@ -16,7 +16,7 @@ from paretomatch.inputs.detect.choice_columns import names_schools
 from paretomatch.inputs.parse.responses import may_identify
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.unread import not_applied, warn_of_unread
-from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.log import Log, column_flag
 from paretomatch.tabular.table import Column, Table
 
 
@@ -29,11 +29,12 @@ def warn_of_unused(table: Table, used: Sequence[Column], schools: SchoolRegister
     periods = {found[0] for header in taken if (found := period_in(header))}
 
     def offer(column: Column, words: str, number: int) -> None:
-        advice = f"{words}, pass --column 'choice_{number}={shortened(column.header)}'"
+        advice = f"{words}, pass {column_flag(f'choice_{number}', column.header)}"
         option = as_column(f"choice_{number}", column.header)
         not_applied(column.header, column.file, advice, log, option)
 
     rest = []
+    offered: set[int] = set()
     for column in (*table.others, *table.watched, *(table.series.values() if used else ())):
         if column.header in taken or not len(column.codes):
             continue
@@ -49,7 +50,9 @@ def warn_of_unused(table: Table, used: Sequence[Column], schools: SchoolRegister
         ):
             rest.append(column.header)
         elif numbers and used and not place:
-            offer(column, "if it is a choice", min({*range(1, len(numbers) + 2)} - numbers))
+            free = min({*range(1, len(numbers) + len(offered) + 2)} - numbers - offered)
+            offered.add(free)
+            offer(column, "if it is a choice", free)
         else:
             not_applied(column.header, column.file, "the lists are in other columns", log)
     schema = replace(schema_of("students"), table=table.name, patterned=lambda header: None)

@@ -12,12 +12,12 @@ from paretomatch._support.types import Indices
 from paretomatch._support.words import counted
 from paretomatch.inputs.columns.answers import answered_rank
 from paretomatch.inputs.columns.declared import parse_order
-from paretomatch.inputs.columns.questions import asks_for_a_wish
+from paretomatch.inputs.columns.questions import asked_choice, asks_for_a_wish
 from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.languages import any_of, folded, mentioned
 from paretomatch.tabular.layout.headers import squeezed
-from paretomatch.tabular.log import Log, cell_place, shortened
+from paretomatch.tabular.log import Log, cell_place, column_flag, shortened
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import loosely_equal, repeats
 from paretomatch.tabular.values.moments import are_last
@@ -54,6 +54,13 @@ def holds_emails(header: str, cells: Sequence[str]) -> bool:
 def may_identify(header: str, cells: Sequence[str]) -> bool:
     """Whether a column may show that two rows are one student."""
     return holds_emails(header, cells) or bool(_OWN_NAME.fullmatch(squeezed(header)))
+
+
+def describes_the_student(header: str) -> bool:
+    """Whether a column has a name, a part of one, or a class, which two responses would share."""
+    named = mentioned("part of a name", header) or mentioned("class", header)
+    elses = _SOMEONE_ELSE.search(re.sub(r"^family(?: name)?$", "", folded(header)))
+    return bool(named) and not (elses or asks_for_a_wish(header) or asked_choice(header))
 
 
 def _whole(table: Table, columns: Sequence[Column]) -> list[Column]:
@@ -117,9 +124,12 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool
         raise InputError([Problem(cause, ids.file, column=ids.header).offering(FOR_REPEATS[1:])])
     log.repair("earlier responses set aside", ids, ~kept)
 
+    last = np.zeros(len(ids.texts), dtype=np.int32)
+    last[person[kept]] = np.flatnonzero(kept)
+    if not plain_id:
+        _check_same_student(table, ~kept, last[person], log)
     for email in _emails(table):
-        address, last = loosely_equal(email), np.zeros(len(ids.texts), dtype=np.intp)
-        last[person[kept]] = np.flatnonzero(kept)
+        address = loosely_equal(email)
         given = _are_addresses(email)
         what = "responses set aside for one under the same name from another email; two students?"
         log.cells(
@@ -135,6 +145,28 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool
         log.fault(ids, again & ids.filled() & ~missing, cause)
         kept &= ~(again & ids.filled())
     return table.take(kept)
+
+
+def _check_same_student(table: Table, set_aside: Mask, instead: Indices, log: Log) -> None:
+    """Siblings share an email, and many a first name. `instead` has the row kept for each row."""
+    ids = table.columns["student"]
+    names = [table.columns.get(name) for name in ("student_name", "first_name", "last_name")]
+    others = _whole(table, [each for each in table.watched if describes_the_student(each.header)])
+    is_half = ids.where(lambda text: " " not in text.strip())
+    is_half &= bool(mentioned("part of a name", ids.header))
+    for column in (*filter(None, names), *others):
+        value, filled, header = loosely_equal(column), column.filled(), shortened(column.header)
+        differ = set_aside & filled & filled[instead] & (value != value[instead])
+        if (differ & is_half).any() and not mentioned("class", column.header):
+            cause = (
+                f"is also in a row with another {header!r}, so --latest may drop a student; if the "
+                "two columns make one name, pass --column first_name=HEADER --column "
+                "last_name=HEADER, and otherwise correct one row"
+            )
+            log.fault(ids, differ & is_half, cause)
+            log.problems.raise_if_any()
+        what = f"responses set aside for one with another {header!r}; two students?"
+        log.cells("doubt", what, ids, differ)
 
 
 def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Mask:
@@ -184,7 +216,7 @@ def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
         if repeated.any() and (others := repeated & (student[rows] != student[rows[first]])).any():
             index = int(others.argmax())
             text = f"rows with the {what} of another student, who may so get two seats"
-            advice = f", or pass --column 'student={shortened(column.header)}' and --latest COLUMN"
+            advice = f", or pass {column_flag('student', column.header)} and --latest COLUMN"
             hint = Hint({**as_column("student", column.header), "latest": ANY_COLUMN}, advice)
             places = tuple(column.rows[rows[others][:ROWS_KEPT]].tolist())
             log.count(

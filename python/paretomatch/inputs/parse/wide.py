@@ -118,7 +118,10 @@ def _from_ranks(
 
     zeros = np.bincount(row[rank == 0], minlength=len(table.rows))[row[rank >= 0]]
     if len(zeros) and (zeros == 1).all():
-        cause = "could be the first choice or no choice; count from 1, and leave the rest blank"
+        cause = (
+            "could be the first choice or no choice; count from 1, and leave the rest blank; "
+            "or, if more is better, pass --lists ratings"
+        )
         for column, marked in entries.by_column(rank == 0):
             log.fault(column, marked, cause)
     else:

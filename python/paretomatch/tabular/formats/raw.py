@@ -119,6 +119,10 @@ class RawTable(ABC):
             [header for header in layout.headers if header],
             [read[index].without_blanks() for index in watched],
             name=schema.table,
+            notes=[
+                *layout.titles,
+                *(text for at, text in heeded.items() if text and at not in layout.first_cells),
+            ],
         )
         for name, column in (*table.columns.items(), *table.series.items()):
             if name not in schema.shared and name not in schema.unlimited:

@@ -43,7 +43,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
         if ids.text(index) in schema.known_ids:
             break
         total = re.fullmatch(r"(grand |sub)?totals?\s*:?", first, re.IGNORECASE)
-        if total or (lone and re.match(r"#\s|\*|(source|notes?)\s*:", first, re.IGNORECASE)):
+        if total or (lone and re.match(r"#\s|\*|```|(source|notes?)\s*:", first, re.IGNORECASE)):
             footer[[index, *lone_run]] = True
         elif lone and " " in first:
             lone_run.append(index)
@@ -53,7 +53,8 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
     log.repair("totals or notes under a table skipped", ids, footer)
 
     words = _lone_words(ids, [at for at in tail if not footer[at]], cells == 1, several)
-    return replace(table.take(kept & ~footer), lone_words=words)
+    under = (_first_text(row, [*whole, *partial]) for row in ids.rows[footer].tolist())
+    return replace(table.take(kept & ~footer), lone_words=words, notes=[*table.notes, *under])
 
 
 def _last_rows(kept: Mask) -> list[int]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, as_column
-from paretomatch.tabular.languages import folded
+from paretomatch.tabular.languages import folded, words
 from paretomatch.tabular.layout.headers import (
     LAST_RESORT,
     MAX_COLUMNS,
@@ -23,6 +23,8 @@ from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 Rows = Sequence[Sequence[str]]
+_Claims = dict[str, list[tuple[int, int]]]
+"""For each of our names, the doubt and the index of every header that may stand for it."""
 _HEADERS_SHOWN = 30
 
 
@@ -42,6 +44,8 @@ class Layout(NamedTuple):
     """By column, the filled ones among its cells in the first rows."""
     problems: list[Problem]
     """Why the table cannot be read by this layout. A refusal still shows the rest of it."""
+    titles: Sequence[str] = ()
+    """The filled cells above the header."""
 
 
 class Header(NamedTuple):
@@ -71,10 +75,29 @@ class Header(NamedTuple):
         return self.required == self.known == 1 or (earlier.guessed and not self.guessed)
 
 
+def _across_languages(claims: _Claims, cells: Sequence[str], schema: Schema) -> _Claims:
+    """Beside "Posti", the header "CAP" is a postcode; and "Max" may be anything beside "Plätze"."""
+    ids = claims.get(schema.required[0])
+    is_foreign = ids and min(ids)[0] >= OTHER_LANGUAGE
+    claims = dict(claims)
+    for name in (name for name in schema.contested if name in claims):
+        own = [
+            (doubt, at)
+            for doubt, at in claims.pop(name)
+            if doubt < 0 or not is_foreign or folded(cells[at]) not in words("contact detail")
+        ]
+        if own and 0 < (least := min(own)[0]) < OTHER_LANGUAGE:
+            sure = range(OTHER_LANGUAGE, OTHER_LANGUAGE + LAST_RESORT)
+            own = [(least if doubt in sure else doubt, at) for doubt, at in own]
+        if own:
+            claims[name] = own
+    return claims
+
+
 def _as_header(
     row: int, cells: Sequence[str], schema: Schema, mapped: dict[str, tuple[str, str]]
 ) -> Header:
-    claims: dict[str, list[tuple[int, int]]] = {}
+    claims: _Claims = {}
     known = 0
     for index in compress(range(MAX_COLUMNS), cells):
         if len(header := cells[index]) > MAX_CELL_LENGTH:
@@ -93,6 +116,7 @@ def _as_header(
     for group in schema.rivals:
         if any(min(claims[name])[0] < 0 for name in group if name in claims):
             claims = {n: c for n, c in claims.items() if n not in group or min(c)[0] < 0}
+    claims = _across_languages(claims, cells, schema)
     doubts = {name: min(each)[0] for name, each in claims.items()}
     surest = {
         name: list(dict.fromkeys(index for doubt, index in each if doubt == doubts[name]))
@@ -158,8 +182,8 @@ def _looks_like_data(rows: Rows, index: int) -> bool:
 
     def shape(row: Sequence[str]) -> list[str]:
         """The first two words, as letters and digits."""
-        words = " ".join(row).split()[:2]
-        return [re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", word)) for word in words]
+        start = " ".join(row).split()[:2]
+        return [re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", word)) for word in start]
 
     first, below = rows[index], rows[index + 1 :]
     if any("9" in cell for cell in shape(first)) and shape(first) in map(shape, below):
@@ -200,7 +224,8 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
             renames.used.add(key)
     others = gathered(rows, header, schema.gathers)
     watched = sorted({*gathered(rows, header, schema.watches)} - {*others})
-    return Layout(index, headers, columns, others, watched, header.doubts, cells, [])
+    titles = [cell for row in rows[:index] for cell in filter(None, row)]
+    return Layout(index, headers, columns, others, watched, header.doubts, cells, [], titles)
 
 
 def ignored_columns(layout: Layout, schema: Schema, renames: Renames) -> set[int]:

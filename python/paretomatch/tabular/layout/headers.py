@@ -112,6 +112,10 @@ class Schema:
     """Columns whose cells hold many values, so that only each value has a limit of length."""
     advice: Mapping[str, str] = field(default_factory=dict)
     """For a required column, what else to try if it is missing."""
+    contested: Collection[str] = ()
+    """Columns for which a loose word of the main language is no surer than another's own word."""
+    is_about_an_item: Callable[[str], bool] = lambda header: False
+    """Whether a header's brackets are no mere note, as those of "Points [Chess]" are not."""
 
     def _spelt(self, key: str) -> list[Match]:
         found = [Match(name, own[key]) for name, own in self.spellings.items() if key in own]
@@ -139,7 +143,7 @@ class Schema:
 
     def _look_up(self, header: str) -> list[Match]:
         found = self._spelt(squeezed(header))
-        if all(each.name in self.shared for each in found):
+        if all(each.name in self.shared for each in found) and not self.is_about_an_item(header):
             bare = self._spelt(squeezed(without_notes(header)))
             # Of "Zone" and "Zone (old)", the first is the surer shared column.
             found = found + [

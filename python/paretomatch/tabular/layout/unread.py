@@ -8,7 +8,7 @@ from itertools import pairwise
 from paretomatch._support.notices import Hint, Keywords, as_column
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import Schema, squeezed
-from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.log import Log, column_flag, shortened
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 _SERIES = {"floor": "floor_TYPE", "ceiling": "ceiling_TYPE", "choice": "choice_N"}
@@ -41,7 +41,7 @@ def warn_of_unread(
     absent = [name for name in schema.spellings if name not in {*found, *taken, *schema.shared}]
     absent += [name for name in _SERIES if schema.patterned(f"{name}_1")]
     for header in filter(None, headers):
-        words, shown = header_words(header), shortened(header)
+        words = header_words(header)
         key = re.sub(r"[0-9]", "", squeezed(header[:MAX_CELL_LENGTH]))
         unlike = schema.match(header) or _NOT_OURS.search(" ".join(words))
         near = [
@@ -58,11 +58,11 @@ def warn_of_unread(
         elif near:
             ours = _SERIES.get(near[0], near[0])
             not_applied(
-                header, file, f"to use it, pass --column '{ours}={shown}'", log, _as(ours, header)
+                header, file, f"to use it, pass {column_flag(ours, header)}", log, _as(ours, header)
             )
         elif rules:
             advice, ours = rules[0].text, rules[0].column.replace("TABLE", schema.table)
-            advice = advice.replace("OPTION", f"--column '{ours}={shown}'")
+            advice = advice.replace("OPTION", column_flag(ours, header))
             not_applied(header, file, advice, log, _as(ours, header))
 
 
