@@ -19,11 +19,11 @@ from paretomatch._support.files.hashing import file_hash, hashing
 from paretomatch._support.notices import Keywords
 from paretomatch._support.settings.options import Settings, resolve
 from paretomatch._support.types import PathLike
-from paretomatch.inputs.detect.catalogue import Catalogue, Entry, file_entry, find_tables
-from paretomatch.inputs.detect.content import unused_line, warn_by_content
+from paretomatch.inputs.detect.advice.content import unused_line, warn_by_content
+from paretomatch.inputs.detect.advice.hints import Hints
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
+from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry, file_entry, find_tables
 from paretomatch.inputs.detect.glimpses import Glimpses
-from paretomatch.inputs.detect.hints import Hints
 from paretomatch.inputs.detect.meanings import Meanings
 from paretomatch.inputs.detect.recognition import warn_of_unread_tables
 from paretomatch.inputs.detect.tables import decide_lists, load_tables

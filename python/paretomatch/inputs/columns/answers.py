@@ -7,7 +7,7 @@ from functools import lru_cache
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.tabular.languages import any_of, folded, numbered, words
 from paretomatch.tabular.table import MAX_CELL_LENGTH
-from paretomatch.tabular.values.numbers import MISSING
+from paretomatch.tabular.values.numbers import MISSING, error_cause
 
 NO_CHOICE = MISSING | {"-", "--", "\u2013", "\u2014"} | words("no choice")
 _NO_RANK = NO_CHOICE | {""} | words("no rank")
@@ -83,6 +83,11 @@ def answered_rank(text: str) -> int | None:
     """Return the rank in a cell, which unlike a header may also be "Last choice"."""
     last = len(text) < 100 and re.fullmatch(rf"last(?: (?:{CHOICE_WORDS}))?", folded(text))
     return LAST_RANK if last else rank_in(text)
+
+
+def is_a_rank(text: str) -> bool:
+    """Whether a cell is a rank or a rating, or a spreadsheet's error that may hide one."""
+    return answered_rank(text) is not None or rating_in(text) >= 0 or bool(error_cause(text))
 
 
 def split_list(text: str, schools: SchoolRegister) -> list[str]:

@@ -12,7 +12,7 @@ from paretomatch.inputs.columns.schemas import (
     ROW_LIMITS,
     policy_meaning,
 )
-from paretomatch.inputs.detect.catalogue import Catalogue
+from paretomatch.inputs.detect.files.catalogue import Catalogue
 from paretomatch.tabular.layout.finding import Layout
 from paretomatch.tabular.layout.headers import LAST_RESORT, OTHER_LANGUAGE
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table

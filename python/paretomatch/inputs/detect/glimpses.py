@@ -10,6 +10,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import (
+    is_a_rank,
     lists_schools,
 )
 from paretomatch.inputs.columns.questions import (
@@ -21,8 +22,7 @@ from paretomatch.inputs.columns.questions import (
 )
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.catalogue import Catalogue, Entry
-from paretomatch.inputs.detect.rank_columns import is_a_rank
+from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.options import CAPACITY, LISTS
 from paretomatch.inputs.parse.responses import describes_the_student, holds_emails, may_identify
 from paretomatch.model.data import MAX_APPLICATIONS

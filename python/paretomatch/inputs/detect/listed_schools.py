@@ -8,12 +8,12 @@ from paretomatch._support.words import counted, listing
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
 from paretomatch.inputs.columns.questions import asked_choice, last_part, says_choice
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
-from paretomatch.inputs.detect.catalogue import Catalogue, Entry
-from paretomatch.inputs.detect.choice_columns import columns_by_place
 from paretomatch.inputs.detect.draft import Draft
+from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
-from paretomatch.inputs.detect.scale import two_readings
-from paretomatch.inputs.detect.shape import may_hold_lists, row_holds
+from paretomatch.inputs.detect.lists.choice_columns import columns_by_place
+from paretomatch.inputs.detect.lists.scale import two_readings
+from paretomatch.inputs.detect.lists.shape import may_hold_lists, row_holds
 from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.layout.choices import numbered_choice

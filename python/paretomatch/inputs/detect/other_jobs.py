@@ -13,9 +13,9 @@ from paretomatch.inputs.columns.questions import (
     ranked_school,
 )
 from paretomatch.inputs.columns.schemas import schema_of
-from paretomatch.inputs.detect.catalogue import Catalogue, Entry
+from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
-from paretomatch.inputs.detect.shape import row_holds
+from paretomatch.inputs.detect.lists.shape import row_holds
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment

@@ -8,9 +8,13 @@ from paretomatch._support.notices import Hint, as_file
 from paretomatch._support.words import flag, listing
 from paretomatch.inputs.columns.rule_words import OF_TABLES
 from paretomatch.inputs.columns.schemas import schema_of
-from paretomatch.inputs.detect.catalogue import Catalogue, Entry, could_each_be
+from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry, could_each_be
 from paretomatch.inputs.detect.glimpses import FILES_SHOWN, Glimpses
-from paretomatch.inputs.detect.shape import may_hold_lists, pairs_students_with_schools, row_holds
+from paretomatch.inputs.detect.lists.shape import (
+    may_hold_lists,
+    pairs_students_with_schools,
+    row_holds,
+)
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.layout.unread import header_words

@@ -8,16 +8,16 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import as_column
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.catalogue import Catalogue
-from paretomatch.inputs.detect.choice_columns import has_own_lists
 from paretomatch.inputs.detect.draft import Draft
+from paretomatch.inputs.detect.files.catalogue import Catalogue
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.inputs.detect.identity import with_whole_names
 from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
+from paretomatch.inputs.detect.lists.choice_columns import has_own_lists
+from paretomatch.inputs.detect.lists.shape import decide_long, decide_rows, decide_shape
+from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
 from paretomatch.inputs.detect.recognition import find_schools, find_the_others
-from paretomatch.inputs.detect.shape import decide_long, decide_rows, decide_shape
-from paretomatch.inputs.detect.unused import warn_of_unused
 from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.inputs.parse.responses import keep_latest
 from paretomatch.inputs.parse.schools import Schools

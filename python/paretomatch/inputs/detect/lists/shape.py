@@ -27,21 +27,21 @@ from paretomatch.inputs.columns.questions import (
 )
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.catalogue import Entry
-from paretomatch.inputs.detect.choice_columns import (
+from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
+from paretomatch.inputs.detect.files.catalogue import Entry
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.lists.choice_columns import (
     columns_by_place,
     first_wishes,
     is_a_choice,
     names_schools,
     the_only,
 )
-from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
-from paretomatch.inputs.detect.glimpses import Glimpses
-from paretomatch.inputs.detect.misnumbered import refuse_misnumbered
-from paretomatch.inputs.detect.rank_columns import RankColumns
-from paretomatch.inputs.detect.scale import Scale, scale_of_grid, scale_of_rows, two_readings
-from paretomatch.inputs.detect.ticks import refuse_ticks
-from paretomatch.inputs.detect.unused import warn_of_unused
+from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
+from paretomatch.inputs.detect.lists.rank_columns import RankColumns
+from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
+from paretomatch.inputs.detect.lists.ticks import refuse_ticks
+from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.finding import filled_cells, gathered

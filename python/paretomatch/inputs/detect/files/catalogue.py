@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from paretomatch._support.errors import InputError, Problem, suggestion
 from paretomatch._support.notices import as_file
-from paretomatch.inputs.detect.exports import exported
+from paretomatch.inputs.detect.files.exports import exported
 from paretomatch.inputs.parse import preflib
 from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, XLSX, is_workbook
 from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, open_table

@@ -8,10 +8,9 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import (
-    answered_rank,
+    is_a_rank,
     means_no_rank,
     rank_in,
-    rating_in,
 )
 from paretomatch.inputs.columns.questions import (
     asked_choice,
@@ -19,7 +18,7 @@ from paretomatch.inputs.columns.questions import (
     ranked_school,
 )
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.choice_columns import (
+from paretomatch.inputs.detect.lists.choice_columns import (
     has_own_lists,
     names_schools,
 )
@@ -27,7 +26,6 @@ from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
-from paretomatch.tabular.values.numbers import error_cause
 
 
 class RankColumns:
@@ -110,11 +108,6 @@ class RankColumns:
     def _headed_by_schools(self) -> bool:
         headers = (column.header for column in self.table.series.values())
         return all(ranked_school(header, self.schools)[1] is not None for header in headers)
-
-
-def is_a_rank(text: str) -> bool:
-    """Whether a cell is a rank or a rating, or a spreadsheet's error that may hide one."""
-    return answered_rank(text) is not None or rating_in(text) >= 0 or bool(error_cause(text))
 
 
 def _hold_ranks(columns: Sequence[Column]) -> bool:

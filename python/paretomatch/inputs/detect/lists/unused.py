@@ -12,7 +12,7 @@ from paretomatch.inputs.columns.questions import (
 )
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.choice_columns import names_schools
+from paretomatch.inputs.detect.lists.choice_columns import names_schools
 from paretomatch.inputs.parse.responses import may_identify
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.unread import not_applied, warn_of_unread

@@ -1,0 +1,1 @@
+"""What to tell the user about the columns that were not read."""

@@ -1,0 +1,1 @@
+"""Which files and sheets an input has."""

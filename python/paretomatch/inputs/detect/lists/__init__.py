@@ -1,0 +1,1 @@
+"""Which columns hold the lists, and which way their numbers run."""
