@@ -7,10 +7,12 @@ import tomllib
 from pathlib import Path
 
 import pandas as pd
+import polars as pl
 import pytest
 from helpers.folders import read, warned
 
 import paretomatch as pm
+from paretomatch.inputs.columns.schemas import ROW_LIMITS
 from paretomatch.tabular import languages
 
 CLUBS = {"schools": "school,capacity / Clay,1 / Judo,1 / Radio,1"}
@@ -311,3 +313,13 @@ def test_adding_a_language_is_adding_a_file(tmp_path):
     script = f"import paretomatch as pm; print(pm.Market.read({str(folder)!r}).preferences)"
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=package.parent, text=True)
     assert printed.strip() == "{'P1': ('Judo', 'Clay')}"
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_a_frames_blank_rows_do_not_count_towards_a_limit(frame, monkeypatch):
+    monkeypatch.setitem(ROW_LIMITS, "schools", 2)
+    lists = frame({"student": ["P1"], "choice_1": ["A"]})
+    schools = frame({"school": ["A", None, None, "B"], "capacity": [1, None, None, 2]})
+    assert pm.Market.from_frames(schools, students=lists).capacities == {"A": 1, "B": 2}
+    with pytest.raises(pm.InputError, match="limit of 2 rows"):
+        pm.Market.from_frames(frame({"school": [*"ABC"], "capacity": [1] * 3}), students=lists)

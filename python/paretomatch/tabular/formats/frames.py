@@ -47,8 +47,8 @@ class Frame(RawTable):
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
         # To count a query's rows would be to run it, so `body` checks those.
         self._limit = limit
-        if not self._lazy:
-            self.check_rows(len(self._frame), limit)
+        if not self._lazy and len(self._frame) > limit:
+            self.check_rows(self._filled_rows(), limit)
         headers = list(self._headers())
 
         def of_lists(header: str) -> bool:
@@ -74,6 +74,13 @@ class Frame(RawTable):
         columns = {index: self._encoded(series.pop(index), index) for index in indices}
         rows = np.arange(header + 1, length + 1, dtype=np.int32)
         return rows, [columns[at]._replace(codes=columns[at].codes[header:]) for at in wanted]
+
+    def _filled_rows(self) -> int:
+        if self._pandas:
+            return int(self._frame.notna().any(axis=1).sum())
+        import polars as pl
+
+        return int(self._frame.select(pl.any_horizontal(pl.all().is_not_null()).sum()).item())
 
     def _headers(self) -> list[str]:
         if self._names is None and self._pandas:
