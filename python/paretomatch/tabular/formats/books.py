@@ -1,10 +1,9 @@
 """Opens a workbook in any format. Programs call many things .xls, so there the content decides."""
 
-import re
 from pathlib import Path
 from weakref import WeakValueDictionary
 
-from paretomatch.tabular.formats.grids import compound
+from paretomatch.tabular.formats.book_kinds import BINARY, OTHER_WORKBOOKS, ZIP
 from paretomatch.tabular.formats.grids.grid import Grids
 from paretomatch.tabular.formats.grids.ods import read_ods
 from paretomatch.tabular.formats.grids.web_page import read_web_page
@@ -12,27 +11,9 @@ from paretomatch.tabular.formats.grids.xls import read_xls
 from paretomatch.tabular.formats.xlsx.archive import Archive, check_size, refusing_damage
 from paretomatch.tabular.formats.xlsx.book import Book
 
-XLSX = (".xlsx", ".xlsm")
-OTHER_WORKBOOKS = (".xls", ".ods")
-
-_ZIP = b"PK\x03\x04"
-# Before Excel 5, a file began with its first record.
-_BINARY = (compound.MARK, b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
-_MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\s]*(?:<[!?a-zA-Z]|MIME-Version)")
-_HEAD_BYTES = 4096
-
 _in_use: WeakValueDictionary[Path, Book | Grids] = WeakValueDictionary()
 _latest: list[Book | Grids] = []
 """Keeps a workbook parsed while its sheets are looked at one after the other."""
-
-
-def is_workbook(path: Path) -> bool:
-    """Whether a file has sheets, and is not delimited text under a workbook's name."""
-    if path.suffix.lower() not in OTHER_WORKBOOKS or not path.is_file():
-        return path.suffix.lower() in XLSX
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
-    return head.startswith((_ZIP, *_BINARY)) or bool(_MARKUP.match(head.replace(b"\0", b"")))
 
 
 def open_book(path: Path) -> Book | Grids:
@@ -54,9 +35,9 @@ def _parsed(content: bytes, path: Path) -> Book | Grids:
         with refusing_damage(file):
             return Book(content, file)
     with refusing_damage(file, suffix[1:]):
-        if content.startswith(_BINARY):
+        if content.startswith(BINARY):
             book = read_xls(content, file)
-        elif not content.startswith(_ZIP):
+        elif not content.startswith(ZIP):
             book = read_web_page(content, file)
         elif "[Content_Types].xml" in (archive := Archive(content, file)):
             return Book(content, file)

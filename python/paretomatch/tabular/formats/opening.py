@@ -8,11 +8,10 @@ from pathlib import Path
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import PathLike
-from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, XLSX, is_workbook
+from paretomatch.tabular.formats.book_kinds import OTHER_WORKBOOKS, XLSX, is_workbook
 from paretomatch.tabular.formats.frames import ParquetFile
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.text import TextFile
-from paretomatch.tabular.formats.workbook import Worksheet, hidden_sheets, sheet_names
 from paretomatch.tabular.languages import folded
 
 _PARQUET = (".parquet", ".pq")
@@ -44,6 +43,8 @@ def open_table(path: Path, words: Sequence[str]) -> RawTable:
         return ParquetFile(path)
     if not is_workbook(path):
         return TextFile(path)
+    from paretomatch.tabular.formats.workbook import Worksheet, hidden_sheets, sheet_names
+
     sheets, hidden = sheet_names(path), hidden_sheets(path)
     visible = [title for title in sheets if title not in hidden] or sheets
     # A hidden sheet is read only if it alone has the name, and then with a warning.

@@ -12,10 +12,9 @@ from paretomatch._support.errors import InputError, Problem, suggestion
 from paretomatch._support.notices import as_file
 from paretomatch.inputs.detect.files.exports import exported
 from paretomatch.inputs.parse import preflib
-from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, XLSX, is_workbook
+from paretomatch.tabular.formats.book_kinds import OTHER_WORKBOOKS, XLSX, is_workbook
 from paretomatch.tabular.formats.opening import SUFFIXES, UNREADABLE, open_table
 from paretomatch.tabular.formats.raw import RawTable
-from paretomatch.tabular.formats.workbook import Worksheet, hidden_sheets, sheet_names
 from paretomatch.tabular.languages import MAIN, folded, words
 
 _TABLES = ("schools", "applications", "students", "priorities")
@@ -85,6 +84,8 @@ def _passed_over(sheets: Sequence[str]) -> RawTable:
 
 
 def _sheets(path: Path, prefix: str = "") -> list[Entry]:
+    from paretomatch.tabular.formats.workbook import Worksheet, hidden_sheets, sheet_names
+
     def opened(title: str, sheets: Sequence[str]) -> RawTable:
         return Worksheet(path, title)
 

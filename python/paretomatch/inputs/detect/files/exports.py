@@ -7,10 +7,9 @@ from pathlib import Path
 from paretomatch._support.errors import InputError
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.data import MAX_APPLICATIONS
-from paretomatch.tabular.formats.books import OTHER_WORKBOOKS, is_workbook
+from paretomatch.tabular.formats.book_kinds import OTHER_WORKBOOKS, is_workbook
 from paretomatch.tabular.formats.opening import UNREADABLE, open_table
 from paretomatch.tabular.formats.raw import RawTable
-from paretomatch.tabular.formats.workbook import Worksheet, sheet_names
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
@@ -29,6 +28,8 @@ def exported(files: Sequence[Path]) -> set[Path]:
 
 def _tables(path: Path) -> list[RawTable]:
     if is_workbook(path):
+        from paretomatch.tabular.formats.workbook import Worksheet, sheet_names
+
         return [Worksheet(path, title) for title in sheet_names(path)]
     return [open_table(path, ()).glimpse()]
 
