@@ -91,6 +91,9 @@ def assert_same_layout(old, new):
 def assert_same_cells(old, new, columns=None):
     """Compares some columns, by default all that the older table has."""
     before, after = rows(old), rows(new)
+    if Path(old).name == "spread.csv":
+        # It has a row for each measure, so a new measure is no new column.
+        after = [row for row in after if row["measure"] in {each["measure"] for each in before}]
     assert len(after) == len(before), old
     for column in columns or headers(Path(old))[""]:
         assert [row[column] for row in after] == [row[column] for row in before], (old, column)
@@ -226,9 +229,13 @@ def test_a_stored_command_gives_the_same_result(record, case, cli):
 def test_stored_results_are_checked_and_explained(record, case, cli):
     saved, table = record["results"][case], f"{case}/assignment.csv"
     source, verdicts = saved["source"].split(), saved["verdicts"]
-    audit = json.loads(
-        cli("check", *source, table, "--json", status=int(not verdicts["passed"])).out
-    )
+    strictly = []
+    if load(f"{case}/summary.json")["method"] == "consent":
+        # Release 0.2.0 forgot the run's consent, and so failed its own result.
+        cli("check", *source, table)
+        strictly = ["--consent", "none"]
+    status = int(not verdicts["passed"])
+    audit = json.loads(cli("check", *source, table, "--json", *strictly, status=status).out)
     assert {name: audit[name] for name in verdicts} == verdicts
 
     letters = rows(f"letters/{case}/letters.csv")

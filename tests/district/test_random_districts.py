@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 
 import pytest
@@ -10,6 +10,7 @@ from helpers.raw_districts import (
     CASES,
     assignment_of,
     baseline_of,
+    further_cases,
     quietly_read,
     random_cases,
     read,
@@ -29,7 +30,7 @@ def districts(tmp_path_factory):
     folder, forms = tmp_path_factory.mktemp("districts"), ("file", "path", "dict")
     return [
         (case, read(case.district, folder / str(case.seed), forms[case.seed % 3]))
-        for case in random_cases(CASES)
+        for case in chain(random_cases(CASES), further_cases())
     ]
 
 
@@ -149,7 +150,7 @@ def test_verdicts_with_reserves(districts):
 
 def test_verdicts_without_reserves(districts):
     seen, sweep = Counter(), Sweep(120, short=30)
-    for case, market in districts[: len(sweep)]:
+    for case, market in districts[:: len(districts) // len(sweep)]:
         for seats, plain in seatings(case):
             schools = schools_of(seats)
             audit, where = pm.check(market, schools), (case.seed, schools)
@@ -228,7 +229,7 @@ def outcome(case, market):
 
 
 def test_row_order_does_not_matter(districts, tmp_path):
-    for case, market in districts[: len(districts) // 4]:
+    for case, market in districts[::4]:
         rng = Random(case.seed)
         tables = {
             name: rng.sample(table, len(table))
@@ -240,7 +241,7 @@ def test_row_order_does_not_matter(districts, tmp_path):
 
 
 def test_a_written_market_gives_the_same_results(districts, tmp_path):
-    for case, market in districts[-len(districts) // 4 :]:
+    for case, market in districts[1::4]:
         market.write(tmp_path / str(case.seed))
         again = quietly_read(tmp_path / str(case.seed))
         assert outcome(case, again) == outcome(case, market), case.seed

@@ -17,8 +17,8 @@ PHRASES = {
     "guaranteed": _WENT + "with a guaranteed seat",
     "set aside": "(?:is|are) set aside",
     "better": _WENT + "with (?:a higher (?:priority|score)|more points)",
-    "nearer": _WENT + _SAME + "(?:and|with) a (?:shorter|longer|lower waited|higher waited)",
-    "luckier": _WENT + _SAME + "who came earlier",
+    "nearer": _WENT + _SAME + "(?:(?:and|with) a (?:shorter|longer)|who came first by)",
+    "luckier": _WENT + _SAME + "(?:who came earlier|(?:and|with) the same lottery number)",
     "unluckier": _WENT + _SAME + "(?:who gave up|[,.])",
 }
 

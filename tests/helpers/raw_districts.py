@@ -15,6 +15,9 @@ from paretomatch.reference import reserves as ref
 from paretomatch.reference.rules import District, schools_of
 
 CASES = Sweep(400, short=80)
+FURTHER = 10_000
+"""From this seed on, districts also draw on variants, tickets, conditions, miles and twins."""
+FURTHER_CASES = Sweep(400, short=70)
 FACTS = {
     "low_income": {"column": "meals", "is": ["free", "reduced"]},
     "has_plan": {"column": "plan"},
@@ -99,7 +102,7 @@ def read(district, folder, policy_as="file"):
     return quietly_read(folder, policy=path) if policy_as == "path" else quietly_read(folder)
 
 
-def _plan(rng):
+def _plan(rng, further=False):
     """Chooses at random which rules a district has, and the form of its tables."""
     plan = SimpleNamespace(
         long=rng.random() < 0.5,
@@ -119,7 +122,60 @@ def _plan(rng):
         plan.ranking, plan.seats = "priority", rng.choice(["bounds", "plain"])
     else:
         plan.policy = _policy(rng, plan)
+    plan.further = further
+    if further and plan.policy:
+        _add_further_rules(rng, plan, plan.policy)
     return plan
+
+
+def _steps(rng):
+    columns = rng.choice([["waited", "distance"], ["distance", "waited"], ["waited"], []])
+    orders = [rng.choice(["ascending", "descending"]) for _ in columns]
+    return {"then_by": columns} | ({"then_by_order": orders} if columns else {})
+
+
+def _add_further_rules(rng, plan, policy):
+    facts = policy["facts"]
+    facts["may_come"] = {"any": rng.sample(["in_zone", "pays", "sibling", "runs"], 3)}
+    facts["runs"] = {"column": "active"}
+    if rng.random() < 0.4:
+        facts["near"] = {"within_miles": 1.5 if plan.measured else 0.9}
+    if rng.random() < 0.4 or (plan.measured and "within_miles" in facts["near"]):
+        policy["distance_unit"] = "miles"
+    if rng.random() < 0.25:
+        policy.pop("then_by_order", None)
+        policy |= _steps(rng)
+    if rng.random() < 0.5:
+        policy["families"] = policy.get("families", {"column": "family"}) | {"twins_together": True}
+    if rng.random() < 0.35:
+        by_school = ["in_zone"] * (plan.tie_breaking == "multiple")
+        names = rng.sample(["low_income", "has_plan", "pays", *by_school], 2)
+        policy["tickets"] = {name: rng.choice([1, 2, 5]) for name in names}
+    if rng.random() < 0.3:
+        policy["eligible"] = "may_come"
+    if rng.random() < 0.5:
+        names = rng.sample(["sibling", "in_zone", "near", "has_plan", "low_income"], 2)
+        keys = [
+            {"priorities": names},
+            {"points": {name: rng.choice([5, 2.5]) for name in names}},
+            {"priorities": names[:1]} | _steps(rng),
+            _steps(rng),
+            {"eligible": True if "eligible" in policy else "may_come"},
+        ]
+        where = [{"schools": ["S1"], "label": "magnet"}, {"column": "kind", "is": "faith"}]
+        policy["variants"] = [w | rng.choice(keys) for w in rng.sample(where, rng.randint(1, 2))]
+
+
+def _without_barred_guarantees(plan, district):
+    """A guarantee of a school whose condition is not met would be refused."""
+    nothing = dict.fromkeys(district.grade)
+    for row in district.students if plan.further and "facts" in plan.policy else ():
+        if school := district.guarantee(row):
+            there = district.application(row, school, nothing)
+            fact = district.order(there.school).get("eligible", True)
+            if fact is not True and not district.holds(fact, there):
+                row["current_school"] = ""
+    return district
 
 
 def _policy(rng, plan):
@@ -193,6 +249,9 @@ def _schools(rng, plan):
             "campus": rng.choice(["Hill", "Hill", "River", ""]),
             "zone": ZONES[school] + rng.choice(["", "", "", ";C"]),
         } | ({} if plan.measured else _place(rng))
+        if plan.further:
+            shared["kind"] = rng.choice(["faith", ""]) if school != "S1" else "magnet"
+            shared["active"] = rng.choice(["yes", "no"])
         for grade in plan.grades:
             if school == "S11" and grade != plan.grades[0] and rng.random() < 0.5:
                 continue
@@ -252,6 +311,8 @@ def _student(rng, plan, name, rows, everywhere):
         "family": rng.choice(["f1", "f2", "f3", "f4", *[""] * 4]),
         "keep_together": rng.choice(["yes", "yes", "no"]),
     }
+    if plan.further and plan.ranking in ("points", "priority"):
+        student["tickets"] = rng.choice(["", "1", "3", "12"])
     if "grade" in home:
         student["grade"] = home["grade"]
     if not plan.measured:
@@ -288,14 +349,15 @@ def _district(rng, plan):
         rows = students if plan.tie_breaking == "single" else applications
         for row, number in zip(rows, rng.sample(range(1, 999), len(rows)), strict=True):
             row["lottery"] = str(number)
-    return District(schools, students, applications if plan.long else None, plan.policy)
+    district = District(schools, students, applications if plan.long else None, plan.policy)
+    return _without_barred_guarantees(plan, district)
 
 
 @cache
 def random_case(seed):
     """Draws a set of rules, then draws rows for them up to 12 times, until an exchange exists."""
     rng = Random(seed)
-    plan = _plan(rng)
+    plan = _plan(rng, seed >= FURTHER)
     for _ in range(12):
         case = Case(_district(rng, plan), seed, plan.tie_breaking)
         if case.improvements:
@@ -306,3 +368,7 @@ def random_case(seed):
 def random_cases(count):
     """Returns the first cases: as many as a number says, or as a Sweep runs."""
     return map(random_case, range(count) if isinstance(count, int) else count)
+
+
+def further_cases(sweep=FURTHER_CASES):
+    return (random_case(FURTHER + seed) for seed in sweep)

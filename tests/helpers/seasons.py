@@ -203,7 +203,10 @@ def season(seed, folder, rounds=None, short_lists=False):
         present = [s for s in before.seats if s in today.grade]
         declined = tuple(rng.sample(present, rng.randint(1, 2))) if "declines" in changes else ()
         out.update(declined)
-        district, fill = later_round(today, before.seats, set(out)), rng.random() < 0.5
+        district, fill = (
+            later_round(today, before.seats, set(out), placed=before.result.placed),
+            rng.random() < 0.5,
+        )
         with quietly():
             result = pm.update(market, before.result, declined, **update_options(before, fill))
         facts = (district, market, result, fill, before, changes, declined)

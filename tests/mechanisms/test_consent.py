@@ -142,8 +142,9 @@ def test_the_files_of_a_run_and_their_check(cli, tmp_path):
     run = cli("solve", "in", "--method", "consent", "--seed", 1, "--out", "out")
     assert "Stable: no. Stable with consent: yes. 1 student waived 1 claim." in run.out
     assert rows("out/waivers.csv") == [{"student": "r", "school": "A"}] and not run.err
-    assert "r prefers school A" in cli("check", "in", "out/assignment.csv", status=1).out
-    checked = cli("check", "in", "out/assignment.csv", "--consent", "column").out
+    strictly = cli("check", "in", "out/assignment.csv", "--consent", "none", status=1)
+    assert "r prefers school A" in strictly.out and "was 'column' for out" in strictly.err
+    checked = cli("check", "in", "out/assignment.csv").out
     assert "Stable with consent: yes; 1 claim waived" in checked and "violation" not in checked
     told = cli("explain", "in", "out/assignment.csv", "r").out
     assert "agreed to waive its claim" in told and "should have" not in told

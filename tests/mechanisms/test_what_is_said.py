@@ -78,7 +78,7 @@ def test_a_report_by_consent_says_where_a_floor_is_unmet(tmp_path):
             page = report(result, tmp_path)
             assert sorted(page.rows("unmet")) == sorted(unmet), seed
             waiving = overridden(plain, result.assignment)
-            assert numbers(page.said("waived")) == [len(plain.applications), waiving], seed
+            assert numbers(page.said("waived")) == [waiving] and "agreed" not in page.text, seed
             assert "breaks no rule" not in page.text and "not all kept" not in page.text
             assert not report(result, tmp_path, min_count=5).rows("unmet")
         found += bool(unmet)

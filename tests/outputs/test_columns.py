@@ -51,7 +51,15 @@ def test_a_result_as_a_workbook(cases, tmp_path):
         case.result.write(tmp_path, workbook=True)
         sheets = workbook_tables(tmp_path / "results.xlsx")
         summary = json.loads((tmp_path / "summary.json").read_text())
-        for nested in ("libraries", "options", "inputs", "outputs", "warnings", "reading"):
+        for nested in (
+            "libraries",
+            "options",
+            "inputs",
+            "outputs",
+            "warnings",
+            "reading",
+            "report",
+        ):
             del summary[nested]
         header, *figures = sheets.pop("summary")
         assert (header, dict(figures)) == (("name", "value"), pytest.approx(summary))

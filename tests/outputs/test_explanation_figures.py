@@ -82,9 +82,14 @@ class Account:
             numbers = joined([f"{number(e.school)} at {e.school}" for e in refused], " and ")
             yield "Each school held its own lottery."
             yield f"Their lottery number is {numbers} (lower comes first)."
+        if "the same lottery number" in refusals:
+            yield "Between students with the same lottery number, a second draw decided."
         if "in an exchange" in refusals:
             yield "The lottery only breaks ties: it gives no claim to a seat that a student with"
             yield "the same priority got in an exchange."
+        if "on its waitlist" in refusals:
+            yield "In a later round, a student who is behind them on a waitlist can still get a"
+            yield "seat there first, by trading seats with another student."
 
     def refusal(self, student, entry):
         seats = self.district.capacity[entry.school]
@@ -126,7 +131,7 @@ class Account:
             elif not self.match:
                 reason = "equal"
             elif luck < self.luck(student, school):
-                reason = "earlier"
+                reason = "tied" if luck[0] == self.luck(student, school)[0] else "earlier"
             else:
                 reason = "traded" if self.moved(holder) else "equal"
             yield reason
@@ -138,6 +143,7 @@ class Account:
         holders = {
             "better": f"with a higher {name}",
             "earlier": f"{alike}who came earlier in the lottery",
+            "tied": f"with {f'the same {name} and ' * self.ranked}the same lottery number",
             "traded": "who gave up another seat in an exchange",
             "equal": f"with the same {name}",
             "ceiling": "of another group, as this student's group has reached its limit",

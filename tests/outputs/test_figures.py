@@ -12,8 +12,10 @@ from helpers.pages import parse
 from helpers.written import hashes
 
 import paretomatch as pm
+from paretomatch.model.fingerprint import fingerprint
 from paretomatch.reference import report
 from paretomatch.reference.district import District, Entry, natural
+from paretomatch.school.market import data_of
 
 RANKS_SHOWN, TYPES_SHOWN, MIX_SHOWN, SCHOOLS_SHOWN, CHART_POINTS = 12, 60, 6, 5000, 300
 ORDINALS = ["1st", "2nd", "3rd", *(f"{rank}th" for rank in range(4, RANKS_SHOWN + 1))]
@@ -123,10 +125,13 @@ def test_the_summary(cases):
             "mechanism": "da",
             "stable_with_consent": True,
             "reading": case.result.market.reading.to_dict(),
+            "policy_stated": False,
+            "fingerprint": fingerprint(data_of(case.result.market), ()),
         }
         for notice in expected["reading"]["notices"]:
             del notice["text"]
         assert case.result.summary() == expected, case.folder
+        expected["report"] = {"title": None, "min_count": None, "by": None}
         expected["outputs"] = hashes(case.folder / "out", but="summary.json")
         assert json.loads((case.folder / "out/summary.json").read_bytes()) == expected
 

@@ -36,7 +36,9 @@ def written(district, result, folder, previous=None):
             each["school"] for each in district.applications or () if each["student"] == name
         ]
         own = [a for a in district.choices(raw[name], given) if a.school["school"] in stated]
-        listed = [each.school["school"] for each in own]
+        # The report counts choices as the family wrote them, whatever a sibling was given.
+        listed = list(filter(None, stated))
+        own.sort(key=lambda each, listed=listed: listed.index(each.school["school"]))
 
         def rank(school, listed=listed):
             return listed.index(school) + 1 if school in listed else 8 if school else 9
@@ -49,6 +51,7 @@ def written(district, result, folder, previous=None):
                 own=own,
                 key=(row["school"], district.grade[name]),
                 rank=rank(row["school"]),
+                helped=bool(row["rank"]) and int(row["rank"]) < int(row["baseline_rank"] or 0),
                 before=rank(row["baseline_school"] or (row.get("placed") and row["school"])),
             )
         )
@@ -85,13 +88,13 @@ def with_share(count, whole):
 
 
 def outcomes(report, students):
-    size, gains = len(students), any(s.rank < s.before for s in report.students)
+    size, gains = len(students), any(s.helped for s in report.students)
     return [
         str(size),
         with_share(sum(s.rank == 1 for s in students), size),
         with_share(sum(s.rank <= 3 for s in students), size),
         str(sum(s.rank == 9 for s in students)),
-        *[str(sum(s.rank < s.before for s in students))] * gains,
+        *[str(sum(s.helped for s in students))] * gains,
     ]
 
 
@@ -146,7 +149,9 @@ def test_grades_priorities_and_reserves(reports):
         cutoffs = rows(each.folder / "cutoffs.csv")
         assert bool(page.rows("reserves")) == ("reserves" in policy)
         for label, seats, *cells in page.rows("reserves"):
-            name = re.sub(r" to all|, to keep.*", "", label).lower().replace(" ", "_")
+            name = (
+                re.sub(r' to all|Seats reserved as | seats|"', "", label).lower().replace(" ", "_")
+            )
             expected = outcomes(each, [s for s in each.students if s.row["reserve"] == name])
             assert cells == expected[:3] + expected[4:]
             size = sum(int(row["reserve_seats"]) for row in cutoffs if row["reserve"] == name)

@@ -164,7 +164,7 @@ def test_names_and_addresses_are_quiet_but_for_one_line(tmp_path):
 @pytest.mark.parametrize(
     ("header", "cells", "offered"),
     [
-        ("Lottery Entries", (3, 1, 2), False),
+        ("Lottery count", (3, 1, 2), False),
         ("Lottery pos", (1, 1, 2), False),
         ("Lottery pos", (3, "", 2), False),
         ("Lottery pos", (3, 1, 2), True),

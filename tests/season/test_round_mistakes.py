@@ -57,7 +57,7 @@ def test_a_table_without_its_summary(update):
     [
         ("1,A / 2,B", "seems to be student 01"),
         ("x,A / y,B", "none of today's students"),
-        ("01,Gone", "if it has closed, blank the cell"),
+        ("01,Gone", "if it has closed, pass it with --close"),
         ("01,A / 01,B", "also in row 2"),
     ],
 )
@@ -70,9 +70,6 @@ def test_a_previous_assignment_that_would_lose_offers(update, table, said):
     ("table", "said"),
     [
         ("student / 1", "neither in the input nor"),
-        ("student,response / 01,accept / 02,decline", "keep only the rows"),
-        ("student,accepted / 01,yes", "keep only the rows"),
-        ("student,declined / 01,no", "keep only the rows"),
         ("01 / 02", "no header row"),
     ],
 )

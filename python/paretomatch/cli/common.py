@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,10 +16,12 @@ from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch._support.settings.run import THREADS, Progress
 from paretomatch._support.threads import working
 from paretomatch._support.types import PathLike
-from paretomatch._support.words import printable
-from paretomatch.inputs.options import MARKET_READING
+from paretomatch._support.words import listing, printable
+from paretomatch.inputs.options import LATEST, MARKET_READING
+from paretomatch.report.options import BY
 from paretomatch.school.market import Market
 from paretomatch.school.settings import settings_file
+from paretomatch.tabular.options import COLUMNS
 
 VIOLATION = 1
 
@@ -65,19 +67,35 @@ def threads_of(given: Mapping[str, Any], config: PathLike | None) -> int:
 
 
 def read_input(
-    path: Path, config: PathLike | None, given: Mapping[str, Any], *assignments: Path | None
+    path: Path,
+    config: PathLike | None,
+    given: Mapping[str, Any],
+    *assignments: Path | None,
+    remembering: Sequence[Path | None] = (),
 ) -> Market:
-    """Read a market with a command's options, which may also be meant for its `assignments`."""
+    """Read a market with a command's options, which may also be meant for its `assignments`.
+
+    What is left off is as in the run that made the first of those in `remembering`.
+    """
+    from paretomatch.inputs import recall
+    from paretomatch.inputs.assignment.mappings import origin_of
     from paretomatch.inputs.assignment.tables import mappings_used
+    from paretomatch.inputs.groupings import columns_for
     from paretomatch.inputs.market import read_market
     from paretomatch.model.names import one_list
 
     file = settings_file(config)
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), file)
+    spared = mappings_used(list(filter(None, assignments)), settings)
+    by = resolve([BY], keywords_of([BY], given), file)[BY]
+    if memory := next(filter(None, (origin_of(each).memory for each in remembering)), None):
+        by = resolve([BY], keywords_of([BY], memory.reporting))[BY] if by is None else by
+        if more := recall.left_off(settings, memory, path):
+            note(f"As for {memory.name}: {listing(recall.as_flags(more))}.")
+            settings = recall.with_more(settings, more)
+            spared |= {*more.get(COLUMNS.name, ()), *more.keys() & {LATEST.name}}
     with showing("Reading", threads_of(given, file)):
-        data, source = read_market(
-            path, settings, mappings_used(list(filter(None, assignments)), settings)
-        )
+        data, source = read_market(path, settings, spared, columns_for(by))
     warn(source.reading.notices)
     if source.reading.lists_guessed and (example := one_list(source.before_policy or data)):
         note(f"As read, {example}. If that is wrong, run describe.")

@@ -16,7 +16,7 @@ from paretomatch.cli import common
 from paretomatch.cli.flags import pairs, with_options
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import COMPARING, FILL, REDRAW, SOLVING
-from paretomatch.report.options import TITLE
+from paretomatch.report.options import OF_GROUPS, TITLE
 from paretomatch.school.settings import settings_file
 
 # Every lottery is drawn afresh, and a time limit would make a run unrepeatable.
@@ -44,7 +44,7 @@ def _resumable(label: str, out: Path, restart: bool) -> Iterator[Progress]:
         raise
 
 
-@with_options(*_SIMULATING, *MARKET_READING)
+@with_options(*_SIMULATING, *OF_GROUPS, *MARKET_READING)
 def simulate(
     source: common.Input,
     lotteries: Annotated[int, Option(metavar="N", help="How many to draw.")],
@@ -84,12 +84,12 @@ def simulate(
             restart=restart,
             config=file,
             progress=progress,
-            **keywords_of(SOLVING, given),
+            **keywords_of((*SOLVING, *OF_GROUPS), given),
         )
     print(f"{simulation}\nWrote {out / 'chances.csv'}, the other tables and the plots")
 
 
-@with_options(*COMPARING, replace(TITLE, heading=None), *MARKET_READING)
+@with_options(*COMPARING, TITLE, *OF_GROUPS, *MARKET_READING)
 def compare(
     source: common.Input,
     out: common.Out,
@@ -113,7 +113,7 @@ def compare(
             restart=restart,
             config=file,
             progress=progress,
-            **keywords_of((*COMPARING, TITLE), given),
+            **keywords_of((*COMPARING, TITLE, *OF_GROUPS), given),
         )
     print(f"{comparison}\nWrote {out / 'compare.csv'} and {out / 'compare.html'}")
 

@@ -51,7 +51,8 @@ def _parameter(option: Option[Any]) -> inspect.Parameter:
         rich_help_panel=option.heading,
         show_default=False,
     )
-    parsed = bool if parsed_as is bool else (list[str] if parsed_as is dict else parsed_as) | None
+    repeated = parsed_as in (dict, list)
+    parsed = bool if parsed_as is bool else (list[str] if repeated else parsed_as) | None
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,
@@ -64,7 +65,7 @@ def _value(option: Option[Any], typed: Any) -> Any:
     if option.values.parsed_as is dict:
         return pairs(option.flag, typed)
     # A switch that is left out must not override the settings file.
-    return None if typed is False else typed
+    return None if typed is False or typed == [] else typed
 
 
 def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """The commands for one school market."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,10 +16,12 @@ from paretomatch._support.settings.run import SEED, THREADS
 from paretomatch._support.words import counted
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
+from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
+from paretomatch.inputs.groupings import groups_of
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
-from paretomatch.report.options import REPORTING, TITLE
+from paretomatch.report.options import BY, LETTERS, REPORTING
 from paretomatch.report.summary import caveats
 from paretomatch.school.market import data_of, source_of
 from paretomatch.school.result import outcome_of
@@ -37,6 +38,13 @@ _Previous = Annotated[
 ]
 _Declined = Annotated[
     Path | None, Option(metavar="TABLE", help="The students who declined, and so leave.")
+]
+_Close = Annotated[
+    list[str] | None,
+    Option(metavar="SCHOOL", help="A school that closes; its students apply again. Repeatable."),
+]
+_Admit = Annotated[
+    Path | None, Option(metavar="TABLE", help="Seats won on appeal: student and school.")
 ]
 
 
@@ -86,6 +94,9 @@ def solve(
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
     market = common.read_input(source, file, given, start)
     _check_out(out, workbook, market, start, config)
+    if reporting[BY]:
+        # A mistake in it need not wait for the match.
+        groups_of(data_of(market), source_of(market), reporting[BY])
     if "seed" not in settings.stated:
         common.note(
             f"No seed was given, so one was drawn: --seed {settings[SEED]} repeats this run."
@@ -102,23 +113,24 @@ def update(
     previous: Annotated[Path, Option(metavar="ASSIGNMENT", help="That of the round before.")],
     out: common.Out,
     declined: _Declined = None,
+    close: _Close = None,
+    admit: _Admit = None,
     workbook: _Workbook = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
     """Run a later round on today's data. Nobody gets a worse school than they were offered.
 
-    The seed and the tie-breaking are the previous round's, and by default so is the method.
+    The lottery is the previous round's, and by default so are the policy and the other options.
     """
     file = settings_file(config)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, previous)
-    with common.showing("Reading", common.threads_of(given, file)):
-        origin = origin_of(data_of(market), source_of(market), previous)
-    settings = updating_settings(keywords_of(SOLVING, given), file, origin)
-    _check_out(out, workbook, market, previous, declined, config)
+    market = common.read_input(source, file, given, previous, remembering=[previous])
+    settings = updating_settings(keywords_of(SOLVING, given), file, origin_of(previous))
+    _check_out(out, workbook, market, previous, declined, admit, config)
+    news = News(declined, close or None, admit)
     with common.progress_bar("Solving") as progress:
-        result = update_with(market, settings, previous, declined, progress)
+        result = update_with(market, settings, previous, news, progress)
     _write(result, out, workbook, reporting, settings[THREADS])
 
 
@@ -146,19 +158,32 @@ def check(
     ] = None,
     previous: _Previous = None,
     declined: _Declined = None,
+    close: _Close = None,
+    admit: _Admit = None,
     consent: Annotated[
         str | None,
-        Option(metavar="all|column", help="Pass it if only students who consent have a claim."),
+        Option(
+            metavar="all|column|none", help="Whose claims are waived; by default, as in its run."
+        ),
     ] = None,
     as_json: common.AsJson = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
     """Check any assignment. Exits with 1 if it is not stable, or anyone is worse off."""
-    market = common.read_input(source, config, given, assignment, baseline, previous)
+    market = common.read_input(
+        source, config, given, assignment, baseline, previous, remembering=[assignment, previous]
+    )
     with common.showing("Checking"):
         audit = pm.check(
-            market, assignment, baseline, previous=previous, declined=declined, consent=consent
+            market,
+            assignment,
+            baseline,
+            previous=previous,
+            declined=declined,
+            consent=consent,
+            close=close or None,
+            admit=admit,
         )
     print(json.dumps(audit.to_dict(), indent=2) if as_json else audit)
     if not audit.passed:
@@ -172,17 +197,29 @@ def explain(
     student: _Student,
     previous: _Previous = None,
     declined: _Declined = None,
+    close: _Close = None,
+    admit: _Admit = None,
     config: common.Config = None,
     **given: Any,
 ) -> None:
     """Say why a student got their school and not each one they ranked higher."""
-    market = common.read_input(source, config, given, assignment, previous)
+    market = common.read_input(
+        source, config, given, assignment, previous, remembering=[assignment, previous]
+    )
     with common.showing("Explaining"):
-        explanation = pm.explain(market, assignment, student, previous=previous, declined=declined)
+        explanation = pm.explain(
+            market,
+            assignment,
+            student,
+            previous=previous,
+            declined=declined,
+            close=close or None,
+            admit=admit,
+        )
     print(explanation)
 
 
-@with_options(replace(TITLE, heading=None), *MARKET_READING)
+@with_options(*LETTERS, *MARKET_READING)
 def letters(
     source: common.Input,
     assignment: _Assignment,
@@ -193,22 +230,28 @@ def letters(
     ] = None,
     previous: _Previous = None,
     declined: _Declined = None,
+    close: _Close = None,
+    admit: _Admit = None,
     config: common.Config = None,
     **given: Any,
 ) -> None:
     """Write a letter to every family: pages to print, and a table for a mail merge."""
     file = settings_file(config)
-    title = resolve([TITLE], keywords_of([TITLE], given), file)[TITLE]
-    market = common.read_input(source, file, given, assignment, previous)
+    words = resolve(LETTERS, keywords_of(LETTERS, given), file)
+    market = common.read_input(
+        source, file, given, assignment, previous, remembering=[assignment, previous]
+    )
     with common.showing("Writing"):
         count = pm.letters(
             market,
             assignment,
             out,
             template=template,
-            title=title,
             previous=previous,
             declined=declined,
+            close=close or None,
+            admit=admit,
+            **words.values,
         )
     print(f"Wrote {counted(count, 'letter')} to {out}: letters.csv, and pages to print")
 
@@ -220,6 +263,7 @@ def lottery(
         str | None,
         Argument(metavar="[SCHOOL]", help="With multiple tie-breaking, the school's id."),
     ] = None,
+    tickets: Annotated[int, Option(metavar="N", help="In a weighted lottery, how many.")] = 1,
 ) -> None:
     """Print the lottery number that a seed draws for a student."""
-    print(pm.lottery_number(seed, student, school))
+    print(pm.lottery_number(seed, student, school, tickets=tickets))

@@ -35,7 +35,8 @@ from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.inputs.policy.parsing import read_policy, requested_columns
 from paretomatch.model.assemble import absent_types, assemble
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import POLICY_FILE
+from paretomatch.model.optional_columns import own_tickets
+from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.frames import Frame
 from paretomatch.tabular.formats.opening import input_path
@@ -49,13 +50,16 @@ _QUICK_ROWS = 20_000
 
 
 def read_market(
-    path: PathLike, settings: Settings, used_elsewhere: Collection[str] = ()
+    path: PathLike, settings: Settings, spared: Collection[str] = (), wanted: Sequence[str] = ()
 ) -> tuple[MarketData, Source]:
-    """See `Market.read`. `used_elsewhere` has the column mappings that an assignment needs."""
-    reader = _Reader(settings, used_elsewhere)
+    """See `Market.read`. The `spared` column mappings need not apply to any of its tables.
+
+    The `wanted` columns are kept as text, like those that a policy names.
+    """
+    reader = _Reader(settings, spared, wanted)
     with input_path(path) as root:
         if settings[POLICY] is None:
-            reader.settings = settings.updated(policy=_policy_of(root, reader.log))
+            reader.settings = settings.updated(policy=policy_beside(root, reader.log))
         return reader.read(root)
 
 
@@ -69,11 +73,17 @@ def market_from_frames(frames: Mapping[str, Any], settings: Settings) -> tuple[M
     return _Reader(settings).read(given)
 
 
-def read_again(source: Source, policy: Any, schools: PathLike | None) -> tuple[MarketData, Source]:
-    """Read a market's tables under another `policy`, or with another table of `schools`."""
+def settings_of(source: Source) -> Settings:
+    """Return the reading options that a market was given."""
+    policy = source.policy if source.policy_stated else None
+    return resolve(MARKET_READING, {**source.options, POLICY.name: policy})
+
+
+def read_again(
+    source: Source, settings: Settings, schools: PathLike | None = None, wanted: Sequence[str] = ()
+) -> tuple[MarketData, Source]:
+    """Read a market's tables with other `settings`, another table of `schools` or more columns."""
     assert source.tables is not None
-    given = {**source.options, POLICY.name: source.policy if policy is None else policy}
-    settings = resolve(MARKET_READING, given)
 
     def prepare(catalogue: Catalogue) -> None:
         for path in (entry.path for entry in (*catalogue.chosen.values(), *catalogue.free)):
@@ -84,13 +94,15 @@ def read_again(source: Source, policy: Any, schools: PathLike | None) -> tuple[M
                 catalogue.take("schools", file_entry(file, ""), BY_OPTION)
 
     # A mapping may have served the first policy alone.
-    reader = _Reader(settings, settings[COLUMNS])
+    reader = _Reader(settings, [*settings[COLUMNS], LATEST.name], wanted)
+    if settings[POLICY] is None:
+        reader.settings = settings.updated(policy=source.policy)
     on_disk = source.tables if isinstance(source.tables, Path) else schools
     with input_path(on_disk) if on_disk else nullcontext():
         return reader.read(source.tables, prepare)
 
 
-def _policy_of(root: Path, log: Log) -> Path | None:
+def policy_beside(root: Path, log: Log) -> Path | None:
     """Return the policy in a folder, or that named after a lone file."""
     folder = root if root.is_dir() else root.parent
     files = {
@@ -100,7 +112,7 @@ def _policy_of(root: Path, log: Log) -> Path | None:
     }
     own = files.pop(POLICY_FILE if root.is_dir() else f"{root.stem.lower()}.{POLICY_FILE}", None)
     for name, file in files.items() if own is None else ():
-        if name == POLICY_FILE or (root.is_dir() and "polic" in name):
+        if name == POLICY_FILE or (root.is_dir() and "polic" in name and name != POLICY_COPY):
             text = f"file {file.name} is not applied; if it has the district's rules, pass --policy"
             log.tell("not_applied", text, file.name, None, {POLICY.name: str(file)})
     return own and own.absolute()
@@ -131,15 +143,18 @@ def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue) -> bool:
 class _Reader:
     """One reading of an input."""
 
-    def __init__(self, settings: Settings, used_elsewhere: Collection[str] = ()) -> None:
-        self.settings, self.used_elsewhere, self.draft = settings, used_elsewhere, Draft()
+    def __init__(
+        self, settings: Settings, spared: Collection[str] = (), wanted: Sequence[str] = ()
+    ) -> None:
+        self.settings, self.spared, self.wanted, self.draft = settings, spared, wanted, Draft()
+        self.policy_stated = settings[POLICY] is not None
         self.log = Log(settings[ENCODING], settings[DECIMAL])
         self.later = self.log.aside()
         """For what concerns the policy, and for faults that need not keep it from being checked."""
         latest = settings[LATEST]
         mappings = {**settings[COLUMNS], **({"latest": latest} if latest else {})}
         for_assignments = (key for key in mappings if key.startswith("assignment."))
-        self.renames = Renames(mappings, {*used_elsewhere, *for_assignments})
+        self.renames = Renames(mappings, {*spared, *for_assignments})
 
     def read(
         self,
@@ -155,9 +170,7 @@ class _Reader:
                 for k, v in option.items()
             }
             try:
-                _Reader(self.settings.updated(**more), self.used_elsewhere)._untried(
-                    tables, prepare
-                )
+                _Reader(self.settings.updated(**more), self.spared)._untried(tables, prepare)
             except InputError as error:
                 return error
             return None
@@ -191,6 +204,8 @@ class _Reader:
         settings, log, later, draft = self.settings, self.log, self.later, self.draft
         policy = None if settings[POLICY] is None else read_policy(settings[POLICY], later.problems)
         requested = requested_columns(policy) if policy else []
+        if more := [name for name in self.wanted if not policy or name not in policy.facts]:
+            requested = list(dict.fromkeys([*requested, *more]))
         glimpses = Glimpses(self.renames, log, settings, requested)
         loaded = load_tables(catalogue, glimpses, draft)
         self._check_mappings(catalogue, glimpses)
@@ -224,12 +239,16 @@ class _Reader:
             data = assemble(**parts)
             del parts
             hashes = hashing_files.result()
+        if data.student_lottery is None and data.application_lottery is None:
+            # The run will need them, so their faults need not wait for it.
+            own_tickets(data)
         if data.is_large:
             release_memory()
         source = Source(
             draft.reading((*log.notices(), *absent_types(data), *unused_line(draft, log))),
             {k: v for k, v in settings.values.items() if k != POLICY.name and v not in (None, {})},
             settings[POLICY],
+            self.policy_stated,
             hashes=hashes
             | ({policy.name: policy.hash} if policy and policy.path and paths else {}),
             paths=tuple(str(each.absolute()) for each in paths),

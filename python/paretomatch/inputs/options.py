@@ -8,6 +8,7 @@ from typing import Any
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import NAMES, Option, Values, choice, whole
 from paretomatch.model.data import MAX_CAPACITY
+from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING, READING
 
 
@@ -18,7 +19,9 @@ def _header(name: str, value: object) -> str:
 
 
 def _policy(name: str, value: object) -> object:
-    if not isinstance(value, str | os.PathLike | Mapping):
+    if isinstance(value, str | os.PathLike) and str(value) == "none" and not Path(value).exists():
+        return {}
+    if not isinstance(value, str | os.PathLike | Mapping | Policy):
         raise InputError(f"{name} must be the path of a TOML file or a dictionary, not {value!r}")
     return value
 
@@ -60,10 +63,13 @@ CAPACITY: Option[int | None] = Option(
 POLICY: Option[Any] = Option(
     "policy",
     Values(Path, _policy, "a TOML file"),
-    "The district's rules.",
+    "The district's rules, or the word none.",
     default_words="policy.toml in the input folder",
     metavar="FILE.toml",
     heading=READING,
 )
 
-MARKET_READING = (COLUMNS, FILES, POLICY, ENCODING, DECIMAL, LISTS, LATEST, CAPACITY)
+MARKET_READING: tuple[Option[Any], ...] = (
+    *(COLUMNS, FILES, POLICY, ENCODING, DECIMAL),
+    *(LISTS, LATEST, CAPACITY),
+)

@@ -5,15 +5,17 @@
    they may use.
 3. They take the nearest, in whole metres. Without coordinates, or among equally near ones, they
    take the one with the most such seats, and then the first by id.
+
+Twins who stay together first look at a twin's school, and then at those with room for them all.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._native import draw_numbers
 from paretomatch._support.types import NONE
 from paretomatch.model.assignment.free_seats import (
     Room,
@@ -22,11 +24,11 @@ from paretomatch.model.assignment.free_seats import (
     room_left,
     usable_reserves,
 )
+from paretomatch.model.assignment.twins import twin_groups
 from paretomatch.model.assignment.verdict import Placement, Verdict
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import homes_and_schools, kilometres
-from paretomatch.model.lottery import Lottery
-from paretomatch.tabular.texts import packed
+from paretomatch.model.lottery import Lottery, single_draw
 
 _PAIRS_AT_ONCE = 1 << 21
 
@@ -36,11 +38,16 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
     room, order = room_left(data, verdict.schools, verdict.reserves), placing_order(policy_of(data))
     positions = homes_and_schools(data)
     schools, reserves = np.full((2, len(data.students)), NONE, dtype=np.int32)
+    twins = _twins(data)
     for student, options, usable in _turns(data, verdict, lottery, room):
         free = (room[options] * usable).sum(axis=1)
         free[np.isin(options, data.school[data.offsets[student] : data.offsets[student + 1]])] = 0
         if not free.any():
             continue
+        if group := twins.get(student):
+            theirs = np.maximum(verdict.schools[group], schools[group])
+            beside, roomy = np.isin(options, theirs) & (free > 0), free >= (theirs == NONE).sum()
+            free *= beside if beside.any() else roomy if roomy.any() else True
         if positions is not None:
             metres = np.floor(kilometres(positions[1][options], positions[0][student]) * 1000 + 0.5)
             metres[np.isnan(metres)] = np.inf
@@ -50,6 +57,17 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
         reserves[student] = next(r for r in order if usable[best, r] and room[school, r])
         room[school, reserves[student]] -= 1
     return Placement(schools, reserves, schools != NONE)
+
+
+def _twins(data: MarketData) -> dict[int, list[int]]:
+    """Return each twin's group, themselves included, if twins stay together."""
+    if data.rules is None or data.rules.families is None or not data.rules.policy.twins_together:
+        return {}
+    groups, members = twin_groups(data.rules.families), defaultdict(list)
+    twins = np.flatnonzero(groups != NONE).tolist()
+    for student in twins:
+        members[groups[student]].append(student)
+    return {student: members[groups[student]] for student in twins}
 
 
 def _turns(
@@ -75,10 +93,7 @@ def _in_lottery_order(
     data: MarketData, students: NDArray[np.intp], lottery: Lottery
 ) -> NDArray[np.intp]:
     """With a lottery per school nobody has one number, so the seed draws one as it would have."""
-    if lottery.tie_breaking == "single":
-        keys = lottery.keys[students]
-    else:
-        twins = data.rules.families.drawn_as if data.rules and data.rules.families else {}
-        ids = [twins.get(each, str(data.students[each])) for each in students.tolist()]
-        keys = draw_numbers(str(lottery.seed), packed(ids), 1)
+    keys = (lottery.keys if lottery.tie_breaking == "single" else single_draw(data, lottery))[
+        students
+    ]
     return students[np.argsort(keys, kind="stable")]

@@ -21,6 +21,7 @@ def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:
         "reserves": {"reserves": len(policy.reserves) > 1},
         "guarantees": {
             "guarantees": bool(policy.guarantee),
+            "twins who stay together": policy.twins_together,
             "the offers of an earlier round": policy.keeps_offers,
         },
         "families": {"families": bool(policy.family)},

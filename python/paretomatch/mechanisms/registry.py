@@ -108,6 +108,11 @@ def method_of(settings: Settings) -> Method:
     return METHODS[settings[METHOD]].as_of(settings.revisions.get(settings[METHOD]))
 
 
+def is_exchanging(method: object) -> bool:
+    """Whether a method, by its name, may move students from their first seats."""
+    return method in METHODS and method != UNCHANGED.name
+
+
 def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
     """Return the mechanism that a summary's options name. Before there was a choice, it was da."""
     return MECHANISMS.get(str(options.get(MECHANISM.name)), DEFERRED_ACCEPTANCE)

@@ -31,7 +31,8 @@ from paretomatch.mechanisms.registry import (
     TIE_BREAKING,
     method_of,
 )
-from paretomatch.model.assignment.siblings import with_fixed_lists
+from paretomatch.model.assignment.siblings import after_siblings, with_fixed_lists
+from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallbacks
 from paretomatch.model.assignment.verdict import (
     Placement,
     Verdict,
@@ -44,6 +45,7 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery
 from paretomatch.model.optional_columns import consenting
 from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.rules import rows_of
 from paretomatch.model.promises import Promises
 from paretomatch.model.source import Source
 
@@ -134,12 +136,32 @@ def _baseline(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lottery
         return lottery.within(kept.data), kept.core_seats
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
+    groups = twin_groups(families) if data.rules.policy.twins_together else None
     for turn in distinct(families.turn).tolist():
         students = np.flatnonzero(families.turn == turn)
-        grade = with_fixed_lists(data, placement_in(data, in_core).schools, students)
-        in_core[students] = grade.core.schools_at(mechanism.assign(lottery.within(grade), run))
-    fixed = with_fixed_lists(data, placement_in(data, in_core).schools)
+        grade = after_siblings(data, placement_in(data, in_core).schools, students)
+        in_core[students] = _one_grade(mechanism, lottery, run, grade, rows_of(groups, students))
+    fixed = with_fixed_lists(data, *placement_in(data, in_core)[:2])
     return lottery.within(fixed), fixed.core.audit_schools(in_core)[0]
+
+
+def _one_grade(
+    mechanism: Mechanism, lottery: Lottery, run: Run, grade: MarketData, twins: Indices | None
+) -> Indices:
+    """Return schools of the core. While `twins` are apart, one joins the other and it runs again.
+
+    Nobody does worse in the next pass, and that twin does better, so this ends.
+    """
+    fallback = np.full(len(grade.students), NONE, dtype=np.int32)
+    while True:
+        in_core = grade.core.schools_at(mechanism.assign(lottery.within(grade), run))
+        if twins is None:
+            return in_core
+        joining = Twins(grade, twins, placement_in(grade, in_core).schools).next_to_join()
+        if (joining == NONE).all():
+            return in_core
+        fallback = np.where(joining == NONE, fallback, joining)
+        grade = with_fallbacks(grade, fallback)
 
 
 def _still_stable(data: MarketData) -> Verdict | None:
@@ -148,7 +170,9 @@ def _still_stable(data: MarketData) -> Verdict | None:
     Deferred acceptance could otherwise find an exchange that was barred because it moves a sibling.
     """
     rules, later = data.rules, data.round
-    if rules is None or rules.offers is None or later is None or later.left or later.came.any():
+    if rules is None or rules.offers is None or later is None:
+        return None
+    if later.left or later.came.any() or later.lapsed or later.admitted.any():
         return None
     extra = np.int32(len(rules.policy.reserves))
     reserves = np.where(rules.offers.reserve == NONE, extra, rules.offers.reserve)

@@ -201,7 +201,7 @@ class MarketData:
         try:
             return self.student_texts.index(str(student))
         except ValueError:
-            if self.round is not None and str(student) in self.round.declined:
+            if self.round is not None and str(student) in self.round.decisions.declined:
                 raise InputError(f"student {student} declined, so is not in this round") from None
             raise InputError(f"unknown student {student!r}") from None
 
@@ -227,7 +227,7 @@ class MarketData:
         if self.rules is not None:
             digest.update(json.dumps(self.rules.policy.content, sort_keys=True).encode())
             read = [(table, name) for table, own in self.text_columns.items() for name in own]
-        for table, name in sorted(read):
+        for table, name in sorted({*read, ("students", "tickets")}):
             if column := self.text_column(table, name):
                 cells = [column.texts[code] for code in column.codes.tolist()]
                 digest.update(repr((table, name, cells)).encode())

@@ -7,6 +7,8 @@ import numpy as np
 
 from paretomatch._support.types import Numbers
 from paretomatch.model.data import MarketData
+from paretomatch.model.policy.stated import KM, MILES, Unit
+from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed, suspects
 
@@ -28,6 +30,11 @@ def measures(column: Column, least: float, most: float) -> Numbers:
     by_text[rest] = np.fromiter(map(number, texts.take(rest)), np.float64, len(rest))
     by_text[(by_text < least) | (by_text > most)] = np.nan
     return by_text
+
+
+def unit_named_in(header: str) -> Unit | None:
+    """Return the unit of distance that a header names, if any."""
+    return next((unit for unit in (MILES, KM) if mentioned(unit.name, header)), None)
 
 
 def degrees(data: MarketData, table: str) -> tuple[Numbers, Numbers] | None:

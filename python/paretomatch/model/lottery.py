@@ -1,5 +1,6 @@
 """The numbers that break ties: supplied, or drawn from the seed and the ids."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -8,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Lottery as RankedLottery
-from paretomatch._native import draw_application_numbers, draw_numbers
+from paretomatch._native import Texts, draw_application_numbers, draw_numbers
 from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Notice
-from paretomatch._support.settings.checks import one_of
+from paretomatch._support.settings.checks import one_of, whole_number
 from paretomatch._support.settings.run import resolve_seed
 from paretomatch._support.types import Indices
 from paretomatch._support.words import counted, plain_number
 from paretomatch.model.data import Id, MarketData, id_texts
+from paretomatch.model.optional_columns import MAX_TICKETS, TICKETS, own_tickets
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.tabular.texts import packed, replaced
 
@@ -24,11 +26,84 @@ TIE_BREAKINGS = ("single", "multiple")
 # Of the 64 bits that order students, 48 are published: a spreadsheet keeps only 15 digits.
 _UNPUBLISHED_BITS = np.uint64(16)
 
+Keys = NDArray[np.uint64]
 
-def lottery_number(seed: int, student: Id, school: Id | None = None) -> int:
-    """Return the number that `seed` draws for a student, or for their application to `school`."""
-    text = str(student) if school is None else f"{student}:{school}"
-    return int(draw_numbers(str(resolve_seed(seed)), packed([text]), 1)[0] >> _UNPUBLISHED_BITS)
+
+def lottery_number(seed: int, student: Id, school: Id | None = None, *, tickets: int = 1) -> int:
+    """Return the number that `seed` draws for a student, or for their application to `school`.
+
+    With several `tickets`, it is the lowest of that many draws.
+    """
+    text = packed([str(student) if school is None else f"{student}:{school}"])
+    count = np.array([whole_number("tickets", tickets, 1, MAX_TICKETS)])
+    drawn = _lowest(resolve_seed(seed), count, lambda seed, _: draw_numbers(seed, text, 1))
+    return int(drawn[0] >> _UNPUBLISHED_BITS)
+
+
+def _lowest(
+    seed: int, tickets: NDArray[Any] | None, draw: Callable[[str, Indices | None], Keys]
+) -> Keys:
+    """Return each entry's lowest draw. `draw` takes a seed's text, and some entries or None."""
+    keys = draw(str(seed), None)
+    if tickets is not None:
+        rows = np.flatnonzero(tickets > 1).astype(np.int32)
+        for ticket in range(2, int(tickets.max(initial=1)) + 1):
+            rows = rows[tickets[rows] >= ticket]
+            keys[rows] = np.minimum(keys[rows], draw(f"{seed}#{ticket}", rows))
+    return keys
+
+
+def _drawn_as(data: MarketData) -> Texts:
+    """Return the id that each student's number is drawn from: a twin's is the family's."""
+    if not (families := data.rules and data.rules.families):
+        return data.student_texts
+    twins = np.array(list(families.drawn_as), dtype=np.int32)
+    return replaced(data.student_texts, twins, families.drawn_as.values())
+
+
+def student_tickets(data: MarketData) -> Indices | None:
+    """Return the tickets that each student has at every school; None if all have one."""
+    own, rules = own_tickets(data), data.rules
+    if rules is None or rules.tickets is None or rules.tickets_vary:
+        return own
+    return rules.tickets if own is None else np.maximum(own, rules.tickets)
+
+
+def application_tickets(data: MarketData) -> Indices | None:
+    """Return the tickets of each application; None if all have one."""
+    own, rules = student_tickets(data), data.rules
+    own = None if own is None else own[data.applicants()]
+    if rules is None or rules.tickets is None or not rules.tickets_vary:
+        return own
+    return rules.tickets if own is None else np.maximum(own, rules.tickets)
+
+
+def single_draw(data: MarketData, lottery: "Lottery") -> Keys:
+    """Return what a lottery's seed draws for each student of a whole market."""
+    ids = _drawn_as(data)
+
+    def draw(seed: str, rows: Indices | None) -> Keys:
+        if rows is None:
+            return draw_numbers(seed, ids, lottery.threads)
+        return draw_numbers(seed, ids.take(rows), 1)
+
+    tickets = student_tickets(data) if lottery.weighted else None
+    return _lowest(lottery.seed, tickets, draw)
+
+
+def _draw_per_school(data: MarketData, lottery: "Lottery") -> Keys:
+    ids, schools = _drawn_as(data), id_texts(data.schools)
+    tickets = application_tickets(data) if lottery.weighted else None
+    owner = data.applicants() if tickets is not None else data.offsets[:0]
+
+    def draw(seed: str, rows: Indices | None) -> Keys:
+        offsets, school, students = data.offsets, data.school, ids
+        if rows is not None:
+            offsets = np.arange(len(rows) + 1, dtype=np.int32)
+            school, students = school[rows], ids.take(owner[rows])
+        return draw_application_numbers(offsets, school, seed, students, schools, lottery.threads)
+
+    return _lowest(lottery.seed, tickets, draw)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +140,18 @@ class Lottery:
         return keys
 
     @property
+    def weighted(self) -> bool:
+        """Whether tickets count. Supplied numbers win over them."""
+        return self.own_numbers is None
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
-        """One notice if supplied numbers are shared."""
+        """What to know about supplied numbers."""
+        return () if self.own_numbers is None else (*self._shared(), *self._idle_tickets())
+
+    def _shared(self) -> Iterator[Notice]:
         if self.own_numbers is None or not len(shared := self._classes[1]):
-            return ()
+            return
         data, single = self.data, self.tie_breaking == "single"
         student = data.students[shared[0] if single else data.applicants()[shared[0]]]
         number = plain_number(self.own_numbers[shared[:1]].tolist()[0])
@@ -77,7 +160,17 @@ class Lottery:
             f"number with another, such as student {student} with {number}; the seeded draw "
             "decides between them"
         )
-        return (Notice("doubt", text),)
+        yield Notice("doubt", text)
+
+    def _idle_tickets(self) -> Iterator[Notice]:
+        why = "the input has its own lottery numbers; to draw with the tickets, pass --redraw"
+        options = ({"redraw": True},)
+        if column := self.data.text_column(*TICKETS):
+            text = f"column {column.header!r} in {column.file} is not applied: {why}"
+            yield Notice("not_applied", text, column.file, column.header, options=options)
+        if (rules := self.data.rules) is not None and rules.policy.tickets:
+            text = f"{rules.policy.name}, key tickets: is not applied: {why}"
+            yield Notice("not_applied", text, rules.policy.name, options=options)
 
     def entries(self, students: NDArray[Any], applications: Indices) -> NDArray[Any]:
         """Return where the numbers of these students' applications are."""
@@ -109,16 +202,7 @@ class Lottery:
 
     @cached_property
     def _drawn(self) -> NDArray[np.uint64]:
-        data, seed, students = self.data, str(self.seed), self.data.student_texts
-        if families := data.rules and data.rules.families:
-            twins = np.array(list(families.drawn_as), dtype=np.int32)
-            students = replaced(students, twins, families.drawn_as.values())
-        if self.tie_breaking == "single":
-            return draw_numbers(seed, students, self.threads)
-        schools = id_texts(data.schools)
-        return draw_application_numbers(
-            data.offsets, data.school, seed, students, schools, self.threads
-        )
+        return (single_draw if self.tie_breaking == "single" else _draw_per_school)(self.data, self)
 
     @cached_property
     def _classes(self) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -152,4 +236,10 @@ def hold_lottery(
             f"{'student' if own == 'single' else 'application'}; leave the option out, or set "
             "those numbers aside with --redraw (redraw=True in Python)"
         )
-    return Lottery(data, seed, rule, None if redraw else supplied, threads)
+    lottery = Lottery(data, seed, rule, None if redraw else supplied, threads)
+    if lottery.weighted and rule == "single" and data.rules and data.rules.tickets_vary:
+        raise InputError(
+            f"{data.rules.policy.name}, key tickets: depends on the school, but a student has one "
+            "lottery number for all; pass --tie-breaking multiple, or use facts of the student"
+        )
+    return lottery

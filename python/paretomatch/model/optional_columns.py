@@ -1,4 +1,4 @@
-"""The columns that only one mechanism or method reads.
+"""The columns that only some runs read.
 
 They are kept as text until then, so that a fault in one stops no other run.
 """
@@ -25,6 +25,8 @@ class OptionalColumn(NamedTuple):
 
 CONSENT = OptionalColumn("students", "consent")
 MINIMUM = OptionalColumn("schools", "minimum")
+TICKETS = OptionalColumn("students", "tickets")
+MAX_TICKETS = 1000
 WHO_MAY_CONSENT = ("all", "column")
 
 _USERS = {CONSENT: ("method", "consent"), MINIMUM: ("mechanism", "least-ranks")}
@@ -68,6 +70,20 @@ def minimums(data: MarketData) -> Indices:
     )
     log.problems.raise_if_any()
     return sizes
+
+
+def own_tickets(data: MarketData) -> Indices | None:
+    """Return each student's lottery tickets by their column, if there is one. A blank is one."""
+    if (column := data.text_column(*TICKETS)) is None:
+        return None
+    from paretomatch.tabular.values.numbers import parse_whole
+
+    log, wanted = Log(), f"a whole number of lottery tickets, from 1 to {MAX_TICKETS:,}"
+    wanted += " (to ignore the column, pass --column tickets=)"
+    counts = parse_whole(column, log, MAX_TICKETS, wanted).values
+    log.fault(column, counts == 0, f"must be {wanted}")
+    log.problems.raise_if_any()
+    return np.nan_to_num(counts, nan=1).astype(np.int32)
 
 
 def not_applied(data: MarketData, read: Collection[OptionalColumn]) -> Iterator[Notice]:

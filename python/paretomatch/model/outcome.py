@@ -1,7 +1,7 @@
 """A finished run as a plain record. Everything that is written or said of a run starts here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,6 +53,8 @@ class Outcome:
     verdict: Verdict
     notices: tuple[Notice, ...]
     """The run's notices, beyond those of the source and the lottery."""
+    reporting: Mapping[str, Any] = field(default_factory=dict)
+    """The report's options in the round before, which hold unless others are given."""
 
     def own_notices(self) -> tuple[Notice, ...]:
         """Return the notices that were not given when the market was read."""

@@ -18,7 +18,9 @@ class Source:
     options: Mapping[str, Any] = field(default_factory=dict)
     """The reading options that were given, but for the policy."""
     policy: Any = None
-    """The policy's path or dictionary."""
+    """The policy's path, dictionary or record."""
+    policy_stated: bool = False
+    """An option gave the policy, or said that there is none. It was not found with the tables."""
     tables: Path | Mapping[str, Any] | None = None
     """The input's path, or its frames by table. Another policy may need other columns of them."""
     hashes: Mapping[str, str] = field(default_factory=dict)
@@ -27,6 +29,8 @@ class Source:
     """The absolute paths of the files that were read, which no output may replace."""
     before_policy: MarketData | None = None
     """Under a policy, the market as its tables give it. A later round applies the policy anew."""
+    before_round: MarketData | None = None
+    """In a later round, today's market with everyone in it, and without the offers."""
 
     def adding(self, *notices: Notice, paths: tuple[str, ...] = ()) -> Self:
         """Return a copy that knows of more notices or files."""

@@ -44,13 +44,19 @@ def place(district: District, given: Schools, seating: Seating, seed: int) -> di
     placed: dict[str, Seat] = {}
     for student in sorted((s for s in district.students if not seating[s["student"]]), key=turn):
         free = free_seats(district, student, given, {**seating, **placed})
+        name, now = student["student"], {**seating, **placed}
+        if twins := district.twins(name):
+            beside = {seat[0] for twin in twins if (seat := now[twin])} & free.keys()
+            needed = 1 + sum(not now[twin] for twin in twins)
+            roomy = {school for school, seats in free.items() if sum(seats.values()) >= needed}
+            free = {c: seats for c, seats in free.items() if c in (beside or roomy or free)}
         appeal = {
             school: (_metres(district, student, school, given), -sum(seats.values()))
             for school, seats in free.items()
         }
         if appeal:
             school = min(appeal, key=appeal.__getitem__)
-            placed[student["student"]] = school, next(iter(free[school]))
+            placed[name] = school, next(iter(free[school]))
     return placed
 
 

@@ -8,13 +8,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from paretomatch.reference.district import draw, natural
-from paretomatch.reference.reserves import Market, Option, Room, Seat, deferred_acceptance
+from paretomatch.reference.reserves import Market, Option, Room, Seat
+from paretomatch.reference.twins import rights, together, with_extra_seats
 
 Row = Mapping[str, str]
 Schools = Mapping[str, str | None]
 """Student to school, or to None."""
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_MILE = 1.609344
 
 
 class Application(NamedTuple):
@@ -25,6 +27,8 @@ class Application(NamedTuple):
     own: Row
     """Its row of `applications`: empty in wide form, and for an added guarantee."""
     sibling_offered: bool
+    km_per_unit: float = 1
+    """What 1 in the column `distance` stands for."""
 
     def cell(self, column: str) -> str:
         """Return the application's cell, or else the student's."""
@@ -33,7 +37,7 @@ class Application(NamedTuple):
     def kilometres(self) -> float:
         """Return the distance; one that is not known is infinite."""
         if given := self.own.get("distance"):
-            return float(given)
+            return float(given) * self.km_per_unit
         if not self.student.get("latitude"):
             return math.inf
         (north, east), (other_north, other_east) = (
@@ -53,6 +57,10 @@ def _values(cell: str) -> set[str]:
 
 def _listed(value: str | Sequence[str]) -> Sequence[str]:
     return [value] if isinstance(value, str) else value
+
+
+def _says(test: Mapping[str, Any], cell: str) -> bool:
+    return bool(_values(cell) & set(_listed(test["is"]))) if "is" in test else cell == "yes"
 
 
 def _seats(amount: int | str, capacity: int, rounded: Callable[[Fraction], int]) -> int:
@@ -114,10 +122,8 @@ class District:
         if name == "sibling_offered":
             return application.sibling_offered
         match self.policy.get("facts", {}).get(name):
-            case {"column": column, "is": wanted}:
-                return bool(_values(application.cell(column)) & set(_listed(wanted)))
-            case {"column": column}:
-                return application.cell(column) == "yes"
+            case {"column": column} as fact:
+                return _says(fact, application.cell(column) or application.school.get(column, ""))
             case {"school_in": column}:
                 school = application.school["school"]
                 return any(
@@ -129,6 +135,8 @@ class District:
                 return bool(_values(own) & _values(served))
             case {"within_km": limit}:
                 return application.kilometres() <= float(limit)
+            case {"within_miles": limit}:
+                return application.kilometres() <= float(limit) * KM_PER_MILE
             case {"any": names}:
                 return any(self.holds(each, application) for each in names)
             case {"all": names}:
@@ -137,9 +145,62 @@ class District:
                 return not self.holds(opposite, application)
         return name in _values(application.cell("priority"))
 
-    def merit(self, application: Application) -> tuple[float, float]:
-        """Return the class and the value of `then_by`; lower wins."""
-        return self._class(application), self._then_by(application)
+    def order(self, school: Row) -> Mapping[str, Any]:
+        """Return the policy as it is at a school: with the keys of its variant, if it has one."""
+        for variant in self.policy.get("variants", ()):
+            if school["school"] in variant.get("schools", ()) or (
+                "column" in variant and _says(variant, school[variant["column"]])
+            ):
+                replaced = (
+                    {"priorities", "points"} if variant.keys() & {"priorities", "points"} else set()
+                )
+                replaced |= {"then_by_order"} if "then_by" in variant else set()
+                return {k: v for k, v in self.policy.items() if k not in replaced} | dict(variant)
+        return self.policy
+
+    def merit(self, application: Application) -> tuple[float, ...]:
+        """Return the class and each value of `then_by`, or a 0 for none; lower wins."""
+        return self._class(application), *(self._then_by(application) or [0])
+
+    def is_eligible(self, application: Application) -> bool:
+        """Return whether neither the records nor the school's condition bar an application."""
+        if self.guarantee(application.student) == application.school["school"]:
+            return True
+        fact = self.order(application.school).get("eligible", True)
+        meets = fact is True or self.holds(fact, application)
+        return meets and application.own.get("eligible") != "no"
+
+    def tickets(self, student: str, school: str) -> int:
+        """Return a student's lottery tickets at a school, or with a blank those at any."""
+        row, counts = self._student_rows[student], self.policy.get("tickets", {})
+        there = Application(row, {}, {}, False)
+        if school:
+            there = self.application(row, school, dict.fromkeys(self.grade))
+        elif any(map(self._depends_on_school, counts)):
+            counts = {}
+        held = (count for fact, count in counts.items() if self.holds(fact, there))
+        return max([int(row.get("tickets") or 1), *held])
+
+    def _depends_on_school(self, name: str) -> bool:
+        match self.policy["facts"][name]:
+            case {"column": column}:
+                return column not in self.students[0]
+            case {"any": names} | {"all": names} | {"not": names}:
+                return any(map(self._depends_on_school, _listed(names)))
+        return True
+
+    def twins(self, student: str) -> list[str]:
+        """Return the siblings in a student's grade, if the policy keeps them together."""
+        together = self.policy.get("families", {}).get("twins_together")
+        return [each for each, later in self.siblings(student).items() if together and not later]
+
+    def brings_twins(self, student: str, school: str | None) -> bool:
+        """Return whether having this school lets a student's twins in."""
+        return school is not None
+
+    def capacity(self, school: Row) -> int:
+        """Return a school's seats."""
+        return int(school["capacity"])
 
     def guarantee(self, student: Row) -> str | None:
         """Return the guaranteed school, if it has the student's grade."""
@@ -155,6 +216,7 @@ class District:
             self._school_rows[self._grade_of(student), school],
             self._submitted[name].get(school, {}),
             any(offer and self._share_site(offer, school) for offer in offers),
+            KM_PER_MILE if self.policy.get("distance_unit") == "miles" else 1,
         )
 
     def choices(self, student: Row, given: Schools) -> list[Application]:
@@ -169,7 +231,7 @@ class District:
 
     def options(self, application: Application) -> list[Option]:
         """Return the reserves that an application tries, in order."""
-        if application.own.get("eligible") == "no":
+        if not self.is_eligible(application):
             return []
         grade, school = self._grade_of(application.school), application.school["school"]
         guaranteed = self.guarantee(application.student) == school
@@ -187,6 +249,11 @@ class District:
 
     def market(self, given: Schools, grade: str | None = None) -> Market:
         """Return the market of one grade or of all, where siblings have the `given` schools."""
+        plain = self.market_apart(given, grade)
+        return with_extra_seats(plain, rights(plain, given, self.twins, self.brings_twins))
+
+    def market_apart(self, given: Schools, grade: str | None = None) -> Market:
+        """Return the same without any extra seat for a twin."""
         chosen = {
             row["student"]: self.choices(row, given)
             for row in self.students
@@ -209,7 +276,10 @@ class District:
         if supplied := own.get("lottery") or self._student_rows[student].get("lottery"):
             return float(supplied)
         name = self.family[student] if 0 in self.siblings(student).values() else student
-        return draw(seed, *([name] if tie_breaking == "single" else [name, school]), digits=digits)
+        ids = [name] if tie_breaking == "single" else [name, school]
+        count = self.tickets(student, "" if tie_breaking == "single" else school)
+        seeds = [seed, *(f"{seed}#{ticket}" for ticket in range(2, count + 1))]
+        return min(draw(each, *ids, digits=digits) for each in seeds)
 
     def baseline(self, seed: int = 0, tie_breaking: str = "single") -> dict[str, Seat | None]:
         """Run deferred acceptance for each grade in turn."""
@@ -223,15 +293,17 @@ class District:
 
         seating: dict[str, Seat | None] = {}
         for grade in self.grades:
-            seating |= deferred_acceptance(self.market(schools_of(seating), grade), luck)
+            apart = self.market_apart(schools_of(seating), grade)
+            seating |= together(apart, luck, self.twins, self.brings_twins)
         return seating
 
     def _class(self, application: Application) -> float:
-        if "points" in self.policy:
-            points: Mapping[str, float] = self.policy["points"]
+        order = self.order(application.school)
+        if "points" in order:
+            points: Mapping[str, float] = order["points"]
             return -sum(worth for name, worth in points.items() if self.holds(name, application))
-        if "priorities" in self.policy:
-            for position, entry in enumerate(self.policy["priorities"]):
+        if "priorities" in order:
+            for position, entry in enumerate(order["priorities"]):
                 if all(self.holds(name, application) for name in _listed(entry)):
                     return position
             return math.inf
@@ -239,13 +311,19 @@ class District:
             return -float(score)
         return _blank_last(application.cell("priority"), 1)
 
-    def _then_by(self, application: Application) -> float:
-        column = self.policy.get("then_by")
-        sign = -1 if self.policy.get("then_by_order") == "descending" else 1
-        if column != "distance":
-            return _blank_last(application.cell(column), sign) if column else 0
-        kilometres = application.kilometres()
-        return math.inf if kilometres == math.inf else sign * round(1000 * kilometres)
+    def _then_by(self, application: Application) -> list[float]:
+        order, values = self.order(application.school), []
+        columns = _listed(order.get("then_by", ()))
+        directions = _listed(order.get("then_by_order", ["ascending"] * len(columns)))
+        for column, direction in zip(columns, directions, strict=False):
+            sign = -1 if direction == "descending" else 1
+            if column != "distance":
+                values.append(_blank_last(application.cell(column), sign))
+            elif (kilometres := application.kilometres()) == math.inf:
+                values.append(math.inf)
+            else:
+                values.append(sign * round(1000 * kilometres))
+        return values
 
     def _grade_of(self, row: Row) -> str:
         return row["grade"] if self._has_grades else ""
@@ -306,11 +384,13 @@ class District:
     def _room_sizes(self) -> dict[Room, float]:
         sizes: dict[Room, float] = {}
         for (grade, school), row in self._school_rows.items():
-            capacity = left = int(row["capacity"])
+            capacity = left = self.capacity(row)
             for reserve in self._reserves:
                 amount = reserve.get("seats", 0)
                 amount = row[amount["column"]] if isinstance(amount, Mapping) else amount
-                sizes[grade, school, reserve["name"]] = seats = _seats(amount, capacity, math.floor)
+                sizes[grade, school, reserve["name"]] = seats = capacity and _seats(
+                    amount, capacity, math.floor
+                )
                 left -= seats
             sizes[grade, school, "open"] = left
             sizes[grade, school, "extra"] = math.inf

@@ -31,10 +31,14 @@ class Got(NamedTuple):
     better_off: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, outcome: Outcome) -> "Got":
-        """Return what each student got in the end."""
-        verdict = outcome.verdict
-        choice = _coded(outcome.data, verdict.ranks(), verdict.schools != NONE)
+    def of(cls, outcome: Outcome, reordered: bool = False) -> "Got":
+        """Return what each student got in the end.
+
+        Ranks are those that the family wrote, unless `reordered` asks for those of the final list.
+        """
+        data, verdict = outcome.data, outcome.verdict
+        ranks = verdict.ranks() if reordered else as_submitted(data, verdict.ranks())
+        choice = _coded(data, ranks, verdict.schools != NONE)
         return cls(choice, outcome.change.places > 0)
 
     def measures(self) -> tuple[NDArray[np.bool_], ...]:
@@ -47,6 +51,30 @@ def own_lengths(data: MarketData) -> Indices:
     """Return how many schools each student chose, leaving out one added as a guarantee."""
     lengths = np.diff(data.offsets)
     return lengths if data.rules is None else lengths - data.rules.appended
+
+
+def may_reorder(data: MarketData) -> bool:
+    """Whether a sibling's school can move to the front of a list."""
+    return data.rules is not None and bool(data.rules.policy.family and data.rules.policy.together)
+
+
+def as_submitted(data: MarketData, ranks: Indices) -> Indices:
+    """Return ranks in the final lists as ranks in those that were handed in; 0 stays 0."""
+    if data.rules is None or not may_reorder(data):
+        return ranks
+    seats = np.where(ranks == 0, NONE, data.offsets[:-1] + ranks - 1)
+    return data.rank_at(data.rules.part.seats_in_whole(seats))
+
+
+def first_choices(data: MarketData) -> tuple[NDArray[np.bool_], Indices]:
+    """Return who chose any school, and the application that each of those wrote first."""
+    chose = own_lengths(data) > 0
+    firsts, origin = data.offsets[:-1][chose], data.rules.part.applications if data.rules else None
+    if isinstance(origin, np.ndarray) and may_reorder(data):
+        now = np.empty_like(origin)
+        now[origin] = np.arange(len(origin))
+        firsts = now[firsts]
+    return chose, firsts
 
 
 def _coded(data: MarketData, ranks: Indices, has_school: NDArray[np.bool_]) -> Indices:
@@ -110,7 +138,7 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
     if show.exact:
         # Placing is no part of the exchanges, so the placed count as placed on both sides.
         had_school = (outcome.baseline_placement.schools != NONE) | (got.choice == PLACED)
-        before = tally(_coded(data, outcome.baseline_ranks(), had_school))
+        before = tally(_coded(data, as_submitted(data, outcome.baseline_ranks()), had_school))
         present = {code: bool(before[code] or after[code]) for code in (GUARANTEED, PLACED)}
     else:
         present = {
@@ -127,9 +155,11 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
 
 def round_rows(figures: dict[str, Any], unassigned: int, show: Disclosure) -> list[tuple[str, int]]:
     """Return what a later round changed; nothing if that would give a small count away."""
-    stayed = [figures[key] for key in ("kept", "moved_up", "newly_seated")]
-    without = unassigned - (figures["came"] - figures["came_and_seated"])
-    everyone = ([figures["came_and_seated"], unassigned], [figures["came"], without])
+    stayed = [figures[key] for key in ("kept", "moved_up", "newly_seated", "admitted")]
+    seated, every = (
+        [figures[f"{key}{end}"] for key in ("came", "lapsed")] for end in ("_and_seated", "")
+    )
+    everyone = ([*seated, unassigned], [*every, unassigned - sum(every) + sum(seated)])
     if any(WITHHELD in show.table(np.array(stayed + rest)[:, None]) for rest in everyone):
         return []
     labels = {
@@ -140,4 +170,9 @@ def round_rows(figures: dict[str, Any], unassigned: int, show: Disclosure) -> li
         "came_and_seated": "New applicants who got a school",
         "left": "Declined or left",
     }
+    if figures["lapsed"]:
+        labels["lapsed"] = "Lost their seat, as the school closed or their grade changed"
+        labels["lapsed_and_seated"] = "Of those, got a new seat"
+    if figures["admitted"]:
+        labels["admitted"] = "Won a seat on appeal"
     return [(label, show.count(figures[key])) for key, label in labels.items()]

@@ -106,6 +106,10 @@ class Disclosure:
         """Return a count as it stands in a sentence."""
         return f"fewer than {self.step:,}" if self.hides(shown) else f"{shown:,}"
 
+    def allows_average(self, count: int) -> bool:
+        """Return whether so many students are enough to show an average of theirs."""
+        return self.exact or count >= _STEPS_FOR_A_SHARE * self.step
+
     def share(self, part: int, whole: int) -> str:
         """Return a percentage, or nothing if rounding would make it misleading."""
         if self.exact:

@@ -1,6 +1,8 @@
 """Writes a result's folder."""
 
 import json
+from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -10,12 +12,16 @@ from paretomatch._support.files.staging import check_destination, staged, write_
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.options import MIN_COUNT, TITLE
+from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
+from paretomatch.report.by_group import group_figures
+from paretomatch.report.disclosure import Disclosure
+from paretomatch.report.options import BY, MIN_COUNT, TITLE
 from paretomatch.report.page.rendering import report_page
 from paretomatch.report.summary import summary
 from paretomatch.report.tables.changes import ROUND_TABLES
-from paretomatch.report.tables.result import CONSENT_TABLES, TABLES, tables_of
+from paretomatch.report.tables.result import CONSENT_TABLES, GROUPS, TABLES, tables_of
 from paretomatch.tabular.formats.output import Sheet, write_workbook
 
 WORKBOOK = "results.xlsx"
@@ -28,7 +34,8 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
     check_destination(folder, FILES, inputs)
     content = summary(outcome)
     large = outcome.data.is_large
-    tables, hashes = tables_of(outcome), {}
+    groups = group_figures(outcome, settings[BY], settings[MIN_COUNT])
+    tables, hashes = tables_of(outcome, groups, Disclosure.of(settings[MIN_COUNT])), {}
     sheets: dict[str, Sheet] = {}
 
     def write_table(name: str) -> None:
@@ -40,10 +47,10 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
             sheets[name] = sheet
 
     def write_page() -> None:
-        page = report_page(outcome, content, settings[TITLE], settings[MIN_COUNT])
+        page = report_page(outcome, content, settings[TITLE], settings[MIN_COUNT], groups)
         hashes["report.html"] = write_hashed(stage / "report.html", [page.encode(errors="replace")])
 
-    with staged(folder, inputs, _outdated) as stage:
+    with staged(folder, inputs, partial(_outdated, inputs=inputs)) as stage:
         two_at_a_time([write_page, *(partial(write_table, name) for name in tables)], large)
         if workbook:
             report_progress(0, 0)
@@ -52,15 +59,29 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
             pages["summary"] = Sheet.of_rows(("name", "value"), figures)
             write_workbook(stage / WORKBOOK, pages)
             hashes[WORKBOOK] = file_hash(stage / WORKBOOK)
-        write_json(stage / "summary.json", content | {"outputs": dict(sorted(hashes.items()))})
+        if (policy := policy_of(outcome.market)).is_stated:
+            name = content["policy"]["copy"] = _name_of_copy(Path(folder), inputs)
+            hashes[name] = write_hashed(stage / name, [policy.text.encode(errors="replace")])
+        more = {"report": dict(settings.values), "outputs": dict(sorted(hashes.items()))}
+        write_json(stage / "summary.json", content | more)
 
 
-def _outdated(folder: PathLike) -> list[str]:
+def _name_of_copy(folder: Path, inputs: Collection[str]) -> str:
+    """The usual name must not replace the user's own policy, or become one for their tables."""
+    with_inputs = any(Path(each).parent.resolve() == folder.resolve() for each in inputs)
+    taken = (folder / POLICY_FILE).exists() and POLICY_FILE not in _outdated(folder, inputs)
+    return POLICY_COPY if with_inputs or taken else POLICY_FILE
+
+
+def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
     """Name an earlier run's optional files, which would contradict this run's; not edited ones."""
-    try:
-        recorded = json.loads(Path(folder, "summary.json").read_bytes())["outputs"]
-        names = (WORKBOOK, *(f"{name}.csv" for name in (*ROUND_TABLES, *CONSENT_TABLES)))
-        found = (name for name in names if name in recorded and Path(folder, name).is_file())
-        return [name for name in found if file_hash(Path(folder, name)) == recorded[name]]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+    tables = (f"{name}.csv" for name in (*ROUND_TABLES, *CONSENT_TABLES, GROUPS))
+    read = {Path(each).resolve() for each in inputs if each.endswith(".toml")}
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        recorded = json.loads((folder / "summary.json").read_bytes())["outputs"]
+        files = (folder / name for name in (WORKBOOK, POLICY_FILE, POLICY_COPY, *tables))
+        found = (each for each in files if each.name in recorded and each.is_file())
+        return [
+            f.name for f in found if f.resolve() not in read and file_hash(f) == recorded[f.name]
+        ]
+    return []

@@ -1,7 +1,21 @@
-"""The options for writing a report."""
+"""The options for writing a report and letters."""
 
-from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import Option, Values, whole
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import Notice
+from paretomatch._support.settings.options import (
+    Option,
+    Settings,
+    Values,
+    keywords_of,
+    resolve,
+    whole,
+)
+from paretomatch.inputs.recall import difference
 
 _HEADING = "The report"
 _LONGEST_TITLE = 2_000
@@ -26,4 +40,51 @@ MIN_COUNT: Option[int | None] = Option(
     "Hide counts of students below this, and whatever would give them away.",
     heading=_HEADING,
 )
-REPORTING = (TITLE, MIN_COUNT)
+
+
+def _names(name: str, value: object) -> tuple[str, ...]:
+    listed = [value] if isinstance(value, str) else value
+    if not isinstance(listed, list | tuple) or not all(isinstance(each, str) for each in listed):
+        raise InputError(f"{name} must be a column or a fact, or a list of them, not {value!r}")
+    return tuple(dict.fromkeys(filter(None, map(str.strip, listed))))
+
+
+BY: Option[tuple[str, ...] | None] = Option(
+    "by",
+    Values(list, _names, "any number of names"),
+    "Give the outcomes for each group of students in this column or fact.",
+    default_words="the facts that reserves name",
+    metavar="COLUMN",
+    heading=_HEADING,
+)
+REPORTING = (TITLE, MIN_COUNT, BY)
+OF_GROUPS = (BY, replace(MIN_COUNT, help="Hide counts below this in the outcomes by group."))
+
+
+def _words(name: str, value: object) -> str:
+    """A settings file may give a date as a date."""
+    return _text(name, value.isoformat() if isinstance(value, datetime.date) else value)
+
+
+LETTERS: tuple[Option[Any], ...] = (
+    replace(TITLE, heading="The letters"),
+    *(
+        Option(name, Values(str, _words, "any text"), help, metavar="TEXT", heading="The letters")
+        for name, help in {
+            "date": "The letters' date, as it should read.",
+            "deadline": "By when a family must accept or decline its seat.",
+            "contact": "Whom a family can ask.",
+            "appeal": "How to appeal, in whole sentences.",
+        }.items()
+    ),
+)
+
+
+def inheriting(
+    options: Sequence[Option[Any]], keywords: Mapping[str, Any], earlier: Mapping[str, Any]
+) -> Settings:
+    """Return settings in which what is left off is as in an `earlier` run, and warn of changes."""
+    now, before = resolve(options, keywords), resolve(options, keywords_of(options, earlier))
+    texts = (text for o in options for text in difference(o, now[o], before[o], "the earlier run"))
+    warn(Notice("doubt", text) for text in texts)
+    return now.updated(**{each.name: before[each] for each in options if now[each] is None})

@@ -6,8 +6,23 @@ import numpy as np
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, listing
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, Fact, Policy
+from paretomatch.model.names import school_titles
+from paretomatch.model.optional_columns import TICKETS
+from paretomatch.model.policy.later_round import Closure
+from paretomatch.model.policy.ranking import Scale
+from paretomatch.model.policy.stated import (
+    DISTANCE,
+    SIBLING_OFFERED,
+    Fact,
+    Order,
+    Policy,
+    Step,
+    Unit,
+)
+
+_SCHOOLS_NAMED = 8
 
 
 def quoted(label: str) -> str:
@@ -15,40 +30,50 @@ def quoted(label: str) -> str:
     return f'"{label}"'
 
 
-def rule_sentences(data: MarketData, with_priorities: bool = True) -> list[str]:
+def rule_sentences(
+    data: MarketData, with_priorities: bool = True, exchanging: bool = True
+) -> list[str]:
     """Return every rule that decides who gets a seat."""
     sentences = list(_grades(data))
     if data.rules is not None:
-        sentences += _guarantee(data.rules.policy)
-    if with_priorities:
-        sentences += [*_priorities(data), *_bounds(data)]
+        sentences += [*_guarantee(data.rules.policy), *_decisions(data)]
+    sentences += _orders(data, with_priorities)
+    sentences += [*_tickets(data), *(_bounds(data) if with_priorities else ())]
     if data.rules is not None:
-        sentences += [*_reserves(data.rules.policy), *_families(data.rules.policy)]
+        sentences += [*_reserves(data.rules.policy), *_families(data.rules.policy, exchanging)]
     return sentences
 
 
 def fact_sentences(policy: Policy) -> Iterator[tuple[str, str]]:
     """Yield each fact's name and what it means."""
     used = {part for fact in policy.facts.values() for part in fact.parts}
-    used |= {*(policy.points or ()), *(name for each in policy.priorities or () for name in each)}
+    used |= policy.facts_used
     for name, fact in policy.facts.items():
-        if name != SIBLING_OFFERED or name in used | {each.fact for each in policy.reserves}:
+        if name != SIBLING_OFFERED or name in used:
             yield name, f"{quoted(fact.label)} means that {_meaning(policy, fact)}."
 
 
 def _meaning(policy: Policy, fact: Fact) -> str:
     parts = [quoted(policy.label(name)) for name in fact.parts]
     site = " or its site" * bool(policy.site)
+    if fact.unit:
+        return f"the school is at most {_limit(fact.within, fact.unit, policy.distance_unit)} away"
     return {
         "column": f"{fact.column} is {listing(fact.values or ['yes'], 'or')}",
         "school_in": f"the student's {fact.column} names the school{site}",
         "same": f"the student's {fact.column} is one of the school's",
-        "within_km": f"the school is at most {fact.km:g} km away",
         "all": f"{listing(parts)} {'holds' if len(parts) == 1 else 'all hold'}",
         "any": f"{listing(parts, 'or')} holds",
         "not": f"{listing(parts)} does not hold",
         SIBLING_OFFERED: f"a family member in an earlier grade was given the school{site}",
     }[fact.kind]
+
+
+def _limit(distance: float, unit: Unit, shown_in: Unit | None) -> str:
+    words = unit.words(f"{distance:g}")
+    if shown_in is None or shown_in == unit:
+        return words
+    return f"{shown_in.words(f'{round(distance * unit.km / shown_in.km, 3):g}')} ({words})"
 
 
 def _grades(data: MarketData) -> Iterator[str]:
@@ -59,6 +84,40 @@ def _grades(data: MarketData) -> Iterator[str]:
             yield f"Grades are assigned in the order {listing(order, 'and then')}."
 
 
+def extra_purposes(data: MarketData) -> str:
+    """Return what a market's extra seats can be for."""
+    policy, later = policy_of(data), data.round
+    kept = listing(
+        ["a guarantee"] * bool(policy.guarantee) + ["an earlier offer"] * bool(later), "or"
+    )
+    purposes = {
+        f"to keep {kept}": kept,
+        "for an appeal": later and later.decisions.appeals,
+        "to keep twins together": policy.twins_together,
+    }
+    return listing((words for words, applies in purposes.items() if applies), "or")
+
+
+def _decisions(data: MarketData) -> Iterator[str]:
+    if (later := data.round) is None:
+        return
+    if closed := [_closed_name(data, each) for each in later.decisions.closed]:
+        yield f"Closed: {_some(closed)}. Offers there have lapsed, and those students apply again."
+    if later.decisions.appeals:
+        yield "A seat that was won on appeal is kept, over the school's capacity if need be."
+
+
+def _closed_name(data: MarketData, closure: Closure) -> str:
+    titles = dict(zip(map(str, data.schools), school_titles(data), strict=True))
+    title = titles.get(closure.school, closure.school)
+    return f"grade {closure.grade} at {title}" if closure.grade else title
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _SCHOOLS_NAMED
+    return listing([*names[:_SCHOOLS_NAMED], f"{more:,} more"] if more > 1 else names)
+
+
 def _guarantee(policy: Policy) -> Iterator[str]:
     if policy.keeps_offers:
         yield "Students keep the school of the previous round, unless they get one they prefer."
@@ -66,35 +125,77 @@ def _guarantee(policy: Policy) -> Iterator[str]:
         yield (
             f"A student is guaranteed the school that their record names under "
             f"{quoted(policy.guarantee)}. It is added to the end of their list if it is not on it. "
-            "If it is full, they get an extra seat."
+            "If it has no seat left that they may take, they get an extra one."
         )
 
 
-def _priorities(data: MarketData) -> Iterator[str]:
-    rules, policy = data.rules, data.rules and data.rules.policy
-    ranked = True
-    if rules is not None and rules.class_labels:
-        classes = "; ".join(
-            f"({at}) {quoted(each)}" for at, each in enumerate(rules.class_labels, 1)
-        )
+def scales_of(data: MarketData) -> tuple[Scale, ...]:
+    """Return a market's orders of priority. Without a policy, the tables give the only one."""
+    if data.rules is not None:
+        return data.rules.ranking.scales
+    ranked = not np.isnan(data.priority_values).all()
+    return (Scale(Order(), data.priority_kind, None, ranked, ()),)
+
+
+def winning_side(step: Step, dated: bool) -> str:
+    """Return which value of a column comes first."""
+    return (("lower", "higher"), ("earlier", "later"))[dated][bool(step.descending)]
+
+
+def _orders(data: MarketData, with_priorities: bool) -> Iterator[str]:
+    (own, *variants), policy = scales_of(data), policy_of(data)
+    yield from _order(policy, own, with_priorities)
+    for at, scale in enumerate(variants, 1):
+        assert data.rules is not None
+        rows = np.flatnonzero(data.rules.ranking.scale_of_school == at).tolist()
+        if names := list(dict.fromkeys(map(school_titles(data).__getitem__, rows))):
+            label = f" ({quoted(scale.order.label)})" * bool(scale.order.label)
+            rules = " ".join(_order(policy, scale, with_priorities)) or "Every student may apply."
+            yield f"At {_some(names)}{label}, these rules hold instead. {rules}"
+
+
+def _order(policy: Policy, scale: Scale, with_priorities: bool) -> Iterator[str]:
+    order = scale.order
+    if order.eligible:
+        condition = quoted(policy.label(order.eligible))
+        yield f"A school only admits students who meet the condition {condition}."
+    if not with_priorities:
+        return
+    if scale.labels:
+        classes = "; ".join(f"({at}) {quoted(each)}" for at, each in enumerate(scale.labels, 1))
         yield f"Schools admit in this order of priority: {classes}; then everyone else."
-    elif policy and policy.points:
-        points = (f"{n:g} for {quoted(policy.label(name))}" for name, n in policy.points.items())
+    elif order.points:
+        points = (f"{n:g} for {quoted(policy.label(name))}" for name, n in order.points.items())
         yield f"Schools admit those with the most points first: {listing(points)}."
-    elif ranked := not np.isnan(data.priority_values).all():
-        first = "highest" if data.priority_kind == "score" else "lowest"
-        yield f"Schools admit by the {data.priority_kind} in the records, {first} number first."
+    elif scale.ranked:
+        first = "highest" if scale.kind == "score" else "lowest"
+        yield f"Schools admit by the {scale.kind} in the records, {first} number first."
+    ranked = bool(scale.labels or order.points or scale.ranked)
     among = "Among equals" if ranked else "Among applicants"
-    if policy and policy.then_by == DISTANCE:
-        side = "farther from" if policy.descending else "nearer to"
-        yield f"{among}, whoever lives {side} the school comes first, to the metre."
-    elif policy and policy.then_by:
-        side = "higher" if policy.descending else "lower"
-        yield f"{among}, the {side} {policy.then_by} comes first."
-    ranked = ranked or bool(policy and policy.then_by)
+    for step, dated in zip(order.then_by, scale.dated, strict=True):
+        if step.name == DISTANCE:
+            side = "farther from" if step.descending else "nearer to"
+            yield f"{among}, whoever lives {side} the school comes first, to the metre."
+        else:
+            side = winning_side(step, dated)
+            yield f"{among}, the {side} entry under {quoted(step.name)} comes first."
+        among, ranked = "Among those who are still equal", True
     yield (
         "A lottery breaks any tie that is left." if ranked else "A lottery decides who comes first."
     )
+
+
+def _tickets(data: MarketData) -> Iterator[str]:
+    policy, column = policy_of(data), data.text_column(*TICKETS)
+    ways = [f"{n:,} for {quoted(policy.label(name))}" for name, n in policy.tickets.items()]
+    ways += [f"the number in their record under {quoted(column.header)}"] if column else []
+    if ways:
+        supplied = data.student_lottery is not None or data.application_lottery is not None
+        yield (
+            f"{'If the lottery is drawn anew, a' if supplied else 'A'} student has one lottery "
+            f"ticket, or more: {listing(ways, 'or')}{', whichever is most' * (len(ways) > 1)}. "
+            "Each ticket draws a number, and the student keeps the lowest."
+        )
 
 
 def _bounds(data: MarketData) -> Iterator[str]:
@@ -138,12 +239,20 @@ def _reserves(policy: Policy) -> Iterator[str]:
         yield f"A student who qualifies for several kinds of seat is tried for {order}."
 
 
-def _families(policy: Policy) -> Iterator[str]:
+def _families(policy: Policy, exchanging: bool) -> Iterator[str]:
     if policy.family:
+        staying = (
+            " A student takes no part in exchanges if a sibling's grade is assigned with or after "
+            "their own."
+        )
         yield (
             f"Students with the same entry under {quoted(policy.family)} are siblings. Those in "
-            "one grade share a drawn lottery number. A student takes no part in exchanges if a "
-            "sibling's grade is assigned with or after their own."
+            f"one grade share a drawn lottery number.{staying * exchanging}"
+        )
+    if policy.twins_together:
+        yield (
+            "If one of the siblings in a grade gets a school that another would rather have, that "
+            "one is admitted too, in an extra seat if need be. Nobody loses a seat for it."
         )
     if policy.family and policy.together:
         yield (

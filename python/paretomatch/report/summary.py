@@ -11,11 +11,13 @@ from paretomatch._support.words import counted, yes_no
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS, columns_read, libraries
 from paretomatch.model.data import MarketData
+from paretomatch.model.fingerprint import fingerprint
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
-from paretomatch.report.choices import short_of_minimums
+from paretomatch.report.choices import as_submitted, seats_filled, short_of_minimums
 from paretomatch.report.families import splits
+from paretomatch.report.policy_words import extra_purposes
 from paretomatch.report.tables.changes import round_figures
 from paretomatch.report.tables.waivers import consent_figures
 
@@ -32,6 +34,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     """Return the figures, verdicts, options and input hashes."""
     data, lottery = outcome.market, "drawn" if outcome.lottery.own_numbers is None else "supplied"
     options = {**outcome.options, "lottery": lottery, "start": outcome.start}
+    read = columns_read(outcome.options)
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -54,7 +57,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "method": outcome.method,
         "objective": outcome.objective,
         "seed": outcome.lottery.seed,
-        **options_and_inputs(data, outcome.source, options, columns_read(outcome.options)),
+        **options_and_inputs(data, outcome.source, options, read),
         "warnings": [notice.text for notice in outcome.all_notices()],
         "mechanism": outcome.mechanism,
         "stable_with_consent": outcome.verdict.stable_with_consent,
@@ -64,6 +67,8 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         **district_figures(outcome),
         **({"round": round_figures(outcome)} if data.round else {}),
         "reading": stored_reading(outcome.source),
+        "policy_stated": outcome.source.policy_stated,
+        "fingerprint": fingerprint(outcome.source.before_round or data, read),
     }
 
 
@@ -108,7 +113,7 @@ def policy_entry(data: MarketData) -> dict[str, Any]:
 def district_figures(outcome: Outcome) -> dict[str, int]:
     """Return the counts that only guarantees, families and placing bring."""
     rules, figures = outcome.market.rules, {}
-    if rules is not None and rules.policy.has_guarantees:
+    if rules is not None and rules.policy.has_extra_seats:
         figures["extra_seats"] = int(outcome.verdict.extra_seats().sum())
     if rules is not None and rules.families is not None:
         figures |= splits(rules.families, outcome.verdict.schools)._asdict()
@@ -135,8 +140,8 @@ def summary_text(outcome: Outcome) -> str:
             "Round {number}: {kept:,} kept their school, {moved_up:,} moved up, {newly_seated:,} "
             "who had none got one, {came:,} came and {left:,} left".format_map(figures),
         )
-    if extra := int(verdict.extra_seats().sum()):
-        lines.append(f"{counted(extra, 'extra seat')} over capacity, to keep guarantees")
+        lines[1:1] = _office_lines(figures)
+    lines += _extra_seats(outcome)
     if outcome.bound is not None and not outcome.proven_best:
         lines.append(
             f"Gain {outcome.gain:,.6g} of at most {outcome.bound:,.6g}: gap {outcome.gap:.2%}"
@@ -146,6 +151,27 @@ def summary_text(outcome: Outcome) -> str:
         lines.append(f"Cut short by {cause}: this is the best found so far.")
     lines.append(run_line(outcome))
     return "\n".join(lines)
+
+
+def _office_lines(figures: Mapping[str, Any]) -> Iterator[str]:
+    if lapsed := figures["lapsed"]:
+        again = figures["lapsed_and_seated"]
+        yield f"{counted(lapsed, 'offer')} lapsed; of those students, {again:,} got a new seat"
+    if figures["admitted"]:
+        yield f"{counted(figures['admitted'], 'student')} admitted on appeal"
+
+
+def _extra_seats(outcome: Outcome) -> Iterator[str]:
+    extra = outcome.verdict.extra_seats()
+    if not extra.any():
+        return
+    over = int((seats_filled(outcome) - outcome.data.capacity).clip(0, extra).sum())
+    purposes = extra_purposes(outcome.market)
+    if over:
+        yield f"{counted(over, 'extra seat')} over capacity, {purposes}"
+    if within := int(extra.sum()) - over:
+        where = "where a school's other seats are set aside"
+        yield f"{counted(within, 'extra seat')} {where}, {purposes}"
 
 
 def run_line(outcome: Outcome) -> str:
@@ -161,7 +187,7 @@ def run_line(outcome: Outcome) -> str:
 def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
     verdict, stable = outcome.verdict, f"Stable: {yes_no(outcome.verdict.stable)}."
     if own := mechanism_figures(outcome):
-        ranks = verdict.ranks()
+        ranks = as_submitted(outcome.data, verdict.ranks())
         first = np.count_nonzero(ranks == 1)
         yield f"{first:,} got their first choice; ranks sum to {ranks.sum():,}"
         if "below_minimum" in own:

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import REASONS, Overfull, Verdict
 from paretomatch.model.data import Id
 
@@ -50,9 +51,14 @@ def _overfull(verdict: Verdict, overfull: Overfull) -> str:
 def _misplaced(verdict: Verdict, student: int) -> str:
     data, school = verdict.data, verdict.schools[student]
     start = f"student {data.students[student]} is at {data.schools[school]}"
+    if data.round is not None and data.round.closed[school]:
+        return f"{start}, which has closed"
     own = slice(*data.offsets[student : student + 2])
     allowed = school in data.school[own][data.priority[own] != NONE]
-    allowed = allowed or (verdict.placed is not None and bool(verdict.placed[student]))
+    if verdict.placed is not None and verdict.placed[student]:
+        orders = policy_of(data).orders
+        if not (allowed := not any(each.eligible for each in orders)):
+            return f"{start}, which has no seat that they may take"
     if allowed and data.rules is not None and verdict.reserves is not None:
         reserve = data.rules.policy.reserve_names[verdict.reserves[student]]
         return f"{start} in its reserve {reserve}, which has no seat that they may take"
@@ -80,9 +86,14 @@ def _blocking(verdict: Verdict, at: int) -> str:
     if data.rules is None:
         return blocking_sentence(name, place, REASONS[reason], other)
     if data.rules.was_offered(student, school) and verdict.schools[student] != school:
+        if data.round is not None and data.round.appealed[student] == school:
+            return f"student {name} prefers school {place}, which they won on appeal"
         return f"student {name} prefers school {place}, which the previous round gave them"
     if data.rules.is_guaranteed(student, school) and verdict.schools[student] != school:
         return f"student {name} prefers school {place}, which is guaranteed to them"
+    fallback = data.rules.fallback
+    if fallback is not None and fallback[student] == school != verdict.schools[student]:
+        return f"student {name} prefers school {place}, which seats their twin"
     why = "has a free seat" if other is None else f"seats student {other}, with a weaker claim"
     if data.rules.width == 1 or not (data.rules.has_reserves or verdict.schools[student] == school):
         return f"student {name} prefers school {place}, which {why}"

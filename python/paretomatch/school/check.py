@@ -5,10 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._support.errors import InputError
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of
-from paretomatch.inputs.assignment.later_round import Declined, in_its_round
-from paretomatch.inputs.assignment.mappings import Assignment, given
+from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, News
+from paretomatch.inputs.assignment.later_round import in_its_round
+from paretomatch.inputs.assignment.mappings import Assignment, given, origin_of
+from paretomatch.inputs.recall import difference, recalled
+from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
 from paretomatch.model.optional_columns import WHO_MAY_CONSENT, consenting
@@ -26,17 +30,26 @@ def check(
     declined: Declined | None = None,
     placed: Iterable[Id] | None = None,
     consent: str | None = None,
+    close: Closed | None = None,
+    admit: Admitted | None = None,
 ) -> Audit:
     """Check a result, a mapping from student to school, or the path of such a table.
 
     baseline: also compare the two.
-    previous, declined: check it as the round after that one. What `update` made needs neither.
+    previous, declined, close, admit: check it as the round after that one. What `update` made
+        needs none of them.
     placed: students who may have a free seat at a school that they did not list.
-    consent: "all" or "column". The check then passes if only students who consent block.
+    consent: "all" or "column". The check then passes if only students who consent block. By
+        default it is as in the run that made the assignment, and "none" waives no claim.
+
+    The policy and the reading options are that run's too, unless the market was given others.
     """
     earlier = None if previous is None else assignment_of(previous)
-    data, source = data_of(market), source_of(market)
-    data, found = in_its_round(data, source, assignment_of(assignment), earlier, declined)
+    stated, news = assignment_of(assignment), News(declined, close, admit)
+    origin = origin_of(stated)
+    memory = origin.memory or origin_of(earlier).memory
+    data, source = recalled(data_of(market), source_of(market), memory)
+    data, found = in_its_round(data, source, stated, earlier, news)
     placement, before = found.placement, None
     if placed is not None:
         if isinstance(placed, str) or not isinstance(placed, Iterable):
@@ -47,10 +60,17 @@ def check(
         )
     if baseline is not None:
         # An earlier round has students who have left since.
-        stated = given(data, source, assignment_of(baseline), "baseline", earlier=bool(data.round))
-        before = stated.placement.schools
+        closed = data.round.decisions.closed if data.round else None
+        other = assignment_of(baseline)
+        first = given(data, source, other, "baseline", earlier=bool(data.round), closed=closed)
+        before = first.placement.schools
     verdict = judge(data, placement, before)
+    asked = None
+    if memory is not None and origin.options.get("method") == BY_CONSENT.name:
+        asked = origin.options.get(WHO_CONSENTS.name) or "column"
+        warn(Notice("doubt", t) for t in difference(WHO_CONSENTS, consent, asked, memory.name))
     if consent is not None:
-        consents = consenting(data, one_of("consent", consent, WHO_MAY_CONSENT))
-        verdict = replace(verdict, consenting=consents)
+        asked = one_of("consent", consent, (*WHO_MAY_CONSENT, "none"))
+    if asked not in (None, "none"):
+        verdict = replace(verdict, consenting=consenting(data, asked))
     return Audit(verdict)

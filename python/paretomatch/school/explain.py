@@ -1,18 +1,23 @@
 """Why students got their schools: one explanation, or a letter to every family."""
 
 import os
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import resolve
+from paretomatch._support.errors import InputError, warn
+from paretomatch._support.notices import Notice
+from paretomatch._support.settings.options import keywords_of
 from paretomatch._support.types import PathLike
-from paretomatch.inputs.assignment.later_round import Declined, in_its_round
+from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, News
+from paretomatch.inputs.assignment.later_round import in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
+from paretomatch.inputs.recall import recalled, records_changed
+from paretomatch.mechanisms.registry import columns_read
 from paretomatch.model.data import Id
-from paretomatch.report.options import TITLE
+from paretomatch.report.options import LETTERS, inheriting
 from paretomatch.school.market import Market, data_of, source_of
-from paretomatch.school.result import Result, assignment_of, explainer_of
+from paretomatch.school.result import Result, assignment_of, explainer_of, outcome_of
 
 if TYPE_CHECKING:
     from paretomatch.report.explain.explanation import Explainer
@@ -25,14 +30,15 @@ def explain(
     *,
     previous: Result | Assignment | None = None,
     declined: Declined | None = None,
+    close: Closed | None = None,
+    admit: Admitted | None = None,
 ) -> str:
     """Say why a student got their school and not each one they ranked higher.
 
     Given a Result, or an assignment.csv beside its summary.json, it also covers the lottery, the
     waitlists and the exchanges. It names no other student. The keywords are those of `check`.
     """
-    data_of(market).student_index(student)
-    explainer = _explainer(market, assignment, previous, declined)
+    explainer = _known(market, assignment, previous, News(declined, close, admit), False).explainer
     return explainer.text(explainer.data.student_index(student))
 
 
@@ -45,53 +51,81 @@ def letters(
     title: str | None = None,
     previous: Result | Assignment | None = None,
     declined: Declined | None = None,
+    close: Closed | None = None,
+    admit: Admitted | None = None,
+    date: str | None = None,
+    deadline: str | None = None,
+    contact: str | None = None,
+    appeal: str | None = None,
 ) -> int:
     """Write letters.csv for a mail merge, and a printable page per student. Return their number.
 
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
+    It has any `date`, `deadline` for a reply, whom to `contact`, and how to `appeal`.
+    It is refused if the records have changed since the assignment was made.
     """
     from paretomatch.report.explain.letters import write_letters
     from paretomatch.report.explain.wording import Wording
 
-    wording = Wording(template, resolve([TITLE], {"title": title})[TITLE])
-    explainer = _explainer(market, assignment, previous, declined)
+    keywords, news = keywords_of(LETTERS, locals()), News(declined, close, admit)
+    known = _known(market, assignment, previous, news, True)
+    wording = Wording(template, inheriting(LETTERS, keywords, known.reporting))
     files = [
-        each
-        for each in (assignment, previous, declined, template)
-        if isinstance(each, str | os.PathLike)
+        each for each in (assignment, previous, template) if isinstance(each, str | os.PathLike)
     ]
-    write_letters(explainer, wording, out, [*source_of(market).paths, *files])
-    return len(explainer.data.students)
+    write_letters(known.explainer, wording, out, [*source_of(market).paths, *files, *news.paths])
+    return len(known.explainer.data.students)
 
 
-def _explainer(
+class _Known(NamedTuple):
+    explainer: "Explainer"
+    reporting: Mapping[str, Any]
+
+
+def _known(
     market: Market,
     assignment: Result | Assignment,
     previous: Result | Assignment | None,
-    declined: Declined | None,
-) -> "Explainer":
+    news: News,
+    for_letters: bool,
+) -> _Known:
     from paretomatch.report.explain.explanation import Explainer
 
-    data, source = data_of(market), source_of(market)
+    stated, earlier = (
+        assignment_of(assignment),
+        None if previous is None else assignment_of(previous),
+    )
+    origin = origin_of(stated)
+    memory = origin.memory or origin_of(earlier).memory
+    data, source = recalled(data_of(market), source_of(market), memory)
     if isinstance(assignment, Result):
         other = data_of(assignment.market)
         if other is not data and other.content_hash() != data.content_hash():
             raise InputError("the result belongs to another market")
-        if previous is None and declined is None:
-            return explainer_of(assignment)
-    stated = assignment_of(assignment)
-    origin = origin_of(data, source, stated)
-    data, found = in_its_round(
-        data, source, stated, None if previous is None else assignment_of(previous), declined
-    )
+        if previous is None and all(each is None for each in news):
+            return _Known(explainer_of(assignment), outcome_of(assignment).reporting)
+    elif origin.memory and records_changed(
+        data, source, origin.memory, columns_read(origin.options)
+    ):
+        _of_changed_records(origin.memory.name, for_letters)
+    data, found = in_its_round(data, source, stated, earlier, news)
     # A bare mapping has no numbers by which to tell that its lottery is this market's.
-    known = origin.has_table or isinstance(assignment, Result)
-    lottery = recorded_lottery(data, origin, found) if known else None
-    return Explainer.of_any(
-        data,
-        found.placement,
-        found.baseline,
-        lottery,
-        bool(lottery and origin.options.get("start")),
-        origin.options,
+    lottery = None
+    if origin.has_table or isinstance(assignment, Result):
+        lottery = recorded_lottery(data, origin, found)
+    given_start = bool(lottery and origin.options.get("start"))
+    explainer = Explainer.of_any(
+        data, found.placement, found.baseline, lottery, given_start, origin.options
     )
+    return _Known(explainer, memory.reporting if memory else {})
+
+
+def _of_changed_records(run: str, for_letters: bool) -> None:
+    changed = f"the records or their policy have changed since {run} was made"
+    if for_letters:
+        raise InputError(
+            f"{changed}, so its letters could give wrong reasons and places on waitlists; give the "
+            "records as they were then, or run update and write that round's letters"
+        )
+    text = f"{changed}, so reasons and places on waitlists may not be those that were published"
+    warn([Notice("doubt", text)])

@@ -1,6 +1,6 @@
 """What `solve` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,17 +9,18 @@ from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.genetic import Generation
-from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch._support.settings.options import keywords_of
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import plain_number
 from paretomatch.inputs.assignment.given import Origin
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, named
+from paretomatch.inputs.recall import memory_of
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.options import REPORTING
+from paretomatch.report.options import BY, REPORTING, inheriting
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market
+from paretomatch.school.market import Market, data_of
 
 if TYPE_CHECKING:
     from paretomatch.report.explain.explanation import Explainer
@@ -65,9 +66,11 @@ class Result:
     def _in_its_round(self, placement: Placement) -> SchoolsByStudent:
         schools, later = named(self._outcome.data, placement), self._outcome.data.round
         schools.previous = self._previous
-        schools.origin = Origin(self._outcome.options, has_table=False)
+        outcome = self._outcome
+        memory = memory_of(data_of(self.market), outcome.source, outcome.reporting)
+        schools.origin = Origin(outcome.options, memory=memory, has_table=False)
         if later is not None:
-            schools.origin = schools.origin._replace(round=later.number, declined=later.declined)
+            schools.origin = schools.origin._replace(round=later.number, decisions=later.decisions)
         return schools
 
     @cached_property
@@ -75,7 +78,8 @@ class Result:
         data = self._outcome.data
         if data.round is None or data.rules is None or (offers := data.rules.offers) is None:
             return None
-        return named(data, Placement(offers.school, data.round.reserves, offers.placed))
+        held = Placement(data.round.before(offers), data.round.reserves, offers.placed)
+        return named(data, held, data.round.lapsed)
 
     @property
     def previous(self) -> Mapping[Id, Id | None] | None:
@@ -86,6 +90,13 @@ class Result:
     def placed(self) -> frozenset[Id]:
         """The students who were placed at a school that they did not list."""
         return self._last.placed
+
+    @property
+    def on_appeal(self) -> frozenset[Id]:
+        """The students who have a seat that they won on appeal."""
+        data, schools = self._outcome.data, self._outcome.verdict.schools
+        marked = data.round.on_appeal(schools).nonzero()[0].tolist() if data.round else ()
+        return frozenset(map(data.students.__getitem__, marked))
 
     @cached_property
     def lottery(self) -> Mapping[Any, Any]:
@@ -203,11 +214,23 @@ class Result:
 
         return summary(self._outcome)
 
-    def to_frame(self, library: str = "polars", *, table: str = "assignment") -> Any:
-        """Return one of the output tables, by name, as a polars or a pandas frame."""
+    def to_frame(
+        self,
+        library: str = "polars",
+        *,
+        table: str = "assignment",
+        by: str | Sequence[str] | None = None,
+    ) -> Any:
+        """Return one of the output tables, by name, as a polars or a pandas frame.
+
+        `by` is as in `write`, for the table "groups".
+        """
+        from paretomatch.report.by_group import group_figures
         from paretomatch.report.tables.result import tables_of
 
-        tables = tables_of(self._outcome)
+        names = inheriting([BY], {"by": by}, self._outcome.reporting)[BY]
+        groups = group_figures(self._outcome, names, None) if table == "groups" else None
+        tables = tables_of(self._outcome, groups)
         return tables[one_of("table", table, tables)](self._outcome).to_frame(library)
 
     def explain(self, student: Id) -> str:
@@ -227,16 +250,18 @@ class Result:
         workbook: bool = False,
         title: str | None = None,
         min_count: int | None = None,
+        by: str | Sequence[str] | None = None,
     ) -> None:
         """Write the tables, summary.json and report.html, and optionally results.xlsx.
 
-        `title` heads the report, which hides counts of students below `min_count`.
+        `title` heads the report, which hides counts of students below `min_count`. `by` names
+        columns of students, or facts, for whose groups to give the outcomes. A later round has
+        those that the folder before it was written with.
         """
         from paretomatch.report.folder import write_result
 
-        write_result(
-            self._outcome, folder, workbook, resolve(REPORTING, keywords_of(REPORTING, locals()))
-        )
+        settings = inheriting(REPORTING, keywords_of(REPORTING, locals()), self._outcome.reporting)
+        write_result(self._outcome, folder, workbook, settings)
 
     def __str__(self) -> str:
         from paretomatch.report.summary import summary_text

@@ -13,14 +13,18 @@ from paretomatch._support.settings.run import SEED, THREADS, Progress
 from paretomatch._support.types import PathLike
 from paretomatch.experiments.comparison.contenders import (
     IMPROVED,
+    SUBMITTED,
     Contender,
+    against,
     contenders_for,
     counts,
 )
 from paretomatch.experiments.comparison.result import FILES, Comparison
+from paretomatch.experiments.engine import groups as by_group
 from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
+from paretomatch.inputs.groupings import Groups, groups_of
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
     COMPARING,
@@ -35,7 +39,8 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
 from paretomatch.model.optional_columns import CONSENT, MINIMUM
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.options import TITLE
+from paretomatch.report.choices import Got, may_reorder
+from paretomatch.report.options import BY, MIN_COUNT, TITLE
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
 
@@ -56,6 +61,8 @@ def compare(
     restart: bool = False,
     config: PathLike | None = None,
     progress: Progress | None = None,
+    by: str | Sequence[str] | None = None,
+    min_count: int | None = None,
     **parameters: Any,
 ) -> Comparison:
     """Run deferred acceptance, its improvement, consent by all, and every other mechanism.
@@ -64,10 +71,14 @@ def compare(
         one, that of `solve`.
     method: for the stable improvement, from which the exchanges by consent go on.
     title: heads the page.
+    by, min_count: as in `Result.write`, for the outcomes by group.
     The other arguments are as in `solve` and `simulate`.
     """
     keywords, file = keywords_of(COMPARING, locals()) | parameters, settings_file(config)
-    title = resolve([TITLE], {"title": title}, file)[TITLE]
+    shown = resolve(
+        [TITLE, BY, MIN_COUNT], {"title": title, "by": by, "min_count": min_count}, file
+    )
+    groups = groups_of(data_of(market), source_of(market), shown[BY])
     data, settings = bare(data_of(market)), _settings(keywords, file)
     if lotteries is not None:
         lotteries = whole_number("lotteries", lotteries, 1, 10**9)
@@ -80,11 +91,23 @@ def compare(
         text = "the students' column consent is not applied: the comparison supposes that all do"
         warn([Notice("not_applied", text, column.file, column.header)])
     source = replace(source_of(market), tables=None, before_policy=None)
-    make = partial(_Comparing, data, contenders, lotteries)
+    make = partial(_Comparing, data, contenders, lotteries, groups, shown[BY])
     folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
+        new = [f"{SUBMITTED}first_choice"] * may_reorder(data) + ["groups"] * bool(groups.groupings)
+        by_group.warn_if_partial(tally, [(IMPROVED, name) for name in new], lotteries or 1)
+        rules = [(each.name, each.name, groups) for each in contenders]
+        figures = by_group.ByGroup.of(tally, rules, shown[MIN_COUNT])
         found = Comparison(
-            lotteries or 1, left_out, title, data, source, contenders, settings, tally
+            lotteries or 1,
+            left_out,
+            shown[TITLE],
+            data,
+            source,
+            contenders,
+            settings,
+            tally,
+            figures,
         )
         if out is not None:
             found.write(out)
@@ -118,8 +141,11 @@ class _Comparing(Job):
         data: MarketData,
         contenders: Sequence[Contender],
         lotteries: int | None,
+        groups: Groups,
+        by: Sequence[str] | None,
         settings: Settings,
     ) -> None:
+        self.groups, self.by = groups, by
         self.data, self.contenders = data, contenders
         self.settings, self.fresh = settings, bool(lotteries)
         self.runs, self.seed = lotteries or 1, settings[SEED]
@@ -139,7 +165,8 @@ class _Comparing(Job):
     def identity(self) -> dict[str, Any]:
         options = self.settings.recorded()
         del options["threads"]
-        return options | {"input": self._hash, "fresh lotteries": self.fresh}
+        own = {"input": self._hash, "fresh lotteries": self.fresh}
+        return options | own | by_group.identity(self.groups, self.by)
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         seed = lottery_number(self.seed, number + 1)
@@ -156,6 +183,8 @@ class _Comparing(Job):
             outcome = run_match(self.data, settings, start, heartbeat, lottery, optimal)
             if not outcomes or contender.name == IMPROVED:
                 outcomes[contender.name] = outcome
-            plain = outcomes[self.contenders[0].name]
-            for name, count in counts(outcome, plain, self.with_minimums).items():
+            risen = against(outcome, outcomes[self.contenders[0].name])
+            for name, count in counts(outcome, risen, self.with_minimums).items():
                 tally.observe((contender.name, name), count)
+            got = Got.of(outcome)._replace(better_off=risen > 0)
+            by_group.observe(tally, contender.name, self.groups, got, outcome.verdict.schools)

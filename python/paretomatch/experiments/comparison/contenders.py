@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.types import NONE
+from paretomatch._support.types import NONE, Indices
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
@@ -15,7 +15,7 @@ from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM, minimums
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import GUARANTEED, Got, short_of_minimums
+from paretomatch.report.choices import GUARANTEED, Got, may_reorder, short_of_minimums
 
 IMPROVED = "improved"
 _WITH_EXCHANGES = "A family could in principle gain by another list."
@@ -86,24 +86,32 @@ def _improvements(method: str) -> Iterator[Contender]:
     )
 
 
-def counts(outcome: Outcome, plain: Outcome, with_minimums: bool) -> dict[str, int]:
-    """Return an outcome's figures. Better and worse off are against `plain` deferred acceptance."""
-    verdict, sections = outcome.verdict, outcome.sections
+SUBMITTED = "submitted_"
+"""Where lists can be reordered, the names of the figures for lists as handed in begin so."""
+
+
+def against(outcome: Outcome, plain: Outcome) -> Indices:
+    """Return how far each student is above their school under `plain` deferred acceptance."""
     # Family rules can reorder a list, so both schools are looked up in the same one.
-    before, after = (
-        np.where(seats == NONE, plain.data.offsets[1:], seats)
-        for seats in (plain.seats, plain.data.seats_at(verdict.schools))
-    )
+    data, after = plain.data, plain.data.offsets[1:].copy()
+    found = np.flatnonzero(data.school == np.repeat(outcome.verdict.schools, np.diff(data.offsets)))
+    after[np.searchsorted(data.offsets, found, "right") - 1] = found
+    return np.asarray(np.where(plain.seats == NONE, data.offsets[1:], plain.seats) - after)
+
+
+def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, int]:
+    """Return an outcome's figures. `risen` is what `against` gave."""
+    verdict, sections = outcome.verdict, outcome.sections
     missed = sections.short_of_floors(verdict) > 0
     waiting = sections.count(outcome.waiting.application) > 0
-    got = Got.of(outcome)
+    got = Got.of(outcome, reordered=True)
     choice, (first, three, unassigned, _) = got.choice, got.measures()
     marked = {
         "first_choice": first,
         "first_three": three,
         "unassigned": unassigned,
-        "better_off": after < before,
-        "worse_off": after > before,
+        "better_off": risen > 0,
+        "worse_off": risen < 0,
         "floors_missed": missed,
         "floors_missed_with_waiting": missed & waiting,
         "guaranteed_unlisted": choice == GUARANTEED,
@@ -112,5 +120,17 @@ def counts(outcome: Outcome, plain: Outcome, with_minimums: bool) -> dict[str, i
     figures["overridden"] = verdict.overridden()
     if with_minimums:
         figures["short_of_minimums"] = int(short_of_minimums(outcome).sum())
+    figures |= _ranks(choice)
+    if may_reorder(outcome.data):
+        got = Got.of(outcome)
+        first, three, *_ = got.measures()
+        own = {"first_choice": int(first.sum()), "first_three": int(three.sum())} | _ranks(
+            got.choice
+        )
+        figures |= {SUBMITTED + name: count for name, count in own.items()}
+    return figures
+
+
+def _ranks(choice: Indices) -> dict[str, int]:
     ranks = np.bincount(choice[choice > 0]).tolist()
-    return figures | {f"rank_{rank}": count for rank, count in enumerate(ranks) if count}
+    return {f"rank_{rank}": count for rank, count in enumerate(ranks) if count}

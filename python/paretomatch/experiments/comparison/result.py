@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from paretomatch._native import __version__
 from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import plain_number, yes_no
-from paretomatch.experiments.comparison.contenders import Contender
+from paretomatch.experiments.comparison.contenders import SUBMITTED, Contender
 from paretomatch.experiments.comparison.views import Findings, notebook_view, page, text
+from paretomatch.experiments.engine.groups import ByGroup, outdated
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.mechanisms.registry import libraries, method_of
 from paretomatch.model.data import MarketData
@@ -23,6 +25,7 @@ from paretomatch.tabular.formats.output import Sheet
 
 FORMAT_VERSION = 1
 FILES = ("compare.csv", "compare.html", "compare.json")
+_GROUPS = "compare-groups.csv"
 
 _MEASURES = (
     *("first_choice", "first_three", "unassigned", "better_off", "worse_off", "overridden"),
@@ -44,6 +47,7 @@ class Comparison:
     _contenders: Sequence[Contender]
     _settings: Settings
     _tally: Tally
+    _groups: ByGroup
 
     @property
     def seed(self) -> int:
@@ -58,15 +62,26 @@ class Comparison:
     @cached_property
     def _measures(self) -> list[str]:
         counted = {str(name) for _, name in self._tally.histograms}
-        last = max((int(name[5:]) for name in counted if name.startswith("rank_")), default=0)
+
+        def ranks(prefix: str) -> list[str]:
+            numbers = (
+                int(name.removeprefix(prefix)) for name in counted if name.startswith(prefix)
+            )
+            return [f"{prefix}{rank}" for rank in range(1, max(numbers, default=0) + 1)]
+
         optional = ["short_of_minimums"] * ("short_of_minimums" in counted)
         if self._data.rules is not None and self._data.rules.policy.guarantee:
             optional.append("guaranteed_unlisted")
-        return [*_MEASURES, *optional, *(f"rank_{rank}" for rank in range(1, last + 1))]
+        submitted = [SUBMITTED + name for name in _MEASURES if SUBMITTED + name in counted]
+        return [*_MEASURES, *optional, *ranks("rank_"), *submitted, *ranks(f"{SUBMITTED}rank_")]
 
     def _row(self, contender: Contender) -> dict[str, Any]:
+        # A run that an earlier release began has these for fewer lotteries.
+        later = self._tally.runs((contender.name, f"{SUBMITTED}first_choice"))
         means = (
-            self._tally.total(contender.name, name) / self.lotteries for name in self._measures
+            self._tally.total(contender.name, name)
+            / (later if name.startswith(SUBMITTED) else self.lotteries)
+            for name in self._measures
         )
         rounded = (plain_number(round(mean, _DECIMALS)) for mean in means)
         return {
@@ -81,9 +96,10 @@ class Comparison:
         rows = list(self.rows.values())
         return Sheet.of_rows(list(rows[0]), [list(row.values()) for row in rows])
 
-    def to_frame(self, library: str = "polars") -> Any:
-        """Return compare.csv as a polars or a pandas frame."""
-        return self._sheet().to_frame(library)
+    def to_frame(self, library: str = "polars", *, table: str = "rules") -> Any:
+        """Return compare.csv, or any table of "groups", as a polars or a pandas frame."""
+        one_of("table", table, ["rules", *["groups"] * bool(self._groups.sets)])
+        return (self._sheet() if table == "rules" else self._groups.sheet("rule")).to_frame(library)
 
     def summary(self) -> dict[str, Any]:
         """Return the content of compare.json, which is the same wherever the lotteries ran."""
@@ -100,12 +116,17 @@ class Comparison:
             **policy_entry(data),
             "rules": self.rows,
             "left_out": dict(self.left_out),
+            **self._groups.summary(),
         }
 
     def write(self, folder: PathLike) -> None:
-        """Write compare.csv, the page compare.html, and compare.json."""
+        """Write compare.csv, the page compare.html, compare.json, and any compare-groups.csv."""
         check_destination(folder, FILES, self._source.paths)
-        with staged(folder, self._source.paths) as stage:
+        with staged(
+            folder, self._source.paths, partial(outdated, "compare.json", _GROUPS)
+        ) as stage:
+            if self._groups.sets:
+                self._groups.sheet("rule").write_csv(stage / _GROUPS)
             self._sheet().write_csv(stage / "compare.csv")
             written = page(self._findings(), self._title)
             (stage / "compare.html").write_bytes(written.encode(errors="replace"))
@@ -113,8 +134,9 @@ class Comparison:
 
     def _findings(self) -> Findings:
         students = len(self._data.students)
+        rows = {name: _as_submitted(row) for name, row in self.rows.items()}
         return Findings(
-            self._contenders, self.rows, self.left_out, students, self.lotteries, self.seed
+            self._contenders, rows, self.left_out, students, self.lotteries, self.seed, self._groups
         )
 
     def __str__(self) -> str:
@@ -125,3 +147,10 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return notebook_view(self._findings())
+
+
+def _as_submitted(row: Mapping[str, Any]) -> dict[str, Any]:
+    """People are shown choices as the families wrote them."""
+    own = {name.removeprefix(SUBMITTED): row[name] for name in row if name.startswith(SUBMITTED)}
+    replaced = (SUBMITTED, "rank_") if own else ()
+    return {name: value for name, value in row.items() if not name.startswith(replaced)} | own

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from paretomatch._support.words import counted, ordinal, printable
 from paretomatch.experiments.comparison.contenders import Contender
+from paretomatch.experiments.engine.groups import ByGroup
 from paretomatch.mechanisms.registry import MECHANISMS
 from paretomatch.report.templating import templates
 
@@ -32,6 +33,7 @@ class Findings(NamedTuple):
     students: int
     lotteries: int
     seed: int
+    groups: ByGroup
 
     def figure(self, value: Any) -> str:
         """Return a count, or an average to one decimal."""
@@ -58,6 +60,7 @@ def text(found: Findings) -> str:
             f"{counted(found.students, 'student')}, {lotteries}, seed {found.seed}",
             *lines,
             *(printable(f"{name} is left out: {why}") for name, why in found.left_out.items()),
+            *found.groups.lines(),
         ]
     )
 
@@ -82,6 +85,7 @@ def _context(found: Findings) -> dict[str, Any]:
         counts = [count for name, count in row.items() if name.startswith("rank_")]
         return [*counts[: _RANKS_SHOWN - 1], *[sum(counts[_RANKS_SHOWN - 1 :])]][: len(counts)]
 
+    titles = {each.name: each.title for each in found.contenders}
     first = found.rows[found.contenders[0].name]
     labels = [ordinal(rank) for rank in range(1, len(ranks(first)) + 1)]
     if f"rank_{_RANKS_SHOWN + 1}" in first:
@@ -89,6 +93,7 @@ def _context(found: Findings) -> dict[str, Any]:
     return {
         "found": found,
         "first": first,
+        "group_sets": [(titles[name], tables) for name, tables in found.groups.sets],
         "band_names": _BANDS,
         "bands": {name: bands(row) for name, row in found.rows.items()},
         "rank_names": labels,

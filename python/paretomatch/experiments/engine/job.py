@@ -11,7 +11,7 @@ from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.policy.parsing import requested_columns
 from paretomatch.mechanisms.registry import libraries, method_of, revisions
 from paretomatch.model.data import MarketData
-from paretomatch.model.optional_columns import CONSENT, MINIMUM
+from paretomatch.model.optional_columns import CONSENT, MINIMUM, TICKETS
 
 
 class Job(ABC):
@@ -74,7 +74,7 @@ def run_batch(
 def bare(data: MarketData) -> MarketData:
     """Return a market without the text that no run needs, such as names, to send to workers."""
     used = requested_columns(data.rules.policy) if data.rules else []
-    kept = (*used, "type", CONSENT.name, MINIMUM.name)
+    kept = (*used, "type", CONSENT.name, MINIMUM.name, TICKETS.name)
     text_columns = {
         table: {name: column for name, column in columns.items() if name in kept}
         for table, columns in data.text_columns.items()

@@ -52,6 +52,10 @@ class Tally:
         for name, values in other.sums.items():
             self.array(name, len(values))[:] += values
 
+    def runs(self, key: Key) -> int:
+        """Return how many values were observed."""
+        return sum(self.histograms.get(key, {}).values())
+
     def total(self, *key: str | int) -> int:
         """Return the sum of the values observed."""
         return sum(value * count for value, count in self.histograms.get(key, {}).items())

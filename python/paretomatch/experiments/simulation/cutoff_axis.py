@@ -23,7 +23,7 @@ class CutoffAxis(NamedTuple):
     classes: dict[float, str]
     """The ticks that name the classes, by position."""
     steps: dict[float, str]
-    """The ticks of `then_by`, if the policy has that."""
+    """The ticks of the first step of `then_by`, if the policy has that."""
     columns: int
 
 
@@ -42,7 +42,8 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
 
     position: dict[int, float] = {}
     classes: dict[float, str] = {}
-    if len(by_class) > _COLUMNS and not (rules and rules.class_labels):
+    named = sum(len(each.labels or ()) for each in rules.ranking.scales) if rules else 0
+    if len(by_class) > _COLUMNS + named:
         # Scores are too many for a column each, so they share one scale.
         position.update(_spaced(priorities, 0, _COLUMNS - 1))
         ticked = _some(priorities, _COLUMNS)
@@ -63,11 +64,12 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
         classes[position[NOBODY]] += " without a guarantee"
 
     steps = {}
-    if rules is not None and rules.then_by_values is not None:
-        unit = " km" if rules.policy.then_by == DISTANCE else ""
-        shown = map(plain_number, rules.then_by_values[ticked].tolist())
-        for priority, step in zip(ticked, shown, strict=True):
-            steps[position[priority]] = "not given" if step is None else _short(step) + unit
+    for priority in ticked if rules is not None else ():
+        assert rules is not None
+        for first in rules.ranking.scale(priority).order.then_by[:1]:
+            value = plain_number(rules.ranking.steps[0].item(priority))
+            unit = f" {rules.policy.unit.name}" * (first.name == DISTANCE)
+            steps[position[priority]] = "not given" if value is None else _short(value) + unit
     return CutoffAxis(position, classes, steps, len(classes))
 
 

@@ -12,7 +12,7 @@ from paretomatch.experiments.figures import colour, figure
 from paretomatch.experiments.simulation.arms import BASE, Arm
 from paretomatch.experiments.simulation.cutoff_axis import CutoffAxis, cutoff_axis
 from paretomatch.experiments.simulation.varying_cutoffs import Panel, panels_of
-from paretomatch.experiments.simulation.words import HEADINGS, change_words, notes
+from paretomatch.experiments.simulation.words import change_words, headings, notes
 from paretomatch.model.data import UNTYPED, MarketData
 
 _FAINT, _GREY = "#eef1f4", "#59626c"
@@ -34,9 +34,10 @@ def _frame(drawn: Any, title: str, note: str) -> None:
 
 def plot_spread(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) -> None:
     """Draw a panel for each measure, with each scenario's mean and 90% range on its own row."""
-    rows, size = range(len(arms)), (9.5, 1.3 + len(HEADINGS) * (0.75 + 0.24 * len(arms)))
-    with figure(path, len(HEADINGS), 1, size) as (drawn, panels):
-        for axes, (measure, heading) in zip(panels, HEADINGS.items(), strict=True):
+    shown = headings(tally)
+    rows, size = range(len(arms)), (9.5, 1.3 + len(shown) * (0.75 + 0.24 * len(arms)))
+    with figure(path, len(shown), 1, size) as (drawn, panels):
+        for axes, (measure, heading) in zip(panels, shown.items(), strict=True):
             spreads, figures = [tally.spread(row, measure) for row in rows], []
             for row, each in enumerate(spreads):
                 axes.hlines(row, each.p05, each.p95, color=colour(row), linewidth=6, alpha=0.4)
@@ -168,7 +169,8 @@ def _name_columns(axes: Any, data: MarketData, scale: CutoffAxis) -> None:
     if scale.steps and data.rules is not None:
         steps = [_shortened(step, 24) for step in scale.steps.values()]
         axes.set_xticks(list(scale.steps), steps, rotation=90)
-        what = _shortened(str(data.rules.policy.then_by), 30)
+        firsts = (step.name for each in data.rules.policy.orders for step in each.then_by[:1])
+        what = _shortened(listing(dict.fromkeys(firsts), "or"), 30)
     else:
         axes.set_xticks(list(scale.classes), names)
     axes.set_xlabel(f"{what} of the last student admitted (in order, not to scale)")

@@ -1,6 +1,7 @@
 """What `simulate` returns."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
+from paretomatch.experiments.engine.groups import ByGroup, outdated
 from paretomatch.experiments.engine.tally import Spread, Tally
-from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
+from paretomatch.experiments.simulation.arms import BASE, MEASURES, SUBMITTED, Arm, measures_in
 from paretomatch.experiments.simulation.plots import plot_cutoffs, plot_spread
 from paretomatch.experiments.simulation.tables import TABLES
 from paretomatch.experiments.simulation.words import summary_lines
@@ -35,6 +37,7 @@ class Simulation:
     _arms: tuple[Arm, ...]
     _source: Source
     _tally: Tally
+    _groups: ByGroup
 
     @property
     def seed(self) -> int:
@@ -64,12 +67,19 @@ class Simulation:
         }
 
     def spread(self, measure: str, scenario: str = BASE) -> Spread:
-        """Summarise better_off, places_gained, unassigned or first_choice over the lotteries."""
-        return self._tally.spread(self._index(scenario), one_of("measure", measure, MEASURES))
+        """Summarise one measure over the lotteries.
+
+        They are better_off, places_gained, unassigned, first_choice and submitted_first_choice.
+        """
+        if one_of("measure", measure, MEASURES) == SUBMITTED and SUBMITTED not in measures_in(
+            self._tally
+        ):
+            measure = "first_choice"
+        return self._tally.spread(self._index(scenario), measure)
 
     def to_frame(self, library: str = "polars", *, table: str = "chances") -> Any:
-        """Return chances, spread or cutoffs as a polars or a pandas frame."""
-        return self._table(one_of("table", table, TABLES)).to_frame(library)
+        """Return chances, spread, cutoffs or any groups as a polars or a pandas frame."""
+        return self._table(one_of("table", table, self._tables)).to_frame(library)
 
     def summary(self) -> dict[str, Any]:
         """Return the content of summary.json, which is the same wherever the lotteries ran."""
@@ -90,18 +100,22 @@ class Simulation:
                     "tie_breaking": arm.tie_breaking,
                     "market": arm.data.content_hash(read),
                     **policy_entry(arm.data),
-                    **{each: self.spread(each, arm.name)._asdict() for each in MEASURES},
+                    **{
+                        each: self.spread(each, arm.name)._asdict()
+                        for each in measures_in(self._tally)
+                    },
                 }
                 for arm in self._arms
             },
+            **self._groups.summary(),
         }
 
     def write(self, folder: PathLike) -> None:
-        """Write the three tables, two plots and summary.json."""
+        """Write the tables, two plots and summary.json."""
         inputs = self._source.paths
         check_destination(folder, FILES, inputs)
-        with staged(folder, inputs) as stage:
-            for name in TABLES:
+        with staged(folder, inputs, partial(outdated, "summary.json", "groups.csv")) as stage:
+            for name in self._tables:
                 self._table(name).write_csv(stage / f"{name}.csv")
             plot_spread(self._arms, self._tally, self.lotteries, Path(stage, "spread.png"))
             plot_cutoffs(self._arms, self._tally, self.lotteries, Path(stage, "cutoffs.png"))
@@ -114,9 +128,16 @@ class Simulation:
             f"{f'mechanism {mechanism}, ' * (mechanism != MECHANISM.default)}"
             f"method {self._settings[METHOD]}, seed {self.seed}"
         )
-        return "\n".join((heading, *summary_lines(self._arms, self._tally, self.lotteries)))
+        lines = summary_lines(self._arms, self._tally, self.lotteries)
+        return "\n".join((heading, *lines, *self._groups.lines()))
+
+    @property
+    def _tables(self) -> list[str]:
+        return [*TABLES, *["groups"] * bool(self._groups.sets)]
 
     def _table(self, name: str) -> Sheet:
+        if name not in TABLES:
+            return self._groups.sheet("scenario")
         return TABLES[name](self._arms, self._tally, self.lotteries)
 
     def __repr__(self) -> str:

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion, warn
+from paretomatch._support.settings.options import resolve
 from paretomatch._support.settings.toml import read_toml
 from paretomatch._support.types import NONE, Indices, PathLike
-from paretomatch.inputs.market import read_again
+from paretomatch.inputs.market import read_again, settings_of
+from paretomatch.inputs.options import POLICY
 from paretomatch.inputs.other_schools import Seats, read_seats, with_seats
 from paretomatch.model.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
 from paretomatch.model.data import UNTYPED, Bound, MarketData
@@ -62,7 +64,10 @@ class Scenario:
         if source.tables is None:
             cause = "needs the market's own tables, so one straight from Market.read or from_frames"
             raise InputError([Problem(cause, f"scenario {self.name}")])
-        other, its_source = read_again(source, self.policy, self.schools)
+        settings = settings_of(source)
+        if self.policy is not None:
+            settings = settings.updated(policy=resolve([POLICY], {"policy": self.policy})[POLICY])
+        other, its_source = read_again(source, settings, self.schools)
         if other.student_texts != data.student_texts:
             raise InputError([Problem("the input now has other students", f"scenario {self.name}")])
         known = {notice.text for notice in source.reading.notices}

@@ -9,15 +9,17 @@ from typing import Any
 from paretomatch._support.errors import InputError, warn
 from paretomatch._support.notices import each_once
 from paretomatch._support.settings.checks import one_of, whole_number
-from paretomatch._support.settings.options import Settings, keywords_of
+from paretomatch._support.settings.options import Settings, keywords_of, resolve
 from paretomatch._support.settings.run import SEED, TIME_LIMIT, Progress
 from paretomatch._support.types import NONE, PathLike
+from paretomatch.experiments.engine import groups as by_group
 from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
-from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm
+from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm, measures_for
 from paretomatch.experiments.simulation.result import FILES, Simulation
 from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
+from paretomatch.inputs.groupings import Groups, groups_of
 from paretomatch.mechanisms.fit import unused
 from paretomatch.mechanisms.registry import (
     FILL,
@@ -30,8 +32,11 @@ from paretomatch.mechanisms.registry import (
 )
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.assignment.sections import Sections
+from paretomatch.model.groupings import Journeys
 from paretomatch.model.lottery import TIE_BREAKINGS, lottery_number, own_tie_breaking
 from paretomatch.model.source import Source
+from paretomatch.report.choices import Got
+from paretomatch.report.options import BY, MIN_COUNT
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
 
@@ -53,6 +58,8 @@ def simulate(
     progress: Progress | None = None,
     mechanism: str | None = None,
     consent: str | None = None,
+    by: str | Sequence[str] | None = None,
+    min_count: int | None = None,
     **parameters: Any,
 ) -> Simulation:
     """Solve a market under fresh lotteries, setting its own numbers aside.
@@ -61,37 +68,50 @@ def simulate(
     scheduler: a Dask scheduler's address. The output is the same as on local cores.
     out: write the results there, and meanwhile save progress, so that calling again resumes.
     restart: discard the progress saved in `out`.
+    by, min_count: as in `Result.write`, for the outcomes by group.
     The other arguments are as in `solve`. Lottery k, from 1, is that of
     `solve(market, seed=lottery_number(seed, k), redraw=True)`.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters | {"redraw": True}
     runs = whole_number("lotteries", lotteries, 1, 10**9)
-    settings = solving_settings(keywords, settings_file(config))
+    settings = solving_settings(keywords, file := settings_file(config))
+    shown = resolve([BY, MIN_COUNT], {"by": by, "min_count": min_count}, file)
     if settings[TIME_LIMIT] is not None:
         raise InputError("a simulation takes no time limit, which would make it unrepeatable")
     if settings[FILL]:
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
-    arms, source = _arms(market, settings, scenarios)
+    arms, groups, source = _arms(market, settings, scenarios, shown[BY])
     warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
-    make = partial(_Lotteries, arms, runs)
+    make = partial(_Lotteries, arms, runs, groups, shown[BY])
     folder = None if out is None else Folder(out, "simulate", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        simulation = Simulation(runs, settings, arms, source, tally)
+        counted = [*measures_for(arms), *["groups"] * bool(groups[0].groupings)]
+        by_group.warn_if_partial(tally, [(0, name) for name in counted], runs)
+        named = [(at, arm.name, groups[at]) for at, arm in enumerate(arms)]
+        figures = by_group.ByGroup.of(tally, named, shown[MIN_COUNT])
+        simulation = Simulation(runs, settings, arms, source, tally, figures)
         if out is not None:
             simulation.write(out)
     return simulation
 
 
 def _arms(
-    market: Market, settings: Settings, scenarios: Sequence[Scenario] | PathLike
-) -> tuple[tuple[Arm, ...], Source]:
-    """Return the arms, and the market's source with the paths of the scenarios' files added."""
+    market: Market,
+    settings: Settings,
+    scenarios: Sequence[Scenario] | PathLike,
+    by: Sequence[str] | None,
+) -> tuple[tuple[Arm, ...], list[Groups], Source]:
+    """Return the arms, their groups, and the source with the paths of the scenarios' files added.
+
+    All have the market's own groups of students, so that they can be compared.
+    """
     listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
     if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
         raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
     data = data_of(market)
     source = replace(source_of(market), tables=None, before_policy=None)
     arms = [Arm(BASE, data, settings[TIE_BREAKING] or own_tie_breaking(data))]
+    groups = [groups_of(data, source_of(market), by)]
     for scenario in listed:
         if str(scenario.name) in (arm.name for arm in arms):
             raise InputError(
@@ -104,13 +124,28 @@ def _arms(
         changed = scenario.apply(market)
         arms.append(Arm(str(scenario.name), data_of(changed), tie_breaking))
         source = source.adding(paths=source_of(changed).paths)
-    return tuple(arm._replace(data=bare(arm.data)) for arm in arms), source
+        journeys = groups[0].journeys
+        # Another table of schools may have other schools, or the same ones elsewhere.
+        if journeys is not None and scenario.schools is not None:
+            own = Journeys.of(data_of(changed), source_of(changed).before_policy)
+            same = data_of(changed).school_keys == data.school_keys
+            journeys = own._replace(unit=journeys.unit) if own else journeys if same else None
+        groups.append(groups[0]._replace(journeys=journeys))
+    return tuple(arm._replace(data=bare(arm.data)) for arm in arms), groups, source
 
 
 class _Lotteries(Job):
     """Each run draws one lottery, and solves every scenario under it."""
 
-    def __init__(self, arms: tuple[Arm, ...], runs: int, settings: Settings) -> None:
+    def __init__(
+        self,
+        arms: tuple[Arm, ...],
+        runs: int,
+        groups: Sequence[Groups],
+        by: Sequence[str] | None,
+        settings: Settings,
+    ) -> None:
+        self.groups, self.by, self.measures = groups, by, measures_for(arms)
         self.arms, self.settings, self.runs, self.seed = arms, settings, runs, settings[SEED]
         self.solving = [settings]
         size = len(arms) * (len(arms[0].data.school) + 5000)
@@ -132,7 +167,8 @@ class _Lotteries(Job):
         options = self.settings.recorded()
         # The revisions name the mechanism, and a checkpoint of release 0.1.0 has no such option.
         del options["threads"], options["fill"], options["mechanism"]
-        return options | {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
+        own = {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
+        return options | own | by_group.identity(self.groups[0], self.by)
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         seed = lottery_number(self.seed, number + 1)
@@ -144,8 +180,11 @@ class _Lotteries(Job):
             for name, seats in (("baseline", outcome.baseline), ("improved", outcome.seats)):
                 held = rules.part.seats_in_whole(seats) if rules else seats
                 tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
-            for measure, count in MEASURES.items():
-                value = count(outcome)
+            if self.groups[index].groupings:
+                schools = outcome.verdict.schools
+                by_group.observe(tally, index, self.groups[index], Got.of(outcome), schools)
+            for measure in self.measures:
+                value = MEASURES[measure](outcome)
                 tally.observe((index, measure), value)
                 tally.observe((index, measure, "change"), value - first.setdefault(measure, value))
             if outcome.data is not arm.data:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE
 from paretomatch.experiments.engine.tally import Spread, Tally
-from paretomatch.experiments.simulation.arms import MEASURES, Arm
+from paretomatch.experiments.simulation.arms import Arm, measures_in
 from paretomatch.model.assignment.sections import Sections
 from paretomatch.report.tables.cells import (
     grade_column,
@@ -121,7 +121,7 @@ def _spreads(arms: Sequence[Arm], tally: Tally, lotteries: int) -> Sheet:
     """The change from "base" is taken lottery by lottery, which makes its error small."""
     rows = []
     for index, (name, *_) in enumerate(arms):
-        for measure in MEASURES:
+        for measure in measures_in(tally):
             change = tally.spread(index, measure, "change")
             figures = (*tally.spread(index, measure), change.mean, change.se)
             rows.append((name, measure, *(round(each, _DECIMALS) for each in figures)))

@@ -51,9 +51,9 @@ def panels_of(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) -> l
 
 def _same_scale(data: MarketData, other: MarketData) -> bool:
     def meaning(each: MarketData) -> tuple[object, ...]:
-        steps = each.rules.then_by_values if each.rules else None
+        steps = each.rules.ranking.steps if each.rules else ()
         # As text, in which one blank (NaN) equals another.
-        then_by = None if steps is None else list(map(str, steps.tolist()))
+        then_by = [list(map(str, values.tolist())) for values in steps]
         return each.rules and each.rules.policy.content, each.school_keys, each.types, then_by
 
     same_classes = np.array_equal(data.priority_values, other.priority_values, equal_nan=True)

@@ -4,15 +4,21 @@ from collections.abc import Iterator, Sequence
 
 from paretomatch._support.words import printable
 from paretomatch.experiments.engine.tally import Spread, Tally
-from paretomatch.experiments.simulation.arms import BASE, Arm
+from paretomatch.experiments.simulation.arms import BASE, SUBMITTED, Arm, measures_in
 
 # Only the first two can compare scenarios: the others count from each scenario's own baseline.
-HEADINGS = {
+_HEADINGS = {
     "first_choice": "Students who get their first choice",
     "unassigned": "Students left unassigned",
     "better_off": "Students better off than in that scenario's own first assignment",
     "places_gained": "Total steps those students move up their lists (4th choice to 1st is 3)",
 }
+
+
+def headings(tally: Tally) -> dict[str, str]:
+    """Return the measures to show. People are shown first choices as the families wrote them."""
+    first = SUBMITTED if SUBMITTED in measures_in(tally) else "first_choice"
+    return {first if name == "first_choice" else name: words for name, words in _HEADINGS.items()}
 
 
 def change_words(change: Spread, lotteries: int) -> str:
@@ -40,7 +46,7 @@ def summary_lines(arms: Sequence[Arm], tally: Tally, lotteries: int) -> Iterator
     """Yield a table for each measure, with a row for each scenario, and then the notes."""
     header = ["scenario", "average", "in 90% of lotteries", f"change from {BASE}" * (len(arms) > 1)]
     tables = {}
-    for measure, heading in HEADINGS.items():
+    for measure, heading in headings(tally).items():
         tables[heading] = table = [header]
         for index, arm in enumerate(arms):
             own, change = tally.spread(index, measure), tally.spread(index, measure, "change")

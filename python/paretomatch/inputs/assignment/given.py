@@ -1,10 +1,12 @@
 """An assignment that a user gives, as a file or a mapping, and what is known of its origin."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from paretomatch.model.assignment.verdict import Placement
-from paretomatch.model.policy.later_round import Leaver
+from paretomatch.model.policy.later_round import Decisions, Lapse, Leaver
+from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.table import Mask
 
 
@@ -19,6 +21,28 @@ class Given(NamedTuple):
     baseline: Placement | None = None
     previous: Placement | None = None
     lottery: Sequence[str] | None = None
+    lapsed: Mapping[int, Lapse] = {}
+    """The offers of the earlier round that cannot be kept, and so are left out, by student."""
+    shows_policy: bool = False
+    """It has the columns that only a run under a policy writes."""
+
+
+class Memory(NamedTuple):
+    """What a run was given."""
+
+    name: str
+    """What to call the run in a message."""
+    reading_options: Mapping[str, Any]
+    policy: Policy | None
+    policy_stated: bool
+    reading: Mapping[str, Any] | None
+    """As `Reading.to_dict` gives it."""
+    reporting: Mapping[str, Any] = {}
+    hashes: frozenset[str] = frozenset()
+    """Of its tables' files, or of a market that had none."""
+    fingerprint: str | None = None
+    policy_lost: str | None = None
+    """The name of a policy that it had, and that is nowhere to be found."""
 
 
 class Origin(NamedTuple):
@@ -27,7 +51,9 @@ class Origin(NamedTuple):
     options: Mapping[str, Any] = {}
     """The options in its summary; none for a table of a user's own."""
     round: int = 1
-    declined: tuple[str, ...] = ()
-    paths: tuple[str, ...] = ()
+    memory: Memory | None = None
+    decisions: Decisions = Decisions()
+    """Those of a result. In a folder they are in its `files`."""
+    files: Mapping[str, Path] = {}
     has_table: bool = True
     """It is a file, so the summary beside it may be another run's."""

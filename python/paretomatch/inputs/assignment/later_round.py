@@ -1,134 +1,149 @@
 """Makes the market of a later round: today's, without those who declined, and with offers kept."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, Problem, Problems, warn
+from paretomatch._support.errors import InputError, Problem, Problems, suggestion
 from paretomatch._support.notices import Notice
-from paretomatch._support.types import NONE, PathLike
-from paretomatch._support.words import counted
+from paretomatch._support.types import NONE
+from paretomatch._support.words import counted, flag
+from paretomatch.inputs.assignment.appeals import granted, still_held
+from paretomatch.inputs.assignment.decisions import News, closed_schools, decisions_in, decisions_of
 from paretomatch.inputs.assignment.given import Given
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, given, origin_of
+from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.model.assignment.free_seats import policy_of
-from paretomatch.model.assignment.verdict import Placement
-from paretomatch.model.data import Id, MarketData
+from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.parts import with_students
-from paretomatch.model.policy.later_round import Round
+from paretomatch.model.policy.later_round import Closure, Decisions, Lapse, Leaver, Round
 from paretomatch.model.source import Source
 from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Mask
+from paretomatch.tabular.values.ids import loose_key
 
-Declined = Iterable[Id] | PathLike
-"""Students' ids, or the path of a table of them."""
+_SCHOOLS_NAMED = 5
+_NOTHING_DECIDED = Decisions()
 
 
 def later_round(
     data: MarketData,
     source: Source,
     previous: Assignment,
-    declined: Declined | None,
-    known: Collection[str] = (),
+    news: News,
+    known: Decisions = _NOTHING_DECIDED,
 ) -> tuple[MarketData, Source, Given]:
     """Return the market that follows `previous`, its source, and that assignment by its students.
 
-    Those who declined before stay out, as do the `known` ones.
+    What was decided before it still holds, as does what is `known` of the new round.
     """
     from paretomatch._support.files.hashing import file_hash
 
-    origin, new = origin_of(data, source, previous), _ids(data, source, declined)
-    gone = tuple(dict.fromkeys((*origin.declined, *known, *new)))
+    origin, new = origin_of(previous), decisions_in(data, source, news)
+    old = decisions_of(data, source, origin)
+    gone = tuple(dict.fromkeys((*old.declined, *known.declined, *new.declined)))
+    closed = tuple(dict.fromkeys((*old.closed, *known.closed, *new.closed)))
     today = _without(data, source, gone)
-    before = given(today, source, previous, "previous", _reserve_names(data), earlier=True)
-    seen = {*origin.declined, *known, *data.student_texts, *(s for s, _ in before.strangers)}
-    problems, unknown = Problems(), [each for each in new if each not in seen]
-    place = os.fspath(declined) if isinstance(declined, str | os.PathLike) else "declined"
-    cause = "is neither in the input nor in the previous assignment"
-    problems.extend((Problem(f"student {each!r} {cause}", place) for each in unknown), len(unknown))
+    names = _reserve_names(data)
+    before = given(today, source, previous, "previous", names, earlier=True, closed=closed)
+    _require_policy(data, source, previous, before)
+    problems = Problems()
+    for problem in _mistakes(data, before, news, new, _joined(old, known)):
+        problems.add(problem)
     if before.strangers and today.students and not before.named.any():
         problems.add("the previous assignment has none of today's students; is it the right one?")
     problems.raise_if_any()
 
-    files = [
-        os.path.abspath(each)
-        for each in (previous, declined)
-        if isinstance(each, str | os.PathLike)
-    ]
-    record = Round(
-        number=origin.round + 1,
-        reserves=_stated_reserves(before.placement),
-        came=~before.named,
-        left=tuple(before.strangers),
-        declined=gone,
-        previous_hash=file_hash(previous) if isinstance(previous, str | os.PathLike) else None,
-    )
-    ruled, notices = _keeping(data, today, before.placement, record)
-    return ruled, source.adding(*notices, paths=(*files, *origin.paths)), before
+    lasting = still_held(today, old.appeals, before.placement.schools)
+    decisions = Decisions(gone, closed, (*lasting, *known.appeals, *new.appeals))
+    files = [*news.paths, *origin.files.values()]
+    ruled = _keeping(data, today, before, decisions, origin.round + 1, news.place("admit"))
+    if isinstance(previous, str | os.PathLike) and ruled.round is not None:
+        ruled = replace(ruled, round=ruled.round._replace(previous_hash=file_hash(previous)))
+        files.append(previous)
+    paths = tuple(map(os.path.abspath, files))
+    return ruled, replace(source.adding(paths=paths), before_round=data), before
 
 
 def in_its_round(
     data: MarketData,
     source: Source,
     assignment: Assignment,
-    previous: Assignment | None = None,
-    declined: Declined | None = None,
+    previous: Assignment | None,
+    news: News,
 ) -> tuple[MarketData, Given]:
     """Return an assignment with the market to judge it in, which may be that of a later round."""
-    origin = origin_of(data, source, assignment)
+    origin = origin_of(assignment)
+    known = decisions_of(data, source, origin)
     if previous is None and isinstance(assignment, SchoolsByStudent):
         previous = assignment.previous
     if previous is not None:
-        data = later_round(data, source, previous, declined, origin.declined)[0]
+        today = later_round(data, source, previous, news, known)[0]
+        found = given(today, source, assignment, "assignment", closed=())
     elif origin.round > 1:
-        return _from_its_own_columns(
-            data, source, assignment, (*origin.declined, *_ids(data, source, declined))
+        decisions = _joined(known, decisions_in(data, source, news))
+        today, found = _from_its_own_columns(data, source, assignment, decisions)
+    else:
+        for name in (name for name in News._fields if getattr(news, name) is not None):
+            raise InputError(
+                f"{name} only goes with the previous round's assignment; give that too"
+            )
+        today, found = data, given(data, source, assignment, "assignment")
+    _require_policy(data, source, assignment, found)
+    return today, found
+
+
+def _joined(first: Decisions, second: Decisions) -> Decisions:
+    return Decisions._make((*one, *other) for one, other in zip(first, second, strict=True))
+
+
+def _require_policy(data: MarketData, source: Source, assignment: Assignment, found: Given) -> None:
+    left_off = data.rules is None and source.tables is not None and not source.policy_stated
+    if found.shows_policy and left_off and origin_of(assignment).memory is None:
+        cause = (
+            "was made under a policy, as its column reserve shows, but no summary.json beside "
+            "it tells which; pass it with --policy, or --policy none to go without"
         )
-    elif declined is not None:
-        raise InputError("declined only goes with the previous round's assignment; give that too")
-    return data, given(data, source, assignment, "assignment")
+        raise InputError([Problem(cause, str(assignment))])
+
+
+def _mistakes(
+    data: MarketData, before: Given, news: News, new: Decisions, old: Decisions
+) -> Iterator[Problem]:
+    seen = {*old.declined, *(student for student, _ in before.strangers)}
+    unseen = [each for each in new.declined if each not in seen]
+    today = set(data.student_texts) if unseen else ()
+    for student in (each for each in unseen if each not in today):
+        cause = "is neither in the input nor in the previous assignment"
+        yield Problem(f"student {student!r} {cause}", news.place("declined"))
+    held: list[Lapse | Leaver | Closure] = [*before.lapsed.values(), *before.strangers, *old.closed]
+    names = [*map(str, data.school_ids), *(each.school for each in held if each.school)]
+    schools = set(map(loose_key, names)) if new.closed else ()
+    for school, _ in (each for each in new.closed if loose_key(each.school) not in schools):
+        yield Problem(f"there is no school {school!r}{suggestion(school, names)}", "close")
+    gone = {*old.declined, *new.declined}
+    for student, *_ in (each for each in new.appeals if each.student in gone):
+        yield Problem(f"student {student} has declined, so cannot be admitted", news.place("admit"))
 
 
 def _from_its_own_columns(
-    data: MarketData, source: Source, assignment: Assignment, declined: tuple[str, ...]
+    data: MarketData, source: Source, assignment: Assignment, decisions: Decisions
 ) -> tuple[MarketData, Given]:
-    today = _without(data, source, declined)
-    record = Round(2, np.zeros(0, np.int32), np.zeros(0, bool), (), declined)
-    found = given(
-        replace(today, round=record), source, assignment, "assignment", _reserve_names(data)
-    )
+    today, names = _without(data, source, decisions.declined), _reserve_names(data)
+    found = given(today, source, assignment, "assignment", names, closed=decisions.closed)
     if found.previous is None:
         cause = "is of a later round, but its previous_school cannot be used; pass --previous"
         raise InputError([Problem(cause, str(assignment))])
     # Whoever has moved on from a school that they were placed at needs no mark.
-    previous = found.previous._replace(placed=found.placement.placed)
-    return _keeping(data, today, previous, record)[0], found
-
-
-def _ids(data: MarketData, source: Source, declined: Any) -> list[str]:
-    if isinstance(declined, str | os.PathLike):
-        from paretomatch.inputs.assignment.tables import read_declined
-
-        return read_declined(data, source, declined)
-    if (
-        isinstance(declined, Mapping)
-        or hasattr(declined, "columns")
-        or not isinstance(declined, Iterable | None)
-    ):
-        raise InputError(
-            f"declined must be a list of students or a path, not {type(declined).__name__}"
-        )
-    return [] if declined is None else list(map(str, declined))
+    before = found._replace(placement=found.previous._replace(placed=found.placement.placed))
+    number = origin_of(assignment).round
+    return _keeping(data, today, before, decisions, number, str(assignment)), found
 
 
 def _reserve_names(data: MarketData) -> tuple[str, ...]:
     return replace(policy_of(data), keeps_offers=True).reserve_names
-
-
-def _stated_reserves(placement: Placement) -> Any:
-    unknown = np.full_like(placement.schools, NONE)
-    return unknown if placement.reserves is None else placement.reserves
 
 
 def _without(data: MarketData, source: Source, students: Collection[str]) -> MarketData:
@@ -138,27 +153,86 @@ def _without(data: MarketData, source: Source, students: Collection[str]) -> Mar
     return plain if kept is None else with_students(plain, np.array(kept, dtype=np.intp))
 
 
-def _keeping(
-    data: MarketData, today: MarketData, previous: Placement, record: Round
-) -> tuple[MarketData, list[Notice]]:
-    from paretomatch.inputs.policy.compiling import apply_policy
+def _without_seats(data: MarketData, closed: Mask) -> MarketData:
+    def lifted(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
+        return {
+            type: bound._replace(seats=np.where(closed, np.int32(NONE), bound.seats))
+            for type, bound in bounds.items()
+        }
 
+    capacity = np.where(closed, np.int32(0), data.capacity)
+    return replace(
+        data, capacity=capacity, floors=lifted(data.floors), ceilings=lifted(data.ceilings)
+    )
+
+
+def _keeping(
+    data: MarketData,
+    today: MarketData,
+    before: Given,
+    decisions: Decisions,
+    number: int,
+    place: str,
+) -> MarketData:
+    """Return `today` under the policy of `data`, with the offers of the round `before`."""
+    closed, previous = closed_schools(today, decisions.closed), before.placement
+    # A school may have been given by a spelling that only the market knows.
+    lost = np.flatnonzero(np.append(closed, False)[previous.schools]).tolist()
+    lapsed = {
+        **before.lapsed,
+        **{s: Lapse(str(today.schools[previous.schools[s]]), "closed") for s in lost},
+    }
+    previous.schools[lost] = NONE
+    appealed = granted(today, previous, decisions.appeals, closed, place)
+    unknown = np.full_like(previous.schools, NONE)
+    record = Round(
+        number=number,
+        decisions=decisions._replace(appeals=appealed.appeals),
+        reserves=unknown if previous.reserves is None else previous.reserves,
+        came=~before.named,
+        left=tuple(before.strangers),
+        lapsed=appealed.lapsed | lapsed,
+        closed=closed,
+        appealed=appealed.schools,
+        given_up=appealed.given_up,
+        admitted=appealed.offers.schools != previous.schools,
+    )
+    today = replace(_without_seats(today, closed) if closed.any() else today, round=record)
     # The policy's own warnings were given when the input was read.
-    ruled = apply_policy(today, policy_of(data), Log(), previous)
+    ruled = apply_policy(today, policy_of(data), Log(), appealed.offers)
     if ruled.rules and ruled.rules.families and data.rules and data.rules.families:
         # A twin keeps their lottery number when the other declines.
         twins = {data.students[s]: family for s, family in data.rules.families.drawn_as.items()}
         drawn_as = {s: twins[each] for s, each in enumerate(today.students) if each in twins}
         families = ruled.rules.families._replace(drawn_as=drawn_as)
         ruled = replace(ruled, rules=replace(ruled.rules, families=families))
-    listed = today.lists(previous.schools)
-    barred = np.flatnonzero(listed & (today.seats_at(previous.schools) == NONE))
-    notices = []
-    if len(barred):
+    return ruled
+
+
+def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
+    """Yield what the office should know of a later round's offers."""
+    assert data.round is not None and data.rules is not None and data.rules.offers is not None
+    later, offers = data.round, data.rules.offers
+    if len(barred := np.flatnonzero(offers.ineligible & ~later.on_appeal(offers.school))):
         text = (
             f"{counted(len(barred), 'offer')} kept although the student is now marked as not "
-            f"eligible there, such as that of student {today.students[barred[0]]}"
+            f"eligible there, such as that of student {data.students[barred[0]]}"
         )
-        notices.append(Notice("doubt", text))
-    warn(notices)
-    return replace(ruled, round=record), notices
+        yield Notice("doubt", text)
+    if regraded := [(s, each) for s, each in later.lapsed.items() if each.cause == "grade"]:
+        student, (school, _, grade) = min(regraded)
+        text = (
+            f"{counted(len(regraded), 'offer')} lapsed because the student's grade has changed, "
+            f"such as that of student {data.students[student]} for grade {grade} at {school}; "
+            "they apply again"
+        )
+        yield Notice("doubt", text)
+    seatless = np.append(data.capacity == 0, False)[offers.school] & ~later.on_appeal(offers.school)
+    if seatless.any():
+        names = [data.school_name(each) for each in np.unique(offers.school[seatless]).tolist()]
+        flags = " ".join(flag("close", name) for name in names[:_SCHOOLS_NAMED])
+        text = (
+            f"{counted(int(seatless.sum()), 'student')} kept an offer at a school that now has 0 "
+            f"seats; if it has closed, pass {flags}, and they apply again"
+        )
+        yield Notice("doubt", text, options=({"close": names},))

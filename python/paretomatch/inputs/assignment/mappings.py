@@ -1,7 +1,8 @@
 """A user's assignment as each student's school and reserve."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from paretomatch._support.errors import InputError, Problem, Problems, suggestio
 from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.types import NONE, Indices, PathLike
 from paretomatch.inputs.assignment.given import Given, Origin
+from paretomatch.inputs.assignment.lapses import Lapsing
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import Id, MarketData, ids_at
-from paretomatch.model.policy.later_round import Leaver
+from paretomatch.model.policy.later_round import Closure, Lapse, Leaver
 from paretomatch.model.policy.stated import OPEN
 from paretomatch.model.source import Source
 
@@ -25,6 +27,8 @@ class SchoolsByStudent(FrozenDict[Id, Id | None]):
 
     reserves: Mapping[Id, str | None] = FrozenDict()
     placed: frozenset[Id] = frozenset()
+    grades: Sequence[str | None] = ()
+    """The grade that each seat is for, in the order of the students."""
     previous: "SchoolsByStudent | None" = None
     origin = Origin()
 
@@ -32,14 +36,23 @@ class SchoolsByStudent(FrozenDict[Id, Id | None]):
         return *super().__reduce__(), self.__dict__
 
 
-def named(data: MarketData, placement: Placement) -> SchoolsByStudent:
-    """Return an assignment by ids."""
+def named(
+    data: MarketData, placement: Placement, lapsed: Mapping[int, Lapse] = FrozenDict()
+) -> SchoolsByStudent:
+    """Return an assignment by ids, with any offers that have `lapsed` in it again."""
 
     def by_student(names: tuple[Any, ...], indices: Indices) -> Iterable[tuple[Id, Any]]:
         found = np.array((*names, None), dtype=object).take(indices)
         return zip(data.students, found.tolist(), strict=True)
 
-    schools = SchoolsByStudent(by_student(data.schools, placement.schools))
+    ids = {str(each): each for each in data.school_ids} if lapsed else {}
+    lost = ((data.students[s], ids.get(each.school, each.school)) for s, each in lapsed.items())
+    schools = SchoolsByStudent(chain(by_student(data.schools, placement.schools), lost))
+    if data.grades is not None:
+        grades = np.array((*data.grades.labels, None), dtype=object).take(data.grades.of_student)
+        for student, lapse in lapsed.items():
+            grades[student] = lapse.grade or grades[student]
+        schools.grades = grades.tolist()
     if data.rules is not None and placement.reserves is not None:
         schools.reserves = FrozenDict(
             by_student(data.rules.policy.reserve_names, placement.reserves)
@@ -49,12 +62,12 @@ def named(data: MarketData, placement: Placement) -> SchoolsByStudent:
     return schools
 
 
-def origin_of(data: MarketData, source: Source, assignment: Assignment) -> Origin:
+def origin_of(assignment: Assignment | None) -> Origin:
     """Return what is known of how an assignment came about."""
     if isinstance(assignment, str | os.PathLike):
-        from paretomatch.inputs.assignment.tables import origin_of_file
+        from paretomatch.inputs.assignment.summaries import origin_of_file
 
-        return origin_of_file(data, source, assignment)
+        return origin_of_file(assignment)
     return assignment.origin if isinstance(assignment, SchoolsByStudent) else Origin()
 
 
@@ -66,18 +79,19 @@ def given(
     names: Sequence[str] | None = None,
     *,
     earlier: bool = False,
+    closed: Collection[Closure] | None = None,
 ) -> Given:
     """Return an assignment by indices. A student who is left out is unassigned.
 
     `names` are the reserves that it may have, by default the market's. That of an `earlier` round
-    may have students and reserves that are gone since.
+    may have students and reserves that are gone since, and schools that have `closed`.
     """
     if names is None:
         names = data.rules.policy.reserve_names if data.rules else ()
     if isinstance(assignment, str | os.PathLike):
         from paretomatch.inputs.assignment.tables import read_assignment
 
-        return read_assignment(data, source, assignment, names, earlier=earlier)
+        return read_assignment(data, source, assignment, names, earlier=earlier, closed=closed)
     if not isinstance(assignment, Mapping):
         kind = type(assignment).__name__
         raise InputError(
@@ -90,12 +104,20 @@ def given(
     held = assignment.reserves if isinstance(assignment, SchoolsByStudent) else {}
     found: dict[int, tuple[int, int]] = {}
     problems = Problems()
-    for student, value in assignment.items():
+    lapsing, lapsed = Lapsing(data, closed or ()), {}
+    grades = assignment.grades if isinstance(assignment, SchoolsByStudent) else ()
+    for (student, value), grade in zip_longest(assignment.items(), grades):
         school, reserve = value if isinstance(value, tuple) and len(value) == 2 else (value, None)
         if held.get(student) in names:
             reserve = held[student]
         index = students.get(str(student))
         place = NONE if school is None or school != school else schools.get(str(school))
+        if earlier and closed is not None and index is not None and place != NONE:
+            own = NONE if data.grades is None else data.grades.of_student.item(index)
+            if grade is not None and lapsing.grade(grade) not in (NONE, own):
+                place, lapsed[index] = NONE, Lapse(str(school), "grade", grade)
+            elif closed and lapsing.is_closed(str(school), own):
+                place, lapsed[index] = NONE, Lapse(str(school), "closed")
         if index is None and earlier:
             strangers.append(Leaver(str(student), None if place == NONE else str(school)))
         elif index is None:
@@ -122,4 +144,5 @@ def given(
     if isinstance(assignment, SchoolsByStudent) and assignment.placed:
         placed = np.zeros_like(present)
         placed[[students[each] for each in map(str, assignment.placed) if each in students]] = True
-    return Given(Placement(rows, reserves if names else None, placed), present, strangers)
+    placement = Placement(rows, reserves if names else None, placed)
+    return Given(placement, present, strangers, lapsed=lapsed)

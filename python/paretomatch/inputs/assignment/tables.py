@@ -1,51 +1,35 @@
 """Reads an assignment, ours or a district's own, and the files that lie beside one."""
 
-import json
-import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, warn
-from paretomatch._support.files.ownership import SUMMARY
+from paretomatch._support.errors import InputError, Problem, warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import NONE, Indices, PathLike
-from paretomatch.inputs.assignment.given import Given, Origin
+from paretomatch.inputs.assignment.given import Given
+from paretomatch.inputs.assignment.lapses import Lapsing
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MAX_STUDENTS, MarketData
-from paretomatch.model.policy.later_round import DECLINED_FILE, Leaver
+from paretomatch.model.policy.later_round import Closure, Lapse, Leaver
+from paretomatch.model.policy.stated import EXTRA, OPEN
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
-from paretomatch.tabular.layout.headers import Renames, Schema, doubts_of
+from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
 from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.texts import with_blank
 from paretomatch.tabular.values.ids import UNKNOWN, Register, clean_ids, repeats
 from paretomatch.tabular.values.numbers import MISSING
-from paretomatch.tabular.values.yes_no import says_no, says_yes
+from paretomatch.tabular.values.yes_no import says_yes
 
 _NO_SCHOOL = MISSING | {"none", "-", "unassigned", "unmatched", "not assigned"}
 _SHEETS = ("assignment", "assignments")
-_ANSWERS = ("declined", "decline", "accepted", "accept", "answer", "response", "decision", "status")
-_CLOSED = "today's input (if it has closed, blank the cell, and the student applies again)"
-
-
-def _table(
-    data: MarketData,
-    source: Source,
-    path: PathLike,
-    schema: Schema,
-    sheets: Sequence[str],
-    log: Log,
-) -> Table:
-    with input_path(path) as file:
-        schema = replace(schema, known_ids=data.student_texts)
-        renames = Renames(source.options.get("columns", {}))
-        return open_table(file, sheets).read(schema, renames, log, MAX_STUDENTS)
+_CLOSED = "today's input (if it has closed, pass it with --close, and its students apply again)"
 
 
 def read_assignment(
@@ -55,15 +39,22 @@ def read_assignment(
     reserves: Sequence[str],
     *,
     earlier: bool = False,
+    closed: Collection[Closure] | None = None,
 ) -> Given:
     """Read a table of student and school, with the options that the market was read with.
 
-    That of an `earlier` round may have students and `reserves` that are gone since.
+    That of an `earlier` round may have students and `reserves` that are gone since. The schools
+    that have `closed` are given for that, and for a later round's own assignment.
     """
     log = Log(source.options.get("encoding"))
-    table = _table(data, source, path, schema_of("assignment"), _SHEETS, log)
+    with input_path(path) as file:
+        schema = replace(schema_of("assignment"), known_ids=data.student_texts)
+        renames = Renames(source.options.get("columns", {}))
+        table = open_table(file, _SHEETS).read(schema, renames, log, MAX_STUDENTS)
     students = Register(
-        "student", data.student_texts, "the input, or has declined" if data.round else "the input"
+        "student",
+        data.student_texts,
+        "the input" if closed is None else "the input, or has declined",
     )
     schools = Register(
         "school", list(map(str, data.school_ids)), _CLOSED if earlier else "the input"
@@ -79,6 +70,7 @@ def read_assignment(
         ids, repeated & (index >= 0), lambda i: f"this student is also in row {ids.rows[first[i]]}"
     )
     known = index >= 0
+    lapsed: dict[int, Lapse] = {}
 
     def by_student(values: Indices | Mask) -> Indices:
         spread = np.full(len(data.students), NONE, dtype=np.int32)
@@ -87,6 +79,11 @@ def read_assignment(
 
     def placement(prefix: str, log: Log) -> Placement:
         column, held = table.columns[f"{prefix}school"], None
+        if closed is not None and prefix == ("" if earlier else "previous_"):
+            grades = table.columns.get(f"{prefix}grade")
+            column = _without_lapsed(data, column, grades, index, Lapsing(data, closed), lapsed)
+            if grades and "baseline_school" not in table.columns:
+                _refuse_other_grades(grades, lapsed, column, log)
         named = schools.find(column, log, _NO_SCHOOL)
         rows = data.in_own_grade(named[known], index[known])
         lacking = np.zeros_like(known)
@@ -118,7 +115,62 @@ def read_assignment(
     if column := table.columns.get("lottery"):
         lottery = list(map([*column.texts, ""].__getitem__, by_student(column.codes).tolist()))
     baseline, previous = (None, None) if earlier else (detail("baseline_"), detail("previous_"))
-    return Given(found, named, strangers, baseline, previous, lottery)
+    return Given(found, named, strangers, baseline, previous, lottery, lapsed, _shows_policy(table))
+
+
+def _shows_policy(table: Table) -> bool:
+    """A later round has the reserves open and extra even without one."""
+    if not {"reserve", "baseline_reserve"} <= table.columns.keys():
+        return False
+    named = table.columns["reserve"].where(lambda text: text.strip() not in ("", OPEN, EXTRA))
+    return bool(named.any()) or "previous_school" not in table.columns
+
+
+def _without_lapsed(
+    data: MarketData,
+    schools: Column,
+    grades: Column | None,
+    students: Indices,
+    lapsing: Lapsing,
+    lapsed: dict[int, Lapse],
+) -> Column:
+    """Blank the schools that have closed or were for another grade, and note them in `lapsed`."""
+    own = np.full(len(students), NONE)
+    if data.grades is not None:
+        own[students >= 0] = data.grades.of_student[students[students >= 0]]
+    stated = np.full_like(own, NONE)
+    if grades is not None:
+        stated = np.array([*map(lapsing.grade, grades.texts)], dtype=np.int32)[grades.codes]
+    regraded, codes = (stated != NONE) & (stated != own), schools.codes.copy()
+    rows = np.flatnonzero((regraded | schools.where(lapsing.may_be_closed)) & (students >= 0))
+    texts = clean_ids(_own_cells(schools, rows.tolist()), Log())
+    for row, school in zip(rows.tolist(), texts, strict=True):
+        if school.lower() in {"", *_NO_SCHOOL}:
+            continue
+        if grades is not None and regraded[row]:
+            lapsed[int(students[row])] = Lapse(school, "grade", grades.text(row).strip())
+        elif lapsing.is_closed(school, int(own[row])):
+            lapsed[int(students[row])] = Lapse(school, "closed")
+        else:
+            continue
+        codes[row] = len(schools.texts)
+    if not lapsed:
+        return schools
+    # A text that no row has any more must not be looked up.
+    used, index = np.unique(codes, return_inverse=True)
+    texts = with_blank(schools.texts).take(used.astype(np.int32))
+    return replace(schools, codes=index.astype(np.int32), texts=texts)
+
+
+def _refuse_other_grades(grades: Column, lapsed: dict[int, Lapse], kept: Column, log: Log) -> None:
+    """A district's own table may have this year's grade, and not the one applied for."""
+    count = sum(each.cause == "grade" for each in lapsed.values())
+    if count > max(int(kept.filled().sum()), 1):
+        cause = (
+            f"{count:,} offers would lapse, as these grades are not today's; if they are not the "
+            "grades that the offers were for, pass --column assignment.grade="
+        )
+        log.problems.add(Problem(cause, grades.file, column=grades.header))
 
 
 def _says_yes(column: Column) -> Mask:
@@ -160,55 +212,6 @@ def _without_strangers(
     # Their ids go too, or looking them up would index every student by their loose spelling.
     ids = _own_cells(table.columns["student"], range(len(table.rows)))
     return replace(table, columns={**table.columns, "student": ids}), leavers
-
-
-def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]:
-    """Return the ids in a table of students, as the market spells them if it has them."""
-    log, whole = Log(source.options.get("encoding")), schema_of("assignment")
-    schema = replace(
-        whole,
-        spellings={"student": whole.spellings["student"], "answer": doubts_of((_ANSWERS,))},
-        required=["student"],
-        shared=["answer"],
-    )
-    table = _table(data, source, path, schema, ("declined", "declines"), log)
-    ids = table.columns["student"]
-    if answer := table.columns.get("answer"):
-        said = {answer.text(row).strip().lower() for row in range(len(ids.codes))}
-        staying = says_yes if "accept" in answer.header.lower() else says_no
-        if len(said) > 1 or any(map(staying, said)) or said & {"accepted", "accept"}:
-            cause = (
-                "every student in this table leaves, so keep only the rows of those who declined"
-            )
-            log.fault(answer, np.arange(len(ids.codes)) == 0, cause)
-    index, texts = (
-        Register("student", data.student_texts, "").find(ids, Log(), ()),
-        clean_ids(ids, log),
-    )
-    log.problems.raise_if_any()
-    return [
-        data.student_texts[at] if at >= 0 else texts[code]
-        for at, code in zip(index.tolist(), ids.codes.tolist(), strict=True)
-        if at != NONE
-    ]
-
-
-def origin_of_file(data: MarketData, source: Source, path: PathLike) -> Origin:
-    """Return what the summary beside an assignment says; nothing if there is no such summary."""
-    try:
-        summary = json.loads(Path(path).with_name(SUMMARY).read_bytes())
-        options = {**summary["options"], "seed": summary["seed"]}
-        number = int(summary.get("round", {}).get("number", 1))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return Origin()
-    if "tie_breaking" not in options:
-        return Origin()
-    declined = Path(path).with_name(DECLINED_FILE)
-    if number == 1 or not declined.exists():
-        return Origin(options, number)
-    return Origin(
-        options, number, tuple(read_declined(data, source, declined)), (os.path.abspath(declined),)
-    )
 
 
 def mappings_used(paths: Sequence[PathLike], settings: Settings) -> set[str]:

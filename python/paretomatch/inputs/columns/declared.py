@@ -131,7 +131,7 @@ LOTTERY = _column(
     "lottery", parse_order, *_BY_STUDENT, "assignment", spellings_in={"assignment": (("lottery",),)}
 )
 ELIGIBLE = _column("eligible", parse_eligible, *_BY_APPLICATION)
-GRADE = _column("grade", clean_ids, "schools", *_BY_STUDENT, shared=True)
+GRADE = _column("grade", clean_ids, "schools", *_BY_STUDENT, "assignment", shared=True)
 DISTANCE = _column(
     "distance",
     partial(_parse_measure, least=0, most=20_040),
@@ -162,10 +162,11 @@ LATITUDE, LONGITUDE = (
     for name, most in (("latitude", 90), ("longitude", 180))
 )
 CONSENT = _column("consent", clean_ids, *_BY_STUDENT, **_AS_TEXT)
+TICKETS = _column("tickets", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 MINIMUM = _column("minimum", clean_ids, "schools", **_AS_TEXT)
 
 # Only our own assignment.csv has these.
-BASELINE_SCHOOL, RESERVE, BASELINE_RESERVE, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED = (
+BASELINE_SCHOOL, *_OF_RESULTS = (
     InputColumn(
         name, ((squeezed(name),),), clean_ids, ("assignment",), shared=name != "baseline_school"
     )
@@ -176,6 +177,7 @@ BASELINE_SCHOOL, RESERVE, BASELINE_RESERVE, PREVIOUS_SCHOOL, PREVIOUS_RESERVE, P
         "previous_school",
         "previous_reserve",
         "placed",
+        "previous_grade",
     )
 )
 
@@ -185,9 +187,9 @@ INPUT_COLUMNS = {
         *(STUDENT, SCHOOL, CAPACITY, RANK, PRIORITY, SCORE),
         *(TYPE, LOTTERY, ELIGIBLE, BASELINE_SCHOOL),
         *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, CHOICES, LATEST),
-        *(GRADE, LATITUDE, LONGITUDE, DISTANCE, RESERVE, BASELINE_RESERVE),
-        *(PREVIOUS_SCHOOL, PREVIOUS_RESERVE, PLACED),
-        *(CONSENT, MINIMUM),
+        *(GRADE, LATITUDE, LONGITUDE, DISTANCE),
+        *_OF_RESULTS,
+        *(CONSENT, MINIMUM, TICKETS),
     )
 }
 

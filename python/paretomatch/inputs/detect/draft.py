@@ -21,7 +21,7 @@ BY_OPTION = "an option says so"
 BY_HEADER = "its header"
 BY_HEADER_AND_CELLS = "its header, and its cells name schools"
 _BY_EVERYDAY_WORD = "its header is an everyday word for it, and no other is surer"
-_BY_POLICY = "the policy names it"
+_BY_POLICY = "the policy or --by names it"
 _UNKNOWN = "nothing shows a meaning for it"
 
 

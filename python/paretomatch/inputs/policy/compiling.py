@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch.inputs.policy.facts import Cases, Facts
+from paretomatch.inputs.policy.cases import Cases
+from paretomatch.inputs.policy.facts import Facts, of_students, tables_behind
 from paretomatch.inputs.policy.kin import read_kin
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.inputs.policy.offers import seated_offers
-from paretomatch.inputs.policy.ranking import bits, rank
+from paretomatch.inputs.policy.ranking import bits, eligible, rank
 from paretomatch.inputs.policy.seats import guaranteed_schools, reserve_seats
 from paretomatch.inputs.policy.unlisted import qualifying
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import UNTYPED, MarketData
 from paretomatch.model.policy.rules import Families, Marks, Rules
-from paretomatch.model.policy.stated import SIBLING_OFFERED, Policy
+from paretomatch.model.policy.stated import SIBLING_OFFERED, Policy, with_parts
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
@@ -38,6 +39,8 @@ def apply_policy(
     policy = replace(policy, keeps_offers=previous is not None)
     lookup = Lookup(data, policy, log, headers)
     seats, guaranteed, kin = reserve_seats(lookup), guaranteed_schools(lookup), read_kin(lookup)
+    if data.round is not None and guaranteed is not None:
+        guaranteed[data.round.bars(np.arange(len(guaranteed)), guaranteed)] = NONE
     sure = [
         each for each in (previous.schools if previous else None, guaranteed) if each is not None
     ]
@@ -50,19 +53,30 @@ def apply_policy(
     )
     cases = Cases(student, school, row, count)
     facts = Facts(lookup, cases)
-    ranking = rank(facts)
+    ranked = rank(facts)
+    unwanted = ~eligible(policy, facts.holds, lookup.order_of_school[school])
+    if guaranteed is not None and unwanted.any():
+        unwanted = _sparing_guarantees(facts, guaranteed, unwanted)
     log.problems.raise_if_any()
     _warn_of_idle_facts(facts)
 
     barred = listed.priority == NONE
-    if previous is not None:
-        barred &= listed.school != np.repeat(previous.schools, np.diff(listed.offsets))
-    priority = np.where(np.append(barred, barred[followers]), NONE, ranking.priority).astype(
-        np.int32
-    )
+    barred = np.append(barred, barred[followers]) | unwanted
+    if data.round is not None and (data.round.closed.any() or len(data.round.given_up)):
+        barred |= data.round.bars(student, school)
+    ineligible = np.zeros(len(data.students), dtype=bool)
+    if previous is not None and barred.any():
+        offered = school == previous.schools[student]
+        ineligible[student[:count][(barred & offered)[:count]]] = True
+        barred &= ~offered
+    priority = np.where(barred, NONE, ranked.priority).astype(np.int32)
     nobody = np.zeros(len(priority), dtype=bool)
     qualified = [facts.holds[each.fact] if each.fact else nobody for each in policy.reserves]
-    marks = Marks(bits(qualified) if len(qualified) > 1 else None, ranking.earned)
+    marks = Marks(
+        bits(qualified) if len(qualified) > 1 else None,
+        ranked.earned,
+        unwanted if unwanted.any() else None,
+    )
     families = None
     if kin is not None:
         site = np.unique(np.array(lookup.sites, dtype=object), return_inverse=True)[1]
@@ -77,12 +91,13 @@ def apply_policy(
             priority_if_offered=priority[count:],
             marks_if_offered=marks.take(slice(count, None)),
         )
+    tickets, vary = _tickets(facts)
     rules = Rules(
         policy=policy,
         seats=seats,
         marks=marks.take(slice(count)),
-        class_labels=ranking.labels,
-        then_by_values=ranking.then_by_values,
+        class_labels=ranked.labels,
+        ranking=ranked.ranking,
         guaranteed=guaranteed,
         offers=None,
         appended=appended,
@@ -92,18 +107,52 @@ def apply_policy(
         fact_counts={
             name: int(np.count_nonzero(each[:count])) for name, each in facts.holds.items()
         },
+        tickets=tickets,
+        tickets_vary=vary,
+        fallback=np.full(len(data.students), NONE, np.int32) if policy.twins_together else None,
     )
     ruled = replace(
         listed,
         priority=priority[:count],
-        priority_values=ranking.values,
-        priority_kind=ranking.kind,
+        priority_values=ranked.values,
+        priority_kind=ranked.kind,
         rules=rules,
         without_ties=False,
     )
     if previous is None:
         return ruled
-    return replace(ruled, rules=replace(rules, offers=seated_offers(ruled, previous)))
+    return replace(ruled, rules=replace(rules, offers=seated_offers(ruled, previous, ineligible)))
+
+
+def _sparing_guarantees(facts: Facts, guaranteed: Indices, unwanted: Mask) -> Mask:
+    """Refuse a guarantee of a school whose condition the student is known not to meet."""
+    lookup, (student, school, row, count) = facts.lookup, facts.cases
+    policy, sure = lookup.policy, school == guaranteed[student]
+    # Only an application could tell of these, and the student made none there.
+    untold = [
+        bool(each.eligible and "applications" in tables_behind(lookup, [each.eligible]))
+        for each in policy.orders
+    ]
+    wrong = unwanted & sure & ((row != NONE) | ~np.array(untold)[lookup.order_of_school[school]])
+    if column := lookup.get(policy.guarantee or "", "students"):
+        marked = np.bincount(student[:count][wrong[:count]], minlength=len(guaranteed)) > 0
+        cause = f"is guaranteed to a student who is not eligible there under {policy.name}"
+        lookup.log.fault(column, marked, f"{cause}; change either")
+    return np.asarray(unwanted & ~sure)
+
+
+def _tickets(facts: Facts) -> tuple[Indices | None, bool]:
+    """Return the lottery tickets, and whether they depend on the school, and so the application."""
+    lookup, stated = facts.lookup, facts.lookup.policy.tickets
+    if not stated:
+        return None, False
+    vary = not tables_behind(lookup, stated) <= {"students"}
+    held = (
+        facts.holds[name][: facts.cases.applications] if vary else of_students(lookup, name)
+        for name in stated
+    )
+    counts = [np.where(holds, count, 1) for holds, count in zip(held, stated.values(), strict=True)]
+    return np.maximum.reduce(counts).astype(np.int32), vary
 
 
 def _with_guaranteed(lookup: Lookup, sure: Sequence[Indices]) -> tuple[MarketData, Indices, Mask]:
@@ -161,16 +210,14 @@ def _own_types(lookup: Lookup) -> tuple[tuple[Any, ...], Indices]:
 
 def _warn_of_idle_facts(facts: Facts) -> None:
     lookup, policy = facts.lookup, facts.lookup.policy
-    used = {name for entry in policy.priorities or () for name in entry}
-    used |= {*(policy.points or ()), *(each.fact for each in policy.reserves if each.fact)}
-    used = policy.with_parts(used)
+    used = with_parts(policy.facts, policy.facts_used)
     by_site = policy.family or any(policy.facts[name].kind == "school_in" for name in facts.holds)
     if policy.site and not by_site:
         lookup.tell("not_applied", "site", "is not applied: it only serves school_in and families")
     for name, holds in facts.holds.items() if len(facts.cases.row) else ():
         key = name if name == SIBLING_OFFERED else f"facts.{name}"
         if name not in used and name != SIBLING_OFFERED:
-            lookup.tell("not_applied", key, "is not applied: no class, points or reserve uses it")
+            lookup.tell("not_applied", key, "is not applied: no rule uses it")
         if not holds.any() and (name in used or name != SIBLING_OFFERED):
             why = ", as no student has a sibling in an earlier grade" * (name == SIBLING_OFFERED)
             lookup.tell("doubt", key, f"never holds{why}")

@@ -1,43 +1,22 @@
 """Works out a policy's facts for every application."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paretomatch._support.arrays import gather
-from paretomatch._support.errors import suggestion
-from paretomatch._support.types import NONE, Indices, Numbers
-from paretomatch.inputs.columns.declared import DISTANCE, LATITUDE, LONGITUDE
+from paretomatch._support.types import NONE, Numbers
+from paretomatch.inputs.policy.cases import Cases
+from paretomatch.inputs.policy.distances import case_distances
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup, overlap, value_key, values_in
-from paretomatch.model.geography import kilometres, on_globe
-from paretomatch.model.policy.stated import SIBLING_OFFERED, Fact
+from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, Fact, with_parts
+from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
-from paretomatch.tabular.values.numbers import MISSING
 
-_AT_ONCE = 1 << 18
-
-
-class Cases(NamedTuple):
-    """The pairs of student and school for which facts are worked out.
-
-    First comes every application. Those at which a sibling may be given a seat then come again, as
-    they would be if that happened.
-    """
-
-    student: Indices
-    school: Indices
-    row: Indices
-    """The application as it was read; NONE for a guaranteed school that was not on the list."""
-    applications: int
-    """How many of the cases are plain applications."""
-
-    def spread(self, table: str, values: NDArray[Any], absent: Any) -> NDArray[Any]:
-        """Return a table's values by case; an application that was not read gets `absent`."""
-        if table == "applications":
-            return np.asarray(np.append(values, np.array([absent], dtype=values.dtype))[self.row])
-        return np.asarray(values[self.student if table == "students" else self.school])
+# A distance that was converted from miles must not miss an equal limit by rounding.
+_NOISE_KM = 1e-12
 
 
 class Facts:
@@ -61,43 +40,32 @@ class Facts:
             combine = np.logical_and if fact.kind == "all" else np.logical_or
             found: Mask = combine.reduce(parts) if parts else self._never()
             return ~found if fact.kind == "not" else found
-        if fact.kind == "within_km":
-            self._distance_key = f"{key}.within_km"
-            return self.distance <= fact.km
         key = f"{key}.{fact.kind}"
+        if fact.unit:
+            self._distance_key = key
+            return self.distance <= fact.within * fact.unit.km + _NOISE_KM
         if fact.kind == "column":
-            return self.column_says(key, fact.column, fact.values)
+            return self.column_says(key, fact)
         own = self.lookup.need(key, fact.column, "students").get("students")
         if fact.kind == "same":
             theirs = self.lookup.need(key, fact.column, "schools").get("schools")
             return self._same(own, theirs) if own and theirs else self._never()
         return self._school_in(own) if own else self._never()
 
-    def column_says(self, key: str, name: str, values: tuple[str, ...] | None) -> Mask:
-        """Return where a column says yes, or has one of `values`. An application's cell wins."""
-        found, wanted = self._never(), set(map(value_key, values or ()))
-        columns = self.lookup.need(key, name, "students", "applications", "schools")
-        if len(columns) > 1:
-            columns.pop("schools", None)
-        for table, column in columns.items():
-            if values is None:
-                says = self.lookup.yes(column)
-            else:
-                says = column.where(lambda text: not wanted.isdisjoint(values_in(text)))
+    def column_says(self, key: str, fact: Fact) -> Mask:
+        """Return where a column says yes, or has one of the values. An application's cell wins."""
+        found, columns = self._never(), self._columns(key, fact)
+        said = self.lookup.says(key, fact, *columns.values())
+        for (table, column), says in zip(columns.items(), said, strict=True):
             filled = self.cases.spread(table, column.filled(), False)
             found = np.where(filled, self.cases.spread(table, says, False), found)
-        present = (
-            {v for c in columns.values() for t in c.texts for v in values_in(t)}
-            if values
-            else set()
-        )
-        for value in (each for each in values or () if columns and value_key(each) not in present):
-            self.lookup.tell(
-                "doubt",
-                key,
-                f"no cell of {name} has {value!r}{suggestion(value, present - wanted)}",
-            )
         return found
+
+    def _columns(self, key: str, fact: Fact) -> dict[str, Column]:
+        columns = self.lookup.need(key, fact.column, "students", "applications", "schools")
+        if len(columns) > 1:
+            columns.pop("schools", None)
+        return columns
 
     def _same(self, own: Column, theirs: Column) -> Mask:
         left, right = (list(map(values_in, column.texts)) for column in (own, theirs))
@@ -128,45 +96,37 @@ class Facts:
 
     @cached_property
     def distance(self) -> Numbers:
-        """In kilometres. It is NaN only at a guaranteed school that was not on the list."""
-        lookup, cases = self.lookup, self.cases
-        stated = lookup.get(DISTANCE.name, "applications")
-        km = np.full(len(cases.student), np.nan)
-        if stated is not None:
-            km = cases.spread("applications", DISTANCE.parse(stated, lookup.log), np.nan)
-        places = [self._places(table, needed=stated is None) for table in ("students", "schools")]
-        if places[0] is not None and places[1] is not None:
-            for start in range(0, len(km), _AT_ONCE):
-                part = slice(start, start + _AT_ONCE)
-                homes, schools = cases.student[part], cases.school[part]
-                arc = kilometres(places[0].take(homes, 0), places[1].take(schools, 0))
-                km[part] = np.where(np.isnan(km[part]), arc, km[part])
-            self._refuse_blanks(np.isnan(km) & (cases.row != NONE))
-        elif stated is not None:
-            lookup.log.fault(stated, _blank(stated), "the distance is missing")
-        return km
-
-    def _places(self, table: str, needed: bool) -> Numbers | None:
-        """Return each row's point on a sphere of radius 1."""
-        angles = []
-        for declared in (LATITUDE, LONGITUDE):
-            column = self.lookup.get(declared.name, table)
-            if column is None and needed:
-                self.lookup.need(self._distance_key, declared.name, table)
-            elif column is not None:
-                angles.append(declared.parse(column, self.lookup.log))
-        return on_globe(*angles) if len(angles) == 2 else None
-
-    def _refuse_blanks(self, unknown: Mask) -> None:
-        for table, rows in (("students", self.cases.student), ("schools", self.cases.school)):
-            for name in (LATITUDE.name, LONGITUDE.name) if unknown.any() else ():
-                column = self.lookup.get(name, table)
-                assert column is not None
-                needed = np.bincount(rows[unknown], minlength=len(column.codes)) > 0
-                key = f"{self.lookup.policy.name}, key {self._distance_key}"
-                cause = f"the {name} is missing, but {key} needs a distance; fill it in"
-                self.lookup.log.fault(column, needed & _blank(column), cause)
+        """In kilometres. It can only be NaN at a school that was not listed, or does not use it."""
+        return case_distances(self.lookup, self.cases, self._distance_key)
 
 
-def _blank(column: Column) -> Mask:
-    return column.where(lambda text: text.strip().lower() in {"", *MISSING})
+def tables_behind(lookup: Lookup, names: Iterable[str]) -> set[str]:
+    """Return the tables whose cells decide whether some facts hold."""
+    facts, found = lookup.policy.facts, set()
+    for fact in (facts[name] for name in with_parts(facts, names)):
+        if fact.kind == "column":
+            own = {t for t in ("students", "applications") if lookup.get(fact.column, t)}
+            found |= own or {"schools"}
+        elif not fact.parts:
+            found |= {"students", "schools"}
+            if fact.unit and lookup.get(DISTANCE, "applications"):
+                found.add("applications")
+    return found
+
+
+def holding(lookup: Lookup, names: Iterable[str], cases: Cases) -> dict[str, Mask]:
+    """Work out only some facts. Their faults were found when the policy was applied."""
+    policy, needed = lookup.policy, with_parts(lookup.policy.facts, names)
+    policy = replace(policy, facts={n: fact for n, fact in policy.facts.items() if n in needed})
+    return Facts(Lookup(lookup.data, policy, Log()), cases).holds
+
+
+def of_students(lookup: Lookup, name: str) -> Mask:
+    """Return of whom a fact holds. If it depends on the school, that is their first choice."""
+    data, own = lookup.data, tables_behind(lookup, [name]) <= {"students"}
+    students = np.flatnonzero((np.diff(data.offsets) > 0) | own).astype(np.int32)
+    first = np.full_like(students, NONE) if own else data.offsets[students]
+    cases = Cases(students, data.school_at(first), first, len(students))
+    found = np.zeros(len(data.students), dtype=bool)
+    found[students] = holding(lookup, [name], cases)[name]
+    return found

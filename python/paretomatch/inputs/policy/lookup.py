@@ -12,9 +12,10 @@ from paretomatch._support.notices import Kind
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.schemas import policy_meaning
-from paretomatch.inputs.policy.parsing import policy_fault
+from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import Policy
+from paretomatch.model.policy.stated import Fact, Order, Policy
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
@@ -104,6 +105,53 @@ class Lookup:
             ((each, column.text(at)) for at, each in enumerate(self.data.schools)) if column else ()
         )
         return {position[each]: name for each, name in named if name.strip()}
+
+    @cached_property
+    def school_register(self) -> SchoolRegister:
+        """Finds a school among the ids by its id or its name."""
+        ids = list(map(str, self.data.school_ids))
+        register = SchoolRegister("school", ids, "the schools table")
+        register.names = self.school_names
+        return register
+
+    @cached_property
+    def order_of_school(self) -> Indices:
+        """For each school, the index of the policy's order that it follows."""
+        found = np.zeros(len(self.data.schools), dtype=np.int32)
+        for at, order in enumerate(self.policy.orders[1:], 1):
+            known, chosen = self.log.problems.count, self._schools_of(order)
+            if len(both := np.flatnonzero(chosen & (found > 0))):
+                school, other = self.data.school_name(both[0]), found[both[0]]
+                self.fault(order.key[:-1], f"school {school} is in variants[{other}] too")
+            if not chosen.any() and self.log.problems.count == known:
+                self.tell("not_applied", order.key[:-1], "is not applied: it has no school")
+            found[chosen] = at
+        return found
+
+    def _schools_of(self, order: Order) -> Mask:
+        if isinstance(fact := order.schools, Fact):
+            column = self.need(f"{order.key}column", fact.column, "schools").get("schools")
+            nowhere = np.zeros(len(self.data.schools), dtype=bool)
+            return self.says(f"{order.key}is", fact, column)[0] if column else nowhere
+        register, ids = self.school_register, set()
+        for text in fact:
+            if (index := register.index_of(text)) is None:
+                near = suggestion(text, [*register.ids, *register.names.values()])
+                self.fault(f"{order.key}schools", f"there is no school {text!r}{near}")
+            else:
+                ids.add(self.data.school_ids[index])
+        return np.array([each in ids for each in self.data.schools], dtype=bool)
+
+    def says(self, key: str, fact: Fact, *columns: Column) -> list[Mask]:
+        """Return which rows of each column say yes, or have one of the fact's values."""
+        if fact.values is None:
+            return list(map(self.yes, columns))
+        wanted = set(map(value_key, fact.values))
+        present = {value for each in columns for text in each.texts for value in values_in(text)}
+        for value in (each for each in fact.values if columns and value_key(each) not in present):
+            near = suggestion(value, present - wanted)
+            self.tell("doubt", key, f"no cell of {fact.column} has {value!r}{near}")
+        return [c.where(lambda text: not wanted.isdisjoint(values_in(text))) for c in columns]
 
     def _sites(self) -> list[str]:
         """Return each school's site as a value: its id, unless the policy's column names one."""

@@ -7,9 +7,10 @@ from paretomatch.model.assignment.free_seats import Fitting
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.later_round import Offers
+from paretomatch.tabular.table import Mask
 
 
-def seated_offers(data: MarketData, previous: Placement) -> Offers:
+def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Offers:
     """Everyone keeps their reserve as far as it still has seats, the better priority first.
 
     The rest take any seat that is left: one that they qualify for, one for all, and only then an
@@ -28,12 +29,19 @@ def seated_offers(data: MarketData, previous: Placement) -> Offers:
 
     fitting = Fitting(rules.seats.astype(np.int64), schools)
     fitting.seat(lambda reserve: stated == reserve)
-    fitting.seat(lambda reserve: owed & rules.qualified(seats[students], reserve))
-    fitting.seat(lambda reserve: owed & (not reserves[reserve].exclusive))
-    fitting.seat(lambda reserve: owed)
+
+    def seat(these: Mask) -> None:
+        fitting.seat(lambda reserve: these & rules.qualified(seats[students], reserve))
+        fitting.seat(lambda reserve: these & (not reserves[reserve].exclusive))
+        fitting.seat(lambda reserve: these)
+
+    # A new appeal comes last, so that it pushes nobody into an extra seat.
+    assert data.round is not None
+    seat(owed & ~data.round.admitted[students])
+    if data.round.admitted.any():
+        seat(owed)
     held = np.full_like(seats, NONE)
     held[students] = fitting.reserves
     unlisted = rules.appended & (seats == data.offsets[1:] - 1)
-    return Offers(
-        previous.schools, held, unlisted & (False if previous.placed is None else previous.placed)
-    )
+    placed = unlisted & (False if previous.placed is None else previous.placed)
+    return Offers(previous.schools, held, placed, ineligible)

@@ -1,7 +1,6 @@
 """Turns a policy's classes or points, and what breaks their ties, into one priority per case."""
 
-import re
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -10,33 +9,39 @@ from numpy.typing import NDArray
 
 from paretomatch._support.errors import suggestion
 from paretomatch._support.types import NONE, Indices, Numbers
-from paretomatch.inputs.columns.declared import parse_order
+from paretomatch._support.words import counted, plain_number
 from paretomatch.inputs.policy.facts import Facts
 from paretomatch.inputs.policy.lookup import value_key, values_in
+from paretomatch.inputs.policy.steps import Steps
 from paretomatch.model.assemble import classes_of
-from paretomatch.model.policy.stated import DISTANCE
-from paretomatch.tabular.layout.unread import header_words
-from paretomatch.tabular.table import Column, Mask
-from paretomatch.tabular.values.moments import holds_moments
-from paretomatch.tabular.values.numbers import without_noise
-
-_HIGHER_WINS = {"score", "points", "gpa", "marks", "merit", "average", "result"}
-# Dates and times such as 09-2026 and 12pm are not in the order of their digits.
-_LABELLED = re.compile(
-    r"(?:[^\W\d]+\.?[ -]?|#)?(?:[0-9]{3,}(?:-[0-9]+)+|[0-9]+)(?![apAP][mM]$)[^\W\d]*"
-)
+from paretomatch.model.policy.ranking import Ranking, Scale
+from paretomatch.model.policy.rules import Rows
+from paretomatch.model.policy.stated import Fact, Order, Policy
+from paretomatch.tabular.table import Mask
 
 
-class Ranking(NamedTuple):
+class Ranked(NamedTuple):
     """The priority of each case, and what it stands for."""
 
     priority: Indices
-    """An index into the two arrays of values; lower wins."""
+    """Lower wins."""
+    earned: NDArray[Any] | None
+    ranking: Ranking
     values: Numbers
-    then_by_values: NDArray[Any] | None
+    """The market's `priority_values`; `kind` is its `priority_kind`."""
     kind: Literal["priority", "score"]
     labels: tuple[str, ...] | None
+    """The names of the classes that `values` number."""
+
+
+class _Block(NamedTuple):
+    """The priorities of one order. They are numbered from 0."""
+
+    scale: Scale
+    priority: Indices
     earned: NDArray[Any] | None
+    classes: Numbers
+    steps: list[NDArray[Any]]
 
 
 def bits(masks: list[Mask]) -> NDArray[Any]:
@@ -48,61 +53,136 @@ def bits(masks: list[Mask]) -> NDArray[Any]:
     return packed
 
 
-def rank(facts: Facts) -> Ranking:
+def eligible(policy: Policy, holds: Mapping[str, Mask], order_of_case: Indices) -> Mask:
+    """Return which cases meet their school's condition, or are at a school that has none."""
+    found = np.ones(len(order_of_case), dtype=bool)
+    for at, order in enumerate(policy.orders):
+        if order.eligible:
+            found &= holds[order.eligible] | (order_of_case != at)
+    return found
+
+
+def rank(facts: Facts) -> Ranked:
     """Return every case's priority, whether or not it is eligible."""
+    policy, of_school = facts.lookup.policy, facts.lookup.order_of_school
+    words, steps = facts.holds | _priority_words(facts), Steps(facts)
+    if len(policy.orders) == 1:
+        only = _block(facts, policy.orders[0], slice(None), words, steps)
+        first = np.zeros(len(only.classes), dtype=np.int32)
+        ranking = Ranking((only.scale,), of_school, first, only.classes, tuple(only.steps))
+        return Ranked(only.priority, only.earned, ranking, only.classes, *only.scale[1:3])
+
+    of_case = of_school[facts.cases.school]
+    priority, earned = np.zeros(len(of_case), np.int32), np.zeros(len(of_case), np.uint32)
+    blocks: list[_Block] = []
+    for at, order in enumerate(policy.orders):
+        rows, start = np.flatnonzero(of_case == at), sum(len(each.classes) for each in blocks)
+        blocks.append(block := _block(facts, order, rows, words, steps))
+        priority[rows] = block.priority + start
+        earned[rows] = 0 if block.earned is None else block.earned
+    sizes = [len(each.classes) for each in blocks]
+    ranking = Ranking(
+        tuple(each.scale for each in blocks),
+        of_school,
+        np.repeat(np.arange(len(blocks), dtype=np.int32), sizes),
+        np.concatenate([each.classes for each in blocks]),
+        tuple(_joined(blocks, at) for at in range(max(len(each.steps) for each in blocks))),
+    )
+    values, labels = _in_words(blocks)
+    return Ranked(priority, earned, ranking, values, "priority", labels)
+
+
+def _joined(blocks: Sequence[_Block], step: int) -> NDArray[Any]:
+    """Return one step's value for every priority; a blank where an order has fewer steps."""
+    parts = [
+        each.steps[step] if step < len(each.steps) else np.full(len(each.classes), np.nan)
+        for each in blocks
+    ]
+    if all(each.dtype != object for each in parts):
+        return np.concatenate(parts)
+    return np.array([plain_number(value) for each in parts for value in each.tolist()], object)
+
+
+def _in_words(blocks: Sequence[_Block]) -> tuple[Numbers, tuple[str, ...]]:
+    """Classes, points and scores share the outputs' one column, so each class gets a name."""
+    numbers: dict[str, int] = {}
+    values = []
+    for block in blocks:
+        scale = block.scale
+        distinct, index = np.unique(block.classes, return_inverse=True)
+        own = np.full(len(distinct), np.nan)
+        named = np.flatnonzero(~np.isnan(distinct))
+        for at in (named[::-1] if scale.kind == "score" else named).tolist():
+            value = plain_number(distinct.item(at))
+            name = counted(value, "point") if scale.order.points else f"{scale.kind} {value}"
+            name = scale.labels[value - 1] if scale.labels else name
+            own[at] = numbers.setdefault(name, len(numbers) + 1)
+        values.append(own[index])
+    return np.concatenate(values), tuple(numbers)
+
+
+def _block(
+    facts: Facts, order: Order, rows: Rows, holds: Mapping[str, Mask], steps: Steps
+) -> _Block:
+    """Rank the cases at the schools of one order."""
     policy, data, cases = facts.lookup.policy, facts.lookup.data, facts.cases
     kind, labels, earned = data.priority_kind, None, None
-    if policy.points:
-        earned = bits([facts.holds[name] for name in policy.points])
+    if order.points:
+        earned = bits([holds[name][rows] for name in order.points])
         mix, mixes = classes_of(earned, "priority", len(earned))
         # As decimals, so that 0.1 and 0.2 tie with 0.3.
-        points = [Fraction(repr(each)) for each in policy.points.values()]
+        points = [Fraction(repr(each)) for each in order.points.values()]
         sums = [
             float(sum(p for at, p in enumerate(points) if int(each) >> at & 1)) for each in mixes
         ]
         class_of_mix, values = classes_of(np.array(sums), "score", len(sums))
-        classes, kind = class_of_mix[mix], "score"
-    elif policy.sets_priorities:
-        entries = policy.priorities or ()
-        words = _priority_words(facts, entries)
-        classes = np.full(len(cases.student), len(entries), dtype=np.int32)
+        priority, kind = class_of_mix[mix], "score"
+    elif order.sets_priorities:
+        entries = order.priorities or ()
+        priority = np.full(len(cases.student[rows]), len(entries), dtype=np.int32)
         for at, entry in reversed(list(enumerate(entries))):
-            classes[np.logical_and.reduce([(facts.holds | words)[name] for name in entry])] = at
+            priority[np.logical_and.reduce([holds[name][rows] for name in entry])] = at
         values, kind = np.append(np.arange(1.0, len(entries) + 1), np.nan), "priority"
         labels = tuple(" and ".join(map(policy.label, entry)) for entry in entries)
     elif data.student_priority is not None:
         own, values = classes_of(data.student_priority, kind, len(data.students))
-        classes = own[cases.student]
+        priority = own[cases.student[rows]]
     else:
         values = data.priority_values
         if not len(values) or not np.isnan(values[-1]):
             values = np.append(values, np.nan)
-        classes = cases.spread("applications", data.priority, len(values) - 1)
-        classes[classes == NONE] = len(values) - 1
+        priority = cases.spread("applications", data.priority, len(values) - 1)[rows]
+        priority[priority == NONE] = len(values) - 1
 
-    if (steps := _then_by(facts)) is None:
-        return Ranking(classes, values, None, kind, labels, earned)
-    step, step_values = steps
-    width = max(len(step_values), 1)
-    priority, keys = classes_of(classes.astype(np.int64) * width + step, "priority", len(step))
-    class_of, step_of = np.divmod(keys.astype(np.int64), width)
-    return Ranking(priority, values[class_of], step_values[step_of], kind, labels, earned)
+    shown: list[NDArray[Any]] = []
+    dated = []
+    for step in order.then_by:
+        place, step_values, is_dated = steps.ranked(order, step, rows)
+        width = max(len(step_values), 1)
+        both = priority.astype(np.int64) * width + place
+        priority, keys = classes_of(both, "priority", len(place))
+        before, own_step = np.divmod(keys.astype(np.int64), width)
+        values, shown = values[before], [*(each[before] for each in shown), step_values[own_step]]
+        dated.append(is_dated)
+    scale = Scale(order, kind, labels, not np.isnan(values).all(), tuple(dated))
+    return _Block(scale, priority, earned, values, shown)
 
 
-def _priority_words(facts: Facts, entries: tuple[tuple[str, ...], ...]) -> dict[str, Mask]:
+def _priority_words(facts: Facts) -> dict[str, Mask]:
     """Return where the priority column has each name that is no fact."""
     lookup, found = facts.lookup, {}
     columns = [c for table in ("students", "applications") if (c := lookup.get("priority", table))]
     present = {value for column in columns for text in column.texts for value in values_in(text)}
-    for at, entry in enumerate(entries, 1):
-        for name in (each for each in entry if each not in facts.holds and each not in found):
-            near = suggestion(name, facts.holds)
-            has_words = any(not value.replace(".", "").isdigit() for value in present)
-            if value_key(name) in present or (has_words and not near):
-                found[name] = facts.column_says(f"priorities[{at}]", "priority", (name,))
-            else:
-                lookup.fault(f"priorities[{at}]", f"there is no fact {name!r}{near}")
-                found[name] = np.zeros(len(facts.cases.student), dtype=bool)
+    has_words = any(not value.replace(".", "").isdigit() for value in present)
+    for order in lookup.policy.orders:
+        for at, entry in enumerate(order.priorities or (), 1):
+            for name in (each for each in entry if each not in facts.holds and each not in found):
+                near, key = suggestion(name, facts.holds), f"{order.key}priorities[{at}]"
+                if value_key(name) in present or (has_words and not near):
+                    found[name] = facts.column_says(key, Fact("column", name, "priority", (name,)))
+                else:
+                    lookup.fault(key, f"there is no fact {name!r}{near}")
+                    found[name] = np.zeros(len(facts.cases.student), dtype=bool)
     listed = set(map(value_key, found))
     for column in columns if found else ():
         unlisted = column.where(lambda text: set(values_in(text)) - listed - {"none", "-"})
@@ -113,54 +193,3 @@ def _priority_words(facts: Facts, entries: tuple[tuple[str, ...], ...]) -> dict[
             unlisted,
         )
     return found
-
-
-def _then_by(facts: Facts) -> tuple[Indices, NDArray[Any]] | None:
-    """Return each case's step within its class, and each step's value. A blank comes last."""
-    lookup, cases, name = facts.lookup, facts.cases, facts.lookup.policy.then_by
-    if name is None:
-        return None
-    direction = "score" if lookup.policy.descending else "priority"
-    if name == DISTANCE:
-        step, metres = classes_of(np.floor(facts.distance * 1000 + 0.5), direction, len(cases.row))
-        return step, metres / 1000
-    if lookup.policy.descending is None and _HIGHER_WINS & set(header_words(name)):
-        lookup.tell(
-            "guess", "then_by", f'the lowest {name} wins; if not, add then_by_order = "descending"'
-        )
-    columns = lookup.need("then_by", name, "applications", "students")
-    if not columns:
-        return None
-    table, column = next(iter(columns.items()))
-    if len(columns) > 1:
-        lookup.tell(
-            "guess", "then_by", f"{name} is taken from the applications, and not from the students"
-        )
-    numbers, blank = parse_order(_without_label(column), lookup.log)
-    numbers = without_noise(numbers, column, lookup.log)
-    if numbers.dtype == object:
-        shown, numbers = np.unique(numbers, return_inverse=True)
-        shown = np.array([*shown.tolist(), None], dtype=object)
-    elif holds_moments(column):
-        # A date's number is its place in time, from 1.
-        shown = np.full(len(numbers) + 2, None, dtype=object)
-        for row in np.flatnonzero(numbers == numbers).tolist():
-            shown[int(numbers[row])] = column.text(row)
-    else:
-        shown = None
-    by_case = cases.spread(table, np.where(blank, np.nan, numbers), np.nan)
-    step, values = classes_of(by_case, direction, len(by_case))
-    return step, values if shown is None else shown[np.nan_to_num(values, nan=NONE).astype(np.intp)]
-
-
-def _without_label(column: Column) -> Column:
-    """Return L0043 or 000-043 as its digits if all are written alike, as number formats do."""
-    shapes = set()
-    for text in filter(None, column.texts):
-        if text.isdecimal() or not _LABELLED.fullmatch(text):
-            return column
-        # Only the first group of digits may differ in length, or their order would change.
-        shapes.add(re.sub(r"[0-9]", "0", re.sub(r"[0-9]+", "0", text, count=1)))
-    if len(shapes) != 1 or holds_moments(column):
-        return column
-    return replace(column, texts=[re.sub(r"[^0-9]", "", text) for text in column.texts])

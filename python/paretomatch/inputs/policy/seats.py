@@ -5,10 +5,9 @@ import numpy as np
 from paretomatch._support.errors import suggestion
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, listing
-from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.parse.schools import read_seats
+from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup
-from paretomatch.inputs.policy.parsing import policy_fault
 from paretomatch.model.bounds import resolved
 from paretomatch.model.data import Bound
 from paretomatch.model.policy.stated import OPEN
@@ -30,6 +29,7 @@ def reserve_seats(lookup: Lookup) -> Indices:
             if column := lookup.need(key, reserve.column, "schools").get("schools"):
                 bound = read_seats(column, "%" in column.header, lookup.log)
         seats[:, at] = resolved(bound, "floor", data.capacity).seats.clip(min=0)
+    seats[data.capacity == 0] = 0
 
     def fault(school: int) -> str:
         own = zip(policy.reserves, seats[school].tolist(), strict=True)
@@ -60,8 +60,7 @@ def guaranteed_schools(lookup: Lookup) -> Indices | None:
     column = lookup.need("guarantee", name, "students").get("students")
     if column is None:
         return np.full(len(data.students), NONE, dtype=np.int32)
-    register = SchoolRegister("school", list(map(str, data.school_ids)), "the schools table")
-    register.names = lookup.school_names
+    register = lookup.school_register
     found = [register.index_of(text.strip()) for text in column.texts]
     ids = np.array([NONE if each is None else each for each in found], dtype=np.int32)[column.codes]
 

@@ -57,10 +57,9 @@ def usable_reserves(
     data: MarketData, given: Indices, students: NDArray[Any], schools: NDArray[Any]
 ) -> NDArray[np.int64]:
     """Return a bit for each reserve that students may use at schools that they did not list."""
-    reserves = policy_of(data).reserves
-    for_all = sum(1 << at for at, each in enumerate(reserves) if not each.exclusive)
-    usable = np.full(len(students), for_all, dtype=np.int64)
-    if data.rules is not None and any(each.exclusive for each in reserves):
+    if data.rules is None:
+        return np.ones(len(students), dtype=np.int64)
+    policy, offered = data.rules.policy, np.zeros(len(students), dtype=bool)
+    if any(each.exclusive for each in policy.reserves) or any(o.eligible for o in policy.orders):
         offered = given_to_sibling(data, given, students, schools)
-        usable |= data.rules.qualifying(data, students, schools, offered)
-    return usable
+    return data.rules.qualifying(data, students, schools, offered)

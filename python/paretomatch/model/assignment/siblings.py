@@ -11,12 +11,22 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE, Indices
+from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallbacks
 from paretomatch.model.data import MarketData
 from paretomatch.model.parts import part_of
 from paretomatch.model.policy.rules import Rows
 
 
-def with_fixed_lists(
+def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | None) -> MarketData:
+    """Return the market in which to judge an assignment."""
+    fixed, rules = after_siblings(data, schools), data.rules
+    if rules is None or rules.families is None or not rules.policy.twins_together:
+        return fixed
+    twins = Twins(fixed, twin_groups(rules.families), schools)
+    return with_fallbacks(fixed, twins.fallbacks(reserves))
+
+
+def after_siblings(
     data: MarketData, schools: Indices, students: NDArray[Any] | None = None
 ) -> MarketData:
     """Return the market, or that of some `students`, once earlier grades have these `schools`."""
@@ -36,7 +46,10 @@ def with_fixed_lists(
     starts = offsets[np.searchsorted(chosen, owner)]
     places = starts + (offered - data.offsets[owner])
     appended = data.rules.appended[owner] & (offered == data.offsets[owner + 1] - 1)
-    moved = families.together[owner] & ~appended
+    # An offer counts even if it was never listed, or a round could take a child from a sibling.
+    moved = families.together[owner] & (
+        ~appended | data.rules.was_offered(owner, data.school[offered])
+    )
     places = _move_to_front(applications, offsets, places, moved)
 
     rows: Rows = slice(None) if students is None else students

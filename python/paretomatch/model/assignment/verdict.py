@@ -153,7 +153,7 @@ class Verdict:
         return ranks if self.placed is None else np.where(self.placed, np.int32(0), ranks)
 
     def extra_seats(self) -> NDArray[np.intp]:
-        """Return how many each school seats over its capacity, under a guarantee."""
+        """Return how many students each school has in extra seats."""
         rules, extra = self.data.rules, self.schools[:0]
         if rules is not None:
             extra = self.schools[self.reserves == len(rules.policy.reserves)]
@@ -179,7 +179,7 @@ def judge(data: MarketData, placement: Placement, baseline: Indices | None = Non
     if placed is not None:
         placed = placed & (schools != NONE) & ~data.lists(schools)
         schools = np.where(placed, np.int32(NONE), schools)
-    fixed = with_fixed_lists(data, schools)
+    fixed = with_fixed_lists(data, schools, reserves)
     before = None if baseline is None else fixed.seats_at(baseline)
     verdict = judge_in_core(fixed, core_schools(fixed, schools, reserves), before)
     if placed is None:
@@ -200,7 +200,7 @@ def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Ver
     fitting = Fitting(room_left(data, verdict.schools, verdict.reserves), own)
     stated = np.full_like(own, NONE) if placement.reserves is None else placement.reserves[students]
     unstated = stated == NONE
-    barred = ~unstated & (usable >> stated.clip(min=0) & 1 == 0)
+    barred = (usable == 0) | (~unstated & (usable >> stated.clip(min=0) & 1 == 0))
     fitting.seat(lambda reserve: (stated == reserve) & ~barred)
     fitting.seat(lambda reserve: unstated & (usable >> reserve & 1 == 1), placing_order(policy))
 

@@ -1,13 +1,15 @@
 """A later round: the offers that it keeps, and who has come or left since the one before."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.types import Indices
+from paretomatch._support.arrays import among
+from paretomatch._support.types import NONE, Indices
 
-DECLINED_FILE = "declined.csv"
+DECLINED_FILE, CLOSED_FILE, APPEALS_FILE = "declined.csv", "closed.csv", "appeals.csv"
 
 
 class Offers(NamedTuple):
@@ -18,6 +20,8 @@ class Offers(NamedTuple):
     """The reserve in which they hold a seat today; NONE if the school has none left for them."""
     placed: NDArray[np.bool_]
     """They were placed there, and still do not list it."""
+    ineligible: NDArray[np.bool_]
+    """But for the offer, they would not be eligible there."""
 
 
 class Leaver(NamedTuple):
@@ -27,15 +31,84 @@ class Leaver(NamedTuple):
     school: str | None
 
 
+class Closure(NamedTuple):
+    """A school that has closed, or one of its grades."""
+
+    school: str
+    grade: str | None = None
+
+
+class Appeal(NamedTuple):
+    """A seat that was won on appeal."""
+
+    student: str
+    school: str
+    gave_up: str | None = None
+    """The school that the student had before."""
+
+
+class Decisions(NamedTuple):
+    """What families and the office decided between rounds. It holds in all rounds that follow."""
+
+    declined: tuple[str, ...] = ()
+    closed: tuple[Closure, ...] = ()
+    appeals: tuple[Appeal, ...] = ()
+
+    def closes_only_grades(self, school: str) -> bool:
+        """Whether a school has closed some of its grades, and not as a whole."""
+        grades = {each.grade for each in self.closed if each.school == school}
+        return bool(grades) and None not in grades
+
+
+class Lapse(NamedTuple):
+    """An offer of the previous round that no longer holds."""
+
+    school: str
+    cause: Literal["closed", "grade", "appeal"]
+    grade: str | None = None
+    """If the student's grade has changed, the one that the offer was for."""
+
+
 class Round(NamedTuple):
     """What a later round knows of those before it."""
 
     number: int
     """The first match is round 1, so this is 2 or more."""
+    decisions: Decisions
     reserves: Indices
     """Each student's reserve, as the previous assignment states it."""
     came: NDArray[np.bool_]
     left: tuple[Leaver, ...]
-    declined: tuple[str, ...]
-    """The students who declined, in this round or an earlier one."""
+    lapsed: Mapping[int, Lapse]
+    """By the student's index."""
+    closed: NDArray[np.bool_]
+    """By school."""
+    appealed: Indices
+    """The school that each student won on appeal, or NONE."""
+    given_up: NDArray[np.int64]
+    """The `pair_keys` of each student and a school that they gave up for one won on appeal."""
+    admitted: NDArray[np.bool_]
+    """Who has moved in this round by an appeal."""
     previous_hash: str | None = None
+
+    def has_given_up(self, students: Any, schools: Any) -> NDArray[np.bool_]:
+        """Return whether an appeal took each school off that student's list."""
+        return among(pair_keys(students, schools), self.given_up)
+
+    def bars(self, students: Any, schools: Any) -> NDArray[np.bool_]:
+        """Return whether each student can no longer get that school."""
+        closed = np.append(self.closed, False)[schools]
+        return np.asarray(closed | self.has_given_up(students, schools))
+
+    def before(self, offers: Offers) -> Indices:
+        """Return each student's school in the previous round; NONE also if that has lapsed."""
+        return np.where(self.admitted, np.int32(NONE), offers.school)
+
+    def on_appeal(self, schools: Indices) -> NDArray[np.bool_]:
+        """Return who has the school that they won on appeal."""
+        return np.asarray((self.appealed == schools) & (schools != NONE))
+
+
+def pair_keys(students: Any, schools: Any) -> NDArray[np.int64]:
+    """Return one number for each pair of a student and a school."""
+    return np.asarray((np.asarray(students, dtype=np.int64) << 32) + schools)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import plain_number
 from paretomatch.model.policy.later_round import Offers
+from paretomatch.model.policy.ranking import Ranking
 from paretomatch.model.policy.stated import Policy
 
 Rows = NDArray[Any] | slice
@@ -31,16 +32,18 @@ class Grades(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """What holds of each application, as bits. An array is None if the policy has no use for it."""
+    """What holds of each application. An array is None if the policy has no use for it."""
 
     qualifies: NDArray[Any] | None
     """Bit r says whether the application qualifies for reserve r."""
     earned: NDArray[Any] | None
     """Bit k says whether the k-th of the facts that give points holds."""
+    unmet: NDArray[Any] | None
+    """Whether it fails the school's condition, `eligible`."""
 
     def take(self, rows: Rows) -> "Marks":
         """Return the marks of some applications."""
-        return Marks(rows_of(self.qualifies, rows), rows_of(self.earned, rows))
+        return Marks._make(rows_of(each, rows) for each in self)
 
 
 class Families(NamedTuple):
@@ -86,6 +89,7 @@ class CoreReserves(NamedTuple):
     guaranteed: Indices
     offered: Indices
     held: Indices
+    fallback: Indices
     staying: NDArray[np.bool_]
 
 
@@ -98,9 +102,8 @@ class Rules:
     """The seats of each school (rows) in each reserve (columns)."""
     marks: Marks
     class_labels: tuple[str, ...] | None
-    """The names of the policy's classes, best first. The class of everyone else has none."""
-    then_by_values: NDArray[Any] | None
-    """For each priority, the value of `then_by` that it stands for, such as a distance."""
+    """The names of the classes that the market's priority values number, from 1."""
+    ranking: Ranking
     guaranteed: Indices | None
     """The school that each student is guaranteed, or NONE."""
     offers: Offers | None
@@ -108,13 +111,18 @@ class Rules:
     """By student: the last school on their list is only there because they are sure of it."""
     qualifying: Callable[[Any, NDArray[Any], NDArray[Any], NDArray[np.bool_]], NDArray[Any]]
     """Takes the market, students, schools that they did not list, and whether a sibling was given
-    each. Returns a bit for each exclusive reserve that they qualify for there."""
+    each. Returns a bit for each reserve that they may use there."""
     staying: NDArray[np.bool_] | None
     """Whether each student must stay in their first seat, since a sibling's may depend on it."""
     families: Families | None
     """None once the lists no longer depend on what siblings are given."""
     fact_counts: dict[str, int]
     """Of how many applications each fact holds, before any sibling is offered a seat."""
+    tickets: Indices | None = None
+    """Each student's lottery tickets under the policy; by application if `tickets_vary`."""
+    tickets_vary: bool = False
+    fallback: Indices | None = None
+    """With `twins_together`, the school where each student may join a twin in an extra seat."""
     part: Part = field(default_factory=Part)
 
     @property
@@ -169,6 +177,8 @@ class Rules:
             appended=self.appended[students],
             staying=rows_of(self.staying, students),
             families=None,
+            tickets=rows_of(self.tickets, applications if self.tickets_vary else students),
+            fallback=rows_of(self.fallback, students),
             part=Part(students, applications),
         )
 
@@ -186,5 +196,6 @@ class Rules:
             given(self.guaranteed, np.int32),
             given(self.offers.school if self.offers else None, np.int32),
             given(self.offers.reserve if self.offers else None, np.int32),
+            given(self.fallback, np.int32),
             given(self.staying, bool),
         )

@@ -38,10 +38,15 @@ class SeatsTaken(NamedTuple):
     unlisted: int
     """Seats held by students who did not list the school, or are not eligible."""
     free: int
+    same_number: int = 0
+    """Those of `earlier` whose number is the same, and who won that tie."""
+    on_appeal: int = 0
+    """Those of `kept` that were won on appeal."""
 
 
 _COLUMN = {name: at for at, name in enumerate(SeatsTaken._fields)}
-_BY_MERIT = slice(_COLUMN["weaker"] + 1)
+_MERITS = ("higher", "tie_broken", "earlier", "same_number", "exchanged", "equal", "weaker")
+_BY_MERIT = [_COLUMN[name] for name in _MERITS]
 
 
 class _Groups:
@@ -53,11 +58,11 @@ class _Groups:
         self.keys, self.traded = keys[order], np.append(0, np.cumsum(traded[order]))
 
     def split(self, group: NDArray[Any], cuts: Counts) -> Counts:
-        """Return the first six counts of `SeatsTaken`. `cuts` split the merit order in five."""
+        """Return the counts of `_MERITS`. `cuts` split the order of merit in six."""
         edges = np.searchsorted(self.keys, group.astype(np.int64)[:, None] << 32 | cuts)
-        counts, traded = np.diff(edges), self.traded[edges[:, 4]] - self.traded[edges[:, 3]]
-        counts[:, 3] -= traded
-        return np.insert(counts, _COLUMN["exchanged"], traded, axis=1)
+        counts, traded = np.diff(edges), self.traded[edges[:, 5]] - self.traded[edges[:, 4]]
+        counts[:, 4] -= traded
+        return np.insert(counts, _MERITS.index("exchanged"), traded, axis=1)
 
 
 class Holders:
@@ -83,7 +88,9 @@ class Holders:
             if rules
             else np.zeros((2, len(schools)), dtype=bool)
         )
-        without_merit = {"kept": kept, "guaranteed": sure & ~kept, "unlisted": ~listed & ~sure}
+        won = data.round.on_appeal(schools) if data.round else np.zeros_like(kept)
+        without_merit = {"kept": kept, "on_appeal": won, "guaranteed": sure & ~kept}
+        without_merit["unlisted"] = ~listed & ~sure
         size = len(data.schools) * len(self.reserves)
         self.sizes = np.bincount(section[within], minlength=size)
         self.without_merit = {
@@ -108,22 +115,28 @@ class Holders:
         self.levels = np.unique(level).tolist()
         self.of_section = _Groups(section[students].astype(np.int64) * _LEVELS + level, traded)
 
-        values = np.nan_to_num(data.priority_values, nan=np.inf)
+        values = np.nan_to_num(rules.ranking.classes if rules else data.priority_values, nan=np.inf)
         begins = np.append(True, values[1:] != values[:-1])
         self.best_of_class = np.maximum.accumulate(np.arange(len(values)) * begins)
 
-    def against(self, application: Indices, luck: NDArray[Any]) -> tuple[Counts, Counts]:
-        """Return `SeatsTaken` as rows, and a bit for each reserve that has seats set aside."""
+    def against(
+        self, application: Indices, luck: NDArray[Any], luck_of_number: NDArray[Any]
+    ) -> tuple[Counts, Counts]:
+        """Return `SeatsTaken` as rows, and a bit for each reserve that has seats set aside.
+
+        `luck_of_number` is the best place in the lottery that anyone with the same number has.
+        """
         data, rules = self.data, self.data.rules
         priority = data.priority[application].astype(np.int64).clip(min=0)
         edges = (
             self.best_of_class[priority] << 32,
             priority << 32,
+            priority << 32 | luck_of_number,
             priority << 32 | luck,
             priority + 1 << 32,
         )
-        cuts = np.zeros((len(application), 6), dtype=np.int64)
-        cuts[:, 1:5], cuts[:, 5] = np.searchsorted(self.merit, np.stack(edges, 1)), len(self.merit)
+        cuts = np.zeros((len(application), 7), dtype=np.int64)
+        cuts[:, 1:6], cuts[:, 6] = np.searchsorted(self.merit, np.stack(edges, 1)), len(self.merit)
 
         total = np.zeros((len(application), len(_COLUMN)), dtype=np.int64)
         school, aside = data.school[application], np.zeros(len(application), dtype=np.int64)
@@ -144,6 +157,7 @@ class Holders:
                 counts[level > 0, _COLUMN["set_aside"]] = seats[level > 0]
             aside |= (counts[:, _COLUMN["set_aside"]] > 0).astype(np.int64) << at
             total += counts
+        total[:, _COLUMN["earlier"]] += total[:, _COLUMN["same_number"]]
         return total, aside
 
     def _compared(

@@ -16,7 +16,8 @@ from paretomatch._support.notices import Notice
 from paretomatch._support.threads import report_progress
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
-from paretomatch.report.explain.explanation import Explainer, Letter
+from paretomatch.report.explain.explanation import Explainer
+from paretomatch.report.explain.letter import Letter
 from paretomatch.report.explain.wording import OWN_TEMPLATE, Wording
 from paretomatch.tabular.formats.output import Cells, Sheet
 
@@ -67,8 +68,7 @@ def _gather(
     for name in _COLUMNS:
         columns[name] += (getattr(letter, name) for letter in letters)
     for letter, page in zip(letters, pages, strict=True):
-        text = "\n\n".join(letter.paragraphs()) if wording.is_own else wording.plain(page)
-        columns["text"].append(text)
+        columns["text"].append(wording.plain(letter, page))
         places = (f"{c.school_name}: {c.waitlist}" for c in letter.choices if c.waitlist)
         columns["waitlists"].append("; ".join(places))
 

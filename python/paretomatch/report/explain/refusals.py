@@ -1,5 +1,6 @@
 """The schools that students would rather have: why each said no, and the place on its waitlist."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -14,13 +15,18 @@ from paretomatch.model.assignment.pools import Pools, Waiting, places_within
 from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.names import school_titles
+from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.explain.claims import Holders, SeatsTaken
 from paretomatch.report.explain.reasons import Reasons
+from paretomatch.report.explain.standing import Standing
 from paretomatch.report.explain.takers import Takers
+from paretomatch.report.policy_words import quoted
 from paretomatch.report.tables.waitlists import queues
 
 _NOTHING_TAKEN = SeatsTaken(*[0] * len(SeatsTaken._fields))
 _WITHOUT_COUNTS = {
+    "closed": "This school has closed.",
+    "gave_up": "They no longer wait for this school, since they won another seat on appeal.",
     "not_eligible": "They are not eligible for this school.",
     "guaranteed": "This school is guaranteed to them, so they should have been admitted.",
     "no_seats": "This school has no seats to offer.",
@@ -39,14 +45,20 @@ class Choice(NamedTuple):
     school: str
     school_name: str
     reason: str
-    """full, not_eligible, no_seats or waived; by_rule under a mechanism that is not stable; in an
-    assignment with faults also guaranteed or wronged."""
+    """full, not_eligible, no_seats, closed, gave_up or waived; by_rule under a mechanism that is
+    not stable; in an assignment with faults also guaranteed or wronged."""
     seats: int
     taken: SeatsTaken
     waitlist: int | None
     lottery: Any
     """The student's lottery number there, under multiple tie-breaking; otherwise None."""
     text: str
+    then_by: Mapping[str, Any] = {}
+    """The student's value for each step that orders a class there."""
+    last_then_by: Mapping[str, Any] = {}
+    """The same of the last student admitted."""
+    distance: float | None = None
+    last_distance: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +74,8 @@ class Background:
     meant_stable: bool
     """The assignment should have no blocking pair, apart from claims that were waived."""
     mechanism: Mechanism
+    options: Mapping[str, Any]
+    """Those of the run, as far as they are known."""
 
 
 class Refusals:
@@ -71,14 +85,18 @@ class Refusals:
         verdict, lottery, mechanism = known.verdict, known.lottery, known.mechanism
         data = self.data = verdict.data
         self.verdict, self.reasons, pools = verdict, Reasons(data), Pools(data)
+        self.standing, self.claim_words = Standing(verdict, pools), dict(_CLAIMS)
+        if known.options.get("consent") == "all":
+            self.claim_words["waived"] = "The rules of this round set their claim here aside."
         self.schools = [
             (printable(str(school)), printable(title))
             for school, title in zip(data.schools, school_titles(data), strict=True)
         ]
         self.lottery = None if known.given_start else lottery
         self.luck = None if self.lottery is None else self.lottery.ranked.ranks()
-        everyone = np.arange(len(data.students))
-        self.holders = Holders(verdict, pools, self._luck(everyone, verdict.seats), known.baseline)
+        self.luck_of_number = None if self.lottery is None else _first_with_number(self.lottery)
+        seated = self._luck(self.luck, np.arange(len(data.students)), verdict.seats)
+        self.holders = Holders(verdict, pools, seated, known.baseline)
         self.mechanism = mechanism
         self.takers = None if mechanism.promises.stable else Takers(verdict, mechanism)
         self.claims: dict[tuple[int, int], str] = {}
@@ -100,10 +118,12 @@ class Refusals:
             return None
         return plain_number(self.lottery.numbers.item(entry))
 
-    def _luck(self, students: NDArray[Any], applications: Indices) -> NDArray[np.int64]:
-        if self.lottery is None or self.luck is None or not len(self.luck):
+    def _luck(
+        self, luck: Indices | None, students: NDArray[Any], applications: Indices
+    ) -> NDArray[np.int64]:
+        if self.lottery is None or luck is None or not len(luck):
             return np.zeros(len(students), dtype=np.int64)
-        return np.asarray(self.luck[self.lottery.entries(students, applications)], dtype=np.int64)
+        return np.asarray(luck[self.lottery.entries(students, applications)], dtype=np.int64)
 
     def of(self, students: NDArray[Any]) -> list[list[Choice]]:
         """Return each student's better choices."""
@@ -115,10 +135,22 @@ class Refusals:
         )
         place = places_within(owner)
         application, student = starts[owner] + place, students[owner]
-        taken, aside = self.holders.against(application, self._luck(student, application))
+        luck, tied = (
+            self._luck(each, student, application) for each in (self.luck, self.luck_of_number)
+        )
+        taken, aside = self.holders.against(application, luck, tied)
         school = data.school[application]
         sure = data.rules.is_guaranteed(student, school) if data.rules else np.False_
-        cases = data.priority[application] == NONE, sure, data.capacity[school] == 0
+        closed, gave_up = np.zeros((2, len(school)), dtype=bool)
+        if data.round is not None:
+            closed, gave_up = data.round.closed[school], data.round.has_given_up(student, school)
+        cases = (
+            closed,
+            gave_up,
+            data.priority[application] == NONE,
+            sure,
+            data.capacity[school] == 0,
+        )
         reason = np.select(cases, list(_WITHOUT_COUNTS), "full")
         first, end = (np.searchsorted(self.queue[0], application + step) for step in (0, 1))
 
@@ -142,17 +174,24 @@ class Refusals:
         school = self.data.school.item(application)
         capacity, taken = self.data.capacity.item(school), _NOTHING_TAKEN
         positions = {self.queue.item(1, at): self.queue.item(2, at) for at in range(first, end)}
+        own: Mapping[str, Any] = {}
+        last: Mapping[str, Any] = {}
         if reason in _WITHOUT_COUNTS:
-            sentences = [_WITHOUT_COUNTS[reason]]
+            sentences = [printable(self._without_counts(reason, application, school))]
         else:
             taken = SeatsTaken(*counts)
             if self.takers is None:
                 reason = self.claims.get((student, school), reason)
-                sentences = [self._seats(capacity, taken, aside), _CLAIMS.get(reason, "")]
+                seats = self._seats(capacity, taken, aside, self.standing.scale_at(school))
+                sentences = [seats, self.claim_words.get(reason, "")]
             else:
                 reason, sentences = "by_rule", [self.takers.sentence(school, rank)]
             if self.mechanism.uses_priorities:
-                sentences.append(printable(self.reasons.standing(application)))
+                sentences.append(printable(self.standing.own(application)))
+                own = self.standing.steps(self.data.priority.item(application))
+            if own and self.takers is None:
+                sentences.append(printable(self.standing.last(application)))
+                last = self.standing.steps(self.standing.cutoff(application))
         sentences.append(printable(self.reasons.waiting(positions)))
         return Choice(
             rank,
@@ -164,4 +203,29 @@ class Refusals:
             positions.get(self.reasons.policy.open),
             self.number("multiple", application),
             " ".join(filter(None, sentences)),
+            own,
+            last,
+            own.get(DISTANCE),
+            last.get(DISTANCE),
         )
+
+    def _without_counts(self, reason: str, application: int, school: int) -> str:
+        data, rules = self.data, self.data.rules
+        decided = data.round.decisions if data.round and reason == "closed" else None
+        if decided and decided.closes_only_grades(str(data.schools[school])):
+            return "This school no longer offers their grade."
+        unmet = rules.marks.unmet if rules and reason == "not_eligible" else None
+        if rules is None or unmet is None or not unmet[application]:
+            return _WITHOUT_COUNTS[reason]
+        fact = rules.policy.orders[self.standing.scale_at(school)].eligible or ""
+        condition = f"they do not meet its condition {quoted(rules.policy.label(fact))}"
+        return f"They are not eligible for this school, as {condition}."
+
+
+def _first_with_number(lottery: Lottery) -> Indices:
+    """Return, for each entry, the best place in the lottery of any that has the same number."""
+    ranks = lottery.ranked.ranks()
+    numbers = np.empty_like(lottery.numbers)
+    numbers[ranks] = lottery.numbers
+    begins = np.append(True, numbers[1:] != numbers[:-1])[: len(ranks)]
+    return np.maximum.accumulate(np.arange(len(ranks), dtype=np.int32) * begins)[ranks]

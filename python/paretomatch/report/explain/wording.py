@@ -5,34 +5,39 @@ import os
 import re
 import traceback
 from pathlib import Path
+from typing import Any
 
 import jinja2
+from jinja2 import nodes
 from jinja2.meta import find_undeclared_variables
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from paretomatch._support.errors import InputError, Problem, suggestion
+from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing
-from paretomatch.report.explain.explanation import Letter
+from paretomatch.report.explain.letter import Letter
+from paretomatch.report.explain.markup import BLANK, keeping_line_ends, text_of
+from paretomatch.report.options import LETTERS
 from paretomatch.tabular.formats.opening import input_path
 
 OWN_TEMPLATE = Path(__file__).parents[1] / "templates" / "letter.html"
 DEFAULT_TITLE = "School assignment"
-_FIELDS = (*Letter._fields, "title")
-_HIDDEN = re.compile(r"<!--.*?-->|<(style|script)\b.*?</\1>", re.DOTALL | re.IGNORECASE)
-_BLOCK_END = re.compile(r"</(?:p|h[1-6]|li|div|tr|ul|ol)>|<br ?/?>", re.IGNORECASE)
+_FIELDS = (*Letter._fields, *(each.name for each in LETTERS), "next_steps")
 
 
 class Wording:
     """A template that is checked and ready. One that is not named .html is plain text."""
 
-    def __init__(self, path: PathLike | None, title: str | None) -> None:
-        self.title, self.is_own = title or DEFAULT_TITLE, path is None
+    def __init__(self, path: PathLike | None, settings: Settings) -> None:
+        self.words = {name: text or "" for name, text in settings.values.items()}
+        self.title = self.words["title"] = self.words["title"] or DEFAULT_TITLE
+        self.is_own = path is None
         with input_path(path or OWN_TEMPLATE) as file:
             self.name, raw = os.fspath(file), file.read_bytes()
         self.is_html = ".htm" in "".join(file.suffixes).lower()
         try:
-            text = raw.decode("utf-8-sig")
+            text = keeping_line_ends(raw.decode("utf-8-sig"))
         except UnicodeDecodeError:
             raise InputError([Problem("is not UTF-8 text; save it as that", self.name)]) from None
         # Ours needs no sandbox, and is faster without.
@@ -43,8 +48,12 @@ class Wording:
             trim_blocks=True,
             lstrip_blocks=True,
         )
+        environment.tests["none"] = lambda value: value is None or value is BLANK
         try:
-            names = find_undeclared_variables(environment.parse(text))
+            parsed = environment.parse(text)
+            # Jinja counts a name that is only set inside an `if` among those that we must give.
+            own = {each.name for each in parsed.find_all(nodes.Name) if each.ctx == "store"}
+            names = find_undeclared_variables(parsed) - own
             self._template = environment.from_string(text)
             # Jinja copies the globals for every letter, which is far quicker from a plain dict.
             self._template.globals = dict(self._template.globals)
@@ -62,7 +71,8 @@ class Wording:
     def page(self, letter: Letter) -> str:
         """Return a letter as a part of an HTML page."""
         try:
-            text = self._template.render(letter._asdict(), title=self.title)
+            fields = (letter if self.is_own else _with_blanks(letter))._asdict()
+            text = self._template.render(fields, next_steps=self._next_steps(letter), **self.words)
         except Exception as error:
             lines = [
                 f.lineno
@@ -74,9 +84,37 @@ class Wording:
             raise InputError([Problem(cause, place)]) from None
         return text if self.is_html else f'<div class="plain">{html.escape(text.strip())}</div>'
 
-    def plain(self, page: str) -> str:
-        """Return what `page` gave, as text."""
-        if self.is_html:
-            page = _BLOCK_END.sub("\n", " ".join(_HIDDEN.sub("", page).split()))
-            page = re.sub(r" *\n\s*", "\n\n", re.sub(r"<[^<>]*>", "", page))
-        return html.unescape(re.sub(r"<[^<>]*>", "", page)).strip()
+    def _next_steps(self, letter: Letter) -> list[str]:
+        deadline, contact, appeal = (self.words[name] for name in ("deadline", "contact", "appeal"))
+        steps = {
+            _ended(f"Please accept or decline this seat by {deadline}"): deadline and letter.school,
+            _ended(f"To appeal: {appeal}"): appeal,
+            _ended(f"For questions, please contact {contact}"): contact,
+        }
+        return [sentence for sentence, applies in steps.items() if applies]
+
+    def plain(self, letter: Letter, page: str) -> str:
+        """Return a letter as text. `page` is what that method gave for it."""
+        if self.is_own:
+            parts = (self.words["date"], *letter.paragraphs(), *self._next_steps(letter))
+            return "\n\n".join(filter(None, parts))
+        return (
+            text_of(page) if self.is_html else html.unescape(re.sub(r"<[^<>]*>", "", page)).strip()
+        )
+
+
+def _ended(sentence: str) -> str:
+    return sentence if sentence.endswith((".", "!", "?")) else f"{sentence}."
+
+
+def _with_blanks(record: Any) -> Any:
+    """Return a letter in which no field is None, since Jinja's `~` would print that word."""
+
+    def shown(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(_with_blanks, value))
+        if isinstance(value, dict):
+            return {name: shown(each) for name, each in value.items()}
+        return BLANK if value is None else value
+
+    return record._make(map(shown, record))

@@ -10,7 +10,7 @@ from paretomatch._support.types import NONE
 from paretomatch.model.data import UNTYPED
 from paretomatch.model.names import school_titles
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import own_lengths, seats_filled
+from paretomatch.report.choices import first_choices, seats_filled
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.page.groups import type_name
 
@@ -21,7 +21,7 @@ _SCHOOLS_SHOWN = 5000
 def school_counts(outcome: Outcome) -> NDArray[np.int64]:
     """Return each school's seats, students, first choices and waitlist."""
     data = outcome.data
-    firsts = data.offsets[:-1][own_lengths(data) > 0]
+    firsts = first_choices(data)[1]
     first, waiting = (
         count_each(data.school[part], len(data.schools))
         for part in (firsts, outcome.waiting.application)

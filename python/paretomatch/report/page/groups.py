@@ -11,8 +11,9 @@ from paretomatch._support.words import plain_number
 from paretomatch.model.data import UNTYPED, MarketData
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import OPEN
-from paretomatch.report.choices import Got, own_lengths
+from paretomatch.report.choices import Got, first_choices
 from paretomatch.report.disclosure import WITHHELD, Disclosure
+from paretomatch.report.policy_words import quoted
 
 _TYPES_SHOWN = 60
 _MOST_CLASSES = 12
@@ -95,7 +96,10 @@ def _grades(
 def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
     """A priority depends on the school, so students count under that at their first choice."""
     named = data.rules.class_labels if data.rules else None
-    points = bool(data.rules and data.rules.policy.points)
+    orders = data.rules.policy.orders if data.rules else ()
+    points = len(orders) == 1 and bool(orders[0].points)
+    if named and len(orders) > 1 and len(named) > _MOST_CLASSES * len(orders):
+        return []
     values = np.unique(data.priority_values[~np.isnan(data.priority_values)])
     if named:
         labels = [label[:1].upper() + label[1:] for label in named]
@@ -107,9 +111,9 @@ def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosur
         return []
     # NaN sorts last, so those who were given no priority join the rest.
     of_priority = np.append(np.searchsorted(values, data.priority_values), NONE)
-    chose = own_lengths(data) > 0
+    chose, firsts = first_choices(data)
     group = np.full(len(chose), NONE)
-    group[chose] = of_priority[data.priority[data.offsets[:-1][chose]]]
+    group[chose] = of_priority[data.priority[firsts]]
     counts = _tally(group, len(labels), measures)
     kept = np.arange(len(labels)) if named else np.flatnonzero(counts[:-1, 0] >= show.step)
     rows = _with_rest(labels, counts, kept[::-1] if points else kept, "Everyone else", show)
@@ -120,12 +124,16 @@ def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosu
     rules, verdict = outcome.data.rules, outcome.verdict
     if rules is None or not rules.has_reserves or verdict.reserves is None:
         return []
-    labels = ["Open to all" if each.label == OPEN else each.label for each in rules.policy.reserves]
-    labels += ["Extra, to keep a guarantee"] * rules.policy.has_guarantees
+    labels = [
+        "Open to all"
+        if each.label == OPEN
+        else f"Seats {'reserved as ' * bool(each.fact)}{quoted(each.label)}"
+        for each in rules.policy.reserves
+    ]
+    labels += ["Extra seats"] * rules.policy.has_extra_seats
     held = np.where(verdict.schools == NONE, NONE, verdict.reserves)
     counts = _tally(held, len(labels), measures)[:-1]
     seats = np.append(rules.seats.sum(axis=0), counts[len(rules.policy.reserves) :, 0])
-    labels = [label[:1].upper() + label[1:] for label in labels]
     return _rows(labels, show.table(np.column_stack([counts, seats])))
 
 

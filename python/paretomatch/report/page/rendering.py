@@ -1,11 +1,13 @@
 """The report: one page of totals that needs no network and holds no student's record."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from paretomatch.mechanisms.registry import MECHANISMS
+from paretomatch.mechanisms.registry import MECHANISMS, is_exchanging
 from paretomatch.model.data import MarketData
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
+from paretomatch.report.by_group import GroupTable
 from paretomatch.report.choices import Got, overview, round_rows, short_of_minimums
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.page.demand import school_counts, school_table
@@ -13,17 +15,22 @@ from paretomatch.report.page.groups import group_tables
 from paretomatch.report.page.school_map import school_map
 from paretomatch.report.page.search import fitness_chart, search_note
 from paretomatch.report.page.travel import travel
-from paretomatch.report.policy_words import fact_sentences, rule_sentences
+from paretomatch.report.policy_words import extra_purposes, fact_sentences, rule_sentences
 from paretomatch.report.summary import run_line
 from paretomatch.report.tables.waivers import Prospect, prospect, unmet_floors
 from paretomatch.report.templating import templates
 
+_GROUPS_SHOWN = 60
 _CONSENT_COUNTS = ("consenting", "waiving", "waivers")
 _DISTRICT_COUNTS = ("extra_seats", "families", "split_families", "twins", "split_twins")
 
 
 def report_page(
-    outcome: Outcome, summary: dict[str, Any], title: str | None, min_count: int | None
+    outcome: Outcome,
+    summary: dict[str, Any],
+    title: str | None,
+    min_count: int | None,
+    by: Sequence[GroupTable] = (),
 ) -> str:
     """Return report.html."""
     show, got = Disclosure.of(min_count), Got.of(outcome)
@@ -42,12 +49,17 @@ def report_page(
             title=title or "School assignment report",
             changes=later and round_rows(later, summary["unassigned"], show),
             groups=group_tables(outcome, got, true, show),
+            by=[_largest(each) for each in by],
             district=district,
+            extra_purposes=extra_purposes(outcome.market),
             schools=school_table(outcome, counts, show),
             map=school_map(outcome.data, counts),
             travel=travel(outcome, show),
-            rules=rule_sentences(outcome.market, mechanism.uses_priorities),
+            rules=rule_sentences(
+                outcome.market, mechanism.uses_priorities, is_exchanging(outcome.method)
+            ),
             consent=consent,
+            asked=outcome.options.get("consent") != "all",
             unmet=unmet_floors(outcome) if consent else [],
             prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
@@ -66,6 +78,16 @@ def notebook_view(outcome: Outcome) -> str:
     return str(
         view.render(**overview(outcome, Got.of(outcome), Disclosure()), run=run_line(outcome))
     )
+
+
+def _largest(table: GroupTable) -> GroupTable:
+    """A page shows only so many groups; groups.csv has them all."""
+    if len(table.rows) <= _GROUPS_SHOWN:
+        return table
+    least = sorted(row.counts[0] for row in table.rows)[-_GROUPS_SHOWN]
+    rows = [row for row in table.rows if row.counts[0] >= least][:_GROUPS_SHOWN]
+    title = f"{table.grouping.title}, the {len(rows)} largest groups"
+    return table._replace(grouping=table.grouping._replace(title=title), rows=rows)
 
 
 def _below_minimum(outcome: Outcome) -> list[tuple[str, int]]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import EARTH_RADIUS_KM, degrees
 from paretomatch.model.names import school_titles
@@ -46,14 +47,15 @@ def school_map(data: MarketData, counts: NDArray[np.int64]) -> dict[str, Any] | 
         (titles[rows[at]], float(x[at]), float(y[at]), float(radius[at]), int(level[at]))
         for at in np.argsort(-radius, kind="stable").tolist()
     ]
-    km = _round_length(_WIDTH / 4 / scale)
+    unit = policy_of(data).unit
+    length = _round_length(_WIDTH / 4 / scale / unit.km)
     return {
         "dots": dots,
         "labels": _labels(dots) if len(dots) <= _MOST_LABELLED else [],
         "width": _WIDTH,
         "height": round(y.max()) + _MARGIN + 20,
-        "km": km,
-        "ruler": km * scale,
+        "length": unit.words(f"{length:,g}"),
+        "ruler": length * unit.km * scale,
         "unknown": bool((seats == 0).any()),
         "missing": len(index) - len(drawn),
     }

@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from paretomatch._support.types import NONE
+from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.geography import homes_and_schools, kilometres
 from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.stated import Unit
 from paretomatch.report.disclosure import Disclosure
 
 _LIMITS = (1, 2, 5, 10)
-_LABELS = (
-    f"Under {_LIMITS[0]} km",
-    *(f"{low} to {high} km" for low, high in pairwise(_LIMITS)),
-    f"{_LIMITS[-1]} km or more",
-)
+
+
+def _labels(unit: Unit) -> list[str]:
+    middle = (f"{low} to {high} {unit.name}" for low, high in pairwise(_LIMITS))
+    return [f"Under {unit.words(str(_LIMITS[0]))}", *middle, f"{_LIMITS[-1]} {unit.name} or more"]
 
 
 def travel(outcome: Outcome, show: Disclosure) -> dict[str, Any] | None:
@@ -24,16 +26,18 @@ def travel(outcome: Outcome, show: Disclosure) -> dict[str, Any] | None:
         return None
     schools = outcome.verdict.schools
     seated = np.flatnonzero(schools != NONE)
-    km = kilometres(positions[0][seated], positions[1][schools[seated]])
-    km = km[~np.isnan(km)]
-    if len(km) < show.step:
+    unit = policy_of(outcome.data).unit
+    far = kilometres(positions[0][seated], positions[1][schools[seated]]) / unit.km
+    far = far[~np.isnan(far)]
+    if len(far) < show.step:
         return None
-    bands = np.bincount(np.searchsorted(_LIMITS, km, "right"), minlength=len(_LABELS))
+    bands = np.bincount(np.searchsorted(_LIMITS, far, "right"), minlength=len(_LIMITS) + 1)
     shown = show.table(bands[:, None])[:, 0].tolist()
     return {
-        "rows": list(zip(_LABELS, shown, strict=True)),
-        "students": show.count(len(km)),
+        "rows": list(zip(_labels(unit), shown, strict=True)),
+        "unit": unit.name,
+        "students": show.count(len(far)),
         "tallest": max(shown),
         # Among few students, an average would narrow down how many are in each band.
-        "averages": (float(np.median(km)), float(km.mean())) if show.exact else None,
+        "averages": (float(np.median(far)), float(far.mean())) if show.exact else None,
     }

@@ -110,11 +110,13 @@ def reserve_cells(data: MarketData, reserves: NDArray[Any]) -> Cells:
     return Cells(reserves, data.rules.policy.reserve_names if data.rules else ())
 
 
-def then_by_cells(data: MarketData, classes: NDArray[Any]) -> Cells | None:
-    """Return what breaks ties within a class, if the policy has that."""
-    if data.rules is None or data.rules.then_by_values is None:
-        return None
-    return _used(classes, data.rules.then_by_values, None)
+def then_by_columns(data: MarketData, classes: NDArray[Any], prefix: str = "") -> dict[str, Cells]:
+    """Return a column for each step that breaks ties within a class."""
+    steps = data.rules.ranking.steps if data.rules else ()
+    return {
+        f"{prefix}then_by{f'_{number}' * (number > 1)}": _used(classes, values, None)
+        for number, values in enumerate(steps, 1)
+    }
 
 
 def split_claims(data: MarketData, claims: NDArray[Any]) -> tuple[NDArray[Any], dict[str, Cells]]:
@@ -123,6 +125,4 @@ def split_claims(data: MarketData, claims: NDArray[Any]) -> tuple[NDArray[Any], 
     priority, columns = np.where(claims == NONE, NONE, priority), {}
     if data.rules is not None and data.rules.has_reserves:
         columns["last_qualified"] = Cells(unqualified, ("yes", "no"))
-    if steps := then_by_cells(data, priority):
-        columns["last_then_by"] = steps
-    return priority, columns
+    return priority, columns | then_by_columns(data, priority, "last_")

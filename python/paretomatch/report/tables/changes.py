@@ -1,53 +1,92 @@
-"""What a later round changed."""
+"""What a later round changed, and what was decided for it."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.outcome import Outcome
-from paretomatch.model.policy.later_round import Round
+from paretomatch.model.policy.later_round import Appeal, Closure, Round
 from paretomatch.report.tables.cells import Names
 from paretomatch.tabular.formats.output import Cells, Sheet
+from paretomatch.tabular.table import Mask
+
+_CHANGES = ("moved", "came", "left", "appeal", "closed", "grade")
 
 
-def _round(outcome: Outcome) -> tuple[Round, Indices, NDArray[np.bool_]]:
-    """Return the round, each student's previous school, and who has another now."""
-    later, rules = outcome.data.round, outcome.data.rules
+class _Students(NamedTuple):
+    """Each student of a round is in at most one of the three masks, or else came or stayed."""
+
+    round: Round
+    before: Indices
+    """The offer that each could keep, or NONE."""
+    moved: Mask
+    lapsed: Mask
+    admitted: Mask
+
+
+def _students(outcome: Outcome) -> _Students:
+    later, rules, now = outcome.data.round, outcome.data.rules, outcome.verdict.schools
     assert later is not None and rules is not None and rules.offers is not None
-    before = rules.offers.school
-    return later, before, (outcome.verdict.schools != before) & ~later.came
+    before, lapsed = later.before(rules.offers), np.zeros(len(now), dtype=bool)
+    lapsed[[student for student, each in later.lapsed.items() if each.cause != "appeal"]] = True
+    admitted = later.admitted & later.on_appeal(now) & ~later.came
+    lapsed &= ~admitted
+    return _Students(
+        later, before, (now != before) & ~(later.came | lapsed | admitted), lapsed, admitted
+    )
 
 
 def round_figures(outcome: Outcome) -> dict[str, Any]:
     """Return a later round's part of the summary."""
-    later, before, moved = _round(outcome)
-    seated = outcome.verdict.schools != NONE
+    later, before, moved, lapsed, admitted = _students(outcome)
+    seated, had_one = outcome.verdict.schools != NONE, before != NONE
+    had_one[list(later.lapsed)] = True
+    marked = {
+        "kept": (before != NONE) & ~moved,
+        "moved_up": had_one & moved,
+        "newly_seated": ~had_one & moved,
+        "came": later.came,
+        "came_and_seated": later.came & seated,
+    }
+    more = {"lapsed": lapsed, "lapsed_and_seated": lapsed & seated, "admitted": admitted}
     return {
         "number": later.number,
         "previous_sha256": later.previous_hash,
-        "kept": int(np.count_nonzero((before != NONE) & ~moved)),
-        "moved_up": int(np.count_nonzero((before != NONE) & moved)),
-        "newly_seated": int(np.count_nonzero((before == NONE) & moved)),
-        "came": int(later.came.sum()),
-        "came_and_seated": int(np.count_nonzero(later.came & seated)),
+        **{name: int(np.count_nonzero(each)) for name, each in marked.items()},
         "left": len(later.left),
+        **{name: int(np.count_nonzero(each)) for name, each in more.items()},
     }
+
+
+def previous_schools(outcome: Outcome) -> Cells:
+    """Return each student's school in the round before, also if that offer has lapsed."""
+    later, codes, *_ = _students(outcome)
+    schools = outcome.data.schools
+    own = {str(each): each for each in schools} if later.lapsed else {}
+    codes[list(later.lapsed)] = len(schools) + np.arange(len(later.lapsed))
+    return Cells(codes, [*schools, *(own.get(e.school, e.school) for e in later.lapsed.values())])
 
 
 def _changes(outcome: Outcome, names: Names) -> Sheet:
     """Return changes.csv: those who moved, then those who came, then those who left."""
-    data, (later, before, moved) = outcome.data, _round(outcome)
-    student = np.append(np.flatnonzero(moved), np.flatnonzero(later.came))
-    left = np.full(len(later.left), NONE)
+    data, (later, _, moved, lapsed, admitted) = outcome.data, _students(outcome)
+    change = np.where(later.came, _CHANGES.index("came"), _CHANGES.index("moved"))
+    for at in np.flatnonzero(lapsed).tolist():
+        change[at] = _CHANGES.index(later.lapsed[at].cause)
+    change[admitted] = _CHANGES.index("appeal")
+    student = np.append(np.flatnonzero(moved | lapsed | admitted), np.flatnonzero(later.came))
+    left, previous = np.full(len(later.left), NONE), previous_schools(outcome)
     rows, now = np.append(student, left), np.append(outcome.verdict.schools[student], left)
-    earlier = [*Cells(before[student], data.schools).values(), *(c for _, c in later.left)]
+    earlier = [
+        *Cells(previous.codes[student], previous.labels).values(),
+        *(c for _, c in later.left),
+    ]
     sheet = Sheet(
         student=Cells.of([*Cells(student, data.students).values(), *(s for s, _ in later.left)]),
         change=Cells(
-            np.append(later.came[student].astype(int), np.full_like(left, 2)),
-            ("moved", "came", "left"),
+            np.append(change[student], np.full_like(left, _CHANGES.index("left"))), _CHANGES
         ),
         previous_school=Cells.of(earlier),
         school=Cells(now, data.schools),
@@ -63,8 +102,21 @@ def _changes(outcome: Outcome, names: Names) -> Sheet:
     return sheet
 
 
-def _declined(outcome: Outcome, names: Names) -> Sheet:
-    return Sheet(student=Cells.of(_round(outcome)[0].declined))
+ROUND_TABLES = ("changes", "declined", "closed", "appeals")
 
 
-ROUND_TABLES = {"changes": _changes, "declined": _declined}
+def round_tables(outcome: Outcome) -> dict[str, Callable[..., Sheet]]:
+    """Return what makes each table of a later round. The next round reads all but the first."""
+    if (later := outcome.data.round) is None:
+        return {}
+    declined, closed, appeals = later.decisions
+
+    def table(headers: tuple[str, ...], rows: Any) -> Callable[..., Sheet]:
+        return lambda outcome, names: Sheet.of_rows(headers, rows)
+
+    return {
+        "changes": _changes,
+        "declined": table(("student",), [(each,) for each in declined]),
+        **({"closed": table(Closure._fields, closed)} if closed else {}),
+        **({"appeals": table(Appeal._fields, appeals)} if appeals else {}),
+    }

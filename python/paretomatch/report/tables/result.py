@@ -1,6 +1,6 @@
 """The tables of a result. Columns that only some markets have come after the others."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,9 @@ from paretomatch._support.arrays import pair_order
 from paretomatch._support.types import NONE
 from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import seats_filled
+from paretomatch.report.by_group import GroupTable, table_rows
+from paretomatch.report.choices import Got, may_reorder, seats_filled
+from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.tables.cells import (
     Names,
     grade_column,
@@ -25,7 +27,7 @@ from paretomatch.report.tables.cells import (
     type_cells,
     yes_cells,
 )
-from paretomatch.report.tables.changes import ROUND_TABLES
+from paretomatch.report.tables.changes import previous_schools, round_tables
 from paretomatch.report.tables.waitlists import waitlists
 from paretomatch.report.tables.waivers import waivers
 from paretomatch.tabular.formats.output import Cells, Sheet
@@ -46,12 +48,24 @@ def _assignment(outcome: Outcome, names: Names) -> Sheet:
     held = {"reserve": verdict.reserves, "baseline_reserve": outcome.baseline_placement.reserves}
     sheet |= {name: reserve_cells(data, each) for name, each in held.items() if each is not None}
     if data.round is not None and data.rules is not None and data.rules.offers is not None:
-        sheet["previous_school"] = Cells(data.rules.offers.school, data.schools)
+        sheet["previous_school"] = previous_schools(outcome)
         sheet["previous_reserve"] = reserve_cells(data, data.round.reserves)
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed)
     sheet |= names.columns(verdict.schools, everyone)
+    if may_reorder(data):
+        sheet["submitted_rank"] = rank_cells(Got.of(outcome).choice.clip(min=0))
+    if data.round is not None and any(each.grade for each in data.round.lapsed.values()):
+        lapses = map(data.round.lapsed.get, everyone.tolist())
+        sheet["previous_grade"] = Cells.of(each and each.grade for each in lapses)
+    sheet |= _appeal_column(outcome, everyone)
     return sheet
+
+
+def _appeal_column(outcome: Outcome, students: NDArray[Any]) -> dict[str, Cells]:
+    if (later := outcome.data.round) is None or not later.decisions.appeals:
+        return {}
+    return {"appeal": yes_cells(later.on_appeal(outcome.verdict.schools)[students])}
 
 
 def _rosters(outcome: Outcome, names: Names) -> Sheet:
@@ -69,7 +83,7 @@ def _rosters(outcome: Outcome, names: Names) -> Sheet:
         sheet["reserve"] = reserve_cells(data, verdict.reserves[student])
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed[student])
-    sheet |= names.columns(school, student)
+    sheet |= names.columns(school, student) | _appeal_column(outcome, student)
     return sheet
 
 
@@ -104,7 +118,7 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
         sheet["reserve"] = reserve_cells(data, sections.reserve)
         sheet["reserve_seats"] = Cells.numbers(data.rules.seats.ravel())
     sheet |= rest_of_last
-    if data.rules is not None and data.rules.policy.has_guarantees:
+    if data.rules is not None and data.rules.policy.has_extra_seats:
         sheet["guaranteed"] = Cells.numbers(rows(sections.guaranteed(verdict), 0))
         sheet["school_extra"] = Cells.numbers(verdict.extra_seats()[school])
     sheet |= names.columns(school)
@@ -145,11 +159,19 @@ TABLES = {
     "rosters": _rosters,
 }
 CONSENT_TABLES = {"waivers": waivers}
+GROUPS = "groups"
 
 
-def tables_of(outcome: Outcome) -> dict[str, Callable[[Outcome], Sheet]]:
-    """Return what makes each of an outcome's tables, by name."""
+def tables_of(
+    outcome: Outcome, groups: Sequence[GroupTable] | None = None, show: Disclosure | None = None
+) -> dict[str, Callable[[Outcome], Sheet]]:
+    """Return what makes each of an outcome's tables, by name. `show` rounded the `groups`."""
     by_consent = CONSENT_TABLES if outcome.verdict.consenting is not None else {}
-    tables = TABLES | (ROUND_TABLES if outcome.data.round else {}) | by_consent
+    tables = TABLES | round_tables(outcome) | by_consent
     names = Names(outcome.data)
-    return {title: partial(table, names=names) for title, table in tables.items()}
+    found: dict[str, Callable[[Outcome], Sheet]] = {
+        title: partial(table, names=names) for title, table in tables.items()
+    }
+    if groups:
+        found[GROUPS] = lambda _: Sheet.of_rows(*table_rows(groups, show or Disclosure()))
+    return found

@@ -19,7 +19,7 @@ from paretomatch.report.tables.cells import (
     lottery_cells,
     priority_cells,
     reserve_cells,
-    then_by_cells,
+    then_by_columns,
     type_cells,
 )
 from paretomatch.tabular.formats.output import Cells, Sheet
@@ -114,7 +114,6 @@ def waitlists(outcome: Outcome, names: Names) -> Sheet:
     )
     if reserve is not None:
         sheet["reserve"] = reserve_cells(data, reserve)
-    if steps := then_by_cells(data, data.priority[application]):
-        sheet["then_by"] = steps
+    sheet |= then_by_columns(data, data.priority[application])
     sheet |= names.columns(school, student)
     return sheet

@@ -59,6 +59,10 @@ class RawTable(ABC):
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterable[Encoded]]:
         """Return the row numbers and the wanted columns below the row with index `header`."""
 
+    def hidden_rows(self) -> Sequence[range]:
+        """Return the numbers of the rows that a filter or the user has put out of sight."""
+        return ()
+
     def glimpse(self) -> "RawTable":
         """Return this table for a look at the first rows alone, if that is quicker."""
         return self

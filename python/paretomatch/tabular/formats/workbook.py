@@ -1,7 +1,7 @@
 """Sheets of a workbook, read as they are shown."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -96,6 +96,12 @@ class Worksheet(CountedTable):
         while rows and not rows[-1]:
             rows.pop()
         return rows
+
+    def hidden_rows(self) -> Sequence[range]:
+        if isinstance(tab := self._tab, Grid):
+            return tab.hidden_rows
+        assert isinstance(self._book, Book)
+        return self._book.hidden_rows(tab)
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
         rows = [[""] * (max(cells, default=-1) + 1) for cells in self._top]

@@ -81,6 +81,7 @@ struct Reserves<'py> {
     guaranteed: Indices<'py>,
     offered: Indices<'py>,
     held: Indices<'py>,
+    fallback: Indices<'py>,
     staying: PyReadonlyArray1<'py, bool>,
 }
 
@@ -127,6 +128,7 @@ impl Market {
             guaranteed: from_indices(&given.guaranteed),
             offered: from_indices(&given.offered),
             held: from_indices(&given.held),
+            fallback: from_indices(&given.fallback),
             staying: copied(&given.staying),
         });
         let build = || match reserves {

@@ -3,7 +3,8 @@
 //! 1. Make each reserve of each school a school of its own. With guarantees, add a last one,
 //!    *extra*, that has room for all who are guaranteed there.
 //! 2. Replace each application by one per reserve: first those that the student qualifies for, then
-//!    the others unless they are exclusive, and last *extra* if the student is guaranteed there.
+//!    the others unless they are exclusive, and last *extra* if the student is guaranteed there or
+//!    may fall back on it.
 //! 3. In each reserve, rank first those who hold one of its seats from an earlier round, then the
 //!    guaranteed, then those who qualify, and then go by priority.
 //!
@@ -35,6 +36,9 @@ pub struct Reserves {
     /// Per student with an offer, the reserve in which they hold a seat. No reserve may have more
     /// holders than seats. With `NONE`, the school is guaranteed to them like any other.
     pub held: Vec<u32>,
+    /// Per student, a school where they get an extra seat if no other is left for them, or `NONE`.
+    /// Unlike a guarantee it gives no priority, so it costs nobody a seat. It may be empty.
+    pub fallback: Vec<u32>,
     /// Per student, whether no exchange may move them. Empty if all may move.
     pub staying: Vec<bool>,
 }
@@ -49,6 +53,7 @@ impl Reserves {
         require(self.seats.len() == market.schools() * count, "each reserve needs its seats")?;
         let per_student = |length| length == 0 || length == market.students();
         let complete = per_student(self.guaranteed.len())
+            && per_student(self.fallback.len())
             && per_student(self.staying.len())
             && per_student(self.offered.len())
             && self.offered.len() == self.held.len()
@@ -63,7 +68,7 @@ impl Reserves {
     }
 
     fn has_extra(&self) -> bool {
-        !self.guaranteed.is_empty() || !self.offered.is_empty()
+        !self.guaranteed.is_empty() || !self.offered.is_empty() || !self.fallback.is_empty()
     }
 
     /// The reserves that an application tries, each with whether it qualifies. A reserve without
@@ -222,7 +227,8 @@ impl Market {
                 let held = if offered { rules.held[student] } else { NONE };
                 let guaranteed = rules.guaranteed.get(student) == Some(&(school as u32))
                     || (offered && held == NONE);
-                let extra = guaranteed.then_some((count, true));
+                let falls_back = rules.fallback.get(student) == Some(&(school as u32));
+                let extra = (guaranteed || falls_back).then_some((count, true));
                 for (reserve, qualified) in
                     rules.tried(index, has_seats[school], exclusive, held).chain(extra)
                 {

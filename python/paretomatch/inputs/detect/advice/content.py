@@ -124,16 +124,14 @@ def _could_rank(cells: Sequence[str]) -> bool:
 def _advise_policy(
     column: Sample, purpose: str, fact: Keywords, mapping: Keywords, log: Log, only_words: bool
 ) -> None:
-    """Seats that are all kept for those of whom a fact holds admit nobody else."""
     [(key, name)] = fact.items()
     lines = (
-        f"facts.allowed = {{ {key} = {json.dumps(name, ensure_ascii=False)} }} and reserves = "
-        '[{ name = "allowed", for = "allowed", seats = "100%", exclusive = true }]'
+        f"facts.allowed = {{ {key} = {json.dumps(name, ensure_ascii=False)} }} and "
+        'eligible = "allowed"'
     )
     flags = [f", and pass {column_flag(k, v)}" for k, v in mapping.get("columns", {}).items()]
     words = f"; {purpose} put these lines in policy.toml: {lines}{''.join(flags)}"
-    reserve = {"name": "allowed", "for": "allowed", "seats": "100%", "exclusive": True}
-    policy = {"facts": {"allowed": fact}, "reserves": (reserve,)}
+    policy = {"facts": {"allowed": fact}, "eligible": "allowed"}
     _tell(column, words, [] if only_words else [Hint({"policy": policy, **mapping}, words)], log)
 
 

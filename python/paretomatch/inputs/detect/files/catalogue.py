@@ -141,6 +141,18 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
     return catalogue
 
 
+def names_in(path: Path) -> list[str]:
+    """Return the files and the sheets that `--file` could name in a folder or a workbook."""
+    books = [
+        each for each in (sorted(path.iterdir()) if path.is_dir() else [path]) if each.is_file()
+    ]
+    names = [each.name for each in books]
+    for book in filter(is_workbook, books):
+        with suppress(InputError):
+            names += [each.name for each in _sheets(book)]
+    return names
+
+
 def _names(stem: str, table: str, exactly: bool, language: str | None = MAIN) -> bool:
     """Whether a name is the table's; if not `exactly`, 'Schools 2027' and 'Data - Schools' are."""
     name = re.sub(r"\.(csv|tsv)$", "", folded(stem))

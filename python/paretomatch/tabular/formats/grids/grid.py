@@ -23,6 +23,7 @@ class Grid:
     place: str
     hidden: bool
     columns: defaultdict[int, Stored] = field(default_factory=lambda: defaultdict(Stored))
+    hidden_rows: list[range] = field(default_factory=list)
 
     def merge(self, top: int, bottom: int, column: int) -> None:
         """Note a merged range that begins in a column."""

@@ -70,6 +70,8 @@ class _Reader:
             self._cell, self._paragraphs = attributes, []
         elif name == "table-row":
             self._down, self._column = _count(attributes, "number-rows-repeated"), 0
+            if attributes.get("visibility") in ("collapse", "filter"):
+                self._grid.hidden_rows.append(range(self._row, self._row + self._down))
         elif name == "table":
             title = attributes.get("name", f"Sheet{len(self.book.tabs) + 1}")
             hidden = attributes.get("style-name") in self._hiding_styles

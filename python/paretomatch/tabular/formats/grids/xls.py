@@ -57,5 +57,6 @@ def _fill(
                 value = moment_text(stored)
         if value:
             book.fill(grid, value, row + 1, column)
+    grid.hidden_rows = [range(row + 1, row + 2) for row in marks.hidden_rows]
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         grid.merge(top + 1, bottom + 1, left)

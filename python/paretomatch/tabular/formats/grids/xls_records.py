@@ -1,4 +1,4 @@
-"""What calamine drops from an xls workbook's records: number formats and errors.
+"""What calamine drops from an xls workbook's records: number formats, errors and hidden rows.
 
 The same pass refuses sizes for which calamine would ask for all memory, which ends the process.
 """
@@ -13,6 +13,7 @@ _BEGIN, _END, _PASSWORD, _DATE_MODE, _SHEET = 0x809, 0x0A, 0x2F, 0x22, 0x85
 _FORMAT, _STYLE, _STRINGS, _DIMENSIONS, _MERGED = 0x41E, 0xE0, 0xFC, 0x200, 0xE5
 _FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS = 0x06, 0x205, 0xBD
 _CELLS = {_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, 0x203, 0x27E, 0xFD, 0x204, 0xD6}
+_ROW, _ROW_IS_HIDDEN = 0x208, 0x20
 _EXCEL_97 = 0x600
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _ROWS, _COLUMNS = 65_536, 256
@@ -27,6 +28,7 @@ class Marks:
 
     styles: dict[tuple[int, int], int] = field(default_factory=dict)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_rows: list[int] = field(default_factory=list)
     area: int = 0
 
 
@@ -89,6 +91,8 @@ def _sheet_marks(stream: bytes, start: int) -> Marks:
                 raise ValueError("a sheet is larger than the format allows")
         elif kind == _MERGED and len(data) < 2 + 8 * int.from_bytes(data[:2], "little"):
             raise ValueError("it counts more merged ranges than it has")
+        elif kind == _ROW and int.from_bytes(data[12:13], "little") & _ROW_IS_HIDDEN:
+            marks.hidden_rows.append(int.from_bytes(data[:2], "little"))
         elif kind in _CELLS:
             row, column, style = struct.unpack_from("<3H", data)
             marks.styles[row, column] = style

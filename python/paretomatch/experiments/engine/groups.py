@@ -1,0 +1,129 @@
+"""The outcomes by group, summed over an experiment's lotteries."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from paretomatch._support.errors import warn
+from paretomatch._support.notices import Notice
+from paretomatch._support.types import Indices
+from paretomatch._support.words import counted, printable
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.inputs.groupings import Groups
+from paretomatch.report.by_group import WIDTH, GroupTable, table_rows, tables, totals
+from paretomatch.report.choices import Got
+from paretomatch.report.disclosure import Disclosure
+from paretomatch.tabular.formats.output import Sheet
+
+_PRINTED_GROUPS = 12
+_PRINTED = ("students", "first choice", "first three", "no school", "better off")
+
+
+def identity(groups: Groups, by: Sequence[str] | None) -> dict[str, Any]:
+    """Return what a resumed run must share. The default groups follow from the market."""
+    if by is None:
+        return {}
+    digest = sha256(repr([each.labels for each in groups.groupings]).encode())
+    for each in groups.groupings:
+        digest.update(each.group.astype("<i4").tobytes())
+    return {"by": [list(by), digest.hexdigest()]}
+
+
+def observe(tally: Tally, key: str | int, groups: Groups, got: Got, schools: Indices) -> None:
+    """Add one assignment to the sums of a rule or a scenario."""
+    if groups.groupings:
+        found = totals(groups, got, schools).ravel()
+        tally.array(f"groups {key}", len(found))[:] += found
+        tally.observe((key, "groups"), 1)
+
+
+def warn_if_partial(tally: Tally, keys: Sequence[tuple[str | int, str]], lotteries: int) -> None:
+    """A run that an earlier release began has these figures only for its later lotteries."""
+    if (runs := min(map(tally.runs, keys), default=lotteries)) < lotteries:
+        text = (
+            "an earlier release began this run, so choices as submitted and outcomes by group are "
+            f"from {counted(runs, 'lottery', 'lotteries')} of {lotteries:,}; run it again for all"
+        )
+        warn([Notice("doubt", text)])
+
+
+class ByGroup(NamedTuple):
+    """The tables of each rule or scenario, with its name."""
+
+    sets: list[tuple[str, list[GroupTable]]]
+    show: Disclosure
+
+    @classmethod
+    def of(
+        cls, tally: Tally, sources: Sequence[tuple[str | int, str, Groups]], min_count: int | None
+    ) -> "ByGroup":
+        """Return the averages. Each source is a key of the tally, a name, and the groups."""
+        show, sets = Disclosure.of(min_count), []
+        for key, name, groups in sources:
+            if runs := tally.runs((key, "groups")):
+                summed = tally.sums[f"groups {key}"].reshape(-1, WIDTH)
+                sets.append((name, tables(groups, summed, runs, show)))
+        return cls(sets, show)
+
+    def summary(self) -> dict[str, list[str]]:
+        """Return the columns and facts that make the groups, if there are any."""
+        return {"by": [each.grouping.name for each in self.sets[0][1]]} if self.sets else {}
+
+    def sheet(self, first_column: str) -> Sheet:
+        """Return one table of them all."""
+        parts = [(name, *table_rows(own, self.show)) for name, own in self.sets]
+        headers = dict.fromkeys(header for _, own, _ in parts for header in own)
+        rows = [
+            [name, *map(dict(zip(own, row, strict=True)).get, headers)]
+            for name, own, table in parts
+            for row in table
+        ]
+        return Sheet.of_rows([first_column, *headers], rows)
+
+    def figure(self, count: float) -> str:
+        """Return an average as it stands in a table."""
+        return (
+            f"{count:,.{int(count != int(count))}f}"
+            if self.show.exact
+            else self.show.cell(int(count))
+        )
+
+    def lines(self) -> Iterator[str]:
+        """Yield a table to print for each grouping that is short enough."""
+        for at, first in enumerate(self.sets[0][1] if self.sets else ()):
+            if len(first.rows) > _PRINTED_GROUPS:
+                continue
+            table = [[f"By {first.grouping.title}", "", *_PRINTED, "distance" * bool(first.unit)]]
+            for place, group in enumerate(first.rows):
+                for number, (name, own) in enumerate(self.sets):
+                    row, unit = own[at].rows[place], own[at].unit
+                    far = (
+                        ""
+                        if row.distance is None or unit is None
+                        else f"{row.distance:.1f} {unit.name}"
+                    )
+                    table.append(
+                        [
+                            f"  {group.label}" * (not number),
+                            name,
+                            *map(self.figure, row.counts),
+                            far,
+                        ]
+                    )
+            table = [list(map(printable, row)) for row in table]
+            widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+            yield ""
+            for row_cells in table:
+                words = map(str.ljust, row_cells[:2], widths)
+                yield "  ".join([*words, *map(str.rjust, row_cells[2:], widths[2:])]).rstrip()
+
+
+def outdated(summary: str, table: str, folder: Path) -> list[str]:
+    """Name the table of groups if an earlier run wrote it, since it would contradict this one."""
+    with suppress(OSError, ValueError, AttributeError):
+        if json.loads((folder / summary).read_bytes()).get("by") and (folder / table).is_file():
+            return [table]
+    return []

@@ -1,0 +1,179 @@
+"""Reads what was decided between two rounds: who declined, what closed, and who won an appeal."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paretomatch._support.errors import InputError, Problem, Problems, suggestion, warn
+from paretomatch._support.notices import Notice
+from paretomatch._support.types import NONE, PathLike
+from paretomatch.inputs.assignment.given import Origin
+from paretomatch.inputs.assignment.replies import read_declined, read_listed, refuse_hidden
+from paretomatch.inputs.parse.grades import grade_key
+from paretomatch.inputs.policy.lookup import Lookup
+from paretomatch.model.data import MAX_STUDENTS, Id, MarketData
+from paretomatch.model.policy.later_round import (
+    APPEALS_FILE,
+    CLOSED_FILE,
+    DECLINED_FILE,
+    Appeal,
+    Closure,
+    Decisions,
+)
+from paretomatch.model.policy.stated import NO_POLICY
+from paretomatch.model.source import Source
+from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
+from paretomatch.tabular.log import Log
+from paretomatch.tabular.values.ids import Register, clean_ids, repeats
+
+Declined = Iterable[Id] | PathLike
+"""Students' ids, or the path of a table of them."""
+Closed = Iterable[Id | tuple[Id, str]] | Id
+"""Schools, each as its id or name, or as that with one of its grades."""
+Admitted = Mapping[Any, Any] | PathLike
+"""A mapping from student to school, or the path of such a table."""
+
+_GRADE = ", grade "
+
+
+class News(NamedTuple):
+    """The decisions since the previous round, as the user gave them."""
+
+    declined: Declined | None = None
+    close: Closed | None = None
+    admit: Admitted | None = None
+
+    @property
+    def paths(self) -> list[PathLike]:
+        """The files among them."""
+        return [each for each in (self.declined, self.admit) if isinstance(each, str | os.PathLike)]
+
+    def place(self, name: str) -> str:
+        """Return what to call one of them in a message."""
+        given = getattr(self, name)
+        return os.fspath(given) if isinstance(given, str | os.PathLike) else name
+
+
+def decisions_in(data: MarketData, source: Source, news: News) -> Decisions:
+    """Return the news in the market's own spelling."""
+    return Decisions(
+        tuple(_declined(data, source, news.declined)),
+        tuple(_closures(data, news.close)),
+        tuple(_appeals(data, source, news.admit)),
+    )
+
+
+def decisions_of(data: MarketData, source: Source, origin: Origin) -> Decisions:
+    """Return those that a later round's result or folder records."""
+    if not origin.files:
+        return origin.decisions
+    for file in (each for each in origin.files.values() if not each.exists()):
+        text = f"{file} is missing, so what it recorded no longer holds; if it should, put it back"
+        warn([Notice("doubt", text, str(file))])
+    there = {name: file for name, file in origin.files.items() if file.exists()}
+    return Decisions(
+        tuple(_declined(data, source, there.get(DECLINED_FILE))),
+        tuple(Closure(*row) for row in _own_rows(there.get(CLOSED_FILE), Closure._fields)),
+        tuple(Appeal(*row) for row in _own_rows(there.get(APPEALS_FILE), Appeal._fields)),
+    )
+
+
+def _own_rows(path: PathLike | None, names: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
+    """Yield the rows of a table that we wrote. Only its last column may be blank."""
+    if path is None:
+        return
+    log, spellings = Log(), {name: {squeezed(name): 0} for name in names}
+    with input_path(path) as file:
+        schema = Schema("decisions", spellings, names, shared=names[-1:])
+        table = open_table(file, ()).read(schema, Renames(), log, MAX_STUDENTS)
+    columns = [table.columns[name] for name in names]
+    for column in columns[:-1]:
+        log.fault(column, ~column.filled(), "is blank; fill it in, or delete the row")
+    cells = [clean_ids(column, log).take(column.codes) for column in columns]
+    log.problems.raise_if_any()
+    yield from (tuple(cell or None for cell in row) for row in zip(*cells, strict=True))
+
+
+def _declined(data: MarketData, source: Source, declined: Any) -> list[str]:
+    if isinstance(declined, str | os.PathLike):
+        return read_declined(data, source, declined)
+    is_list = isinstance(declined, Iterable | None) and not isinstance(declined, Mapping)
+    if not is_list or hasattr(declined, "columns"):
+        kind = type(declined).__name__
+        raise InputError(f"declined must be a list of students or a path, not {kind}")
+    return [] if declined is None else list(map(str, declined))
+
+
+def _closures(data: MarketData, close: Any) -> Iterator[Closure]:
+    """A school that the market lacks is let through, since the previous round may have had it."""
+    if close is None:
+        return
+    if isinstance(close, Mapping | os.PathLike) or not isinstance(close, str | int | Iterable):
+        raise InputError(f"close must be a school or a list of them, not {type(close).__name__}")
+    register = Lookup(data, NO_POLICY, Log()).school_register
+    grades = {grade_key(each): each for each in (data.grades.labels if data.grades else ())}
+    for each in [close] if isinstance(close, str | int) else close:
+        text = _GRADE.join(map(str, each)) if isinstance(each, tuple) else str(each).strip()
+        school, _, grade = text.rpartition(_GRADE)
+        if not school or register.index_of(text) is not None:
+            school, grade = text, ""
+        if grade and grade_key(grade) not in grades:
+            raise InputError([Problem(f"there is no grade {grade!r}", f"close {text}")])
+        index = register.index_of(school)
+        yield Closure(
+            school if index is None else register.ids[index], grades.get(grade_key(grade))
+        )
+
+
+def closed_schools(data: MarketData, closed: Iterable[Closure]) -> Any:
+    """Return which of a market's schools have closed."""
+    keys = {(school, grade and grade_key(grade)) for school, grade in closed}
+    if not keys:
+        return np.zeros(len(data.schools), dtype=bool)
+    grades = [data.grades and grade_key(key[1]) for key in data.school_keys]
+    pairs = zip(map(str, data.schools), grades, strict=True)
+    return np.array([(c, None) in keys or (c, grade) in keys for c, grade in pairs], dtype=bool)
+
+
+def _appeals(data: MarketData, source: Source, admit: Any) -> Iterator[Appeal]:
+    if admit is None:
+        return
+    schools = Lookup(data, NO_POLICY, Log()).school_register
+    if isinstance(admit, Mapping):
+        problems, students = Problems(), set(data.student_texts)
+        for student, school in admit.items():
+            index = None if school is None else schools.index_of(str(school))
+            if str(student) not in students:
+                problems.add(Problem(f"unknown student {student!r}", "admit"))
+            elif index is None:
+                cause = f"unknown school {school!r}{suggestion(school, schools.ids)}"
+                problems.add(Problem(cause, f"admit[{student!r}]"))
+            else:
+                yield Appeal(str(student), schools.ids[index])
+        problems.raise_if_any()
+        return
+    if not isinstance(admit, str | os.PathLike):
+        kind = type(admit).__name__
+        raise InputError(f"admit must be a mapping from student to school or a path, not {kind}")
+    log = Log(source.options.get("encoding"))
+    listed = read_listed(data, source, admit, ("admit", "appeals"), ["student", "school"], log)
+    who, where = (listed.table.columns[name] for name in ("student", "school"))
+    student = Register("student", data.student_texts, "the input").find(who, log, ())
+    school, (repeated, first) = schools.find(where, log, ()), repeats(student)
+    log.fault(who, student == NONE, "the student is missing")
+    log.fault(where, school == NONE, "the school is missing")
+    log.fault(who, repeated & (student >= 0), lambda i: f"is also in row {who.rows[first[i]]}")
+    refuse_hidden(listed, student >= 0, log, "be admitted")
+    for column in listed.answers:
+        cause = (
+            "could say whose appeal was won, but everyone in this table is admitted; keep only "
+            "their rows, and delete the column"
+        )
+        log.problems.add(Problem(cause, column.file, column=column.header))
+    log.problems.raise_if_any()
+    warn(log.notices())
+    for at, index in zip(student.tolist(), school.tolist(), strict=True):
+        yield Appeal(data.student_texts[at], schools.ids[index])

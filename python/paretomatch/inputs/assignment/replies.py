@@ -1,0 +1,182 @@
+"""Reads a table of students who decline. It may be a table of everyone's replies instead."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.errors import Problem, warn
+from paretomatch._support.notices import Notice
+from paretomatch._support.types import NONE, PathLike
+from paretomatch._support.words import counted
+from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.model.data import MAX_STUDENTS, MarketData
+from paretomatch.model.source import Source
+from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.languages import folded, mentioned, words
+from paretomatch.tabular.layout.headers import Renames, squeezed
+from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.values.ids import Register, clean_ids
+from paretomatch.tabular.values.moments import holds_moments
+from paretomatch.tabular.values.yes_no import says_no, says_yes
+
+_UNCLEAR, _SILENT, _LEAVES, _STAYS = range(4)
+_WORDS = {"declines": _LEAVES, "accepts": _STAYS, "undecided": _SILENT}
+_FEW_VALUES = 6
+"""A column with no more values than this could sort students by their answers."""
+_OF_RESULTS = {"rank", "baselinerank", "submittedrank", "appeal", "position", "change"}
+
+
+class Listed(NamedTuple):
+    """A table of students, with what could mean that some of them are not meant."""
+
+    table: Table
+    answers: Sequence[Column]
+    """The columns that could hold answers."""
+    hidden: Mask
+
+
+def read_listed(
+    data: MarketData,
+    source: Source,
+    path: PathLike,
+    sheets: Sequence[str],
+    columns: Sequence[str],
+    log: Log,
+) -> Listed:
+    """Read some `columns` of an assignment, and look at all the others."""
+    whole, renames = schema_of("assignment"), Renames(source.options.get("columns", {}))
+    spellings = {name: whole.spellings[name] for name in columns}
+    schema = replace(whole, spellings=spellings, required=columns, known_ids=data.student_texts)
+    with input_path(path) as file:
+        raw = open_table(file, sheets)
+        layout = raw.layout(schema, renames, log, MAX_STUDENTS)
+        # Answers may stand in a column without a header.
+        width = max(len(layout.headers), max(layout.first_cells, default=0) + 1)
+        headers = [*layout.headers, *[""] * (width - len(layout.headers))]
+        rest = sorted(set(range(width)) - set(layout.columns.values()))
+        table = raw.load(layout._replace(headers=headers, watched=rest), schema, renames, log)
+        hidden = np.zeros(len(table.rows), dtype=bool)
+        for rows in raw.hidden_rows():
+            hidden[slice(*np.searchsorted(table.rows, (rows.start, rows.stop)))] = True
+    known = {squeezed(c.header) for each in source.reading.tables for c in each.columns} - {""}
+    schools = {folded(str(each)) for each in data.school_ids}
+    others = (table.whole(each) for each in table.watched)
+    others = (each if each.header else replace(each, header=f"{each.number}") for each in others)
+    return Listed(table, [c for c in others if _may_answer(c, known, schools)], hidden)
+
+
+def _said(text: str) -> int:
+    """Return what a cell says in so many words."""
+    own = re.findall(r"[^\W\d]+", folded(text[:100]))
+    if not own:
+        return _UNCLEAR if text.strip(" -") else _SILENT
+    # "Yes, we accept the offer" says what "accept" does, but "No, accepted" says two things.
+    first, *rest = own = [word for word in own if word not in words("offer words")] or own
+    phrases: dict[str, int | None] = {" ".join(own): None}
+    if rest and (says_yes(first) or says_no(first)):
+        phrases[" ".join(rest)] = _STAYS if says_yes(first) else _LEAVES
+    for phrase, needed in phrases.items():
+        for section, meaning in _WORDS.items():
+            if phrase in words(section) and needed in (None, meaning):
+                return meaning
+    return _UNCLEAR
+
+
+def _may_answer(column: Column, known: set[str], schools: set[str]) -> bool:
+    header, cells = column.header, [column.texts[code] for code in np.unique(column.codes).tolist()]
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if any(_said(cell) == _STAYS for cell in filled):
+        return True
+    if mentioned("remark", header) or (
+        filled and holds_moments(column) and len(cells) == len(filled)
+    ):
+        return False
+    if any(mentioned(section, header) for section in ("reply", *_WORDS)):
+        # "Declined school" and "Response ID" say which one, and not whether.
+        names = filled == cells and all(folded(cell) in schools for cell in filled)
+        return not names and not mentioned("id word", header)
+    if any(_said(cell) == _LEAVES or mentioned("accepts", cell) for cell in filled):
+        return True
+    familiar = squeezed(header) in known | _OF_RESULTS or mentioned("contact detail", header)
+    if familiar or any(schema_of(table).matches(header) for table in ("students", "assignment")):
+        return False
+    if all(folded(cell) in schools for cell in filled):
+        return False
+    return 1 < len(cells) <= _FEW_VALUES or any(says_yes(c) or says_no(c) for c in filled)
+
+
+def _meanings(column: Column) -> NDArray[np.intp]:
+    """Return what each row says. Yes and no only count under a header such as "Declined"."""
+    asked = _said(column.header)
+    by_text = [_said(text) for text in column.texts]
+    for code, text in enumerate(column.texts) if asked in (_LEAVES, _STAYS) else ():
+        if says_yes(text) or says_no(text):
+            by_text[code] = asked if says_yes(text) else _LEAVES + _STAYS - asked
+    return np.array(by_text)[column.codes]
+
+
+def refuse_hidden(listed: Listed, counting: Mask, log: Log, what: str) -> None:
+    """Refuse rows that would count, though whoever saved the table may not have seen them."""
+    if len(rows := listed.table.rows[listed.hidden & counting].tolist()):
+        shown = ", ".join(map(str, rows[:10])) + ", ..." * (len(rows) > 10)
+        cause = (
+            f"has {counted(len(rows), 'hidden row')} ({shown}), as under a filter, whose students "
+            f"would {what} too; delete the rows that are not meant, and show the rest"
+        )
+        log.problems.add(Problem(cause, listed.table.file))
+
+
+def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]:
+    """Return the ids of those who leave, as the market spells them if it has them."""
+    log = Log(source.options.get("encoding"))
+    listed = read_listed(data, source, path, ("declined", "declines"), ["student"], log)
+    column = listed.table.columns["student"]
+    index = Register("student", data.student_texts, "").find(column, Log(), ()).tolist()
+    texts = clean_ids(column, log)
+    ids = [
+        data.student_texts[at] if at >= 0 else texts[code]
+        for at, code in zip(index, column.codes.tolist(), strict=True)
+    ]
+    leaving = _leaving(listed, ids, log) & (np.array(index, dtype=np.int32) != NONE)
+    refuse_hidden(listed, leaving, log, "leave")
+    log.problems.raise_if_any()
+    warn(_who_stays(listed, leaving))
+    return [each for each, leaves in zip(ids, leaving.tolist(), strict=True) if leaves]
+
+
+def _leaving(listed: Listed, ids: Sequence[str], log: Log) -> Mask:
+    leaves, stays = np.zeros((2, len(ids)), dtype=bool)
+    advice = (
+        "write declined or accepted in each row, or keep only the rows of those who leave and "
+        "delete the column"
+    )
+    for column in listed.answers:
+        said = _meanings(column)
+        if (unclear := np.flatnonzero(said == _UNCLEAR)).size:
+            row, text = int(column.rows[unclear[0]]), shortened(column.text(unclear[0]))
+            cause = f"could be an answer, and it is not plain whether the student leaves; {advice}"
+            log.problems.add(Problem(cause, column.file, row, column.header, text))
+        leaves, stays = leaves | (said == _LEAVES), stays | (said == _STAYS)
+    if not listed.answers or log.problems.count:
+        return ~leaves if not listed.answers else np.zeros_like(leaves)
+    first, keeping = listed.answers[0], {each for each, s in zip(ids, stays, strict=True) if s}
+    both = leaves & np.array([each in keeping for each in ids], dtype=bool)
+    log.fault(listed.table.columns["student"], both, "both declines and accepts; keep one answer")
+    if len(ids) and not leaves.any() and not any(each.filled().any() for each in listed.answers):
+        log.problems.add(Problem(f"has no answer; {advice}", first.file, column=first.header))
+    return leaves
+
+
+def _who_stays(listed: Listed, leaving: Mask) -> Iterator[Notice]:
+    if listed.answers and not leaving.all():
+        column = listed.answers[0]
+        text = (
+            f"column {shortened(column.header)!r} in {column.file} is read as the answers: "
+            f"{int(leaving.sum()):,} declined, and {int((~leaving).sum()):,} did not, and so stay"
+        )
+        yield Notice("guess", text, column.file, column.header)

@@ -1,0 +1,121 @@
+"""How each group of students fared, in one run or on average over many."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import plain_number
+from paretomatch.inputs.groupings import Groups, groups_of
+from paretomatch.model.groupings import Grouping
+from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.stated import Unit
+from paretomatch.report.choices import Got
+from paretomatch.report.disclosure import Disclosure
+
+Totals = NDArray[np.int64]
+"""A row for each group: the `COUNTS`, how many have a known distance, and its sum in metres."""
+
+COUNTS = ("students", "first_choice", "first_three", "unassigned", "better_off")
+WIDTH = len(COUNTS) + 2
+_DECIMALS = 4
+_REST = "everyone else"
+
+
+class GroupRow(NamedTuple):
+    """One group, with its counts as they may be shown."""
+
+    label: str
+    counts: tuple[float, ...]
+    distance: float | None
+    """The average, among those with a school at a known distance."""
+
+
+class GroupTable(NamedTuple):
+    """The groups of one column or fact."""
+
+    grouping: Grouping
+    rows: list[GroupRow]
+    unit: Unit | None
+    """None if no distance is known."""
+
+
+def totals(groups: Groups, got: Got, schools: Indices, students: Any = None) -> Totals:
+    """Count one assignment. `students` are its own, as indices in the market of the `groups`."""
+    students = np.arange(len(schools)) if students is None else students
+    km = np.full(len(schools), np.nan)
+    if groups.journeys is not None:
+        km = groups.journeys.kilometres(students, schools)
+    weights = (None, *got.measures(), ~np.isnan(km), np.nan_to_num(km * 1000).round())
+    parts = (
+        np.column_stack([np.bincount(each.group[students], w, len(each.labels)) for w in weights])
+        for each in groups.groupings
+    )
+    return np.vstack([np.zeros((0, WIDTH)), *parts]).astype(np.int64)
+
+
+def tables(groups: Groups, summed: Totals, runs: int, show: Disclosure) -> list[GroupTable]:
+    """Return the averages of some runs' totals."""
+    found, start = [], 0
+    for grouping in groups.groupings:
+        own, start = summed[start : start + len(grouping.labels)], start + len(grouping.labels)
+        unit = groups.journeys.unit if groups.journeys else None
+        found.append(GroupTable(grouping, list(_rows(grouping, own, runs, show, unit)), unit))
+    return found
+
+
+def _rows(
+    grouping: Grouping, summed: Totals, runs: int, show: Disclosure, unit: Unit | None
+) -> Iterator[GroupRow]:
+    labels = list(grouping.labels)
+    if not show.exact and not grouping.is_fact:
+        # A small group is not even named, since its name tells that it has a student.
+        kept = summed[:, 0] >= show.step * runs
+        labels = [*(label for label, large in zip(labels, kept, strict=True) if large), _REST]
+        summed = np.vstack([summed[kept], summed[~kept].sum(axis=0)])
+    counts = summed[:, : len(COUNTS)]
+    shown = (counts / runs).round(_DECIMALS) if show.exact else show.table(counts // runs)
+    for label, row, (located, metres) in zip(
+        labels, shown.tolist(), summed[:, -2:].tolist(), strict=True
+    ):
+        told = unit is not None and located and row[0] > 0 and show.allows_average(located // runs)
+        distance = metres / located / 1000 / unit.km if unit and told else None
+        distance = distance and round(distance, 3 if show.exact else 1)
+        yield GroupRow(label, tuple(map(plain_number, row)), distance)
+
+
+def group_figures(
+    outcome: Outcome, by: Sequence[str] | None, min_count: int | None
+) -> list[GroupTable]:
+    """Return how the groups fared in one run."""
+    whole = outcome.source.before_round or outcome.market
+    if not (groups := groups_of(whole, outcome.source, by)).groupings:
+        return []
+    students = None
+    if whole is not outcome.market:
+        students = whole.student_texts.find(outcome.data.student_texts)
+        assert (students != NONE).all()
+    summed = totals(groups, Got.of(outcome), outcome.verdict.schools, students)
+    return tables(groups, summed, 1, Disclosure.of(min_count))
+
+
+def table_rows(found: Sequence[GroupTable], show: Disclosure) -> tuple[list[str], list[list[Any]]]:
+    """Return the headers and the rows of groups.csv."""
+    unit = found[0].unit if found else None
+    headers = ["by", "group", *COUNTS, *([f"mean_distance_{unit.name}"] if unit else [])]
+    rows = [
+        [
+            table.grouping.name,
+            row.label,
+            *(
+                show.cell(int(n)) if show.hides(int(n)) and not show.exact else n
+                for n in row.counts
+            ),
+            *[row.distance] * bool(unit),
+        ]
+        for table in found
+        for row in table.rows
+    ]
+    return headers, rows
