@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 import pytest
-from helpers.raw_districts import CASES, FACTS, WORDS, random_cases
+from helpers.raw_districts import CASES, FACTS, FURTHER_CASES, WORDS, further_cases, random_cases
 
 from paretomatch.reference import reserves as ref
 from paretomatch.reference.district import draw
@@ -183,3 +183,59 @@ SITUATIONS = {
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_the_districts_have(situation):
     assert at_least(CASES.share(5), map(SITUATIONS[situation], random_cases(CASES)))
+
+
+def in_variants(*keys):
+    def change(district):
+        variants = district.policy.get("variants", ())
+        kept = [each for each in variants if not each.keys() & set(keys)]
+        return with_policy(district, variants=kept or None)
+
+    return change
+
+
+def twins_apart(district):
+    families = {k: v for k, v in district.policy.get("families", {}).items() if k[0] != "t"}
+    return with_policy(district, families=families or None)
+
+
+def one_step(district):
+    steps = district.policy.get("then_by")
+    return with_policy(district, then_by=steps[:1]) if isinstance(steps, list) else district
+
+
+FURTHER_REMOVALS = {
+    "twins together": twins_apart,
+    "tickets by facts": without_key("tickets"),
+    "tickets by column": without_columns("students", "tickets"),
+    "a condition": without_key("eligible"),
+    "a variant's condition": in_variants("eligible"),
+    "a variant's classes": in_variants("priorities"),
+    "a variant's points": in_variants("points"),
+    "a variant's steps": in_variants("then_by"),
+    "a second step": one_step,
+}
+
+
+@pytest.mark.parametrize("rule", FURTHER_REMOVALS)
+def test_the_baseline_depends_on_the_further_rule(rule):
+    changed = ((case, FURTHER_REMOVALS[rule](case.district)) for case in further_cases())
+    differs = (replace(case, district=each).baseline != case.baseline for case, each in changed)
+    assert at_least(FURTHER_CASES.share(4), differs)
+
+
+def test_nobody_loses_a_seat_for_twins():
+    """Grade by grade, since an older twin's seat may give a younger child a priority."""
+    joined = 0
+    for case in further_cases():
+        apart = replace(case, district=twins_apart(case.district)).baseline
+        district, place = case.district, case.market.place
+        for student in (s for s in apart if district.grade[s] == district.grades[0]):
+            assert place(student, case.baseline[student]) <= place(student, apart[student])
+        for student, seat in case.baseline.items():
+            wanted = {o.room[1] for o in case.market.preferred(student, None)}
+            better = set(case.market.lists[student][: place(student, seat)]) & wanted
+            theirs = (case.baseline[twin] for twin in district.twins(student))
+            assert not better & {each[0] for each in theirs if each}, case.seed
+        joined += apart != case.baseline
+    assert joined >= FURTHER_CASES.share(40)

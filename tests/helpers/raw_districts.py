@@ -17,7 +17,7 @@ from paretomatch.reference.rules import District, schools_of
 CASES = Sweep(400, short=80)
 FURTHER = 10_000
 """From this seed on, districts also draw on variants, tickets, conditions, miles and twins."""
-FURTHER_CASES = Sweep(400, short=70)
+FURTHER_CASES = Sweep(400, short=70, rare=(100, 146))
 FACTS = {
     "low_income": {"column": "meals", "is": ["free", "reduced"]},
     "has_plan": {"column": "plan"},

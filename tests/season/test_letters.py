@@ -137,6 +137,59 @@ def test_a_faulty_template_writes_nothing(small, template, said):
     assert "own.html" in error and said in error and not Path("letters").exists()
 
 
+def test_a_date_a_deadline_a_contact_and_how_to_appeal(small):
+    Path("run.toml").write_text('date = 2027-04-16\nappeal = "Write to the <board>."')
+    small("--config", "run.toml", "--deadline", "12 May", "--contact", "office@example.org")
+    reply = "Please accept or decline this seat by 12 May."
+    rest = ["To appeal: Write to the <board>.", "For questions, please contact office@example.org."]
+    for row, page in zip(rows("letters/letters.csv"), articles("letters"), strict=True):
+        paragraphs, steps = row["text"].split("\n\n"), [reply] * bool(row["school"]) + rest
+        assert paragraphs[0] == "2027-04-16" and paragraphs[-len(steps) :] == steps
+        assert all(each in page.text for each in paragraphs) and (reply in page.text) == bool(
+            row["school"]
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "template", "text"),
+    [
+        (
+            "a.txt",
+            "A\r\n  {% if rank %} \r\n{# no #}{% set x = 1 %}\r\nB\r\n{% endif %}\r\nC",
+            "A\nB\nC",
+        ),
+        (
+            "a.txt",
+            "A {# why #}\n{% if rank %}B{% endif %}\nC{% if rank -%}\nD{% endif %}",
+            "A \nB\nCD",
+        ),
+        ("a.txt", "{% raw %}{% x %}\n{% endraw %}{{ '%}' }}\nB", "{% x %}\n%}\nB"),
+        (
+            "a.txt",
+            "{{ [choices|first, 1][1] }} {{ deadline }}|{{ previous_school ~ lapsed }}",
+            "1 |",
+        ),
+        (
+            "a.html",
+            "<table><tr><th>A<th>B<tr><td></td> <td>C</td></table>D<p>E<p>F",
+            "A\tB\n\nC\n\nD\n\nE\n\nF",
+        ),
+    ],
+)
+def test_a_template_comes_out_as_it_looks(small, name, template, text):
+    Path(name).write_bytes(template.encode())
+    small("--template", name)
+    assert rows("letters/letters.csv")[0]["text"] == text
+
+
+def test_a_blank_field_is_still_none(small):
+    Path("own.txt").write_text(
+        "{{ rank is none }} {{ rank == none }} {{ [rank, 1]|join('-') }} {{ rank|int }}"
+    )
+    small("--template", "own.txt")
+    assert rows("letters/letters.csv")[2]["text"] == "True True -1 0"
+
+
 def test_numbers_that_a_spreadsheet_rounded_still_give_waitlists(cli):
     pm.generate.city(200, 4, seed=1).write("in")
     cli("solve", "in", "--seed", 1, "--out", "out")

@@ -55,6 +55,8 @@ def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, An
         key: header
         for key, header in earlier[COLUMNS].items()
         if key.rpartition(".")[2] not in ours and folded(header) not in theirs
+        # These were meant for a table that the earlier run was given, not for the one it wrote.
+        if not key.startswith("assignment.")
     }
     if isinstance(tables, Path) and (files := earlier[FILES].keys() - settings[FILES].keys()):
         here = {"", *map(folded, names_in(tables))}
@@ -133,7 +135,7 @@ def _policy_differences(data: MarketData, source: Source, memory: Memory) -> Ite
         shown = "; ".join([*changes[:_KEYS_SHOWN], *more])
         yield f"{now.name} differs from the policy of {memory.name}: {shown}"
     remembered = isinstance(source.policy, Policy) or source.policy == {}
-    if remembered and isinstance(source.tables, Path):
+    if remembered and memory.policy_stated and isinstance(source.tables, Path):
         with suppress(InputError):
             file = policy_beside(source.tables, Log())
             other = file and read_policy(file, Problems())

@@ -45,6 +45,8 @@ class Market:
     """The floor of each room and type; `ceiling` has the same keys."""
     ceiling: Mapping[tuple[Room, str], int]
     staying: frozenset[str]
+    twins: frozenset[frozenset[str]] = frozenset()
+    """Twins at one school, of whom one must have a seat in their own right."""
 
     def tier(self, room: Room, kind: str, count: int) -> int:
         """Return the tier of the `count`-th student of the type `kind` in a room."""
@@ -106,6 +108,9 @@ def is_feasible(market: Market, seating: Seating) -> bool:
     """No reserve has too many students, and nobody sits where they may not."""
     held = market.held(seating)
     sizes = Counter(option.room for option in held.values() if option)
+    in_own_right = {s for s, o in held.items() if o and (o.guaranteed or o.room[2] != "extra")}
+    if not all(group & in_own_right for group in market.twins):
+        return False
     return _seating(held) == dict(seating) and all(
         size <= market.seats[room] for room, size in sizes.items()
     )

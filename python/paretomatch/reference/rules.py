@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from paretomatch.reference.district import draw, natural
 from paretomatch.reference.reserves import Market, Option, Room, Seat
-from paretomatch.reference.twins import rights, together, with_extra_seats
+from paretomatch.reference.twins import together, with_rights
 
 Row = Mapping[str, str]
 Schools = Mapping[str, str | None]
@@ -250,7 +250,7 @@ class District:
     def market(self, given: Schools, grade: str | None = None) -> Market:
         """Return the market of one grade or of all, where siblings have the `given` schools."""
         plain = self.market_apart(given, grade)
-        return with_extra_seats(plain, rights(plain, given, self.twins, self.brings_twins))
+        return with_rights(plain, given, self.twins, self.brings_twins)
 
     def market_apart(self, given: Schools, grade: str | None = None) -> Market:
         """Return the same without any extra seat for a twin."""

@@ -43,22 +43,26 @@ def _wanted(
     return next((each for each in better if each in theirs), None)
 
 
-def rights(market: Market, schools: Schools, twins: TwinsOf, brings: Brings) -> dict[str, set[str]]:
-    """Return where each student may have an extra seat: where a twin is, or has moved up from.
-
-    It does not ask which twin came first, so it allows an extra seat to both.
-    """
-    found: dict[str, set[str]] = {}
+def with_rights(market: Market, schools: Schools, twins: TwinsOf, brings: Brings) -> Market:
+    """Return the market with an extra seat wherever a student's twin is, or has moved up from."""
+    rights: dict[str, set[str]] = {}
+    groups = set()
     for student in (each for each in market.lists if twins(each)):
-        found[student] = set(filter(None, [_wanted(market, student, schools, twins, brings)]))
-        for twin in twins(student) if (school := schools.get(student)) else ():
-            theirs = _open_to(market, twin)
-            if school in theirs and (now := schools.get(twin)) in theirs and now and school:
-                beside = now == school and brings(twin, now)
-                found[student] |= (
-                    {school} if beside or theirs.index(now) < theirs.index(school) else set()
-                )
-    return found
+        rights[student] = set(filter(None, [_wanted(market, student, schools, twins, brings)]))
+        if (school := schools.get(student)) is None or not brings(student, school):
+            continue
+        places = {
+            twin: theirs.index(now) - theirs.index(school)
+            for twin in twins(student)
+            if school in (theirs := _open_to(market, twin))
+            if (now := schools.get(twin)) and now in theirs
+        }
+        beside = [twin for twin, place in places.items() if not place and brings(twin, school)]
+        moved_up = any(place < 0 for place in places.values())
+        # Whoever has a right at a better school should be there, and so has none here.
+        rights[student] = rights[student] or ({school} if beside or moved_up else set())
+        groups |= {frozenset((student, *beside))} if beside and not moved_up else set()
+    return replace(with_extra_seats(market, rights), twins=frozenset(groups))
 
 
 def together(market: Market, luck: Luck, twins: TwinsOf, brings: Brings) -> dict[str, Seat | None]:

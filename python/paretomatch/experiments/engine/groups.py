@@ -55,18 +55,19 @@ class ByGroup(NamedTuple):
 
     sets: list[tuple[str, list[GroupTable]]]
     show: Disclosure
+    averaged: bool
 
     @classmethod
     def of(
         cls, tally: Tally, sources: Sequence[tuple[str | int, str, Groups]], min_count: int | None
     ) -> "ByGroup":
         """Return the averages. Each source is a key of the tally, a name, and the groups."""
-        show, sets = Disclosure.of(min_count), []
+        show, sets, runs = Disclosure.of(min_count), [], 0
         for key, name, groups in sources:
             if runs := tally.runs((key, "groups")):
                 summed = tally.sums[f"groups {key}"].reshape(-1, WIDTH)
                 sets.append((name, tables(groups, summed, runs, show)))
-        return cls(sets, show)
+        return cls(sets, show, runs > 1)
 
     def summary(self) -> dict[str, list[str]]:
         """Return the columns and facts that make the groups, if there are any."""
@@ -85,34 +86,23 @@ class ByGroup(NamedTuple):
 
     def figure(self, count: float) -> str:
         """Return an average as it stands in a table."""
-        return (
-            f"{count:,.{int(count != int(count))}f}"
-            if self.show.exact
-            else self.show.cell(int(count))
-        )
+        return f"{count:,.{int(self.averaged)}f}" if self.show.exact else self.show.cell(int(count))
+
+    def _cells(self, table: GroupTable, place: int) -> list[str]:
+        _, (students, *counts), distance = table.rows[place]
+        far = f"{distance:.1f} {table.unit.name}" if table.unit and distance is not None else ""
+        return [self.show.cell(int(students)), *map(self.figure, counts), far]
 
     def lines(self) -> Iterator[str]:
         """Yield a table to print for each grouping that is short enough."""
         for at, first in enumerate(self.sets[0][1] if self.sets else ()):
             if len(first.rows) > _PRINTED_GROUPS:
                 continue
-            table = [[f"By {first.grouping.title}", "", *_PRINTED, "distance" * bool(first.unit)]]
+            table = [[f'By "{first.grouping.title}"', "", *_PRINTED, "distance" * bool(first.unit)]]
             for place, group in enumerate(first.rows):
                 for number, (name, own) in enumerate(self.sets):
-                    row, unit = own[at].rows[place], own[at].unit
-                    far = (
-                        ""
-                        if row.distance is None or unit is None
-                        else f"{row.distance:.1f} {unit.name}"
-                    )
-                    table.append(
-                        [
-                            f"  {group.label}" * (not number),
-                            name,
-                            *map(self.figure, row.counts),
-                            far,
-                        ]
-                    )
+                    label = f"  {group.label}" * (not number)
+                    table.append([label, name, *self._cells(own[at], place)])
             table = [list(map(printable, row)) for row in table]
             widths = [max(map(len, column)) for column in zip(*table, strict=True)]
             yield ""

@@ -27,11 +27,9 @@ class Appealed(NamedTuple):
 
 
 def _students(data: MarketData, appeals: Sequence[Appeal]) -> list[int]:
-    return (
-        data.student_texts.find(packed([each.student for each in appeals])).tolist()
-        if appeals
-        else []
-    )
+    if not appeals:
+        return []
+    return list(data.student_texts.find(packed([each.student for each in appeals])).tolist())
 
 
 def _schools(data: MarketData, names: Iterable[str | None], students: Sequence[int]) -> list[int]:
@@ -55,9 +53,8 @@ def granted(
 ) -> Appealed:
     """Grant the appeals in turn. Those of students who are not in this round are passed over."""
     schools, reserves, placed = deepcopy(previous)
-    pairs = [
-        pair for pair in zip(appeals, _students(data, appeals), strict=True) if pair[1] != NONE
-    ]
+    found = zip(appeals, _students(data, appeals), strict=True)
+    pairs = [(appeal, student) for appeal, student in found if student != NONE]
     students = [student for _, student in pairs]
     won = _schools(data, (each.school for each, _ in pairs), students) if pairs else []
     kept: dict[int, Appeal] = {}

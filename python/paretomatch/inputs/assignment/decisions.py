@@ -27,6 +27,7 @@ from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
 from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Mask
 from paretomatch.tabular.values.ids import Register, clean_ids, repeats
 
 Declined = Iterable[Id] | PathLike
@@ -123,12 +124,15 @@ def _closures(data: MarketData, close: Any) -> Iterator[Closure]:
         if grade and grade_key(grade) not in grades:
             raise InputError([Problem(f"there is no grade {grade!r}", f"close {text}")])
         index = register.index_of(school)
-        yield Closure(
+        found = Closure(
             school if index is None else register.ids[index], grades.get(grade_key(grade))
         )
+        if index is not None and not closed_schools(data, [found]).any():
+            raise InputError([Problem(f"school {found.school} has no grade {grade}", "close")])
+        yield found
 
 
-def closed_schools(data: MarketData, closed: Iterable[Closure]) -> Any:
+def closed_schools(data: MarketData, closed: Iterable[Closure]) -> Mask:
     """Return which of a market's schools have closed."""
     keys = {(school, grade and grade_key(grade)) for school, grade in closed}
     if not keys:

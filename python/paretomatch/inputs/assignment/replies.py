@@ -90,7 +90,7 @@ def _said(text: str) -> int:
 def _may_answer(column: Column, known: set[str], schools: set[str]) -> bool:
     header, cells = column.header, [column.texts[code] for code in np.unique(column.codes).tolist()]
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if any(_said(cell) == _STAYS for cell in filled):
+    if mentioned("accepts", header) or any(_said(cell) == _STAYS for cell in filled):
         return True
     if mentioned("remark", header) or (
         filled and holds_moments(column) and len(cells) == len(filled)
@@ -103,7 +103,9 @@ def _may_answer(column: Column, known: set[str], schools: set[str]) -> bool:
     if any(_said(cell) == _LEAVES or mentioned("accepts", cell) for cell in filled):
         return True
     familiar = squeezed(header) in known | _OF_RESULTS or mentioned("contact detail", header)
-    if familiar or any(schema_of(table).matches(header) for table in ("students", "assignment")):
+    # A second column that could be the student, such as "code", may be anything.
+    matches = (each for t in ("students", "assignment") for each in schema_of(t).matches(header))
+    if familiar or any(each.name != "student" for each in matches):
         return False
     if all(folded(cell) in schools for cell in filled):
         return False

@@ -36,6 +36,9 @@ def core_schools(data: MarketData, schools: Indices, reserves: Indices | None) -
         offsets = np.arange(len(students) + 1, dtype=np.int32)
         core = part_of(data, students, offsets, seats[students]).core
         keys = np.unique(merit[students], return_inverse=True)[1].astype(np.uint64)
+        if rules.fallback is not None:
+            # In a tie, the extra seat goes to the one who may have it.
+            keys[rules.fallback[students] == schools[students]] += np.uint64(len(keys))
         seated = core.schools_at(RankedLottery(core, keys, False, 1).deferred_acceptance())
         # Whoever finds no seat counts against `open`, which is then over capacity.
         trial[students] = np.where(
