@@ -54,9 +54,11 @@ class Case:
         return list(ref.improvements(self.market, self.baseline))
 
     def solve(self, market, method, objective="ranks", **options):
-        return pm.solve(
-            market, method, objective, self.seed, 1, tie_breaking=self.tie_breaking, **options
-        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*tickets.* is not applied", pm.InputWarning)
+            return pm.solve(
+                market, method, objective, self.seed, 1, tie_breaking=self.tie_breaking, **options
+            )
 
 
 def seating(schools, reserves):

@@ -332,8 +332,9 @@ def _(s, text):
     return text in [joined(first + steps) for first in firsts]
 
 
-@says("The last student admitted( to its open seats| from their group)? (.*)")
-def _(s, where, text):
+@says("The last student admitted( to its open seats| from their group)?( in this round)? (.*)")
+def _(s, where, when, text):
+    assert bool(when) == bool(s.later)
     own = s.at(s.wanted)
     others = [
         s.at(s.wanted, name)

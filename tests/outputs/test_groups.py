@@ -98,7 +98,8 @@ def test_the_table_and_the_report_of_two_rounds(districts, tmp_path):
                 *counts, distance = table[name, label.lower()]
                 assert [float(cell.split()[0]) for cell in cells[:4]] == counts[:4]
                 unit = case.district.policy.get("distance_unit", "km")
-                assert cells[-1] == ("" if distance is None else f"{distance:.1f} {unit}")
+                assert cells[-1] == ("" if distance is None else f"{distance:.1f}")
+                assert page.table(f"by{number}")[0][-1].text == f"Distance, {unit}"
         if "families" not in case.district.policy:
             second = pm.update(
                 market, tmp_path / "1/assignment.csv", market.students[:2], fill=True

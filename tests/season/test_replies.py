@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from helpers.folders import read
 from helpers.support import ROOT
 
 import paretomatch as pm
@@ -135,3 +136,11 @@ def test_hidden_rows_of_the_other_workbooks(tmp_path):
     content[content.index(struct.pack("<3H", 0x208, 16, 1)) + 4 + 12] |= 0x20
     (tmp_path / "a.xls").write_bytes(content)
     assert (hidden_rows(tmp_path / "a.ods"), hidden_rows(tmp_path / "a.xls")) == ([1], [2])
+
+
+def test_the_records_own_header_for_students_wins_over_a_name(tmp_path):
+    tables = {"schools": "school,capacity / A,2", "students": "UPN,choice_1 / U1,A / U2,A"}
+    market = read(tmp_path, tables)
+    (previous := tmp_path / "own.txt").write_text("Name,UPN,school\nOne,U1,A\nTwo,U2,A")
+    (declined := tmp_path / "no.txt").write_text("Name,UPN\nOne,U1")
+    assert pm.update(market, previous, declined).assignment == {"U2": "A"}

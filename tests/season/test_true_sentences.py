@@ -13,7 +13,7 @@ from helpers.truth import SEATS, SENTENCES, check_letter
 
 import paretomatch as pm
 
-SWEEP = Sweep(400, short=60, rare=(283,))
+SWEEP = Sweep(400, short=60, rare=(59, 283))
 RUNS = [("cycles", None), ("none", None), ("consent", "all"), ("consent", "column")]
 
 

@@ -150,6 +150,8 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
         if any(WITHHELD in show.table(each[:, None]) for each in (after, folded)):
             return []
     labels |= {code: label for code, label in _UNLISTED.items() if present.get(code, True)}
+    if GUARANTEED in labels and data.round is not None and data.round.decisions.appeals:
+        labels[GUARANTEED] = "Guaranteed, or won on appeal, a school that they did not list"
     return [(labels[code], show.count(before[code]), show.count(after[code])) for code in labels]
 
 

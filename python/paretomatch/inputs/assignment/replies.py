@@ -12,6 +12,7 @@ from paretomatch._support.errors import Problem, warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
+from paretomatch.inputs.assignment.schema import assignment_schema
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.source import Source
@@ -49,9 +50,9 @@ def read_listed(
     log: Log,
 ) -> Listed:
     """Read some `columns` of an assignment, and look at all the others."""
-    whole, renames = schema_of("assignment"), Renames(source.options.get("columns", {}))
+    whole, renames = assignment_schema(data, source), Renames(source.options.get("columns", {}))
     spellings = {name: whole.spellings[name] for name in columns}
-    schema = replace(whole, spellings=spellings, required=columns, known_ids=data.student_texts)
+    schema = replace(whole, spellings=spellings, required=columns)
     with input_path(path) as file:
         raw = open_table(file, sheets)
         layout = raw.layout(schema, renames, log, MAX_STUDENTS)

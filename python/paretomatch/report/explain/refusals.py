@@ -94,6 +94,7 @@ class Refusals:
         ]
         self.lottery = None if known.given_start else lottery
         self.luck = None if self.lottery is None else self.lottery.ranked.ranks()
+        self._numbers = np.zeros(0) if self.lottery is None else self.lottery.numbers
         self.luck_of_number = None if self.lottery is None else _first_with_number(self.lottery)
         seated = self._luck(self.luck, np.arange(len(data.students)), verdict.seats)
         self.holders = Holders(verdict, pools, seated, known.baseline)
@@ -116,7 +117,7 @@ class Refusals:
         """Return a student's or an application's lottery number, if ties were broken that way."""
         if self.lottery is None or self.lottery.tie_breaking != tie_breaking:
             return None
-        return plain_number(self.lottery.numbers.item(entry))
+        return plain_number(self._numbers.item(entry))
 
     def _luck(
         self, luck: Indices | None, students: NDArray[Any], applications: Indices
@@ -225,7 +226,6 @@ class Refusals:
 def _first_with_number(lottery: Lottery) -> Indices:
     """Return, for each entry, the best place in the lottery of any that has the same number."""
     ranks = lottery.ranked.ranks()
-    numbers = np.empty_like(lottery.numbers)
-    numbers[ranks] = lottery.numbers
+    numbers = lottery.numbers[np.argsort(ranks)]
     begins = np.append(True, numbers[1:] != numbers[:-1])[: len(ranks)]
     return np.maximum.accumulate(np.arange(len(ranks), dtype=np.int32) * begins)[ranks]

@@ -51,6 +51,8 @@ class Standing:
             by_school = np.full(len(data.schools), NONE, dtype=np.int32)
             np.maximum.at(by_school, sections.school, last)
             self.cutoffs = by_school[data.school]
+        # Those who kept an earlier offer are no part of a cutoff.
+        self.where += " in this round" * bool(data.round)
 
     def scale_at(self, school: int) -> int:
         """Return the index of a school's scale."""

@@ -4,6 +4,7 @@ import html
 import os
 import re
 import traceback
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ class Wording:
         self.words = {name: text or "" for name, text in settings.values.items()}
         self.title = self.words["title"] = self.words["title"] or DEFAULT_TITLE
         self.is_own = path is None
+        self._steps = [_next_steps(self.words, has_seat) for has_seat in (False, True)]
         with input_path(path or OWN_TEMPLATE) as file:
             self.name, raw = os.fspath(file), file.read_bytes()
         self.is_html = ".htm" in "".join(file.suffixes).lower()
@@ -72,7 +74,9 @@ class Wording:
         """Return a letter as a part of an HTML page."""
         try:
             fields = (letter if self.is_own else _with_blanks(letter))._asdict()
-            text = self._template.render(fields, next_steps=self._next_steps(letter), **self.words)
+            text = self._template.render(
+                fields, next_steps=self._steps[bool(letter.school)], **self.words
+            )
         except Exception as error:
             lines = [
                 f.lineno
@@ -84,23 +88,24 @@ class Wording:
             raise InputError([Problem(cause, place)]) from None
         return text if self.is_html else f'<div class="plain">{html.escape(text.strip())}</div>'
 
-    def _next_steps(self, letter: Letter) -> list[str]:
-        deadline, contact, appeal = (self.words[name] for name in ("deadline", "contact", "appeal"))
-        steps = {
-            _ended(f"Please accept or decline this seat by {deadline}"): deadline and letter.school,
-            _ended(f"To appeal: {appeal}"): appeal,
-            _ended(f"For questions, please contact {contact}"): contact,
-        }
-        return [sentence for sentence, applies in steps.items() if applies]
-
     def plain(self, letter: Letter, page: str) -> str:
         """Return a letter as text. `page` is what that method gave for it."""
         if self.is_own:
-            parts = (self.words["date"], *letter.paragraphs(), *self._next_steps(letter))
+            parts = (self.words["date"], *letter.paragraphs(), *self._steps[bool(letter.school)])
             return "\n\n".join(filter(None, parts))
         return (
             text_of(page) if self.is_html else html.unescape(re.sub(r"<[^<>]*>", "", page)).strip()
         )
+
+
+def _next_steps(words: Mapping[str, str], has_seat: bool) -> list[str]:
+    deadline, contact, appeal = (words[name] for name in ("deadline", "contact", "appeal"))
+    steps = {
+        f"Please accept or decline this seat by {deadline}": deadline and has_seat,
+        f"To appeal: {appeal}": appeal,
+        f"For questions, please contact {contact}": contact,
+    }
+    return [_ended(sentence) for sentence, applies in steps.items() if applies]
 
 
 def _ended(sentence: str) -> str:
