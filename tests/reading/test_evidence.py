@@ -82,10 +82,7 @@ def test_a_row_per_wish_whose_numbers_have_another_header(tmp_path, header, numb
 
 def test_ratings_that_cannot_be_read(tmp_path):
     error = refusal(tmp_path, "student,Clay,Judo,Radio / P1,2,2,-1", lists="ratings")
-    assert [(each.column, each.value) for each in error.problems] == [
-        ("Radio", "-1"),
-        ("Judo", "2"),
-    ]
+    assert [(each.column, each.value) for each in error.problems] == [("Radio", "-1")]
 
 
 def test_numbered_columns_of_ranks_do_not_become_schools(tmp_path):
@@ -102,7 +99,8 @@ def test_boxes_ticked_in_the_forms_order_are_no_ranking(tmp_path):
     rows = " / ".join(f"P{n},{own}" for n, own in enumerate(["Clay;Judo;Radio", "Clay;Radio"] * 4))
     [problem] = refusal(tmp_path, f"student,Clubs / {rows}").problems
     assert "likes Clay, Judo and Radio equally" in problem.cause
-    assert read(tmp_path, {}, **problem.options[0]).preferences["P1"] == ("Clay", "Radio")
+    found = [read(tmp_path, {}, **each).preferences["P1"] for each in problem.options]
+    assert found == [(("Clay", "Radio"),), ("Clay", "Radio")]
     assert students(tmp_path, f"student,Clubs / {rows} / Q,Judo;Clay").preferences["Q"][0] == "Judo"
 
 

@@ -20,7 +20,9 @@ def read_case(case, tmp_path):
     return read(tmp_path / case["input"], {}, **case.get("options", {}))
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if "needs" not in c], ids=lambda c: c["input"])
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if "seated_at" not in c], ids=lambda c: c["input"]
+)
 def test_known_cases(tmp_path, case):
     if case["input"] in REFUSED:
         assert case.get("refused") or case["or_refused"]
@@ -31,16 +33,10 @@ def test_known_cases(tmp_path, case):
         market = read_case(case, tmp_path)
         said = " ".join(market.warnings)
         found = {
-            "preferences": {student: list(own) for student, own in market.preferences.items()},
+            "preferences": json.loads(json.dumps(dict(market.preferences))),
             "assignment": pm.solve(market, seed=1).assignment,
             "students": len(market.students),
         }
         assert "refused" not in case and all(found[key] == case[key] for key in found & case.keys())
     words = case.get("mentions", case.get("if_refused_mentions", ()))
     assert [word for word in words if word not in said] == []
-
-
-@pytest.mark.parametrize("name", ["tied-ratings", "tied-ticks", "tied-preflib"])
-def test_tied_lists_are_not_taken_for_strict_ones(tmp_path, name):
-    with pytest.raises(pm.InputError):
-        read_case({"input": name}, tmp_path)

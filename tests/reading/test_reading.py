@@ -82,12 +82,12 @@ def test_each_shape(tmp_path, name, text, shape, expected):
 
 
 def test_parsing_does_what_the_reading_says_and_not_what_the_headers_do(tmp_path, monkeypatch):
-    def swapped(loaded, reading):
+    def swapped(loaded, reading, tied_lists):
         schools, students = reading.tables
         other = {"choice_1": "choice_2", "choice_2": "choice_1", "student": "student"}
         columns = [dataclasses.replace(c, meaning=other[c.meaning]) for c in students.columns]
         tables = schools, dataclasses.replace(students, columns=columns)
-        return real(loaded, dataclasses.replace(reading, tables=tables))
+        return real(loaded, dataclasses.replace(reading, tables=tables), tied_lists)
 
     real = reader.as_decided
     monkeypatch.setattr(reader, "as_decided", swapped)

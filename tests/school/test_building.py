@@ -46,7 +46,7 @@ def test_percentages_round_exactly():
         ({"preferences": {"p": ["North", "North"]}}, "listed twice"),
         ({"preferences": {"p": "North"}}, "must be a list"),
         ({"preferences": {"p": {"North"}}}, "must be a list"),
-        ({"preferences": {"p": [["North"]]}}, "unknown school"),
+        ({"preferences": {"p": [[["North"]]]}}, "unknown school"),
         ({"preferences": {1: [], "1": []}}, "both as a number and as text"),
         ({"preferences": {1.5: []}}, "not a string or an integer"),
         ({"preferences": [["North"]]}, "must be a dictionary"),

@@ -254,7 +254,7 @@ def test_preflib_by_name_and_alone(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1: {1,2}", "row 1: has a tie"),
+        ("1: {1,{2}}", "row 1: .* is not a count and an order"),
         ("# NUMBER VOTERS: 2 / 1: 1", "says that it has 2 voters, but has 1"),
         ("1: 1 / one: 2", "row 2: 'one: 2' is not a count and an order"),
         ("99999999999: 1", "more than the limit"),

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from paretomatch._support.frozen import thawed
 from paretomatch._support.notices import Notice
 
-Shape = Literal["long", "choices", "ranks", "ratings", "one_cell", "preflib"]
+Shape = Literal["long", "choices", "ranks", "ratings", "one_cell", "ticks", "preflib"]
 
 
 @dataclass(frozen=True)

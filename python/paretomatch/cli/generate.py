@@ -21,22 +21,27 @@ def generate(
     kind: Annotated[
         str,
         Argument(
-            metavar="district|namur|city|template|letter",
+            metavar="district|namur|city|projects|template|letter",
             help="Raw records with a policy; the paper's district; a city with its priorities "
-            "worked out; a workbook to fill in; or the wording of a letter.",
+            "worked out; projects that students rate; a workbook to fill in; or the wording of a "
+            "letter.",
         ),
     ],
     out: common.Out,
     students: Annotated[
-        int | None, Option(metavar="N", help="1,750 in namur, otherwise 5,000.")
+        int | None, Option(metavar="N", help="1,750 in namur, 600 in projects, otherwise 5,000.")
     ] = None,
     schools: Annotated[
         int | None,
-        Option(metavar="N", help="15 in namur; one per 115 students in city, per 250 in district."),
+        Option(
+            metavar="N",
+            help="15 in namur; one per 115 students in city, per 250 in district, "
+            "per 20 in projects.",
+        ),
     ] = None,
     choices: Annotated[
         int | None,
-        Option(metavar="N", help="Schools per list: 5 in namur, 8 in city, 6 in district."),
+        Option(metavar="N", help="Schools per list: 5 in namur, 8 in city, otherwise 6."),
     ] = None,
     classes: Annotated[
         int | None, Option(metavar="N", help="Priority classes in namur; the paper has 1.")
@@ -51,7 +56,7 @@ def generate(
     from paretomatch.report.explain.wording import OWN_TEMPLATE
     from paretomatch.report.tables.market import TEMPLATE, write_input, write_market, write_template
 
-    one_of("the kind", kind, ("district", "namur", "city", "template", "letter"))
+    one_of("the kind", kind, ("district", "namur", "city", "projects", "template", "letter"))
     sizes = {"students": students, "schools": schools, "choices": choices, "classes": classes}
     given: dict[str, Any] = {name: value for name, value in sizes.items() if value is not None}
     for name in given:

@@ -216,7 +216,7 @@ class _Reader:
             decide_lists(loaded, glimpses, draft)
             if draft.shape is not None:
                 Meanings(loaded, draft, log).decide(policy, requested)
-            tables = as_decided(loaded, draft.reading())
+            tables = as_decided(loaded, draft.reading(), glimpses.tied_lists)
             del loaded
             if (applicants := read_lists(tables, log)) is None:
                 log.problems.add(

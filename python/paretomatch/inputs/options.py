@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import NAMES, Option, Values, choice, whole
+from paretomatch._support.settings.options import NAMES, SWITCH, Option, Values, choice, whole
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING, READING
@@ -45,6 +45,13 @@ LISTS: Option[str | None] = Option(
     default_words="as the table shows",
     heading=READING,
 )
+TIED_LISTS: Option[bool | None] = Option(
+    "tied_lists",
+    SWITCH,
+    "A student likes schools with the same rank equally, and so all schools ticked in one cell.",
+    default_words="off",
+    heading=READING,
+)
 LATEST: Option[str | None] = Option(
     "latest",
     Values(str, _header, "a header"),
@@ -71,5 +78,5 @@ POLICY: Option[Any] = Option(
 
 MARKET_READING: tuple[Option[Any], ...] = (
     *(COLUMNS, FILES, POLICY, ENCODING, DECIMAL),
-    *(LISTS, LATEST, CAPACITY),
+    *(LISTS, TIED_LISTS, LATEST, CAPACITY),
 )

@@ -95,6 +95,8 @@ def as_flags(options: Mapping[str, Any]) -> Iterator[str]:
             yield f"its policy, {value.name}" if value else "--policy none"
         elif isinstance(value, Mapping):
             yield from (flag(name, f"{key}={each}") for key, each in value.items())
+        elif isinstance(value, bool):
+            yield from [option.flag] * value
         else:
             yield flag(name, str(value))
 

@@ -34,13 +34,15 @@ class Mechanism:
     revision: int
     """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
     undefined_for: tuple[str, ...] = ()
-    """The district's rules that it refuses: any of reserves, guarantees and families."""
+    """What it refuses in a market: any of reserves, guarantees, families and ties."""
     columns: tuple[OptionalColumn, ...] = ()
     """The optional input columns that it reads."""
     uses_priorities: bool = True
     """A mechanism that ignores priorities ignores floors and ceilings too."""
     by_place_in_list: bool = False
     """Who gets a seat depends on how high they put the school, so letters count by that."""
+    uses_levels: bool = False
+    """It takes tied lists as they are. For any other, the lottery breaks their ties first."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Method:
     earlier: tuple["Method", ...] = ()
     """Its earlier revisions. An interrupted experiment is finished with the one that began it."""
     options: tuple[Option[Any], ...] = ()
+    undefined_for: tuple[str, ...] = ()
+    """What it refuses, as for a mechanism."""
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""
     quick: bool = False

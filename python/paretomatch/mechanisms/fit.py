@@ -4,18 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.words import listing
-from paretomatch.mechanisms.declarations import Mechanism
-from paretomatch.mechanisms.registry import MECHANISM, MECHANISMS, columns_read
+from paretomatch.mechanisms.declarations import Mechanism, Method
+from paretomatch.mechanisms.registry import (
+    MECHANISM,
+    MECHANISMS,
+    METHODS,
+    OBJECTIVE,
+    columns_read,
+    mechanism_of,
+    method_of,
+)
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import not_applied
+from paretomatch.model.promises import Promises
 
 
-def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:
-    """Name the market's rules for which a mechanism has no definition; empty if there are none."""
+def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
+    """Name the market's rules for which a mechanism or method has no definition, if any."""
     policy = policy_of(data)
     present = {
         "reserves": {"reserves": len(policy.reserves) > 1},
@@ -25,9 +35,34 @@ def undefined_rules(mechanism: Mechanism, data: MarketData) -> str:
             "the offers of an earlier round": policy.keeps_offers,
         },
         "families": {"families": bool(policy.family)},
+        "ties": {"tied lists": data.level is not None},
     }
-    named = (words for rule in mechanism.undefined_for for words, on in present[rule].items() if on)
+    named = (words for rule in declared.undefined_for for words, on in present[rule].items() if on)
     return listing(named, "or")
+
+
+def for_market(settings: Settings, data: MarketData) -> Settings:
+    """Return the settings with the defaults that depend on the market, and refuse a misfit."""
+    mechanism, method = mechanism_of(settings.values), method_of(settings)
+    if undefined := undefined_rules(mechanism, data):
+        raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
+    if undefined := undefined_rules(method, data):
+        others = (name for name, each in METHODS.items() if not undefined_rules(each, data))
+        raise InputError(
+            f"method {method.name} has no definition for {undefined}; use {listing(others, 'or')}"
+        )
+    if data.level is not None and OBJECTIVE.name not in settings.stated:
+        return settings.updated(objective="seated")
+    return settings
+
+
+def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> Promises:
+    """Return what is left of a run's promises in this market."""
+    if data.level is None:
+        return promises
+    return promises._replace(
+        same_students=False, efficient=promises.efficient and mechanism.uses_levels
+    )
 
 
 def unused(data: MarketData, settings: Settings) -> Iterator[Notice]:

@@ -39,7 +39,12 @@ MECHANISMS = {
     for each in (DEFERRED_ACCEPTANCE, SCHOOL_PROPOSING, BOSTON, TOP_TRADING_CYCLES, LEAST_RANKS)
 }
 METHODS = {each.name: each for each in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)}
-OBJECTIVES = {"ranks": "places", "utility": "utility", "students": "students better off"}
+OBJECTIVES = {
+    "ranks": "places",
+    "utility": "utility",
+    "students": "students better off",
+    "seated": "students seated",
+}
 """Each objective, with the report's words for what it counts."""
 
 
@@ -69,8 +74,10 @@ OBJECTIVE: Option[str] = Option(
     "objective",
     choice(OBJECTIVES),
     "What exchanges aim for: the most steps up students' lists (ranks), the same with a step in a "
-    "short list counting more (utility), or the most students helped (students).",
+    "short list counting more (utility), the most students helped (students), or the most "
+    "students with a seat and then the most steps (seated).",
     "ranks",
+    default_words="ranks, or seated where lists have ties",
 )
 TIE_BREAKING: Option[str | None] = Option(
     "tie_breaking",

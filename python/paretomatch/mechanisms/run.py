@@ -20,7 +20,7 @@ from paretomatch._support.words import listing
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.fit import undefined_rules, unused
+from paretomatch.mechanisms.fit import for_market, promises_for, unused
 from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
     FILL,
@@ -80,10 +80,9 @@ def _run(
     lottery: Lottery | None,
     improved_already: bool,
 ) -> Outcome:
+    settings = for_market(settings, data)
     run, method = Run.of(settings, progress), method_of(settings)
     mechanism = MECHANISMS[settings[MECHANISM]]
-    if undefined := undefined_rules(mechanism, data):
-        raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
     if start is not None and mechanism is not DEFERRED_ACCEPTANCE:
         raise InputError("a start takes the place of a mechanism; give only one of them")
     asked = WHO_CONSENTS in method.options
@@ -104,7 +103,10 @@ def _run(
     first = placement_in(data, fixed.core.schools_at(baseline))
     first_seats = baseline if data.rules is None else fixed.seats_at(first.schools)
     verdict = judge_in_core(fixed, fixed.core.schools_at(found.seats), first_seats)
-    verdict = replace(verdict, consenting=consents)
+    # No improvement can be left of one that has the greatest gain.
+    verdict = replace(
+        verdict, consenting=consents, undecided=verdict.undecided and not found.proven
+    )
     if start is not None and start.placed is not None:
         verdict = with_placed(data, verdict, start.placement)
     if settings[FILL]:
@@ -116,7 +118,7 @@ def _run(
         method=method.name,
         objective=settings[OBJECTIVE],
         options=settings.updated(tie_breaking=lottery.tie_breaking).recorded(),
-        promises=promises.then(method.promises),
+        promises=promises_for(promises.then(method.promises), mechanism, data),
         lottery=lottery,
         start=None if start is None else "mapping",
         baseline=first_seats,
@@ -154,10 +156,12 @@ def _one_grade(
     """
     fallback = np.full(len(grade.students), NONE, dtype=np.int32)
     while True:
-        in_core = grade.core.schools_at(mechanism.assign(lottery.within(grade), run))
+        own = lottery.within(grade)
+        in_core = grade.core.schools_at(mechanism.assign(own, run))
         if twins is None:
             return in_core
-        joining = Twins(grade, twins, placement_in(grade, in_core).schools).next_to_join()
+        schools = placement_in(grade, in_core).schools
+        joining = Twins(grade, twins, schools, own.list_keys).next_to_join()
         if (joining == NONE).all():
             return in_core
         fallback = np.where(joining == NONE, fallback, joining)
@@ -198,7 +202,10 @@ def _broken_promises(outcome: Outcome) -> list[str]:
         "offers kept": _keeps_offers(outcome),
         "same students": not promises.same_students or _same_students(outcome),
         "student-optimal": (
-            verdict.student_optimal or outcome.cut_short or not promises.student_optimal
+            verdict.student_optimal
+            or verdict.undecided
+            or outcome.cut_short
+            or not promises.student_optimal
         ),
     }
     return [name for name in kept if not kept[name]]

@@ -20,6 +20,7 @@ from paretomatch.model.data import (
     TextColumns,
     id_texts,
     ids_at,
+    levels_of,
 )
 from paretomatch.model.policy.rules import Grades
 
@@ -46,12 +47,14 @@ def assemble(
     text_columns: TextColumns | None = None,
     grades: Grades | None = None,
     without_ties: bool = False,
+    may_tie: bool = False,
 ) -> MarketData:
     """Put checked input into canonical order. The arguments are not changed or kept.
 
     `applicant`, `school` and the type arrays hold indices into `students`, `schools` and `types`;
     exactly one type array is given. Applications may come in any order: a student's are sorted by
     `rank`, or without it stay as they come. A `priority` of NaN is the last class.
+    Equal ranks in one list need `may_tie`, and make a level.
     """
     student_ids, student_order, student_index = _sorted_ids(students)
     school_ids, school_order, school_index = _sorted_ids(schools)
@@ -72,7 +75,15 @@ def assemble(
     type_ids, _, type_index[kept] = _sorted_ids([types[type_id] for type_id in kept])
 
     owner = renumbered(applicant, student_index)
-    rows = _list_order(owner, rank)
+    if may_tie:
+        # The order within a level must not depend on the order of the rows.
+        assert rank is not None
+        by_school = pair_order(owner, gather(school_index, school))
+        rows: Indices | slice = np.arange(len(owner), dtype=np.int32)[by_school][
+            _list_order(gather(owner, by_school), gather(rank, by_school))
+        ]
+    else:
+        rows = _list_order(owner, rank)
     offsets = np.zeros(len(students) + 1, dtype=np.int32)
     np.cumsum(counts(owner, len(students)), out=offsets[1:])
     lengths = np.diff(offsets)
@@ -122,6 +133,7 @@ def assemble(
         },
         grades=grades,
         without_ties=without_ties,
+        level=levels_of(offsets, gather(rank, rows)) if may_tie and rank is not None else None,
     )
 
 

@@ -84,6 +84,10 @@ class MarketData:
     text_columns: TextColumns = field(default_factory=dict)
     without_ties: bool = False
     """It is known that no two eligible applicants to a school have the same priority."""
+    level: Indices | None = None
+    """Per application, its level in the list, from 0. None if no list has a tie."""
+    submitted_level: Indices | None = None
+    """The same in the lists as handed in, where tied lists were reordered for siblings."""
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -117,6 +121,7 @@ class MarketData:
             self.type,
             self.priority,
             self.rules and self.rules.for_core(),
+            self.level,
         )
 
     def sharing_core(self, **changes: Any) -> "MarketData":
@@ -217,6 +222,8 @@ class MarketData:
         bounds = [bound.seats for bound in (*self.floors.values(), *self.ceilings.values())]
         for array in (self.capacity, *bounds, self.offsets, self.school, self.type, self.priority):
             digest.update(np.ascontiguousarray(array, dtype="<i4").data)
+        if self.level is not None:
+            digest.update(b"levels" + np.ascontiguousarray(self.level, dtype="<i4").tobytes())
         for numbers in (self.student_lottery, self.application_lottery):
             order = () if numbers is None else np.unique(numbers, return_inverse=True)[1]
             digest.update(b"lottery" + np.asarray(order, dtype="<i4").tobytes())
@@ -276,7 +283,52 @@ class MarketData:
 
     def rank_at(self, seats: Indices) -> Indices:
         """Return the place of each student's seat in their list: from 1, and 0 for no seat."""
-        return np.where(seats == NONE, 0, seats - self.offsets[:-1] + 1).astype(np.int32)
+        return np.where(seats == NONE, 0, self.rank_of(slice(None), seats)).astype(np.int32)
+
+    def rank_of(self, students: Any, applications: Indices) -> Indices:
+        """Return the rank of these students' applications: the number of their level, from 1."""
+        if self.level is None:
+            return np.asarray(applications - self.offsets[:-1][students] + 1)
+        return self.level[applications] + 1
+
+    def level_counts(self) -> Indices:
+        """Return how many levels each list has. In a strict list each school is a level."""
+        lengths = np.diff(self.offsets)
+        if self.level is None:
+            return lengths
+        return np.where(lengths > 0, self.level[self.offsets[1:] - 1] + 1, 0).astype(np.int32)
+
+    def place_at(self, seats: Indices) -> Indices:
+        """Return how many levels each student prefers to their seat, or to having none."""
+        return np.where(seats == NONE, self.level_counts(), self.rank_of(slice(None), seats) - 1)
+
+    def preferred_counts(self, seats: Indices, students: Any = slice(None)) -> Indices:
+        """Return how many schools these students prefer to their seats. Those begin their lists."""
+        starts, ends = self.offsets[:-1][students], self.offsets[1:][students]
+        own = seats if self.level is None else self._level_starts[seats]
+        return np.asarray(np.where(seats == NONE, ends, own) - starts)
+
+    @cached_property
+    def _level_starts(self) -> Indices:
+        """Per application, the first one of its level."""
+        assert self.level is not None
+        index = np.arange(len(self.level), dtype=np.int32)
+        return np.maximum.accumulate(index * _begins_level(self.offsets, self.level))
+
+
+def _begins_level(offsets: Indices, keys: NDArray[Any]) -> NDArray[np.bool_]:
+    begins = np.ones(len(keys) + 1, dtype=bool)
+    begins[1:-1] = keys[1:] != keys[:-1]
+    begins[offsets] = True
+    return begins[:-1]
+
+
+def levels_of(offsets: Indices, keys: NDArray[Any]) -> Indices | None:
+    """Return `MarketData.level` for lists in which neighbours with equal keys tie."""
+    if (begins := _begins_level(offsets, keys)).all():
+        return None
+    counted, lengths = np.cumsum(begins, dtype=np.int32), np.diff(offsets)
+    return counted - np.repeat(counted[offsets[:-1][lengths > 0]], lengths[lengths > 0])
 
 
 def _triples(bounds: Mapping[int, Bound]) -> Indices:

@@ -118,6 +118,8 @@ class Lottery:
     threads: int
     given_keys: NDArray[np.uint64] | None = None
     """For a part of a market, its share of the keys of the whole."""
+    given_list_keys: NDArray[np.uint64] | None = None
+    """Likewise its share of `list_keys`."""
 
     @property
     def numbers(self) -> NDArray[Any]:
@@ -138,6 +140,15 @@ class Lottery:
         if len(shared):
             keys[np.lexsort((self._drawn, classes))] = np.arange(len(keys), dtype=np.uint64)
         return keys
+
+    @cached_property
+    def list_keys(self) -> Keys | None:
+        """With tied lists, what orders each application within its level for a mechanism."""
+        data = self.data
+        if data.level is None or self.given_list_keys is not None:
+            return self.given_list_keys
+        ids, schools, seed = _drawn_as(data), id_texts(data.schools), f"{self.seed}#list"
+        return draw_application_numbers(data.offsets, data.school, seed, ids, schools, self.threads)
 
     @property
     def weighted(self) -> bool:
@@ -188,7 +199,13 @@ class Lottery:
         students, applications = data.rules.part
         entries = applications if self.tie_breaking == "multiple" else students
         own = rows_of(self.own_numbers, entries)
-        return replace(self, data=data, own_numbers=own, given_keys=self.keys[entries])
+        return replace(
+            self,
+            data=data,
+            own_numbers=own,
+            given_keys=self.keys[entries],
+            given_list_keys=rows_of(self.list_keys, applications),
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -197,7 +214,7 @@ class Lottery:
     def ranked(self) -> RankedLottery:
         """The native market with its ties broken."""
         return RankedLottery(
-            self.data.core, self.keys, self.tie_breaking == "multiple", self.threads
+            self.data.core, self.keys, self.tie_breaking == "multiple", self.threads, self.list_keys
         )
 
     @cached_property

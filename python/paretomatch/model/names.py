@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretomatch._native import Texts
-from paretomatch._support.words import wishes
+from paretomatch._support.words import listing, wishes
 from paretomatch.model.data import MarketData
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import VISIBLE, all_but, rewritten
@@ -66,6 +66,13 @@ def one_list(data: MarketData) -> str | None:
     if not (lengths := np.diff(data.offsets[: _STUDENTS_LOOKED_AT + 1])).any():
         return None
     student, titles = int(lengths.argmax()), school_titles(data)
-    own = data.school[data.offsets[student] : data.offsets[student + 1]].tolist()
+    applications = slice(*data.offsets[student : student + 2])
+    own = data.school[applications].tolist()
     more = [f"{len(own) - _SCHOOLS_NAMED:,} more"] * (len(own) > _SCHOOLS_NAMED)
-    return wishes(str(data.students[student]), [*(titles[c] for c in own[:_SCHOOLS_NAMED]), *more])
+    ranks = data.rank_of(student, np.arange(len(own), dtype=np.int32) + applications.start)
+    levels: dict[int, list[str]] = {}
+    for rank, school in zip(ranks.tolist(), own[:_SCHOOLS_NAMED], strict=False):
+        levels.setdefault(rank, []).append(titles[school])
+    return wishes(
+        str(data.students[student]), [*(listing(tied, "or") for tied in levels.values()), *more]
+    )

@@ -114,12 +114,29 @@ class Outcome:
         return len(self.change.worse_off)
 
     @property
+    def newly_seated(self) -> int:
+        """The number of students who got a school on their list, and had none in the baseline."""
+        return int(np.count_nonzero((self.baseline == NONE) & (self.seats != NONE)))
+
+    @property
+    def made_room(self) -> int:
+        """The number of students who moved to a school that they like just as much."""
+        return int(np.count_nonzero((self.baseline != self.seats) & (self.change.places == 0)))
+
+    @property
+    def by_exchanges(self) -> bool:
+        """Whether the changes are exchanges or, with tied lists, chains into free seats."""
+        tied = self.market.level is not None
+        return self.promises.nobody_worse_off and (self.promises.same_students or tied)
+
+    @property
     def gain(self) -> float:
         """The objective's value."""
-        if self.objective != "utility":
-            return self.change.places_gained if self.objective == "ranks" else self.better_off
-        lengths = np.maximum(np.diff(self.data.offsets), 1)
-        return float(np.sum(self.change.places / lengths))
+        if self.objective == "utility":
+            return float(np.sum(self.change.places / np.maximum(self.data.level_counts(), 1)))
+        if self.objective == "seated" and self.data.level is not None:
+            return self.newly_seated
+        return self.better_off if self.objective == "students" else self.change.places_gained
 
     @property
     def proven_best(self) -> bool:
@@ -141,6 +158,11 @@ class Outcome:
         if self.bound is None:
             return None
         return max(1 - self.gain / self.bound, 0) if self.bound else 0
+
+    @property
+    def seats_the_most(self) -> bool:
+        """With tied lists and that objective, it is proven that no improvement seats more."""
+        return self.objective == "seated" and self.data.level is not None and self.gap == 0
 
     @property
     def cut_short(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from paretomatch._support.types import Indices
-from paretomatch.model.data import MarketData, ids_at
+from paretomatch.model.data import MarketData, ids_at, levels_of
 from paretomatch.model.policy.rules import Rows, rows_of
 
 
@@ -21,6 +21,8 @@ def part_of(data: MarketData, students: Rows, offsets: Indices, applications: Ro
         school=data.school[applications],
         type=data.type[applications],
         priority=data.priority[applications],
+        level=None if data.level is None else levels_of(offsets, data.level[applications]),
+        submitted_level=rows_of(data.submitted_level, applications),
         student_priority=rows_of(data.student_priority, students),
         student_type=rows_of(data.student_type, students),
         student_lottery=rows_of(data.student_lottery, students),

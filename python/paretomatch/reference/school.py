@@ -3,8 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from hashlib import sha256
 from typing import Any, Self
 
 Matching = Mapping[Any, Any]
@@ -20,6 +21,8 @@ class Market:
     floor: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
     """The floor of each (school, type); `ceiling` has the same keys."""
     ceiling: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
+    level: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
+    """With tied lists, the level of each (student, school), from 0."""
 
     @classmethod
     def of(cls, market: Any) -> Self:
@@ -28,7 +31,15 @@ class Market:
             {(school, type): seats for school, own in side.items() for type, seats in own.items()}
             for side in (market.floors, market.ceilings)
         )
-        return cls(dict(market.capacities), dict(market.applications), floor, ceiling)
+        level = {
+            (student, school): at
+            for student, listed in market.preferences.items()
+            for at, entry in enumerate(listed)
+            for school in (entry if isinstance(entry, tuple) else [entry])
+        }
+        tied = len(level) > sum(map(len, market.preferences.values()))
+        applications = dict(market.applications)
+        return cls(dict(market.capacities), applications, floor, ceiling, level if tied else {})
 
     def tier(self, school: Any, kind: Any, count: int) -> int:
         """Return the tier of the `count`-th student of the type `kind` at a school."""
@@ -44,7 +55,11 @@ class Market:
         return None
 
     def place(self, student: Any, school: Any) -> int:
-        """Return how many schools a student prefers to this outcome."""
+        """Return how many levels a student prefers to this outcome."""
+        if self.level and self.claim(student, school):
+            return self.level[student, school]
+        if self.level:
+            return len({self.level[student, each[0]] for each in self.applications[student]})
         for place, (listed, priority, _) in enumerate(self.applications[student]):
             if listed == school and priority is not None:
                 return place
@@ -53,9 +68,25 @@ class Market:
     def waiting(self, matching: Matching) -> Iterator[tuple[Any, Any, Any, Any]]:
         """Yield (student, school, priority, type) wherever a student would rather be."""
         for student, listed in self.applications.items():
-            for school, priority, type in listed[: self.place(student, matching[student])]:
-                if priority is not None:
+            own = self.place(student, matching[student])
+            for at, (school, priority, type) in enumerate(listed):
+                if priority is not None and self.level.get((student, school), at) < own:
                     yield student, school, priority, type
+
+
+def with_ties_broken(market: Market, seed: int) -> Market:
+    """Return the market with the strict lists on which a mechanism runs."""
+
+    def strict(student: Any) -> list[Sequence[Any]]:
+        def key(application: Sequence[Any]) -> tuple[int, bytes]:
+            text = f"{seed}#list:{student}:{application[0]}"
+            return market.level[student, application[0]], sha256(text.encode()).digest()
+
+        return sorted(market.applications[student], key=key)
+
+    if not market.level:
+        return market
+    return replace(market, applications={s: strict(s) for s in market.applications}, level={})
 
 
 def choose(
@@ -151,15 +182,22 @@ def gain(market: Market, before: Matching, after: Matching, objective: str) -> t
     """Return the objective's value, exactly; greater is better."""
     places = {s: gained for s, gained in places_gained(market, before, after).items() if gained}
     if objective == "utility":
-        return (sum(Fraction(gained, len(market.applications[s])) for s, gained in places.items()),)
+        return (sum(Fraction(gained, market.place(s, None)) for s, gained in places.items()),)
     total = sum(places.values())
+    if objective == "seated":
+        return sum(before[s] is None for s in places), total
     return (total,) if objective == "ranks" else (sum(g > 0 for g in places.values()), total)
 
 
 def is_student_optimal(market: Market, matching: Matching) -> bool:
-    """Stable, and no cycle of `round_graph` passes through a student's move."""
+    """Stable, and no cycle of `round_graph` passes through a student's move.
+
+    With tied lists it goes by brute force.
+    """
     if not is_stable(market, matching):
         return False
+    if market.level:
+        return not any(dominates(market, m, matching) for m in stable_matchings(market, matching))
     arcs, moves = round_graph(market, matching)
     return not any(origin in reachable(arcs, target) for origin, target in moves)
 
@@ -226,7 +264,8 @@ def matchings(market: Market, no_worse_than: Matching | None = None) -> list[dic
     for student, listed in market.applications.items():
         options = [*(school for school, priority, _ in listed if priority is not None), None]
         if no_worse_than is not None:
-            options = options[: options.index(no_worse_than[student]) + 1]
+            worst = market.place(student, no_worse_than[student])
+            options = [each for each in options if market.place(student, each) <= worst]
         partial = [
             matching | {student: school}
             for matching in partial

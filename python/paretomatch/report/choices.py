@@ -37,8 +37,8 @@ class Got(NamedTuple):
         Ranks are those that the family wrote, unless `reordered` asks for those of the final list.
         """
         data, verdict = outcome.data, outcome.verdict
-        ranks = verdict.ranks() if reordered else as_submitted(data, verdict.ranks())
-        choice = _coded(data, ranks, verdict.schools != NONE)
+        ranks = verdict.ranks() if reordered else as_submitted(data, verdict.seats, verdict.ranks())
+        choice = _coded(own_lengths(data, reordered), ranks, verdict.schools != NONE)
         return cls(choice, outcome.change.places > 0)
 
     def measures(self) -> tuple[NDArray[np.bool_], ...]:
@@ -47,9 +47,12 @@ class Got(NamedTuple):
         return choice == 1, (choice >= 1) & (choice <= 3), choice == UNASSIGNED, self.better_off
 
 
-def own_lengths(data: MarketData) -> Indices:
-    """Return how many schools each student chose, leaving out one added as a guarantee."""
-    lengths = np.diff(data.offsets)
+def own_lengths(data: MarketData, reordered: bool = False) -> Indices:
+    """Return how many levels each student chose, leaving out a school added as a guarantee."""
+    lengths = data.level_counts()
+    if data.submitted_level is not None and not reordered:
+        lengths = np.zeros_like(lengths)
+        np.maximum.at(lengths, data.applicants(), data.submitted_level + 1)
     return lengths if data.rules is None else lengths - data.rules.appended
 
 
@@ -58,27 +61,32 @@ def may_reorder(data: MarketData) -> bool:
     return data.rules is not None and bool(data.rules.policy.family and data.rules.policy.together)
 
 
-def as_submitted(data: MarketData, ranks: Indices) -> Indices:
-    """Return ranks in the final lists as ranks in those that were handed in; 0 stays 0."""
+def as_submitted(data: MarketData, seats: Indices, ranks: Indices) -> Indices:
+    """Return the final ranks of seats as ranks in the lists that were handed in; 0 stays 0."""
     if data.rules is None or not may_reorder(data):
         return ranks
-    seats = np.where(ranks == 0, NONE, data.offsets[:-1] + ranks - 1)
-    return data.rank_at(data.rules.part.seats_in_whole(seats))
+    if data.submitted_level is not None:
+        return np.where(ranks == 0, 0, data.submitted_level[seats] + 1).astype(np.int32)
+    return data.rank_at(data.rules.part.seats_in_whole(np.where(ranks == 0, NONE, seats)))
 
 
-def first_choices(data: MarketData) -> tuple[NDArray[np.bool_], Indices]:
-    """Return who chose any school, and the application that each of those wrote first."""
+def first_choices(data: MarketData) -> tuple[NDArray[Any], Indices]:
+    """Return the student and the application of each first choice, as it was handed in."""
     chose = own_lengths(data) > 0
+    if (level := data.level if data.submitted_level is None else data.submitted_level) is not None:
+        students = data.applicants()
+        firsts = np.flatnonzero((level == 0) & chose[students]).astype(np.int32)
+        return students[firsts], firsts
     firsts, origin = data.offsets[:-1][chose], data.rules.part.applications if data.rules else None
     if isinstance(origin, np.ndarray) and may_reorder(data):
         now = np.empty_like(origin)
         now[origin] = np.arange(len(origin))
         firsts = now[firsts]
-    return chose, firsts
+    return np.flatnonzero(chose), firsts
 
 
-def _coded(data: MarketData, ranks: Indices, has_school: NDArray[np.bool_]) -> Indices:
-    choice = np.where(ranks > own_lengths(data), GUARANTEED, ranks)
+def _coded(lengths: Indices, ranks: Indices, has_school: NDArray[np.bool_]) -> Indices:
+    choice = np.where(ranks > lengths, GUARANTEED, ranks)
     return np.where((ranks == 0) & has_school, PLACED, choice).astype(np.int32)
 
 
@@ -111,6 +119,8 @@ def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
         "empty": show.count((data.capacity - within).clip(min=0).sum()),
         "better": better,
         "worse": show.count(outcome.worse_off),
+        "newly_seated": outcome.newly_seated,
+        "made_room": outcome.made_room,
         "exchanging": not METHODS[outcome.method].promises.strategy_proof,
         "mechanism": MECHANISMS[outcome.mechanism],
         "overridden": show.count(outcome.verdict.overridden()),
@@ -138,7 +148,8 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
     if show.exact:
         # Placing is no part of the exchanges, so the placed count as placed on both sides.
         had_school = (outcome.baseline_placement.schools != NONE) | (got.choice == PLACED)
-        before = tally(_coded(data, as_submitted(data, outcome.baseline_ranks()), had_school))
+        ranks = as_submitted(data, outcome.baseline, outcome.baseline_ranks())
+        before = tally(_coded(own_lengths(data), ranks, had_school))
         present = {code: bool(before[code] or after[code]) for code in (GUARANTEED, PLACED)}
     else:
         present = {

@@ -69,6 +69,17 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "reading": stored_reading(outcome.source),
         "policy_stated": outcome.source.policy_stated,
         "fingerprint": fingerprint(outcome.source.before_round or data, read),
+        **_tie_figures(outcome),
+    }
+
+
+def _tie_figures(outcome: Outcome) -> dict[str, int]:
+    if outcome.market.level is None:
+        return {}
+    return {
+        "newly_seated": outcome.newly_seated,
+        "made_room": outcome.made_room,
+        "optimality_undecided": outcome.verdict.undecided,
     }
 
 
@@ -142,7 +153,9 @@ def summary_text(outcome: Outcome) -> str:
         )
         lines[1:1] = _office_lines(figures)
     lines += _extra_seats(outcome)
-    if outcome.bound is not None and not outcome.proven_best:
+    if outcome.seats_the_most and not outcome.proven_best:
+        lines.append("It is proven that no more can be seated, but not that the places are best.")
+    elif outcome.bound is not None and not outcome.proven_best:
         lines.append(
             f"Gain {outcome.gain:,.6g} of at most {outcome.bound:,.6g}: gap {outcome.gap:.2%}"
         )
@@ -187,7 +200,7 @@ def run_line(outcome: Outcome) -> str:
 def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
     verdict, stable = outcome.verdict, f"Stable: {yes_no(outcome.verdict.stable)}."
     if own := mechanism_figures(outcome):
-        ranks = as_submitted(outcome.data, verdict.ranks())
+        ranks = as_submitted(outcome.data, verdict.seats, verdict.ranks())
         first = np.count_nonzero(ranks == 1)
         yield f"{first:,} got their first choice; ranks sum to {ranks.sum():,}"
         if "below_minimum" in own:
@@ -200,6 +213,11 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
         f"{outcome.better_off:,} better off, {outcome.worse_off:,} worse off, "
         f"{counted(outcome.change.places_gained, 'place')} gained"
     )
+    if outcome.newly_seated or outcome.made_room:
+        yield (
+            f"{counted(outcome.newly_seated, 'more student has', 'more students have')} a seat; "
+            f"{outcome.made_room:,} made room by moving to a school that they like as much"
+        )
     if consent := consent_figures(outcome):
         yield (
             f"{stable} Stable with consent: {yes_no(verdict.stable_with_consent)}. "
@@ -208,7 +226,7 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
         )
     else:
         yield (
-            f"{stable} Student-optimal: {yes_no(verdict.student_optimal)}. "
+            f"{stable} Student-optimal: {verdict.optimality}. "
             f"Proven best: {yes_no(outcome.proven_best)}."
         )
 

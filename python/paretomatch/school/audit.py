@@ -34,10 +34,12 @@ class Move(NamedTuple):
     """One student's part in an exchange."""
 
     student: Id
-    from_school: Id
+    from_school: Id | None
     to_school: Id
 
     def __str__(self) -> str:
+        if self.from_school is None:
+            return f"student {self.student} gets a seat at {self.to_school}"
         return f"student {self.student} moves from {self.from_school} to {self.to_school}"
 
 
@@ -98,12 +100,12 @@ class Audit(Frozen):
 
     @property
     def exchange(self) -> tuple[Move, ...]:
-        """If stable but not student-optimal: moves that together help all and keep it stable."""
+        """If stable but not student-optimal: moves that help, harm nobody and keep it stable."""
         data = self._data
         return tuple(
             Move(
                 data.students[s],
-                data.schools[self._verdict.schools[s]],
+                None if self._verdict.seats[s] == NONE else data.schools[self._verdict.schools[s]],
                 data.schools[school],
             )
             for s, school in reversed(self._verdict.exchange or [])
@@ -167,7 +169,7 @@ class Audit(Frozen):
             f"Feasible: {yes_no(self.feasible)}",
             f"Non-wasteful: {yes_no(self.non_wasteful)}",
             f"Stable: {yes_no(self.stable)}",
-            f"Student-optimal: {yes_no(self.student_optimal)}",
+            f"Student-optimal: {self._verdict.optimality}",
         ]
         if self._verdict.consenting is not None:
             claims = counted(int(self._verdict.waived().sum()), "claim")
@@ -186,9 +188,10 @@ class Audit(Frozen):
             if count > PROBLEMS_SHOWN:
                 lines.append(f"  and {count - PROBLEMS_SHOWN:,} more")
         if self.exchange:
-            lines.append("This exchange would help everyone in it and keep the assignment stable:")
+            helped = "everyone in it" if self._data.level is None else "some, harm nobody,"
+            lines.append(f"This exchange would help {helped} and keep the assignment stable:")
             lines += [f"  {move}" for move in self.exchange]
-        elif self.stable and not self.student_optimal:
+        elif self._verdict.exchange is not None:
             lines.append("Some students could swap reserves within their own school.")
         return "\n".join(map(printable, lines))
 

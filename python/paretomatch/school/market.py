@@ -1,8 +1,9 @@
 """The public market: labelled input over index-based data."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple, Self
 
 from numpy.typing import ArrayLike
@@ -55,6 +56,7 @@ class Market(Frozen):
         decimal: str | None = None,
         config: PathLike | None = None,
         lists: str | None = None,
+        tied_lists: bool | None = None,
         latest: str | None = None,
         capacity: int | None = None,
         policy: PathLike | Mapping[str, Any] | None = None,
@@ -216,11 +218,22 @@ class Market(Frozen):
         return self._by_school(self._data.ceilings)
 
     @cached_property
-    def preferences(self) -> Mapping[Id, tuple[Id, ...]]:
-        """Each student's schools, best first."""
-        return self._by_student(
-            tuple(map(self._data.schools.__getitem__, self._data.school.tolist()))
-        )
+    def preferences(self) -> Mapping[Id, tuple[Any, ...]]:
+        """Each student's schools, best first. Schools that tie stand together in a tuple."""
+        data = self._data
+        schools = self._by_student(tuple(map(data.schools.__getitem__, data.school.tolist())))
+        if data.level is None:
+            return schools
+        levels = self._by_student(tuple(data.level.tolist()))
+
+        def with_ties(student: Id) -> Iterator[Any]:
+            for _, run in groupby(
+                zip(levels[student], schools[student], strict=True), itemgetter(0)
+            ):
+                tied = tuple(school for _, school in run)
+                yield tied if len(tied) > 1 else tied[0]
+
+        return FrozenDict((student, tuple(with_ties(student))) for student in schools)
 
     @cached_property
     def applications(self) -> Mapping[Id, tuple[Application, ...]]:

@@ -150,7 +150,7 @@ class Result:
 
     @property
     def gain(self) -> float:
-        """The objective's value: places, utility summed over students, or students better off."""
+        """The objective's value: places, utility, or students better off or newly seated."""
         return self._outcome.gain
 
     @property

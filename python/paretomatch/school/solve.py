@@ -48,7 +48,7 @@ def solve(
     """Assign students by deferred acceptance, then improve on that without harming anyone.
 
     method: "hybrid" (the default), "cycles", "exact", "ga", "consent", or "none" for the baseline.
-    objective: "ranks" (the default), "utility" or "students".
+    objective: "ranks" (the default), "utility", "students" or "seated" (the default with ties).
     seed: fixes the lottery and the search; without one, it is drawn and recorded in the result.
     threads: all cores by default. The result does not depend on it.
     tie_breaking: "single" or "multiple"; by default single, or as the market's own numbers are.

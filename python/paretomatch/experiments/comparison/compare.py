@@ -25,6 +25,7 @@ from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups, groups_of
+from paretomatch.mechanisms.fit import for_market
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
     COMPARING,
@@ -84,6 +85,7 @@ def compare(
         lotteries = whole_number("lotteries", lotteries, 1, 10**9)
         settings = settings.updated(redraw=True)
     lottery = _lottery(data, settings)
+    settings = for_market(settings, data)
     settings = settings.updated(tie_breaking=lottery.tie_breaking)
     contenders, left_out = contenders_for(data, settings[METHOD])
     warn(lottery.notices)

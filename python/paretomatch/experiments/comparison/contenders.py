@@ -52,7 +52,10 @@ def contenders_for(data: MarketData, method: str) -> tuple[list[Contender], dict
             found.append(Contender(each.name, each.name, UNCHANGED.name, *words))
     if data.rules is not None and data.rules.policy.family:
         found[0] = found[0]._replace(honesty=f"{found[0].honesty} {_WITH_FAMILIES}")
-    found[1:1] = _improvements(method)
+    improved, by_consent = _improvements(method)
+    if undefined := undefined_rules(BY_CONSENT, data):
+        left_out[by_consent.name] = f"it has no definition for {undefined}"
+    found[1:1] = [improved] if undefined else [improved, by_consent]
     return found, left_out
 
 
@@ -71,8 +74,8 @@ def _improvements(method: str) -> Iterator[Contender]:
         first,
         method,
         "With exchanges",
-        "After deferred acceptance, students trade seats wherever that helps them all and goes "
-        "against nobody's priority.",
+        "After deferred acceptance, students trade seats wherever that helps some, harms nobody "
+        "and goes against nobody's priority.",
         _WITH_EXCHANGES,
     )
     yield Contender(
@@ -93,10 +96,10 @@ SUBMITTED = "submitted_"
 def against(outcome: Outcome, plain: Outcome) -> Indices:
     """Return how far each student is above their school under `plain` deferred acceptance."""
     # Family rules can reorder a list, so both schools are looked up in the same one.
-    data, after = plain.data, plain.data.offsets[1:].copy()
+    data, after = plain.data, np.full_like(plain.seats, NONE)
     found = np.flatnonzero(data.school == np.repeat(outcome.verdict.schools, np.diff(data.offsets)))
     after[np.searchsorted(data.offsets, found, "right") - 1] = found
-    return np.asarray(np.where(plain.seats == NONE, data.offsets[1:], plain.seats) - after)
+    return data.place_at(plain.seats) - data.place_at(after)
 
 
 def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, int]:

@@ -65,7 +65,7 @@ def _chances_of(index: int, arm: Arm, tally: Tally, lotteries: int) -> Sheet:
         return _shares(with_last_rows(counts, lotteries - seated), lotteries)
 
     student = with_last_rows(owner, np.arange(len(ends)))
-    rank = with_last_rows(np.arange(len(owner)) - data.offsets[owner] + 1, 0)
+    rank = with_last_rows(data.rank_of(owner, np.arange(len(owner), dtype=np.int32)), 0)
     (before, before_se), (after, after_se) = shares("baseline"), shares("improved")
     return Sheet(
         student=Cells(student, data.students),

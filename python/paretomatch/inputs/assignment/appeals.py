@@ -105,8 +105,11 @@ def _best(data: MarketData, student: int, names: list[str | None], won: str) -> 
 
 
 def _given_up(data: MarketData, student: int, appeal: Appeal) -> list[int]:
-    """Return the old school and those after it, which the student had no wish to move to."""
+    """Return the old school and those no better, which the student had no wish to move to."""
     if appeal.gave_up is None:
         return []
     [old], own = _schools(data, [appeal.gave_up], [student]), _list(data, student)
-    return own[own.index(old) :] if old in own else [old] * (old != NONE)
+    if old not in own:
+        return [old] * (old != NONE)
+    seat = data.offsets[[student]] + own.index(old)
+    return own[data.preferred_counts(seat, [student]).item() :]

@@ -23,7 +23,7 @@ from paretomatch.inputs.columns.questions import (
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
-from paretomatch.inputs.options import CAPACITY, LISTS
+from paretomatch.inputs.options import CAPACITY, LISTS, TIED_LISTS
 from paretomatch.inputs.parse.responses import describes_the_student, holds_emails, may_identify
 from paretomatch.model.data import MAX_APPLICATIONS
 from paretomatch.tabular.formats.raw import RawTable
@@ -110,6 +110,7 @@ class Glimpses:
     ) -> None:
         self.renames, self.log, self.requested = renames, log, requested
         self.lists, self.capacity = settings[LISTS], settings[CAPACITY]
+        self.tied_lists = bool(settings[TIED_LISTS])
         self.schools = SchoolRegister("school", [], "the schools table")
         """Once known, they show which columns hold lists."""
         self._likely: dict[str, tuple[Rows, int, str]] = {}

@@ -54,6 +54,8 @@ def market_from_dicts(
         ceilings=upper,
         applicant=builder.applicant,
         school=builder.school,
+        rank=builder.rank,
+        may_tie=builder.rank is not None,
         priority=priority,
         eligible=eligible if unlisted == "refuse" else None,
         student_type=student_type,
@@ -75,6 +77,10 @@ def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
 def _is_id(value: object) -> bool:
     cls: Any = type(value)
     return cls in _ID_TYPES or (issubclass(cls, str | Integral) and cls is not bool)
+
+
+def _is_tie(value: Any) -> bool:
+    return is_list(value) or isinstance(value, Set)
 
 
 def _is_number(value: object) -> bool:
@@ -144,12 +150,21 @@ class _Builder:
                 if not is_list(listed):
                     cause = f"must be a list of schools, best first, not {type(listed).__name__}"
                     self.fault("preferences", [self.students[index]], cause)
+        if too_large := size_fault(applications=sum(map(len, lists))):
+            raise InputError(too_large)
+        self.rank: Indices | None = None
+        self.school = IdIndex(self.schools).find(lists)
+        if self.school.min(initial=0) == NONE and any(map(_is_tie, chain.from_iterable(lists))):
+            levels = [[list(e) if _is_tie(e) else [e] for e in listed] for listed in lists]
+            sizes = [len(level) for listed in levels for level in listed]
+            self.rank = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+            lists = [list(chain.from_iterable(listed)) for listed in levels]
+            self.school = IdIndex(self.schools).find(lists)
         self.lists = lists
         lengths = np.fromiter(map(len, lists), np.int64, len(lists))
         if too_large := size_fault(applications=int(lengths.sum())):
             raise InputError(too_large)
         self.applicant = np.repeat(np.arange(len(lists), dtype=np.int32), lengths)
-        self.school = IdIndex(self.schools).find(lists)
         for at in np.flatnonzero(self.school == NONE):
             student = self.applicant[at]
             school = lists[student][at - np.searchsorted(self.applicant, student)]
@@ -208,7 +223,7 @@ class _Builder:
         if named.min(initial=0) != NONE:
             return named, classes
         if classes is None and not all(map(_is_id, names)):
-            ties = [each if is_list(each) or isinstance(each, Set) else [each] for each in names]
+            ties = [each if _is_tie(each) else [each] for each in names]
             classes = np.repeat(np.arange(1.0, len(ties) + 1), list(map(len, ties)))
             names = list(chain.from_iterable(ties))
             named = index.find([names])

@@ -66,14 +66,16 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
     if long is not None:
         hints = () if "latest" in long.columns else FOR_REPEATS[:1]
         advice = period_advice(long) + "".join(each.words for each in hints)
-        students, rows, lists = read_long(long, students, schools, log, advice, hints)
+        students, rows, lists = read_long(
+            long, students, schools, log, advice, hints, tables.may_tie
+        )
         assert rows.table is not None
         warn_of_repeated_emails(rows.table, rows.applicant, log)
         return Applicants(students, own_rows, rows, lists)
     if students is None or tables.shape is None:
         return None
     table, index = own_rows[-1]
-    lists = read_wide(table, tables.shape, index, schools, log)
+    lists = read_wide(table, tables.shape, index, schools, log, tables.may_tie)
     return Applicants(students, own_rows, lists, lists)
 
 
@@ -139,6 +141,7 @@ def market_parts(
         "applicant": lists.applicant,
         "school": school,
         "rank": lists.rank,
+        "may_tie": tables.may_tie,
         "grades": grades,
         "text_columns": text_columns,
     }

@@ -22,8 +22,10 @@ from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
 from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
 from paretomatch.tabular.values.numbers import error_cause
+from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
+AS_A_TIE = Hint({"tied_lists": True}, "; if they like both equally, pass --tied-lists")
 
 
 def pair_keys(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.int64]:
@@ -75,10 +77,12 @@ def read_long(
     log: Log,
     advice: str,
     hints: Sequence[Hint],
+    may_tie: bool,
 ) -> tuple[Register, Lists, Lists]:
     """Return the students, every row that names one, and the applications among those rows.
 
-    The `advice` and the `hints` go with the error for two schools at one rank.
+    The `advice` and the `hints` go with the error for two schools at one rank, unless they
+    `may_tie`.
     """
     number = "rating" if "rating" in table.columns else "rank"
     ids, names, ranks = (table.columns[name] for name in ("student", "school", number))
@@ -108,6 +112,8 @@ def read_long(
         for column in alike.values():
             _refuse_differences(column, same_rank, first, log)
         lists = lists.take(~repeated)
+    if may_tie:
+        return students, rows, lists
     assert lists.table is not None
     tied, earlier = repeated_pairs(lists.applicant, lists.rank)
     column = lists.table.columns[number]
@@ -116,18 +122,16 @@ def read_long(
         tied,
         lambda i: (
             f"student {students.ids[lists.applicant[i]]} gave this {number} to another school "
-            f"in row {column.rows[earlier[i]]}{advice}"
+            f"in row {column.rows[earlier[i]]}{advice}{AS_A_TIE.words}"
         ),
-        options=lambda _: hints,
+        options=lambda _: (*hints, AS_A_TIE),
     )
     return students, rows, lists
 
 
 def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
     """Return ranks on one scale for all columns, lowest for the best; NONE for 0 or blank."""
-    by_text = [
-        np.array([0 if means_no_rank(t) else rating_in(t) for t in c.texts]) for c in columns
-    ]
+    by_text = [np.array(list(map(_rating, column.texts)), dtype=np.float64) for column in columns]
     scale = np.unique(np.concatenate(by_text))
     found = []
     for column, values in zip(columns, by_text, strict=True):
@@ -137,6 +141,13 @@ def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
         ranks = np.where(values > 0, len(scale) - np.searchsorted(scale, values), NONE)
         found.append(gather(ranks, column.codes))
     return found
+
+
+def _rating(text: str) -> float:
+    """A ticked box rates 1."""
+    if means_no_rank(text) or says_no(text):
+        return 0
+    return 1 if says_yes(text) else rating_in(text)
 
 
 def _not_a_rating(column: Column, index: int) -> str:

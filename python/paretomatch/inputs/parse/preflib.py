@@ -1,4 +1,4 @@
-"""Strict orders in PrefLib's formats .soc and .soi. Its voters become students 1, 2 and so on."""
+"""Orders and categories in PrefLib's formats. Its voters become students 1, 2 and so on."""
 
 import re
 from collections.abc import Iterable
@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.words import listing
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.encoding import decode
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.yes_no import says_no
 
-SUFFIXES = (".soc", ".soi", ".toc", ".toi")
-_ORDER = re.compile(r"([0-9]{1,18}) ?[:,] ?((?:[0-9]{1,9} ?(?:, ?|$))*+)")
+SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".cat")
+_LEVEL = r"[0-9]{1,9}|\{ ?(?:[0-9]{1,9} ?(?:, ?|(?=\})))*+\}"
+_ORDER = re.compile(rf"([0-9]{{1,18}}) ?[:,] ?((?:(?:{_LEVEL}) ?(?:, ?|$))*+)")
 
 
 class Orders:
@@ -28,6 +31,10 @@ class Orders:
         self.names: dict[str, str] = {}
         self._orders: list[tuple[int, int, list[str]]] = []
         """Each with its row and count."""
+        self._levels: list[int] = []
+        """The level of each entry of those orders."""
+        self._unwanted: dict[int, str] = {}
+        """The categories that say no, by their index."""
         lines = [
             " ".join(line.split())
             for line in decode(path.read_bytes(), path.name, log).splitlines()
@@ -36,6 +43,9 @@ class Orders:
         for row, line in enumerate(lines[first:], first + 1):
             if line and not line.startswith("#"):
                 self._orders.append((row, *self._order(line, row)))
+        if self._unwanted:
+            names = listing(map(repr, self._unwanted.values()), "or")
+            log.tell("guess", f"in {self.name}, a school under {names} is not listed", self.name)
         count = sum(count for _, count, _ in self._orders)
         if voters not in (None, count):
             raise self._refuse(f"says that it has {voters:,} voters, but has {count:,}")
@@ -62,6 +72,9 @@ class Orders:
         for line in lines:
             if named := re.fullmatch(r"# ?ALTERNATIVE NAME ([0-9]{1,9}) ?: ?(.+)", line):
                 self.names[named[1]] = named[2]
+            elif named := re.fullmatch(r"# ?CATEGORY NAME ([0-9]{1,9}) ?: ?(.+)", line):
+                if says_no(named[2]) or named[2].lower() in ("conflict", "not approved"):
+                    self._unwanted[int(named[1]) - 1] = named[2]
             elif stated := re.fullmatch(r"# ?NUMBER VOTERS ?: ?([0-9]{1,18})", line):
                 voters = int(stated[1])
             elif stated := re.fullmatch(r"# ?NUMBER ALTERNATIVES ?: ?([0-9]{1,6})", line):
@@ -69,12 +82,15 @@ class Orders:
         return 0, voters
 
     def _order(self, line: str, row: int) -> tuple[int, list[str]]:
-        if re.search(r"\{[^{},]*+,", line):
-            raise self._refuse("has a tie, but a student's list must be strict", row)
-        if not (found := _ORDER.fullmatch(re.sub(r"[{}]", "", line))):
+        if not (found := _ORDER.fullmatch(line)):
             cause = f"{shortened(line)!r} is not a count and an order, such as '2: 3,1'"
             raise self._refuse(cause, row)
-        return int(found[1]), re.findall(r"[0-9]+", found[2])
+        order = []
+        for level, tied in enumerate(re.findall(_LEVEL, found[2])):
+            numbers = [] if level in self._unwanted else re.findall(r"[0-9]+", tied)
+            order += numbers
+            self._levels += [level] * len(numbers)
+        return int(found[1]), order
 
     def alternatives(self) -> list[str]:
         """Return the schools by name, or else by number."""
@@ -144,7 +160,8 @@ class Orders:
         student = np.repeat(np.arange(len(line)), sizes[line])
         rank = np.arange(len(student)) - (np.cumsum(sizes[line]) - sizes[line])[student]
         school = np.array([codes[number] for number in listed], dtype=np.int32)
-        school = school[(np.cumsum(sizes) - sizes)[line[student]] + rank]
+        entry = (np.cumsum(sizes) - sizes)[line[student]] + rank
+        school, rank = school[entry], np.array(self._levels, dtype=np.int32)[entry]
         ids = list(map(str, range(1, len(line) + 1)))
 
         def column(
@@ -164,7 +181,7 @@ class Orders:
         applications = {
             "student": column(1, line[student], student, ids),
             "school": column(2, line[student], school, texts),
-            "rank": column(3, line[student], rank, list(map(str, range(sizes.max(initial=0))))),
+            "rank": column(3, line[student], rank, list(map(str, range(rank.max(initial=0) + 1)))),
         }
         voters = column(1, line, np.arange(len(line)), ids)
         return Table(self.name, {"student": voters}, name="students"), Table(

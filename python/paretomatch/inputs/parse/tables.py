@@ -29,16 +29,19 @@ class Tables(NamedTuple):
     students: Table | None
     applications: Table | None
     priorities: Table | None
+    may_tie: bool
+    """Whether equal numbers in a list are a tie, and no mistake."""
 
 
-def as_decided(loaded: Loaded, reading: Reading) -> Tables:
-    """Return the tables as `reading` says."""
+def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
+    """Return the tables as `reading` says. Equal ranks need `tied_lists`."""
     cells = {"schools": loaded.schools.table, **loaded.tables}
     tables = {each.table: _with_meanings(cells[each.table], each) for each in reading.tables}
     schools = loaded.schools._replace(table=tables["schools"])
-    return Tables(
-        reading.shape, schools, *map(tables.get, ("students", "applications", "priorities"))
-    )
+    students, lists, priorities = map(tables.get, ("students", "applications", "priorities"))
+    rated = lists is not None and "rating" in lists.columns
+    may_tie = tied_lists or rated or reading.shape in ("ratings", "ticks", "preflib")
+    return Tables(reading.shape, schools, students, lists, priorities, may_tie)
 
 
 def _with_meanings(table: Table, reading: TableReading) -> Table:

@@ -14,7 +14,7 @@ from paretomatch._support.reading import Shape
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.parse.lists import TWICE, Lists, ratings_as_ranks, repeated_pairs
+from paretomatch.inputs.parse.lists import AS_A_TIE, TWICE, Lists, ratings_as_ranks, repeated_pairs
 from paretomatch.inputs.parse.tables import RANK_OF
 from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.raw import refuse_long_cells
@@ -101,7 +101,12 @@ def _ranks(column: Column, log: Log) -> Indices:
 
 
 def _from_ranks(
-    table: Table, ranked: Mapping[int, Column], schools: SchoolRegister, shape: Shape, log: Log
+    table: Table,
+    ranked: Mapping[int, Column],
+    schools: SchoolRegister,
+    shape: Shape,
+    log: Log,
+    may_tie: bool,
 ) -> _Entries:
     """Read a column for each school, by its index."""
     columns = list(ranked.values())
@@ -129,11 +134,11 @@ def _from_ranks(
             log.cells("guess", "ranks of 0 read as not chosen", column, marked)
     given = rank > 0
     tied = np.zeros_like(given)
-    tied[given] = repeated_pairs(row[given], rank[given])[0]
+    if not may_tie:
+        tied[given] = repeated_pairs(row[given], rank[given])[0]
     for column, marked in entries.by_column(tied):
-        log.fault(
-            column, marked, lambda _: f"the student gave this {shape[:-1]} to another school too"
-        )
+        cause = f"the student gave this rank to another school too{AS_A_TIE.words}"
+        log.fault(column, marked, cause, options=lambda _: (AS_A_TIE,))
     if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
         what = "schools that nobody can list, since no column is headed by them"
         log.count(Notice("doubt", what, table.file), f"{absent[0]!r} in {table.file}", len(absent))
@@ -141,19 +146,21 @@ def _from_ranks(
 
 
 def read_wide(
-    table: Table, shape: Shape, student: Indices, schools: SchoolRegister, log: Log
+    table: Table, shape: Shape, student: Indices, schools: SchoolRegister, log: Log, may_tie: bool
 ) -> Lists:
     """Return the applications; `student` is each row's index."""
     if shape == "choices":
         entries = _from_choices(choice_columns(table), schools, log)
-    elif shape == "one_cell":
+    elif shape in ("one_cell", "ticks"):
         entries = _from_one_cell(table.series["choices"], schools, log)
+        if shape == "ticks":
+            entries.rank.fill(0)
     else:
         ranked = {
             schools.index[name.removeprefix(RANK_OF)]: column
             for name, column in table.series.items()
         }
-        entries = _from_ranks(table, ranked, schools, shape, log)
+        entries = _from_ranks(table, ranked, schools, shape, log, may_tie)
     row = _joined(list(map(table.indices, entries.columns)))
     used = (entries.school >= 0) & (student != NONE)[row]
     if used.all():

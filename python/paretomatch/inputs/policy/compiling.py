@@ -187,6 +187,7 @@ def _with_guaranteed(lookup: Lookup, sure: Sequence[Indices]) -> tuple[MarketDat
         type=longer(data.type, own_type[appended]),
         priority=longer(data.priority, 0),
         application_lottery=numbers,
+        level=None if data.level is None else longer(data.level, data.level_counts()[appended]),
     )
     return listed, longer(row, NONE), appended
 

@@ -31,4 +31,5 @@ LEAST_RANKS = Mechanism(
     undefined_for=("reserves", "guarantees", "families"),
     columns=(MINIMUM,),
     uses_priorities=False,
+    uses_levels=True,
 )

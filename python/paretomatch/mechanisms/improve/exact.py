@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from paretomatch._support.settings.run import SEED
 from paretomatch.mechanisms.declarations import Method, Task
 from paretomatch.mechanisms.improve.hybrid import HYBRID, Gains, search
 from paretomatch.model.outcome import Found
@@ -16,18 +17,35 @@ _FINEST_UNIT = 1_000_000
 _TOLERANCE = 1e-6
 # Where branching can give the proof at all, it is far quicker than HiGHS.
 _MORE_BRANCHING = 10
+_ENDLESS = 1e9
 
 
 def _improve(task: Task, branching: float | None = _MORE_BRANCHING) -> Found:
     """Return the best stable improvement with its proof, or else the best known with a bound."""
     run = task.run
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
-    found, gains = search(task, branching)
-    if found.stopped_by is None and np.array_equal(found.seats, task.baseline):
+    tied = task.lottery.data.level is not None
+    found, gains = search(task, 1 if tied else branching)
+    if found.stopped_by is None and not tied and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
     if found.stopped_by is None and gains.bound != gains.found:
-        found, gains = _with_highs(task, found, gains, deadline)
+        found, gains = (_by_branching if tied else _with_highs)(task, found, gains, deadline)
     return gains.onto(found, task.objective)
+
+
+def _by_branching(
+    task: Task, found: Found, known: Gains, deadline: float | None
+) -> tuple[Found, Gains]:
+    """For tied lists, which the integer program does not cover, as it keeps every school's size."""
+    left = None if deadline is None else max(deadline - time.monotonic(), 0)
+    run = replace(task.run, time_limit=left)
+    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, _ENDLESS, task.settings[SEED])
+    gains = Gains(*bounded)
+    if gains.found > known.found:
+        found = found._replace(seats=seats)
+    bound = min(each.bound for each in (known, gains) if each.bound is not None)
+    best = Gains(max(known.found, gains.found), bound, known.unit)
+    return found._replace(stopped_by=stopped_by), best
 
 
 def _with_highs(

@@ -84,8 +84,7 @@ class Waiting(NamedTuple):
     @classmethod
     def at(cls, data: MarketData, seats: Indices) -> "Waiting":
         """Return who waits where in a matching."""
-        starts = data.offsets[:-1]
-        lengths = np.where(seats == NONE, data.offsets[1:], seats) - starts
+        starts, lengths = data.offsets[:-1], data.preferred_counts(seats)
         student = np.repeat(np.arange(len(seats), dtype=np.int32), lengths)
         application = gather(starts - (np.cumsum(lengths) - lengths), student)
         application += np.arange(len(student), dtype=np.int32)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallbacks
-from paretomatch.model.data import MarketData
+from paretomatch.model.data import MarketData, levels_of
 from paretomatch.model.parts import part_of
 from paretomatch.model.policy.rules import Rows
 
@@ -60,7 +60,15 @@ def after_siblings(
     for own, if_offered in zip(part.rules.marks, families.marks_if_offered, strict=True):
         if own is not None and if_offered is not None:
             own[places] = if_offered[entries]
-    return replace(part, priority=priority)
+    if data.level is None:
+        return replace(part, priority=priority)
+    # A school that moved to the front no longer ties with those that stayed behind.
+    submitted = data.level[applications]
+    keys = submitted.copy()
+    keys[places[moved]] = -1 - keys[places[moved]]
+    return replace(
+        part, priority=priority, level=levels_of(offsets, keys), submitted_level=submitted
+    )
 
 
 def given_to_sibling(

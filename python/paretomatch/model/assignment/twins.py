@@ -4,12 +4,15 @@ The extra seat is a last resort at that school and gives no priority, so nobody 
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretomatch._support.arrays import among
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.data import MarketData
+from paretomatch.model.lottery import Keys
 from paretomatch.model.policy.later_round import pair_keys
 from paretomatch.model.policy.rules import Families
 
@@ -28,10 +31,25 @@ def with_fallbacks(data: MarketData, fallback: Indices) -> MarketData:
     return replace(data, rules=replace(data.rules, fallback=fallback))
 
 
+def _places(data: MarketData, list_keys: Keys | None) -> NDArray[Any]:
+    """Return a number per application that is lower where its student prefers it."""
+    assert data.rules is not None
+    if data.level is None:
+        return np.arange(len(data.school))
+    if list_keys is None:
+        return data.level
+    # An offer is only given up for a better school, so it leads its level.
+    not_offered = ~data.rules.was_offered(data.applicants(), data.school)
+    return np.argsort(np.lexsort((list_keys, not_offered, data.level)))
+
+
 class Twins:
     """The twins of a market whose lists are fixed, at the schools of one assignment."""
 
-    def __init__(self, data: MarketData, groups: Indices, schools: Indices) -> None:
+    def __init__(
+        self, data: MarketData, groups: Indices, schools: Indices, list_keys: Keys | None = None
+    ) -> None:
+        """With `list_keys`, ties in the lists are broken as a mechanism breaks them."""
         assert data.rules is not None
         self.data, self.rules, self.groups = data, data.rules, groups
         self.seats, self.schools = data.seats_at(schools), schools
@@ -43,12 +61,16 @@ class Twins:
         self.application = applications[eligible]
         self.student = np.repeat(twins, np.diff(offsets))[eligible]
         self.keys = pair_keys(groups[self.student], data.school[self.application])
+        place = _places(data, list_keys)
+        own = self.seats[self.student]
+        self.prefers = (own == NONE) | (place[self.application] < place[own])
+        self.place, self.elsewhere = place[self.application], self.application != own
 
     def wanted(self) -> Indices:
         """Return the best school of a twin that each student prefers to their own, or NONE."""
-        own = self.seats[self.student]
         held = pair_keys(self.groups[self.seated], self.schools[self.seated])
-        rows = np.flatnonzero(((own == NONE) | (self.application < own)) & among(self.keys, held))
+        rows = np.flatnonzero(self.prefers & among(self.keys, held))
+        rows = rows[np.lexsort((self.place[rows], self.student[rows]))]
         students, best = np.unique(self.student[rows], return_index=True)
         found = np.full(len(self.seats), NONE, dtype=np.int32)
         found[students] = self.data.school[self.application[rows[best]]]
@@ -76,8 +98,7 @@ class Twins:
         seated, keys = seated[order], pair_keys(self.groups[seated], schools)[order]
         follows = np.ones(len(seated), dtype=bool)
         follows[np.unique(keys, return_index=True)[1]] = False
-        own = self.seats[self.student]
-        follows |= among(keys, self.keys[(own != NONE) & (self.application > own)])
+        follows |= among(keys, self.keys[self.elsewhere & ~self.prefers])
         found = self.wanted()
         staying = seated[follows & (found[seated] == NONE)]
         found[staying] = self.schools[staying]

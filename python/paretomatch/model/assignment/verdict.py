@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import distinct
 from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import yes_no
 from paretomatch.model.assignment.free_seats import (
     Fitting,
     placing_order,
@@ -92,10 +93,12 @@ class Verdict:
     blocking: Blocking
     stable: bool
     exchange: list[tuple[int, int]] | None
-    """If stable: students with new schools that together help them all and keep it stable."""
+    """If stable: students with new schools that together help some, harm none and keep it so."""
     change: Change | None
     consenting: NDArray[np.bool_] | None = None
     """Whose claims may be waived; None if nobody was asked."""
+    undecided: bool = False
+    """The search for an `exchange` ran out of budget, which tied lists with quotas can cause."""
 
     @property
     def schools(self) -> Indices:
@@ -140,7 +143,12 @@ class Verdict:
     @property
     def student_optimal(self) -> bool:
         """Stable, and no stable assignment is better for some students and worse for none."""
-        return self.stable and self.exchange is None
+        return self.stable and self.exchange is None and not self.undecided
+
+    @property
+    def optimality(self) -> str:
+        """Whether it is student-optimal, in words."""
+        return "not proven" if self.stable and self.undecided else yes_no(self.student_optimal)
 
     @property
     def unassigned(self) -> int:
@@ -242,10 +250,8 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
 
     change, placed = None, data.rules.still_placed(schools) if data.rules else None
     if baseline is not None:
-        before, after = (
-            np.where(each == NONE, data.offsets[1:], each) for each in (baseline, seats)
-        )
-        change = Change(before - after)
+        change = Change(data.place_at(baseline) - data.place_at(seats))
+    moves, decided = data.core.helpful_exchange(core_seats) if stable else (None, True)
     return Verdict(
         data=data,
         placement=Placement(
@@ -259,16 +265,15 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
         ],
         blocking=blocking,
         stable=stable,
-        exchange=_exchange(data, core_seats, schools) if stable else None,
+        exchange=None if moves is None else _exchange(data, moves, core_seats, schools),
         change=change,
+        undecided=not decided,
     )
 
 
 def _exchange(
-    data: MarketData, core_seats: Indices, schools: Indices
-) -> list[tuple[int, int]] | None:
-    if (moves := data.core.helpful_exchange(core_seats)) is None:
-        return None
+    data: MarketData, moves: list[tuple[int, int]], core_seats: Indices, schools: Indices
+) -> list[tuple[int, int]]:
     after = core_seats.copy()
     for student, seat in moves:
         after[student] = seat

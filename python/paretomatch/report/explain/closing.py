@@ -66,8 +66,8 @@ class Closing:
             numbers = listing(f"{each.lottery} at {each.school_name}" for each in choices)
             yield f"Each school held its own lottery. Their lottery number is {numbers}"
             yield "(lower comes first)."
-            first = self.data.offsets.item(student) - 1
-            counts = ((self._draws(first + each.rank), each.school_name) for each in choices)
+            applied = enumerate(letter.choices, self.data.offsets.item(student))
+            counts = ((self._draws(at), each.school_name) for at, each in applied)
             if tickets := listing(f"{count:,} at {name}" for count, name in counts if count > 1):
                 yield "It is the lowest of one draw for each lottery ticket, and they had"
                 yield f"{tickets}."

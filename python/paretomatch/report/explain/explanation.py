@@ -37,7 +37,7 @@ class Explainer(Background):
         """Return the explainer of a run."""
         promises, given_start = outcome.promises, outcome.start is not None
         stable = promises.stable or promises.stable_with_consent
-        exchanged = stable and promises.nobody_worse_off and promises.same_students
+        exchanged = stable and outcome.by_exchanges
         baseline = outcome.baseline_placement.schools if exchanged else None
         mechanism = MECHANISMS[outcome.mechanism]
         return cls(
@@ -71,7 +71,11 @@ class Explainer(Background):
         stable = mechanism.promises.stable
         # Only a stable improvement can be described as exchanges.
         fine = baseline and stable and verdict.stable_with_consent and verdict.harmless
-        unchanged = fine and verdict.change and not verdict.change.places.any()
+        unchanged = (
+            fine
+            and baseline
+            and np.array_equal(verdict.seats, verdict.data.seats_at(baseline.schools))
+        )
         first = (
             baseline.schools
             if baseline and fine and (unchanged or judge(data, baseline).stable)
@@ -118,7 +122,7 @@ class Explainer(Background):
     def _ranks(self) -> tuple[list[int], list[int]]:
         """In the final list, and in the one that was handed in; 0 for an unlisted school."""
         ranks = self.verdict.ranks()
-        submitted = as_submitted(self.data, ranks)
+        submitted = as_submitted(self.data, self.verdict.seats, ranks)
         listed = submitted <= own_lengths(self.data)
         return (ranks * listed).tolist(), (submitted * listed).tolist()
 

@@ -42,6 +42,8 @@ class Opening:
         elif self.verdict.seats[student] == NONE:
             yield f"{seat}, which they did not list or are not eligible for."
             return
+        elif letter.rank and self._ties_with_another(student):
+            yield f"{seat}, one of their {ordinal(letter.rank)} choices."
         else:
             yield f"{seat}, their {ordinal(letter.rank)} choice." if letter.rank else f"{seat}."
         if letter.on_appeal:
@@ -52,6 +54,25 @@ class Opening:
             yield f"It replaces their earlier seat at {letter.previous_school_name}."
         if letter.status == "assigned":
             yield from map(printable, self._admission(student))
+
+    def _ties_with_another(self, student: int) -> bool:
+        if (level := self.data.level) is None:
+            return False
+        own = level[slice(*self.data.offsets[student : student + 2])].tolist()
+        return bool(own.count(level.item(self.verdict.seats[student])) > 1)
+
+    def _exchange(self, student: int) -> Iterator[str]:
+        change = self.verdict.change
+        if self.baseline is None or self.baseline[student] == self.verdict.schools[student]:
+            return
+        if self.baseline[student] == NONE:
+            if self.data.level is not None:
+                yield "It became free when other students moved, which left nobody worse off."
+        elif change is not None and not change.places[student]:
+            yield "They were moved to it from a school that they like just as much, in an exchange"
+            yield "of seats that helped another student."
+        else:
+            yield "They moved up to it in an exchange of seats that left nobody worse off."
 
     @cached_property
     def _lengths(self) -> Indices:
@@ -76,8 +97,7 @@ class Opening:
 
     def _admission(self, student: int) -> Iterator[str]:
         verdict, rules, school = self.verdict, self.data.rules, self.verdict.schools[student]
-        if self.baseline is not None and self.baseline[student] not in (school, NONE):
-            yield "They moved up to it in an exchange of seats that left nobody worse off."
+        yield from self._exchange(student)
         if rules is None or verdict.reserves is None:
             return
         held, reserves = int(verdict.reserves[student]), rules.policy.reserves

@@ -130,12 +130,8 @@ class Refusals:
         """Return each student's better choices."""
         data, seats = self.data, self.verdict.seats[students]
         starts = data.offsets[students]
-        owner = np.repeat(
-            np.arange(len(students)),
-            np.where(seats == NONE, data.offsets[students + 1], seats) - starts,
-        )
-        place = places_within(owner)
-        application, student = starts[owner] + place, students[owner]
+        owner = np.repeat(np.arange(len(students)), data.preferred_counts(seats, students))
+        application, student = starts[owner] + places_within(owner), students[owner]
         luck, tied = (
             self._luck(each, student, application) for each in (self.luck, self.luck_of_number)
         )
@@ -156,7 +152,8 @@ class Refusals:
         first, end = (np.searchsorted(self.queue[0], application + step) for step in (0, 1))
 
         found: list[list[Choice]] = [[] for _ in students]
-        columns = (student, application, place + 1, reason, taken, aside, first, end)
+        rank = data.rank_of(student, application)
+        columns = (student, application, rank, reason, taken, aside, first, end)
         for at, *row in zip(owner.tolist(), *(each.tolist() for each in columns), strict=True):
             found[at].append(self._choice(*row))
         return found

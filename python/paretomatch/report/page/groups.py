@@ -111,9 +111,11 @@ def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosur
         return []
     # NaN sorts last, so those who were given no priority join the rest.
     of_priority = np.append(np.searchsorted(values, data.priority_values), NONE)
-    chose, firsts = first_choices(data)
-    group = np.full(len(chose), NONE)
-    group[chose] = of_priority[data.priority[firsts]]
+    students, firsts = first_choices(data)
+    # Of several first choices, the best priority counts. Being ineligible is the worst.
+    best = np.full(len(data.students), len(data.priority_values))
+    np.minimum.at(best, students, data.priority[firsts] % len(of_priority))
+    group = of_priority[best]
     counts = _tally(group, len(labels), measures)
     kept = np.arange(len(labels)) if named else np.flatnonzero(counts[:-1, 0] >= show.step)
     rows = _with_rest(labels, counts, kept[::-1] if points else kept, "Everyone else", show)

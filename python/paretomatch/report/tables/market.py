@@ -122,8 +122,13 @@ def _applications(data: MarketData) -> Sheet:
     sheet = Sheet(
         student=Cells(student, data.students),
         school=Cells(data.school, data.schools),
-        rank=Cells.numbers(np.arange(1, len(student) + 1, dtype=np.int32) - data.offsets[student]),
     )
+    rank = data.rank_of(student, np.arange(len(student), dtype=np.int32))
+    # Equal ratings tie without an option, so tied lists read back as they are.
+    if data.level is None:
+        sheet["rank"] = Cells.numbers(rank)
+    else:
+        sheet["rating"] = Cells.numbers(rank.max() + 1 - rank)
     if not np.isnan(data.priority_values).all():
         sheet[data.priority_kind] = priority_cells(data, data.priority, None)
     if data.student_type is None:

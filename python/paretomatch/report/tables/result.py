@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paretomatch._native import exchanges
 from paretomatch._support.arrays import pair_order
-from paretomatch._support.types import NONE
+from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.by_group import GroupTable, table_rows
@@ -126,29 +126,45 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
 
 
 def _exchanges(outcome: Outcome, names: Names) -> Sheet:
-    """In an exchange each student takes the next one's seat, and the last takes the first's."""
+    """In an exchange each student takes the next one's seat.
+
+    The last takes the first's, or with tied lists a free one.
+    """
     data, before, after = outcome.data, outcome.baseline, outcome.seats
-    # Moves only close up into exchanges if every school keeps its size.
-    movers = np.flatnonzero((before != after) & outcome.promises.same_students)
-    moves, lengths = exchanges(data.school[before[movers]], data.school[after[movers]])
+    movers = np.flatnonzero((before != after) & outcome.by_exchanges)
+    left, joined = data.school_at(before), data.school_at(after)
+    moves, exchange = _in_exchanges(left[movers], joined[movers], len(data.schools))
     student = movers[moves]
-    exchange = np.repeat(np.arange(1, len(lengths) + 1), lengths)
     return Sheet(
         exchange=Cells.numbers(exchange),
         step=Cells.numbers(places_within(exchange) + 1),
         student=Cells(student, data.students),
-        from_school=Cells(data.school[before[student]], data.schools),
-        to_school=Cells(data.school[after[student]], data.schools),
-        from_rank=Cells.numbers(data.rank_at(before)[student]),
+        from_school=Cells(left[student], data.schools),
+        to_school=Cells(joined[student], data.schools),
+        from_rank=rank_cells(data.rank_at(before)[student]),
         to_rank=Cells.numbers(data.rank_at(after)[student]),
-        **grade_column(data, data.school[after[student]]),
+        **grade_column(data, joined[student]),
         **{
             f"{end}_{name}": cells
-            for end, seats in (("from", before), ("to", after))
-            for name, cells in names.columns(data.school[seats[student]]).items()
+            for end, schools in (("from", left), ("to", joined))
+            for name, cells in names.columns(schools[student]).items()
         },
         **names.columns(students=student),
     )
+
+
+def _in_exchanges(left: Indices, joined: Indices, schools: int) -> tuple[Indices, NDArray[Any]]:
+    """Return the moves in the order of their exchanges, and each one's exchange, from 1."""
+    # Stand-in moves from and to the outside, which is node 0, close each chain into a cycle.
+    nodes, origin, target = np.arange(schools + 1), left + 1, joined + 1
+    growth = np.bincount(target, minlength=len(nodes)) - np.bincount(origin, minlength=len(nodes))
+    grown, shrunk = (np.repeat(nodes[1:], (sign * growth[1:]).clip(min=0)) for sign in (1, -1))
+    moves, lengths = exchanges(
+        np.concatenate([origin, grown, 0 * shrunk]).astype(np.int32),
+        np.concatenate([target, 0 * grown, shrunk]).astype(np.int32),
+    )
+    real = moves < len(left)
+    return moves[real], np.repeat(np.arange(1, len(lengths) + 1), lengths)[real]
 
 
 TABLES = {

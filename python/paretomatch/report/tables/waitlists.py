@@ -103,7 +103,7 @@ def waitlists(outcome: Outcome, names: Names) -> Sheet:
             "school": Cells(school, data.schools),
             "position": Cells.numbers(position),
             "student": Cells(student, data.students),
-            "rank": Cells.numbers(application - data.offsets[student] + 1),
+            "rank": Cells.numbers(data.rank_of(student, application)),
             "type": type_cells(data, data.type[application]),
             "tier": Cells(tier, _TIERS),
             data.priority_kind: priority_cells(data, data.priority[application], None),

@@ -7,6 +7,8 @@ import numpy as np
 from paretomatch._native import Start
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE
+from paretomatch.mechanisms.fit import undefined_rules
+from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import placement_in
 from paretomatch.model.names import school_labels
@@ -72,7 +74,7 @@ class Prospect(NamedTuple):
 
 def prospect(outcome: Outcome) -> Prospect | None:
     """Return what consent could add to a stable run that did not ask for it."""
-    if not outcome.promises.stable:
+    if not outcome.promises.stable or undefined_rules(BY_CONSENT, outcome.market):
         return None
     data, verdict = outcome.data, outcome.verdict
     start = Start(outcome.lottery.ranked, verdict.core_seats, outcome.objective)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::groups::Groups;
-use paretomatch_core::school::{self, draw_number};
+use paretomatch_core::school::{self, draw_number, with_ties_broken};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -59,16 +59,33 @@ pub fn draw_application_numbers<'py>(
 pub struct Lottery {
     pub market: Arc<school::Market>,
     pub order: school::Lottery,
+    /// With tied lists, the number that orders each listed school within its level.
+    list_keys: Vec<u64>,
+}
+
+impl Lottery {
+    fn assign<'py>(
+        &self,
+        py: Python<'py>,
+        mechanism: fn(&school::Market, &school::Lottery) -> Vec<u32>,
+    ) -> PyResult<Array<'py, i32>> {
+        let assign = |market: &_, order: &_| Ok(mechanism(market, order));
+        let seats =
+            py.detach(|| with_ties_broken(&self.market, &self.order, &self.list_keys, assign));
+        Ok(to_indices(py, seats.map_err(to_python_error)?))
+    }
 }
 
 #[pymethods]
 impl Lottery {
     #[new]
+    #[pyo3(signature = (market, numbers, per_application, threads, list_keys=None))]
     fn new(
         market: &Bound<'_, Market>,
         numbers: PyReadonlyArray1<'_, u64>,
         per_application: bool,
         threads: usize,
+        list_keys: Option<PyReadonlyArray1<'_, u64>>,
     ) -> PyResult<Self> {
         let (py, market, numbers) = (market.py(), Arc::clone(&market.get().0), copied(&numbers));
         let rank = || school::Lottery::from_numbers(&market, &numbers, per_application);
@@ -78,36 +95,39 @@ impl Lottery {
                 false => on_threads(threads, rank),
             })?
             .map_err(to_python_error)?;
-        Ok(Self { market, order })
+        Ok(Self { market, order, list_keys: list_keys.as_ref().map(copied).unwrap_or_default() })
     }
 
     fn ranks<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
         to_indices(py, self.order.ranks().to_vec())
     }
 
-    fn deferred_acceptance<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
-        to_indices(py, py.detach(|| school::deferred_acceptance(&self.market, &self.order)))
+    fn deferred_acceptance<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i32>> {
+        self.assign(py, school::deferred_acceptance)
     }
 
-    fn school_proposing<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
-        to_indices(py, py.detach(|| school::school_proposing(&self.market, &self.order)))
+    fn school_proposing<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i32>> {
+        self.assign(py, school::school_proposing)
     }
 
-    fn boston<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
-        to_indices(py, py.detach(|| school::boston(&self.market, &self.order)))
+    fn boston<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i32>> {
+        self.assign(py, school::boston)
     }
 
-    fn top_trading_cycles<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
-        to_indices(py, py.detach(|| school::top_trading_cycles(&self.market, &self.order)))
+    fn top_trading_cycles<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i32>> {
+        self.assign(py, school::top_trading_cycles)
     }
 
     /// This mechanism has no result until it ends, so being stopped raises KeyboardInterrupt.
     fn least_ranks<'py>(&self, run: Run, minimums: Indices<'py>) -> PyResult<Array<'py, i32>> {
         let (py, minimums) = (minimums.py(), from_indices(&minimums));
         let (found, reason) = run.execute(py, |control| {
-            school::least_ranks(&self.market, &self.order, &minimums, control)
+            // Being stopped leaves no seats, and gives a reason.
+            with_ties_broken(&self.market, &self.order, &self.list_keys, |market, order| {
+                Ok(school::least_ranks(market, order, &minimums, control)?.unwrap_or_default())
+            })
         })?;
-        let seats = found.map_err(to_python_error)?.filter(|_| reason.is_none());
+        let seats = Some(found.map_err(to_python_error)?).filter(|_| reason.is_none());
         Ok(to_indices(py, seats.ok_or_else(|| PyKeyboardInterrupt::new_err(()))?))
     }
 }

@@ -11,11 +11,12 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::Error;
 use paretomatch_core::school::stability::{self, Audit};
-use paretomatch_core::school::{self, MarketInput, Objective, Quota, passes};
+use paretomatch_core::school::{self, MarketInput, Objective, Optimality, Quota, passes};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{Array, Indices, copied, from_indices, to_indices, to_python_error};
+use crate::runner::on_threads;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Market>()?;
@@ -47,6 +48,7 @@ fn parse_objective(name: &str) -> PyResult<Objective> {
         "ranks" => Ok(Objective::Ranks),
         "utility" => Ok(Objective::Utility),
         "students" => Ok(Objective::Students),
+        "seated" => Ok(Objective::Seated),
         _ => Err(PyValueError::new_err(format!("unknown objective {name}"))),
     }
 }
@@ -85,6 +87,9 @@ struct Reserves<'py> {
     staying: PyReadonlyArray1<'py, bool>,
 }
 
+/// (student, new seat) pairs.
+type Moves = Vec<(u32, u32)>;
+
 #[pyclass(frozen, module = "paretomatch._native")]
 pub struct Market(Arc<school::Market>);
 
@@ -99,7 +104,7 @@ impl Market {
 #[pymethods]
 impl Market {
     #[new]
-    #[pyo3(signature = (capacity, floors, ceilings, offsets, school, kind, priority, reserves=None))]
+    #[pyo3(signature = (capacity, floors, ceilings, offsets, school, kind, priority, reserves=None, level=None))]
     #[expect(clippy::too_many_arguments, reason = "an array each")]
     fn new(
         capacity: Indices<'_>,
@@ -110,6 +115,7 @@ impl Market {
         kind: Indices<'_>,
         priority: Indices<'_>,
         reserves: Option<Reserves<'_>>,
+        level: Option<Indices<'_>>,
     ) -> PyResult<Self> {
         let input = MarketInput {
             capacity: from_indices(&capacity),
@@ -119,6 +125,7 @@ impl Market {
             school: from_indices(&school),
             kind: from_indices(&kind),
             priority: from_indices(&priority),
+            level: level.as_ref().map(from_indices).unwrap_or_default(),
         };
         let reserves = reserves.map(|given| school::Reserves {
             exclusive: given.exclusive,
@@ -189,11 +196,20 @@ impl Market {
         Ok(py.detach(|| school::is_pareto_efficient(&self.0, &seats)))
     }
 
-    /// An exchange that helps all who take part, as (student, new seat) pairs. `seats` must be
-    /// stable.
-    fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<Option<Vec<(u32, u32)>>> {
+    /// An exchange that helps some and harms nobody, if one was found, and whether the search for one
+    /// was complete. `seats` must be stable.
+    fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<(Option<Moves>, bool)> {
         let (py, seats) = (seats.py(), self.seats(&seats)?);
-        Ok(py.detach(|| passes::helpful_exchange(&self.0, &seats)))
+        let decide = || school::optimality(&self.0, &seats);
+        let found = py.detach(|| match self.0.needs_branching() {
+            true => on_threads(1, decide),
+            false => Ok(decide()),
+        });
+        Ok(match found? {
+            Optimality::Optimal => (None, true),
+            Optimality::Improvable(moves) => (Some(moves), true),
+            Optimality::Undecided => (None, false),
+        })
     }
 
     /// The problem that one pass of `cycles` solves from stable `seats`, for timing another solver:

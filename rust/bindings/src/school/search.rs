@@ -44,6 +44,13 @@ impl Start {
         &self.lottery.get().market
     }
 
+    fn require_strict_lists(&self) -> PyResult<()> {
+        match self.market().has_ties() {
+            true => Err(to_python_error(Error::Input("this search needs strict lists".into()))),
+            false => Ok(()),
+        }
+    }
+
     fn order(&self) -> &school::Lottery {
         &self.lottery.get().order
     }
@@ -73,7 +80,8 @@ impl Start {
     #[new]
     fn new(lottery: Py<Lottery>, seats: Indices<'_>, objective: &str) -> PyResult<Self> {
         let seats = stable_seats(&lottery.get().market, &seats)?;
-        Ok(Self { lottery, seats, objective: parse_objective(objective)? })
+        let objective = parse_objective(objective)?.on(&lottery.get().market);
+        Ok(Self { lottery, seats, objective })
     }
 
     #[pyo3(signature = (run, passes=None))]
@@ -118,6 +126,7 @@ impl Start {
         parameters: GaParameters,
         seed: u64,
     ) -> PyResult<Found<'py>> {
+        self.require_strict_lists()?;
         search(py, &run, |control| {
             SchoolGa::new(self.market(), &self.seats, self.objective, parameters.penalty)
                 .run(&parameters.settings(seed), control)
@@ -134,6 +143,7 @@ impl Start {
     }
 
     fn consent<'py>(&self, consents: PyReadonlyArray1<'py, bool>) -> PyResult<Array<'py, i32>> {
+        self.require_strict_lists()?;
         let (py, consents) = (consents.py(), copied(&consents));
         if consents.len() != self.seats.len() {
             return Err(to_python_error(Error::Input("each student needs an answer".into())));
@@ -144,6 +154,7 @@ impl Start {
     }
 
     fn program(&self, run: Run, incumbent: Indices<'_>) -> PyResult<(Program, StopReason)> {
+        self.require_strict_lists()?;
         let (py, incumbent) = (incumbent.py(), self.improvement(&incumbent)?);
         let (program, reason) = run.execute(py, |control| {
             program::Program::new(self.market(), &self.seats, &incumbent, self.objective, control)

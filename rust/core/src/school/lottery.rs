@@ -47,7 +47,7 @@ impl Lottery {
 
     /// `order` lists every student, or every application, luckiest first.
     fn from_order(market: &Market, mut order: Vec<u32>, per_application: bool) -> Result<Self> {
-        let length = |student| market.place(student, NONE) as usize;
+        let length = |student| market.entry(student, NONE) as usize;
         let students = 0..market.students();
         let count = if per_application { students.map(length).sum() } else { students.len() };
         let mut rank = vec![NONE; count];
@@ -62,17 +62,26 @@ impl Lottery {
         if !per_application {
             return Ok(Self { per_application, rank, holder: order, by_school: None });
         }
-        let (mut repeated, mut first) = (Vec::with_capacity(market.places.len()), 0);
+        let (mut repeated, mut first) = (Vec::with_capacity(market.entries.len()), 0);
         for student in 0..market.students() {
             let own = &rank[first..first + length(student)];
             own.iter().for_each(|&position| order[position as usize] = student as u32);
-            let places = market.places.get(market.list(student)).unwrap_or_default();
-            repeated.extend(places.iter().map(|&place| own[usize::from(place)]));
+            let entries = market.entries.get(market.list(student)).unwrap_or_default();
+            repeated.extend(entries.iter().map(|&entry| own[usize::from(entry)]));
             first += own.len();
         }
         let (rank, by_school) =
             if repeated.is_empty() { (rank, None) } else { (repeated, Some(rank)) };
         Ok(Self { per_application, rank, holder: order, by_school })
+    }
+
+    /// The same lottery for a market that has these applications, in this order.
+    pub(super) fn for_applications(&self, order: &[u32]) -> Self {
+        let rank = match self.per_application {
+            true => order.iter().map(|&index| self.rank[index as usize]).collect(),
+            false => self.rank.clone(),
+        };
+        Self { rank, holder: self.holder.clone(), by_school: None, ..*self }
     }
 
     /// The ranks, in the order of the numbers given.

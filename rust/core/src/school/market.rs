@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::levels::check_levels;
 use super::reserves::ReserveLayout;
 use crate::groups::{Groups, SharedGroups};
 use crate::shared::Shared;
@@ -33,6 +34,8 @@ pub struct MarketInput {
     pub kind: Vec<u32>,
     /// A lower priority wins, and `NONE` means that the student is not eligible.
     pub priority: Vec<u32>,
+    /// The level of each application in its list, from 0. Empty if no list has a tie.
+    pub level: Vec<u32>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -71,6 +74,10 @@ impl Pool {
     /// A pool without a floor or a ceiling.
     pub fn unlimited(school: u32) -> Self {
         Self { school, ceiling: NONE, fixed_front: NONE, ..Self::default() }
+    }
+
+    pub fn has_quota(&self) -> bool {
+        self.floor > 0 || self.ceiling != NONE
     }
 
     /// The tier of the `count`-th student seated here.
@@ -132,9 +139,11 @@ pub struct Market {
     pub(super) lists: SharedGroups<Application>,
     /// For each pool, the most students that it can ever seat.
     pub(super) pool_limit: Vec<u32>,
-    /// Per application, the place of its school in the student's own list, where a school is split
-    /// into reserves. Empty if each application is a place of its own.
-    pub(super) places: Shared<u16>,
+    /// Per application, the entry of its school in the student's own list, where a school is split
+    /// into reserves. Empty if each application is an entry of its own.
+    pub(super) entries: Shared<u16>,
+    /// Per application, its level in the student's list. Empty if lists are strict.
+    pub(super) levels: Shared<u32>,
     /// Per student, whether no exchange may move them. Empty if all may move.
     pub(super) staying: Shared<bool>,
     /// Per pool, how many applications it has.
@@ -173,7 +182,8 @@ impl Market {
     /// # Ok::<(), paretomatch_core::Error>(())
     /// ```
     pub fn new(input: MarketInput) -> Result<Self> {
-        let MarketInput { capacity, floors, ceilings, offsets, school, kind, priority } = input;
+        let MarketInput { capacity, floors, ceilings, offsets, school, kind, priority, level } =
+            input;
         let schools = capacity.len();
         let same_length = school.len() == kind.len() && school.len() == priority.len();
         require(same_length, "each application needs a school, a type and a priority")?;
@@ -197,12 +207,14 @@ impl Market {
                 require(previous != student, "a student lists a school twice")?;
             }
         }
+        check_levels(&level, &lists)?;
         Ok(Self {
             pool_limit: pool_limits(&pools, &applicants, &capacity),
             capacity,
             pools,
             lists: lists.into_shared(),
-            places: Shared::default(),
+            entries: Shared::default(),
+            levels: level.into(),
             staying: Shared::default(),
             applicants: applicants.into(),
             pool_keys: keys.into(),
@@ -239,31 +251,10 @@ impl Market {
         if seat == NONE { NONE } else { self.school_of(seat as usize) }
     }
 
-    /// How many schools a student prefers to `seat`. A school's reserves count as one school, and
-    /// having no seat is the place after the end of the list.
-    #[inline]
-    pub fn place(&self, student: usize, seat: u32) -> u32 {
-        let preferred = self.preferred(student, seat);
-        if self.places.is_empty() || preferred.is_empty() {
-            preferred.len() as u32
-        } else if seat == NONE {
-            u32::from(self.places[preferred.end - 1]) + 1
-        } else {
-            self.places[seat as usize].into()
-        }
-    }
-
     /// Whether a student must keep their baseline seat. Their claims still count.
     #[inline]
     pub fn stays(&self, student: usize) -> bool {
         self.staying.get(student) == Some(&true)
-    }
-
-    /// Whether nobody is worse off in `after` than in `before`, and nobody moves who must stay. A
-    /// reserve that a student tries later at the same school counts as worse.
-    pub fn harms_nobody(&self, before: &[u32], after: &[u32]) -> bool {
-        let mut seats = before.iter().zip(after).enumerate();
-        seats.all(|(student, (old, new))| new == old || (new < old && !self.stays(student)))
     }
 
     /// Refuses a list that is not a seat or `NONE` for each student.
@@ -296,12 +287,21 @@ impl Market {
         self.pool_limit.len()
     }
 
-    /// The size of a flow over this market, which has a node per pool and then one per school.
+    /// The size of a flow over this market, which has a node per pool and then one per school. With
+    /// ties there is a last one for the outside.
     pub(super) fn nodes(&self) -> usize {
-        self.pool_count() + self.schools()
+        self.pool_count() + self.schools() + usize::from(self.has_ties())
     }
 
-    /// The applications that a student prefers to `seat`, eligible or not.
+    /// The node of a seat in such a flow: its pool, or the outside for no seat.
+    #[inline]
+    pub(super) fn node_at(&self, seat: u32) -> u32 {
+        let outside = (self.pool_count() + self.schools()) as u32;
+        self.lists.items().get(seat as usize).map_or(outside, |application| application.pool)
+    }
+
+    /// The applications before `seat` in a student's list, eligible or not. Where lists may have
+    /// ties, use [`Market::waited_at`].
     #[inline]
     pub(super) fn preferred(&self, student: usize, seat: u32) -> Range<usize> {
         let list = self.list(student);

@@ -20,9 +20,12 @@
 //! | census | for each pool, its count of students, the worst priority among them, and its front |
 //! | reserve | a part of a school's seats, which is a school of its own here |
 //! | round | a match within a season; a later round follows declines and late applications |
-//! | place | how many schools a student prefers to a seat, counting a school's reserves as one |
+//! | entry | a school's position in a list, which all its reserves share |
+//! | level | the schools of a list that its student likes equally; one school, if the list is strict |
+//! | place | how many levels a student prefers to a seat |
+//! | outside | in a flow with tied lists, the node of those without a seat |
 //! | baseline | the stable matching to improve on, usually from deferred acceptance |
-//! | wish | an application that its student prefers to their baseline seat |
+//! | wish | an application that its student likes at least as much as their baseline seat |
 //! | room | the moves that keep a stable matching stable, however many are made together |
 //! | pass | one step of `cycles`: the best set of exchanges within the room |
 //! | fixed | of a student: one whom no improvement can move |
@@ -32,6 +35,7 @@
 mod capacities;
 mod checks;
 mod improve;
+mod levels;
 mod lottery;
 mod market;
 mod mechanisms;
@@ -46,7 +50,9 @@ pub use checks::stability;
 pub use improve::consent::improve_by_consent;
 pub use improve::exchanges::exchanges;
 pub use improve::objective::Objective;
+pub use improve::optimality::{Optimality, optimality};
 pub use improve::{genetic, hybrid, passes, program};
+pub use levels::with_ties_broken;
 pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
 pub use market::{Market, MarketInput, Quota};
 pub use mechanisms::boston::boston;

@@ -7,6 +7,7 @@
 //!    may fall back on it.
 //! 3. In each reserve, rank first those who hold one of its seats from an earlier round, then the
 //!    guaranteed, then those who qualify, and then go by priority.
+//! 4. Bar the schools that tie with a student's offer: an offer is only given up for a better school.
 //!
 //! Reserve `k` of school `c` becomes school `c * width + k`, where the width counts *extra*.
 
@@ -105,8 +106,8 @@ fn with_seats(seats: &[u32]) -> u32 {
     bits(seats.iter().map(|&seats| seats > 0))
 }
 
-fn has_quotas(pools: &Groups<Pool>) -> bool {
-    pools.items().iter().any(|pool| pool.floor > 0 || pool.ceiling != NONE)
+pub(super) fn has_quotas(pools: &Groups<Pool>) -> bool {
+    pools.items().iter().any(Pool::has_quota)
 }
 
 /// How each school of a market was split into reserves.
@@ -217,13 +218,20 @@ impl Market {
         let exclusive = bits(rules.exclusive.iter().copied());
         let has_seats: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
         let most = self.applications() * count + 2 * self.students();
-        let (mut lists, mut places) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        let (mut lists, mut entries) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let (mut offsets, mut applicants) = (vec![0], vec![0; pools.items().len()]);
+        let mut levels = Vec::with_capacity(if self.has_ties() { most } else { 0 });
         for student in 0..self.students() {
-            for (index, place) in self.list(student).zip(0..=u16::MAX) {
+            let offer = rules.offered.get(student).filter(|_| self.has_ties());
+            let offer = offer.and_then(|&school| self.seat_at(student, school));
+            let offered_level = offer.map(|seat| self.levels[seat as usize]);
+            for (index, entry) in self.list(student).zip(0..=u16::MAX) {
                 let Application { pool, priority } = self.application(index);
                 let school = self.pool(pool).school as usize;
                 let offered = rules.offered.get(student) == Some(&(school as u32));
+                let level = self.levels.get(index).copied();
+                let beside_offer = !offered && level.is_some() && level == offered_level;
+                let priority = if beside_offer { NONE } else { priority };
                 let held = if offered { rules.held[student] } else { NONE };
                 let guaranteed = rules.guaranteed.get(student) == Some(&(school as u32))
                     || (offered && held == NONE);
@@ -244,7 +252,8 @@ impl Market {
                     };
                     let priority = priority.saturating_add(band * classes);
                     lists.push(Application { pool: own as u32, priority });
-                    places.push(place);
+                    entries.push(entry);
+                    levels.extend(level);
                     applicants[own] += 1;
                 }
             }
@@ -256,7 +265,8 @@ impl Market {
             capacity,
             pools,
             lists: lists.into_shared(),
-            places: places.into(),
+            entries: entries.into(),
+            levels: levels.into(),
             staying: rules.staying.into(),
             applicants: applicants.into(),
             pool_keys: self.pool_keys,

@@ -26,12 +26,15 @@ from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 
 class RankColumns:
     """The columns of the one question that asks for ranks; none if the table has no such."""
 
-    def __init__(self, table: Table, schools: SchoolRegister) -> None:
+    def __init__(self, table: Table, schools: SchoolRegister, rated: bool = False) -> None:
+        """Where the cells are known to be `rated`, yes and no are ratings too."""
+        self.fits = _hold_ratings if rated else _hold_ranks
         self.table, self.schools, self.question = table, schools, ""
         self.faults: list[Problem] = []
         """They only count if the table is read as ranks."""
@@ -47,7 +50,7 @@ class RankColumns:
         fitting = {
             question: own
             for question, own in questions.items()
-            if any(school is not None for school, _ in own) and _hold_ranks([c for _, c in own])
+            if any(school is not None for school, _ in own) and self.fits([c for _, c in own])
         }
         if not fitting or (has_own_lists(self.table) and not self._headed_by_schools()):
             return {}
@@ -108,6 +111,15 @@ class RankColumns:
     def _headed_by_schools(self) -> bool:
         headers = (column.header for column in self.table.series.values())
         return all(ranked_school(header, self.schools)[1] is not None for header in headers)
+
+
+def _hold_ratings(columns: Sequence[Column]) -> bool:
+    def is_a_box(text: str) -> bool:
+        return says_yes(text) or says_no(text) or means_no_rank(text)
+
+    ticked = any(column.where(says_yes).any() for column in columns)
+    boxes = np.concatenate([column.where(is_a_box) for column in columns])
+    return _hold_ranks(columns) or (ticked and bool(boxes.mean() > 0.5))
 
 
 def _hold_ranks(columns: Sequence[Column]) -> bool:

@@ -40,7 +40,7 @@ from paretomatch.inputs.detect.lists.choice_columns import (
 from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
-from paretomatch.inputs.detect.lists.ticks import refuse_ticks
+from paretomatch.inputs.detect.lists.ticks import holds_ticks
 from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
@@ -120,7 +120,7 @@ def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
 def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     """Note which columns of a table with a row per student hold the lists, and how."""
     schools = glimpses.schools
-    found = _in_row_per_student(table, schools, glimpses.lists, glimpses.log)
+    found = _in_row_per_student(table, schools, glimpses.lists, glimpses.tied_lists, glimpses.log)
     warn_of_unused(table, list(found.columns.values()) if found else [], schools, glimpses.log)
     places = found.columns if found and found.shape == "choices" else {}
     if all(draft.evidence(table.name, c, f"choice_{n}") != BY_OPTION for n, c in places.items()):
@@ -151,6 +151,9 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     named = draft.evidence(table.name, column, "rank") == BY_OPTION
     if stated == "ratings":
         scale = Scale(True, BY_OPTION)
+    elif not stated and column.header == "rating":
+        # That is our own name for the column, as `Market.write` has it.
+        scale, stated = Scale(True, BY_HEADER), "ratings"
     elif (
         stated
         or (named and not mentioned("asks for ratings", column.header))
@@ -171,11 +174,11 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
 
 
 def _in_row_per_student(
-    table: Table, schools: SchoolRegister, stated: str | None, log: Log
+    table: Table, schools: SchoolRegister, stated: str | None, tied: bool, log: Log
 ) -> _Found | None:
     """Return the columns that hold the lists, if any. `stated` is the value of --lists."""
     if column := table.columns.get("choices"):
-        return _Found("one_cell", BY_OPTION, {1: column})
+        return _Found("ticks" if tied else "one_cell", BY_OPTION, {1: column})
     if table.others and not len(table.rows):
         return _Found(
             "choices", "the table has no rows, so any shape will do", {1: table.others[0]}
@@ -183,7 +186,7 @@ def _in_row_per_student(
     holds_choices, choices = partial(names_schools, schools), {}
     if stated in (None, "choices"):
         choices = columns_by_place(table, holds_choices, partial(_schools_in, schools), log)
-    ranks = None if stated == "choices" else RankColumns(table, schools)
+    ranks = None if stated == "choices" else RankColumns(table, schools, stated == "ratings")
     evidence = "the headers are places in a list"
     if ranks and _could_be_either(choices, ranks.by_school, schools):
         if not all(c.where(partial(is_a_choice, schools)).all() for c in choices.values()):
@@ -207,13 +210,18 @@ def _in_row_per_student(
         evidence = BY_OPTION if stated else f"the headers are schools, and {scale.evidence}"
         return _Found("ratings" if scale.higher_wins else "ranks", evidence, ranks.by_school)
     if stated in (None, "choices") and (column := _one_cell(table, schools)):
-        refuse_ticks(column, table, schools)
+        ticks = holds_ticks(column, table, schools, tied)
+        read_as = "ticks, all liked equally" if ticks else "list, best first"
         text = (
             f"column {shortened(column.header)!r} in {column.file} is read as each student's "
-            "list, best first"
+            f"{read_as}"
         )
-        log.tell("guess", text, column.file, column.header, as_column("choices", column.header))
-        return _Found("one_cell", "the cells of one column name schools", {1: column})
+        named = as_column("choices", column.header)
+        options = [{**named, "tied_lists": True}, named] if ticks else [named]
+        log.tell("guess", text, column.file, column.header, *options)
+        return _Found(
+            "ticks" if ticks else "one_cell", "the cells of one column name schools", {1: column}
+        )
     return None
 
 

@@ -16,27 +16,29 @@ _PAIRS_IN_ONE_ORDER = 12
 _CELLS_LOOKED_AT = 500
 
 
-def refuse_ticks(column: Column, table: Table, schools: SchoolRegister) -> None:
-    """Refuse a column whose schools seem to be in no order of preference."""
+def holds_ticks(column: Column, table: Table, schools: SchoolRegister, tied_lists: bool) -> bool:
+    """Whether a column's schools are in no order of preference. Refuse it if that is unclear."""
     if mentioned("asks for ranks", column.header):
-        return
+        return False
+    if tied_lists:
+        return True
     cells = range(min(len(column.codes), _CELLS_LOOKED_AT))
     lists = {at: each for at in cells if len(each := split_list(column.text(at), schools)[:20]) > 1}
     pairs = [pair for each in lists.values() for pair in combinations(each, 2)]
     seen = set(pairs)
     one_order = not any(pair[::-1] in seen for pair in seen)
     repeats = len(pairs) - len(seen)
-    if (
-        lists
-        and one_order
-        and (mentioned("asks for ticks", column.header) or repeats >= _PAIRS_IN_ONE_ORDER)
-    ):
+    if one_order and mentioned("asks for ticks", column.header):
+        return bool(lists)
+    if one_order and repeats >= _PAIRS_IN_ONE_ORDER:
         at, own = next(iter(lists.items()))
         student = shortened(table.columns["student"].text(table.indices(column)[at]))
         cause = (
-            f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally, which a "
-            f"list cannot say, so ask for an order; or {wishes(student, own[:3])} "
+            f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally "
+            f"(--tied-lists), or {wishes(student, own[:3])} "
             f"({column_flag('choices', column.header)})"
         )
         problem = Problem(cause, column.file, column=shortened(column.header))
-        raise InputError([problem.offering([as_column("choices", column.header)])])
+        options = [{"tied_lists": True}, as_column("choices", column.header)]
+        raise InputError([problem.offering(options)])
+    return False

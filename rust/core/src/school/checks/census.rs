@@ -27,9 +27,11 @@ pub fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
     let mut pools: Vec<_> = market.pools.items().iter().map(fixed).collect();
     let applications = market.lists.items();
     for (student, &seat) in seats.iter().enumerate() {
-        for application in &applications[market.preferred(student, seat)] {
-            let pool = &mut pools[application.pool as usize];
-            pool.front = pool.front.min(application.priority);
+        for waited_at in market.waited_at(student, seat) {
+            for application in &applications[waited_at] {
+                let pool = &mut pools[application.pool as usize];
+                pool.front = pool.front.min(application.priority);
+            }
         }
         if let Some(application) = applications.get(seat as usize) {
             let pool = &mut pools[application.pool as usize];

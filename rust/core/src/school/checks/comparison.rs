@@ -18,8 +18,11 @@ pub fn compare(market: &Market, before: &[u32], after: &[u32]) -> Comparison {
         let place = |seat| i64::from(market.place(student, seat));
         if old != new && place(old) != place(new) {
             comparison.places_gained += place(old) - place(new);
-            let side =
-                if new < old { &mut comparison.better_off } else { &mut comparison.worse_off };
+            let side = if place(new) < place(old) {
+                &mut comparison.better_off
+            } else {
+                &mut comparison.worse_off
+            };
             side.push(student as u32);
         }
     }

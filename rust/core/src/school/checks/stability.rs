@@ -119,8 +119,9 @@ fn inspect(market: &Market, seats: &[u32], mut sizes: Vec<u32>) -> Audit {
     let weakest: Vec<_> =
         (0..sizes.len()).map(|c| census::weakest(market, c, pools_at(c))).collect();
     for (student, &seat) in seats.iter().enumerate() {
-        let wanted = &market.lists.items()[market.preferred(student, seat)];
-        for application in wanted.iter().filter(|application| application.priority != NONE) {
+        let wanted = market.waited_at(student, seat).into_iter().flatten();
+        let wanted = wanted.map(|index| market.application(index));
+        for application in wanted.filter(|application| application.priority != NONE) {
             let (pool, now) = (market.pool(application.pool), pools[application.pool as usize]);
             let school = pool.school as usize;
             let standing = pool.standing(now.count + 1, application.priority);

@@ -8,6 +8,7 @@
 //! No pool's count changes, nor the total gain. Each student is a unit of the circulation, with
 //! choices listed best first, so the last one is the seat they keep if they do not move.
 
+use crate::NONE;
 use crate::flow::Circulation;
 use crate::school::Lottery;
 
@@ -38,7 +39,11 @@ struct Hashed {
 /// students.
 pub(super) fn favour_lottery(problem: &Circulation, chosen: &mut [u32], lottery: &Lottery) {
     let luck = |unit: usize, index: usize| {
-        lottery.rank(problem.owner[unit] as usize, problem.choices.items()[index].label as usize)
+        match problem.choices.items()[index].label {
+            // Having no seat is what the others leave over, so no luck is needed for it.
+            NONE => 0,
+            seat => lottery.rank(problem.owner[unit] as usize, seat as usize),
+        }
     };
     replace_movers(problem, chosen, luck);
     sort_identical(problem, chosen, luck);

@@ -14,6 +14,7 @@ mod fairness;
 pub mod genetic;
 pub mod hybrid;
 pub mod objective;
+pub mod optimality;
 pub mod passes;
 pub mod program;
 pub mod proof;

@@ -14,13 +14,22 @@ pub enum Objective {
     Utility,
     /// Students better off, then places gained.
     Students,
+    /// Students with a seat, then places gained. On strict lists it is `Ranks`.
+    Seated,
+}
+
+impl Objective {
+    /// The plainest objective that orders this market's improvements in the same way.
+    pub fn on(self, market: &Market) -> Self {
+        if self == Self::Seated && !market.has_ties() { Self::Ranks } else { self }
+    }
 }
 
 /// What each seat gains over the baseline, in whole numbers so that sums are exact.
 #[derive(Debug, Clone, Copy)]
 pub struct Gains<'a> {
     market: &'a Market,
-    baseline: &'a [u32],
+    pub baseline: &'a [u32],
     objective: Objective,
     /// The whole number that stands for one place, one unit of utility, or one student.
     pub unit: i64,
@@ -28,10 +37,11 @@ pub struct Gains<'a> {
 
 impl<'a> Gains<'a> {
     pub fn new(market: &'a Market, baseline: &'a [u32], objective: Objective) -> Self {
+        let objective = objective.on(market);
         let unit = match objective {
             Objective::Ranks => 1,
             Objective::Utility => utility_denominator(market),
-            Objective::Students => {
+            Objective::Students | Objective::Seated => {
                 // One student must outweigh all the places that could be gained.
                 let places = |(student, &seat)| i64::from(market.place(student, seat));
                 1 + baseline.iter().enumerate().map(places).sum::<i64>()
@@ -49,6 +59,9 @@ impl<'a> Gains<'a> {
             Objective::Ranks => places,
             Objective::Utility => places * place_weight(self.market, student, self.unit),
             Objective::Students => places + self.unit * i64::from(places > 0),
+            Objective::Seated => {
+                places + self.unit * i64::from(places > 0 && self.baseline[student] == NONE)
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Method `cycles`, and the test of whether a stable matching is student-optimal.
+//! Method `cycles`.
 //!
 //! 1. List the moves to a better seat that keep the matching stable (`room.rs`).
 //! 2. Drop those that lie on no cycle. If none is left, the matching is student-optimal: stop.
@@ -6,15 +6,18 @@
 //! 4. Where students could make the same move, give it to the better lottery number.
 //! 5. Make the moves, which ends a *pass*. A pool may now have a new front, so go back to 1.
 //!
+//! With tied lists, some moves gain nothing and only make room. Those that turn out not to be needed
+//! are undone at the end.
+//!
 //! Every matching given to this module must be stable.
 
 use super::fairness::favour_lottery;
 use super::objective::Gains;
+use super::optimality::{Optimality, by_branching};
 use super::room::Room;
-use crate::flow::{Circulation, shortest_path};
-use crate::groups::Groups;
+use crate::Control;
+use crate::flow::Circulation;
 use crate::school::{Lottery, Market, Objective};
-use crate::{Control, NONE};
 
 /// The stable improvement that a search ends with.
 #[derive(Debug, Clone)]
@@ -58,7 +61,7 @@ fn run_passes(
             false => gains.of(student, seat),
         };
         let problem = Room::new(market, seats).circulation(seats, value).pruned();
-        if problem.choices.is_empty() {
+        if problem.choices.is_empty() && !market.has_ties() {
             break;
         }
         let mut chosen = problem.solve(control)?.chosen;
@@ -68,12 +71,39 @@ fn run_passes(
             let (student, seat) = (student as usize, problem.choices.items()[index as usize].label);
             gains.of(student, seat as usize) > gains.of(student, seats[student] as usize)
         };
-        gaining += usize::from(problem.owner.iter().zip(&chosen).any(rises));
+        let gained = problem.owner.iter().zip(&chosen).any(rises);
+        if !gained && market.has_ties() {
+            // Undoing can change the room, so branching comes last, on the very seats that are returned.
+            if undo_needless_moves(market, gains.baseline, seats, control)? {
+                continue;
+            }
+            let Optimality::Improvable(moves) = by_branching(market, seats, control) else { break };
+            moves.into_iter().for_each(|(student, seat)| seats[student as usize] = seat);
+            gaining += 1;
+            continue;
+        }
+        gaining += usize::from(gained);
         // In a later round, students can be left to swap reserves of their own school. That gains
         // nothing in itself, but it changes who waits, so it is done before giving up.
         only_reserves = !apply(&problem, &chosen, seats);
     }
-    Some(gaining)
+    (!market.needs_branching() || !control.stopped()).then_some(gaining)
+}
+
+/// Of those who moved within a level, sends as many as possible back to their baseline seats, and
+/// says whether anyone went. `None` if asked to stop.
+pub(super) fn undo_needless_moves(
+    market: &Market,
+    baseline: &[u32],
+    seats: &mut [u32],
+    control: &Control,
+) -> Option<bool> {
+    let sideways = |&student: &usize| {
+        let (old, new) = (baseline[student], seats[student]);
+        old != new && market.place(student, old) == market.place(student, new)
+    };
+    let problem = Room::new(market, seats).going_back((0..seats.len()).filter(sideways), baseline);
+    Some(apply(&problem, &problem.solve(control)?.chosen, seats))
 }
 
 /// Makes the best exchanges, pass after pass, until none is left or `limit` passes have run.
@@ -81,8 +111,8 @@ fn run_passes(
 /// In the market of [`Market::new`], students 0 and 1 swap and both get their first choice:
 ///
 /// ```
-/// use paretomatch_core::school::passes::{cycles, helpful_exchange};
-/// use paretomatch_core::school::{Lottery, Objective};
+/// use paretomatch_core::school::passes::cycles;
+/// use paretomatch_core::school::{Lottery, Objective, Optimality, optimality};
 /// use paretomatch_core::{Control, NONE};
 /// # use paretomatch_core::school::{Market, MarketInput};
 /// # let market = Market::new(MarketInput {
@@ -94,7 +124,7 @@ fn run_passes(
 /// let (baseline, control) = ([1, 3, NONE], Control::default());
 /// let found = cycles(&market, &baseline, &lottery, Objective::Ranks, usize::MAX, &control);
 /// assert_eq!(found.seats, [0, 2, NONE]);
-/// assert_eq!(helpful_exchange(&market, &found.seats), None);
+/// assert_eq!(optimality(&market, &found.seats), Optimality::Optimal);
 /// # Ok::<(), paretomatch_core::Error>(())
 /// ```
 pub fn cycles(
@@ -138,25 +168,4 @@ pub fn finish(
             None => return Improvement { seats, cut_short: true },
         }
     }
-}
-
-/// An exchange, as `(student, new seat)`, that keeps `seats` stable and helps all who take part.
-/// `None` proves that no stable matching dominates `seats`. Linear in the applications.
-pub fn helpful_exchange(market: &Market, seats: &[u32]) -> Option<Vec<(u32, u32)>> {
-    let problem = Room::new(market, seats).circulation(seats, |_, _| 0);
-    let component = problem.components();
-    let (from, to, first) = problem.arcs().find_map(|(from, to, choice)| {
-        (component[from as usize] == component[to as usize]).then_some((from, to, choice?))
-    })?;
-    let labelled = |(from, to, choice): (_, _, Option<usize>)| {
-        (from, (to, choice.map_or(NONE, |index| index as u32)))
-    };
-    let arcs = Groups::collect(problem.nodes, problem.arcs().map(labelled));
-    let back = shortest_path(&arcs, to, from).expect("both ends are in one component");
-    let moves = [first as u32].into_iter().chain(back).filter(|&index| index != NONE);
-    let student_and_seat = |index: u32| {
-        let unit = problem.choices.group_of(index as usize);
-        (problem.owner[unit], problem.choices.items()[index as usize].label)
-    };
-    Some(moves.map(student_and_seat).collect())
 }

@@ -8,11 +8,14 @@
 //!    last student could be worse than that standing.
 //! 4. Offer each student the seats within the cutoffs, as a [`Circulation`] with a node per pool. A
 //!    further node per school lets one pool grow as another shrinks.
+//! 5. With tied lists, a student may also move within a level, or in from the outside. So let a
+//!    school fill its free seats, and let it shrink if nobody waits there.
 
 use crate::NONE;
 use crate::flow::{Choice, Circulation, Link};
 use crate::school::Market;
 use crate::school::checks::census::{self, census};
+use crate::school::market::{Application, NOBODY_WAITS, Pool};
 
 #[derive(Debug, Clone, Copy)]
 struct Cutoff {
@@ -35,7 +38,17 @@ pub(super) struct Room<'a> {
 impl<'a> Room<'a> {
     /// The room in which each pool's front may take seats there. `seats` must be stable.
     pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
-        Self::from_census(market, seats, &census(market, seats))
+        let mut pools = census(market, seats);
+        // One who moves within a level need not be waiting, so they may beat their pool's front. At a
+        // school without quotas, types then must not narrow the room: all share the best front.
+        for school in (0..market.schools()).filter(|_| market.has_ties()) {
+            if !market.pools[school].iter().any(Pool::has_quota) {
+                let here = &mut pools[market.pools.range(school)];
+                let front = here.iter().map(|now| now.front).min().unwrap_or(NONE);
+                here.iter_mut().for_each(|now| now.front = front);
+            }
+        }
+        Self::from_census(market, seats, &pools)
     }
 
     /// A room in which it is easy to give a seat back, so that a search can undo an earlier
@@ -81,10 +94,19 @@ impl<'a> Room<'a> {
                 };
                 cutoffs.push(Cutoff { front, worst_admitted, school_front: best_waiting.priority });
                 let growth = most.min(market.pool_limit[index]).saturating_sub(count);
-                if range.len() > 1 && (growth > 0 || count > least) {
+                if (range.len() > 1 || market.has_ties()) && (growth > 0 || count > least) {
                     let (from, to) = (index as u32, (pools.len() + school) as u32);
                     links.push(Link { from, to, forward: growth, backward: count - least });
                 }
+            }
+            if market.has_ties() {
+                let size = census::size(&pools[range]);
+                links.push(Link {
+                    from: (pools.len() + school) as u32,
+                    to: market.node_at(NONE),
+                    forward: (market.capacity[school] - size).min(market.students() as u32),
+                    backward: if best_waiting == NOBODY_WAITS { size } else { 0 },
+                });
             }
         }
         Self { market, seats, cutoffs, links }
@@ -96,7 +118,44 @@ impl<'a> Room<'a> {
         self.cutoffs[pool].worst_admitted.min(self.cutoffs[pool].school_front)
     }
 
-    /// Step 4: the problem in which each seated student may take any seat within the room that is
+    /// The problem in which each of `students` may go back to their seat in `baseline`, if that is
+    /// within the room. Going back is worth 1.
+    pub fn going_back(
+        &self,
+        students: impl Iterator<Item = usize>,
+        baseline: &[u32],
+    ) -> Circulation {
+        let (market, mut problem) = (self.market, self.without_students());
+        for student in students {
+            let (old, seat) = (baseline[student], self.seats[student]);
+            let mut waited_at = market.waited_at(student, old).into_iter().flatten();
+            if self.admits(old as usize) && waited_at.all(|index| self.may_wait(index)) {
+                for (label, value) in [(old, 1), (seat, 0)] {
+                    problem.choices.push(Choice { node: market.node_at(label), label, value });
+                }
+                problem.close_unit(student as u32, market.node_at(seat));
+            }
+        }
+        problem
+    }
+
+    fn without_students(&self) -> Circulation {
+        Circulation { nodes: self.market.nodes(), links: self.links.clone(), ..Default::default() }
+    }
+
+    #[inline]
+    fn admits(&self, application: usize) -> bool {
+        let Application { pool, priority } = self.market.application(application);
+        priority <= self.cutoffs[pool as usize].worst_admitted
+    }
+
+    #[inline]
+    fn may_wait(&self, application: usize) -> bool {
+        let Application { pool, priority } = self.market.application(application);
+        priority >= self.cutoffs[pool as usize].front
+    }
+
+    /// Step 4: the problem in which each student may take any seat within the room that is
     /// no worse than their seat in `fallback`. With the matching itself as `fallback`, that is one
     /// pass. `value` gives the worth of a seat to a student.
     pub fn circulation(
@@ -104,29 +163,34 @@ impl<'a> Room<'a> {
         fallback: &[u32],
         value: impl Fn(usize, usize) -> i64,
     ) -> Circulation {
-        let mut problem = Circulation {
-            nodes: self.market.nodes(),
-            links: self.links.clone(),
-            ..Circulation::default()
-        };
+        let (market, mut problem) = (self.market, self.without_students());
         for (student, (&seat, &fallback)) in self.seats.iter().zip(fallback).enumerate() {
-            let first = self.market.list(student).start;
-            if seat == NONE || fallback as usize == first || self.market.stays(student) {
+            let options = market.no_worse_than(student, fallback);
+            // On strict lists nobody can make room for a student without a seat.
+            let stuck = !market.has_ties() && (seat == NONE || options.len() == 1);
+            if stuck || market.stays(student) {
                 continue;
             }
-            for index in first..=fallback as usize {
-                let application = self.market.application(index);
-                let cutoff = self.cutoffs[application.pool as usize];
-                if application.priority <= cutoff.worst_admitted || index == seat as usize {
-                    let (node, label) = (application.pool, index as u32);
-                    problem.choices.push(Choice { node, label, value: value(student, index) });
+            let choice = |label: u32| Choice {
+                node: market.node_at(label),
+                label,
+                value: value(student, label as usize),
+            };
+            let may_wait = |index| self.may_wait(index);
+            let mut may_fall_back = false;
+            let may_wait_everywhere = market.reachable(options, may_wait, |index| {
+                let admitted = self.admits(index);
+                if index == fallback as usize {
+                    may_fall_back = admitted || fallback == seat;
+                } else if index == seat as usize || (admitted && !market.is_extra(index)) {
+                    problem.choices.push(choice(index as u32));
                 }
-                // In any lower seat they would wait here, ahead of the front.
-                if application.priority < cutoff.front {
-                    break;
-                }
+            });
+            // The fallback goes last, after any seats that tie with it, as `fairness.rs` expects.
+            if may_fall_back || (fallback == NONE && may_wait_everywhere) {
+                problem.choices.push(choice(fallback));
             }
-            problem.close_unit(student as u32, self.market.application(seat as usize).pool);
+            problem.close_unit(student as u32, market.node_at(seat));
         }
         problem
     }

@@ -65,7 +65,8 @@ fn circulation(market: &Market, minimums: &[u32]) -> Circulation {
     let stand_in = (problem.nodes * longest + 1) as i64;
     let mut applicants = vec![0; market.schools()];
     for student in 0..market.students() {
-        for (index, rank) in market.list(student).zip(1..) {
+        for (index, position) in market.list(student).zip(1..) {
+            let rank = market.levels.get(index).map_or(position, |&level| i64::from(level) + 1);
             if market.application(index).priority != NONE {
                 let (node, label) = (market.school_of(index), index as u32);
                 problem.choices.push(Choice { node, label, value: 3 * stand_in - rank });

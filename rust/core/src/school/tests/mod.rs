@@ -8,6 +8,7 @@ mod mechanisms;
 
 use districts::{district, district_input, harmless};
 
+use super::improve::optimality::helpful_exchange;
 use super::*;
 use crate::random::Rng;
 use crate::{Control, NONE};
@@ -149,7 +150,7 @@ fn draw(seed: u64) -> (MarketInput, Market, Lottery, Rng) {
         let lottery = Lottery::from_numbers(&market, &numbers, multiple).unwrap();
         let baseline = deferred_acceptance(&market, &lottery);
         draws_left -= 1;
-        if draws_left == 0 || passes::helpful_exchange(&market, &baseline).is_some() {
+        if draws_left == 0 || helpful_exchange(&market, &baseline).is_some() {
             return (input, market, lottery, rng);
         }
     }

@@ -15,10 +15,16 @@ const TRIALS: f64 = 3000.0;
 /// population.
 const PASSES_PER_DECODING: f64 = 6.0;
 
+/// A climb in `walk.rs` costs about as much as this many chromosomes, repeats included.
+const TRIALS_PER_CLIMB: f64 = 30.0;
+
+/// With tied lists the first bound is seldom close, so branching gets only this share of the work.
+pub(super) const BRANCHING_WITH_TIES: f64 = 0.25;
+
 const LEAST_POPULATION: usize = 3;
 
 /// The work that a search may do on a reduced market.
-pub(super) fn work(applications: usize, effort: f64) -> f64 {
+pub fn work(applications: usize, effort: f64) -> f64 {
     effort * (WORK_PER_ROOT * (applications as f64).sqrt()).clamp(LEAST_WORK, MOST_WORK)
 }
 
@@ -44,6 +50,11 @@ impl Budget {
             trials: effort * TRIALS,
             population: ((affordable / 4.0) as usize).clamp(LEAST_POPULATION, 48),
         }
+    }
+
+    /// The share of the budget that a search without a population has spent.
+    pub fn spent_alone(&self, work: u64, climbs: usize) -> f64 {
+        (work as f64 / self.work).max(TRIALS_PER_CLIMB * climbs as f64 / self.trials)
     }
 
     /// The share of the budget that will be spent after one more generation.

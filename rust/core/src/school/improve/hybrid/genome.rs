@@ -12,6 +12,7 @@ use crate::groups::Groups;
 use crate::random::Rng;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::improve::room::Room;
+use crate::school::market::Application;
 
 /// What a gene can ask of its pool.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,7 +43,10 @@ impl<'a> Genome<'a> {
     pub fn new(reduced: &'a Reduction) -> Self {
         let market = &reduced.market;
         let room = Room::new(market, &reduced.baseline);
-        let wishes = market.lists.iter().flat_map(|list| &list[..list.len() - 1]);
+        let wishes = reduced.baseline.iter().enumerate().flat_map(|(student, &seat)| {
+            let others = market.list(student).filter(move |&index| index != seat as usize);
+            others.map(|index| market.application(index))
+        });
         let mut wished =
             Groups::collect(market.pool_count(), wishes.map(|wish| (wish.pool, wish.priority)));
         (0..market.pool_count()).for_each(|pool| wished[pool].sort_unstable());
@@ -152,16 +156,15 @@ impl<'a> Genome<'a> {
                 None => {}
             }
         }
-        let mut values = self.reduced.gain.clone();
-        for student in 0..market.students() {
-            let mut waits_ended = 0;
-            for (places_up, index) in market.list(student).rev().enumerate() {
-                let wish = market.application(index);
-                let pool = wish.pool as usize;
-                waits_ended += i64::from(places_up > 0 && Some(wish.priority) <= cleared[pool]);
-                values[index] += waits_ended * bonus + count_bonus[pool];
-            }
-        }
+        let wishes = market.lists.items();
+        let toll = |wish: &Application| {
+            bonus * i64::from(Some(wish.priority) <= cleared[wish.pool as usize])
+        };
+        let mut values = self.reduced.gains_less(&wishes.iter().map(toll).collect::<Vec<_>>());
+        values
+            .iter_mut()
+            .zip(wishes)
+            .for_each(|(value, wish)| *value += count_bonus[wish.pool as usize]);
         values
     }
 }

@@ -13,10 +13,13 @@
 //!    Where even one generation costs more than that, it only runs if the gap is above 1%.
 //! 6. If the best matching beats `cycles`, make it student-optimal and let the lottery decide among
 //!    equals. Otherwise return what `cycles` found.
+//!
+//! Where tied lists may let more students be seated, `walk.rs` takes the place of steps 3 to 5.
 
-mod budget;
+pub(super) mod budget;
 mod genome;
 mod search;
+mod walk;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -103,7 +106,8 @@ pub fn hybrid(
     let (greedy, prepared) = rayon::join(
         || {
             let greedy = passes::cycles(market, baseline, lottery, objective, usize::MAX, control);
-            improvable.store(greedy.cut_short || greedy.seats != baseline, Relaxed);
+            let unsure = greedy.cut_short || market.needs_branching();
+            improvable.store(unsure || greedy.seats != baseline, Relaxed);
             greedy
         },
         || {
@@ -134,7 +138,16 @@ pub fn hybrid(
     } else if !best.cut_short && worth_evolving {
         let start = reduced.restrict(&greedy.seats);
         let search = Search::new(&reduced, start, best.bound, effort.evolution, control);
-        history = best.evolve(search, seed, control)?;
+        let most_seated = best.bound.map_or(i64::MAX, |bound| bound / unit);
+        let stopped;
+        (history, stopped) = match objective.on(market) {
+            Objective::Seated if best.gain / unit < most_seated => {
+                (walk::walk(&search, &reduced, unit, most_seated, seed), control.stopped())
+            }
+            _ => evolve(&search, seed, control)?,
+        };
+        best.cut_short |= stopped;
+        best.take(search);
     }
     let mut improvement = match best.seats {
         Some(seats) => {
@@ -185,31 +198,34 @@ impl Best {
             return reduced.gain_if_all_got_their_wish();
         };
         let mut tree = Tree::new(reduced, root, self.gain, control);
-        tree.grow(budget::work(reduced.gain.len(), effort) as u64);
+        let share = if reduced.market.has_ties() { budget::BRANCHING_WITH_TIES } else { 1.0 };
+        tree.grow(budget::work(reduced.gain.len(), share * effort) as u64);
         let bound = tree.bound();
         self.cut_short |= control.stopped() && bound > tree.gain;
         (self.gain, self.seats) = (tree.gain, tree.seats);
         bound
     }
 
-    /// Steps 3 to 5, which return the history.
-    fn evolve(&mut self, search: Search, seed: u64, control: &Control) -> Result<Vec<Generation>> {
-        let settings = Settings {
-            population: search.budget.population,
-            baseline_copies: search.budget.population / 3,
-            generations: usize::MAX,
-            crossover: 0.5,
-            mutation: 1.0,
-            selection: Selection::Tournament(3),
-            elitism: 1,
-            threshold: None,
-            seed,
-        };
-        let found = ga::run(&search, &settings, control)?;
-        self.cut_short |= found.cut_short;
+    /// Takes a search's best result, if that is better.
+    fn take(&mut self, search: Search) {
         if let Some((gain, seats)) = search.into_best().filter(|&(gain, _)| gain > self.gain) {
             (self.gain, self.seats) = (gain, Some(seats));
         }
-        Ok(found.history)
     }
+}
+
+/// Steps 3 to 5, which return the history and whether they were cut short.
+fn evolve(search: &Search, seed: u64, control: &Control) -> Result<(Vec<Generation>, bool)> {
+    let settings = Settings {
+        population: search.budget.population,
+        baseline_copies: search.budget.population / 3,
+        generations: usize::MAX,
+        crossover: 0.5,
+        mutation: 1.0,
+        selection: Selection::Tournament(3),
+        elitism: 1,
+        threshold: None,
+        seed,
+    };
+    ga::run(search, &settings, control).map(|found| (found.history, found.cut_short))
 }

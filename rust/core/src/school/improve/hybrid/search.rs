@@ -30,14 +30,14 @@ const FURTHER_MUTATION: f64 = 0.5;
 
 /// A stable matching of the reduced market, and the prices that the last flow ended with.
 #[derive(Clone)]
-struct State {
-    seats: Vec<u32>,
+pub(super) struct State {
+    pub seats: Vec<u32>,
     prices: Vec<i64>,
 }
 
 /// Which cutoffs a flow keeps: see [`Room::new`] and [`Room::for_giving_back`].
 #[derive(Clone, Copy)]
-enum Cutoffs {
+pub(super) enum Cutoffs {
     AtFronts,
     ForGivingBack,
 }
@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
 
     /// Solves one flow in which students may fall back as far as their baseline seat; true if the
     /// sum of `values` rose.
-    fn solve_flow(&self, state: &mut State, values: &[i64], cutoffs: Cutoffs) -> bool {
+    pub fn solve_flow(&self, state: &mut State, values: &[i64], cutoffs: Cutoffs) -> bool {
         if self.control.stopped() {
             return false;
         }
@@ -120,13 +120,14 @@ impl<'a> Search<'a> {
             Cutoffs::AtFronts => Room::new(market, &state.seats),
             Cutoffs::ForGivingBack => Room::for_giving_back(market, &state.seats),
         };
-        let problem = room.circulation(baseline, |_, seat| values[seat]).pruned();
+        let value = |seat: usize| values.get(seat).copied().unwrap_or(0);
+        let problem = room.circulation(baseline, |_, seat| value(seat)).pruned();
         let Some(solution) = problem.solve_from(state.prices.clone(), self.control) else {
             return false;
         };
         self.work.fetch_add(solution.work + self.reduced.preparation_work(), Relaxed);
         let worth = |seats: &[u32]| -> i128 {
-            seats.iter().map(|&seat| i128::from(values[seat as usize])).sum()
+            seats.iter().map(|&seat| i128::from(value(seat as usize))).sum()
         };
         let before = worth(&state.seats);
         passes::apply(&problem, &solution.chosen, &mut state.seats);
@@ -141,7 +142,6 @@ impl<'a> Search<'a> {
 
     /// The gain of the matching that `genes` lead to. The best such matching is kept.
     fn decode(&self, genes: &Genes) -> i64 {
-        let gain = &self.reduced.gain;
         let mut state = self.after_one_pass.clone();
         if genes.iter().any(|&gene| gene > 0) {
             let values = self.genome.values(genes, self.bonus);
@@ -151,6 +151,27 @@ impl<'a> Search<'a> {
         } else {
             state.seats.clone_from(&self.greedy);
         }
+        self.climb_and_keep(state, genes)
+    }
+
+    pub fn state_at(&self, seats: &[u32]) -> State {
+        State { seats: seats.to_vec(), prices: self.after_one_pass.prices.clone() }
+    }
+
+    pub fn best_gain(&self) -> i64 {
+        lock(&self.best).merit.0
+    }
+
+    /// Whether a search without chromosomes must end, after so many `climbs`.
+    pub fn is_spent(&self, climbs: usize) -> bool {
+        let spent = self.budget.spent_alone(self.work.load(Relaxed), climbs);
+        self.control.report((spent.min(1.0) * 1000.0) as u64, 1000);
+        spent >= 1.0 || self.control.stopped()
+    }
+
+    /// Step 4, which returns the gain.
+    pub fn climb_and_keep(&self, mut state: State, genes: &Genes) -> i64 {
+        let gain = &self.reduced.gain;
         self.climb(&mut state, gain);
         while self.solve_flow(&mut state, gain, Cutoffs::ForGivingBack) {
             self.climb(&mut state, gain);
@@ -211,7 +232,7 @@ impl Problem for Search<'_> {
     }
 
     fn budget_spent(&self) -> Option<f64> {
-        if Some(lock(&self.best).merit.0) == self.bound {
+        if Some(self.best_gain()) == self.bound {
             return Some(1.0);
         }
         let decoded = lock(&self.gains).len();

@@ -9,6 +9,9 @@
 //! 2. Offer each student the seats that the ranges allow, and solve that as a flow.
 //! 3. Where the result has no cutoffs, someone blocks. Each such place gives a [`Split`]: two
 //!    narrower ranges that leave out this matching, and between them keep every stable one.
+//!
+//! With tied lists a school's size can change too. It is *shut*, and so full, once its limits say that
+//! someone waits there. A school with a free seat and someone waiting splits into shut and open.
 
 use crate::flow::{Choice, Circulation, Link, Outcome};
 use crate::school::Market;
@@ -17,6 +20,9 @@ use crate::school::improve::passes;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::market::{Application, NOBODY_WAITS, Standing};
 use crate::{Control, NONE};
+
+/// A school's cutoff is no worse than this exactly if someone waits there.
+const ANYONE_WAITS: Standing = Standing { tier: 2, priority: NONE - 1 };
 
 /// Cuts one range in two: that of a school's cutoff, a pool's cutoff or a pool's count. The lower
 /// part ends at the value given, and the upper part begins just after it.
@@ -81,10 +87,19 @@ impl Limits {
         limits.narrow_counts(market, school).then_some(limits)
     }
 
+    /// How many students a school may seat. On strict lists, only full schools are ever split.
+    fn size(&self, market: &Market, school: usize) -> CountRange {
+        let pools = &self.pools[market.pools.range(school)];
+        let shut = !market.has_ties()
+            || self.schools[school].1 <= ANYONE_WAITS
+            || pools.iter().any(|&(_, worst)| worst != NONE);
+        CountRange::of_school(market.capacity[school], shut)
+    }
+
     /// Step 1 for one school. False if its pools cannot fill it, as they must wherever someone
     /// waits.
     fn narrow_counts(&mut self, market: &Market, school: usize) -> bool {
-        let (best, worst) = self.schools[school];
+        let ((best, worst), size) = (self.schools[school], self.size(market, school));
         let counts = &mut self.counts[market.pools.range(school)];
         for (pool, CountRange { least, most }) in market.pools[school].iter().zip(&mut *counts) {
             *most = pool.most_seated(pool.fixed_worst, worst).min(*most);
@@ -95,7 +110,7 @@ impl Limits {
                 *least = pool.fewest_seated(pool.fixed_front, best).max(*least);
             }
         }
-        CountRange::share_out(counts, market.capacity[school])
+        CountRange::share_out(counts, size)
     }
 
     /// Whether a student could sit at a pool, in the best tier that its count allows.
@@ -125,6 +140,9 @@ impl Limits {
             let waiting = census::best_waiting(market, school, pools);
             let weakest = census::weakest(market, school, pools);
             let Some((seated, at)) = weakest.filter(|&(seated, _)| seated > waiting) else {
+                if waiting != NOBODY_WAITS && census::size(pools) < market.capacity[school] {
+                    splits.push(Split::School(school, ANYONE_WAITS));
+                }
                 let blocked = range.filter(|&pool| all[pool].worst > all[pool].front);
                 splits.extend(blocked.map(|pool| Split::Pool(pool, all[pool].front)));
                 continue;
@@ -187,29 +205,39 @@ impl<'a> Relaxation<'a> {
                 });
             }
         }
+        for school in (0..market.schools()).filter(|_| market.has_ties()) {
+            let (from, to) = ((market.pool_count() + school) as u32, market.node_at(NONE));
+            let size: u32 = self.counts[market.pools.range(school)].iter().sum();
+            let CountRange { least, most } = limits.size(market, school);
+            let start = size.max(least);
+            surplus[from as usize] -= (start - size) as i32;
+            surplus[to as usize] += (start - size) as i32;
+            let forward = (most - start).min(baseline.len() as u32);
+            problem.links.push(Link { from, to, forward, backward: start - least });
+        }
         let mut seats = vec![NONE; baseline.len()];
         for (student, &seat) in baseline.iter().enumerate() {
-            for index in market.list(student) {
-                let wish = market.application(index);
-                if limits.may_sit(market, wish) {
-                    seats[student] = index as u32;
-                    problem.choices.push(Choice {
-                        node: wish.pool,
-                        label: index as u32,
-                        value: gain[index],
-                    });
+            let mut last = None;
+            let mut offer = |label: u32, value: i64| {
+                last = Some(label);
+                problem.choices.push(Choice { node: market.node_at(label), label, value });
+            };
+            let may_wait = |index| limits.may_wait(market, market.application(index));
+            let may_wait_everywhere = market.reachable(market.list(student), may_wait, |index| {
+                if limits.may_sit(market, market.application(index)) {
+                    offer(index as u32, gain[index]);
                 }
-                if !limits.may_wait(market, wish) {
-                    break;
-                }
+            });
+            if seat == NONE && may_wait_everywhere {
+                offer(NONE, 0);
             }
-            let (origin, units) = (market.application(seat as usize).pool, problem.owner.len());
+            let Some(last) = last else { return (None, preparation) };
+            let (origin, units) = (market.node_at(seat), problem.owner.len());
             problem.close_unit(student as u32, origin);
-            if seats[student] == NONE {
-                return (None, preparation);
-            } else if problem.owner.len() == units {
+            seats[student] = last;
+            if problem.owner.len() == units {
                 surplus[origin as usize] -= 1;
-                surplus[market.application(seats[student] as usize).pool as usize] += 1;
+                surplus[market.node_at(last) as usize] += 1;
             }
         }
         match problem.solve_with_surplus(&surplus, prices, control) {

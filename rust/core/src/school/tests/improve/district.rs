@@ -19,7 +19,7 @@ fn check(seed: u64) -> bool {
     let drawn = (1..=tries).find_map(|attempt| {
         let (market, lottery, has_offers) = district(&mut rng);
         let baseline = deferred_acceptance(&market, &lottery);
-        let kept = attempt == tries || passes::helpful_exchange(&market, &baseline).is_some();
+        let kept = attempt == tries || helpful_exchange(&market, &baseline).is_some();
         kept.then_some((market, lottery, baseline, has_offers))
     });
     let (market, lottery, baseline, has_offers) = drawn.unwrap();
@@ -28,7 +28,7 @@ fn check(seed: u64) -> bool {
     let dominated =
         |seats: &Vec<u32>| all.iter().any(|o| o != seats && market.harms_nobody(seats, o));
     for seats in &all {
-        let exchange = passes::helpful_exchange(&market, seats);
+        let exchange = helpful_exchange(&market, seats);
         assert_eq!(exchange.is_some(), dominated(seats), "seed {seed}");
         let places = compare(&market, &baseline, seats).places_gained;
         // Only a seat held from an earlier round can be in the way of a student who qualifies.

@@ -7,6 +7,7 @@ mod hybrid_gain;
 mod integer_program;
 mod objective;
 mod proof;
+mod tied_lists;
 mod ties;
 
 use rayon::prelude::*;
@@ -37,11 +38,7 @@ fn check_searches(seed: u64) -> bool {
     let gains = Gains::new(&market, &baseline, objective);
     let reduced = Reduction::new(&market, &baseline, &gains, &control);
     for seats in &improvements {
-        assert_eq!(
-            passes::helpful_exchange(&market, seats).is_some(),
-            dominated(seats),
-            "seed {seed}"
-        );
+        assert_eq!(helpful_exchange(&market, seats).is_some(), dominated(seats), "seed {seed}");
         let restricted = reduced.restrict(seats);
         assert_eq!(&reduced.expand(&baseline, &restricted), seats, "seed {seed}");
     }

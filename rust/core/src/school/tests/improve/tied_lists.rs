@@ -1,0 +1,275 @@
+//! Tied lists against brute force, with stability and gains written from their definitions.
+
+use super::*;
+use crate::school::hybrid::{Effort, hybrid};
+use crate::school::improve::proof::{Root, Tree};
+
+/// A market spelt out as plain arrays. With reserves, each of them is a school here.
+struct Tied {
+    input: MarketInput,
+    /// Per application, the whole school that it is part of, and whether it is to extra seats.
+    entry: Vec<u32>,
+    extra: Vec<bool>,
+    guaranteed_below: u32,
+    market: Market,
+    lottery: Lottery,
+    baseline: Vec<u32>,
+}
+
+/// A third each: without quotas, with floors and ceilings, and under a district's rules.
+fn tied(seed: u64) -> Tied {
+    let mut rng = Rng::new(seed);
+    let (mut input, rules) = district_input(&mut rng);
+    if seed.is_multiple_of(3) {
+        (input.floors, input.ceilings) = (Vec::new(), Vec::new());
+    }
+    // Short lists leave students without a seat beside schools with free ones.
+    let (whole, guaranteed) = (input.clone(), |school| rules.guaranteed.contains(&school));
+    (input.offsets, input.school, input.kind, input.priority) = (vec![0], vec![], vec![], vec![]);
+    let mut qualifies = Vec::new();
+    for (student, list) in whole.offsets.windows(2).enumerate() {
+        let mut level = None;
+        for at in list[0] as usize..list[1] as usize {
+            let school = whole.school[at];
+            let held = seed % 3 == 2
+                && (guaranteed(school) || rules.offered.get(student) == Some(&school));
+            if held || rng.chance(0.6) {
+                level = Some(level.map_or(0, |last| last + u32::from(rng.chance(0.5))));
+                input.level.extend(level);
+                input.school.push(school);
+                input.kind.push(whole.kind[at]);
+                input.priority.push(whole.priority[at]);
+                qualifies.push(rules.qualifies[at]);
+            }
+        }
+        input.offsets.push(input.school.len() as u32);
+    }
+    let (multiple, listed) = (rng.chance(0.5), input.school.len());
+    let mut numbers = |count| (0..count).map(|_| rng.bits()).collect::<Vec<_>>();
+    let mut market = Market::new(input.clone()).unwrap();
+    if seed % 3 == 2 {
+        market = market.with_reserves(Reserves { qualifies, ..rules }).unwrap();
+    }
+    let drawn = numbers(if multiple { listed } else { market.students() });
+    let lottery = Lottery::from_numbers(&market, &drawn, multiple).unwrap();
+    let assign = |market: &Market, lottery: &Lottery| Ok(deferred_acceptance(market, lottery));
+    let baseline = with_ties_broken(&market, &lottery, &numbers(listed), assign).unwrap();
+    spelt_out(market, lottery, baseline)
+}
+
+fn spelt_out(market: Market, lottery: Lottery, baseline: Vec<u32>) -> Tied {
+    let (all, pools) = (0..market.applications(), (0..).zip(market.pools.items()));
+    let quota = |kind, school, seats| Quota { school, kind, seats };
+    let input = MarketInput {
+        capacity: market.capacity.clone(),
+        floors: pools.clone().map(|(kind, pool)| quota(kind, pool.school, pool.floor)).collect(),
+        ceilings: pools.map(|(kind, pool)| quota(kind, pool.school, pool.ceiling)).collect(),
+        offsets: market.lists.starts().to_vec(),
+        school: all.clone().map(|at| market.school_of(at)).collect(),
+        kind: all.clone().map(|at| market.application(at).pool).collect(),
+        priority: all.clone().map(|at| market.application(at).priority).collect(),
+        level: market.levels.to_vec(),
+    };
+    let (width, reserves) = market.reserve_layout.map_or((1, 1), |l| (l.width, l.reserves));
+    let entry = input.school.iter().map(|school| school / width as u32).collect();
+    let extra = input.school.iter().map(|&school| school as usize % width == reserves).collect();
+    let guaranteed_below = market.pools.items().iter().map(|p| p.guaranteed_below).max();
+    let guaranteed_below = guaranteed_below.unwrap_or(0);
+    Tied { input, entry, extra, guaranteed_below, market, lottery, baseline }
+}
+
+impl Tied {
+    fn list(&self, student: usize) -> std::ops::Range<usize> {
+        self.input.offsets[student] as usize..self.input.offsets[student + 1] as usize
+    }
+
+    fn level(&self, student: usize, seat: u32) -> i64 {
+        let after_last = self.list(student).map(|at| self.input.level[at] + 1).max().unwrap_or(0);
+        self.input.level.get(seat as usize).copied().unwrap_or(after_last).into()
+    }
+
+    fn outranks(&self, seats: &[u32], wish: usize, seat: usize) -> bool {
+        let (wanting, seated) = (self.input.priority[wish], self.input.priority[seat]);
+        let standing = |at: usize, extra| {
+            let (school, kind) = (self.input.school[at], self.input.kind[at]);
+            let count = count(&self.input, seats, school, kind) + extra;
+            let guaranteed = self.input.priority[at] < self.guaranteed_below;
+            if guaranteed { 0 } else { tier(&self.input, school, kind, count) }
+        };
+        match self.input.kind[wish] == self.input.kind[seat] {
+            true => wanting < seated,
+            false => (standing(wish, 1), wanting) < (standing(seat, 0), seated),
+        }
+    }
+
+    fn is_stable(&self, seats: &[u32]) -> bool {
+        let input = &self.input;
+        seats.iter().enumerate().all(|(student, &own)| {
+            let mut wanted = self.list(student).filter(|&at| {
+                let better = self.level(student, at as u32) < self.level(student, own);
+                let tried_first =
+                    at < own as usize && self.entry.get(own as usize) == Some(&self.entry[at]);
+                input.priority[at] != NONE && (better || tried_first)
+            });
+            wanted.all(|wish| {
+                let there = || held(seats).filter(|&seat| input.school[seat] == input.school[wish]);
+                there().count() >= input.capacity[input.school[wish] as usize] as usize
+                    && !there().any(|seat| self.outranks(seats, wish, seat))
+            })
+        })
+    }
+
+    /// Every stable matching in which nobody is worse off than in `start`.
+    fn improvements(&self, start: &[u32]) -> Vec<Vec<u32>> {
+        let mut found = vec![Vec::new()];
+        for (student, &own) in start.iter().enumerate() {
+            let others = self.list(student).filter(|&at| {
+                let no_worse = self.level(student, at as u32) <= self.level(student, own);
+                let allowed = self.input.priority[at] != NONE && !self.extra[at];
+                at != own as usize && no_worse && allowed && !self.market.stays(student)
+            });
+            let options: Vec<u32> = others.map(|at| at as u32).chain([own]).collect();
+            let fits = |seats: &[u32], seat: u32| {
+                self.input.school.get(seat as usize).is_none_or(|&school| {
+                    let size = held(seats).filter(|&at| self.input.school[at] == school).count();
+                    size < self.input.capacity[school as usize] as usize
+                })
+            };
+            let longer = found.iter().flat_map(|seats: &Vec<u32>| {
+                let fitting = options.iter().filter(|&&seat| fits(seats, seat));
+                fitting.map(|&seat| [&seats[..], &[seat]].concat()).collect::<Vec<_>>()
+            });
+            found = longer.collect();
+        }
+        found.retain(|seats| self.is_stable(seats));
+        found
+    }
+
+    fn risen<'a>(&'a self, from: &'a [u32], to: &'a [u32]) -> impl Iterator<Item = i64> + 'a {
+        (0..to.len())
+            .map(|student| self.level(student, from[student]) - self.level(student, to[student]))
+    }
+
+    fn is_optimal(&self, seats: &[u32]) -> bool {
+        self.improvements(seats).iter().all(|other| self.risen(seats, other).sum::<i64>() == 0)
+    }
+
+    /// What an objective counts first, and what second. No list has more than 5 levels.
+    fn value(&self, objective: Objective, seats: &[u32]) -> (i64, i64) {
+        let risen = || self.risen(&self.baseline, seats);
+        let utility = |(student, risen)| risen * 60 / self.level(student, NONE).max(1);
+        match objective {
+            Objective::Ranks => (risen().sum(), 0),
+            Objective::Utility => (risen().enumerate().map(utility).sum(), 0),
+            Objective::Students => (risen().filter(|&by| by > 0).count() as i64, risen().sum()),
+            Objective::Seated => (held(seats).count() as i64, risen().sum()),
+        }
+    }
+}
+
+/// Checks one market. Says whether more could be seated, and whether only branching shows a gain.
+fn check(seed: u64) -> (usize, usize) {
+    let (case, control) = (tied(seed), Control::default());
+    let Tied { market, lottery, baseline, .. } = &case;
+    if !market.has_ties() {
+        return (0, 0);
+    }
+    let improvements = case.improvements(baseline);
+    assert!(improvements.contains(baseline), "seed {seed}: the baseline is unstable");
+    let mut no_cycle_shows_it = false;
+    for seats in improvements.iter().step_by(1 + improvements.len() / 4).chain([baseline]) {
+        assert!(stability::audit(market, seats).stable(), "seed {seed}");
+        match optimality(market, seats) {
+            Optimality::Improvable(moves) => {
+                let mut after = seats.clone();
+                moves.iter().for_each(|&(student, seat)| after[student as usize] = seat);
+                assert!(case.improvements(seats).contains(&after), "seed {seed}");
+                assert!(case.risen(seats, &after).sum::<i64>() > 0, "seed {seed}");
+                no_cycle_shows_it |= helpful_exchange(market, seats).is_none();
+            }
+            found => assert!(found == Optimality::Optimal && case.is_optimal(seats), "seed {seed}"),
+        }
+    }
+    for objective in OBJECTIVES.into_iter().chain([Objective::Seated]) {
+        let gains = Gains::new(market, baseline, objective);
+        let best = improvements.iter().max_by_key(|seats| case.value(objective, seats)).unwrap();
+        let reduced = Reduction::new(market, baseline, &gains, &control);
+        let mut tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
+        let mut splits = 0..5000;
+        while tree.bound() > tree.gain {
+            assert!((tree.gain..=tree.bound()).contains(&gains.total(best)), "seed {seed}");
+            assert!(tree.split_best() && splits.next().is_some(), "seed {seed}: the splits go on");
+        }
+        assert_eq!(tree.gain, gains.total(best), "seed {seed}");
+
+        let greedy =
+            passes::cycles(market, baseline, lottery, objective, usize::MAX, &control).seats;
+        let found =
+            hybrid(market, baseline, lottery, objective, 1.0.into(), seed, &control).unwrap();
+        let seats = &found.improvement.seats;
+        assert_eq!(case.value(objective, seats), case.value(objective, best), "seed {seed}");
+        assert_eq!(found.bound, Some(found.gain), "seed {seed}");
+        let effort = Effort { proof: Some(0.0), evolution: 0.005 };
+        let evolved = hybrid(market, baseline, lottery, objective, effort, seed, &control).unwrap();
+        assert!(evolved.bound >= Some(found.gain), "seed {seed}");
+        assert!(evolved.gain >= gains.total(&greedy), "seed {seed}");
+        for seats in [seats, &greedy, &evolved.improvement.seats] {
+            assert!(improvements.contains(seats) && case.is_optimal(seats), "seed {seed}");
+            assert!(market.harms_nobody(baseline, seats), "seed {seed}");
+        }
+    }
+    let seats_more = improvements.iter().any(|seats| held(seats).count() > held(baseline).count());
+    (seats_more.into(), no_cycle_shows_it.into())
+}
+
+fn check_many(markets: u64) {
+    let checked = (0..markets).into_par_iter().map(check);
+    let (seat_more, branch) = checked.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+    println!("{markets} tied markets agree; {seat_more} seat more; {branch} need branching");
+    assert!(seat_more as u64 * 20 > markets && branch as u64 * 1000 > markets);
+}
+
+#[test]
+fn every_objective_reaches_its_best_value_with_a_proof() {
+    check_many(3000);
+}
+
+#[test]
+#[ignore = "takes minutes: cargo test --release -- --ignored --nocapture"]
+fn a_million_tiny_markets() {
+    check_many(1_000_000);
+}
+
+fn two_schools(offsets: &[u32], school: &[u32], level: &[u32]) -> crate::Result<Market> {
+    Market::new(MarketInput {
+        capacity: vec![1, 1],
+        offsets: offsets.to_vec(),
+        school: school.to_vec(),
+        kind: vec![0; school.len()],
+        priority: vec![0; school.len()],
+        level: level.to_vec(),
+        ..MarketInput::default()
+    })
+}
+
+#[test]
+fn the_luckier_student_gets_the_seat_that_is_freed() {
+    let market = two_schools(&[0, 2, 3, 4], &[0, 1, 0, 0], &[0; 4]).unwrap();
+    for (numbers, expected) in [([1, 2, 3], [1, 2, NONE]), ([1, 3, 2], [1, NONE, 3])] {
+        let (lottery, baseline) =
+            (Lottery::from_numbers(&market, &numbers, false).unwrap(), [0, NONE, NONE]);
+        let control = Control::default();
+        let found = passes::cycles(&market, &baseline, &lottery, Objective::Seated, 9, &control);
+        assert_eq!(found.seats, expected);
+        assert!(
+            is_pareto_efficient(&market, &expected) && !is_pareto_efficient(&market, &baseline)
+        );
+    }
+}
+
+#[test]
+fn levels_must_count_up_from_zero() {
+    for level in [&[1, 1][..], &[0, 2], &[0]] {
+        assert!(two_schools(&[0, 2], &[0, 1], level).is_err());
+    }
+}
