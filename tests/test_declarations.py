@@ -20,6 +20,7 @@ from paretomatch.tabular.values.ids import clean_ids
 
 NOT_THE_DEFAULT = {
     "fill": True,
+    "close_small": True,
     "mechanism": "boston",
     "consent": "all",
     "method": "none",

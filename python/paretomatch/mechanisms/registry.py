@@ -32,7 +32,7 @@ from paretomatch.mechanisms.improve.genetic import GENETIC
 from paretomatch.mechanisms.improve.hybrid import HYBRID
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.model.lottery import TIE_BREAKINGS
-from paretomatch.model.optional_columns import CONSENT, OptionalColumn
+from paretomatch.model.optional_columns import CONSENT, MINIMUM, OptionalColumn
 
 MECHANISMS = {
     each.name: each
@@ -89,9 +89,24 @@ REDRAW: Option[bool] = Option("redraw", SWITCH, "Set the input's lottery numbers
 FILL: Option[bool] = Option(
     "fill", SWITCH, "Place the unassigned in free seats at schools that they did not list.", False
 )
+CLOSE_SMALL: Option[bool] = Option(
+    "close_small", SWITCH, "Close the schools that do not reach their minimum size.", False
+)
 
 SOLVING = with_method_options(
-    (MECHANISM, METHOD, OBJECTIVE, SEED, THREADS, TIE_BREAKING, REDRAW, FILL, TIME_LIMIT), METHODS
+    (
+        MECHANISM,
+        METHOD,
+        OBJECTIVE,
+        SEED,
+        THREADS,
+        TIE_BREAKING,
+        REDRAW,
+        FILL,
+        CLOSE_SMALL,
+        TIME_LIMIT,
+    ),
+    METHODS,
 )
 COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, WHO_CONSENTS, FILL, TIME_LIMIT))
 """A comparison tries every mechanism, supposes that all consent, and must be repeatable."""
@@ -128,7 +143,18 @@ def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
 def columns_read(options: Mapping[str, Any]) -> tuple[OptionalColumn, ...]:
     """Return the optional columns that a run with these options reads."""
     by_column = options.get(WHO_CONSENTS.name, "all") != "all"
-    return (*mechanism_of(options).columns, *[CONSENT] * by_column)
+    closing = [MINIMUM] * bool(options.get(CLOSE_SMALL.name))
+    return tuple(dict.fromkeys((*mechanism_of(options).columns, *closing, *[CONSENT] * by_column)))
+
+
+def for_checkpoint(settings: Settings) -> dict[str, Any]:
+    """Return the options that decide an experiment's results."""
+    options = settings.recorded()
+    del options[THREADS.name]
+    # A checkpoint of an earlier release lacks this option.
+    if not options[CLOSE_SMALL.name]:
+        del options[CLOSE_SMALL.name]
+    return options
 
 
 def revisions(*runs: Settings) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """One run of a mechanism and a method, from a market to a checked outcome.
 
-1. Hold the lottery.
+1. Hold the lottery. If small schools are to close, first find out which (`closing.py`).
 2. Make the baseline. With families it goes grade by grade, which fixes the students' lists.
 3. Improve the baseline on those lists.
 4. Judge the result, place the unassigned if asked to, and check every promise.
@@ -10,19 +10,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._support.arrays import distinct
+from paretomatch._support.arrays import counts, distinct
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
 from paretomatch._support.threads import working
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
+from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import for_market, promises_for, unused
 from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
+from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import (
+    CLOSE_SMALL,
     FILL,
     MECHANISM,
     MECHANISMS,
@@ -41,13 +44,15 @@ from paretomatch.model.assignment.verdict import (
     placement_in,
     with_placed,
 )
+from paretomatch.model.closures import with_closed
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery
-from paretomatch.model.optional_columns import consenting
+from paretomatch.model.optional_columns import MINIMUM, consenting, minimums
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.model.promises import Promises
 from paretomatch.model.source import Source
+from paretomatch.tabular.table import Mask
 
 
 def run_match(
@@ -64,12 +69,62 @@ def run_match(
     made it student-optimal. Runs with one seed can share their `lottery`.
     """
     with working(settings[THREADS]):
-        outcome = _run(data, settings, start, progress, lottery, improved_already)
+        if not settings[CLOSE_SMALL]:
+            outcome = _run(data, settings, start, progress, lottery, improved_already)
+        elif start is None and data.round is None:
+            outcome = _closing_small(data, settings, progress, lottery)
+        else:
+            raise InputError(
+                "--close-small would take seats that students were given, so it only goes with a "
+                "first match; to close a school afterwards, use update --close"
+            )
         if broken := _broken_promises(outcome):
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
             )
     return outcome
+
+
+def _lottery(data: MarketData, settings: Settings, run: Run) -> Lottery:
+    return hold_lottery(data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], run.threads)
+
+
+def _closing_small(
+    data: MarketData, settings: Settings, progress: Progress | None, lottery: Lottery | None
+) -> Outcome:
+    run, mechanism = Run.of(settings, progress), MECHANISMS[settings[MECHANISM]]
+    drawn, latest = lottery or _lottery(data, settings, run), None
+
+    def without(closed: Mask, settings: Settings) -> Outcome:
+        own = drawn.with_other_seats(with_closed(data, closed))
+        return _run(own.data, settings, None, progress, own, False)
+
+    def match(closed: Mask) -> Indices:
+        nonlocal latest
+        if data.level is None:
+            # On strict lists no method changes a school's size.
+            return without(
+                closed, settings.updated(method=UNCHANGED.name, fill=False)
+            ).verdict.schools
+        outcome = without(closed, settings)
+        if outcome.found.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        # A search that its time limit ends could not be repeated, so its result is kept.
+        latest = outcome if _reaches_minimums(outcome) else latest
+        return outcome.data.school_at(outcome.seats)
+
+    closing = one_at_a_time(data, match)
+    if MINIMUM in mechanism.columns:
+        closing, latest = for_least_ranks(data, closing, match, run), None
+    outcome = latest or without(closing.closed, settings)
+    found = outcome.found._replace(stopped_by=outcome.found.stopped_by or closing.stopped_by)
+    return replace(outcome, market=data, found=found, closing_proven=closing.proven)
+
+
+def _reaches_minimums(outcome: Outcome) -> bool:
+    data, seats = outcome.data, outcome.seats
+    sizes = counts(data.school[seats[seats != NONE]], len(data.schools))
+    return bool((sizes >= minimums(data)).all())
 
 
 def _run(
@@ -87,9 +142,7 @@ def _run(
         raise InputError("a start takes the place of a mechanism; give only one of them")
     asked = WHO_CONSENTS in method.options
     consents = consenting(data, settings[WHO_CONSENTS]) if asked else None
-    lottery = lottery or hold_lottery(
-        data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], run.threads
-    )
+    lottery = lottery or _lottery(data, settings, run)
     if start is None:
         (lottery, baseline), promises = _baseline(mechanism, lottery, run), mechanism.promises
     else:
@@ -199,6 +252,7 @@ def _broken_promises(outcome: Outcome) -> list[str]:
         ),
         "nobody worse off": verdict.harmless or not promises.nobody_worse_off,
         "siblings stay": staying is None or not (outcome.seats != outcome.baseline)[staying].any(),
+        "minimum sizes": outcome.data.too_small is None or _reaches_minimums(outcome),
         "offers kept": _keeps_offers(outcome),
         "same students": not promises.same_students or _same_students(outcome),
         "student-optimal": (

@@ -88,6 +88,8 @@ class MarketData:
     """Per application, its level in the list, from 0. None if no list has a tie."""
     submitted_level: Indices | None = None
     """The same in the lists as handed in, where tied lists were reordered for siblings."""
+    too_small: NDArray[np.bool_] | None = None
+    """Per school, whether the first round closed it under the rule of minimum sizes."""
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -158,6 +160,12 @@ class MarketData:
                     seats.ravel(), _triples(floors), _triples(ceilings)
                 )
         return changed
+
+    @property
+    def closed(self) -> NDArray[np.bool_]:
+        """Per school, whether it was closed, in this round or an earlier one."""
+        closed = self.too_small if self.round is None else self.round.closed
+        return np.zeros(len(self.schools), dtype=bool) if closed is None else closed
 
     @cached_property
     def school_ids(self) -> tuple[Id, ...]:

@@ -207,6 +207,10 @@ class Lottery:
             given_list_keys=rows_of(self.list_keys, applications),
         )
 
+    def with_other_seats(self, data: MarketData) -> "Lottery":
+        """Return the same numbers for the same applications in another market."""
+        return replace(self, data=data, given_keys=self.keys, given_list_keys=self.list_keys)
+
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 

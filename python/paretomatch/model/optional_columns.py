@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Keywords, Notice
 from paretomatch._support.types import Indices
 from paretomatch.model.data import MAX_CAPACITY, MarketData
 from paretomatch.tabular.log import Log, shortened
@@ -29,7 +29,13 @@ TICKETS = OptionalColumn("students", "tickets")
 MAX_TICKETS = 1000
 WHO_MAY_CONSENT = ("all", "column")
 
-_USERS = {CONSENT: ("method", "consent"), MINIMUM: ("mechanism", "least-ranks")}
+_USERS: dict[OptionalColumn, tuple[str, tuple[Keywords, ...]]] = {
+    CONSENT: ("--method consent uses", ({"method": "consent"},)),
+    MINIMUM: (
+        "--mechanism least-ranks and --close-small use",
+        ({"mechanism": "least-ranks"}, {"close_small": True}),
+    ),
+}
 _AGREES = {"agree", "i agree", "consent", "i consent"}
 _REFUSES = {"", "disagree", "i do not agree", "i do not consent"}
 
@@ -88,10 +94,8 @@ def own_tickets(data: MarketData) -> Indices | None:
 
 def not_applied(data: MarketData, read: Collection[OptionalColumn]) -> Iterator[Notice]:
     """Yield a notice for each of these columns that the market has, and a run does not `read`."""
-    for each, (option, value) in _USERS.items():
+    for each, (users, options) in _USERS.items():
         if each not in read and (column := data.text_column(*each)) and column.filled().any():
-            header, user = shortened(column.header), f"--{option} {value}"
-            text = f"column {header!r} in {column.file} is not applied; only {user} uses it"
-            yield Notice(
-                "not_applied", text, column.file, column.header, options=({option: value},)
-            )
+            header = shortened(column.header)
+            text = f"column {header!r} in {column.file} is not applied; only {users} it"
+            yield Notice("not_applied", text, column.file, column.header, options=options)

@@ -55,6 +55,8 @@ class Outcome:
     """The run's notices, beyond those of the source and the lottery."""
     reporting: Mapping[str, Any] = field(default_factory=dict)
     """The report's options in the round before, which hold unless others are given."""
+    closing_proven: bool | None = None
+    """If the best choice of schools to close was sought: whether this one is proven to be it."""
 
     def own_notices(self) -> tuple[Notice, ...]:
         """Return the notices that were not given when the market was read."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from hashlib import sha256
@@ -125,6 +125,38 @@ def deferred_acceptance(market: Market, lottery: Mapping[Any, Any]) -> dict[Any,
             free += order[seats:]
     seated = {student: school for school, students in held.items() for student in students}
     return {student: seated.get(student) for student in market.applications}
+
+
+def without(market: Market, closed: Collection[Any]) -> Market:
+    """Return the market in which nobody is eligible at the `closed` schools."""
+    applications = {
+        student: [(c, None if c in closed else priority, type) for c, priority, type in listed]
+        for student, listed in market.applications.items()
+    }
+    return replace(market, applications=applications)
+
+
+def too_small(
+    market: Market, minimums: Mapping[Any, int], match: Callable[[Market], Matching]
+) -> set[Any]:
+    """Return the schools that `--close-small` closes under a mechanism that keeps priorities."""
+
+    def below(closed: Collection[Any]) -> list[tuple[int, int, Any]]:
+        sizes = Counter(match(without(market, closed)).values())
+        return [
+            (sizes[c] - least, sum(bool(market.claim(s, c)) for s in market.applications), c)
+            for c, least in minimums.items()
+            if c not in closed and sizes[c] < least
+        ]
+
+    order: list[Any] = []
+    while found := below(order):
+        order.append(min(found)[-1])
+    closed = set(order)
+    for school in reversed(order):
+        if not below(closed - {school}):
+            closed.remove(school)
+    return closed
 
 
 def is_feasible(market: Market, matching: Matching) -> bool:

@@ -98,7 +98,7 @@ def seats_filled(outcome: Outcome) -> NDArray[np.intp]:
 
 def short_of_minimums(outcome: Outcome) -> NDArray[np.intp]:
     """Return how many more students each school needs to reach its minimum size."""
-    return (minimums(outcome.market) - seats_filled(outcome)).clip(min=0)
+    return (minimums(outcome.data) - seats_filled(outcome)).clip(min=0)
 
 
 def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:

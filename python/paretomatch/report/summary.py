@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from paretomatch._native import __version__
-from paretomatch._support.words import counted, yes_no
+from paretomatch._support.words import counted, listing, printable, yes_no
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS, columns_read, libraries
 from paretomatch.model.data import MarketData
@@ -22,6 +22,7 @@ from paretomatch.report.tables.changes import round_figures
 from paretomatch.report.tables.waivers import consent_figures
 
 FORMAT_VERSION = 1
+_CLOSED_NAMED = 10
 
 SAME_STUDENTS = "An improvement seats the same students and leaves every school the same size."
 CAUTION = (
@@ -70,7 +71,28 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "policy_stated": outcome.source.policy_stated,
         "fingerprint": fingerprint(outcome.source.before_round or data, read),
         **_tie_figures(outcome),
+        **_closing_figures(outcome),
     }
+
+
+def _closed_names(data: MarketData) -> list[str]:
+    return list(map(data.school_name, np.flatnonzero(data.closed).tolist()))
+
+
+def _closing_figures(outcome: Outcome) -> dict[str, Any]:
+    if outcome.data.too_small is None:
+        return {}
+    return {"closed": _closed_names(outcome.data), "closing_proven": outcome.closing_proven}
+
+
+def _closing_lines(outcome: Outcome) -> Iterator[str]:
+    if outcome.data.too_small is None:
+        return
+    names = _closed_names(outcome.data)
+    more = [f"{len(names) - _CLOSED_NAMED:,} more"] * (len(names) > _CLOSED_NAMED)
+    line = f"Closed as too small: {printable(listing(names[:_CLOSED_NAMED] + more)) or 'none'}."
+    proven = outcome.closing_proven
+    yield line if proven is None else f"{line} Proven the best choice: {yes_no(proven)}."
 
 
 def _tie_figures(outcome: Outcome) -> dict[str, int]:
@@ -152,7 +174,7 @@ def summary_text(outcome: Outcome) -> str:
             "who had none got one, {came:,} came and {left:,} left".format_map(figures),
         )
         lines[1:1] = _office_lines(figures)
-    lines += _extra_seats(outcome)
+    lines += (*_extra_seats(outcome), *_closing_lines(outcome))
     if outcome.seats_the_most and not outcome.proven_best:
         lines.append("It is proven that no more can be seated, but not that the places are best.")
     elif outcome.bound is not None and not outcome.proven_best:
@@ -203,7 +225,7 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
         ranks = as_submitted(outcome.data, verdict.seats, verdict.ranks())
         first = np.count_nonzero(ranks == 1)
         yield f"{first:,} got their first choice; ranks sum to {ranks.sum():,}"
-        if "below_minimum" in own:
+        if "below_minimum" in own and outcome.data.too_small is None:
             below = counted(own["below_minimum"], "school below its", "schools below their")
             short = counted(own["short_of_minimums"], "more student")
             yield f"{below} minimum" + f"; {short} needed" * bool(own["below_minimum"])

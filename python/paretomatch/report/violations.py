@@ -51,7 +51,7 @@ def _overfull(verdict: Verdict, overfull: Overfull) -> str:
 def _misplaced(verdict: Verdict, student: int) -> str:
     data, school = verdict.data, verdict.schools[student]
     start = f"student {data.students[student]} is at {data.schools[school]}"
-    if data.round is not None and data.round.closed[school]:
+    if data.closed[school]:
         return f"{start}, which has closed"
     own = slice(*data.offsets[student : student + 2])
     allowed = school in data.school[own][data.priority[own] != NONE]

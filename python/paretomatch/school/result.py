@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from paretomatch._support.frozen import FrozenDict
@@ -16,6 +17,7 @@ from paretomatch.inputs.assignment.given import Origin
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, named
 from paretomatch.inputs.recall import memory_of
 from paretomatch.model.assignment.verdict import Placement
+from paretomatch.model.closures import decisions_made
 from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.options import BY, REPORTING, inheriting
@@ -69,8 +71,8 @@ class Result:
         outcome = self._outcome
         memory = memory_of(data_of(self.market), outcome.source, outcome.reporting)
         schools.origin = Origin(outcome.options, memory=memory, has_table=False)
-        if later is not None:
-            schools.origin = schools.origin._replace(round=later.number, decisions=later.decisions)
+        number, decisions = later.number if later else 1, decisions_made(outcome.data)
+        schools.origin = schools.origin._replace(round=number, decisions=decisions)
         return schools
 
     @cached_property
@@ -117,6 +119,12 @@ class Result:
     def method(self) -> str:
         """The method that was used."""
         return self._outcome.method
+
+    @property
+    def closed(self) -> tuple[Any, ...]:
+        """The schools that were closed, in this round or before; with grades, (school, grade)."""
+        data = self._outcome.data
+        return tuple(compress(data.school_keys, data.closed))
 
     @property
     def objective(self) -> str:

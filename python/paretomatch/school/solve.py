@@ -43,6 +43,7 @@ def solve(
     progress: Progress | None = None,
     mechanism: str | None = None,
     consent: str | None = None,
+    close_small: bool | None = None,
     **parameters: Any,
 ) -> Result:
     """Assign students by deferred acceptance, then improve on that without harming anyone.
@@ -63,6 +64,7 @@ def solve(
     mechanism: what makes the baseline: "da" (the default), "school-proposing", "boston", "ttc" or
         "least-ranks". The last three are not stable, so their method is "none".
     consent: for method "consent", "all" or the market's own "column" (the default).
+    close_small: close schools until all others reach their minimum size.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
     result = solve_with(market, solving_settings(keywords, settings_file(config)), start, progress)

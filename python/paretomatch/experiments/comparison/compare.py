@@ -28,12 +28,14 @@ from paretomatch.inputs.groupings import Groups, groups_of
 from paretomatch.mechanisms.fit import for_market
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
+    CLOSE_SMALL,
     COMPARING,
     MECHANISMS,
     METHOD,
     METHODS,
     REDRAW,
     TIE_BREAKING,
+    for_checkpoint,
 )
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.data import MarketData
@@ -64,6 +66,7 @@ def compare(
     progress: Progress | None = None,
     by: str | Sequence[str] | None = None,
     min_count: int | None = None,
+    close_small: bool | None = None,
     **parameters: Any,
 ) -> Comparison:
     """Run deferred acceptance, its improvement, consent by all, and every other mechanism.
@@ -165,8 +168,7 @@ class _Comparing(Job):
         return self.data.content_hash([MINIMUM])
 
     def identity(self) -> dict[str, Any]:
-        options = self.settings.recorded()
-        del options["threads"]
+        options = for_checkpoint(self.settings)
         own = {"input": self._hash, "fresh lotteries": self.fresh}
         return options | own | by_group.identity(self.groups, self.by)
 
@@ -177,7 +179,9 @@ class _Comparing(Job):
         outcomes: dict[str, Outcome] = {}
         for contender, shared in zip(self.contenders, self.solving, strict=True):
             settings, start, optimal = shared.updated(**own), None, False
-            if contender.method == BY_CONSENT.name:
+            if contender.method == BY_CONSENT.name and settings[CLOSE_SMALL]:
+                settings = settings.updated(consent="all")
+            elif contender.method == BY_CONSENT.name:
                 # It goes on from the stable improvement, so no second search is needed.
                 settings = settings.updated(consent="all", effort=0.0)
                 improved = outcomes.pop(IMPROVED)

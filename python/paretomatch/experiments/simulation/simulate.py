@@ -28,6 +28,7 @@ from paretomatch.mechanisms.registry import (
     SOLVING,
     TIE_BREAKING,
     columns_read,
+    for_checkpoint,
     solving_settings,
 )
 from paretomatch.mechanisms.run import run_match
@@ -60,6 +61,7 @@ def simulate(
     consent: str | None = None,
     by: str | Sequence[str] | None = None,
     min_count: int | None = None,
+    close_small: bool | None = None,
     **parameters: Any,
 ) -> Simulation:
     """Solve a market under fresh lotteries, setting its own numbers aside.
@@ -165,9 +167,9 @@ class _Lotteries(Job):
             (arm.name, arm.tie_breaking, each)
             for arm, each in zip(self.arms, self._hashes, strict=True)
         ]
-        options = self.settings.recorded()
+        options = for_checkpoint(self.settings)
         # The revisions name the mechanism, and a checkpoint of release 0.1.0 has no such option.
-        del options["threads"], options["fill"], options["mechanism"]
+        del options["fill"], options["mechanism"]
         own = {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
         return options | own | by_group.identity(self.groups[0], self.by)
 

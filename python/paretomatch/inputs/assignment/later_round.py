@@ -16,6 +16,7 @@ from paretomatch.inputs.assignment.given import Given
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, given, origin_of
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.model.assignment.free_seats import policy_of
+from paretomatch.model.closures import with_closed
 from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.parts import with_students
 from paretomatch.model.policy.later_round import Closure, Decisions, Lapse, Leaver, Round
@@ -90,7 +91,8 @@ def in_its_round(
             raise InputError(
                 f"{name} only goes with the previous round's assignment; give that too"
             )
-        today, found = data, given(data, source, assignment, "assignment")
+        today = with_closed(data, closed_schools(data, known.closed)) if known.closed else data
+        found = given(today, source, assignment, "assignment")
     _require_policy(data, source, assignment, found)
     return today, found
 

@@ -33,7 +33,7 @@ def origin_of_file(path: PathLike) -> Origin:
         number = int(summary.get("round", {}).get("number", 1))
         if "tie_breaking" not in options or "applications" not in summary:
             return Origin()
-        written = summary.get("outputs", [DECLINED_FILE]) if number > 1 else ()
+        written = summary.get("outputs", [DECLINED_FILE] * (number > 1))
         names = (name for name in (DECLINED_FILE, CLOSED_FILE, APPEALS_FILE) if name in written)
         files = {name: folder / name for name in names}
         return Origin(options, number, _memory(folder, summary), files=files)

@@ -138,9 +138,8 @@ class Refusals:
         taken, aside = self.holders.against(application, luck, tied)
         school = data.school[application]
         sure = data.rules.is_guaranteed(student, school) if data.rules else np.False_
-        closed, gave_up = np.zeros((2, len(school)), dtype=bool)
-        if data.round is not None:
-            closed, gave_up = data.round.closed[school], data.round.has_given_up(student, school)
+        closed = data.closed[school]
+        gave_up = data.round.has_given_up(student, school) if data.round else np.False_
         cases = (
             closed,
             gave_up,
@@ -209,6 +208,8 @@ class Refusals:
 
     def _without_counts(self, reason: str, application: int, school: int) -> str:
         data, rules = self.data, self.data.rules
+        if reason == "closed" and data.round is None:
+            return "It was closed, under the rule that each must reach its minimum size."
         decided = data.round.decisions if data.round and reason == "closed" else None
         if decided and decided.closes_only_grades(str(data.schools[school])):
             return "This school no longer offers their grade."

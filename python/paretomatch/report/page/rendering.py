@@ -1,6 +1,7 @@
 """The report: one page of totals that needs no network and holds no student's record."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from paretomatch.mechanisms.registry import MECHANISMS, is_exchanging
@@ -63,6 +64,7 @@ def report_page(
             unmet=unmet_floors(outcome) if consent else [],
             prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
+            closed=list(compress(school_labels(outcome.data), outcome.data.closed)),
             terms=_terms(outcome.market),
             # Both could give a count away: fitness may be one, and no search means no gain.
             chart=fitness_chart(outcome) if show.exact else None,

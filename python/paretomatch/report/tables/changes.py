@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretomatch._support.types import NONE, Indices
+from paretomatch.model.closures import decisions_made
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.later_round import Appeal, Closure, Round
 from paretomatch.report.tables.cells import Names
@@ -106,17 +107,15 @@ ROUND_TABLES = ("changes", "declined", "closed", "appeals")
 
 
 def round_tables(outcome: Outcome) -> dict[str, Callable[..., Sheet]]:
-    """Return what makes each table of a later round. The next round reads all but the first."""
-    if (later := outcome.data.round) is None:
-        return {}
-    declined, closed, appeals = later.decisions
+    """Return what makes each table of changes and decisions. The next round reads the latter."""
+    declined, closed, appeals = decisions_made(outcome.data)
 
     def table(headers: tuple[str, ...], rows: Any) -> Callable[..., Sheet]:
         return lambda outcome, names: Sheet.of_rows(headers, rows)
 
+    later = {"changes": _changes, "declined": table(("student",), [(each,) for each in declined])}
     return {
-        "changes": _changes,
-        "declined": table(("student",), [(each,) for each in declined]),
+        **(later if outcome.data.round else {}),
         **({"closed": table(Closure._fields, closed)} if closed else {}),
         **({"appeals": table(Appeal._fields, appeals)} if appeals else {}),
     }

@@ -1,0 +1,45 @@
+"""A first round's market without the schools that were too small to run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from paretomatch._support.types import NONE, Indices
+from paretomatch.model.data import MarketData
+from paretomatch.model.policy.later_round import Closure, Decisions
+from paretomatch.tabular.table import Mask
+
+
+def with_closed(data: MarketData, closed: Mask) -> MarketData:
+    """Return the market in which these schools have no seats, and nobody may sit or wait there."""
+
+    def emptied(seats: Indices) -> Indices:
+        return np.where(closed, seats.T.clip(max=0), seats.T).T.astype(np.int32)
+
+    def barred(priority: Indices, schools: Indices) -> Indices:
+        return np.where(closed[schools], np.int32(NONE), priority)
+
+    rules = data.rules and replace(data.rules, seats=emptied(data.rules.seats))
+    if rules is not None and (families := rules.families) is not None:
+        if_offered = barred(families.priority_if_offered, data.school[families.followers])
+        rules = replace(rules, families=families._replace(priority_if_offered=if_offered))
+    return replace(
+        data,
+        capacity=emptied(data.capacity),
+        floors={
+            type: each._replace(seats=emptied(each.seats)) for type, each in data.floors.items()
+        },
+        priority=barred(data.priority, data.school),
+        rules=rules,
+        too_small=closed,
+    )
+
+
+def decisions_made(data: MarketData) -> Decisions:
+    """Return what a round passes on to the next."""
+    if data.round is not None:
+        return data.round.decisions
+    keys = (data.school_keys[at] for at in np.flatnonzero(data.closed).tolist())
+    return Decisions(
+        closed=tuple(Closure(str(k[0]), k[1]) if data.grades else Closure(str(k)) for k in keys)
+    )

@@ -1,0 +1,149 @@
+"""Closing the schools that are too small, against the reference and brute force."""
+
+import json
+import re
+from collections import Counter
+from functools import partial
+from random import Random
+
+import pytest
+from helpers.folders import read
+from helpers.office import Office
+from helpers.raw_districts import read as read_district
+from helpers.seasons import quietly
+from helpers.support import rows
+from helpers.sweeps import Sweep
+
+import paretomatch as pm
+from paretomatch.reference import school as ref
+
+SWEEP = Sweep(1000, short=120)
+CLUBS = {
+    "schools": "school,capacity,minimum / Clay,3,2 / Judo,3,2 / Radio,3,2",
+    "students": "student,Choice 1,Choice 2 / P1,Radio,Clay / P2,Clay, / P3,Judo, / P4,Judo,Clay",
+}
+
+
+def clubs(seed, students, tied):
+    rng, schools = Random(seed), "ABCDE"
+    lists = {s: rng.sample(schools, rng.randint(1, 3)) for s in range(students)}
+    if tied:
+        lists = {s: [own[:2], *own[2:]] if rng.random() < 0.5 else own for s, own in lists.items()}
+    capacities = {school: rng.randint(2, 4) for school in schools}
+    minimums = {school: rng.randint(0, seats) for school, seats in capacities.items()}
+    priorities = {school: {s: rng.randint(1, 2) for s in lists} for school in schools}
+    return pm.Market.from_dicts(lists, capacities, priorities, minimums=minimums), minimums
+
+
+def reaches(minimums, matching):
+    return all(n >= minimums[c] for c, n in Counter(matching.values()).items() if c)
+
+
+def test_schools_close_and_reopen_as_in_the_reference():
+    seen = Counter()
+    for seed in SWEEP:
+        market, minimums = clubs(seed, 9, tied=False)
+        plain, lottery = ref.Market.of(market), {s: pm.lottery_number(seed, s) for s in range(9)}
+        match = partial(ref.deferred_acceptance, lottery=lottery)
+        closed = ref.too_small(plain, minimums, match)
+        result = pm.solve(market, seed=seed, threads=1, close_small=True)
+        assert set(result.closed) == closed
+        assert result.baseline == match(ref.without(plain, closed))
+        assert ref.is_student_optimal(ref.without(plain, closed), result.assignment)
+        seen[len(closed)] += 1
+    assert seen.keys() >= {0, 1, 2, 3}
+
+
+def test_no_exchange_within_a_level_leaves_a_school_too_small():
+    for seed in SWEEP:
+        market, minimums = clubs(seed, 8, tied=True)
+        result = pm.solve(market, seed=seed, threads=1, close_small=True)
+        sizes = Counter(result.assignment.values())
+        assert all(sizes[c] >= least or c in result.closed for c, least in minimums.items())
+        left = ref.without(ref.Market.of(market), result.closed)
+        assert ref.is_student_optimal(left, result.assignment)
+
+
+@pytest.mark.filterwarnings("ignore:priorities are not applied")
+def test_least_ranks_closes_the_best_schools():
+    for seed in SWEEP:
+        market, minimums = clubs(seed, 6, tied=seed % 2)
+        plain = ref.Market.of(market)
+
+        def cost(matching, plain=plain):
+            ranks = [plain.place(s, c) for s, c in matching.items() if c]
+            return -len(ranks), sum(ranks)
+
+        result = pm.solve(market, mechanism="least-ranks", seed=seed, close_small=True)
+        best = min(cost(each) for each in ref.matchings(plain) if reaches(minimums, each))
+        assert reaches(minimums, result.assignment) and cost(result.assignment) == best
+        assert result.summary()["closing_proven"]
+
+
+def test_every_command_knows_what_was_closed(cli, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    read(folder, CLUBS)
+    run = cli("solve", folder, "--close-small", "--seed", 1, "--out", "out")
+    assert "Closed as too small: Radio." in run.out and not run.err
+    assert [row["school"] for row in rows("out/assignment.csv")] == ["Clay", "Clay", "Judo", "Judo"]
+    assert not rows("out/waitlists.csv") and rows("out/closed.csv")[0]["school"] == "Radio"
+    with open("out/summary.json") as summary, open("out/report.html") as page:
+        assert json.load(summary)["closed"] == ["Radio"]
+        assert re.search('id="closed">(.*?)</ul>', page.read())[1] == "<li>Radio</li>"
+    assert "Student-optimal: yes" in cli("check", folder, "out/assignment.csv").out
+    said = cli("explain", folder, "out/assignment.csv", "P1")
+    assert "1st choice, Radio: It was closed, under the rule" in said.out and not said.err
+    cli("letters", folder, "out/assignment.csv", "--out", "letters")
+
+    cli("update", folder, "--previous", "out/assignment.csv", "--out", "second")
+    assert rows("second/assignment.csv")[0]["school"] == "Clay"
+    assert rows("second/closed.csv") == rows("out/closed.csv")
+    cli("solve", folder, "--seed", 1, "--out", "out")
+    assert rows("out/assignment.csv")[0]["school"] == "Radio"
+    assert "Stable: yes" in cli("check", folder, "out/assignment.csv").out
+
+
+def test_results_simulations_and_comparisons(tmp_path):
+    market = read(tmp_path, CLUBS)
+    result = pm.solve(market, seed=1, close_small=True, fill=True)
+    assert pm.check(market, result).passed and not pm.check(market, dict(result.assignment)).passed
+    with quietly():
+        assert pm.update(market, result).assignment == result.assignment
+    chances = pm.simulate(market, 3, seed=1, close_small=True).chances("P1")
+    assert chances == {"Radio": 0, "Clay": 1, None: 0}
+    compared = pm.compare(market, seed=1, close_small=True).rows.values()
+    assert {(row["first_choice"], row["short_of_minimums"]) for row in compared} == {(3, 0)}
+
+
+def test_what_it_cannot_go_with(tmp_path):
+    with pytest.raises(pm.InputError, match="needs minimum sizes"):
+        pm.solve(pm.generate.namur(20, seed=1), close_small=True)
+    market = read(tmp_path, CLUBS)
+    with quietly():
+        first = pm.solve(market, seed=1)
+    for run in (partial(pm.update, market, first), partial(pm.solve, market, start=first)):
+        with pytest.raises(pm.InputError, match="only goes with a first match"):
+            run(close_small=True)
+
+
+def test_under_any_policy(tmp_path):
+    closures = 0
+    for seed in Sweep(400, short=40):
+        office = Office(seed)
+        for row in office.today.schools:
+            row["minimum"] = min(int(row["capacity"]), 2)
+        with quietly():
+            market = read_district(office.today, tmp_path / str(seed))
+            options = {"tie_breaking": office.plan.tie_breaking, "fill": bool(seed % 2)}
+            result = pm.solve(market, "cycles", seed=seed, close_small=True, **options)
+            result.write(out := tmp_path / f"out{seed}")
+            assert pm.check(market, out / "assignment.csv").passed, seed
+            later = pm.update(market, out / "assignment.csv")
+        assert later.closed == result.closed, seed
+        sizes = Counter((r["school"], r.get("grade", "")) for r in rows(out / "assignment.csv"))
+        closed = {each if isinstance(each, tuple) else (each, "") for each in result.closed}
+        for key, seats in market.capacities.items():
+            key = key if isinstance(key, tuple) else (key, "")
+            assert sizes[key] == 0 if key in closed else sizes[key] >= min(seats, 2), seed
+        closures += len(closed)
+    assert closures
