@@ -71,6 +71,8 @@ def recorded_three_ways(cli, tmp_path, command, solve, option, table, method):
 @pytest.mark.parametrize(("option", "table", "method"), list(single_options(SOLVING, METHODS)))
 def test_each_school_option_as_keyword_flag_and_key(cli, tmp_path, option, table, method):
     market = pm.generate.namur(20, 3, seed=1)
+    if option.name == "close_small":
+        market = pm.Market.from_dicts({"p": ["A"]}, {"A": 1}, minimums={"A": 1})
     market.write("in")
     found = recorded_three_ways(
         cli, tmp_path, ["solve", "in"], lambda **o: pm.solve(market, **o), option, table, method

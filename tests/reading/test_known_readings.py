@@ -20,9 +20,7 @@ def read_case(case, tmp_path):
     return read(tmp_path / case["input"], {}, **case.get("options", {}))
 
 
-@pytest.mark.parametrize(
-    "case", [c for c in CASES if "seated_at" not in c], ids=lambda c: c["input"]
-)
+@pytest.mark.parametrize("case", CASES, ids=lambda c: c["input"])
 def test_known_cases(tmp_path, case):
     if case["input"] in REFUSED:
         assert case.get("refused") or case["or_refused"]
@@ -37,6 +35,8 @@ def test_known_cases(tmp_path, case):
             "assignment": pm.solve(market, seed=1).assignment,
             "students": len(market.students),
         }
+        for schools, count in case.get("seated_at", {}).items():
+            assert sum(c in schools.split("|") for c in found["assignment"].values()) == count
         assert "refused" not in case and all(found[key] == case[key] for key in found & case.keys())
     words = case.get("mentions", case.get("if_refused_mentions", ()))
     assert [word for word in words if word not in said] == []

@@ -118,7 +118,7 @@ def test_seated_is_the_default_with_ties_and_is_ranks_without():
 
 
 def test_hybrid_seats_more_than_cycles_and_the_same_on_any_threads():
-    market, more = pm.generate.projects(400, seed=1), 0
+    market, more = pm.generate.projects(400, supervisors=0, seed=1), 0
     for seed in range(3):
         greedy = pm.solve(market, "cycles", seed=seed)
         one, two = (pm.solve(market, seed=seed, threads=n, effort=0.3) for n in (1, 2))
@@ -178,7 +178,7 @@ def test_tables_page_and_letters(tmp_path, seed):
 
 
 def test_simulation_and_comparison_count_levels():
-    plain = ref.Market.of(market := pm.generate.projects(100, choices=2, seed=1))
+    plain = ref.Market.of(market := pm.generate.projects(100, choices=2, supervisors=0, seed=1))
     runs = [pm.solve(market, seed=pm.lottery_number(5, k)).assignment for k in range(1, 9)]
     simulation = pm.simulate(market, 8, seed=5)
     firsts = [sum(plain.place(s, c) == 0 and c is not None for s, c in m.items()) for m in runs]

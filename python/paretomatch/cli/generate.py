@@ -67,6 +67,7 @@ def generate(
         "template": [TEMPLATE],
         "letter": [OWN_TEMPLATE.name],
         "district": [*tables, POLICY_FILE],
+        "projects": [*tables, "limits.csv", TEMPLATE],
     }.get(kind, [*tables, TEMPLATE])
     if not force:
         refuse_to_replace([out / name for name in files])

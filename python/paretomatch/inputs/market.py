@@ -16,14 +16,21 @@ from typing import Any
 from paretomatch._native import release_memory
 from paretomatch._support.errors import InputError
 from paretomatch._support.files.hashing import file_hash, hashing
-from paretomatch._support.notices import Keywords
+from paretomatch._support.notices import Keywords, Notice
 from paretomatch._support.settings.options import Settings, resolve
 from paretomatch._support.types import PathLike
 from paretomatch.inputs.detect.advice.content import unused_line, warn_by_content
 from paretomatch.inputs.detect.advice.hints import Hints
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
-from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry, file_entry, find_tables
+from paretomatch.inputs.detect.files.catalogue import (
+    LIMITS,
+    Catalogue,
+    Entry,
+    file_entry,
+    find_tables,
+)
 from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.limits import DETECTED
 from paretomatch.inputs.detect.meanings import Meanings
 from paretomatch.inputs.detect.recognition import warn_of_unread_tables
 from paretomatch.inputs.detect.tables import decide_lists, load_tables
@@ -140,6 +147,23 @@ def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue) -> bool:
     return all(isinstance(each, Sized) and len(each) <= _QUICK_ROWS for each in tables.values())
 
 
+def _with_fitting_limits(data: MarketData, source: Source) -> tuple[MarketData, Source]:
+    """Refuse shared limits that cannot apply. Those that were only detected are set aside."""
+    if data.limits is None or (misfit := data.limits_misfit()) is None:
+        return data, source
+    if (file := data.limits.detected_in) is None:
+        raise InputError(f"shared limits cannot apply: {misfit}")
+    others = tuple(
+        each for each in source.reading.notices if (each.kind, each.file) != ("guess", file)
+    )
+    notice = Notice("not_applied", f"the limits in {file} are not applied: {misfit}", file)
+    return replace(data, limits=None), replace(
+        source,
+        reading=replace(source.reading, notices=(*others, notice)),
+        before_policy=source.before_policy and replace(source.before_policy, limits=None),
+    )
+
+
 class _Reader:
     """One reading of an input."""
 
@@ -236,6 +260,8 @@ class _Reader:
             warn_by_content(draft, log, unranked=unranked, has_policy=policy is not None)
             # These hold most of the memory.
             del tables, applicants
+            if parts["limits"] and (entry := catalogue.chosen[LIMITS]).evidence == DETECTED:
+                parts["limits"] = parts["limits"]._replace(detected_in=entry.name)
             data = assemble(**parts)
             del parts
             hashes = hashing_files.result()
@@ -255,11 +281,11 @@ class _Reader:
         )
         if policy is None:
             later.problems.raise_if_any()
-            return data, source
+            return _with_fitting_limits(data, source)
         headers = [c.header for table in source.reading.tables for c in table.columns if c.header]
         ruled = apply_policy(data, policy, later, headers=headers)
         source = source.adding(*later.notices(), paths=(policy.path,) if policy.path else ())
-        return ruled, replace(source, before_policy=data)
+        return _with_fitting_limits(ruled, replace(source, before_policy=data))
 
     def _check_mappings(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
         if (latest := self.settings[LATEST]) and "latest" not in self.renames.used:

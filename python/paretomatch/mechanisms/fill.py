@@ -38,10 +38,17 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
     room, order = room_left(data, verdict.schools, verdict.reserves), placing_order(policy_of(data))
     positions = homes_and_schools(data)
     schools, reserves = np.full((2, len(data.students)), NONE, dtype=np.int32)
-    twins = _twins(data)
+    twins, limits = _twins(data), data.limits
+    # The places left in each shared limit. The last entry, which NONE finds, never runs out.
+    shared = np.append(
+        limits.capacity - verdict.limit_loads() if limits else [], room.sum()
+    ).astype(int)
     for student, options, usable in _turns(data, verdict, lottery, room):
         free = (room[options] * usable).sum(axis=1)
         free[np.isin(options, data.school[data.offsets[student] : data.offsets[student + 1]])] = 0
+        if limits is not None:
+            for around in limits.around(options):
+                free = np.minimum(free, shared[around])
         if not free.any():
             continue
         if group := twins.get(student):
@@ -56,6 +63,8 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
         school = schools[student] = options[best]
         reserves[student] = next(r for r in order if usable[best, r] and room[school, r])
         room[school, reserves[student]] -= 1
+        for limit in limits.around_one(school) if limits else ():
+            shared[limit] -= 1
     return Placement(schools, reserves, schools != NONE)
 
 

@@ -1,6 +1,8 @@
 """Whether a run's mechanism suits a market, and what of the market it leaves unused."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -36,14 +38,28 @@ def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
         },
         "families": {"families": bool(policy.family)},
         "ties": {"tied lists": data.level is not None},
+        "limits": {"shared limits": data.limits is not None},
     }
     named = (words for rule in declared.undefined_for for words, on in present[rule].items() if on)
     return listing(named, "or")
 
 
+def as_applied(data: MarketData, options: Mapping[str, Any]) -> tuple[MarketData, list[Notice]]:
+    """Return the market, without any detected shared limits that a run cannot take."""
+    if data.limits is None or (file := data.limits.detected_in) is None:
+        return data, []
+    used = {"mechanism": mechanism_of(options), "method": METHODS.get(options.get("method", ""))}
+    for kind, each in used.items():
+        if isinstance(each, Mechanism | Method) and "limits" in each.undefined_for:
+            text = f"{file} is not applied: {kind} {each.name} has no definition for shared limits"
+            return replace(data, limits=None), [Notice("not_applied", text, file)]
+    return data, []
+
+
 def for_market(settings: Settings, data: MarketData) -> Settings:
     """Return the settings with the defaults that depend on the market, and refuse a misfit."""
     mechanism, method = mechanism_of(settings.values), method_of(settings)
+    data, _ = as_applied(data, settings.values)
     if undefined := undefined_rules(mechanism, data):
         raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
     if undefined := undefined_rules(method, data):
@@ -58,7 +74,7 @@ def for_market(settings: Settings, data: MarketData) -> Settings:
 
 def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> Promises:
     """Return what is left of a run's promises in this market."""
-    if data.level is None:
+    if not data.sizes_vary:
         return promises
     return promises._replace(
         same_students=False, efficient=promises.efficient and mechanism.uses_levels
@@ -67,6 +83,7 @@ def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> 
 
 def unused(data: MarketData, settings: Settings) -> Iterator[Notice]:
     """Yield a notice for each rule in the market that this run does not apply."""
+    yield from as_applied(data, settings.values)[1]
     yield from not_applied(data, columns_read(settings.values))
     mechanism = MECHANISMS[settings[MECHANISM]]
     stated = {

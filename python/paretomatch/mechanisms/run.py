@@ -21,7 +21,7 @@ from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.fit import for_market, promises_for, unused
+from paretomatch.mechanisms.fit import as_applied, for_market, promises_for, unused
 from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import (
@@ -68,6 +68,9 @@ def run_match(
     A stable `start` takes the place of the mechanism, and is `improved_already` if a method has
     made it student-optimal. Runs with one seed can share their `lottery`.
     """
+    market, (data, set_aside) = data, as_applied(data, settings.values)
+    if set_aside:
+        lottery, start = None, start and judge(data, start.placement)
     with working(settings[THREADS]):
         if not settings[CLOSE_SMALL]:
             outcome = _run(data, settings, start, progress, lottery, improved_already)
@@ -82,7 +85,7 @@ def run_match(
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
             )
-    return outcome
+    return replace(outcome, market=market, notices=(*set_aside, *outcome.notices))
 
 
 def _lottery(data: MarketData, settings: Settings, run: Run) -> Lottery:
@@ -101,8 +104,8 @@ def _closing_small(
 
     def match(closed: Mask) -> Indices:
         nonlocal latest
-        if data.level is None:
-            # On strict lists no method changes a school's size.
+        if not data.sizes_vary:
+            # No method changes a school's size, so the first assignment tells.
             return without(
                 closed, settings.updated(method=UNCHANGED.name, fill=False)
             ).verdict.schools
@@ -118,7 +121,7 @@ def _closing_small(
         closing, latest = for_least_ranks(data, closing, match, run), None
     outcome = latest or without(closing.closed, settings)
     found = outcome.found._replace(stopped_by=outcome.found.stopped_by or closing.stopped_by)
-    return replace(outcome, market=data, found=found, closing_proven=closing.proven)
+    return replace(outcome, found=found, closing_proven=closing.proven)
 
 
 def _reaches_minimums(outcome: Outcome) -> bool:

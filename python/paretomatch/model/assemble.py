@@ -23,6 +23,7 @@ from paretomatch.model.data import (
     levels_of,
 )
 from paretomatch.model.policy.rules import Grades
+from paretomatch.model.shared_limits import SharedLimits
 
 
 def assemble(
@@ -48,6 +49,7 @@ def assemble(
     grades: Grades | None = None,
     without_ties: bool = False,
     may_tie: bool = False,
+    limits: SharedLimits | None = None,
 ) -> MarketData:
     """Put checked input into canonical order. The arguments are not changed or kept.
 
@@ -133,6 +135,7 @@ def assemble(
         },
         grades=grades,
         without_ties=without_ties,
+        limits=limits and limits.in_order(school_order),
         level=levels_of(offsets, gather(rank, rows)) if may_tie and rank is not None else None,
     )
 

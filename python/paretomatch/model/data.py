@@ -12,10 +12,13 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Market as CoreMarket
 from paretomatch._native import Texts, release_memory
+from paretomatch._support.arrays import pair_order
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch._support.words import listing
 from paretomatch.model.policy.later_round import Round
 from paretomatch.model.policy.rules import Grades, Rules
+from paretomatch.model.shared_limits import SharedLimits
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed
 
@@ -90,6 +93,7 @@ class MarketData:
     """The same in the lists as handed in, where tied lists were reordered for siblings."""
     too_small: NDArray[np.bool_] | None = None
     """Per school, whether the first round closed it under the rule of minimum sizes."""
+    limits: SharedLimits | None = None
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -114,6 +118,9 @@ class MarketData:
         """The same market in Rust."""
         if self.is_large:
             release_memory()
+        # A later round has the market of a first, but for the priorities that offers bring.
+        if (limits := self.limits) and self.round is None and (misfit := self.limits_misfit()):
+            raise InputError(f"shared limits cannot apply: {misfit}")
         return CoreMarket(
             self.capacity,
             _triples(self.floors),
@@ -124,7 +131,46 @@ class MarketData:
             self.priority,
             self.rules and self.rules.for_core(),
             self.level,
+            limits and (limits.capacity, np.append(limits.of_school, limits.within)),
         )
+
+    @property
+    def sizes_vary(self) -> bool:
+        """Whether an improvement can seat more students, or change a school's size."""
+        return self.level is not None or self.limits is not None
+
+    def limits_misfit(self) -> str | None:
+        """Say why the shared limits have no definition in this market, if they have none."""
+        assert self.limits is not None
+        rules = self.rules
+        others = {
+            "floors": any((each.seats > 0).any() for each in self.floors.values()),
+            "ceilings": any((each.seats != NONE).any() for each in self.ceilings.values()),
+            "reserves": rules and rules.has_reserves,
+            "guarantees": rules and rules.policy.guarantee,
+            "rules for families": rules and rules.policy.family,
+            "tickets that depend on the school": rules and rules.tickets_vary,
+        }
+        if present := [name for name in others if others[name]]:
+            return f"they do not go with {listing(present, 'or')}"
+        outermost = self.limits.outermost()[self.school]
+        rows = np.flatnonzero((outermost != NONE) & (self.priority != NONE))
+        student = self.applicants()[rows]
+        order = pair_order(student, outermost[rows])
+        rows, student = rows[order], student[order]
+        together = (np.diff(student) == 0) & (np.diff(outermost[rows]) == 0)
+        for noun, values in (
+            ("priority", self.priority),
+            ("lottery number", self.application_lottery),
+        ):
+            differs = together & (values is not None and values[rows[1:]] != values[rows[:-1]])
+            for at in np.flatnonzero(differs)[:1].tolist():
+                one, other = map(self.school_name, self.school[rows[at : at + 2]].tolist())
+                return (
+                    f"student {self.students[student[at]]} needs one {noun} at all schools of "
+                    f"{self.limits.names[outermost[rows[at]]]}, but has two at {one} and {other}"
+                )
+        return None
 
     def sharing_core(self, **changes: Any) -> "MarketData":
         """Return a copy with changes that the core does not see, so that it is not built again."""
@@ -152,8 +198,9 @@ class MarketData:
             ceilings=ceilings,
             rules=rules and replace(rules, seats=seats),
         )
-        # With families, each run builds cores of its own and this one is not needed.
-        if rules is None or rules.families is None:
+        # With families, each run builds cores of its own and this one is not needed. Shared limits
+        # are checked against the new bounds when it is built.
+        if self.limits is None and (rules is None or rules.families is None):
             # A few changes, as when a reserve gets its first seat, need a core built from scratch.
             with suppress(InputError):
                 changed.__dict__["core"] = self.core.with_capacities(
@@ -230,6 +277,8 @@ class MarketData:
         bounds = [bound.seats for bound in (*self.floors.values(), *self.ceilings.values())]
         for array in (self.capacity, *bounds, self.offsets, self.school, self.type, self.priority):
             digest.update(np.ascontiguousarray(array, dtype="<i4").data)
+        if self.limits is not None:
+            digest.update(repr([list(map(str, each)) for each in self.limits[:4]]).encode())
         if self.level is not None:
             digest.update(b"levels" + np.ascontiguousarray(self.level, dtype="<i4").tobytes())
         for numbers in (self.student_lottery, self.application_lottery):

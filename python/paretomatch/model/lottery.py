@@ -14,7 +14,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of, whole_number
 from paretomatch._support.settings.run import resolve_seed
-from paretomatch._support.types import Indices
+from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, plain_number
 from paretomatch.model.data import Id, MarketData, id_texts
 from paretomatch.model.optional_columns import MAX_TICKETS, TICKETS, own_tickets
@@ -93,6 +93,10 @@ def single_draw(data: MarketData, lottery: "Lottery") -> Keys:
 
 def _draw_per_school(data: MarketData, lottery: "Lottery") -> Keys:
     ids, schools = _drawn_as(data), id_texts(data.schools)
+    if (limits := data.limits) is not None:
+        # The schools of an outermost limit hold one lottery, under its name.
+        pairs = zip(data.schools, limits.outermost().tolist(), strict=True)
+        schools = id_texts([school if at == NONE else limits.names[at] for school, at in pairs])
     tickets = application_tickets(data) if lottery.weighted else None
     owner = data.applicants() if tickets is not None else data.offsets[:0]
 

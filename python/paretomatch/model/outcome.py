@@ -127,16 +127,16 @@ class Outcome:
 
     @property
     def by_exchanges(self) -> bool:
-        """Whether the changes are exchanges or, with tied lists, chains into free seats."""
-        tied = self.market.level is not None
-        return self.promises.nobody_worse_off and (self.promises.same_students or tied)
+        """Whether the changes are exchanges or, where sizes can vary, chains into free seats."""
+        promises = self.promises
+        return promises.nobody_worse_off and (promises.same_students or self.market.sizes_vary)
 
     @property
     def gain(self) -> float:
         """The objective's value."""
         if self.objective == "utility":
             return float(np.sum(self.change.places / np.maximum(self.data.level_counts(), 1)))
-        if self.objective == "seated" and self.data.level is not None:
+        if self.objective == "seated" and self.data.sizes_vary:
             return self.newly_seated
         return self.better_off if self.objective == "students" else self.change.places_gained
 
@@ -163,8 +163,8 @@ class Outcome:
 
     @property
     def seats_the_most(self) -> bool:
-        """With tied lists and that objective, it is proven that no improvement seats more."""
-        return self.objective == "seated" and self.data.level is not None and self.gap == 0
+        """Under that objective, it is proven that no improvement seats more."""
+        return self.objective == "seated" and self.data.sizes_vary and self.gap == 0
 
     @property
     def cut_short(self) -> bool:

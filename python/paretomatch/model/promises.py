@@ -10,7 +10,7 @@ class Promises(NamedTuple):
     nobody_worse_off: bool = False
     """No student has a worse school than in the baseline."""
     same_students: bool = False
-    """On strict lists, it seats the baseline's students and leaves every school the same size."""
+    """It seats the baseline's students and keeps each size, but for ties or shared limits."""
     student_optimal: bool = False
     """No stable improvement is left, unless the search is cut short."""
     strategy_proof: bool = False

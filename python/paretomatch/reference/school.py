@@ -23,6 +23,8 @@ class Market:
     ceiling: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
     level: Mapping[tuple[Any, Any], int] = field(default_factory=dict)
     """With tied lists, the level of each (student, school), from 0."""
+    limits: Sequence[tuple[Collection[Any], int]] = ()
+    """Each shared limit as its schools and its capacity."""
 
     @classmethod
     def of(cls, market: Any) -> Self:
@@ -39,7 +41,16 @@ class Market:
         }
         tied = len(level) > sum(map(len, market.preferences.values()))
         applications = dict(market.applications)
-        return cls(dict(market.capacities), applications, floor, ceiling, level if tied else {})
+        limits = [(each["schools"], each["capacity"]) for each in market.shared_limits.values()]
+        capacities = dict(market.capacities)
+        return cls(capacities, applications, floor, ceiling, level if tied else {}, limits)
+
+    def around(self, school: Any) -> list[tuple[Collection[Any], int]]:
+        """Return the school itself and the shared limits around it, innermost first."""
+        limits = sorted(
+            (each for each in self.limits if school in each[0]), key=lambda e: len(e[0])
+        )
+        return [([school], self.capacity[school]), *limits]
 
     def tier(self, school: Any, kind: Any, count: int) -> int:
         """Return the tier of the `count`-th student of the type `kind` at a school."""
@@ -113,6 +124,8 @@ def deferred_acceptance(market: Market, lottery: Mapping[Any, Any]) -> dict[Any,
         student: [school for school, priority, _ in listed if priority is not None]
         for student, listed in market.applications.items()
     }
+    if market.limits:
+        return _within_limits(market, lottery, untried)
     held: dict[Any, list[Any]] = {school: [] for school in market.capacity}
     free = list(market.applications)
     while proposers := [student for student in free if untried[student]]:
@@ -125,6 +138,38 @@ def deferred_acceptance(market: Market, lottery: Mapping[Any, Any]) -> dict[Any,
             free += order[seats:]
     seated = {student: school for school, students in held.items() for student in students}
     return {student: seated.get(student) for student in market.applications}
+
+
+def _within_limits(
+    market: Market, lottery: Mapping[Any, Any], untried: Mapping[Any, list[Any]]
+) -> dict[Any, Any]:
+    matching = dict.fromkeys(market.applications)
+
+    def merit(student: Any) -> tuple[Any, Any]:
+        priority, _ = market.claim(student, matching[student]) or (None, None)
+        return priority, lottery[student if student in lottery else (student, matching[student])]
+
+    while proposers := [s for s in matching if matching[s] is None and untried[s]]:
+        school = matching[proposers[0]] = untried[proposers[0]].pop(0)
+        for schools, capacity in market.around(school):
+            if len(there := [s for s in matching if matching[s] in schools]) > capacity:
+                matching[max(there, key=merit)] = None
+                break
+    return matching
+
+
+def _blocking_within_limits(market: Market, matching: Matching) -> Iterator[tuple[Any, Any, str]]:
+    for student, school, priority, _ in market.waiting(matching):
+        for at, (schools, capacity) in enumerate(market.around(school)):
+            there = [
+                market.claim(s, c) for s, c in matching.items() if c in schools and s != student
+            ]
+            if len(there) >= capacity:
+                if any(claim and claim[0] > priority for claim in there):
+                    yield student, school, "shared_limit" if at else "same_type"
+                break
+        else:
+            yield student, school, "free_seat"
 
 
 def without(market: Market, closed: Collection[Any]) -> Market:
@@ -160,10 +205,11 @@ def too_small(
 
 
 def is_feasible(market: Market, matching: Matching) -> bool:
-    """No school is over capacity, and nobody sits where they may not."""
+    """No school or shared limit is over capacity, and nobody sits where they may not."""
     seated = [(student, school) for student, school in matching.items() if school is not None]
     sizes = Counter(school for _, school in seated)
-    return all(
+    within = all(sum(sizes[c] for c in schools) <= most for schools, most in market.limits)
+    return within and all(
         market.claim(*each) and sizes[each[1]] <= market.capacity[each[1]] for each in seated
     )
 
@@ -178,6 +224,9 @@ def _seated(market: Market, matching: Matching) -> dict[Any, list[tuple[Any, Any
 
 def blocking_pairs(market: Market, matching: Matching) -> Iterator[tuple[Any, Any, str]]:
     """Yield (student, school, reason) for every blocking pair."""
+    if market.limits:
+        yield from _blocking_within_limits(market, matching)
+        return
     sizes, seated = Counter(matching.values()), _seated(market, matching)
     counts = {school: Counter(type for _, type in claims) for school, claims in seated.items()}
     classes = {school: set(claims) for school, claims in seated.items()}
@@ -224,11 +273,11 @@ def gain(market: Market, before: Matching, after: Matching, objective: str) -> t
 def is_student_optimal(market: Market, matching: Matching) -> bool:
     """Stable, and no cycle of `round_graph` passes through a student's move.
 
-    With tied lists it goes by brute force.
+    With tied lists or shared limits it goes by brute force.
     """
     if not is_stable(market, matching):
         return False
-    if market.level:
+    if market.level or market.limits:
         return not any(dominates(market, m, matching) for m in stable_matchings(market, matching))
     arcs, moves = round_graph(market, matching)
     return not any(origin in reachable(arcs, target) for origin, target in moves)
@@ -304,7 +353,7 @@ def matchings(market: Market, no_worse_than: Matching | None = None) -> list[dic
             for school in options
             if school is None or list(matching.values()).count(school) < market.capacity[school]
         ]
-    return partial
+    return [each for each in partial if not market.limits or is_feasible(market, each)]
 
 
 def stable_matchings(market: Market, no_worse_than: Matching | None = None) -> list[dict[Any, Any]]:

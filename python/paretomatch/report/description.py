@@ -27,6 +27,7 @@ def description(data: MarketData, reading: Reading) -> str:
         "Facts": _facts(data),
         "Applications by priority": _classes(data),
         "Reserves": _reserves(data),
+        "Shared limits": _limits(data),
         "Seats and demand": _demand(data),
     }
     filled = ((title, "\n".join(lines)) for title, lines in sections.items())
@@ -126,6 +127,15 @@ def _reserves(data: MarketData) -> Iterator[str]:
             for at, reserve in enumerate(rules.policy.reserves)
         ]
         yield from _table(("reserve", "seats", "applications that qualify"), *rows)
+
+
+def _limits(data: MarketData) -> Iterator[str]:
+    if (limits := data.limits) is not None:
+        schools = limits.loads(np.arange(len(data.schools), dtype=np.int32)).tolist()
+        rows = list(zip(limits.names, schools, limits.capacity.tolist(), strict=True))
+        yield from _table((limits.noun, "schools", "places"), *rows[:_CLASSES_SHOWN])
+        if len(rows) > _CLASSES_SHOWN:
+            yield f"  and {len(rows) - _CLASSES_SHOWN:,} more"
 
 
 def _demand(data: MarketData) -> Iterator[str]:

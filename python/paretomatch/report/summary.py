@@ -96,7 +96,7 @@ def _closing_lines(outcome: Outcome) -> Iterator[str]:
 
 
 def _tie_figures(outcome: Outcome) -> dict[str, int]:
-    if outcome.market.level is None:
+    if not outcome.market.sizes_vary:
         return {}
     return {
         "newly_seated": outcome.newly_seated,
@@ -236,10 +236,9 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
         f"{counted(outcome.change.places_gained, 'place')} gained"
     )
     if outcome.newly_seated or outcome.made_room:
-        yield (
-            f"{counted(outcome.newly_seated, 'more student has', 'more students have')} a seat; "
-            f"{outcome.made_room:,} made room by moving to a school that they like as much"
-        )
+        seated = counted(outcome.newly_seated, "more student has", "more students have")
+        room = f"; {outcome.made_room:,} made room by moving to a school that they like as much"
+        yield f"{seated} a seat{room * bool(outcome.made_room)}"
     if consent := consent_figures(outcome):
         yield (
             f"{stable} Stable with consent: {yes_no(verdict.stable_with_consent)}. "

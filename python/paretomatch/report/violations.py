@@ -19,6 +19,8 @@ def blocking_sentence(student: Id, school: Id, reason: str, rival: Id | None) ->
         "same_type": f"seats student {rival}, of the same type and a worse priority",
         "other_type": f"seats student {rival}, of another type and with a weaker claim "
         "by quota tier and priority",
+        "shared_limit": f"has room, while its shared limit seats student {rival}, "
+        "with a weaker claim",
     }
     return f"student {student} prefers school {school}, which {why[reason]}"
 
@@ -27,14 +29,15 @@ def violations_of(verdict: Verdict) -> tuple[Iterator[str], int]:
     """Return a sentence for each violation, and their number."""
     students = verdict.data.students
     worse = () if verdict.change is None else verdict.change.worse_off
-    claims = np.flatnonzero(~verdict.waived())
+    claims, over_limits = np.flatnonzero(~verdict.waived()), verdict.over_limits()
     sentences = chain(
         (_overfull(verdict, each) for each in verdict.overfull),
+        (_over_limit(verdict, *each) for each in over_limits.items()),
         (_misplaced(verdict, each) for each in verdict.misplaced),
         (_blocking(verdict, int(at)) for at in claims),
         (f"student {students[each]} is worse off than in the baseline" for each in worse),
     )
-    count = len(verdict.overfull) + len(verdict.misplaced) + len(claims)
+    count = len(verdict.overfull) + len(over_limits) + len(verdict.misplaced) + len(claims)
     return sentences, count + len(worse)
 
 
@@ -46,6 +49,13 @@ def _overfull(verdict: Verdict, overfull: Overfull) -> str:
         within = f" in its reserve {data.rules.policy.reserve_names[reserve]}"
     name = data.school_name(school)
     return f"school {name} has {counted(size, 'student')} for {counted(seats, 'seat')}{within}"
+
+
+def _over_limit(verdict: Verdict, limit: int, size: int) -> str:
+    limits = verdict.data.limits
+    assert limits is not None
+    places = counted(int(limits.capacity[limit]), "place")
+    return f"{limits.title(limit)} has {counted(size, 'student')} for {places}"
 
 
 def _misplaced(verdict: Verdict, student: int) -> str:
@@ -83,7 +93,7 @@ def _blocking(verdict: Verdict, at: int) -> str:
         and verdict.placed[verdict.schools == school].any()
     ):
         return f"student {name} prefers school {place}, which seats a student who did not list it"
-    if data.rules is None:
+    if data.rules is None or REASONS[reason] == "shared_limit":
         return blocking_sentence(name, place, REASONS[reason], other)
     if data.rules.was_offered(student, school) and verdict.schools[student] != school:
         if data.round is not None and data.round.appealed[student] == school:

@@ -22,7 +22,7 @@ class BlockingPair(NamedTuple):
     student: Id
     school: Id
     reason: str
-    """free_seat, same_type or other_type."""
+    """free_seat, same_type, other_type or shared_limit."""
     rival: Id | None
     """Someone seated there with a weaker claim."""
 
@@ -99,6 +99,12 @@ class Audit(Frozen):
         return FrozenDict((self._data.school_keys[c], int(sizes[c])) for c in over)
 
     @property
+    def over_limits(self) -> Mapping[Id, int]:
+        """Shared limits with more students than places, and how many they have."""
+        limits, over = self._data.limits, self._verdict.over_limits()
+        return FrozenDict((limits.names[at], over[at]) for at in over if limits)
+
+    @property
     def exchange(self) -> tuple[Move, ...]:
         """If stable but not student-optimal: moves that help, harm nobody and keep it stable."""
         data = self._data
@@ -162,6 +168,7 @@ class Audit(Frozen):
             },
             "blocking_pairs": [pair._asdict() for pair in self._blocking_pairs()],
             "exchange": [move._asdict() for move in self.exchange],
+            **({"over_limits": dict(self.over_limits)} if self._data.limits else {}),
         }
 
     def __str__(self) -> str:
@@ -188,7 +195,7 @@ class Audit(Frozen):
             if count > PROBLEMS_SHOWN:
                 lines.append(f"  and {count - PROBLEMS_SHOWN:,} more")
         if self.exchange:
-            helped = "everyone in it" if self._data.level is None else "some, harm nobody,"
+            helped = "everyone in it" if not self._data.sizes_vary else "some, harm nobody,"
             lines.append(f"This exchange would help {helped} and keep the assignment stable:")
             lines += [f"  {move}" for move in self.exchange]
         elif self._verdict.exchange is not None:

@@ -12,6 +12,7 @@ from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, 
 from paretomatch.inputs.assignment.later_round import in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, given, origin_of
 from paretomatch.inputs.recall import difference, recalled
+from paretomatch.mechanisms.fit import as_applied
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
@@ -50,6 +51,8 @@ def check(
     memory = origin.memory or origin_of(earlier).memory
     data, source = recalled(data_of(market), source_of(market), memory)
     data, found = in_its_round(data, source, stated, earlier, news)
+    data, set_aside = as_applied(data, origin.options)
+    warn(set_aside)
     placement, before = found.placement, None
     if placed is not None:
         if isinstance(placed, str) or not isinstance(placed, Iterable):

@@ -13,6 +13,7 @@ from paretomatch.inputs.assignment.later_round import in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
 from paretomatch.inputs.recall import recalled, records_changed
+from paretomatch.mechanisms.fit import as_applied
 from paretomatch.mechanisms.registry import columns_read
 from paretomatch.model.data import Id
 from paretomatch.report.options import LETTERS, inheriting
@@ -109,6 +110,7 @@ def _known(
     ):
         _of_changed_records(origin.memory.name, for_letters)
     data, found = in_its_round(data, source, stated, earlier, news)
+    data, _ = as_applied(data, origin.options)
     # A bare mapping has no numbers by which to tell that its lottery is this market's.
     lottery = None
     if origin.has_table or isinstance(assignment, Result):

@@ -88,6 +88,7 @@ class Market(Frozen):
         priorities: Any = None,
         *,
         columns: Mapping[str, str] | None = None,
+        shared_limits: Any = None,
         **options: Any,
     ) -> Self:
         """Build a market from pandas or polars frames laid out like the files. Ids become text.
@@ -97,7 +98,7 @@ class Market(Frozen):
         from paretomatch.inputs.market import market_from_frames
 
         frames = {"schools": schools, "applications": applications}
-        frames |= {"students": students, "priorities": priorities}
+        frames |= {"students": students, "priorities": priorities, "limits": shared_limits}
         settings = resolve(MARKET_READING, options | {"columns": columns})
         market = cls(*market_from_frames(frames, settings))
         warn(market.reading.notices)
@@ -117,6 +118,7 @@ class Market(Frozen):
         unlisted: Literal["refuse", "last"] = "refuse",
         consent: Collection[Any] | None = None,
         minimums: Mapping[Any, int] | None = None,
+        shared_limits: Mapping[Any, Mapping[str, Any]] | None = None,
     ) -> Self:
         """Build a market from dictionaries. Ids are strings or integers and come back as given.
 
@@ -125,12 +127,22 @@ class Market(Frozen):
         One with priorities refuses applicants it leaves out, unless `unlisted` is "last".
         A student's entry in `types` or `lottery` is one value, or a dictionary by school.
         `consent` lists the students who consent, or maps students to true or false.
-        `minimums` has the schools' least sizes, for the mechanism "least-ranks".
+        `minimums` has the schools' least sizes, for the mechanism "least-ranks" and `close_small`.
+        `shared_limits` maps names to {"schools": [...], "capacity": n}. Priorities may stand under
+        such a name. In a student's list too, an inner list is a tie.
         """
         from paretomatch.inputs.objects.dictionaries import market_from_dicts
 
         data = market_from_dicts(
-            preferences, capacities, priorities, types, floors, ceilings, lottery, unlisted
+            preferences,
+            capacities,
+            priorities,
+            types,
+            floors,
+            ceilings,
+            lottery,
+            unlisted,
+            shared_limits,
         )
         market = cls(with_optional_columns(data, consent, minimums))
         warn(market.reading.notices)
@@ -234,6 +246,22 @@ class Market(Frozen):
                 yield tied if len(tied) > 1 else tied[0]
 
         return FrozenDict((student, tuple(with_ties(student))) for student in schools)
+
+    @cached_property
+    def shared_limits(self) -> Mapping[Id, Mapping[str, Any]]:
+        """Each shared limit's `schools` and `capacity`."""
+        if (limits := self._data.limits) is None:
+            return FrozenDict()
+        members: list[list[Any]] = [[] for _ in limits.names]
+        for at, school in enumerate(self._data.school_keys):
+            for limit in limits.around_one(at):
+                members[limit].append(school)
+        return FrozenDict(
+            (name, FrozenDict({"schools": tuple(own), "capacity": seats}))
+            for name, own, seats in zip(
+                limits.names, members, limits.capacity.tolist(), strict=True
+            )
+        )
 
     @cached_property
     def applications(self) -> Mapping[Id, tuple[Application, ...]]:

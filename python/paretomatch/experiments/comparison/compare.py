@@ -25,7 +25,7 @@ from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups, groups_of
-from paretomatch.mechanisms.fit import for_market
+from paretomatch.mechanisms.fit import as_applied, for_market
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
     CLOSE_SMALL,
@@ -83,7 +83,9 @@ def compare(
         [TITLE, BY, MIN_COUNT], {"title": title, "by": by, "min_count": min_count}, file
     )
     groups = groups_of(data_of(market), source_of(market), shown[BY])
-    data, settings = bare(data_of(market)), _settings(keywords, file)
+    settings = _settings(keywords, file)
+    data, set_aside = as_applied(bare(data_of(market)), settings.values)
+    warn(set_aside)
     if lotteries is not None:
         lotteries = whole_number("lotteries", lotteries, 1, 10**9)
         settings = settings.updated(redraw=True)

@@ -121,7 +121,12 @@ SCHOOL = InputColumn(
     last_resorts=("everyday school",),
 )
 CAPACITY = _column(
-    "capacity", parse_capacity, "schools", required=True, last_resorts=("everyday capacity",)
+    "capacity",
+    parse_capacity,
+    "schools",
+    "limits",
+    required=True,
+    last_resorts=("everyday capacity",),
 )
 RANK = _column("rank", _parse_rank, "applications", required=True, last_resorts=("rating",))
 PRIORITY = _column("priority", parse_priorities, "students", *_BY_APPLICATION)
@@ -165,6 +170,15 @@ CONSENT = _column("consent", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 TICKETS = _column("tickets", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 MINIMUM = _column("minimum", clean_ids, "schools", **_AS_TEXT)
 
+# A school's column is only read if there is a table of limits.
+SHARED_LIMIT = InputColumn(
+    "shared_limit", ("shared limit", "limit"), clean_ids, ("schools",), on_request=True, shared=True
+)
+LIMIT = InputColumn(
+    "limit", ("shared limit", "id", "name", "limit"), clean_ids, ("limits",), required=True
+)
+WITHIN = _column("within", clean_ids, "limits")
+
 # Only our own assignment.csv has these.
 BASELINE_SCHOOL, *_OF_RESULTS = (
     InputColumn(
@@ -189,7 +203,7 @@ INPUT_COLUMNS = {
         *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, CHOICES, LATEST),
         *(GRADE, LATITUDE, LONGITUDE, DISTANCE),
         *_OF_RESULTS,
-        *(CONSENT, MINIMUM, TICKETS),
+        *(CONSENT, MINIMUM, TICKETS, SHARED_LIMIT, LIMIT, WITHIN),
     )
 }
 

@@ -1,10 +1,11 @@
 """The tables of a market, each with the columns that are declared for it."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.bound_headers import match_bound
-from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
+from paretomatch.inputs.columns.declared import INPUT_COLUMNS, SCHOOL, SHARED_LIMIT, InputColumn
 from paretomatch.inputs.columns.rule_words import RULE_WORDS
 from paretomatch.model.data import MAX_APPLICATIONS, MAX_SCHOOLS, MAX_STUDENTS
 from paretomatch.tabular.layout.choices import numbered_choice
@@ -16,6 +17,7 @@ ROW_LIMITS = {
     "students": MAX_STUDENTS,
     "applications": MAX_APPLICATIONS,
     "priorities": MAX_APPLICATIONS,
+    "limits": MAX_SCHOOLS,
 }
 FOR_POLICY = "policy "
 """How the meaning of a column begins that is only read because a policy names it."""
@@ -44,6 +46,10 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         for each in INPUT_COLUMNS.values()
         if table in each.tables and (not each.on_request or each.name in keys)
     ]
+    if table == "priorities" and SHARED_LIMIT.name in keys:
+        # A supervisor's ranking stands under their name, where a school's would.
+        either = replace(SCHOOL, spellings=(*SCHOOL.spellings, "shared limit"))
+        own = [either if each is SCHOOL else each for each in own]
     own += [
         InputColumn(key, ((key.removeprefix(FOR_POLICY),),), clean_ids, (table,), shared=True)
         for key in keys
@@ -73,5 +79,7 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         rules=RULE_WORDS.get(table, {}),
         contested=("capacity",),
         unlimited=("choices",),
-        advice={"capacity": ", or give every school the same with --capacity N"},
+        advice={"capacity": ", or give every school the same with --capacity N"}
+        if table != "limits"
+        else {},
     )

@@ -9,9 +9,10 @@ from paretomatch._support.notices import as_column
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import Draft
-from paretomatch.inputs.detect.files.catalogue import Catalogue
+from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.inputs.detect.identity import with_whole_names
+from paretomatch.inputs.detect.limits import find_limits
 from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
 from paretomatch.inputs.detect.lists.choice_columns import has_own_lists
 from paretomatch.inputs.detect.lists.shape import decide_long, decide_rows, decide_shape
@@ -67,6 +68,7 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
 
     # The schools come first, since their names show which columns of the others hold lists.
     unnamed, schools = find_schools(catalogue, glimpses), None
+    find_limits(catalogue, glimpses)
     if "schools" in catalogue.chosen:
         with collecting():
             table = _by_listed_ids(load("schools"), catalogue, glimpses, draft)
@@ -91,7 +93,7 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         draft.made("schools", schools.table, "the lists name these schools")
 
     tables: dict[str, Table] = {}
-    for name in ("students", "applications", "priorities"):
+    for name in ("students", "applications", "priorities", LIMITS):
         with collecting():
             if (entry := catalogue.chosen.get(name)) is None:
                 continue

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any
@@ -15,6 +15,7 @@ from paretomatch._native import IdIndex, join_priorities
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion
 from paretomatch._support.settings.checks import is_list, one_of
 from paretomatch._support.types import NONE, Indices, Numbers
+from paretomatch.inputs.objects.limits import by_school, limits_from_dict
 from paretomatch.model.assemble import assemble
 from paretomatch.model.bounds import Side, bound_faults, parse_bound, resolved, whole_seats
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData, size_fault
@@ -31,11 +32,20 @@ def market_from_dicts(
     ceilings: Any,
     lottery: Any,
     unlisted: str,
+    shared_limits: Any = None,
 ) -> MarketData:
     """See `Market.from_dicts`."""
     one_of("unlisted", unlisted, ("refuse", "last"))
     builder = _Builder(_mapping("preferences", preferences), _mapping("capacities", capacities))
-    priority, eligible, strict = builder.priorities(_mapping("priorities", priorities))
+    priorities, stated = (
+        _mapping("priorities", priorities),
+        _mapping("shared_limits", shared_limits),
+    )
+    builder.check_ids("shared_limits", list(stated))
+    limits = limits_from_dict(stated, builder.school_index, partial(builder.fault, "shared_limits"))
+    if limits is not None:
+        priorities = by_school(priorities, limits, builder.school_index)
+    priority, eligible, strict = builder.priorities(priorities)
     student_type, application_type = builder.types(_mapping("types", types))
     lower = builder.bounds("floor", _mapping("floors", floors))
     upper = builder.bounds("ceiling", _mapping("ceilings", ceilings))
@@ -45,7 +55,7 @@ def market_from_dicts(
     for school, type_id, cause in bound_faults(builder.capacity, lower, upper, type_ids):
         builder.fault("floors", (builder.schools[school], type_ids[type_id]), cause)
     builder.problems.raise_if_any()
-    return assemble(
+    data = assemble(
         students=builder.students,
         schools=builder.schools,
         types=type_ids,
@@ -63,7 +73,11 @@ def market_from_dicts(
         student_lottery=numbers[0],
         application_lottery=numbers[1],
         without_ties=strict and unlisted == "refuse",
+        limits=limits,
     )
+    if limits is not None and (misfit := data.limits_misfit()):
+        raise InputError(f"shared limits cannot apply: {misfit}")
+    return data
 
 
 def _mapping(name: str, value: Any) -> Mapping[Any, Any]:

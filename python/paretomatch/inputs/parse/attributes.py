@@ -11,8 +11,11 @@ from paretomatch._support.errors import Problem
 from paretomatch._support.notices import as_column
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.declared import ELIGIBLE, INPUT_COLUMNS, LOTTERY
+from paretomatch.inputs.parse.limits import schools_or_limits
 from paretomatch.inputs.parse.lists import Lists, pair_keys
+from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.student_types import StudentTypes
+from paretomatch.model.shared_limits import SharedLimits
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
@@ -56,19 +59,35 @@ class Joined(NamedTuple):
     """Each row's student and school as one number, to find repeats."""
 
 
-def join(lists: Lists, table: Table, students: Register, schools: Register, log: Log) -> Joined:
-    """Find each application in a table of priorities."""
+def join(
+    lists: Lists,
+    table: Table,
+    students: Register,
+    schools: Schools,
+    limits: SharedLimits | None,
+    log: Log,
+) -> Joined:
+    """Find each application in a table of priorities: under its school, or a limit around it."""
     ids, names = table.columns["student"], table.columns["school"]
-    student, school = students.find(ids, log, ()), schools.find(names, log, ())
+    student, asked = students.find(ids, log, ()), [lists.school]
+    if limits is None:
+        school = schools.register.find(names, log, ())
+    else:
+        school, count = schools_or_limits(names, schools, limits, log), len(schools.register.ids)
+        row_of = np.zeros(count + 1, dtype=np.int32)
+        row_of[schools.row_school] = np.arange(len(schools.row_school))
+        around = limits.around(row_of[lists.school])
+        asked += [np.where(each == NONE, lists.school, count + each) for each in around]
     log.fault(ids, student == NONE, "the student is missing")
     log.fault(names, school == NONE, "the school is missing")
     known = (student >= 0) & (school >= 0)
     table, keys = table.take(known), pair_keys(student, school)[known]
-    wanted, order = pair_keys(lists.applicant, lists.school), np.argsort(keys)
-    if not len(keys):
-        return Joined(table, np.full(len(wanted), NONE, dtype=np.int32), keys)
-    row = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
-    return Joined(table, np.where(keys[row] == wanted, row, NONE).astype(np.int32), keys)
+    order, found = np.argsort(keys), np.full(len(lists.school), NONE, dtype=np.int32)
+    for each in reversed(asked) if len(keys) else ():
+        wanted = pair_keys(lists.applicant, each)
+        row = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+        found = np.where(keys[row] == wanted, row, found).astype(np.int32)
+    return Joined(table, found, keys)
 
 
 def _claims(table: Table | None, log: Log) -> Arguments:

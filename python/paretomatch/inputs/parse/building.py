@@ -16,6 +16,7 @@ from paretomatch.inputs.parse.attributes import (
     read_types,
 )
 from paretomatch.inputs.parse.grades import read_grades, rows_applied_to
+from paretomatch.inputs.parse.limits import read_limits
 from paretomatch.inputs.parse.lists import Lists, read_long
 from paretomatch.inputs.parse.responses import FOR_REPEATS, period_advice, warn_of_repeated_emails
 from paretomatch.inputs.parse.schools import bounded_types
@@ -92,9 +93,9 @@ def market_parts(
     schools, count = tables.schools, len(students.ids)
     if too_large := size_fault(count, len(schools.row_school), len(lists.school)):
         raise InputError(too_large)
-    joined = None
+    joined, limits = None, read_limits(tables.limits, schools, log) if tables.limits else None
     if tables.priorities:
-        joined = join(lists, tables.priorities, students, schools.register, log)
+        joined = join(lists, tables.priorities, students, schools, limits, log)
     types = StudentTypes(bounded_types(schools.table), log)
     parts = {
         **read_claims(lists, joined, own_rows, count, log),
@@ -143,5 +144,6 @@ def market_parts(
         "rank": lists.rank,
         "may_tie": tables.may_tie,
         "grades": grades,
+        "limits": limits,
         "text_columns": text_columns,
     }

@@ -29,6 +29,7 @@ class Tables(NamedTuple):
     students: Table | None
     applications: Table | None
     priorities: Table | None
+    limits: Table | None
     may_tie: bool
     """Whether equal numbers in a list are a tie, and no mistake."""
 
@@ -41,7 +42,9 @@ def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
     students, lists, priorities = map(tables.get, ("students", "applications", "priorities"))
     rated = lists is not None and "rating" in lists.columns
     may_tie = tied_lists or rated or reading.shape in ("ratings", "ticks", "preflib")
-    return Tables(reading.shape, schools, students, lists, priorities, may_tie)
+    return Tables(
+        reading.shape, schools, students, lists, priorities, tables.get("limits"), may_tie
+    )
 
 
 def _with_meanings(table: Table, reading: TableReading) -> Table:

@@ -14,7 +14,8 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
     """Everyone keeps their reserve as far as it still has seats, the better priority first.
 
     The rest take any seat that is left: one that they qualify for, one for all, and only then an
-    exclusive one. So a school has extra seats only if it has more offers than seats.
+    exclusive one. So a school has extra seats only if it has more offers than seats, or
+    a shared limit has.
     """
     rules, seats = data.rules, data.seats_at(previous.schools)
     assert rules is not None
@@ -40,6 +41,11 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
     seat(owed & ~data.round.admitted[students])
     if data.round.admitted.any():
         seat(owed)
+    if data.limits is not None:
+        order = np.argsort((stated == len(reserves)) | data.round.admitted[students], kind="stable")
+        order = order[fitting.reserves[order] != NONE]
+        fits = np.fromiter(data.limits.fitting(schools[order].tolist()), bool, len(order))
+        fitting.reserves[order[~fits]] = NONE
     held = np.full_like(seats, NONE)
     held[students] = fitting.reserves
     unlisted = rules.appended & (seats == data.offsets[1:] - 1)

@@ -15,4 +15,5 @@ SCHOOL_PROPOSING = Mechanism(
     honesty="A family can sometimes gain by leaving a school off its list.",
     promises=Promises(stable=True),
     revision=1,
+    undefined_for=("limits",),
 )

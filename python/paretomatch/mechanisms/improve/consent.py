@@ -32,7 +32,7 @@ BY_CONSENT = Method(
     description="helps even under strict priorities, where families agree to waive a claim",
     promises=HYBRID.promises._replace(stable=False, student_optimal=False),
     revision=1,
-    undefined_for=("ties",),
+    undefined_for=("ties", "limits"),
     options=(*HYBRID.options, WHO_CONSENTS),
     fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
 )

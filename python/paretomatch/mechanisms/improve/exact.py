@@ -24,19 +24,19 @@ def _improve(task: Task, branching: float | None = _MORE_BRANCHING) -> Found:
     """Return the best stable improvement with its proof, or else the best known with a bound."""
     run = task.run
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
-    tied = task.lottery.data.level is not None
-    found, gains = search(task, 1 if tied else branching)
-    if found.stopped_by is None and not tied and np.array_equal(found.seats, task.baseline):
+    sizes_vary = task.lottery.data.sizes_vary
+    found, gains = search(task, 1 if sizes_vary else branching)
+    if found.stopped_by is None and not sizes_vary and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
     if found.stopped_by is None and gains.bound != gains.found:
-        found, gains = (_by_branching if tied else _with_highs)(task, found, gains, deadline)
+        found, gains = (_by_branching if sizes_vary else _with_highs)(task, found, gains, deadline)
     return gains.onto(found, task.objective)
 
 
 def _by_branching(
     task: Task, found: Found, known: Gains, deadline: float | None
 ) -> tuple[Found, Gains]:
-    """For tied lists, which the integer program does not cover, as it keeps every school's size."""
+    """For tied lists and shared limits, since the integer program keeps every school's size."""
     left = None if deadline is None else max(deadline - time.monotonic(), 0)
     run = replace(task.run, time_limit=left)
     (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, _ENDLESS, task.settings[SEED])

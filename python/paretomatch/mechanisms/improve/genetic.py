@@ -19,7 +19,7 @@ GENETIC = Method(
     description="is the paper's genetic algorithm, for research",
     promises=STABLE_IMPROVEMENT,
     revision=1,
-    undefined_for=("ties",),
+    undefined_for=("ties", "limits"),
     options=(_PARAMETERS,),
     fitness_note="Fitness runs from 0 to 1.",
 )

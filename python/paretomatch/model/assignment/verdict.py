@@ -20,7 +20,7 @@ from paretomatch.model.assignment.seating import core_schools
 from paretomatch.model.assignment.siblings import with_fixed_lists
 from paretomatch.model.data import MarketData
 
-REASONS = ("free_seat", "same_type", "other_type")
+REASONS = ("free_seat", "same_type", "other_type", "shared_limit")
 """Why a student can have a claim to a school, in the core's order."""
 
 
@@ -98,7 +98,7 @@ class Verdict:
     consenting: NDArray[np.bool_] | None = None
     """Whose claims may be waived; None if nobody was asked."""
     undecided: bool = False
-    """The search for an `exchange` ran out of budget, which tied lists with quotas can cause."""
+    """The search for an `exchange` ran out of budget, as it can where sizes vary."""
 
     @property
     def schools(self) -> Indices:
@@ -118,7 +118,21 @@ class Verdict:
     @property
     def feasible(self) -> bool:
         """No school is over capacity, and all are seated where they applied and are eligible."""
-        return not len(self.misplaced) and not self.overfull
+        return not len(self.misplaced) and not self.overfull and not self.over_limits()
+
+    def limit_loads(self) -> NDArray[np.intp]:
+        """Return how many students each shared limit has. Extra seats lie outside all limits."""
+        if self.data.limits is None:
+            return np.zeros(0, dtype=np.intp)
+        regular = slice(None) if self.reserves is None else self.reserves == 0
+        return self.data.limits.loads(self.schools[regular])
+
+    def over_limits(self) -> dict[int, int]:
+        """Return each shared limit that has more students than places, and how many it has."""
+        if (limits := self.data.limits) is None:
+            return {}
+        loads = self.limit_loads()
+        return {at: int(loads[at]) for at in np.flatnonzero(loads > limits.capacity).tolist()}
 
     def waived(self) -> NDArray[np.bool_]:
         """Return which blocking pairs are waived. A claim to a guaranteed school never is."""
@@ -223,15 +237,13 @@ def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Ver
         size = np.count_nonzero((schools == school) & (reserves == reserve))
         overfull[school, reserve] = Overfull(school, reserve, int(size))
     placed = placement.placed if verdict.placed is None else placement.placed | verdict.placed
-    stable = verdict.stable and not overfull and not barred.any()
-    return replace(
+    verdict = replace(
         verdict,
         placement=Placement(schools, None if verdict.reserves is None else reserves, placed),
         misplaced=np.union1d(verdict.misplaced, students[barred]).astype(np.int32),
         overfull=sorted(overfull.values()),
-        stable=stable,
-        exchange=verdict.exchange if stable else None,
     )
+    return verdict if verdict.feasible else replace(verdict, stable=False, exchange=None)
 
 
 def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) -> Verdict:
@@ -261,7 +273,10 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
         core_seats=core_seats,
         misplaced=misplaced,
         overfull=[
-            Overfull(*divmod(c, width), size) for c, size in overfull.reshape(-1, 2).tolist()
+            Overfull(*divmod(c, width), size)
+            for c, size in overfull.reshape(-1, 2).tolist()
+            # The shared limits follow the schools; `over_limits` has those.
+            if c < len(data.schools) * width
         ],
         blocking=blocking,
         stable=stable,

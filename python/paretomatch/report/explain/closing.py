@@ -45,6 +45,9 @@ class Closing:
     def _rule(self, letter: Letter) -> Iterator[str]:
         if letter.choices and not self.known.mechanism.promises.stable:
             yield self.known.mechanism.how_it_works
+        if letter.choices and self.data.limits is not None and self.data.round is not None:
+            yield "Where schools share a limit, a student with an earlier offer at one of them"
+            yield "comes first at the others too."
         if not any(each.reason == "waived" for each in letter.choices):
             return
         if self.known.baseline is not None:

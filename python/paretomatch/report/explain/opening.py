@@ -66,7 +66,7 @@ class Opening:
         if self.baseline is None or self.baseline[student] == self.verdict.schools[student]:
             return
         if self.baseline[student] == NONE:
-            if self.data.level is not None:
+            if self.data.sizes_vary:
                 yield "It became free when other students moved, which left nobody worse off."
         elif change is not None and not change.places[student]:
             yield "They were moved to it from a school that they like just as much, in an exchange"
@@ -122,6 +122,8 @@ class Opening:
         ]
         if not self.data.capacity[school]:
             return "It has no seats of its own to offer, so they have an extra seat."
+        if free and self.data.limits is not None:
+            return "It shares a limit with others, which was full, so they have an extra seat."
         if not free:
             return "It was full, so they have an extra seat."
         if not all(each.exclusive for each in free):

@@ -59,8 +59,8 @@ class Reasons:
     def __init__(self, data: MarketData) -> None:
         self.policy = policy_of(data)
         self.holders = list(map(_holders, scales_of(data)))
-        for words in self.holders if data.level is not None else ():
-            # With tied lists, a student may come by a seat without having had one.
+        for words in self.holders if data.sizes_vary else ():
+            # Then a student may come by a seat without having had one.
             words["exchanged"] = "who got it in an exchange"
 
     def seats(self, capacity: int, taken: SeatsTaken, aside: int, scale: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,8 +45,8 @@ class Choice(NamedTuple):
     school: str
     school_name: str
     reason: str
-    """full, not_eligible, no_seats, closed, gave_up or waived; by_rule under a mechanism that is
-    not stable; in an assignment with faults also guaranteed or wronged."""
+    """full, not_eligible, no_seats, closed, gave_up, shared_limit or waived; by_rule under a
+    mechanism that is not stable; in an assignment with faults also guaranteed or wronged."""
     seats: int
     taken: SeatsTaken
     waitlist: int | None
@@ -181,12 +181,14 @@ class Refusals:
                 reason = self.claims.get((student, school), reason)
                 seats = self._seats(capacity, taken, aside, self.standing.scale_at(school))
                 sentences = [seats, self.claim_words.get(reason, "")]
+                if reason == "full" and taken.free and (full := self._full_limit(student, school)):
+                    reason, sentences = "shared_limit", [printable(full)]
             else:
                 reason, sentences = "by_rule", [self.takers.sentence(school, rank)]
             if self.mechanism.uses_priorities:
                 sentences.append(printable(self.standing.own(application)))
                 own = self.standing.steps(self.data.priority.item(application))
-            if own and self.takers is None:
+            if own and self.takers is None and reason != "shared_limit":
                 sentences.append(printable(self.standing.last(application)))
                 last = self.standing.steps(self.standing.cutoff(application))
         sentences.append(printable(self.reasons.waiting(positions)))
@@ -205,6 +207,27 @@ class Refusals:
             own.get(DISTANCE),
             last.get(DISTANCE),
         )
+
+    @cached_property
+    def _loads(self) -> list[int]:
+        return list(self.verdict.limit_loads().tolist())
+
+    def _full_limit(self, student: int, school: int) -> str | None:
+        """Say which shared limit keeps a student from a school that has room."""
+        if (limits := self.data.limits) is None:
+            return None
+        full = (at for at in limits.around_one(school) if self._loads[at] >= limits.capacity[at])
+        if (limit := next(full, None)) is None:
+            return None
+        start, places = f"It had room, but its {limits.title(limit)}", self._loads[limit]
+        if not places:
+            return f"{start} has no places to offer."
+        went = (
+            "its one place went to a student"
+            if places == 1
+            else f"all {places:,} places went to students"
+        )
+        return f"{start} was full: {went} with at least as strong a claim."
 
     def _without_counts(self, reason: str, application: int, school: int) -> str:
         data, rules = self.data, self.data.rules

@@ -65,6 +65,7 @@ def report_page(
             prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
             closed=list(compress(school_labels(outcome.data), outcome.data.closed)),
+            shared_limits=_shared_limits(outcome),
             terms=_terms(outcome.market),
             # Both could give a count away: fitness may be one, and no search means no gain.
             chart=fitness_chart(outcome) if show.exact else None,
@@ -95,6 +96,13 @@ def _largest(table: GroupTable) -> GroupTable:
 def _below_minimum(outcome: Outcome) -> list[tuple[str, int]]:
     labels, short = school_labels(outcome.data), short_of_minimums(outcome)
     return [(labels[at], int(short[at])) for at in short.nonzero()[0].tolist()]
+
+
+def _shared_limits(outcome: Outcome) -> list[tuple[Any, int, int]]:
+    if (limits := outcome.data.limits) is None:
+        return []
+    loads = outcome.verdict.limit_loads()
+    return list(zip(limits.names, limits.capacity.tolist(), loads.tolist(), strict=True))
 
 
 def _terms(data: MarketData) -> list[str]:

@@ -11,6 +11,7 @@ from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import plain_number
 from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.policy.stated import POLICY_FILE
+from paretomatch.model.shared_limits import SharedLimits
 from paretomatch.model.source import Source
 from paretomatch.report.tables.cells import (
     grade_column,
@@ -51,6 +52,9 @@ def write_market(
         sheets["applications"].pop(data.priority_kind, None)
         sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
     sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
+    if (limits := data.limits) is not None:
+        sheets["schools"][limits.noun.replace(" ", "_")] = Cells(limits.of_school, limits.names)
+        sheets["limits"] = limits_sheet(limits)
     sheets["students"] |= student_grade_column(data)
     for table, columns in data.text_columns.items():
         taken = set(map(squeezed, sheets[table]))
@@ -91,6 +95,15 @@ def write_input(
             (stage / policy_file).write_bytes(policy.encode())
         if template:
             write_template(stage)
+
+
+def limits_sheet(limits: SharedLimits) -> Sheet:
+    """Return the table of shared limits, as it is read."""
+    return Sheet(
+        limit=Cells.of(limits.names),
+        capacity=Cells.numbers(limits.capacity),
+        within=Cells(limits.within, limits.names),
+    )
 
 
 def _bound_cells(bound: Bound) -> Cells:

@@ -28,6 +28,7 @@ from paretomatch.report.tables.cells import (
     yes_cells,
 )
 from paretomatch.report.tables.changes import previous_schools, round_tables
+from paretomatch.report.tables.market import limits_sheet
 from paretomatch.report.tables.waitlists import waitlists
 from paretomatch.report.tables.waivers import waivers
 from paretomatch.tabular.formats.output import Cells, Sheet
@@ -128,7 +129,7 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
 def _exchanges(outcome: Outcome, names: Names) -> Sheet:
     """In an exchange each student takes the next one's seat.
 
-    The last takes the first's, or with tied lists a free one.
+    The last takes the first's, or where sizes can vary a free one.
     """
     data, before, after = outcome.data, outcome.baseline, outcome.seats
     movers = np.flatnonzero((before != after) & outcome.by_exchanges)
@@ -167,6 +168,13 @@ def _in_exchanges(left: Indices, joined: Indices, schools: int) -> tuple[Indices
     return moves[real], np.repeat(np.arange(1, len(lengths) + 1), lengths)[real]
 
 
+def _loads(outcome: Outcome, names: Names) -> Sheet:
+    assert outcome.data.limits is not None
+    sheet = limits_sheet(outcome.data.limits)
+    sheet["filled"] = Cells.numbers(outcome.verdict.limit_loads())
+    return sheet
+
+
 TABLES = {
     "assignment": _assignment,
     "cutoffs": _cutoffs,
@@ -175,6 +183,7 @@ TABLES = {
     "rosters": _rosters,
 }
 CONSENT_TABLES = {"waivers": waivers}
+LIMIT_TABLES = {"loads": _loads}
 GROUPS = "groups"
 
 
@@ -183,7 +192,9 @@ def tables_of(
 ) -> dict[str, Callable[[Outcome], Sheet]]:
     """Return what makes each of an outcome's tables, by name. `show` rounded the `groups`."""
     by_consent = CONSENT_TABLES if outcome.verdict.consenting is not None else {}
-    tables = TABLES | round_tables(outcome) | by_consent
+    tables = (
+        TABLES | round_tables(outcome) | by_consent | (LIMIT_TABLES if outcome.data.limits else {})
+    )
     names = Names(outcome.data)
     found: dict[str, Callable[[Outcome], Sheet]] = {
         title: partial(table, names=names) for title, table in tables.items()

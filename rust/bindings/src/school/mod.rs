@@ -104,7 +104,7 @@ impl Market {
 #[pymethods]
 impl Market {
     #[new]
-    #[pyo3(signature = (capacity, floors, ceilings, offsets, school, kind, priority, reserves=None, level=None))]
+    #[pyo3(signature = (capacity, floors, ceilings, offsets, school, kind, priority, reserves=None, level=None, limits=None))]
     #[expect(clippy::too_many_arguments, reason = "an array each")]
     fn new(
         capacity: Indices<'_>,
@@ -116,6 +116,7 @@ impl Market {
         priority: Indices<'_>,
         reserves: Option<Reserves<'_>>,
         level: Option<Indices<'_>>,
+        limits: Option<(Indices<'_>, Indices<'_>)>,
     ) -> PyResult<Self> {
         let input = MarketInput {
             capacity: from_indices(&capacity),
@@ -138,9 +139,13 @@ impl Market {
             fallback: from_indices(&given.fallback),
             staying: copied(&given.staying),
         });
-        let build = || match reserves {
-            Some(reserves) => school::Market::new(input)?.with_reserves(reserves),
-            None => school::Market::new(input),
+        let limits = limits.map(|(seats, within)| (from_indices(&seats), from_indices(&within)));
+        let build = || {
+            let mut market = school::Market::new(input)?;
+            if let Some((seats, within)) = limits {
+                market = market.with_shared_limits(seats, &within)?;
+            }
+            reserves.into_iter().try_fold(market, school::Market::with_reserves)
         };
         Ok(Self(Arc::new(capacity.py().detach(build).map_err(to_python_error)?)))
     }

@@ -6,6 +6,8 @@
 //! 3. Share the students' lists with the old market, so that the work is per school and per pool.
 
 use super::market::{pool_limits, pools_with_quotas, require};
+use super::reserves::has_quotas;
+use super::shared_limits::NOT_WITH_LIMITS;
 use super::{Market, Quota};
 use crate::Result;
 
@@ -49,6 +51,7 @@ impl Market {
         let total = |seats: &[u32]| seats.iter().copied().fold(0, u32::saturating_add);
         let mut capacity: Vec<u32> = seats.chunks(reserves).map(total).collect();
         let mut pools = pools_with_quotas(&self.pool_keys, &capacity, floors, ceilings)?;
+        require(!self.has_shared_limits() || !has_quotas(&pools), NOT_WITH_LIMITS)?;
         if let Some(layout) = self.reserve_layout {
             layout.require_same_lists(&pools, &self.capacity, seats)?;
             (pools, capacity) = layout.schools(&pools, seats, self.students());

@@ -23,6 +23,8 @@ pub(super) fn check_levels(levels: &[u32], lists: &Groups<Application>) -> Resul
 }
 
 impl Market {
+    /// Whether lists have levels, so that an improvement can change a school's size. Under shared limits
+    /// they always have.
     #[inline]
     pub fn has_ties(&self) -> bool {
         !self.levels.is_empty()
@@ -165,7 +167,7 @@ pub fn with_ties_broken(
     keys: &[u64],
     mechanism: impl FnOnce(&Market, &Lottery) -> Result<Vec<u32>>,
 ) -> Result<Vec<u32>> {
-    if !market.has_ties() {
+    if !market.has_ties() || (market.has_shared_limits() && keys.is_empty()) {
         return mechanism(market, lottery);
     }
     let length = |student| market.entry(student, NONE) as usize;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::levels::check_levels;
 use super::reserves::ReserveLayout;
+use super::shared_limits::Forest;
 use crate::groups::{Groups, SharedGroups};
 use crate::shared::Shared;
 use crate::{Error, NONE, Result};
@@ -142,8 +143,10 @@ pub struct Market {
     /// Per application, the entry of its school in the student's own list, where a school is split
     /// into reserves. Empty if each application is an entry of its own.
     pub(super) entries: Shared<u16>,
-    /// Per application, its level in the student's list. Empty if lists are strict.
+    /// Per application, its level in the student's list. Empty if lists are strict and there are no
+    /// shared limits.
     pub(super) levels: Shared<u32>,
+    pub(super) forest: Forest,
     /// Per student, whether no exchange may move them. Empty if all may move.
     pub(super) staying: Shared<bool>,
     /// Per pool, how many applications it has.
@@ -215,6 +218,7 @@ impl Market {
             lists: lists.into_shared(),
             entries: Shared::default(),
             levels: level.into(),
+            forest: Forest::default(),
             staying: Shared::default(),
             applicants: applicants.into(),
             pool_keys: keys.into(),
@@ -287,17 +291,21 @@ impl Market {
         self.pool_limit.len()
     }
 
-    /// The size of a flow over this market, which has a node per pool and then one per school. With
+    /// The size of a flow over this market, which has a node per pool and then one per school and shared limit. With
     /// ties there is a last one for the outside.
     pub(super) fn nodes(&self) -> usize {
-        self.pool_count() + self.schools() + usize::from(self.has_ties())
+        self.pool_count() + self.forest_size() + usize::from(self.has_ties())
     }
 
-    /// The node of a seat in such a flow: its pool, or the outside for no seat.
+    /// The node of a seat in such a flow: its pool, under shared limits its school, or the outside for no
+    /// seat.
     #[inline]
     pub(super) fn node_at(&self, seat: u32) -> u32 {
-        let outside = (self.pool_count() + self.schools()) as u32;
-        self.lists.items().get(seat as usize).map_or(outside, |application| application.pool)
+        match self.lists.items().get(seat as usize) {
+            None => (self.pool_count() + self.forest_size()) as u32,
+            Some(_) if self.has_shared_limits() => self.pool_count() as u32 + self.school_at(seat),
+            Some(application) => application.pool,
+        }
     }
 
     /// The applications before `seat` in a student's list, eligible or not. Where lists may have

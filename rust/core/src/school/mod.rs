@@ -23,6 +23,7 @@
 //! | entry | a school's position in a list, which all its reserves share |
 //! | level | the schools of a list that its student likes equally; one school, if the list is strict |
 //! | place | how many levels a student prefers to a seat |
+//! | shared limit | the most students that several schools may seat together |
 //! | outside | in a flow with tied lists, the node of those without a seat |
 //! | baseline | the stable matching to improve on, usually from deferred acceptance |
 //! | wish | an application that its student likes at least as much as their baseline seat |
@@ -41,6 +42,7 @@ mod market;
 mod mechanisms;
 mod queues;
 mod reserves;
+mod shared_limits;
 #[cfg(test)]
 mod tests;
 

@@ -13,6 +13,7 @@
 
 use super::Market;
 use super::market::{Application, PRIORITY_LIMIT, Pool, pool_limits, require};
+use super::shared_limits::{DEEPEST, NOT_WITH_LIMITS};
 use crate::groups::Groups;
 use crate::{NONE, Result};
 
@@ -62,6 +63,9 @@ impl Reserves {
         require(complete, "the rules do not cover the market")?;
         require(market.reserve_layout.is_none(), "the market has its reserves already")?;
         require(count == 1 || !has_quotas(&market.pools), QUOTAS_WITH_RESERVES)?;
+        let only_offers =
+            count == 1 && self.fallback.is_empty() && self.guaranteed.iter().all(|&c| c == NONE);
+        require(only_offers || !market.has_shared_limits(), NOT_WITH_LIMITS)?;
         let short = market.lists.iter().all(|list| list.len() <= usize::from(u16::MAX));
         require(short, "with reserves or guarantees, a list holds at most 65,535 schools")?;
         let size = market.applications().saturating_mul(count + 1);
@@ -70,6 +74,28 @@ impl Reserves {
 
     fn has_extra(&self) -> bool {
         !self.guaranteed.is_empty() || !self.offered.is_empty() || !self.fallback.is_empty()
+    }
+
+    /// Step 3 under shared limits, where an offer is also a place in each limit around its school.
+    ///
+    /// The deeper the limit that a school shares with the offer, the better the claim. Then no limit turns
+    /// away a student who has a place in it, and all others are in one order at all its schools.
+    fn claim_under_limits(
+        &self,
+        market: &Market,
+        student: usize,
+        school: u32,
+        priority: u32,
+        classes: u32,
+    ) -> u32 {
+        let offer = self.offered.get(student).copied().unwrap_or(NONE);
+        let depth = market.around(market.meeting(school, offer)).count();
+        match depth {
+            _ if priority == NONE => NONE,
+            0 => priority + (DEEPEST as u32 + 1) * classes,
+            _ if self.held[student] == NONE => DEEPEST as u32 * classes,
+            _ => priority + (DEEPEST - depth) as u32 * classes,
+        }
     }
 
     /// The reserves that an application tries, each with whether it qualifies. A reserve without
@@ -207,7 +233,8 @@ impl Market {
         }
         let eligible = self.lists.items().iter().map(|each| each.priority).filter(|&p| p != NONE);
         let classes = eligible.max().map_or(1, |worst| worst + 1);
-        require(classes < PRIORITY_LIMIT / 5, "there are too many priority classes")?;
+        let bands = if self.has_shared_limits() { DEEPEST as u32 + 3 } else { 5 };
+        require(classes < PRIORITY_LIMIT / bands, "there are too many priority classes")?;
 
         let (by_type, width) = (has_quotas(&self.pools), count + usize::from(rules.has_extra()));
         let guaranteed_below = 3 * classes;
@@ -250,7 +277,16 @@ impl Market {
                     } else {
                         1 + 2 * u32::from(!guaranteed) + u32::from(!qualified)
                     };
-                    let priority = priority.saturating_add(band * classes);
+                    let priority = match self.has_shared_limits() {
+                        true => rules.claim_under_limits(
+                            &self,
+                            student,
+                            school as u32,
+                            priority,
+                            classes,
+                        ),
+                        false => priority.saturating_add(band * classes),
+                    };
                     lists.push(Application { pool: own as u32, priority });
                     entries.push(entry);
                     levels.extend(level);
@@ -261,6 +297,7 @@ impl Market {
         }
         let lists = Groups::from_parts(offsets, lists).expect("the offsets follow the lists");
         Ok(Self {
+            forest: self.forest.widened(self.schools(), width),
             pool_limit: pool_limits(&pools, &applicants, &capacity),
             capacity,
             pools,

@@ -18,6 +18,8 @@ from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.languages import MAIN, folded, words
 
 _TABLES = ("schools", "applications", "students", "priorities")
+LIMITS = "limits"
+"""Unless an option names this table, it only counts if the schools refer to it."""
 
 
 class Entry(NamedTuple):
@@ -106,8 +108,8 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
 
     With `lone_file`, one file of lists is enough.
     """
-    for table in files.keys() - set(_TABLES):
-        raise InputError(f"there is no table {table!r}{suggestion(table, _TABLES)}")
+    for table in files.keys() - {*_TABLES, LIMITS}:
+        raise InputError(f"there is no table {table!r}{suggestion(table, (*_TABLES, LIMITS))}")
     if path.is_dir():
         found = [
             file_entry(each, each.stem)
@@ -173,7 +175,7 @@ def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catal
 def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
     entries, problems = catalogue.free, []
     free = [each for each in entries if each.name not in given.values()]
-    for table in _TABLES:
+    for table in (*_TABLES, *[LIMITS] * (LIMITS in given)):
         if table in given:
             found = [each for each in entries if each.name == given[table]]
             found = found or [each for each in entries if folded(each.name) == folded(given[table])]

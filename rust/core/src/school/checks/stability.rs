@@ -17,6 +17,8 @@ pub enum Reason {
     SameType,
     /// Someone of another type sits there with a worse tier, or the same and a worse priority.
     OtherType,
+    /// It has room, and the innermost shared limit that is full seats someone with a worse priority.
+    SharedLimit,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +35,7 @@ pub struct BlockingPair {
 pub struct Audit {
     /// Students placed at a school that they did not list or are not eligible for.
     pub misplaced: Vec<u32>,
-    /// Schools over capacity, with their sizes.
+    /// Schools over capacity, with their sizes. Shared limits are numbered after the schools.
     pub overfull: Vec<(u32, u32)>,
     pub blocking: Vec<BlockingPair>,
 }
@@ -96,6 +98,9 @@ pub fn audit(market: &Market, seats: &[u32]) -> Audit {
 /// Finds overfull schools and blocking pairs. `sizes` comes in as the number of students at each
 /// school who take up room without having a seat.
 fn inspect(market: &Market, seats: &[u32], mut sizes: Vec<u32>) -> Audit {
+    if market.has_shared_limits() {
+        return inspect_limits(market, seats, &sizes);
+    }
     let pools = census(market, seats);
     let pools_at = |school: usize| &pools[market.pools.range(school)];
     let mut audit = Audit::default();
@@ -138,5 +143,26 @@ fn inspect(market: &Market, seats: &[u32], mut sizes: Vec<u32>) -> Audit {
             audit.blocking.push(BlockingPair { student, school, reason, rival });
         }
     }
+    audit
+}
+
+/// The same under shared limits.
+fn inspect_limits(market: &Market, seats: &[u32], strays: &[u32]) -> Audit {
+    let (mut loads, mut audit) = (market.loads(seats), Audit::default());
+    for (school, count) in (0..).zip(strays) {
+        market.around(school).for_each(|node| loads[node].size += count);
+    }
+    let sizes = (0..).zip(loads.iter().map(|load| load.size));
+    audit.overfull.extend(sizes.filter(|&(node, size)| size > market.seats_of(node as usize)));
+    market.each_wait(seats, &loads, |student, index, full| {
+        let (school, priority) = (market.school_of(index), market.application(index).priority);
+        let (reason, rival) = match full {
+            None => (Reason::FreeSeat, NONE),
+            Some(node) if loads[node].worst <= priority => return,
+            Some(node) if node == school as usize => (Reason::SameType, loads[node].weakest),
+            Some(node) => (Reason::SharedLimit, loads[node].weakest),
+        };
+        audit.blocking.push(BlockingPair { student: student as u32, school, reason, rival });
+    });
     audit
 }

@@ -13,6 +13,7 @@ pub mod exchanges;
 mod fairness;
 pub mod genetic;
 pub mod hybrid;
+mod narrowing;
 pub mod objective;
 pub mod optimality;
 pub mod passes;

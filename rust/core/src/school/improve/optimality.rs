@@ -2,7 +2,7 @@
 //!
 //! 1. Look for a cycle of moves within the room (`room.rs`) in which someone gains.
 //! 2. If there is none, the matching is optimal on strict lists. It also is on tied lists without
-//!    floors, ceilings, reserves or guarantees (Erdil and Ergin 2017).
+//!    floors, ceilings, reserves, guarantees or shared limits (Erdil and Ergin 2017).
 //! 3. Otherwise a move that gains nothing may change the room. Decide by branching (`proof/`), within
 //!    a budget of work.
 
@@ -33,7 +33,10 @@ pub enum Optimality {
 impl Market {
     /// Whether a matching may be improvable although no cycle shows it.
     pub fn needs_branching(&self) -> bool {
-        self.has_ties() && (self.reserve_layout.is_some() || has_quotas(&self.pools))
+        self.has_ties()
+            && (self.reserve_layout.is_some()
+                || self.has_shared_limits()
+                || has_quotas(&self.pools))
     }
 }
 

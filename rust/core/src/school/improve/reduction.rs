@@ -11,6 +11,7 @@
 //!    pass through the outside: from a school with a free seat, to one where nobody waits for good.
 //! 5. If anything was ruled out, more may now be fixed: go back to 1.
 
+use super::narrowing::Narrowed;
 use super::objective::Gains;
 use crate::flow::components;
 use crate::groups::Groups;
@@ -20,7 +21,7 @@ use crate::shared::Shared;
 use crate::{Control, NONE};
 
 /// Later sweeps remove little, and stopping early only leaves a larger market.
-const MOST_SWEEPS: usize = 40;
+pub(super) const MOST_SWEEPS: usize = 40;
 
 /// The fewest and the most students that a stable improvement can seat in a pool.
 #[derive(Clone, Copy)]
@@ -62,6 +63,8 @@ pub struct Reduction {
     pub gain: Vec<i64>,
     /// For each pool, how many students an improvement can seat there.
     pub counts: Vec<CountRange>,
+    /// Empty without shared limits.
+    pub narrowed: Narrowed,
     /// Each student's and each application's index in the whole market.
     students: Vec<u32>,
     applications: Vec<u32>,
@@ -90,6 +93,9 @@ struct Pruner<'a> {
 impl Reduction {
     /// `baseline` must be stable.
     pub fn new(market: &Market, baseline: &[u32], gains: &Gains, control: &Control) -> Self {
+        if market.has_shared_limits() {
+            return Self::within_limits(market, baseline, gains, control);
+        }
         let mut pruner = Pruner::new(market, baseline);
         for _ in 0..MOST_SWEEPS {
             if !pruner.prune() || control.stopped() {
@@ -125,7 +131,25 @@ impl Reduction {
             staying: Shared::default(),
             ..market.clone()
         };
-        Self { market, baseline: seats, gain, counts, students, applications }
+        let narrowed = Narrowed::default();
+        Self { market, baseline: seats, gain, counts, narrowed, students, applications }
+    }
+
+    fn within_limits(market: &Market, baseline: &[u32], gains: &Gains, control: &Control) -> Self {
+        let (narrowed, mut gain) =
+            (Narrowed::new(market, baseline, control), vec![0; market.applications()]);
+        for (student, &seat) in baseline.iter().enumerate() {
+            market.no_worse_than(student, seat).for_each(|at| gain[at] = gains.of(student, at));
+        }
+        Self {
+            market: market.clone(),
+            baseline: baseline.to_vec(),
+            gain,
+            counts: vec![CountRange { least: 0, most: NONE }; market.pool_count()],
+            narrowed,
+            students: (0..market.students() as u32).collect(),
+            applications: (0..market.applications() as u32).collect(),
+        }
     }
 
     /// The total gain of a matching of the reduced market.
@@ -157,7 +181,9 @@ impl Reduction {
 
     /// A gain that nothing exceeds, and that takes no search to find.
     pub fn gain_if_all_got_their_wish(&self) -> i64 {
-        (0..self.baseline.len()).map(|student| self.gain[self.market.list(student).start]).sum()
+        let firsts =
+            (0..self.baseline.len()).filter_map(|student| self.market.list(student).next());
+        firsts.map(|first| self.gain[first]).sum()
     }
 
     /// Turns seats of the reduced market into a matching of the whole one.

@@ -10,12 +10,16 @@
 //!    further node per school lets one pool grow as another shrinks.
 //! 5. With tied lists, a student may also move within a level, or in from the outside. So let a
 //!    school fill its free seats, and let it shrink if nobody waits there.
+//!
+//! Under shared limits, each wait counts towards the front of the innermost node that excuses it. A node
+//! with a front stays full, and admits nobody worse.
 
 use crate::NONE;
 use crate::flow::{Choice, Circulation, Link};
 use crate::school::Market;
 use crate::school::checks::census::{self, census};
 use crate::school::market::{Application, NOBODY_WAITS, Pool};
+use crate::school::shared_limits::Load;
 
 #[derive(Debug, Clone, Copy)]
 struct Cutoff {
@@ -33,11 +37,16 @@ pub(super) struct Room<'a> {
     cutoffs: Vec<Cutoff>,
     /// How far each pool may grow or shrink at the cost of its school's other pools.
     links: Vec<Link>,
+    /// Under shared limits, the front of each node of the forest.
+    fronts: Vec<u32>,
 }
 
 impl<'a> Room<'a> {
     /// The room in which each pool's front may take seats there. `seats` must be stable.
     pub fn new(market: &'a Market, seats: &'a [u32]) -> Self {
+        if market.has_shared_limits() {
+            return Self::within_limits(market, seats, false);
+        }
         let mut pools = census(market, seats);
         // One who moves within a level need not be waiting, so they may beat their pool's front. At a
         // school without quotas, types then must not narrow the room: all share the best front.
@@ -58,6 +67,9 @@ impl<'a> Room<'a> {
     /// forbids if they are better than the front. Here anyone may wait who would not block. In
     /// return, the classes behind them may not enter.
     pub fn for_giving_back(market: &'a Market, seats: &'a [u32]) -> Self {
+        if market.has_shared_limits() {
+            return Self::within_limits(market, seats, true);
+        }
         let mut pools = census(market, seats);
         for school in 0..market.schools() {
             let here = &mut pools[market.pools.range(school)];
@@ -109,7 +121,42 @@ impl<'a> Room<'a> {
                 });
             }
         }
-        Self { market, seats, cutoffs, links }
+        Self { market, seats, cutoffs, links, fronts: Vec::new() }
+    }
+
+    fn within_limits(market: &'a Market, seats: &'a [u32], giving_back: bool) -> Self {
+        let loads = market.loads(seats);
+        let is_full = |node: usize| loads[node].size == market.seats_of(node);
+        let harmless = |node| if giving_back && is_full(node) { loads[node].worst } else { NONE };
+        let mut fronts: Vec<u32> = (0..loads.len()).map(harmless).collect();
+        market.each_wait(seats, &loads, |_, index, full| {
+            let front = &mut fronts[full.expect("in a stable matching every wait is excused")];
+            *front = market.application(index).priority.min(*front);
+        });
+        let cutoff = |pool: &Pool| {
+            let front = market.around(pool.school).map(|node| fronts[node]).fold(NONE, u32::min);
+            Cutoff { front, worst_admitted: front.min(NONE - 1), school_front: front }
+        };
+        let link = |(node, load): (usize, &Load)| {
+            let (from, to) = market.link_ends(node);
+            let forward = (market.seats_of(node) - load.size).min(market.students() as u32);
+            Link { from, to, forward, backward: if fronts[node] == NONE { load.size } else { 0 } }
+        };
+        let cutoffs = market.pools.items().iter().map(cutoff).collect();
+        Self { market, seats, cutoffs, links: loads.iter().enumerate().map(link).collect(), fronts }
+    }
+
+    /// Whether a student may wait wherever they would from `seat`.
+    fn may_wait_from(&self, student: usize, seat: u32) -> bool {
+        match self.market.has_shared_limits() {
+            true => self.market.is_excused(student, seat, |node| self.fronts[node]),
+            false => self
+                .market
+                .waited_at(student, seat)
+                .into_iter()
+                .flatten()
+                .all(|at| self.may_wait(at)),
+        }
     }
 
     /// The worst class that may enter a pool even if the pool then grows into the tier of the best
@@ -128,8 +175,7 @@ impl<'a> Room<'a> {
         let (market, mut problem) = (self.market, self.without_students());
         for student in students {
             let (old, seat) = (baseline[student], self.seats[student]);
-            let mut waited_at = market.waited_at(student, old).into_iter().flatten();
-            if self.admits(old as usize) && waited_at.all(|index| self.may_wait(index)) {
+            if self.admits(old as usize) && self.may_wait_from(student, old) {
                 for (label, value) in [(old, 1), (seat, 0)] {
                     problem.choices.push(Choice { node: market.node_at(label), label, value });
                 }
@@ -177,9 +223,12 @@ impl<'a> Room<'a> {
                 value: value(student, label as usize),
             };
             let may_wait = |index| self.may_wait(index);
+            // Under shared limits, where a student may wait also depends on the seat that they take.
+            let is_excused =
+                |seat| !market.has_shared_limits() || self.may_wait_from(student, seat);
             let mut may_fall_back = false;
             let may_wait_everywhere = market.reachable(options, may_wait, |index| {
-                let admitted = self.admits(index);
+                let admitted = self.admits(index) && is_excused(index as u32);
                 if index == fallback as usize {
                     may_fall_back = admitted || fallback == seat;
                 } else if index == seat as usize || (admitted && !market.is_extra(index)) {
@@ -187,7 +236,7 @@ impl<'a> Room<'a> {
                 }
             });
             // The fallback goes last, after any seats that tie with it, as `fairness.rs` expects.
-            if may_fall_back || (fallback == NONE && may_wait_everywhere) {
+            if may_fall_back || (fallback == NONE && may_wait_everywhere && is_excused(NONE)) {
                 problem.choices.push(choice(fallback));
             }
             problem.close_unit(student as u32, market.node_at(seat));

@@ -54,6 +54,9 @@ struct Proposer {
 /// # Ok::<(), paretomatch_core::Error>(())
 /// ```
 pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
+    if market.has_shared_limits() {
+        return super::within_limits::deferred_acceptance(market, lottery);
+    }
     let mut held = Held::new(market);
     let mut seats = vec![NONE; market.students()];
     let (applications, starts) = (market.lists.items(), market.lists.starts());

@@ -5,3 +5,4 @@ pub mod deferred_acceptance;
 pub mod least_ranks;
 pub mod school_proposing;
 pub mod top_trading_cycles;
+mod within_limits;

@@ -12,7 +12,10 @@
 //!
 //! With tied lists a school's size can change too. It is *shut*, and so full, once its limits say that
 //! someone waits there. A school with a free seat and someone waiting splits into shut and open.
+//!
+//! Under shared limits the ranges are those of each node's cutoff instead (`nodes.rs`).
 
+use super::nodes::NodeRanges;
 use crate::flow::{Choice, Circulation, Link, Outcome};
 use crate::school::Market;
 use crate::school::checks::census::{self, census};
@@ -31,6 +34,7 @@ pub(super) enum Split {
     School(usize, Standing),
     Pool(usize, u32),
     Count(usize, u32),
+    Node(usize, u32),
 }
 
 #[derive(Clone)]
@@ -39,6 +43,7 @@ pub(super) struct Limits {
     schools: Vec<(Standing, Standing)>,
     pools: Vec<(u32, u32)>,
     counts: Vec<CountRange>,
+    nodes: NodeRanges,
 }
 
 /// The best matching within some limits, stable or not.
@@ -52,6 +57,8 @@ pub(super) struct Relaxed {
 pub(super) struct Relaxation<'a> {
     pub reduced: &'a Reduction,
     counts: Vec<u32>,
+    /// Where sizes can change, that of each school and shared limit in the baseline.
+    sizes: Vec<u32>,
 }
 
 impl Limits {
@@ -62,6 +69,7 @@ impl Limits {
             schools: vec![(best, NOBODY_WAITS); market.schools()],
             pools: market.pools.items().iter().map(|p| (p.fixed_worst, p.fixed_front)).collect(),
             counts: reduced.counts.clone(),
+            nodes: NodeRanges::widest(reduced),
         }
     }
 
@@ -69,6 +77,9 @@ impl Limits {
     pub fn narrowed(&self, market: &Market, split: Split, upper_part: bool) -> Option<Self> {
         let mut limits = self.clone();
         match (split, upper_part) {
+            (Split::Node(node, at), _) => {
+                return limits.nodes.narrow(market, node, at, upper_part).then_some(limits);
+            }
             (Split::School(school, at), false) => limits.schools[school].1 = at,
             (Split::School(school, at), true) => {
                 limits.schools[school].0 = Standing { priority: at.priority + 1, ..at }
@@ -79,7 +90,7 @@ impl Limits {
             (Split::Count(pool, at), true) => limits.counts[pool].least = at + 1,
         }
         let school = match split {
-            Split::School(school, _) => school,
+            Split::School(school, _) | Split::Node(school, _) => school,
             Split::Pool(pool, _) | Split::Count(pool, _) => {
                 market.pool(pool as u32).school as usize
             }
@@ -87,8 +98,11 @@ impl Limits {
         limits.narrow_counts(market, school).then_some(limits)
     }
 
-    /// How many students a school may seat. On strict lists, only full schools are ever split.
+    /// How many students a school or shared limit may seat. On strict lists, only full schools are ever split.
     fn size(&self, market: &Market, school: usize) -> CountRange {
+        if market.has_shared_limits() {
+            return CountRange::of_school(market.seats_of(school), self.nodes.is_shut(school));
+        }
         let pools = &self.pools[market.pools.range(school)];
         let shut = !market.has_ties()
             || self.schools[school].1 <= ANYONE_WAITS
@@ -133,6 +147,13 @@ impl Limits {
 
     /// Step 3: the splits that leave out `seats`. There are none if it is stable.
     pub fn splits(&self, market: &Market, seats: &[u32]) -> Vec<Split> {
+        if market.has_shared_limits() {
+            return self
+                .nodes
+                .splits(market, seats)
+                .map(|(node, at)| Split::Node(node, at))
+                .collect();
+        }
         let (all, mut splits) = (census(market, seats), Vec::new());
         for school in 0..market.schools() {
             let range = market.pools.range(school);
@@ -175,20 +196,20 @@ impl Limits {
 impl<'a> Relaxation<'a> {
     pub fn new(reduced: &'a Reduction) -> Self {
         let pools = census(&reduced.market, &reduced.baseline);
-        Self { reduced, counts: pools.iter().map(|now| now.count).collect() }
+        let market = &reduced.market;
+        let sizes = match market.has_shared_limits() {
+            true => market.loads(&reduced.baseline).iter().map(|load| load.size).collect(),
+            false => {
+                let schools = (0..market.schools()).filter(|_| market.has_ties());
+                schools.map(|school| census::size(&pools[market.pools.range(school)])).collect()
+            }
+        };
+        Self { reduced, counts: pools.iter().map(|now| now.count).collect(), sizes }
     }
 
-    /// Step 2, with the work that it took. There is no matching if none fits, or if asked to stop.
-    pub fn solve(
-        &self,
-        limits: &Limits,
-        prices: Vec<i64>,
-        control: &Control,
-    ) -> (Option<Relaxed>, u64) {
-        let Reduction { market, baseline, gain, .. } = self.reduced;
-        let (nodes, preparation) = (market.nodes(), self.reduced.preparation_work());
-        let (mut problem, mut surplus) =
-            (Circulation { nodes, ..Circulation::default() }, vec![0; nodes]);
+    /// Lets each pool's count move within its range.
+    fn link_pools(&self, limits: &Limits, problem: &mut Circulation, surplus: &mut [i32]) {
+        let market = &self.reduced.market;
         for (from, (&count, &CountRange { least, most })) in
             (0..).zip(self.counts.iter().zip(&limits.counts))
         {
@@ -205,10 +226,25 @@ impl<'a> Relaxation<'a> {
                 });
             }
         }
-        for school in (0..market.schools()).filter(|_| market.has_ties()) {
-            let (from, to) = ((market.pool_count() + school) as u32, market.node_at(NONE));
-            let size: u32 = self.counts[market.pools.range(school)].iter().sum();
-            let CountRange { least, most } = limits.size(market, school);
+    }
+
+    /// Step 2, with the work that it took. There is no matching if none fits, or if asked to stop.
+    pub fn solve(
+        &self,
+        limits: &Limits,
+        prices: Vec<i64>,
+        control: &Control,
+    ) -> (Option<Relaxed>, u64) {
+        let Reduction { market, baseline, gain, narrowed, .. } = self.reduced;
+        let (nodes, preparation) = (market.nodes(), self.reduced.preparation_work());
+        let (mut problem, mut surplus) =
+            (Circulation { nodes, ..Circulation::default() }, vec![0; nodes]);
+        if !market.has_shared_limits() {
+            self.link_pools(limits, &mut problem, &mut surplus);
+        }
+        for (node, &size) in self.sizes.iter().enumerate() {
+            let ((from, to), CountRange { least, most }) =
+                (market.link_ends(node), limits.size(market, node));
             let start = size.max(least);
             surplus[from as usize] -= (start - size) as i32;
             surplus[to as usize] += (start - size) as i32;
@@ -222,14 +258,24 @@ impl<'a> Relaxation<'a> {
                 last = Some(label);
                 problem.choices.push(Choice { node: market.node_at(label), label, value });
             };
-            let may_wait = |index| limits.may_wait(market, market.application(index));
-            let may_wait_everywhere = market.reachable(market.list(student), may_wait, |index| {
-                if limits.may_sit(market, market.application(index)) {
-                    offer(index as u32, gain[index]);
+            if market.has_shared_limits() {
+                let usable = market.no_worse_than(student, seat).filter(|&at| narrowed.usable[at]);
+                let options = usable.map(|at| at as u32).chain((seat == NONE).then_some(NONE));
+                for option in options.filter(|&option| limits.nodes.allows(market, student, option))
+                {
+                    offer(option, gain.get(option as usize).copied().unwrap_or(0));
                 }
-            });
-            if seat == NONE && may_wait_everywhere {
-                offer(NONE, 0);
+            } else {
+                let may_wait = |index| limits.may_wait(market, market.application(index));
+                let may_wait_everywhere =
+                    market.reachable(market.list(student), may_wait, |index| {
+                        if limits.may_sit(market, market.application(index)) {
+                            offer(index as u32, gain[index]);
+                        }
+                    });
+                if seat == NONE && may_wait_everywhere {
+                    offer(NONE, 0);
+                }
             }
             let Some(last) = last else { return (None, preparation) };
             let (origin, units) = (market.node_at(seat), problem.owner.len());

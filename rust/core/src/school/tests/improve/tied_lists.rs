@@ -1,4 +1,4 @@
-//! Tied lists against brute force, with stability and gains written from their definitions.
+//! Tied lists and shared limits against brute force, with stability and gains written from their definitions.
 
 use super::*;
 use crate::school::hybrid::{Effort, hybrid};
@@ -11,6 +11,8 @@ struct Tied {
     entry: Vec<u32>,
     extra: Vec<bool>,
     guaranteed_below: u32,
+    /// Each shared limit as its schools and its capacity, the smaller sets first.
+    limits: Vec<(Vec<u32>, u32)>,
     market: Market,
     lottery: Lottery,
     baseline: Vec<u32>,
@@ -57,6 +59,66 @@ fn tied(seed: u64) -> Tied {
     spelt_out(market, lottery, baseline)
 }
 
+/// Two limits side by side, at times within a third. Some have strict lists, and a third are a later round.
+fn limited(seed: u64) -> Tied {
+    let mut rng = Rng::new(seed);
+    let mut limits =
+        vec![(vec![0, 1], [0, 1, 2, 2, 3, 3][rng.below(6)]), (vec![2, 3], 1 + rng.below(3) as u32)];
+    let mut within = vec![0, 0, 1, 1, NONE, NONE, NONE];
+    let nested = rng.chance(0.4);
+    if nested {
+        limits.push((vec![0, 1, 2, 3], 2 + rng.below(3) as u32));
+        within = vec![0, 0, 1, 1, NONE, 2, 2, NONE];
+    }
+    let outermost = |school: u32| if nested { school / 4 } else { school / 2 } as usize;
+    let capacity = (0..5).map(|_| 1 + rng.below(2) as u32).collect();
+    let mut input = MarketInput { capacity, offsets: vec![0], ..MarketInput::default() };
+    let (tied, multiple, students) = (rng.chance(0.7), rng.chance(0.5), 4 + rng.below(4));
+    let (mut numbers, mut rules) =
+        (Vec::new(), Reserves { exclusive: vec![false], ..Reserves::default() });
+    let (mut free, mut room) = (input.capacity.clone(), limits.clone());
+    for _ in 0..students {
+        let (mut list, mut level) = (vec![0, 1, 2, 3, 4], 0);
+        rng.shuffle(&mut list);
+        list.truncate(1 + rng.below(4));
+        let (priorities, luck) = ([0; 3].map(|_| rng.below(3) as u32), [0; 3].map(|_| rng.bits()));
+        for &school in &list {
+            input.school.push(school);
+            input.kind.push(rng.below(2) as u32);
+            input.priority.push(priorities[outermost(school)]);
+            input.level.extend(tied.then_some(level));
+            level += u32::from(rng.chance(0.35));
+            numbers.extend(multiple.then_some(luck[outermost(school)]));
+        }
+        numbers.extend((!multiple).then_some(luck[0]));
+        input.offsets.push(input.school.len() as u32);
+        let (last, offered) = (list[list.len() - 1], rng.chance(0.5));
+        let around = room.iter_mut().filter(|(schools, _)| schools.contains(&last));
+        let mut left: Vec<&mut u32> =
+            around.map(|(_, left)| left).chain([&mut free[last as usize]]).collect();
+        let held = offered && left.iter().all(|left| **left > 0);
+        left.iter_mut().for_each(|left| **left -= u32::from(held));
+        rules.offered.push(if offered { last } else { NONE });
+        rules.held.push(if held { 0 } else { NONE });
+    }
+    let keys: Vec<u64> = input.level.iter().map(|_| rng.bits()).collect();
+    let capacities = limits.iter().map(|(_, capacity)| *capacity).collect();
+    let mut market =
+        Market::new(input.clone()).unwrap().with_shared_limits(capacities, &within).unwrap();
+    if seed.is_multiple_of(3) {
+        market = market.with_reserves(Reserves { seats: input.capacity, ..rules.clone() }).unwrap();
+        limits
+            .iter_mut()
+            .for_each(|(schools, _)| schools.iter_mut().for_each(|school| *school *= 2));
+    }
+    let lottery = Lottery::from_numbers(&market, &numbers, multiple).unwrap();
+    let assign = |market: &Market, lottery: &Lottery| Ok(deferred_acceptance(market, lottery));
+    let baseline = with_ties_broken(&market, &lottery, &keys, assign).unwrap();
+    let keeps_offer = |student: usize| rules.offered[student] == NONE || baseline[student] != NONE;
+    assert!(!seed.is_multiple_of(3) || (0..students).all(keeps_offer), "seed {seed}");
+    Tied { limits, ..spelt_out(market, lottery, baseline) }
+}
+
 fn spelt_out(market: Market, lottery: Lottery, baseline: Vec<u32>) -> Tied {
     let (all, pools) = (0..market.applications(), (0..).zip(market.pools.items()));
     let quota = |kind, school, seats| Quota { school, kind, seats };
@@ -75,7 +137,7 @@ fn spelt_out(market: Market, lottery: Lottery, baseline: Vec<u32>) -> Tied {
     let extra = input.school.iter().map(|&school| school as usize % width == reserves).collect();
     let guaranteed_below = market.pools.items().iter().map(|p| p.guaranteed_below).max();
     let guaranteed_below = guaranteed_below.unwrap_or(0);
-    Tied { input, entry, extra, guaranteed_below, market, lottery, baseline }
+    Tied { input, entry, extra, guaranteed_below, limits: Vec::new(), market, lottery, baseline }
 }
 
 impl Tied {
@@ -102,6 +164,24 @@ impl Tied {
         }
     }
 
+    /// The school itself and the limits around it, innermost first.
+    fn around(&self, school: u32) -> impl Iterator<Item = (Vec<u32>, u32)> {
+        let limits = self.limits.iter().filter(move |(schools, _)| schools.contains(&school));
+        [(vec![school], self.input.capacity[school as usize])].into_iter().chain(limits.cloned())
+    }
+
+    fn is_excused(&self, seats: &[u32], own: u32, wish: usize) -> bool {
+        let input = &self.input;
+        let innermost_full = self.around(input.school[wish]).find_map(|(schools, capacity)| {
+            let others = held(seats).filter(|&seat| seat != own as usize);
+            let there: Vec<_> =
+                others.filter(|&seat| schools.contains(&input.school[seat])).collect();
+            (there.len() >= capacity as usize).then_some(there)
+        });
+        innermost_full
+            .is_some_and(|there| !there.iter().any(|&seat| self.outranks(seats, wish, seat)))
+    }
+
     fn is_stable(&self, seats: &[u32]) -> bool {
         let input = &self.input;
         seats.iter().enumerate().all(|(student, &own)| {
@@ -111,11 +191,7 @@ impl Tied {
                     at < own as usize && self.entry.get(own as usize) == Some(&self.entry[at]);
                 input.priority[at] != NONE && (better || tried_first)
             });
-            wanted.all(|wish| {
-                let there = || held(seats).filter(|&seat| input.school[seat] == input.school[wish]);
-                there().count() >= input.capacity[input.school[wish] as usize] as usize
-                    && !there().any(|seat| self.outranks(seats, wish, seat))
-            })
+            wanted.all(|wish| self.is_excused(seats, own, wish))
         })
     }
 
@@ -131,8 +207,11 @@ impl Tied {
             let options: Vec<u32> = others.map(|at| at as u32).chain([own]).collect();
             let fits = |seats: &[u32], seat: u32| {
                 self.input.school.get(seat as usize).is_none_or(|&school| {
-                    let size = held(seats).filter(|&at| self.input.school[at] == school).count();
-                    size < self.input.capacity[school as usize] as usize
+                    self.around(school).all(|(schools, capacity)| {
+                        let there =
+                            held(seats).filter(|&at| schools.contains(&self.input.school[at]));
+                        there.count() < capacity as usize
+                    })
                 })
             };
             let longer = found.iter().flat_map(|seats: &Vec<u32>| {
@@ -168,8 +247,8 @@ impl Tied {
 }
 
 /// Checks one market. Says whether more could be seated, and whether only branching shows a gain.
-fn check(seed: u64) -> (usize, usize) {
-    let (case, control) = (tied(seed), Control::default());
+fn check(case: Tied, seed: u64) -> (usize, usize) {
+    let control = Control::default();
     let Tied { market, lottery, baseline, .. } = &case;
     if !market.has_ties() {
         return (0, 0);
@@ -222,22 +301,28 @@ fn check(seed: u64) -> (usize, usize) {
     (seats_more.into(), no_cycle_shows_it.into())
 }
 
-fn check_many(markets: u64) {
-    let checked = (0..markets).into_par_iter().map(check);
+fn check_many(draw: fn(u64) -> Tied, markets: u64) {
+    let checked = (0..markets).into_par_iter().map(|seed| check(draw(seed), seed));
     let (seat_more, branch) = checked.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
-    println!("{markets} tied markets agree; {seat_more} seat more; {branch} need branching");
+    println!("{markets} markets agree; {seat_more} seat more; {branch} need branching");
     assert!(seat_more as u64 * 20 > markets && branch as u64 * 1000 > markets);
 }
 
 #[test]
 fn every_objective_reaches_its_best_value_with_a_proof() {
-    check_many(3000);
+    check_many(tied, 3000);
+}
+
+#[test]
+fn so_it_does_under_shared_limits() {
+    check_many(limited, 3000);
 }
 
 #[test]
 #[ignore = "takes minutes: cargo test --release -- --ignored --nocapture"]
 fn a_million_tiny_markets() {
-    check_many(1_000_000);
+    check_many(tied, 500_000);
+    check_many(limited, 500_000);
 }
 
 fn two_schools(offsets: &[u32], school: &[u32], level: &[u32]) -> crate::Result<Market> {

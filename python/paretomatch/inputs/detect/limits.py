@@ -1,0 +1,45 @@
+"""Finds a table of shared limits, such as supervisors, to which the schools refer."""
+
+from paretomatch._support.notices import as_file
+from paretomatch.inputs.columns.declared import SHARED_LIMIT
+from paretomatch.inputs.columns.schemas import schema_of
+from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue, Entry
+from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.tabular.languages import folded, words
+from paretomatch.tabular.layout.unread import header_words
+
+DETECTED = "its name, and a column of the schools"
+
+
+def find_limits(catalogue: Catalogue, glimpses: Glimpses) -> None:
+    """Take the one table that fits, and have the schools' column read too."""
+    requested = [*glimpses.requested, SHARED_LIMIT.name]
+    if LIMITS not in {*catalogue.chosen, *catalogue.excluded} and "schools" in catalogue.chosen:
+        found = [each for each in catalogue.candidates() if _holds_limits(each, glimpses)]
+        if len(found) == 1 and (column := _reference(catalogue, glimpses, requested)):
+            catalogue.take(LIMITS, found[0], DETECTED)
+            text = (
+                f"{found[0].name} is read as limits on the schools that share a value of "
+                f"{column!r}; to leave it out, pass --file limits="
+            )
+            options = as_file(LIMITS, found[0].name), as_file(LIMITS, "")
+            glimpses.log.tell("guess", text, found[0].name, None, *options)
+    if LIMITS in catalogue.chosen:
+        glimpses.requested = requested
+
+
+def _holds_limits(entry: Entry, glimpses: Glimpses) -> bool:
+    named = words("limits table").intersection([folded(entry.stem), *header_words(entry.stem)])
+    if entry.hidden or not named:
+        return False
+    header = glimpses.header(entry, schema_of(LIMITS))[1]
+    return header is not None and len(header.claims["capacity"]) == 1
+
+
+def _reference(catalogue: Catalogue, glimpses: Glimpses, requested: list[str]) -> str | None:
+    """Return the header of the schools' one column that names a limit, and is nothing else."""
+    rows, header = glimpses.header(catalogue.chosen["schools"], schema_of("schools", requested))
+    if header is None or len(own := header.claims.get(SHARED_LIMIT.name, [])) != 1:
+        return None
+    taken = (header.claims[name][0] for name in ("school", "capacity"))
+    return None if own[0] in taken else rows[header.row][own[0]]

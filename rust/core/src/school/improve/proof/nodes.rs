@@ -1,0 +1,56 @@
+//! The ranges that the proof narrows under shared limits.
+//!
+//! A node's cutoff is the worst priority that it seats if it is full, and `NONE` if it is not. It excuses
+//! the waits from that priority on.
+
+use crate::NONE;
+use crate::school::Market;
+use crate::school::improve::reduction::Reduction;
+
+/// The best and the worst that each node's cutoff may be.
+#[derive(Clone)]
+pub(super) struct NodeRanges(Vec<(u32, u32)>);
+
+impl NodeRanges {
+    pub fn widest(reduced: &Reduction) -> Self {
+        Self(reduced.narrowed.shut.iter().map(|&worst| (0, worst)).collect())
+    }
+
+    pub fn is_shut(&self, node: usize) -> bool {
+        self.0[node].1 != NONE
+    }
+
+    /// Keeps the cutoffs up to `at`, or those after it. False if the node could then never be filled.
+    pub fn narrow(&mut self, market: &Market, node: usize, at: u32, upper_part: bool) -> bool {
+        match upper_part {
+            true => self.0[node].0 = at + 1,
+            false => self.0[node].1 = at,
+        }
+        upper_part || market.seats_of(node) as usize <= market.students()
+    }
+
+    /// Whether a student could take `seat`, or have none.
+    pub fn allows(&self, market: &Market, student: usize, seat: u32) -> bool {
+        let admits = |node: usize| market.application(seat as usize).priority <= self.0[node].1;
+        market.around(market.school_at(seat)).all(admits)
+            && market.is_excused(student, seat, |node| self.0[node].0)
+    }
+
+    /// Each node that might excuse a wait which blocks `seats`, with the best priority among those.
+    pub fn splits(&self, market: &Market, seats: &[u32]) -> impl Iterator<Item = (usize, u32)> {
+        let (loads, mut fronts) = (market.loads(seats), vec![NONE; self.0.len()]);
+        market.each_wait(seats, &loads, |student, index, full| {
+            let (priority, own) =
+                (market.application(index).priority, market.school_at(seats[student]));
+            if full.is_some_and(|node| loads[node].worst <= priority) {
+                return;
+            }
+            for node in market.around(market.school_of(index)) {
+                if self.0[node].0 <= priority && !market.holds(node, own) {
+                    fronts[node] = priority.min(fronts[node]);
+                }
+            }
+        });
+        fronts.into_iter().enumerate().filter(|&(_, front)| front != NONE)
+    }
+}
