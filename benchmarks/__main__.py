@@ -5,7 +5,17 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("speed", "files", "scale", "season", "mechanisms", "shapes", "quality", "hedonic")
+PARTS = (
+    "speed",
+    "files",
+    "scale",
+    "season",
+    "mechanisms",
+    "projects",
+    "shapes",
+    "quality",
+    "hedonic",
+)
 
 
 def main(parts: list[str]) -> None:

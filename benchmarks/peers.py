@@ -3,7 +3,9 @@
 import heapq
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +45,10 @@ def with_matching(
             each.name: school.name for school, held in game.solve(optimal).items() for each in held
         }
 
+    return _on_a_deep_stack(solve)
+
+
+def _on_a_deep_stack(solve: Callable[[], Matching]) -> Matching:
     sys.setrecursionlimit(10**7)
     usual = threading.stack_size(1 << 30)
     try:
@@ -60,6 +66,42 @@ def with_algmatch(preferences: Lists, priorities: Lists, capacities: dict[int, i
     problem = HospitalResidentsProblem(dictionary={"residents": preferences, "hospitals": schools})
     found = problem.get_stable_matching()["resident_sided"]
     return {int(student[1:]): int(school[1:]) for student, school in found.items() if school}
+
+
+class Course(NamedTuple):
+    """Projects under supervisors, with strict orders, all by index."""
+
+    preferences: Lists
+    rankings: Lists
+    supervisor: dict[int, int]
+    seats: dict[int, int]
+    places: dict[int, int]
+
+
+def course_with_matching(course: Course) -> Matching:
+    """PyPI's `matching`."""
+    from matching.games import StudentAllocation
+
+    def solve() -> Matching:
+        found = StudentAllocation.create_from_dictionaries(*course).solve("student")
+        return {each.name: project.name for project, held in found.items() for each in held}
+
+    return _on_a_deep_stack(solve)
+
+
+def course_with_algmatch(course: Course) -> Matching:
+    """PyPI's `algmatch`."""
+    from algmatch import StudentProjectAllocation
+
+    preferences, rankings, supervisor, seats, places = course
+    given = {
+        "students": preferences,
+        "projects": {c: {"capacity": seats[c], "lecturer": supervisor[c]} for c in seats},
+        "lecturers": {t: {"capacity": places[t], "preferences": rankings[t]} for t in places},
+    }
+    problem = StudentProjectAllocation(dictionary=given, optimised_side="students")
+    found = problem.get_stable_matching()["student_sided"]
+    return {int(student[1:]): int(project[1:]) for student, project in found.items() if project}
 
 
 def with_matching_algorithms(

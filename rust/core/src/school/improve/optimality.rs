@@ -83,6 +83,9 @@ pub(super) fn by_branching(market: &Market, seats: &[u32], control: &Control) ->
     }
     let gains = Gains::new(market, seats, Objective::Ranks);
     let reduced = Reduction::new(market, seats, &gains, control);
+    if reduced.gain_if_all_got_their_wish() == 0 {
+        return Optimality::Optimal;
+    }
     let Some(root) = Root::solve(&reduced, control) else { return Optimality::Undecided };
     let mut tree = Tree::new(&reduced, root, 0, control);
     tree.grow(budget::work(reduced.gain.len(), EFFORT) as u64);

@@ -181,8 +181,9 @@ impl Reduction {
 
     /// A gain that nothing exceeds, and that takes no search to find.
     pub fn gain_if_all_got_their_wish(&self) -> i64 {
+        let usable = |&index: &usize| self.narrowed.usable.get(index) != Some(&false);
         let firsts =
-            (0..self.baseline.len()).filter_map(|student| self.market.list(student).next());
+            (0..self.baseline.len()).filter_map(|student| self.market.list(student).find(usable));
         firsts.map(|first| self.gain[first]).sum()
     }
 
