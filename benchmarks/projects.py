@@ -10,7 +10,8 @@ import numpy as np
 import paretomatch as pm
 from benchmarks import peers
 from benchmarks.common import against, agree, city, header, in_turn, row, timed, times
-from paretomatch.model.data import MarketData, levels_of
+from paretomatch.model.data import MarketData
+from paretomatch.model.levels import levels_of
 
 
 def strict_course(students: int) -> peers.Course:

@@ -89,7 +89,10 @@ def test_every_command_knows_what_was_closed(cli, tmp_path):
     assert not rows("out/waitlists.csv") and rows("out/closed.csv")[0]["school"] == "Radio"
     with open("out/summary.json") as summary, open("out/report.html") as page:
         assert json.load(summary)["closed"] == ["Radio"]
-        assert re.search('id="closed">(.*?)</ul>', page.read())[1] == "<li>Radio</li>"
+        text = page.read()
+    assert (
+        re.search('id="closed">(.*?)</ul>', text)[1] == "<li>Radio</li>" and "Full: 0 of 3" in text
+    )
     assert "Student-optimal: yes" in cli("check", folder, "out/assignment.csv").out
     said = cli("explain", folder, "out/assignment.csv", "P1")
     assert "1st choice, Radio: It was closed, under the rule" in said.out and not said.err
@@ -113,6 +116,7 @@ def test_results_simulations_and_comparisons(tmp_path):
     assert chances == {"Radio": 0, "Clay": 1, None: 0}
     compared = pm.compare(market, seed=1, close_small=True).rows.values()
     assert {(row["first_choice"], row["short_of_minimums"]) for row in compared} == {(3, 0)}
+    assert {row["honest_lists_safe"] for row in compared} == {"no"}
 
 
 def test_what_it_cannot_go_with(tmp_path):

@@ -74,6 +74,9 @@ def for_market(settings: Settings, data: MarketData) -> Settings:
 
 def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> Promises:
     """Return what is left of a run's promises in this market."""
+    if data.too_small is not None:
+        # A list can then decide which schools run.
+        promises = promises._replace(strategy_proof=False)
     if not data.sizes_vary:
         return promises
     return promises._replace(

@@ -20,8 +20,8 @@ from paretomatch.model.data import (
     TextColumns,
     id_texts,
     ids_at,
-    levels_of,
 )
+from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Grades
 from paretomatch.model.shared_limits import SharedLimits
 

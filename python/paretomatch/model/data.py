@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Market as CoreMarket
 from paretomatch._native import Texts, release_memory
-from paretomatch._support.arrays import pair_order
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import listing
+from paretomatch.model.levels import level_starts
 from paretomatch.model.policy.later_round import Round
 from paretomatch.model.policy.rules import Grades, Rules
 from paretomatch.model.shared_limits import SharedLimits
@@ -153,22 +153,19 @@ class MarketData:
         }
         if present := [name for name in others if others[name]]:
             return f"they do not go with {listing(present, 'or')}"
-        outermost = self.limits.outermost()[self.school]
-        rows = np.flatnonzero((outermost != NONE) & (self.priority != NONE))
-        student = self.applicants()[rows]
-        order = pair_order(student, outermost[rows])
-        rows, student = rows[order], student[order]
-        together = (np.diff(student) == 0) & (np.diff(outermost[rows]) == 0)
-        for noun, values in (
-            ("priority", self.priority),
-            ("lottery number", self.application_lottery),
-        ):
-            differs = together & (values is not None and values[rows[1:]] != values[rows[:-1]])
-            for at in np.flatnonzero(differs)[:1].tolist():
-                one, other = map(self.school_name, self.school[rows[at : at + 2]].tolist())
+        rows = np.flatnonzero(self.priority != NONE)
+        one, other, limit = self.limits.neighbours(self.applicants()[rows], self.school[rows])
+        one, other = rows[one], rows[other]
+        for noun, values in {
+            "priority": self.priority,
+            "lottery number": self.application_lottery,
+        }.items():
+            if values is not None and len(wrong := np.flatnonzero(values[one] != values[other])):
+                pair = [one[wrong[0]], other[wrong[0]]]
                 return (
-                    f"student {self.students[student[at]]} needs one {noun} at all schools of "
-                    f"{self.limits.names[outermost[rows[at]]]}, but has two at {one} and {other}"
+                    f"student {self.students[self.applicants()[pair[0]]]} needs one {noun} at all "
+                    f"schools of {self.limits.names[limit[wrong[0]]]}, but has two at "
+                    f"{listing(map(self.school_name, self.school[pair].tolist()))}"
                 )
         return None
 
@@ -367,25 +364,8 @@ class MarketData:
 
     @cached_property
     def _level_starts(self) -> Indices:
-        """Per application, the first one of its level."""
         assert self.level is not None
-        index = np.arange(len(self.level), dtype=np.int32)
-        return np.maximum.accumulate(index * _begins_level(self.offsets, self.level))
-
-
-def _begins_level(offsets: Indices, keys: NDArray[Any]) -> NDArray[np.bool_]:
-    begins = np.ones(len(keys) + 1, dtype=bool)
-    begins[1:-1] = keys[1:] != keys[:-1]
-    begins[offsets] = True
-    return begins[:-1]
-
-
-def levels_of(offsets: Indices, keys: NDArray[Any]) -> Indices | None:
-    """Return `MarketData.level` for lists in which neighbours with equal keys tie."""
-    if (begins := _begins_level(offsets, keys)).all():
-        return None
-    counted, lengths = np.cumsum(begins, dtype=np.int32), np.diff(offsets)
-    return counted - np.repeat(counted[offsets[:-1][lengths > 0]], lengths[lengths > 0])
+        return level_starts(self.offsets, self.level)
 
 
 def _triples(bounds: Mapping[int, Bound]) -> Indices:

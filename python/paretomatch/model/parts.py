@@ -6,7 +6,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from paretomatch._support.types import Indices
-from paretomatch.model.data import MarketData, ids_at, levels_of
+from paretomatch.model.data import MarketData, ids_at
+from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Rows, rows_of
 
 

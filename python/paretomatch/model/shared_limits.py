@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import pair_order
 from paretomatch._support.types import NONE, Indices
 
 DEEPEST = 15
@@ -61,6 +62,17 @@ class SharedLimits(NamedTuple):
         for limits in self.around(slice(len(found))):
             found = np.where(limits == NONE, found, limits).astype(np.int32)
         return found
+
+    def neighbours(self, students: Indices, schools: Indices) -> tuple[NDArray[Any], ...]:
+        """Pair each application with the same student's next one in its outermost limit.
+
+        Return the positions of both, and that limit.
+        """
+        limit = self.outermost()[schools]
+        rows = np.flatnonzero(limit != NONE)
+        rows = rows[pair_order(students[rows], limit[rows])]
+        together = (np.diff(students[rows]) == 0) & (np.diff(limit[rows]) == 0)
+        return rows[:-1][together], rows[1:][together], limit[rows[1:][together]]
 
     def loads(self, schools: Indices) -> NDArray[np.intp]:
         """Return how many of the students at these schools each limit has."""

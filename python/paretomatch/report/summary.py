@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Collection, Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS, columns_read, libraries
 from paretomatch.model.data import MarketData
 from paretomatch.model.fingerprint import fingerprint
+from paretomatch.model.names import school_labels
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
@@ -75,20 +77,17 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _closed_names(data: MarketData) -> list[str]:
-    return list(map(data.school_name, np.flatnonzero(data.closed).tolist()))
-
-
 def _closing_figures(outcome: Outcome) -> dict[str, Any]:
     if outcome.data.too_small is None:
         return {}
-    return {"closed": _closed_names(outcome.data), "closing_proven": outcome.closing_proven}
+    closed = map(outcome.data.school_name, np.flatnonzero(outcome.data.closed).tolist())
+    return {"closed": list(closed), "closing_proven": outcome.closing_proven}
 
 
 def _closing_lines(outcome: Outcome) -> Iterator[str]:
     if outcome.data.too_small is None:
         return
-    names = _closed_names(outcome.data)
+    names = list(compress(school_labels(outcome.data), outcome.data.closed))
     more = [f"{len(names) - _CLOSED_NAMED:,} more"] * (len(names) > _CLOSED_NAMED)
     line = f"Closed as too small: {printable(listing(names[:_CLOSED_NAMED] + more)) or 'none'}."
     proven = outcome.closing_proven

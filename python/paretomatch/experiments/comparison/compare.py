@@ -92,7 +92,7 @@ def compare(
     lottery = _lottery(data, settings)
     settings = for_market(settings, data)
     settings = settings.updated(tie_breaking=lottery.tie_breaking)
-    contenders, left_out = contenders_for(data, settings[METHOD])
+    contenders, left_out = contenders_for(data, settings[METHOD], settings[CLOSE_SMALL])
     warn(lottery.notices)
     if column := data.text_column(*CONSENT):
         text = "the students' column consent is not applied: the comparison supposes that all do"

@@ -19,6 +19,8 @@ from paretomatch.report.choices import GUARANTEED, Got, may_reorder, short_of_mi
 
 IMPROVED = "improved"
 _WITH_EXCHANGES = "A family could in principle gain by another list."
+_WITH_CONSENT = "With exchanges and everyone's consent"
+_WITH_CLOSING = "Since small schools close, a list can also decide which schools run."
 _WITH_FAMILIES = "The rules for siblings can make one child's list matter to another."
 
 
@@ -31,15 +33,18 @@ class Contender(NamedTuple):
     title: str
     how_it_works: str
     honesty: str
+    closes_small: bool = False
 
     @property
     def strategy_proof(self) -> bool:
         """Whether an honest list is always best."""
         promises = MECHANISMS[self.mechanism].promises
-        return promises.then(METHODS[self.method].promises).strategy_proof
+        return promises.then(METHODS[self.method].promises).strategy_proof and not self.closes_small
 
 
-def contenders_for(data: MarketData, method: str) -> tuple[list[Contender], dict[str, str]]:
+def contenders_for(
+    data: MarketData, method: str, closes_small: bool
+) -> tuple[list[Contender], dict[str, str]]:
     """Return the contenders for a market, deferred acceptance first, and why any are left out."""
     found, left_out = [], {}
     for each in MECHANISMS.values():
@@ -56,7 +61,16 @@ def contenders_for(data: MarketData, method: str) -> tuple[list[Contender], dict
     if undefined := undefined_rules(BY_CONSENT, data):
         left_out[by_consent.name] = f"it has no definition for {undefined}"
     found[1:1] = [improved] if undefined else [improved, by_consent]
+    if closes_small:
+        found = [
+            e._replace(honesty=f"{e.honesty} {_WITH_CLOSING}", closes_small=True) for e in found
+        ]
     return found, left_out
+
+
+def title_of(name: str) -> str:
+    """Return the title of a contender that was left out."""
+    return _WITH_CONSENT if name == BY_CONSENT.name else MECHANISMS[name].title
 
 
 def _fault_in_minimums(data: MarketData) -> str | None:
@@ -82,7 +96,7 @@ def _improvements(method: str) -> Iterator[Contender]:
         BY_CONSENT.name,
         first,
         BY_CONSENT.name,
-        "With exchanges and everyone's consent",
+        _WITH_CONSENT,
         "More exchanges follow, as every family agrees to waive claims that could never get it a "
         "seat. The gain falls fast when some refuse.",
         _WITH_EXCHANGES,

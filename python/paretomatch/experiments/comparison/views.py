@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from paretomatch._support.words import counted, ordinal, printable
-from paretomatch.experiments.comparison.contenders import Contender
+from paretomatch.experiments.comparison.contenders import Contender, title_of
 from paretomatch.experiments.engine.groups import ByGroup
-from paretomatch.mechanisms.registry import MECHANISMS
 from paretomatch.report.templating import templates
 
 _PRINTED = {
@@ -100,5 +99,5 @@ def _context(found: Findings) -> dict[str, Any]:
         "some_ranks": lambda start, end: lambda name: ranks(found.rows[name])[start:end],
         "pick": lambda *names: lambda key: [found.rows[key][name] for name in names],
         "with_floors": any(row["floors_missed"] for row in found.rows.values()),
-        "left_out": [(MECHANISMS[name].title, why) for name, why in found.left_out.items()],
+        "left_out": [(title_of(name), why) for name, why in found.left_out.items()],
     }

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallbacks
-from paretomatch.model.data import MarketData, levels_of
+from paretomatch.model.data import MarketData
+from paretomatch.model.levels import levels_of
 from paretomatch.model.parts import part_of
 from paretomatch.model.policy.rules import Rows
 

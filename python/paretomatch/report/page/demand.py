@@ -50,7 +50,7 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
     return {
         "rows": rows,
         "count": len(counts),
-        "full": int(np.count_nonzero(filled >= seats)) if show.exact else None,
+        "full": int(np.count_nonzero((filled >= seats) & ~data.closed)) if show.exact else None,
         "mix": mix,
         "graded": grades is not None,
     }
