@@ -242,3 +242,9 @@ def test_a_scenario_may_change_seats_but_not_add_floors():
     assert pm.solve(pm.Scenario("more", {"A": 3}).apply(market)).unassigned == 1
     with pytest.raises(pm.InputError, match="do not go with floors"):
         pm.solve(pm.Scenario("floor", floors={"A": {"x": 1}}).apply(market))
+
+
+def test_a_table_to_which_no_school_refers_stays_a_warning(tmp_path):
+    files = {name: COURSE[name] for name in ("projects", "students")}
+    market = read(tmp_path, files | {"campuses": "campus,capacity / North,1"})
+    assert not market.shared_limits and warned(market, "campuses.csv is not applied")

@@ -7,6 +7,7 @@ from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.tabular.languages import folded, words
 from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.values.ids import loose_key
 
 DETECTED = "its name, and a column of the schools"
 
@@ -16,7 +17,8 @@ def find_limits(catalogue: Catalogue, glimpses: Glimpses) -> None:
     requested = [*glimpses.requested, SHARED_LIMIT.name]
     if LIMITS not in {*catalogue.chosen, *catalogue.excluded} and "schools" in catalogue.chosen:
         found = [each for each in catalogue.candidates() if _holds_limits(each, glimpses)]
-        if len(found) == 1 and (column := _reference(catalogue, glimpses, requested)):
+        schools = catalogue.chosen["schools"]
+        if len(found) == 1 and (column := _reference(schools, found[0], glimpses, requested)):
             catalogue.take(LIMITS, found[0], DETECTED)
             text = (
                 f"{found[0].name} is read as limits on the schools that share a value of "
@@ -36,10 +38,18 @@ def _holds_limits(entry: Entry, glimpses: Glimpses) -> bool:
     return header is not None and len(header.claims["capacity"]) == 1
 
 
-def _reference(catalogue: Catalogue, glimpses: Glimpses, requested: list[str]) -> str | None:
-    """Return the header of the schools' one column that names a limit, and is nothing else."""
-    rows, header = glimpses.header(catalogue.chosen["schools"], schema_of("schools", requested))
+def _reference(
+    schools: Entry, limits: Entry, glimpses: Glimpses, requested: list[str]
+) -> str | None:
+    """Return the header of the schools' one column that names those limits, and is nothing else."""
+    rows, header = glimpses.header(schools, schema_of("schools", requested))
     if header is None or len(own := header.claims.get(SHARED_LIMIT.name, [])) != 1:
         return None
-    taken = (header.claims[name][0] for name in ("school", "capacity"))
-    return None if own[0] in taken else rows[header.row][own[0]]
+    if own[0] in (header.claims[name][0] for name in ("school", "capacity")):
+        return None
+    # Its header or one of its first cells must be in the other table too.
+    theirs = {
+        loose_key(cell) for row in glimpses.header(limits, schema_of(LIMITS))[0] for cell in row
+    }
+    cells = {loose_key(cell) for row in rows[header.row :] for cell in row[own[0] : own[0] + 1]}
+    return rows[header.row][own[0]] if cells & theirs - {""} else None

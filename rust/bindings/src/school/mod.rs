@@ -201,8 +201,8 @@ impl Market {
         Ok(py.detach(|| school::is_pareto_efficient(&self.0, &seats)))
     }
 
-    /// An exchange that helps some and harms nobody, if one was found, and whether the search for one
-    /// was complete. `seats` must be stable.
+    /// An exchange that helps some and harms nobody, if one was found, and whether the search for
+    /// one was complete. `seats` must be stable.
     fn helpful_exchange(&self, seats: Indices<'_>) -> PyResult<(Option<Moves>, bool)> {
         let (py, seats) = (seats.py(), self.seats(&seats)?);
         let decide = || school::optimality(&self.0, &seats);

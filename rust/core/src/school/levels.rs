@@ -1,8 +1,8 @@
 //! What a list says about two seats, where it may have ties.
 //!
-//! A list is a sequence of *levels*, and a student likes the schools of one level equally. In a strict
-//! list each school is a level of its own. A student waits at every school of a better level, and at
-//! the reserves of their own school that they try before their seat.
+//! A list is a sequence of *levels*, and a student likes the schools of one level equally. In a
+//! strict list each school is a level of its own. A student waits at every school of a better
+//! level, and at the reserves of their own school that they try before their seat.
 
 use std::ops::Range;
 
@@ -23,14 +23,15 @@ pub(super) fn check_levels(levels: &[u32], lists: &Groups<Application>) -> Resul
 }
 
 impl Market {
-    /// Whether lists have levels, so that an improvement can change a school's size. Under shared limits
-    /// they always have.
+    /// Whether lists have levels, so that an improvement can change a school's size. Under shared
+    /// limits they always have.
     #[inline]
     pub fn has_ties(&self) -> bool {
         !self.levels.is_empty()
     }
 
-    /// How many levels a student prefers to `seat`. Having no seat is the place after the last level.
+    /// How many levels a student prefers to `seat`. Having no seat is the place after the last
+    /// level.
     #[inline]
     pub fn place(&self, student: usize, seat: u32) -> u32 {
         match self.has_ties() {
@@ -84,8 +85,8 @@ impl Market {
         [before.start..before.start + better, own - reserves..own]
     }
 
-    /// The applications that a student likes at least as much as `seat`, which is among them. On strict
-    /// lists, a reserve that they try later at the same school counts as worse.
+    /// The applications that a student likes at least as much as `seat`, which is among them. On
+    /// strict lists, a reserve that they try later at the same school counts as worse.
     #[inline]
     pub(super) fn no_worse_than(&self, student: usize, seat: u32) -> Range<usize> {
         let (list, own) = (self.list(student), seat as usize);
@@ -120,8 +121,8 @@ impl Market {
         forbidden.is_none()
     }
 
-    /// Whether an application is to a school's extra seats. Nobody is moved there to make room, since
-    /// that would put the school over its capacity.
+    /// Whether an application is to a school's extra seats. Nobody is moved there to make room,
+    /// since that would put the school over its capacity.
     #[inline]
     pub(super) fn is_extra(&self, application: usize) -> bool {
         self.reserve_layout.is_some_and(|layout| {
@@ -138,8 +139,8 @@ impl Market {
     }
 }
 
-/// Runs a mechanism with the schools of each level in the order of their `keys`, lower first. There is
-/// a key for each school on each list, or none if lists are strict.
+/// Runs a mechanism with the schools of each level in the order of their `keys`, lower first. There
+/// is a key for each school on each list, or none if lists are strict.
 ///
 /// The student likes both schools equally, and the keys put school 1 first:
 ///

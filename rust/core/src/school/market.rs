@@ -291,14 +291,14 @@ impl Market {
         self.pool_limit.len()
     }
 
-    /// The size of a flow over this market, which has a node per pool and then one per school and shared limit. With
-    /// ties there is a last one for the outside.
+    /// The size of a flow over this market, which has a node per pool and then one per school and
+    /// shared limit. With ties there is a last one for the outside.
     pub(super) fn nodes(&self) -> usize {
         self.pool_count() + self.forest_size() + usize::from(self.has_ties())
     }
 
-    /// The node of a seat in such a flow: its pool, under shared limits its school, or the outside for no
-    /// seat.
+    /// The node of a seat in such a flow: its pool, under shared limits its school, or the outside
+    /// for no seat.
     #[inline]
     pub(super) fn node_at(&self, seat: u32) -> u32 {
         match self.lists.items().get(seat as usize) {

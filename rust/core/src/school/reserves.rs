@@ -7,7 +7,8 @@
 //!    may fall back on it.
 //! 3. In each reserve, rank first those who hold one of its seats from an earlier round, then the
 //!    guaranteed, then those who qualify, and then go by priority.
-//! 4. Bar the schools that tie with a student's offer: an offer is only given up for a better school.
+//! 4. Bar the schools that tie with a student's offer: an offer is only given up for a better
+//!    school.
 //!
 //! Reserve `k` of school `c` becomes school `c * width + k`, where the width counts *extra*.
 
@@ -78,8 +79,9 @@ impl Reserves {
 
     /// Step 3 under shared limits, where an offer is also a place in each limit around its school.
     ///
-    /// The deeper the limit that a school shares with the offer, the better the claim. Then no limit turns
-    /// away a student who has a place in it, and all others are in one order at all its schools.
+    /// The deeper the limit that a school shares with the offer, the better the claim. Then no
+    /// limit turns away a student who has a place in it, and all others are in one order at all its
+    /// schools.
     fn claim_under_limits(
         &self,
         market: &Market,

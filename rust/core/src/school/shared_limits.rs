@@ -1,8 +1,9 @@
 //! Limits on the students of several schools together, such as a supervisor's.
 //!
-//! Schools and limits are the *nodes* of a forest: the schools are its leaves, and come first. A student
-//! who waits at a school is *excused* by a node around it that is full, does not hold their own seat, and
-//! seats nobody with a worse priority. A matching is stable exactly if every wait is excused.
+//! Schools and limits are the *nodes* of a forest: the schools are its leaves, and come first. A
+//! student who waits at a school is *excused* by a node around it that is full, does not hold their
+//! own seat, and seats nobody with a worse priority. A matching is stable exactly if every wait is
+//! excused.
 
 use std::iter::successors;
 
@@ -25,7 +26,8 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    /// The same forest once each of `schools` is split into `width`. Only the first part is in a limit.
+    /// The same forest once each of `schools` is split into `width`. Only the first part is in a
+    /// limit.
     pub fn widened(&self, schools: usize, width: usize) -> Self {
         let Some((own, limits)) =
             self.parent.split_at_checked(schools).filter(|_| !self.parent.is_empty())
@@ -51,18 +53,19 @@ pub(super) struct Load {
 }
 
 impl Market {
-    /// Adds limits with these capacities. `within` has the innermost limit around each school, and then
-    /// around each limit, or `NONE`.
+    /// Adds limits with these capacities. `within` has the innermost limit around each school, and
+    /// then around each limit, or `NONE`.
     ///
-    /// Deferred acceptance is only stable if each student has one priority and one lottery number at all
-    /// schools of an outermost limit. That is for the caller to see to.
+    /// Deferred acceptance is only stable if each student has one priority and one lottery number
+    /// at all schools of an outermost limit. That is for the caller to see to.
     pub fn with_shared_limits(self, capacity: Vec<u32>, within: &[u32]) -> Result<Self> {
         let (schools, limits) = (self.schools() as u32, capacity.len() as u32);
         let known = within.iter().all(|&limit| limit < limits || limit == NONE);
         require(known && within.len() == (schools + limits) as usize, "a shared limit is unknown")?;
         require(self.reserve_layout.is_none() && !has_quotas(&self.pools), NOT_WITH_LIMITS)?;
         let parent: Vec<u32> = within.iter().map(|limit| limit.saturating_add(schools)).collect();
-        // Limits let sizes change as ties do, so strict lists get levels too, and take the same paths.
+        // Limits let sizes change as ties do, so strict lists get levels too, and take the same
+        // paths.
         let positions = || self.lists.iter().flat_map(|list| 0..list.len() as u32);
         let levels = if self.has_ties() {
             self.levels.clone()
@@ -135,8 +138,8 @@ impl Market {
         loads
     }
 
-    /// Calls `each` with every wait's student and application, and the innermost node around it that is
-    /// full without that student.
+    /// Calls `each` with every wait's student and application, and the innermost node around it
+    /// that is full without that student.
     pub(super) fn each_wait(
         &self,
         seats: &[u32],
@@ -155,8 +158,8 @@ impl Market {
         }
     }
 
-    /// Whether a student could take `seat`, or none, if each node excuses the priorities from its entry in
-    /// `cutoffs` on.
+    /// Whether a student could take `seat`, or none, if each node excuses the priorities from its
+    /// entry in `cutoffs` on.
     #[inline]
     pub(super) fn is_excused(
         &self,

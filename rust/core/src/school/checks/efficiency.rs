@@ -3,7 +3,8 @@
 //! 1. Draw an arc from each student's school, or from the outside if they have none, to each school
 //!    that they like at least as much.
 //! 2. Draw one from each school with a free seat to the outside, and from there to every school.
-//! 3. There is such a matching exactly if a student's arc to a school that they prefer is on a cycle.
+//! 3. There is such a matching exactly if a student's arc to a school that they prefer is on a
+//!    cycle.
 
 use crate::NONE;
 use crate::flow::components;

@@ -17,7 +17,8 @@ pub enum Reason {
     SameType,
     /// Someone of another type sits there with a worse tier, or the same and a worse priority.
     OtherType,
-    /// It has room, and the innermost shared limit that is full seats someone with a worse priority.
+    /// It has room, and the innermost shared limit that is full seats someone with a worse
+    /// priority.
     SharedLimit,
 }
 

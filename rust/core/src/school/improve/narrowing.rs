@@ -1,9 +1,10 @@
-//! The reduction under shared limits. It rules seats out, but keeps every student, since a wait cannot be
-//! charged to one node for good.
+//! The reduction under shared limits. It rules seats out, but keeps every student, since a wait
+//! cannot be charged to one node for good.
 //!
-//! 1. From the seats still *usable*, find which nodes could be full, and who sits in each whatever happens.
-//! 2. A student waits for good above their best usable seat. Of the nodes that could excuse that wait, the
-//!    innermost seats nobody worse. If it is the only one, it is full too.
+//! 1. From the seats still *usable*, find which nodes could be full, and who sits in each whatever
+//!    happens.
+//! 2. A student waits for good above their best usable seat. Of the nodes that could excuse that
+//!    wait, the innermost seats nobody worse. If it is the only one, it is full too.
 //! 3. Rule out the seats that step 2 bars, and those that lie on no cycle of moves. Go back to 1.
 
 use super::reduction::MOST_SWEEPS;
@@ -16,7 +17,8 @@ use crate::{Control, NONE};
 pub struct Narrowed {
     /// Per application, whether a stable improvement might use it.
     pub usable: Vec<bool>,
-    /// Per node that is full in every improvement, the worst priority that it can seat. Otherwise `NONE`.
+    /// Per node that is full in every improvement, the worst priority that it can seat. Otherwise
+    /// `NONE`.
     pub shut: Vec<u32>,
 }
 

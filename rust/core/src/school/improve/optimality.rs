@@ -1,10 +1,11 @@
-//! Whether a stable matching is student-optimal: no stable one is better for some and worse for none.
+//! Whether a stable matching is student-optimal: no stable one is better for some and worse for
+//! none.
 //!
 //! 1. Look for a cycle of moves within the room (`room.rs`) in which someone gains.
 //! 2. If there is none, the matching is optimal on strict lists. It also is on tied lists without
 //!    floors, ceilings, reserves, guarantees or shared limits (Erdil and Ergin 2017).
-//! 3. Otherwise a move that gains nothing may change the room. Decide by branching (`proof/`), within
-//!    a budget of work.
+//! 3. Otherwise a move that gains nothing may change the room. Decide by branching (`proof/`),
+//!    within a budget of work.
 
 use super::hybrid::budget;
 use super::objective::Gains;

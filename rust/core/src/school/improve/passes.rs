@@ -6,8 +6,8 @@
 //! 4. Where students could make the same move, give it to the better lottery number.
 //! 5. Make the moves, which ends a *pass*. A pool may now have a new front, so go back to 1.
 //!
-//! With tied lists, some moves gain nothing and only make room. Those that turn out not to be needed
-//! are undone at the end.
+//! With tied lists, some moves gain nothing and only make room. Those that turn out not to be
+//! needed are undone at the end.
 //!
 //! Every matching given to this module must be stable.
 
@@ -73,7 +73,8 @@ fn run_passes(
         };
         let gained = problem.owner.iter().zip(&chosen).any(rises);
         if !gained && market.has_ties() {
-            // Undoing can change the room, so branching comes last, on the very seats that are returned.
+            // Undoing can change the room, so branching comes last, on the very seats that are
+            // returned.
             if undo_needless_moves(market, gains.baseline, seats, control)? {
                 continue;
             }

@@ -82,7 +82,8 @@ struct Pruner<'a> {
     baseline: &'a [u32],
     pools: Vec<Pool>,
     counts: Vec<CountRange>,
-    /// How many students each school seats in the baseline. On strict lists no improvement changes that.
+    /// How many students each school seats in the baseline. On strict lists no improvement changes
+    /// that.
     sizes: Vec<u32>,
     students: Vec<u32>,
     wishes: Groups<Wish>,
@@ -157,8 +158,8 @@ impl Reduction {
         seats.iter().filter_map(|&seat| self.gain.get(seat as usize)).sum()
     }
 
-    /// What each application gains if each wait costs its entry in `tolls`. Like the gains, these count
-    /// from the baseline seat.
+    /// What each application gains if each wait costs its entry in `tolls`. Like the gains, these
+    /// count from the baseline seat.
     pub fn gains_less(&self, tolls: &[i64]) -> Vec<i64> {
         let mut before = vec![0; tolls.len() + 1];
         tolls.iter().enumerate().for_each(|(index, toll)| before[index + 1] = before[index] + toll);

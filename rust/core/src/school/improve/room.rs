@@ -11,8 +11,8 @@
 //! 5. With tied lists, a student may also move within a level, or in from the outside. So let a
 //!    school fill its free seats, and let it shrink if nobody waits there.
 //!
-//! Under shared limits, each wait counts towards the front of the innermost node that excuses it. A node
-//! with a front stays full, and admits nobody worse.
+//! Under shared limits, each wait counts towards the front of the innermost node that excuses it. A
+//! node with a front stays full, and admits nobody worse.
 
 use crate::NONE;
 use crate::flow::{Choice, Circulation, Link};
@@ -48,8 +48,8 @@ impl<'a> Room<'a> {
             return Self::within_limits(market, seats, false);
         }
         let mut pools = census(market, seats);
-        // One who moves within a level need not be waiting, so they may beat their pool's front. At a
-        // school without quotas, types then must not narrow the room: all share the best front.
+        // One who moves within a level need not be waiting, so they may beat their pool's front. At
+        // a school without quotas, types then must not narrow the room: all share the best front.
         for school in (0..market.schools()).filter(|_| market.has_ties()) {
             if !market.pools[school].iter().any(Pool::has_quota) {
                 let here = &mut pools[market.pools.range(school)];
@@ -223,7 +223,8 @@ impl<'a> Room<'a> {
                 value: value(student, label as usize),
             };
             let may_wait = |index| self.may_wait(index);
-            // Under shared limits, where a student may wait also depends on the seat that they take.
+            // Under shared limits, where a student may wait also depends on the seat that they
+            // take.
             let is_excused =
                 |seat| !market.has_shared_limits() || self.may_wait_from(student, seat);
             let mut may_fall_back = false;

@@ -1,8 +1,8 @@
 //! Deferred acceptance under shared limits.
 //!
 //! 1. A student without a seat takes one at the next school on their list.
-//! 2. Going outwards from that school, the first node that is now over capacity turns away its worst
-//!    student by priority and lottery.
+//! 2. Going outwards from that school, the first node that is now over capacity turns away its
+//!    worst student by priority and lottery.
 
 use std::collections::BinaryHeap;
 

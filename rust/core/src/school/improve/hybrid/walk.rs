@@ -21,8 +21,8 @@ const TOLL: i64 = 2;
 const TOLL_CHANCE: f64 = 0.25;
 const STEPS_PER_CLIMB: usize = 5;
 
-/// Returns the gain of each climb, beside the best until then. A student seated gains `unit`, and no
-/// more than `most_seated` can be.
+/// Returns the gain of each climb, beside the best until then. A student seated gains `unit`, and
+/// no more than `most_seated` can be.
 pub(super) fn walk(
     search: &Search,
     reduced: &Reduction,

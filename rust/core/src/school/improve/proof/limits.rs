@@ -10,8 +10,9 @@
 //! 3. Where the result has no cutoffs, someone blocks. Each such place gives a [`Split`]: two
 //!    narrower ranges that leave out this matching, and between them keep every stable one.
 //!
-//! With tied lists a school's size can change too. It is *shut*, and so full, once its limits say that
-//! someone waits there. A school with a free seat and someone waiting splits into shut and open.
+//! With tied lists a school's size can change too. It is *shut*, and so full, once its limits say
+//! that someone waits there. A school with a free seat and someone waiting splits into shut and
+//! open.
 //!
 //! Under shared limits the ranges are those of each node's cutoff instead (`nodes.rs`).
 
@@ -98,7 +99,8 @@ impl Limits {
         limits.narrow_counts(market, school).then_some(limits)
     }
 
-    /// How many students a school or shared limit may seat. On strict lists, only full schools are ever split.
+    /// How many students a school or shared limit may seat. On strict lists, only full schools are
+    /// ever split.
     fn size(&self, market: &Market, school: usize) -> CountRange {
         if market.has_shared_limits() {
             return CountRange::of_school(market.seats_of(school), self.nodes.is_shut(school));

@@ -1,7 +1,7 @@
 //! The ranges that the proof narrows under shared limits.
 //!
-//! A node's cutoff is the worst priority that it seats if it is full, and `NONE` if it is not. It excuses
-//! the waits from that priority on.
+//! A node's cutoff is the worst priority that it seats if it is full, and `NONE` if it is not. It
+//! excuses the waits from that priority on.
 
 use crate::NONE;
 use crate::school::Market;
@@ -20,7 +20,8 @@ impl NodeRanges {
         self.0[node].1 != NONE
     }
 
-    /// Keeps the cutoffs up to `at`, or those after it. False if the node could then never be filled.
+    /// Keeps the cutoffs up to `at`, or those after it. False if the node could then never be
+    /// filled.
     pub fn narrow(&mut self, market: &Market, node: usize, at: u32, upper_part: bool) -> bool {
         match upper_part {
             true => self.0[node].0 = at + 1,

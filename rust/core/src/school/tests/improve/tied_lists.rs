@@ -1,4 +1,5 @@
-//! Tied lists and shared limits against brute force, with stability and gains written from their definitions.
+//! Tied lists and shared limits against brute force, with stability and gains written from their
+//! definitions.
 
 use super::*;
 use crate::school::hybrid::{Effort, hybrid};
@@ -59,7 +60,8 @@ fn tied(seed: u64) -> Tied {
     spelt_out(market, lottery, baseline)
 }
 
-/// Two limits side by side, at times within a third. Some have strict lists, and a third are a later round.
+/// Two limits side by side, at times within a third. Some have strict lists, and a third are a
+/// later round.
 fn limited(seed: u64) -> Tied {
     let mut rng = Rng::new(seed);
     let mut limits =
