@@ -28,6 +28,8 @@ from paretomatch.model.promises import Promises
 
 def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
     """Name the market's rules for which a mechanism or method has no definition, if any."""
+    if not declared.undefined_for:
+        return ""
     policy = policy_of(data)
     present = {
         "reserves": {"reserves": len(policy.reserves) > 1},

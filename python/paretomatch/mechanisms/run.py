@@ -85,6 +85,8 @@ def run_match(
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
             )
+    if outcome.market is market:
+        return outcome
     return replace(outcome, market=market, notices=(*set_aside, *outcome.notices))
 
 

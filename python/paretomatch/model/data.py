@@ -352,9 +352,14 @@ class MarketData:
             return lengths
         return np.where(lengths > 0, self.level[self.offsets[1:] - 1] + 1, 0).astype(np.int32)
 
-    def place_at(self, seats: Indices) -> Indices:
-        """Return how many levels each student prefers to their seat, or to having none."""
-        return np.where(seats == NONE, self.level_counts(), self.rank_of(slice(None), seats) - 1)
+    def places_risen(self, before: Indices, after: Indices) -> Indices:
+        """Return how many levels each student rose. Having no seat comes after their last."""
+        if self.level is None:
+            old, new = (np.where(each == NONE, self.offsets[1:], each) for each in (before, after))
+        else:
+            last = self.level_counts()
+            old, new = (np.where(each == NONE, last, self.level[each]) for each in (before, after))
+        return np.asarray(old - new)
 
     def preferred_counts(self, seats: Indices, students: Any = slice(None)) -> Indices:
         """Return how many schools these students prefer to their seats. Those begin their lists."""

@@ -113,7 +113,7 @@ def against(outcome: Outcome, plain: Outcome) -> Indices:
     data, after = plain.data, np.full_like(plain.seats, NONE)
     found = np.flatnonzero(data.school == np.repeat(outcome.verdict.schools, np.diff(data.offsets)))
     after[np.searchsorted(data.offsets, found, "right") - 1] = found
-    return data.place_at(plain.seats) - data.place_at(after)
+    return data.places_risen(plain.seats, after)
 
 
 def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, int]:

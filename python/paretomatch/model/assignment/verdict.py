@@ -262,7 +262,7 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
 
     change, placed = None, data.rules.still_placed(schools) if data.rules else None
     if baseline is not None:
-        change = Change(data.place_at(baseline) - data.place_at(seats))
+        change = Change(data.places_risen(baseline, seats))
     moves, decided = data.core.helpful_exchange(core_seats) if stable else (None, True)
     return Verdict(
         data=data,

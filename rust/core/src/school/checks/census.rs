@@ -5,6 +5,8 @@
 //! 3. Any other school must be full, seat nobody worse than the front of their own pool, and seat
 //!    nobody with a worse standing than the best who waits.
 
+use std::ops::Range;
+
 use crate::NONE;
 use crate::school::Market;
 use crate::school::market::{NOBODY_WAITS, Pool, Standing};
@@ -27,11 +29,16 @@ pub fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
     let mut pools: Vec<_> = market.pools.items().iter().map(fixed).collect();
     let applications = market.lists.items();
     for (student, &seat) in seats.iter().enumerate() {
-        for waited_at in market.waited_at(student, seat) {
+        let mut wait = |waited_at: Range<usize>| {
             for application in &applications[waited_at] {
                 let pool = &mut pools[application.pool as usize];
                 pool.front = pool.front.min(application.priority);
             }
+        };
+        // Both arms mean the same on strict lists, where the first is quicker.
+        match market.has_ties() {
+            false => wait(market.preferred(student, seat)),
+            true => market.waited_at(student, seat).into_iter().for_each(wait),
         }
         if let Some(application) = applications.get(seat as usize) {
             let pool = &mut pools[application.pool as usize];

@@ -61,8 +61,8 @@ pub(in crate::school) fn helpful_exchange(
     let problem = Room::new(market, seats).circulation(seats, gains);
     let component = problem.components();
     let (from, to, first) = problem.arcs().find_map(|(from, to, choice)| {
-        let helps = problem.choices.items()[choice?].value > 0;
-        (helps && component[from as usize] == component[to as usize]).then_some((from, to, choice?))
+        let on_a_cycle = component[from as usize] == component[to as usize];
+        (on_a_cycle && problem.choices.items()[choice?].value > 0).then_some((from, to, choice?))
     })?;
     let labelled = |(from, to, choice): (_, _, Option<usize>)| {
         (from, (to, choice.map_or(NONE, |index| index as u32)))

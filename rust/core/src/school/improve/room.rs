@@ -211,12 +211,13 @@ impl<'a> Room<'a> {
     ) -> Circulation {
         let (market, mut problem) = (self.market, self.without_students());
         for (student, (&seat, &fallback)) in self.seats.iter().zip(fallback).enumerate() {
-            let options = market.no_worse_than(student, fallback);
             // On strict lists nobody can make room for a student without a seat.
-            let stuck = !market.has_ties() && (seat == NONE || options.len() == 1);
+            let stuck = !market.has_ties()
+                && (seat == NONE || fallback as usize == market.list(student).start);
             if stuck || market.stays(student) {
                 continue;
             }
+            let options = market.no_worse_than(student, fallback);
             let choice = |label: u32| Choice {
                 node: market.node_at(label),
                 label,
