@@ -98,6 +98,7 @@ def options(case):
         "tie_breaking": case.match.tie_breaking,
         "redraw": False,
         "fill": False,
+        "close_small": False,
         "time_limit": case.options.get("time_limit"),
         **(
             {"effort": case.options.get("effort", 1.0)}
