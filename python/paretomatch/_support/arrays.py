@@ -77,6 +77,14 @@ def among(values: NDArray[Any], members: Any) -> NDArray[np.bool_]:
     return np.asarray(ordered.take(np.searchsorted(ordered, values), mode="clip") == values)
 
 
+def pair_keys(first: Any, second: Any) -> NDArray[np.int64]:
+    """Return one number for each pair of indices. The result has the shape of `first`."""
+    keys = np.array(first, dtype=np.int64)
+    keys <<= 32
+    keys += second
+    return keys
+
+
 def pair_order(groups: NDArray[Any], keys: NDArray[Any] | None = None) -> Indices | slice:
     """Return what sorts by group, then by key, then as they come. Both are indices, from 0."""
     unsigned = _narrow(groups).view(np.uint32)

@@ -304,20 +304,23 @@ class MarketData:
         schools[seats == NONE] = NONE
         return schools
 
+    def applications_to(self, schools: Indices) -> Indices:
+        """Return each student's application to the given school, eligible or not, or NONE."""
+        found = np.flatnonzero(self.school == np.repeat(schools, np.diff(self.offsets)))
+        applications = np.full(len(schools), NONE, dtype=np.int32)
+        applications[np.searchsorted(self.offsets, found, "right") - 1] = found
+        return applications
+
     def seats_at(self, schools: Indices) -> Indices:
         """Return each student's application to the given school; NONE if they may not sit there."""
-        listed = self.school == np.repeat(schools, np.diff(self.offsets))
-        found = np.flatnonzero(listed & (self.priority != NONE))
-        seats = np.full(len(schools), NONE, dtype=np.int32)
-        seats[np.searchsorted(self.offsets, found, "right") - 1] = found
+        seats = self.applications_to(schools)
+        listed = np.flatnonzero(seats != NONE)
+        seats[listed[self.priority[seats[listed]] == NONE]] = NONE
         return seats
 
     def lists(self, schools: Indices) -> NDArray[np.bool_]:
         """Return whether each student has the given school on their list, eligible or not."""
-        found = np.flatnonzero(self.school == np.repeat(schools, np.diff(self.offsets)))
-        return (
-            np.bincount(np.searchsorted(self.offsets, found, "right") - 1, None, len(schools)) > 0
-        )
+        return np.asarray(self.applications_to(schools) != NONE)
 
     def applications_of(self, students: NDArray[Any]) -> tuple[Indices, Indices]:
         """Return the offsets of these students' lists if put end to end, and their applications."""

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import pair_keys
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import homes_and_schools, kilometres, measures, unit_named_in
-from paretomatch.model.policy.later_round import pair_keys
 from paretomatch.model.policy.stated import DISTANCE, Unit
 
 

@@ -194,5 +194,6 @@ class _Comparing(Job):
             risen = against(outcome, outcomes[self.contenders[0].name])
             for name, count in counts(outcome, risen, self.with_minimums).items():
                 tally.observe((contender.name, name), count)
-            got = Got.of(outcome)._replace(better_off=risen > 0)
-            by_group.observe(tally, contender.name, self.groups, got, outcome.verdict.schools)
+            if self.groups.groupings:
+                got = Got.of(outcome)._replace(better_off=risen > 0)
+                by_group.observe(tally, contender.name, self.groups, got, outcome.verdict.schools)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.types import NONE, Indices
+from paretomatch._support.types import Indices
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
@@ -110,10 +110,8 @@ SUBMITTED = "submitted_"
 def against(outcome: Outcome, plain: Outcome) -> Indices:
     """Return how far each student is above their school under `plain` deferred acceptance."""
     # Family rules can reorder a list, so both schools are looked up in the same one.
-    data, after = plain.data, np.full_like(plain.seats, NONE)
-    found = np.flatnonzero(data.school == np.repeat(outcome.verdict.schools, np.diff(data.offsets)))
-    after[np.searchsorted(data.offsets, found, "right") - 1] = found
-    return data.places_risen(plain.seats, after)
+    after = plain.data.applications_to(outcome.verdict.schools)
+    return plain.data.places_risen(plain.seats, after)
 
 
 def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, int]:

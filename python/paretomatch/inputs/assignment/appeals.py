@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import Problem, Problems
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.later_round import Appeal, Lapse, pair_keys
+from paretomatch.model.policy.later_round import Appeal, Lapse
 from paretomatch.tabular.table import Mask
 from paretomatch.tabular.texts import packed
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import Coded, counts
+from paretomatch._support.arrays import Coded, counts, pair_keys
 from paretomatch._support.errors import Problem
 from paretomatch._support.notices import as_column
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.declared import ELIGIBLE, INPUT_COLUMNS, LOTTERY
 from paretomatch.inputs.parse.limits import schools_or_limits
-from paretomatch.inputs.parse.lists import Lists, pair_keys
+from paretomatch.inputs.parse.lists import Lists
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.model.shared_limits import SharedLimits

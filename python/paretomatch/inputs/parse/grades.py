@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretomatch._support.arrays import distinct, gather, renumbered
+from paretomatch._support.arrays import distinct, gather, pair_keys, renumbered
 from paretomatch._support.errors import Problem
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, listing
-from paretomatch.inputs.parse.lists import Lists, pair_keys
+from paretomatch.inputs.parse.lists import Lists
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.model.data import school_of_grade
 from paretomatch.model.policy.rules import Grades

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from string import ascii_lowercase, ascii_uppercase
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Texts
-from paretomatch._support.arrays import any_pair_twice, distinct, gather
+from paretomatch._support.arrays import any_pair_twice, distinct, gather, pair_keys
 from paretomatch._support.notices import Hint
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
@@ -26,14 +26,6 @@ from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
 AS_A_TIE = Hint({"tied_lists": True}, "; if they like both equally, pass --tied-lists")
-
-
-def pair_keys(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.int64]:
-    """Return one number for each pair of indices."""
-    keys = first.astype(np.int64)
-    keys <<= 32
-    keys += second
-    return keys
 
 
 def repeated_pairs(first: Indices, second: Indices) -> tuple[Mask, NDArray[np.intp]]:

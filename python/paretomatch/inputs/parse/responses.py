@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import ANY_COLUMN, ROWS_KEPT, Hint, Notice, as_column
 from paretomatch._support.types import Indices
@@ -13,7 +14,6 @@ from paretomatch._support.words import counted
 from paretomatch.inputs.columns.answers import answered_rank
 from paretomatch.inputs.columns.declared import parse_order
 from paretomatch.inputs.columns.questions import asked_choice, asks_for_a_wish
-from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.languages import any_of, folded, mentioned
 from paretomatch.tabular.layout.headers import squeezed

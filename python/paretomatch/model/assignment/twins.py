@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import among
+from paretomatch._support.arrays import among, pair_keys
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Keys
-from paretomatch.model.policy.later_round import pair_keys
 from paretomatch.model.policy.rules import Families
 
 

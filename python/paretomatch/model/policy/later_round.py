@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import among
+from paretomatch._support.arrays import among, pair_keys
 from paretomatch._support.types import NONE, Indices
 
 DECLINED_FILE, CLOSED_FILE, APPEALS_FILE = "declined.csv", "closed.csv", "appeals.csv"
@@ -107,8 +107,3 @@ class Round(NamedTuple):
     def on_appeal(self, schools: Indices) -> NDArray[np.bool_]:
         """Return who has the school that they won on appeal."""
         return np.asarray((self.appealed == schools) & (schools != NONE))
-
-
-def pair_keys(students: Any, schools: Any) -> NDArray[np.int64]:
-    """Return one number for each pair of a student and a school."""
-    return np.asarray((np.asarray(students, dtype=np.int64) << 32) + schools)

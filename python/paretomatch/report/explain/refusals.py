@@ -181,7 +181,7 @@ class Refusals:
                 reason = self.claims.get((student, school), reason)
                 seats = self._seats(capacity, taken, aside, self.standing.scale_at(school))
                 sentences = [seats, self.claim_words.get(reason, "")]
-                if reason == "full" and taken.free and (full := self._full_limit(student, school)):
+                if reason == "full" and taken.free and (full := self._full_limit(school)):
                     reason, sentences = "shared_limit", [printable(full)]
             else:
                 reason, sentences = "by_rule", [self.takers.sentence(school, rank)]
@@ -212,7 +212,7 @@ class Refusals:
     def _loads(self) -> list[int]:
         return list(self.verdict.limit_loads().tolist())
 
-    def _full_limit(self, student: int, school: int) -> str | None:
+    def _full_limit(self, school: int) -> str | None:
         """Say which shared limit keeps a student from a school that has room."""
         if (limits := self.data.limits) is None:
             return None

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
@@ -22,7 +23,6 @@ from paretomatch.inputs.detect.lists.choice_columns import (
     has_own_lists,
     names_schools,
 )
-from paretomatch.inputs.parse.lists import pair_keys
 from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
