@@ -248,3 +248,18 @@ def test_a_table_to_which_no_school_refers_stays_a_warning(tmp_path):
     files = {name: COURSE[name] for name in ("projects", "students")}
     market = read(tmp_path, files | {"campuses": "campus,capacity / North,1"})
     assert not market.shared_limits and warned(market, "campuses.csv is not applied")
+
+
+def test_an_extra_seat_and_a_lottery_are_put_down_to_the_limit(tmp_path):
+    market = read(tmp_path, COURSE)
+    first = pm.solve(market, seed=1, tie_breaking="multiple")
+    assert "own lottery, or one with those that share its limit." in first.explain("P3")
+    with quietly():
+        later = pm.update(market, first, admit={"P3": "Judo"})
+    assert later.assignment == {"P1": "Radio", "P2": "Judo", "P3": "Judo"}
+    assert "1 extra seat where a shared limit is full" in str(later)
+    assert "It shares a limit with others, which was full" in later.explain("P3")
+    later.write(tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text()
+    assert "a limit that it shares with others is full" in page
+    assert "other seats are set aside" not in page

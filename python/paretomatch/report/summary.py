@@ -205,6 +205,8 @@ def _extra_seats(outcome: Outcome) -> Iterator[str]:
         yield f"{counted(over, 'extra seat')} over capacity, {purposes}"
     if within := int(extra.sum()) - over:
         where = "where a school's other seats are set aside"
+        if outcome.data.limits is not None:  # These never go with reserves.
+            where = "where a shared limit is full"
         yield f"{counted(within, 'extra seat')} {where}, {purposes}"
 
 

@@ -67,7 +67,8 @@ class Closing:
                 yield f"It is the lowest of {draws:,} draws, one for each of their lottery tickets."
         elif choices := [each for each in letter.choices if each.lottery is not None]:
             numbers = listing(f"{each.lottery} at {each.school_name}" for each in choices)
-            yield f"Each school held its own lottery. Their lottery number is {numbers}"
+            shared = "" if self.data.limits is None else ", or one with those that share its limit"
+            yield f"Each school held its own lottery{shared}. Their lottery number is {numbers}"
             yield "(lower comes first)."
             applied = enumerate(letter.choices, self.data.offsets.item(student))
             counts = ((self._draws(at), each.school_name) for at, each in applied)
