@@ -60,7 +60,7 @@ pub struct Lottery {
     pub market: Arc<school::Market>,
     pub order: school::Lottery,
     /// With tied lists, the number that orders each listed school within its level.
-    list_keys: Vec<u64>,
+    pub list_keys: Vec<u64>,
 }
 
 impl Lottery {

@@ -2,6 +2,7 @@
 
 mod dictionaries;
 mod lottery;
+mod plan;
 mod probes;
 mod program;
 mod search;
@@ -27,6 +28,10 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<program::Program>()?;
     module.add_class::<search::Start>()?;
     module.add_class::<probes::GaProbe>()?;
+    module.add_class::<plan::Waitlists>()?;
+    module.add_function(wrap_pyfunction!(plan::plan_seats, module)?)?;
+    module.add_function(wrap_pyfunction!(plan::plans_for_other_budgets, module)?)?;
+    module.add_function(wrap_pyfunction!(plan::plan_gains, module)?)?;
     module.add_function(wrap_pyfunction!(lottery::draw_numbers, module)?)?;
     module.add_function(wrap_pyfunction!(lottery::draw_application_numbers, module)?)
 }

@@ -40,6 +40,7 @@ mod levels;
 mod lottery;
 mod market;
 mod mechanisms;
+pub mod plan;
 mod queues;
 mod reserves;
 mod shared_limits;

@@ -144,7 +144,7 @@ pub(super) struct ReserveLayout {
     /// How many reserves a school has, without and with *extra*.
     pub reserves: usize,
     pub width: usize,
-    open: usize,
+    pub open: usize,
     /// Whether `open` keeps a pool for each type. Types only matter to floors and ceilings, and
     /// with those `open` is the only reserve.
     by_type: bool,
