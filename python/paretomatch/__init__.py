@@ -21,6 +21,8 @@ if _TYPE_CHECKING:
     from paretomatch import generate, hedonic, reference
     from paretomatch.experiments.comparison.compare import compare
     from paretomatch.experiments.comparison.result import Comparison
+    from paretomatch.experiments.planning.plan import plan
+    from paretomatch.experiments.planning.result import Plan
     from paretomatch.experiments.simulation.result import Simulation
     from paretomatch.experiments.simulation.scenario import Scenario
     from paretomatch.experiments.simulation.simulate import simulate
@@ -28,6 +30,8 @@ else:
     _EXPERIMENTS = {
         "Comparison": "comparison.result",
         "compare": "comparison.compare",
+        "Plan": "planning.result",
+        "plan": "planning.plan",
         "Scenario": "simulation.scenario",
         "Simulation": "simulation.result",
         "simulate": "simulation.simulate",
@@ -50,6 +54,7 @@ __all__ = [
     "InputWarning",
     "Market",
     "Notice",
+    "Plan",
     "Reading",
     "Result",
     "Scenario",
@@ -62,6 +67,7 @@ __all__ = [
     "hedonic",
     "letters",
     "lottery_number",
+    "plan",
     "reference",
     "simulate",
     "solve",

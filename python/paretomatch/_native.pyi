@@ -176,10 +176,36 @@ class Start:
     def hybrid(
         self, run: Run, effort: float, proof_effort: float | None, seed: int
     ) -> tuple[_Found, tuple[int, int | None, int]]: ...
+    def most_seated(
+        self, run: Run, effort: float, seed: int
+    ) -> tuple[_Indices, int, str | None]: ...
     def ga(self, run: Run, parameters: GaParameters, seed: int) -> _Found: ...
     def finish(self, run: Run, seats: _Indices) -> _Found: ...
     def consent(self, consents: NDArray[np.bool_]) -> _Indices: ...
     def program(self, run: Run, incumbent: _Indices) -> tuple[Program, str | None]: ...
+
+@final
+class Waitlists:
+    def __new__(cls, lottery: Lottery, unassigned: int | None) -> Self: ...
+
+def plan_seats(
+    run: Run,
+    lotteries: Sequence[Waitlists],
+    budget: Any,
+    rivals: Sequence[Sequence[int]],
+    effort: float,
+    seed: int,
+) -> tuple[list[int], int, int | None, str | None]: ...
+def plans_for_other_budgets(
+    run: Run,
+    lotteries: Sequence[Waitlists],
+    budget: Any,
+    blocks: Sequence[int],
+    money: Sequence[int],
+) -> tuple[list[list[int]], str | None]: ...
+def plan_gains(
+    lotteries: Sequence[Waitlists], plans: Sequence[Sequence[int]], threads: int
+) -> list[list[int]]: ...
 
 @final
 class Program:

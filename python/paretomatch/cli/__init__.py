@@ -34,6 +34,7 @@ _EXAMPLES: dict[Callable[..., None], str] = {
     generate.generate: "district --out records",
     experiments.simulate: "records --lotteries 20 --method cycles --out chances",
     experiments.compare: "records --seed 2027 --out comparison",
+    experiments.plan: "records --seats 25 --seed 2027 --out plan",
     experiments.reproduce: "example --quick --out paper",
 }
 for _command, _example in _EXAMPLES.items():

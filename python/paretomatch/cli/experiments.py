@@ -14,9 +14,11 @@ from paretomatch._support.settings.options import keywords_of
 from paretomatch._support.settings.run import SEED, THREADS, TIME_LIMIT, Progress
 from paretomatch.cli import common
 from paretomatch.cli.flags import pairs, with_options
+from paretomatch.experiments.planning.options import PLANNING
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.mechanisms.registry import COMPARING, FILL, REDRAW, SOLVING
 from paretomatch.report.options import OF_GROUPS, TITLE
+from paretomatch.school.market import source_of
 from paretomatch.school.settings import settings_file
 
 # Every lottery is drawn afresh, and a time limit would make a run unrepeatable.
@@ -116,6 +118,30 @@ def compare(
             **keywords_of((*COMPARING, TITLE, *OF_GROUPS), given),
         )
     print(f"{comparison}\nWrote {out / 'compare.csv'} and {out / 'compare.html'}")
+
+
+@with_options(*PLANNING, *MARKET_READING)
+def plan(
+    source: common.Input,
+    seats: Annotated[
+        float, Option(metavar="N", help="How many to add; with a column seat_cost, the budget.")
+    ],
+    out: common.Out,
+    config: common.Config = None,
+    **given: Any,
+) -> None:
+    """Find the schools at which more seats would help most, and write a page for a board."""
+    from paretomatch.experiments.planning.result import check_plan_folder
+
+    file = settings_file(config)
+    market = common.read_input(source, file, given)
+    check_plan_folder(out, source_of(market))
+    with common.progress_bar("Planning") as progress:
+        found = pm.plan(
+            market, seats, config=file, progress=progress, **keywords_of(PLANNING, given)
+        )
+    found.write(out)
+    print(f"{found}\nWrote {out / 'plan.html'}, {out / 'schools.csv'} and the other tables")
 
 
 @with_options(replace(SEED, default_words="2013"), THREADS)

@@ -43,11 +43,14 @@ class Mechanism:
     """Who gets a seat depends on how high they put the school, so letters count by that."""
     uses_levels: bool = False
     """It takes tied lists as they are. For any other, the lottery breaks their ties first."""
+    seat_more: Callable[["Task"], tuple[Found, int]] | None = None
+    """A search that goes on from `assign`'s seats, and may set the lottery aside. It also returns
+    the most that can be seated."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """What a method is given."""
+    """What a search is given."""
 
     lottery: Lottery
     baseline: Indices

@@ -23,6 +23,7 @@ from paretomatch.mechanisms.declarations import Mechanism, Method
 from paretomatch.mechanisms.first.boston import BOSTON
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
+from paretomatch.mechanisms.first.most_seated import MOST_SEATED
 from paretomatch.mechanisms.first.school_proposing import SCHOOL_PROPOSING
 from paretomatch.mechanisms.first.top_trading_cycles import TOP_TRADING_CYCLES
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
@@ -36,7 +37,14 @@ from paretomatch.model.optional_columns import CONSENT, MINIMUM, OptionalColumn
 
 MECHANISMS = {
     each.name: each
-    for each in (DEFERRED_ACCEPTANCE, SCHOOL_PROPOSING, BOSTON, TOP_TRADING_CYCLES, LEAST_RANKS)
+    for each in (
+        DEFERRED_ACCEPTANCE,
+        SCHOOL_PROPOSING,
+        BOSTON,
+        TOP_TRADING_CYCLES,
+        LEAST_RANKS,
+        MOST_SEATED,
+    )
 }
 METHODS = {each.name: each for each in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)}
 OBJECTIVES = {

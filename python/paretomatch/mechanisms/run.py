@@ -6,6 +6,7 @@
 4. Judge the result, place the unassigned if asked to, and check every promise.
 """
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -48,7 +49,7 @@ from paretomatch.model.closures import with_closed
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery
 from paretomatch.model.optional_columns import MINIMUM, consenting, minimums
-from paretomatch.model.outcome import Outcome
+from paretomatch.model.outcome import Outcome, Seating
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.model.promises import Promises
 from paretomatch.model.source import Source
@@ -106,7 +107,7 @@ def _closing_small(
 
     def match(closed: Mask) -> Indices:
         nonlocal latest
-        if not data.sizes_vary:
+        if not data.sizes_vary and mechanism.seat_more is None:
             # No method changes a school's size, so the first assignment tells.
             return without(
                 closed, settings.updated(method=UNCHANGED.name, fill=False)
@@ -149,18 +150,19 @@ def _run(
     consents = consenting(data, settings[WHO_CONSENTS]) if asked else None
     lottery = lottery or _lottery(data, settings, run)
     if start is None:
-        (lottery, baseline), promises = _baseline(mechanism, lottery, run), mechanism.promises
+        (lottery, baseline), promises = first_seats(mechanism, lottery, run), mechanism.promises
     else:
         lottery, baseline = lottery.within(start.data), start.core_seats
         promises = Promises(stable=True)
-    found = method.improve(
-        Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents, improved_already)
-    )
+    task = Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents, improved_already)
+    task, seating, stopped_by = _seating_more(mechanism, task)
+    baseline, found = task.baseline, method.improve(task)
+    found = found._replace(stopped_by=stopped_by or found.stopped_by)
 
     fixed = lottery.data
     first = placement_in(data, fixed.core.schools_at(baseline))
-    first_seats = baseline if data.rules is None else fixed.seats_at(first.schools)
-    verdict = judge_in_core(fixed, fixed.core.schools_at(found.seats), first_seats)
+    before = baseline if data.rules is None else fixed.seats_at(first.schools)
+    verdict = judge_in_core(fixed, fixed.core.schools_at(found.seats), before)
     # No improvement can be left of one that has the greatest gain.
     verdict = replace(
         verdict, consenting=consents, undecided=verdict.undecided and not found.proven
@@ -179,15 +181,27 @@ def _run(
         promises=promises_for(promises.then(method.promises), mechanism, data),
         lottery=lottery,
         start=None if start is None else "mapping",
-        baseline=first_seats,
+        baseline=before,
         baseline_placement=first,
         found=found,
         verdict=verdict,
         notices=tuple(unused(data, settings)),
+        seating=seating,
     )
 
 
-def _baseline(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lottery, Indices]:
+def _seating_more(mechanism: Mechanism, task: Task) -> tuple[Task, Seating | None, str | None]:
+    """Run the mechanism's search, if it has one. The method's task gets the time that is left."""
+    if mechanism.seat_more is None:
+        return task, None, None
+    data, began = task.lottery.data, time.monotonic()
+    found, bound = mechanism.seat_more(task)
+    deferred = data.seats_at(placement_in(data, data.core.schools_at(task.baseline)).schools)
+    run = task.run.after(time.monotonic() - began, found.stopped_by)
+    return replace(task, baseline=found.seats, run=run), Seating(deferred, bound), found.stopped_by
+
+
+def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lottery, Indices]:
     """Return the lottery of the market with its lists fixed, and the first seats in its core."""
     data = lottery.data
     if data.rules is None or (families := data.rules.families) is None:
@@ -258,6 +272,7 @@ def _broken_promises(outcome: Outcome) -> list[str]:
         "nobody worse off": verdict.harmless or not promises.nobody_worse_off,
         "siblings stay": staying is None or not (outcome.seats != outcome.baseline)[staying].any(),
         "minimum sizes": outcome.data.too_small is None or _reaches_minimums(outcome),
+        "most seated": outcome.seating is None or _seats_within_bounds(outcome, outcome.seating),
         "offers kept": _keeps_offers(outcome),
         "same students": not promises.same_students or _same_students(outcome),
         "student-optimal": (
@@ -268,6 +283,11 @@ def _broken_promises(outcome: Outcome) -> list[str]:
         ),
     }
     return [name for name in kept if not kept[name]]
+
+
+def _seats_within_bounds(outcome: Outcome, seating: Seating) -> bool:
+    least, seated = (np.count_nonzero(each != NONE) for each in (seating.deferred, outcome.seats))
+    return bool(least <= seated <= seating.bound)
 
 
 def _keeps_offers(outcome: Outcome) -> bool:

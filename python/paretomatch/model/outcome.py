@@ -30,6 +30,15 @@ class Found(NamedTuple):
     """A gain that no improvement exceeds, in what the objective counts."""
 
 
+class Seating(NamedTuple):
+    """What is known once a mechanism has sought to seat the most students."""
+
+    deferred: Indices
+    """Each student's seat under deferred acceptance, with the same lottery."""
+    bound: int
+    """No stable assignment seats more."""
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A baseline, its improvement, and the verdict on that."""
@@ -57,6 +66,7 @@ class Outcome:
     """The report's options in the round before, which hold unless others are given."""
     closing_proven: bool | None = None
     """If the best choice of schools to close was sought: whether this one is proven to be it."""
+    seating: Seating | None = None
 
     def own_notices(self) -> tuple[Notice, ...]:
         """Return the notices that were not given when the market was read."""

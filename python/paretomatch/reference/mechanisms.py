@@ -5,7 +5,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from paretomatch.reference.school import Market, Matching, choose, matchings, reachable, round_graph
+from paretomatch.reference.school import (
+    Market,
+    Matching,
+    choose,
+    is_stable,
+    matchings,
+    reachable,
+    round_graph,
+)
 
 Lottery = Mapping[Any, Any]
 """A number per student, or per (student, school)."""
@@ -110,6 +118,13 @@ def least_ranks(
         return -seated, short, ranks, [market.place(student, seats[student]) for student in turns]
 
     return min(matchings(market), key=cost)
+
+
+def most_seated(market: Market) -> list[dict[Any, Any]]:
+    """Return every stable matching that seats as many students as any."""
+    stable = [seats for seats in matchings(market) if is_stable(market, seats)]
+    most = max(totals(market, seats, {})[0] for seats in stable)
+    return [seats for seats in stable if totals(market, seats, {})[0] == most]
 
 
 def _struck(market: Market, seats: Matching, students: Collection[Any]) -> Market:

@@ -12,6 +12,7 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import minimums
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.disclosure import WITHHELD, Disclosure
+from paretomatch.report.seating import seating_figures
 
 UNASSIGNED, PLACED, GUARANTEED = 0, -1, -2
 """Codes that stand in place of a rank, for students who got none of their own choices."""
@@ -40,6 +41,12 @@ class Got(NamedTuple):
         ranks = verdict.ranks() if reordered else as_submitted(data, verdict.seats, verdict.ranks())
         choice = _coded(own_lengths(data, reordered), ranks, verdict.schools != NONE)
         return cls(choice, outcome.change.places > 0)
+
+    @classmethod
+    def at(cls, data: MarketData, seats: Indices, better_off: NDArray[np.bool_]) -> "Got":
+        """Return the same for a first assignment, in which nobody is placed."""
+        ranks = as_submitted(data, seats, data.rank_at(seats))
+        return cls(_coded(own_lengths(data), ranks, seats != NONE), better_off)
 
     def measures(self) -> tuple[NDArray[np.bool_], ...]:
         """Return who has their first choice, one of their first three, no school, and a gain."""
@@ -110,6 +117,7 @@ def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
     ranks = _ranks(outcome, got, show)
     return {
         "outcome": outcome,
+        "seating": seating_figures(outcome),
         "show": show,
         "students": show.count(len(data.students)),
         "school_count": len(data.school_ids),

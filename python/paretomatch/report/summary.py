@@ -20,6 +20,7 @@ from paretomatch.model.source import Source
 from paretomatch.report.choices import as_submitted, seats_filled, short_of_minimums
 from paretomatch.report.families import splits
 from paretomatch.report.policy_words import extra_purposes
+from paretomatch.report.seating import seating_figures
 from paretomatch.report.tables.changes import round_figures
 from paretomatch.report.tables.waivers import consent_figures
 
@@ -74,6 +75,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "fingerprint": fingerprint(outcome.source.before_round or data, read),
         **_tie_figures(outcome),
         **_closing_figures(outcome),
+        **(seating._asdict() if (seating := seating_figures(outcome)) else {}),
     }
 
 
@@ -232,7 +234,9 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
             yield f"{below} minimum" + f"; {short} needed" * bool(own["below_minimum"])
         yield f"{stable} {counted(own['overridden'], 'student')} had a priority overridden."
         return
-    yield (
+    if seating := seating_figures(outcome):
+        yield from seating.lines()
+    yield "By exchanges after that: " * bool(seating) + (
         f"{outcome.better_off:,} better off, {outcome.worse_off:,} worse off, "
         f"{counted(outcome.change.places_gained, 'place')} gained"
     )

@@ -14,7 +14,6 @@ from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
-from paretomatch.inputs.objects.optional_columns import by_number, with_optional_columns
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.model.assemble import absent_types
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData
@@ -119,6 +118,8 @@ class Market(Frozen):
         consent: Collection[Any] | None = None,
         minimums: Mapping[Any, int] | None = None,
         shared_limits: Mapping[Any, Mapping[str, Any]] | None = None,
+        room: Mapping[Any, int] | None = None,
+        seat_cost: Mapping[Any, float] | None = None,
     ) -> Self:
         """Build a market from dictionaries. Ids are strings or integers and come back as given.
 
@@ -130,8 +131,10 @@ class Market(Frozen):
         `minimums` has the schools' least sizes, for the mechanism "least-ranks" and `close_small`.
         `shared_limits` maps names to {"schools": [...], "capacity": n}. Priorities may stand under
         such a name. In a student's list too, an inner list is a tie.
+        `room` and `seat_cost` tell `plan` how many more seats a school can take, and at what cost.
         """
         from paretomatch.inputs.objects.dictionaries import market_from_dicts
+        from paretomatch.inputs.objects.optional_columns import with_optional_columns
 
         data = market_from_dicts(
             preferences,
@@ -144,7 +147,8 @@ class Market(Frozen):
             unlisted,
             shared_limits,
         )
-        market = cls(with_optional_columns(data, consent, minimums))
+        by_school = {"minimums": minimums, "room": room, "seat_cost": seat_cost}
+        market = cls(with_optional_columns(data, consent, **by_school))
         warn(market.reading.notices)
         return market
 
@@ -162,6 +166,8 @@ class Market(Frozen):
         eligible: ArrayLike | None = None,
         consent: ArrayLike | None = None,
         minimums: ArrayLike | None = None,
+        room: ArrayLike | None = None,
+        seat_cost: ArrayLike | None = None,
     ) -> Self:
         """Build a market from arrays. Students, schools and types are numbered from 0.
 
@@ -169,16 +175,19 @@ class Market(Frozen):
         `eligible[s, k]` belong to that application, not to school k. `types` and `lottery` have
         one entry per student or per application. `floors[c, t]` and `ceilings[c, t]` are seats,
         or -1 for no bound. `consent[s]` is true or false, and `minimums[c]` a school's least size.
+        `room[c]` and `seat_cost[c]` are as in `from_dicts`.
         """
         from paretomatch.inputs.objects.arrays import market_from_arrays
+        from paretomatch.inputs.objects.optional_columns import by_number, with_optional_columns
 
         data = market_from_arrays(
             preferences, capacities, priorities, types, floors, ceilings, lottery, eligible
         )
+        by_school = {"minimums": minimums, "room": room, "seat_cost": seat_cost}
         data = with_optional_columns(
             data,
             by_number("consent", consent, len(data.students)),
-            by_number("minimums", minimums, len(data.schools)),
+            **{name: by_number(name, own, len(data.schools)) for name, own in by_school.items()},
         )
         market = cls(data)
         warn(market.reading.notices)

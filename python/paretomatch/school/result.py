@@ -21,6 +21,7 @@ from paretomatch.model.closures import decisions_made
 from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.options import BY, REPORTING, inheriting
+from paretomatch.report.seating import seating_figures
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of
 
@@ -140,6 +141,21 @@ class Result:
     def unassigned(self) -> int:
         """The number of students without a school."""
         return self.audit.unassigned
+
+    @property
+    def seated(self) -> int:
+        """The number of students who have a school on their list."""
+        return int((self._outcome.verdict.ranks() > 0).sum())
+
+    @property
+    def seated_bound(self) -> int | None:
+        """Under "most-seated", a number that no stable assignment seats more than."""
+        return (figures := seating_figures(self._outcome)) and figures.seated_bound
+
+    @property
+    def worse_than_da(self) -> int | None:
+        """Under "most-seated", how many would do better under deferred acceptance."""
+        return (figures := seating_figures(self._outcome)) and figures.worse_than_da
 
     @property
     def better_off(self) -> int:

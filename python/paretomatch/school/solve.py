@@ -61,8 +61,8 @@ def solve(
     ga, parameters: the settings of method "ga", as one object or as keywords.
     config: a TOML file of these options; arguments win over it.
     progress: called now and then with the steps done and the steps in all.
-    mechanism: what makes the baseline: "da" (the default), "school-proposing", "boston", "ttc" or
-        "least-ranks". The last three are not stable, so their method is "none".
+    mechanism: what makes the baseline: "da" (the default), "school-proposing", "most-seated",
+        "boston", "ttc" or "least-ranks". The last three are not stable, so their method is "none".
     consent: for method "consent", "all" or the market's own "column" (the default).
     close_small: close schools until all others reach their minimum size.
     """

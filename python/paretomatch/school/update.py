@@ -92,8 +92,8 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
                 f"{name} was {origin.options[name]} in the previous round, and a later one keeps "
                 "its lottery; leave the option out"
             )
-    # An unstable mechanism could take an offer away, so deferred acceptance follows it.
-    if not mechanism_of(origin.options).promises.stable:
+    # Deferred acceptance follows a mechanism that could take an offer away.
+    if "guarantees" in mechanism_of(origin.options).undefined_for:
         inherited.pop("mechanism", None)
     settings = solving_settings({**keywords, **inherited}, file)
     # A method's own options come as a file's would, so keywords change only what they name.

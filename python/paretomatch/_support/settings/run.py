@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from paretomatch._support.errors import InputError
@@ -62,3 +62,9 @@ class Run:
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function of (done, total), not {progress!r}")
         return cls(settings[THREADS], settings[TIME_LIMIT], progress)
+
+    def after(self, seconds: float, stopped_by: str | None) -> Self:
+        """Return the run for a next step, once one has taken so long or was stopped."""
+        if stopped_by is not None:
+            return replace(self, time_limit=0)
+        return replace(self, time_limit=self.time_limit and max(self.time_limit - seconds, 0))

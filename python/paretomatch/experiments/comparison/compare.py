@@ -16,6 +16,7 @@ from paretomatch.experiments.comparison.contenders import (
     SUBMITTED,
     Contender,
     against,
+    as_begun,
     contenders_for,
     counts,
 )
@@ -101,6 +102,8 @@ def compare(
     make = partial(_Comparing, data, contenders, lotteries, groups, shown[BY])
     folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
+        contenders, added_since = as_begun(contenders, settings)
+        left_out |= added_since
         new = [f"{SUBMITTED}first_choice"] * may_reorder(data) + ["groups"] * bool(groups.groupings)
         by_group.warn_if_partial(tally, [(IMPROVED, name) for name in new], lotteries or 1)
         rules = [(each.name, each.name, groups) for each in contenders]
@@ -153,6 +156,7 @@ class _Comparing(Job):
         settings: Settings,
     ) -> None:
         self.groups, self.by = groups, by
+        contenders = as_begun(contenders, settings)[0]
         self.data, self.contenders = data, contenders
         self.settings, self.fresh = settings, bool(lotteries)
         self.runs, self.seed = lotteries or 1, settings[SEED]

@@ -169,6 +169,7 @@ LATITUDE, LONGITUDE = (
 CONSENT = _column("consent", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 TICKETS = _column("tickets", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 MINIMUM = _column("minimum", clean_ids, "schools", **_AS_TEXT)
+ROOM, SEAT_COST = (_column(n, clean_ids, "schools", as_text=True) for n in ("room", "seat_cost"))
 
 # A school's column is only read if there is a table of limits.
 SHARED_LIMIT = InputColumn(
@@ -203,7 +204,7 @@ INPUT_COLUMNS = {
         *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, CHOICES, LATEST),
         *(GRADE, LATITUDE, LONGITUDE, DISTANCE),
         *_OF_RESULTS,
-        *(CONSENT, MINIMUM, TICKETS, SHARED_LIMIT, LIMIT, WITHIN),
+        *(CONSENT, MINIMUM, TICKETS, SHARED_LIMIT, LIMIT, WITHIN, ROOM, SEAT_COST),
     )
 }
 

@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.bound_headers import match_bound
-from paretomatch.inputs.columns.declared import INPUT_COLUMNS, SCHOOL, SHARED_LIMIT, InputColumn
+from paretomatch.inputs.columns.declared import (
+    INPUT_COLUMNS,
+    ROOM,
+    SCHOOL,
+    SEAT_COST,
+    SHARED_LIMIT,
+    InputColumn,
+)
 from paretomatch.inputs.columns.rule_words import RULE_WORDS
 from paretomatch.model.data import MAX_APPLICATIONS, MAX_SCHOOLS, MAX_STUDENTS
 from paretomatch.tabular.layout.choices import numbered_choice
@@ -23,6 +30,8 @@ FOR_POLICY = "policy "
 """How the meaning of a column begins that is only read because a policy names it."""
 LENT_TO_POLICY = ("grade", "priority")
 """A policy finds these under any of their usual headers, also where they are not applied."""
+_ALSO_OF_STUDENTS = (ROOM.name, SEAT_COST.name)
+"""Ours are the schools', but a policy may mean a column of another table by such a name."""
 _ABOUT_STUDENTS = ("students", "applications", "priorities")
 _SERIES: dict[str, Callable[[str], Match | None]] = {
     "schools": match_bound,
@@ -51,9 +60,12 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         either = replace(SCHOOL, spellings=(*SCHOOL.spellings, "shared limit"))
         own = [either if each is SCHOOL else each for each in own]
     own += [
-        InputColumn(key, ((key.removeprefix(FOR_POLICY),),), clean_ids, (table,), shared=True)
+        InputColumn(
+            key, ((squeezed(key.removeprefix(FOR_POLICY)),),), clean_ids, (table,), shared=True
+        )
         for key in keys
-        if key not in INPUT_COLUMNS and key.removeprefix(FOR_POLICY) not in LENT_TO_POLICY
+        if key not in INPUT_COLUMNS or (key in _ALSO_OF_STUDENTS and table != "schools")
+        if key.removeprefix(FOR_POLICY) not in LENT_TO_POLICY
     ]
     misplaced = {
         each.name: listing(homes, "or")

@@ -43,8 +43,9 @@ class Closing:
             yield "They take no part in exchanges, since a sibling's seat may depend on theirs."
 
     def _rule(self, letter: Letter) -> Iterator[str]:
-        if letter.choices and not self.known.mechanism.promises.stable:
-            yield self.known.mechanism.how_it_works
+        mechanism = self.known.mechanism
+        if letter.choices and (mechanism.seat_more or not mechanism.promises.stable):
+            yield mechanism.how_it_works
         if letter.choices and self.data.limits is not None and self.data.round is not None:
             yield "Where schools share a limit, a student with an earlier offer at one of them"
             yield "comes first at the others too."

@@ -43,7 +43,7 @@ def write_market(
     policy, inputs = data.rules.policy if data.rules else None, source.paths
     data = source.before_policy or data
     sheets = {
-        "schools": _schools(data),
+        "schools": schools_sheet(data),
         "students": _students(data),
         "applications": _applications(data),
     }
@@ -51,7 +51,6 @@ def write_market(
         # A student's own priority stays with the student, as it also holds at an unlisted school.
         sheets["applications"].pop(data.priority_kind, None)
         sheets["students"][data.priority_kind] = Cells.numbers(data.student_priority)
-    sheets["schools"] |= grade_column(data, np.arange(len(data.schools)))
     if (limits := data.limits) is not None:
         sheets["schools"][limits.noun.replace(" ", "_")] = Cells(limits.of_school, limits.names)
         sheets["limits"] = limits_sheet(limits)
@@ -114,10 +113,12 @@ def _bound_cells(bound: Bound) -> Cells:
     )
 
 
-def _schools(data: MarketData) -> Sheet:
+def schools_sheet(data: MarketData) -> Sheet:
+    """Return the schools with their seats, bounds and grades, as they are read."""
     sheet = Sheet(school=Cells.of(data.schools), capacity=Cells.numbers(data.capacity))
     for side, bounds in (("floor", data.floors), ("ceiling", data.ceilings)):
         sheet |= {f"{side}_{data.types[type]}": _bound_cells(b) for type, b in bounds.items()}
+    sheet |= grade_column(data, np.arange(len(data.schools)))
     return sheet
 
 

@@ -119,6 +119,22 @@ impl Start {
         Ok((found, bounded))
     }
 
+    /// Seats as many as possible, from the result of deferred acceptance. Also returns the bound.
+    fn most_seated<'py>(
+        &self,
+        py: Python<'py>,
+        run: Run,
+        effort: f64,
+        seed: u64,
+    ) -> PyResult<(Array<'py, i32>, usize, StopReason)> {
+        let (market, order) = (self.market(), self.order());
+        let (found, reason) = run.execute(py, |control| {
+            school::most_seated(market, order, &self.seats, effort, seed, control)
+        })?;
+        let found = found.map_err(to_python_error)?;
+        Ok((to_indices(py, found.seats), found.bound, reported(reason, found.cut_short)))
+    }
+
     fn ga<'py>(
         &self,
         py: Python<'py>,

@@ -30,6 +30,16 @@ impl Market {
         !self.levels.is_empty()
     }
 
+    /// The same market, in which a strict list has a level for each school. Sizes may then change.
+    pub(super) fn with_levels(&self) -> Self {
+        if self.has_ties() {
+            return self.clone();
+        }
+        let own = |student| self.list(student).map(move |index| self.entry(student, index as u32));
+        let levels: Vec<u32> = (0..self.students()).flat_map(own).collect();
+        Self { levels: levels.into(), ..self.clone() }
+    }
+
     /// How many levels a student prefers to `seat`. Having no seat is the place after the last
     /// level.
     #[inline]

@@ -1,7 +1,7 @@
 //! School choice under soft quotas and tied priorities.
 //!
 //! The market and its lottery are on top. `mechanisms/` makes a first matching, `checks/` judges a
-//! matching, and `improve/` looks for a better one.
+//! matching, and `improve/` looks for a better one. `plan/` finds where to add seats.
 //!
 //! | word | meaning |
 //! | --- | --- |
@@ -61,6 +61,7 @@ pub use market::{Market, MarketInput, Quota};
 pub use mechanisms::boston::boston;
 pub use mechanisms::deferred_acceptance::deferred_acceptance;
 pub use mechanisms::least_ranks::least_ranks;
+pub use mechanisms::most_seated::{MostSeated, most_seated};
 pub use mechanisms::school_proposing::school_proposing;
 pub use mechanisms::top_trading_cycles::top_trading_cycles;
 pub use reserves::Reserves;

@@ -66,14 +66,8 @@ impl Market {
         let parent: Vec<u32> = within.iter().map(|limit| limit.saturating_add(schools)).collect();
         // Limits let sizes change as ties do, so strict lists get levels too, and take the same
         // paths.
-        let positions = || self.lists.iter().flat_map(|list| 0..list.len() as u32);
-        let levels = if self.has_ties() {
-            self.levels.clone()
-        } else {
-            positions().collect::<Vec<_>>().into()
-        };
         let forest = Forest { parent: parent.into(), capacity: capacity.into() };
-        let market = Self { forest, levels, ..self };
+        let market = Self { forest, ..self.with_levels() };
         let shallow =
             (0..within.len() as u32).all(|node| market.around(node).nth(DEEPEST).is_none());
         require(shallow, "shared limits are nested too deep, or in a circle")?;

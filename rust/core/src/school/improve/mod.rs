@@ -11,6 +11,7 @@
 pub mod consent;
 pub mod exchanges;
 mod fairness;
+pub mod flows;
 pub mod genetic;
 pub mod hybrid;
 mod narrowing;

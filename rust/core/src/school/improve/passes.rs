@@ -154,19 +154,31 @@ pub fn finish(
 ) -> Improvement {
     let gains = Gains::new(market, baseline, objective);
     loop {
-        let room = Room::new(market, &seats);
-        let problem = room.circulation(baseline, |student, seat| gains.of(student, seat));
-        let held = |(unit, &student): (usize, &u32)| {
-            let is_seat = |&i: &usize| problem.choices.items()[i].label == seats[student as usize];
-            problem.choices.range(unit).find(is_seat).expect("a student may stay") as u32
-        };
-        let mut chosen: Vec<u32> = problem.owner.iter().enumerate().map(held).collect();
-        favour_lottery(&problem, &mut chosen, lottery);
-        apply(&problem, &chosen, &mut seats);
+        let gain = |student, seat| gains.of(student, seat);
+        favour_lottery_within_room(market, baseline, &mut seats, lottery, gain);
         match run_passes(market, &gains, lottery, &mut seats, usize::MAX, control) {
             Some(0) => return Improvement { seats, cut_short: false },
             Some(_) => {}
             None => return Improvement { seats, cut_short: true },
         }
     }
+}
+
+/// Where students could swap what they got at no loss of `value`, favours the luckier one. Nobody
+/// falls below their seat in `baseline`.
+pub(in crate::school) fn favour_lottery_within_room(
+    market: &Market,
+    baseline: &[u32],
+    seats: &mut [u32],
+    lottery: &Lottery,
+    value: impl Fn(usize, usize) -> i64,
+) {
+    let problem = Room::new(market, seats).circulation(baseline, value);
+    let held = |(unit, &student): (usize, &u32)| {
+        let is_seat = |&i: &usize| problem.choices.items()[i].label == seats[student as usize];
+        problem.choices.range(unit).find(is_seat).expect("a student may stay") as u32
+    };
+    let mut chosen: Vec<u32> = problem.owner.iter().enumerate().map(held).collect();
+    favour_lottery(&problem, &mut chosen, lottery);
+    apply(&problem, &chosen, seats);
 }

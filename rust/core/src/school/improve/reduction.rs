@@ -197,6 +197,11 @@ impl Reduction {
         whole
     }
 
+    /// Picks those of the whole market's `values`, by application, that the reduced one has.
+    pub fn restrict_values(&self, values: &[i64]) -> impl Iterator<Item = i64> {
+        self.applications.iter().map(|&index| values[index as usize])
+    }
+
     /// Turns a stable improvement of the baseline into seats of the reduced market.
     pub fn restrict(&self, whole: &[u32]) -> Vec<u32> {
         let find = |&student: &u32| {

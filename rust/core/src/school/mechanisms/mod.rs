@@ -3,6 +3,7 @@
 pub mod boston;
 pub mod deferred_acceptance;
 pub mod least_ranks;
+pub mod most_seated;
 pub mod school_proposing;
 pub mod top_trading_cycles;
 mod within_limits;

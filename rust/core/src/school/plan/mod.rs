@@ -29,7 +29,7 @@ pub use waitlists::Waitlists;
 /// The work of annealing for each lottery, up to a most, and that of the first bound and the proof.
 /// Each takes a few seconds on one core.
 const ANNEALING: f64 = 8e7;
-const MOST_ANNEALING: f64 = 3e8;
+const MOST_ANNEALING: f64 = 1.2e8;
 const BOUNDING: f64 = 1e8;
 const PROVING: f64 = 1e8;
 
@@ -169,7 +169,8 @@ fn for_all_who_wait<'a>(empty: &Trial<'a>) -> Option<Trial<'a>> {
     empty.budget.allows(&full.blocks).then_some(full)
 }
 
-/// A plan for each sum of `money`, in rising order: `blocks` cut down to it, or built up to it.
+/// A plan for each sum of `money`, in rising order: `blocks` cut down to it, or built up to it. A
+/// larger sum that pays for all who wait gets that plan.
 pub fn for_other_budgets(
     lotteries: &[&Waitlists],
     budget: &Budget,
@@ -182,13 +183,16 @@ pub fn for_other_budgets(
     let mut less = Trial::new(lotteries, &widest);
     less.change_to(&widest.clipped(blocks));
     less.keep();
-    let mut more = less.clone();
+    let (mut more, full) = (less.clone(), for_all_who_wait(&Trial::new(lotteries, &widest)));
     let (smaller, larger) = money.split_at(money.partition_point(|&each| each <= budget.money));
     let cut = |&money: &u64| {
         greedy::shrink(&mut less, money);
         less.blocks.clone()
     };
     let built = |&money: &u64| {
+        if let Some(full) = full.as_ref().filter(|full| full.spent <= money) {
+            return full.blocks.clone();
+        }
         greedy::grow(&mut more, money, control);
         more.blocks.clone()
     };

@@ -5,6 +5,7 @@ mod districts;
 mod improve;
 mod market;
 mod mechanisms;
+mod plan;
 
 use districts::{district, district_input, harmless};
 

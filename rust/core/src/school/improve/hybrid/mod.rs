@@ -16,7 +16,7 @@
 //!
 //! Where tied lists may let more students be seated, `walk.rs` takes the place of steps 3 to 5.
 
-pub(super) mod budget;
+pub(in crate::school) mod budget;
 mod genome;
 mod search;
 mod walk;

@@ -17,9 +17,8 @@ use super::genome::{Genes, Genome};
 use crate::Control;
 use crate::ga::Problem;
 use crate::random::Rng;
-use crate::school::improve::passes;
+use crate::school::improve::flows::{Cutoffs, State};
 use crate::school::improve::reduction::Reduction;
-use crate::school::improve::room::Room;
 
 /// The bonus in multiples of the greatest single gain: serving one request may take a chain of
 /// students who each give something up.
@@ -27,20 +26,6 @@ const BONUS_FACTOR: i64 = 6;
 
 /// The chance that a mutation goes on to one more school.
 const FURTHER_MUTATION: f64 = 0.5;
-
-/// A stable matching of the reduced market, and the prices that the last flow ended with.
-#[derive(Clone)]
-pub(super) struct State {
-    pub seats: Vec<u32>,
-    prices: Vec<i64>,
-}
-
-/// Which cutoffs a flow keeps: see [`Room::new`] and [`Room::for_giving_back`].
-#[derive(Clone, Copy)]
-pub(super) enum Cutoffs {
-    AtFronts,
-    ForGivingBack,
-}
 
 struct Best {
     /// The gain, and then the genes. The lower genes win a tie, so the order in which threads
@@ -109,30 +94,11 @@ impl<'a> Search<'a> {
         Some((best.merit.0, best.seats.take()?))
     }
 
-    /// Solves one flow in which students may fall back as far as their baseline seat; true if the
-    /// sum of `values` rose.
+    /// Solves one flow and counts its work; true if the sum of `values` rose.
     pub fn solve_flow(&self, state: &mut State, values: &[i64], cutoffs: Cutoffs) -> bool {
-        if self.control.stopped() {
-            return false;
-        }
-        let Reduction { market, baseline, .. } = self.reduced;
-        let room = match cutoffs {
-            Cutoffs::AtFronts => Room::new(market, &state.seats),
-            Cutoffs::ForGivingBack => Room::for_giving_back(market, &state.seats),
-        };
-        let value = |seat: usize| values.get(seat).copied().unwrap_or(0);
-        let problem = room.circulation(baseline, |_, seat| value(seat)).pruned();
-        let Some(solution) = problem.solve_from(state.prices.clone(), self.control) else {
-            return false;
-        };
-        self.work.fetch_add(solution.work + self.reduced.preparation_work(), Relaxed);
-        let worth = |seats: &[u32]| -> i128 {
-            seats.iter().map(|&seat| i128::from(value(seat as usize))).sum()
-        };
-        let before = worth(&state.seats);
-        passes::apply(&problem, &solution.chosen, &mut state.seats);
-        state.prices = solution.prices;
-        worth(&state.seats) > before
+        let (rose, work) = state.solve_flow(self.reduced, values, cutoffs, self.control);
+        self.work.fetch_add(work, Relaxed);
+        rose
     }
 
     /// Solves flows until the sum of `values` stops rising.

@@ -9,11 +9,12 @@
 //! 3. From a copy of the result, climb on the true gains, and keep the best matching found.
 //! 4. Drop the tolls and go back to 2, until the budget is spent or no more can be seated.
 
-use super::search::{Cutoffs, Search};
+use super::search::Search;
 use crate::NONE;
 use crate::ga::Generation;
 use crate::random::Rng;
 use crate::school::checks::census::census;
+use crate::school::improve::flows::Cutoffs;
 use crate::school::improve::reduction::Reduction;
 
 /// It pays for moving up one place, and no more.

@@ -59,6 +59,10 @@ pub struct Root {
 }
 
 impl Root {
+    pub fn gain(&self) -> i64 {
+        self.relaxed.gain
+    }
+
     /// `None` if asked to stop.
     pub fn solve(reduced: &Reduction, control: &Control) -> Option<Self> {
         let limits = Limits::widest(reduced);

@@ -310,6 +310,72 @@ fn check_many(draw: fn(u64) -> Tied, markets: u64) {
     assert!(seat_more as u64 * 20 > markets && branch as u64 * 1000 > markets);
 }
 
+/// Says whether more can be seated than by deferred acceptance, and whether someone must then fall.
+fn check_most_seated(case: Tied, seed: u64) -> (usize, usize) {
+    let (Tied { market, lottery, baseline, .. }, control) = (&case, Control::default());
+    let seek = |market, effort| most_seated(market, lottery, baseline, effort, seed, &control);
+    if case.extra.contains(&true) || market.reserve_layout.is_some_and(|l| l.width > l.reserves) {
+        assert!(seek(market, 1.0).is_err());
+        return (0, 0);
+    }
+    if market.applications() == 0 {
+        return (0, 0);
+    }
+    let stable = case.improvements(&vec![NONE; market.students()]);
+    let most = stable.iter().map(|seats| held(seats).count()).max().unwrap();
+    let found = seek(market, 1.0).unwrap();
+    assert!(stable.contains(&found.seats), "seed {seed}");
+    assert_eq!((held(&found.seats).count(), found.bound), (most, most), "seed {seed}");
+    assert!(most > held(baseline).count() || found.seats == *baseline, "seed {seed}");
+    // So little effort pays for no branching, which leaves it to the walk.
+    let walked = seek(market, 2e-5).unwrap();
+    assert!(stable.contains(&walked.seats) && walked.bound >= most, "seed {seed}");
+    let someone_falls = case.risen(baseline, &found.seats).any(|risen| risen < 0);
+    ((most > held(baseline).count()).into(), someone_falls.into())
+}
+
+/// Reserves without guarantees, which `tied` does not draw. Half have strict lists.
+fn reserved(seed: u64) -> Tied {
+    let (mut rng, mut input) = (Rng::new(!seed), tied(3 * seed).input);
+    let mut rules =
+        Reserves { open: rng.below(2), exclusive: vec![false; 2], ..Default::default() };
+    rules.exclusive[1 - rules.open] = rng.chance(0.3);
+    for &capacity in &input.capacity {
+        let first = rng.below(capacity as usize + 1) as u32;
+        rules.seats.extend([first, capacity - first]);
+    }
+    rules.qualifies = input.school.iter().map(|_| rng.below(4) as u32).collect();
+    let strict = rng.chance(0.5);
+    input.level.truncate(if strict { 0 } else { usize::MAX });
+    let keys: Vec<u64> = input.level.iter().map(|_| rng.bits()).collect();
+    let market = Market::new(input).unwrap().with_reserves(rules).unwrap();
+    let numbers: Vec<u64> = (0..market.students()).map(|_| rng.bits()).collect();
+    let lottery = Lottery::from_numbers(&market, &numbers, false).unwrap();
+    let assign = |market: &Market, lottery: &Lottery| Ok(deferred_acceptance(market, lottery));
+    let baseline = with_ties_broken(&market, &lottery, &keys, assign).unwrap();
+    Tied { market: market.clone(), ..spelt_out(market.with_levels(), lottery, baseline) }
+}
+
+fn check_many_for_most_seated(markets: u64) {
+    for draw in [tied, limited, reserved] {
+        let checked = (0..markets).into_par_iter().map(|seed| check_most_seated(draw(seed), seed));
+        let (more, fall) = checked.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        println!("{markets} markets agree; {more} seat more, {fall} at a cost to someone");
+        assert!(more as u64 * 20 > markets && fall as u64 * 100 > markets);
+    }
+}
+
+#[test]
+fn most_seated_is_the_largest_stable_matching_with_a_proof() {
+    check_many_for_most_seated(700);
+}
+
+#[test]
+#[ignore = "takes minutes: cargo test --release -- --ignored --nocapture"]
+fn most_seated_on_many_tiny_markets() {
+    check_many_for_most_seated(100_000);
+}
+
 #[test]
 fn every_objective_reaches_its_best_value_with_a_proof() {
     check_many(tied, 3000);

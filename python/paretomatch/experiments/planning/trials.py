@@ -1,0 +1,58 @@
+"""Tries plans on lotteries that they were not made for, and checks each result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretomatch._native import plan_gains
+from paretomatch._support.types import NONE
+from paretomatch.experiments.engine import groups as by_group
+from paretomatch.experiments.engine.tally import Tally
+from paretomatch.experiments.planning.matches import Match, has_families
+from paretomatch.inputs.groupings import Groups
+from paretomatch.model.lottery import Lottery
+from paretomatch.report.choices import Got
+
+TODAY, PLAN, WAITLISTS, SIZE = "today", "plan", "longest_waitlists", "in_proportion_to_size"
+MEASURES = ("gain", "better_off", "worse_off", "newly_seated", "first_choice", "unassigned")
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The plans to try, each as the seats that every school gets."""
+
+    aim: str
+    ways: Mapping[str, Sequence[int]]
+    """These are matched from scratch."""
+    for_other_budgets: Sequence[Sequence[int]]
+    """These are only followed in the core, which keeps each sibling's list and priority fixed."""
+    groups: Groups
+
+    def under(self, lottery: Lottery) -> Tally:
+        """Return what each plan comes to under one lottery."""
+        tally, before = Tally(), Match.of(lottery, self.aim)
+        plans = [*self.ways.values(), *self.for_other_budgets]
+        [gains] = plan_gains([before.waitlists()], plans, 1)
+        tally.sums["gains"] = np.array(gains[len(self.ways) :], dtype=np.int64)
+        tally.sums["waiting"] = before.waiting()
+        self._count(tally, TODAY, before, before)
+        for (name, added), followed in zip(self.ways.items(), gains, strict=False):
+            after = Match.of(lottery, self.aim, added) if any(added) else before
+            risen = before.ranks - after.ranks
+            if not has_families(lottery.data) and ((risen < 0).any() or risen.sum() != followed):
+                raise RuntimeError("a plan failed its own checks; please report this bug")
+            self._count(tally, name, before, after)
+        return tally
+
+    def _count(self, tally: Tally, name: str, before: Match, after: Match) -> None:
+        risen, unassigned = before.ranks - after.ranks, np.count_nonzero(after.seats == NONE)
+        got = Got.at(after.lottery.data, after.seats, risen > 0)
+        seated = np.count_nonzero(before.seats == NONE) - unassigned
+        marked = (np.count_nonzero(each) for each in (risen > 0, risen < 0))
+        figures = (risen.sum(), *marked, seated, np.count_nonzero(got.choice == 1), unassigned)
+        for measure, figure in zip(MEASURES, figures, strict=True):
+            tally.observe((name, measure), int(figure))
+        if name in (TODAY, PLAN):
+            tally.sums[f"students {name}"] = after.sizes()
+            by_group.observe(tally, name, self.groups, got, after.schools)

@@ -1,0 +1,32 @@
+"""Mechanism `most-seated`: of the stable assignments, one that seats the most students."""
+
+from paretomatch._support.settings.run import EFFORT, SEED
+from paretomatch.mechanisms.declarations import Mechanism, Task
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch.model.outcome import Found
+from paretomatch.model.promises import Promises
+
+
+def _seat_more(task: Task) -> tuple[Found, int]:
+    # Not every method has an effort.
+    effort = task.settings.values.get(EFFORT.name, EFFORT.default)
+    seats, bound, stopped_by = task.start.most_seated(task.run, effort, task.settings[SEED])
+    return Found(seats, [], stopped_by), bound
+
+
+MOST_SEATED = Mechanism(
+    name="most-seated",
+    assign=DEFERRED_ACCEPTANCE.assign,
+    seat_more=_seat_more,
+    title="Most students seated",
+    description="keeps every priority and seats as many as it can, though some then do worse",
+    how_it_works=(
+        "Seats were given so that as many students as possible have one, without going against "
+        "anyone's priority. Between students with the same priority, that aim came before the "
+        "lottery, so some have a lower choice than the lottery alone would have given them."
+    ),
+    honesty="A family can gain by handing in a shorter list.",
+    promises=Promises(stable=True),
+    revision=1,
+    undefined_for=("guarantees", "families"),
+)
