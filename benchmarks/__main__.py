@@ -12,6 +12,7 @@ PARTS = (
     "season",
     "mechanisms",
     "projects",
+    "planning",
     "shapes",
     "quality",
     "hedonic",

@@ -44,7 +44,12 @@ def solve(plain, mechanism, seed, method="none", **columns):
     )
 
 
-@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_each_has_a_plain_version():
+    # The largest stable matchings are many, so that one has tests of its own.
+    assert {*PLAIN, "most-seated"} == {*MECHANISMS}
+
+
+@pytest.mark.parametrize("mechanism", PLAIN)
 def test_each_equals_the_reference_and_keeps_its_promises(mechanism):
     promises, differs, unstable = MECHANISMS[mechanism].promises, 0, 0
     sweep = Sweep(120, short=40) if mechanism == "least-ranks" else Sweep(300, short=100)

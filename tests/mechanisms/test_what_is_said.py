@@ -140,6 +140,7 @@ def plain_rows(plain, market, **options):
         "boston": ref.boston(plain, lottery),
         "ttc": ref.top_trading_cycles(plain, lottery),
         "least-ranks": pm.solve(market, mechanism="least-ranks", **options).assignment,
+        "most-seated": pm.solve(market, "none", mechanism="most-seated", **options).assignment,
     }
     found = {}
     for rule, seats in assignments.items():
@@ -181,7 +182,7 @@ def test_every_figure_of_a_comparison(tmp_path, lotteries):
         }
         table = rows(tmp_path / "compare.csv")
         assert [row["rule"] for row in table] == list(means) == list(found.rows)
-        assert [row["honest_lists_safe"] for row in table] == ["yes", *["no"] * 6]
+        assert [row["honest_lists_safe"] for row in table] == ["yes", *["no"] * 7]
         for row in table:
             figures = Counter({name: float(cell) for name, cell in list(row.items())[4:]})
             assert figures == means[row["rule"]], (seed, row["rule"])
@@ -264,4 +265,4 @@ def test_the_comparison_fits_a_phone(tmp_path):
     probe = (
         f"[d.documentElement.scrollWidth, {clipped}.length, d.querySelectorAll('.stack').length]"
     )
-    assert measured(tmp_path / "compare.html", 390, probe) == [390, 0, 7]
+    assert measured(tmp_path / "compare.html", 390, probe) == [390, 0, 8]

@@ -146,7 +146,11 @@ def test_a_folder_with_supervisors(tmp_path, named):
     assert result.assignment == {"P1": "Radio", "P2": "Judo", "P3": None}
     assert "It had room, but its supervisor T1 was full: its one place" in result.explain("P1")
     assert pm.simulate(market, 2).chances("P3") == {"Judo": 0, None: 1}
-    assert list(pm.compare(market, out=tmp_path / "compared").rows) == ["da", "improved"]
+    assert list(pm.compare(market, out=tmp_path / "compared").rows) == [
+        "da",
+        "improved",
+        "most-seated",
+    ]
     page = (tmp_path / "compared/compare.html").read_text()
     assert page.count("is left out: it has no definition for shared limits") == 5
     market.write(tmp_path / "book/copy.xlsx")

@@ -18,7 +18,7 @@ def real_number(name: str, value: object, least: float, most: float) -> float:
     """Return `value` as a float, or refuse it."""
     if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most:
         return float(value)
-    raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+    raise InputError(f"{name} must be a number from {least:,} to {most:,}, not {value!r}")
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

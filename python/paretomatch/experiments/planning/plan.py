@@ -48,7 +48,7 @@ from paretomatch.report.options import BY
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
 
-_TENTHS = (*range(20), *range(20, 41, 2))
+_TENTHS = (*range(11), 12, 15, 20, 25, 30, 40)
 """The other budgets, in tenths of the one that was given."""
 _POLL_SECONDS = 0.1
 

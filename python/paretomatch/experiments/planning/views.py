@@ -97,6 +97,8 @@ def text(found: Findings) -> str:
         lines += ["        and more: see plan.csv"] * (len(schools) > _SCHOOLS_PRINTED)
     if schools:
         lines += [*_table(found), *_verdict(found)]
+    if column := room_column(found.data):
+        lines.append(f"Column {column.header!r} is taken as the most new seats at each school.")
     if found.stopped_by is not None:
         cause = "the time limit" if found.stopped_by == "time_limit" else "Ctrl-C"
         lines.append(f"Cut short by {cause}: this is the best found so far.")

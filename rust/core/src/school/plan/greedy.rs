@@ -42,7 +42,9 @@ fn price(trial: &Trial, school: usize, blocks: u32) -> f64 {
 /// A school's best step within `money`, if any gains.
 fn best_step(trial: &mut Trial, school: usize, money: u64) -> Option<Step> {
     let (mark, before, mut best) = (trial.mark(), trial.gain(), None::<Step>);
-    let ahead = (SEATS_AHEAD / trial.budget.unit).max(BLOCKS_AHEAD);
+    // The more lotteries, the smoother the sum of their gains.
+    let ahead = SEATS_AHEAD / trial.matches.len().isqrt() as u32;
+    let ahead = (ahead / trial.budget.unit).max(BLOCKS_AHEAD);
     for blocks in 1..=trial.affordable(school, money) {
         if !trial.is_wanted(school) || best.is_some_and(|best| blocks > best.blocks + ahead) {
             break;

@@ -123,7 +123,8 @@ pub fn plan(
     require(rivals.iter().all(|each| budget.allows(each)), "a plan is over the budget")?;
     let budget = &budget.useful(budget.money, lotteries)?;
     let (mut trial, alone) = (Trial::new(lotteries, budget), lotteries.len() == 1);
-    if let Some(full) = for_all_who_wait(&trial) {
+    if let Some(mut full) = for_all_who_wait(&trial) {
+        full.trim();
         let gain = full.gain();
         return Ok(Plan {
             blocks: full.blocks,
@@ -165,7 +166,11 @@ pub fn plan(
 fn for_all_who_wait<'a>(empty: &Trial<'a>) -> Option<Trial<'a>> {
     let mut full = empty.clone();
     full.change_to(&empty.budget.most);
-    full.trim();
+    full.drop_empty_blocks();
+    // The few other blocks that gain nothing take long to find under many lotteries.
+    if empty.matches.len() == 1 {
+        full.trim();
+    }
     empty.budget.allows(&full.blocks).then_some(full)
 }
 
@@ -183,25 +188,38 @@ pub fn for_other_budgets(
     let mut less = Trial::new(lotteries, &widest);
     less.change_to(&widest.clipped(blocks));
     less.keep();
+    let spent = less.spent;
     let (mut more, full) = (less.clone(), for_all_who_wait(&Trial::new(lotteries, &widest)));
     let (smaller, larger) = money.split_at(money.partition_point(|&each| each <= budget.money));
     let cut = |&money: &u64| {
         greedy::shrink(&mut less, money);
-        less.blocks.clone()
+        // The last cut may have saved more than it had to.
+        let mut filled = less.clone();
+        if money < spent {
+            greedy::grow(&mut filled, money, control);
+        }
+        (filled.gain(), filled.blocks)
     };
     let built = |&money: &u64| {
-        if let Some(full) = full.as_ref().filter(|full| full.spent <= money) {
-            return full.blocks.clone();
+        let full = full.as_ref().filter(|full| full.spent <= money);
+        if full.is_none() {
+            greedy::grow(&mut more, money, control);
         }
-        greedy::grow(&mut more, money, control);
-        more.blocks.clone()
+        let plan = full.unwrap_or(&more);
+        (plan.gain(), plan.blocks.clone())
     };
     let (mut plans, built): (Vec<_>, Vec<_>) = rayon::join(
         || smaller.iter().rev().map(cut).collect(),
         || larger.iter().map(built).collect(),
     );
     plans.reverse();
-    Ok([plans, built].concat())
+    plans.extend(built);
+    for at in (1..plans.len()).filter(|&at| money[at] < spent) {
+        if plans[at].0 < plans[at - 1].0 {
+            plans[at] = plans[at - 1].clone();
+        }
+    }
+    Ok(plans.into_iter().map(|(_, blocks)| blocks).collect())
 }
 
 /// What each of `plans`, given as seats per school, gains under each lottery.

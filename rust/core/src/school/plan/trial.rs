@@ -94,6 +94,16 @@ impl<'a> Trial<'a> {
         self.matches.iter_mut().for_each(Rematch::keep);
     }
 
+    /// Takes back the blocks that stay empty under every lottery, which moves nobody.
+    pub fn drop_empty_blocks(&mut self) {
+        for school in self.chosen() {
+            let free = self.matches.iter().map(|each| each.free[each.lists.open_part(school)]);
+            let empty = free.min().unwrap_or(0) / i64::from(self.budget.unit);
+            self.change(school, -(empty.min(self.blocks[school].into()) as i32));
+        }
+        self.keep();
+    }
+
     /// Takes back every block that gains nothing.
     pub fn trim(&mut self) {
         let (gain, mut trimmed) = (self.gain(), true);
