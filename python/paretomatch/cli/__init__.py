@@ -14,7 +14,7 @@ from typer.core import TyperGroup
 from paretomatch._native import __version__
 from paretomatch._support.errors import InputError, InputWarning, Problem
 from paretomatch._support.words import printable
-from paretomatch.cli import experiments, generate, hedonic, school
+from paretomatch.cli import experiments, generate, hedonic, page, school
 from paretomatch.cli.common import new_app, register
 from paretomatch.cli.streams import escaped_output, forgiving_streams
 
@@ -24,6 +24,7 @@ INTERRUPTED = 130
 
 app = new_app("Assign students to schools, then find stable Pareto improvements.")
 _EXAMPLES: dict[Callable[..., None], str] = {
+    page.app: "admissions",
     school.describe: "records",
     school.solve: "records --seed 2027 --fill --out results",
     school.update: "records --previous results/assignment.csv --declined declined.csv --out round2",

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,6 +27,9 @@ from paretomatch.tabular.options import COLUMNS
 VIOLATION = 1
 
 _LINE_SECONDS = 10
+
+listeners: list[Callable[[str, int, int], None]] = []
+"""If there is one, it is told each step's label and progress, and no bar is drawn."""
 
 
 def new_app(description: str) -> typer.Typer:
@@ -110,6 +114,10 @@ def note(message: str) -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress | None]:
     """Yield a callback that draws a bar, or None unless standard error is a terminal."""
+    if listeners:
+        listeners[0](label, 0, 0)
+        yield partial(listeners[0], label)
+        return
     if not sys.stderr.isatty():
         yield None
         return

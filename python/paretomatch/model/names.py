@@ -65,7 +65,12 @@ def one_list(data: MarketData) -> str | None:
     """Return the longest of the first students' lists in words, to show how they were read."""
     if not (lengths := np.diff(data.offsets[: _STUDENTS_LOOKED_AT + 1])).any():
         return None
-    student, titles = int(lengths.argmax()), school_titles(data)
+    return list_in_words(data, int(lengths.argmax()))
+
+
+def list_in_words(data: MarketData, student: int) -> str:
+    """Return a student's list, which must not be empty."""
+    titles = school_titles(data)
     applications = slice(*data.offsets[student : student + 2])
     own = data.school[applications].tolist()
     more = [f"{len(own) - _SCHOOLS_NAMED:,} more"] * (len(own) > _SCHOOLS_NAMED)

@@ -28,7 +28,7 @@ def description(data: MarketData, reading: Reading) -> str:
         "Applications by priority": _classes(data),
         "Reserves": _reserves(data),
         "Shared limits": _limits(data),
-        "Seats and demand": _demand(data),
+        "Seats and demand": _table(*demand(data)),
     }
     filled = ((title, "\n".join(lines)) for title, lines in sections.items())
     return "\n\n".join(f"{title}\n{text}" for title, text in filled if text)
@@ -93,7 +93,8 @@ def _facts(data: MarketData) -> Iterator[str]:
     return _paragraphs(texts)
 
 
-def _classes(data: MarketData) -> Iterator[str]:
+def class_counts(data: MarketData) -> list[tuple[Any, int]]:
+    """Return each class of priority, best first, with its number of applications."""
     eligible = data.priority[data.priority != NONE]
     sizes = np.bincount(eligible, minlength=len(data.priority_values))
     values = data.priority_values
@@ -111,21 +112,27 @@ def _classes(data: MarketData) -> Iterator[str]:
         rows[_CLASSES_SHOWN - 1 :] = [(f"{len(rest):,} more classes", sum(n for _, n in rest))]
     if barred := len(data.priority) - len(eligible):
         rows.append(("not eligible", barred))
-    yield from _table((data.priority_kind, "applications"), *rows)
+    return rows
+
+
+def _classes(data: MarketData) -> Iterator[str]:
+    yield from _table((data.priority_kind, "applications"), *class_counts(data))
     if data.rules and data.rules.families and len(data.rules.families.followers):
         yield "  Some applications may rise in the run, when a sibling is given the school."
 
 
+def reserve_counts(data: MarketData) -> list[tuple[str, int, int]]:
+    """Return each reserve with its seats, and the number of applications that qualify."""
+    if (rules := data.rules) is None or not rules.has_reserves:
+        return []
+    return [
+        (reserve.label, int(rules.seats[:, at].sum()), int(rules.qualified(slice(None), at).sum()))
+        for at, reserve in enumerate(rules.policy.reserves)
+    ]
+
+
 def _reserves(data: MarketData) -> Iterator[str]:
-    if (rules := data.rules) is not None and rules.has_reserves:
-        rows = [
-            (
-                reserve.label,
-                int(rules.seats[:, at].sum()),
-                int(rules.qualified(slice(None), at).sum()),
-            )
-            for at, reserve in enumerate(rules.policy.reserves)
-        ]
+    if rows := reserve_counts(data):
         yield from _table(("reserve", "seats", "applications that qualify"), *rows)
 
 
@@ -138,7 +145,8 @@ def _limits(data: MarketData) -> Iterator[str]:
             yield f"  and {len(rows) - _CLASSES_SHOWN:,} more"
 
 
-def _demand(data: MarketData) -> Iterator[str]:
+def demand(data: MarketData) -> list[list[Any]]:
+    """Return seats against applicants: headers, a row for each grade, and one for all."""
     lengths = np.diff(data.offsets)
     guaranteed = data.rules.guaranteed if data.rules else None
 
@@ -166,4 +174,4 @@ def _demand(data: MarketData) -> Iterator[str]:
         "seats to spare",
         *["guaranteed"] * (guaranteed is not None),
     ]
-    return _table(headers, *rows)
+    return [headers, *rows]

@@ -8,11 +8,16 @@ from paretomatch._support.words import counted, yes_no
 
 @cache
 def templates() -> Any:
-    """Return their Jinja environment, which escapes all text."""
+    """Return their Jinja environment."""
+    return environment_for("paretomatch.report")
+
+
+def environment_for(package: str) -> Any:
+    """Return an environment for a package's templates, which escapes all text."""
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("paretomatch.report"),
+        loader=jinja2.PackageLoader(package),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -78,6 +78,11 @@ def letters(
     return len(known.explainer.data.students)
 
 
+def explainer_for(market: Market, assignment: Assignment) -> "Explainer":
+    """Return what `explain` works from, for a front end that explains many students."""
+    return _known(market, assignment, None, News(), False).explainer
+
+
 class _Known(NamedTuple):
     explainer: "Explainer"
     reporting: Mapping[str, Any]

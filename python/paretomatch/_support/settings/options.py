@@ -30,6 +30,8 @@ class Values(NamedTuple):
     check: Callable[[str, Any], Any]
     """Takes the option's name and a value; returns the value or raises InputError."""
     words: str
+    names: tuple[str, ...] = ()
+    """Every value, if there are only a few words."""
 
 
 def whole(least: int, most: int) -> Values:
@@ -44,7 +46,7 @@ def real(least: int, most: int) -> Values:
 
 def choice(names: Collection[str]) -> Values:
     """Return a few words."""
-    return Values(str, partial(one_of, choices=names), listing(names, "or"))
+    return Values(str, partial(one_of, choices=names), listing(names, "or"), tuple(names))
 
 
 SWITCH = Values(bool, true_or_false, "on or off")

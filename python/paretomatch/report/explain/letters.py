@@ -38,8 +38,6 @@ def write_letters(
     warn(Notice("doubt", text) for text in _doubts(explainer))
     data = explainer.data
     letters = explainer.letters(np.arange(len(data.students)))
-    frame = OWN_TEMPLATE.with_name("letters.html").read_text(encoding="utf-8")
-    head, _, foot = frame.partition("{letters}")
     digits = max(len(str(len(data.students) // LETTERS_PER_FILE + 1)), 3)
     columns: dict[str, list[Any]] = {name: [] for name in (*_COLUMNS, "text", "waitlists")}
     with staged(folder, inputs, _earlier_pages) as stage:
@@ -47,9 +45,7 @@ def write_letters(
             iter(lambda: list(islice(letters, LETTERS_PER_FILE)), []), 1
         ):
             pages = list(map(wording.page, batch))
-            title = html.escape(f"{wording.title}: {batch[0].student} to {batch[-1].student}")
-            body = "".join(f'<article dir="auto">\n{page}\n</article>\n' for page in pages)
-            text = head.replace("{title}", title) + body + foot
+            text = _document(f"{wording.title}: {batch[0].student} to {batch[-1].student}", pages)
             (stage / f"letters-{number:0{digits}}.html").write_bytes(text.encode(errors="replace"))
             _gather(columns, batch, pages, wording)
             report_progress(len(columns["text"]), len(data.students))
@@ -60,6 +56,19 @@ def write_letters(
         if email := data.text_column("students", "email"):
             sheet["email"] = Cells(email.codes, email.texts)
         sheet.write_csv(stage / _TABLE)
+
+
+def letter_page(explainer: Explainer, wording: Wording, student: int) -> str:
+    """Return one student's letter as a whole page."""
+    [letter] = explainer.letters(np.array([student]))
+    return _document(wording.title, [wording.page(letter)])
+
+
+def _document(title: str, pages: Sequence[str]) -> str:
+    frame = OWN_TEMPLATE.with_name("letters.html").read_text(encoding="utf-8")
+    head, _, foot = frame.partition("{letters}")
+    body = "".join(f'<article dir="auto">\n{page}\n</article>\n' for page in pages)
+    return head.replace("{title}", html.escape(title)) + body + foot
 
 
 def _gather(

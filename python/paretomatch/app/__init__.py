@@ -1,0 +1,1 @@
+"""The local page. It is a front end like `cli`, and its routes are private."""

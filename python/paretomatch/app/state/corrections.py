@@ -1,0 +1,98 @@
+"""Turns what the user says of a file or a column into reading options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from paretomatch._support.reading import TableReading
+from paretomatch.app.state.understood import Understood
+from paretomatch.inputs.columns.declared import INPUT_COLUMNS
+from paretomatch.inputs.columns.schemas import FOR_POLICY
+from paretomatch.inputs.options import FILES, LATEST
+from paretomatch.inputs.preview import Preview
+from paretomatch.tabular.languages import folded
+from paretomatch.tabular.options import COLUMNS
+
+_LISTS = ("students", "applications")
+_MOST_CHOICES = 30
+
+
+def meanings_for(understood: Understood, table: str, width: int) -> list[str]:
+    """Return what a column of a table may be taken for. A table of lists may have either form."""
+    tables = _LISTS if table in _LISTS else (table,)
+    names = [name for name, each in INPUT_COLUMNS.items() if set(tables) & set(each.tables)]
+    if table in _LISTS:
+        names[1:1] = (f"choice_{number}" for number in range(1, min(width, _MOST_CHOICES) + 1))
+    if table == "schools" and understood.market is not None:
+        types = understood.market.types[:_MOST_CHOICES]
+        names += [f"{side}_{folded(str(each))}" for each in types for side in ("floor", "ceiling")]
+    return names
+
+
+def meanings_now(preview: Preview, table: TableReading | None) -> list[str]:
+    """Return each column's chief meaning, or a blank."""
+    known = {each.number: each.meaning or "" for each in (table.columns if table else ())}
+    return [known.get(number, "") for number in range(1, len(preview.headers) + 1)]
+
+
+def for_columns(
+    understood: Understood, preview: Preview, wanted: Mapping[int, str]
+) -> dict[str, Any]:
+    """Return the changes of settings that give some columns, by index, other meanings."""
+    table = understood.table_in(preview)
+    now, given = meanings_now(preview, table), understood.options.get(COLUMNS.name, {})
+    changed = {at: meaning for at, meaning in wanted.items() if meaning != now[at]}
+    if table is None or not changed:
+        return {}
+    # Whether a file of lists is `students` or `applications` can change with these very options.
+    alone = (
+        table.table in _LISTS and len({t.table for t in understood.reading.tables} & {*_LISTS}) == 1
+    )
+    columns: dict[str, str | None] = {}
+    changes: dict[str, Any] = {COLUMNS.name: columns}
+
+    def say(meaning: str, header: str) -> None:
+        if meaning == LATEST.name:
+            changes[LATEST.name] = header or None
+            return
+        declared = INPUT_COLUMNS.get(meaning)
+        others = {t.table for t in understood.reading.tables if t is not table}
+        plain = alone and not (declared and others & set(declared.tables))
+        columns.update({key: None for key in given if key in (meaning, f"{table.table}.{meaning}")})
+        columns[meaning if plain else f"{table.table}.{meaning}"] = header
+
+    for at in changed:
+        columns |= {
+            key: None
+            for key in given
+            if given[key] == preview.headers[at] and key.rpartition(".")[2] == now[at]
+        }
+        if now[at] and not now[at].startswith(FOR_POLICY) and now[at] not in wanted.values():
+            say(now[at], "")
+    for at, meaning in changed.items():
+        if meaning:
+            say(meaning, preview.headers[at])
+    return changes
+
+
+def for_table(understood: Understood, preview: Preview, table: str) -> dict[str, Any]:
+    """Return the changes that make a file or a sheet one of our tables, or with a blank none."""
+    now, given = understood.table_in(preview), understood.options.get(FILES.name, {})
+    if table == (now.table if now else ""):
+        return {}
+    lone_workbook = preview.sheet is not None and len(understood.folder.tables()) == 1
+    name = preview.sheet if lone_workbook else preview.file
+    files: dict[str, str | None] = {key: None for key in given if given[key] == name}
+    if table:
+        files[table] = name
+    elif now is not None:
+        files[now.table] = ""
+    return {FILES.name: files}
+
+
+def without_file(settings: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return the changes that forget a file which is gone."""
+    return {
+        FILES.name: {
+            key: None for key, each in settings.get(FILES.name, {}).items() if each == name
+        }
+    }

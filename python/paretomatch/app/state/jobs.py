@@ -1,0 +1,104 @@
+"""Runs one command at a time in a child process, so that it can be cancelled and may fail."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from threading import Thread
+
+from paretomatch._support.errors import InputError
+from paretomatch.app.state.runs import RESULTS, RUNS, Record, Run, Runs
+
+PROGRESS_MARK = "\x1e"
+"""Begins a line of the child's that tells its progress. Its other lines never hold this."""
+_PATIENCE = 3
+
+
+class Job:
+    """A run that is under way, or that ended without a result."""
+
+    def __init__(self, runs: Runs, run: Run, record: Record, ready: Callable[[Run], None]) -> None:
+        """`ready` is called with the finished run, before the job counts as ended."""
+        self.run, self.label, self.share = run, "Starting", 0.0
+        self.failure: str | None = None
+        self.cancelled = False
+        # The page's folder is the child's own, so -P keeps Python from importing anything in it.
+        command = [sys.executable, "-P", "-m", "paretomatch.cli.child", *record.arguments]
+        fonts = runs.folder.path(RUNS, ".fonts")
+        self._child = subprocess.Popen(
+            [*command, "--out", run.place(RESULTS)],
+            cwd=runs.folder.root,
+            env={**os.environ, "PYTHONIOENCODING": "utf-8", "MPLCONFIGDIR": str(fonts)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            # Ctrl-C would end a search with its best so far, which is not the result asked for.
+            start_new_session=True,
+        )
+        self._thread = Thread(target=self._watch, args=(runs, record, ready), daemon=True)
+        self._thread.start()
+
+    @property
+    def is_running(self) -> bool:
+        """Whether it has yet to end."""
+        return self._thread.is_alive()
+
+    def cancel(self) -> None:
+        """End it, and wait until what it wrote is cleared away. A finished run stays."""
+        if self._child.poll() is not None:
+            return
+        self.cancelled = True
+        self._child.terminate()
+        self._thread.join(_PATIENCE)
+        self._child.kill()
+        self._thread.join()
+
+    def _watch(self, runs: Runs, record: Record, ready: Callable[[Run], None]) -> None:
+        with self._child as child:
+            assert child.stdout is not None
+            lines = [line.rstrip("\n") for line in child.stdout if not self._is_progress(line)]
+            child.wait()
+        try:
+            if self.cancelled or child.returncode:
+                raise InputError(_failure(lines, child.returncode))
+            warnings = [
+                line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")
+            ]
+            printed = (
+                e
+                for e in lines
+                if not e.startswith(("warning: ", "Wrote ", "As read, ", "As for "))
+            )
+            when = time.strftime("%Y-%m-%d %H:%M")
+            runs.finish(
+                self.run,
+                replace(record, finished=when, printed="\n".join(printed), warnings=warnings),
+            )
+        except (InputError, OSError) as error:
+            self.failure = str(error)
+            runs.discard_unfinished()
+            return
+        self.label, self.share = "Getting ready", 0
+        with suppress(InputError, OSError):
+            ready(self.run)
+
+    def _is_progress(self, line: str) -> bool:
+        if line.startswith(PROGRESS_MARK):
+            self.label, done, total = json.loads(line[1:])
+            self.share = done / total if total else 0
+        return line.startswith(PROGRESS_MARK)
+
+
+def _failure(lines: list[str], status: int) -> str:
+    first = next((at for at, line in enumerate(lines) if line.startswith("error: ")), None)
+    if first is None:
+        return (
+            f"the run ended unexpectedly, with status {status}; the computer may be out of memory"
+        )
+    return "\n".join(lines[first:]).removeprefix("error: ")

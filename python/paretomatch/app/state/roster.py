@@ -1,0 +1,66 @@
+"""A match's students, ready to be listed, found by id or name, and explained."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretomatch._support.types import NONE
+from paretomatch._support.words import ordinal
+from paretomatch.app.state.runs import Run
+from paretomatch.model.names import school_labels, student_names
+from paretomatch.report.choices import as_submitted, own_lengths
+from paretomatch.school.explain import explainer_for
+from paretomatch.school.market import Market
+from paretomatch.tabular.languages import folded
+
+ASSIGNMENT = "assignment.csv"
+
+
+class Row(NamedTuple):
+    """One student."""
+
+    at: int
+    id: str
+    name: str
+    school: str
+    choice: str
+
+
+class Roster:
+    """Making it takes as long as `explain` does. After that, each look-up is quick."""
+
+    def __init__(self, run: Run) -> None:
+        self.market = Market.read(run.input.root, config=run.input.config())
+        self.explainer = explainer_for(self.market, run.results.path(ASSIGNMENT))
+        data, verdict = self.explainer.data, self.explainer.verdict
+        self.data, self.ids = data, list(data.student_texts)
+        self.names = list(student_names(data) or [""] * len(self.ids))
+        self.schools = [*school_labels(data), "No school"]
+        ranks = as_submitted(data, verdict.seats, verdict.ranks())
+        self.ranks = ranks * (ranks <= own_lengths(data))
+        self.sizes = np.bincount(
+            verdict.schools[verdict.schools != NONE], minlength=len(data.schools)
+        )
+        self._keys = [_key(f"{id} {name}") for id, name in zip(self.ids, self.names, strict=True)]
+        if self.ids:
+            self.explainer.text(0)
+
+    def find(self, text: str) -> list[int]:
+        """Return the students whose id or name has each of these words; an exact match first."""
+        found = list(range(len(self.ids)))
+        for word in _key(text).split():
+            found = [at for at in found if word in self._keys[at]]
+        exact = (
+            [at for at in found if text.strip() in (self.ids[at], self.names[at])] if text else []
+        )
+        return list(dict.fromkeys([*exact, *found]))
+
+    def row(self, student: int) -> Row:
+        """Return a student's line in a table."""
+        school, rank = self.explainer.verdict.schools.item(student), self.ranks.item(student)
+        choice = ordinal(rank) if rank else "" if school == NONE else "not listed"
+        return Row(student, self.ids[student], self.names[student], self.schools[school], choice)
+
+
+def _key(text: str) -> str:
+    return text.lower() if text.isascii() else " ".join(map(folded, text.split()))

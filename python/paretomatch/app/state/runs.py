@@ -1,0 +1,140 @@
+"""The runs that were made. Each has a folder of its own, which is never written again."""
+
+import json
+import re
+import shlex
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.files.ownership import SUMMARY
+from paretomatch.app.state.folder import Folder
+
+FORMAT_VERSION = 1
+RUNS, INPUT, RESULTS = "runs", "input", "results"
+MATCHES = ("solve", "update")
+_RECORD, _UNFINISHED = "run.json", "unfinished"
+_NAME = re.compile(r"([0-9]{1,6})-([a-z]+)")
+
+
+@dataclass(frozen=True)
+class Record:
+    """What run.json holds."""
+
+    arguments: Sequence[str]
+    """Those of the command, but for `--out`. Paths begin at the page's folder."""
+    follows: str | None = None
+    """The run whose round it follows, or whose letters it has."""
+    finished: str = ""
+    printed: str = ""
+    warnings: Sequence[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One command with its input and its results."""
+
+    name: str
+    folder: Folder
+    record: Record
+
+    @property
+    def kind(self) -> str:
+        """The command's name."""
+        return self.name.partition("-")[2]
+
+    @property
+    def number(self) -> int:
+        """Its place among all runs, from 1."""
+        return int(self.name.partition("-")[0])
+
+    @property
+    def input(self) -> Folder:
+        """The copy of the files that it was given."""
+        return self.folder.within(INPUT)
+
+    @property
+    def results(self) -> Folder:
+        """What it wrote, once sure that no file there is a link."""
+        results = self.folder.within(RESULTS)
+        for each in results.root.iterdir():
+            results.path(each.name)
+        return results
+
+    def place(self, *names: str) -> str:
+        """Return a path within its folder, as a command's argument."""
+        return "/".join((RUNS, self.name, *names))
+
+    @property
+    def command(self) -> str:
+        """What repeats it, from the page's folder."""
+        return shlex.join(["paretomatch", *self.record.arguments, "--out", f"again-{self.number}"])
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """That of a match."""
+        summary: dict[str, Any] = json.loads(self.results.path(SUMMARY).read_bytes())
+        return summary
+
+    @property
+    def round(self) -> int:
+        """That of a match, from 1."""
+        return int(self.summary.get("round", {}).get("number", 1))
+
+
+class Runs:
+    """All that are in a folder."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+
+    def _names(self) -> list[str]:
+        names = (each.name for each in self.folder.path(RUNS).glob("*"))
+        return sorted(filter(_NAME.fullmatch, names), key=lambda name: int(name.partition("-")[0]))
+
+    def get(self, name: str) -> Run | None:
+        """Return a finished run."""
+        if not _NAME.fullmatch(name):
+            return None
+        with suppress(InputError, OSError, ValueError, TypeError, KeyError):
+            own = self.folder.within(RUNS, name)
+            content = json.loads(own.path(_RECORD).read_bytes())
+            if content.pop("format_version") == FORMAT_VERSION and own.path(RESULTS).is_dir():
+                return Run(name, own, Record(**content))
+        return None
+
+    def __iter__(self) -> Iterator[Run]:
+        """Yield the finished ones, the newest first."""
+        yield from filter(None, map(self.get, reversed(self._names())))
+
+    def of(self, *kinds: str) -> list[Run]:
+        """Return those of some commands, the newest first."""
+        return [each for each in self if each.kind in kinds]
+
+    def begin(self, kind: str) -> Run:
+        """Make the folder of a new run, which counts as unfinished until `finish`."""
+        last = max((int(name.partition("-")[0]) for name in self._names()), default=0)
+        own = self.folder.within(RUNS, name := f"{last + 1}-{kind}")
+        own.root.mkdir(parents=True)
+        own.path(_UNFINISHED).touch()
+        return Run(name, own, Record(()))
+
+    def finish(self, run: Run, record: Record) -> None:
+        """Make a run count."""
+        content = {"format_version": FORMAT_VERSION, **asdict(record)}
+        run.folder.write(_RECORD, json.dumps(content, indent=2).encode())
+        run.folder.path(_UNFINISHED).unlink()
+
+    def discard_unfinished(self) -> None:
+        """Remove what a run left that failed, was cancelled, or was killed."""
+        for own in (self.folder.root / RUNS / name for name in self._names()):
+            if (
+                not own.is_symlink()
+                and (own / _UNFINISHED).exists()
+                and not (own / _RECORD).exists()
+            ):
+                shutil.rmtree(own, ignore_errors=True)

@@ -1,0 +1,68 @@
+"""What paretomatch makes of a folder's files, whether or not it can read them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.reading import Reading, TableReading
+from paretomatch._support.settings.options import keywords_of, resolve
+from paretomatch.app.state.folder import Folder
+from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.preview import Preview, previews
+from paretomatch.school.market import Market
+
+
+@dataclass(frozen=True, eq=False)
+class Understood:
+    """It has either a market or a refusal."""
+
+    folder: Folder
+    options: dict[str, Any]
+    """The settings that bear on reading."""
+    market: Market | None
+    refusal: InputError | None
+
+    @classmethod
+    def of(cls, folder: Folder) -> "Understood":
+        """Read the folder."""
+        options: dict[str, Any] = {}
+        try:
+            options = keywords_of(MARKET_READING, folder.settings())
+            return cls(folder, options, Market.read(folder.root, config=folder.config()), None)
+        except InputError as error:
+            return cls(folder, options, None, error)
+
+    def needed(self) -> Market:
+        """Return the market, for a step that cannot do without."""
+        if self.market is None:
+            raise InputError("the files cannot be read as they are; see Check")
+        return self.market
+
+    @property
+    def reading(self) -> Reading:
+        """As far as it was worked out."""
+        if self.market is not None:
+            return self.market.reading
+        return (self.refusal and self.refusal.reading) or Reading()
+
+    @cached_property
+    def previews(self) -> list[Preview]:
+        """Every file and sheet, those that are tables first. A link is not followed."""
+        try:
+            settings = resolve(MARKET_READING, self.options)
+        except InputError:
+            settings = resolve(MARKET_READING, {})
+        names = (n for n in self.folder.tables() if not (self.folder.root / n).is_symlink())
+        found = [e for n in names for e in previews(self.folder.path(n), settings, self.reading)]
+        order = {each.file: at for at, each in enumerate(self.reading.tables)}
+        return sorted(found, key=lambda each: order.get(each.name, len(order)))
+
+    def table_in(self, preview: Preview) -> TableReading | None:
+        """Return what a file or a sheet was taken for. One of lists may also give the schools."""
+        return next((each for each in self.reading.tables[::-1] if each.file == preview.name), None)
+
+    def preview_of(self, table: str) -> Preview | None:
+        """Return the cells of one of our tables, if a file holds it."""
+        taken = ((each, self.table_in(each)) for each in self.previews)
+        return next((each for each, own in taken if own and own.table == table), None)

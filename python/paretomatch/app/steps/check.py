@@ -1,0 +1,227 @@
+"""Step 2: what was made of each file and column, with every problem at its cell."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from starlette.responses import RedirectResponse, Response
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.frozen import thawed
+from paretomatch._support.notices import Keywords, Notice
+from paretomatch._support.settings.options import resolve
+from paretomatch.app import words
+from paretomatch.app.state import corrections
+from paretomatch.app.state.folder import SETTINGS_FILE, merge
+from paretomatch.app.state.policy_form import PolicyForm
+from paretomatch.app.state.understood import Understood
+from paretomatch.app.steps.fields import entered, fields
+from paretomatch.app.steps.routing import Go, Missing, Site, Visit
+from paretomatch.inputs.options import (
+    CAPACITY,
+    FILES,
+    LATEST,
+    LISTS,
+    MARKET_READING,
+    POLICY,
+    TIED_LISTS,
+)
+from paretomatch.inputs.preview import Preview
+from paretomatch.model.names import list_in_words
+from paretomatch.report.description import demand
+from paretomatch.school.market import data_of, source_of
+from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
+
+_OPTIONS = (LISTS, TIED_LISTS, LATEST, CAPACITY, ENCODING, DECIMAL)
+_FIRST_ROWS, _ROWS_PER_NOTICE, _COLUMNS_SHOWN, _LISTS_SHOWN = 4, 2, 40, 3
+
+
+class Remark(NamedTuple):
+    """A problem or a notice."""
+
+    text: str
+    file: str | None
+    rows: Sequence[int]
+    column: str | None
+    value: str | None
+    fixes: list[tuple[str, str]]
+    """Each one's words, and its options as JSON."""
+    is_problem: bool
+    asks_for_seats: bool = False
+
+
+def add_routes(site: Site) -> None:
+    """Add this step."""
+    site.page("/check", _page)
+    site.action("/check/fix", _fix)
+    site.action("/check/table", _table)
+    site.action("/check/options", _options)
+    site.action("/check/undo", _undo)
+
+
+def _page(visit: Visit) -> Response:
+    if not visit.workspace.folder.tables():
+        return RedirectResponse("/", 303)
+    understood = visit.workspace.understood()
+    remarks, market = list(_remarks(understood)), understood.market
+    tables = [_shown(understood, each, remarks) for each in understood.previews]
+    data = market and (source_of(market).before_policy or data_of(market))
+    listing = np.flatnonzero(np.diff(data.offsets)) if data else np.zeros(0, dtype=int)
+    spread = np.unique(
+        np.linspace(0, len(listing) - 1, _LISTS_SHOWN * bool(len(listing)), dtype=int)
+    )
+    return visit.show(
+        "check.html",
+        "/check",
+        market=market,
+        remarks=remarks,
+        at_cells={at for each in tables for own in each["marks"].values() for at in own},
+        unlisted=understood.refusal.count - len(understood.refusal.problems)
+        if understood.refusal
+        else 0,
+        tables=tables,
+        lists=[list_in_words(data, at) for at in listing[spread].tolist()] if data else [],
+        shape=words.SHAPES.get(understood.reading.shape or ""),
+        demand=market and demand(data_of(market)),
+        fields=fields(_OPTIONS, understood.options),
+        corrections=list(_corrections(understood.options)),
+    )
+
+
+def _fixes(options: Sequence[Keywords]) -> list[tuple[str, str]]:
+    usable = (each for each in options if isinstance(thawed(each).get(POLICY.name, {}), dict))
+    return [(words.setting(each), json.dumps(thawed(each))) for each in usable]
+
+
+def _remarks(understood: Understood) -> Iterator[Remark]:
+    root = str(understood.folder.root)
+    for each in understood.refusal.problems if understood.refusal else ():
+        file = (
+            None
+            if each.file == root
+            else each.file and each.file.removeprefix(root)[-200:].lstrip("/\\")
+        )
+        subject = each.cause.startswith(
+            ("is ", "has ", "must ", "could ", "names ", "ranks ", "cannot ", "may ")
+        )
+        about = "this" if each.column else "the file" if file else "the folder"
+        text = words.without_flags(f"{about} " * bool(subject and each.file) + each.cause)
+        rows = [] if each.row is None else [each.row]
+        seats = CAPACITY.flag in each.cause
+        yield Remark(text, file, rows, each.column, each.value, _fixes(each.options), True, seats)
+    for notice in understood.reading.notices:
+        # The tables below show these two kinds, each with its menu.
+        if notice.kind == "unused" or _guesses_a_table(notice):
+            continue
+        fixes = _fixes(notice.options)
+        if notice.kind == "guess" and len(fixes) == 1:
+            fixes = [("That is right", fixes[0][1])]
+        rows = list(notice.rows[:_ROWS_PER_NOTICE])
+        text = words.without_flags(notice.text)
+        yield Remark(text, notice.file, rows, notice.column, None, fixes, False)
+
+
+def _guesses_a_table(notice: Notice) -> bool:
+    return notice.kind == "guess" and [list(each) for each in notice.options] == [[FILES.name]]
+
+
+def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) -> dict[str, Any]:
+    """Return a table's first rows and those that are remarked on, by index into `remarks`."""
+    table = understood.table_in(preview)
+    meanings, marks = corrections.meanings_now(preview, table), dict[tuple[int, int], list[int]]()
+    indices = {*range(min(len(preview.rows), _FIRST_ROWS))}
+    for number, remark in enumerate(remarks):
+        named = (
+            names.index(remark.column)
+            for names in (preview.headers, meanings)
+            if remark.column in names
+        )
+        column = next(named, 0)
+        for row in remark.rows if remark.file == preview.name and preview.headers else ():
+            if (at := int(np.searchsorted(preview.rows, row))) < len(preview.rows) and preview.rows[
+                at
+            ] == row:
+                indices.add(at)
+                marks.setdefault((row, column), []).append(number)
+    marked = {column for _, column in marks}
+    columns = [at for at in range(len(preview.headers)) if at < _COLUMNS_SHOWN or at in marked]
+    about = {each.number - 1: each.school for each in (table.columns if table else ())}
+    offered = corrections.meanings_for(understood, table.table, len(meanings)) if table else []
+    return {
+        "preview": preview,
+        "table": table,
+        "guessed": any(
+            _guesses_a_table(e) and e.file == preview.name for e in understood.reading.notices
+        ),
+        "columns": [(at, preview.headers[at], meanings[at], about.get(at)) for at in columns],
+        "meanings": ["", *offered],
+        "rows": [(preview.rows.item(at), preview.cells(at)) for at in sorted(indices)],
+        "marks": marks,
+    }
+
+
+def _corrections(options: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield each reading option in words, with the JSON of its keys."""
+    for name, value in options.items():
+        if isinstance(value, dict):
+            for key in value:
+                yield words.setting({name: {key: value[key]}}), json.dumps([name, key])
+        else:
+            yield words.setting({name: value}), json.dumps([name])
+
+
+def _change(visit: Visit, changes: dict[str, Any]) -> Go:
+    """Save reading options, once they are seen to be valid and to stay within the folder."""
+    folder = visit.workspace.folder
+    with folder.scratch() as trial:
+        trial.write(SETTINGS_FILE, folder.document(SETTINGS_FILE).as_string().encode())
+        trial.change_settings(changes)
+        resolve(MARKET_READING, {name: trial.settings().get(name) for name in changes})
+    folder.change_settings(changes)
+    return Go("/check")
+
+
+def _fix(visit: Visit) -> Go:
+    if "capacity" in visit.form:
+        return _change(visit, entered([CAPACITY], visit.form))
+    changes = json.loads(visit.form["options"])
+    if rules := changes.pop(POLICY.name, None):
+        form = PolicyForm(visit.workspace.folder)
+        merge(form.document, rules)
+        form.save(keeping=True)
+    # The fix replaces whatever was said of the same meaning before.
+    given = visit.workspace.understood().options.get(COLUMNS.name, {})
+    meant = {key.rpartition(".")[2] for key in changes.get(COLUMNS.name, ())}
+    if older := {key: None for key in given if key.rpartition(".")[2] in meant}:
+        changes[COLUMNS.name] = older | changes[COLUMNS.name]
+    return _change(visit, changes)
+
+
+def _table(visit: Visit) -> Go:
+    understood = visit.workspace.understood()
+    preview = next((e for e in understood.previews if e.name == visit.form.get("file")), None)
+    if preview is None:
+        raise Missing
+    if moved := corrections.for_table(understood, preview, visit.form.get("table", "")):
+        return _change(visit, moved)
+    columns = range(len(preview.headers))
+    wanted = {at: visit.form[f"column{at}"] for at in columns if f"column{at}" in visit.form}
+    now = corrections.meanings_now(preview, understood.table_in(preview))
+    new = [meaning for at, meaning in wanted.items() if meaning and meaning != now[at]]
+    if twice := next((each for each in new if new.count(each) > 1), None):
+        raise InputError(f"only one column can be “{words.meaning(twice)}”")
+    return _change(visit, corrections.for_columns(understood, preview, wanted))
+
+
+def _options(visit: Visit) -> Go:
+    return _change(visit, entered(_OPTIONS, visit.form))
+
+
+def _undo(visit: Visit) -> Go:
+    name, *key = json.loads(visit.form["keys"])
+    if name not in (each.name for each in MARKET_READING):
+        raise Missing
+    is_table = name in (COLUMNS.name, FILES.name)
+    visit.workspace.folder.change_settings({name: dict.fromkeys(key) if is_table else None})
+    return Go("/check")

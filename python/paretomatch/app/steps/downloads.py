@@ -1,0 +1,64 @@
+"""Gives out a run's files, and shows its pages in a frame that can reach nothing."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from starlette.responses import FileResponse, HTMLResponse, Response
+
+from paretomatch.app.state.runs import Run
+from paretomatch.app.steps.routing import Missing, Site, Visit
+
+_SANDBOX = (
+    "sandbox allow-scripts; default-src 'none'; style-src 'unsafe-inline'; "
+    "script-src 'unsafe-inline'; img-src data:; form-action 'none'; frame-ancestors 'self'"
+)
+
+
+def add_routes(site: Site) -> None:
+    """Add the routes of files."""
+    site.page("/files/{name}", _own_file)
+    site.page("/runs/{run}/files.zip", _all_files, waits=False)
+    site.page("/runs/{run}/files/{name}", lambda visit: _saved(_result(visit)), waits=False)
+    site.page(
+        "/runs/{run}/pages/{name}", lambda visit: framed(_result(visit).read_bytes()), waits=False
+    )
+
+
+def framed(page: bytes) -> Response:
+    """Return a report or a letter, which stays in its sandbox even if it is opened alone."""
+    return HTMLResponse(page, headers={"content-security-policy": _SANDBOX})
+
+
+def files_of(run: Run) -> list[Path]:
+    """Return what a run wrote."""
+    return sorted(
+        each for each in run.results.root.iterdir() if each.is_file() and each.name[0] != "."
+    )
+
+
+def _saved(path: Path) -> Response:
+    return FileResponse(path, media_type="application/octet-stream", filename=path.name)
+
+
+def _own_file(visit: Visit) -> Response:
+    folder, name = visit.workspace.folder, visit.request.path_params["name"]
+    if name not in folder.names():
+        raise Missing
+    return _saved(folder.path(name))
+
+
+def _result(visit: Visit) -> Path:
+    named = {each.name: each for each in files_of(visit.run())}
+    if (path := named.get(visit.request.path_params["name"])) is None:
+        raise Missing
+    return path
+
+
+def _all_files(visit: Visit) -> Response:
+    run, packed = visit.run(), io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for each in files_of(run):
+            archive.write(each, each.name)
+    saved_as = {"content-disposition": f'attachment; filename="{run.name}.zip"'}
+    return Response(packed.getvalue(), media_type="application/zip", headers=saved_as)

@@ -1,0 +1,70 @@
+"""The rules to choose from, each with what it promises. They come from the registry."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders_for
+from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch.mechanisms.improve.consent import BY_CONSENT
+from paretomatch.mechanisms.improve.none import UNCHANGED
+from paretomatch.mechanisms.registry import MECHANISM, MECHANISMS, METHOD, METHODS
+from paretomatch.model.data import MarketData
+from paretomatch.model.optional_columns import CONSENT
+
+_FIRST = DEFERRED_ACCEPTANCE.name
+_PLAINER = {
+    IMPROVED: (
+        "Lottery, then swaps",
+        "Seats go by any priorities, and then by lottery. After that, students swap wherever that "
+        "helps some and harms nobody.",
+    ),
+    _FIRST: ("Lottery alone", "Seats go by any priorities, and then by lottery. Nobody swaps."),
+    BY_CONSENT.name: (
+        "More swaps, where families agree",
+        "Families who agree give up claims that could never get them a seat, so others can swap.",
+    ),
+}
+_USUAL = (IMPROVED, _FIRST, "least-ranks")
+
+
+class Choice(NamedTuple):
+    """One rule."""
+
+    name: str
+    title: str
+    how_it_works: str
+    promise: str
+    is_usual: bool
+
+
+def choices(data: MarketData) -> list[Choice]:
+    """Return those that suit a market, the default first."""
+
+    def choice(each: Contender) -> Choice:
+        title, how = _PLAINER.get(each.name, (each.title, each.how_it_works))
+        promises = MECHANISMS[each.mechanism].promises.then(METHODS[each.method].promises)
+        kept = "Keeps every priority." if promises.stable else "Can go against a priority."
+        return Choice(each.name, title, how, f"{kept} {each.honesty}", each.name in _USUAL)
+
+    found = contenders_for(data, METHOD.default, closes_small=False)[0]
+    asked = data.text_column(*CONSENT) is not None
+    suited = (choice(each) for each in found if each.name != BY_CONSENT.name or asked)
+    return sorted(suited, key=lambda each: each.name != IMPROVED)
+
+
+def chosen(settings: Mapping[str, Any]) -> str:
+    """Return the rule that some settings stand for."""
+    mechanism, method = settings.get(MECHANISM.name, _FIRST), settings.get(METHOD.name)
+    if mechanism != _FIRST:
+        return str(mechanism)
+    return {UNCHANGED.name: _FIRST, _FIRST: _FIRST, BY_CONSENT.name: BY_CONSENT.name}.get(
+        str(method), IMPROVED
+    )
+
+
+def settings_for(rule: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the changes that choose a rule. A hand-written method stays with its rule."""
+    if rule == chosen(settings):
+        return {}
+    method = {_FIRST: UNCHANGED.name, BY_CONSENT.name: BY_CONSENT.name}.get(rule)
+    return {MECHANISM.name: None if rule in _PLAINER else rule, METHOD.name: method}

@@ -1,0 +1,108 @@
+"""Step 6: compare the rules, work out chances, or find where to add seats."""
+
+import base64
+from typing import Any
+
+from starlette.responses import RedirectResponse, Response
+
+from paretomatch._support.errors import InputError
+from paretomatch._support.settings.run import SEED, resolve_seed
+from paretomatch.app import words
+from paretomatch.app.state.runs import Run
+from paretomatch.app.steps.downloads import files_of, framed
+from paretomatch.app.steps.fields import entered, fields
+from paretomatch.app.steps.routing import Go, Site, Visit, templates
+from paretomatch.experiments.planning.options import AIM, UNIT
+from paretomatch.model.growth import SEAT_COST
+from paretomatch.school.market import data_of
+
+_TITLES = {
+    "compare": "The rules compared",
+    "simulate": "Each student's chances",
+    "plan": "Where to add seats",
+}
+_PLOTS = {
+    "spread.png": "How the main figures vary from one lottery to the next",
+    "cutoffs.png": "How the last student admitted varies at each school",
+}
+_MOST_LOTTERIES = 100_000
+
+
+def add_routes(site: Site) -> None:
+    """Add this step."""
+    site.page("/what-if", _page)
+    site.page("/what-if/{run}", _result)
+    site.page("/what-if/{run}/page", _own_page)
+    site.action("/what-if/compare", lambda visit: _start(visit, "compare"))
+    site.action("/what-if/simulate", _simulate)
+    site.action("/what-if/plan", _plan)
+
+
+def _page(visit: Visit) -> Response:
+    if (market := visit.workspace.understood().market) is None:
+        return RedirectResponse("/check", 303)
+    data = data_of(market)
+    return visit.show(
+        "what_if.html",
+        "/what-if",
+        titles=_TITLES,
+        runs=visit.workspace.runs.of(*_TITLES),
+        fields=fields((AIM, UNIT), {}),
+        can_plan=data.limits is None,
+        priced=data.text_column(*SEAT_COST) is not None,
+    )
+
+
+def _start(visit: Visit, command: str, *flags: str) -> Go:
+    workspace = visit.workspace
+    seed: dict[str, Any] = {SEED.name: resolve_seed(workspace.folder.settings().get(SEED.name))}
+    run = workspace.start(command, lambda run: [*workspace.copy_input(run, seed), *flags])
+    return Go(f"/runs/{run.name}")
+
+
+def _simulate(visit: Visit) -> Go:
+    if not 1 <= (lotteries := visit.number("lotteries") or 0) <= _MOST_LOTTERIES:
+        raise InputError(f"the number of lotteries must be from 1 to {_MOST_LOTTERIES:,}")
+    return _start(visit, "simulate", "--lotteries", str(lotteries))
+
+
+def _plan(visit: Visit) -> Go:
+    if (seats := visit.number("seats")) is None:
+        raise InputError("say how much there is to spend, as a whole number")
+    said = entered((AIM, UNIT), visit.form)
+    flags = (f"{each.flag}={said[each.name]}" for each in (AIM, UNIT) if said[each.name])
+    return _start(visit, "plan", "--seats", str(seats), *flags)
+
+
+def _result(visit: Visit) -> Response:
+    run = visit.run(*_TITLES)
+    known = {each.text for each in visit.workspace.understood().reading.notices}
+    warnings = [words.without_flags(each) for each in run.record.warnings if each not in known]
+    return visit.show(
+        "what_if_result.html", "/what-if", run=run, title=_TITLES[run.kind], warnings=warnings
+    )
+
+
+def _own_page(visit: Visit) -> Response:
+    run = visit.run(*_TITLES)
+    name = f"{run.kind}.html"
+    response = framed(
+        _chances(run) if run.kind == "simulate" else run.results.path(name).read_bytes()
+    )
+    if visit.asked("save"):
+        response.headers["content-disposition"] = f'attachment; filename="{name}"'
+    return response
+
+
+def _chances(run: Run) -> bytes:
+    """A simulation writes no page, so one is made of what it printed and drew."""
+    drawn = {each.name: each for each in files_of(run) if each.name in _PLOTS}
+    plots = [
+        (_PLOTS[name], base64.b64encode(drawn[name].read_bytes()).decode())
+        for name in _PLOTS
+        if name in drawn
+    ]
+    page = templates().get_template("chances.html")
+    return bytes(
+        page.render(title=_TITLES[run.kind], run=run, plots=plots).encode(errors="replace")
+    )

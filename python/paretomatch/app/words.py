@@ -1,0 +1,159 @@
+"""The page's own words for what the command calls by a flag or a column's name."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from paretomatch._support.words import listing, ordinal
+from paretomatch.inputs.columns.schemas import FOR_POLICY
+
+TABLES = {
+    "schools": "Schools or clubs",
+    "students": "Students",
+    "applications": "Students' choices",
+    "priorities": "Priorities",
+    "limits": "Supervisors or campuses",
+}
+SHAPES = {
+    "long": "a row for each choice",
+    "choices": "a column for each choice",
+    "ranks": "a column for each school or club, where 1 is best",
+    "ratings": "ratings, where a higher number is better",
+    "one_cell": "each list in one cell, best first",
+    "ticks": "ticked boxes, all liked equally",
+    "preflib": "a PrefLib file",
+}
+OPTIONS = {
+    "lists": "The numbers or names in the lists are",
+    "tied_lists": "A student may like several equally",
+    "latest": "Column of times, if students answered twice",
+    "capacity": "Seats wherever none are given",
+    "encoding": "Character set",
+    "decimal": "Decimal mark",
+    "close_small": "Close those that stay below their minimum size",
+    "fill": "Give free seats to students who got none",
+    "objective": "What exchanges aim for",
+    "tie_breaking": "Lottery numbers",
+    "title": "Heading",
+    "min_count": "Hide small counts in the report",
+    "date": "Date",
+    "deadline": "Reply by",
+    "contact": "Contact",
+    "appeal": "How to appeal",
+    "aim": "Aim",
+    "unit": "Seats come in blocks of",
+}
+VALUES = {
+    ("lists", "choices"): "choices: each cell names a school or club",
+    ("lists", "ranks"): "ranks: 1 is best",
+    ("lists", "ratings"): "ratings: higher is better",
+    ("objective", "ranks"): "the most steps up the lists",
+    ("objective", "utility"): "the same, with more weight on short lists",
+    ("objective", "students"): "the most students helped",
+    ("objective", "seated"): "the most students with a seat",
+    ("tie_breaking", "single"): "one for each student",
+    ("tie_breaking", "multiple"): "one for each student at each school",
+    ("decimal", "."): "point, as in 1.5",
+    ("decimal", ","): "comma, as in 1,5",
+    ("aim", "ranks"): "move students up their lists",
+    ("aim", "seated"): "give more students a seat",
+}
+STAGES = {
+    "Reading": "Reading the files",
+    "Solving": "Giving out seats",
+    "Writing": "Writing the results",
+    "Planning": "Trying plans",
+    "simulate": "Drawing lotteries",
+    "compare": "Trying each rule",
+}
+_MEANINGS = {
+    "": "Not used",
+    "school": "School or club",
+    "capacity": "Seats",
+    "rank": "Place in the list",
+    "priority": "Priority: lower wins",
+    "score": "Score: higher wins",
+    "type": "Group of student",
+    "lottery": "Lottery number or time",
+    "eligible": "May attend",
+    "school_name": "Its full name",
+    "student_name": "Full name",
+    "choices": "The whole list",
+    "latest": "Time of the answer",
+    "consent": "Agrees to waive claims",
+    "minimum": "Minimum size",
+    "tickets": "Lottery tickets",
+    "shared_limit": "Supervisor or campus",
+    "limit": "Supervisor or campus",
+    "within": "Is part of",
+    "room": "Most new seats",
+    "seat_cost": "Cost of a new seat",
+}
+_BOUNDS = {"floor": "Seats kept for", "ceiling": "Usual most for"}
+
+
+def meaning(name: str) -> str:
+    """Return what a column was taken for."""
+    kind, _, rest = name.partition("_")
+    if name.startswith(FOR_POLICY):
+        return "Used by your rules"
+    if kind == "choice" and rest.isdecimal():
+        return f"{ordinal(int(rest))} choice"
+    if kind in _BOUNDS:
+        return f"{_BOUNDS[kind]} {rest}"
+    return _MEANINGS.get(name) or name.replace("_", " ").capitalize()
+
+
+def option(name: str) -> str:
+    """Return the label of an option."""
+    return OPTIONS.get(name) or name.replace("_", " ").capitalize()
+
+
+def setting(keywords: Mapping[str, Any]) -> str:
+    """Return what some options do, as the words of a button."""
+    parts = []
+    for name, value in keywords.items():
+        if name == "columns":
+            parts += [_column(key.rpartition(".")[2], header) for key, header in value.items()]
+        elif name == "files":
+            tables = ((TABLES.get(table, table).lower(), file) for table, file in value.items())
+            parts += [f"take “{file}” for {t}" if file else f"do without {t}" for t, file in tables]
+        else:
+            parts.append(_other(name, value))
+    return sentence(listing(parts)).removesuffix(".")
+
+
+def _column(name: str, header: str) -> str:
+    what = meaning(name).lower()
+    return f"use “{header}” as {what}" if header else f"use no column as {what}"
+
+
+def _other(name: str, value: Any) -> str:
+    said = {
+        "lists": f"read them as {VALUES.get((name, str(value)))}",
+        "tied_lists": "let students like several equally",
+        "latest": f"keep each student's last answer, by “{value}”",
+        "capacity": f"give {value} seats wherever none are given",
+        "policy": "apply it as a rule",
+    }
+    return (
+        said.get(name) or f"set {option(name).lower()} to {VALUES.get((name, str(value)), value)}"
+    )
+
+
+def sentence(text: str) -> str:
+    """Return a message with a capital and a full stop. A file's name keeps its case."""
+    first = text.partition(" ")[0]
+    text = text if "." in first or "_" in first else text[:1].upper() + text[1:]
+    return text + "." * (not text.endswith((".", "?", ":")))
+
+
+_FLAG = re.compile(r"(?<![\w'\"-])--[a-z][a-z-]+|policy\.toml: ")
+
+
+def without_flags(text: str) -> str:
+    """Return a message without its advice for the command, for which the page has controls."""
+    text = re.sub(r" \([^()]*(?<![\w-])--[a-z][^()]*\)", "", text)
+    first, *rest = re.split(r"(?=; |\. [A-Z])", text)
+    kept = (each for each in rest if not _FLAG.search(each))
+    return sentence(first + "".join(kept))
