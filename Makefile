@@ -17,13 +17,16 @@ KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
 # tests/conftest.py groups the tests and orders the groups.
 PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo test test-long build install lint lint-python lint-rust
+.PHONY: app demo test test-long build install lint lint-python lint-rust
 .PHONY: test-rust test-python test-wheel test-source test-minimums dist benchmark
 
 demo: build
 	$(BIN)/paretomatch generate district --seed 1 --out out/demo/records --force
 	$(BIN)/paretomatch describe out/demo/records
 	$(BIN)/paretomatch solve out/demo/records --seed 1 --out out/demo/results
+
+app: build
+	$(BIN)/paretomatch app $(FOLDER)
 
 # Side by side, since installing and linting leave a core idle. The longest steps are listed first.
 test test-long:

@@ -10,6 +10,7 @@ PARTS = (
     "files",
     "scale",
     "season",
+    "app",
     "mechanisms",
     "projects",
     "planning",

@@ -34,7 +34,14 @@ gc.set_threshold(100_000, 50, 100)
 # Typer builds the parsers of all commands at each call, which takes longer than most commands do.
 _get_command = cache(typer.main.get_command)
 
-SLOWEST = ("district", "test_releases", "test_cluster", "test_reproduce", "test_solve")
+SLOWEST = (
+    "district",
+    "test_journeys",
+    "test_releases",
+    "test_cluster",
+    "test_reproduce",
+    "test_solve",
+)
 
 
 def _group(item):

@@ -50,5 +50,5 @@ def test_no_private_name_is_read_across_packages():
     assert trespasses(sources) == []
     planted = {"report/x.py": "from paretomatch.model.assemble import _take\nmarket._data"}
     assert trespasses(sources | planted) == ["report/x.py: _take", "report/x.py: _data"]
-    for template in (SOURCE / "report/templates").glob("*.html"):
+    for template in SOURCE.glob("*/templates/*.html"):
         assert "._" not in template.read_text(encoding="utf-8")

@@ -23,11 +23,11 @@ _WCAG = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'best-practice']
 
 
 @contextmanager
-def serving(folder, *options, **how):
+def serving(folder, *options, browser=False):
     """Yields the server's process, with the `address` that it printed. It is killed at the end."""
-    command = [*COMMAND, "app", str(folder), "--no-browser", *map(str, options)]
+    command = [*COMMAND, "app", str(folder), *["--no-browser"] * (not browser), *map(str, options)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with started(command, **pipes, **how) as process:
+    with started(command, **pipes) as process:
         process.address = process.stdout.readline().strip()
         assert process.address.startswith("http://127.0.0.1:"), process.stderr.read()
         yield process
@@ -50,7 +50,7 @@ class User:
 
     def __init__(self, context, address):
         self.page, self.clicks, self.errors = context.new_page(), 0, []
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(45_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on(
             "dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss())

@@ -243,3 +243,22 @@ def test_describe_prints_it_and_the_summary_stores_it_without_cells(cli, tmp_pat
     printed = json.loads(cli("describe", folder, "--json", status=2).out)
     assert [table["file"] for table in printed["tables"]] == ["clubs.csv", "Responses.csv"]
     assert printed["problems"][0]["options"][1] == {"columns": {"capacity": "places"}}
+
+
+@pytest.mark.parametrize(
+    ("lists", "columns", "expected"),
+    [
+        ("choice_1,choice_2 / p,A,B", {"choice_2": ""}, ("A",)),
+        ("choice_1,choice_2 / p,A,B", {"students.unused": "Choice_2"}, ("A",)),
+        ("Clubs [1st choice],Clubs [2nd choice] / p,B,A", {"unused": "Clubs [2nd choice]"}, ("B",)),
+        ("A,B,C,score / p,3,1,2,x", {"unused_1": "C", "unused_2": "score"}, ("B", "A")),
+    ],
+)
+def test_a_column_that_is_to_be_ignored_is_not_found_by_its_cells(
+    tmp_path, lists, columns, expected
+):
+    files = {"schools": "school,capacity / A,1 / B,1 / C,1", "students": f"student,{lists}"}
+    options = {"lists": "ranks"} if lists.startswith("A,") else {}
+    assert read(tmp_path, files, columns=columns, **options).preferences == {"p": expected}
+    with pytest.raises(pm.InputError, match="applies to nothing"):
+        read(tmp_path, files, columns={"unused": "Typo"}, **options)

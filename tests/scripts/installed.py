@@ -6,6 +6,7 @@ import sys
 import tempfile
 import venv
 from pathlib import Path
+from urllib import request
 
 # Only a large program gets a process for HiGHS, so this counts every program as large. Without
 # any effort there is no branching, which would give the proof first.
@@ -21,6 +22,18 @@ result = pm.solve(pm.Market.read("district"), "exact", seed=1, time_limit=120, e
 assert any("serve()" in command for command in started), "the HiGHS process was not started"
 assert result.proven_best and not result.cut_short, "the HiGHS process gave no proof"
 """
+
+
+def try_the_page(command, folder):
+    words = [command, "app", "records", "--no-browser"]
+    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            opener = request.build_opener(request.ProxyHandler({}))
+            for path, words in (("/check?", "Is this what"), ("/static/app.js?", "upload")):
+                assert words in opener.open(address.replace("/?", path)).read().decode()
+        finally:
+            server.kill()
 
 
 def main(source):
@@ -42,6 +55,7 @@ def main(source):
         summary = json.loads(Path(folder, "out", "summary.json").read_bytes())
         assert summary["proven_best"] and summary["better_off"] > 0, summary
         subprocess.run([python, "-c", IN_A_PROCESS], cwd=folder, check=True)
+        try_the_page(scripts / "paretomatch", folder)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from typing import Any
 
 from paretomatch._support.words import listing, ordinal
 from paretomatch.inputs.columns.schemas import FOR_POLICY
+from paretomatch.tabular.layout.headers import is_unused
 
 TABLES = {
     "schools": "Schools or clubs",
@@ -124,8 +125,14 @@ def setting(keywords: Mapping[str, Any]) -> str:
 
 
 def _column(name: str, header: str) -> str:
+    if is_unused(name):
+        return f"do not use “{header}”"
     what = meaning(name).lower()
-    return f"use “{header}” as {what}" if header else f"use no column as {what}"
+    return (
+        f"use “{header}” as {what}"
+        if header
+        else f"do not use any column as {what.partition(':')[0]}"
+    )
 
 
 def _other(name: str, value: Any) -> str:
@@ -135,6 +142,7 @@ def _other(name: str, value: Any) -> str:
         "latest": f"keep each student's last answer, by “{value}”",
         "capacity": f"give {value} seats wherever none are given",
         "policy": "apply it as a rule",
+        "encoding": f"read the files as {value}",
     }
     return (
         said.get(name) or f"set {option(name).lower()} to {VALUES.get((name, str(value)), value)}"
@@ -148,12 +156,20 @@ def sentence(text: str) -> str:
     return text + "." * (not text.endswith((".", "?", ":")))
 
 
-_FLAG = re.compile(r"(?<![\w'\"-])--[a-z][a-z-]+|policy\.toml: ")
+_FLAG = re.compile(r"(?<![\w'\"-])--[a-z]")
+_ON_THE_PAGE = {
+    "--mechanism least-ranks": "“Best choices in total”",
+    "--method consent": "“More swaps, where families agree”",
+    "--close-small": f"“{OPTIONS['close_small']}”",
+    "pass --fill": f"tick “{OPTIONS['fill']}”",
+}
 
 
-def without_flags(text: str) -> str:
+def without_flags(text: str, has_fix: bool = False) -> str:
     """Return a message without its advice for the command, for which the page has controls."""
+    for flag, control in _ON_THE_PAGE.items():
+        text = text.replace(flag, control)
     text = re.sub(r" \([^()]*(?<![\w-])--[a-z][^()]*\)", "", text)
-    first, *rest = re.split(r"(?=; |\. [A-Z])", text)
-    kept = (each for each in rest if not _FLAG.search(each))
+    first, *rest = re.split(r"(?<=\S)(?=; |\. [A-Z])", text)
+    kept = (e for e in rest if not _FLAG.search(e) and not (has_fix and "policy.toml" in e))
     return sentence(first + "".join(kept))

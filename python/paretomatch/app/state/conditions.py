@@ -76,9 +76,18 @@ def in_words(fact: Fact) -> str:
         return f"lives within {distance:g} {key.removeprefix('within_')}"
     if "same" in fact:
         return f"has the same {_spoken(fact['same'])} as the school"
+    if names_a_sibling(fact):
+        return "has a sibling at the school"
     if "school_in" in fact:
-        return f"has the school as their {_spoken(fact['school_in'])}"
-    return f"has {listing(fact.get('is', ['yes']), 'or')} for {_spoken(fact['column'])}"
+        return f"it is their {_spoken(fact['school_in'])}"
+    return f"{_spoken(fact['column'])}: {listing(fact.get('is', ['yes']), 'or')}"
+
+
+def names_a_sibling(fact: Fact) -> bool:
+    """Whether a fact is about a column of siblings' schools, going by its header."""
+    return any(
+        word in fact.get("school_in", "").lower() for word in ("sibling", "brother", "sister")
+    )
 
 
 def _spoken(header: str) -> str:

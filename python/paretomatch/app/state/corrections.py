@@ -1,15 +1,16 @@
 """Turns what the user says of a file or a column into reading options."""
 
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from paretomatch._support.reading import TableReading
 from paretomatch.app.state.understood import Understood
 from paretomatch.inputs.columns.declared import INPUT_COLUMNS
-from paretomatch.inputs.columns.schemas import FOR_POLICY
 from paretomatch.inputs.options import FILES, LATEST
 from paretomatch.inputs.preview import Preview
 from paretomatch.tabular.languages import folded
+from paretomatch.tabular.layout.headers import UNUSED
 from paretomatch.tabular.options import COLUMNS
 
 _LISTS = ("students", "applications")
@@ -43,34 +44,26 @@ def for_columns(
     changed = {at: meaning for at, meaning in wanted.items() if meaning != now[at]}
     if table is None or not changed:
         return {}
-    # Whether a file of lists is `students` or `applications` can change with these very options.
-    alone = (
-        table.table in _LISTS and len({t.table for t in understood.reading.tables} & {*_LISTS}) == 1
-    )
+    # Whether a lone file of lists is `students` or `applications` can change with these options.
+    others = {each.table for each in understood.reading.tables if each is not table}
+    alone = table.table in _LISTS and others.isdisjoint(_LISTS)
     columns: dict[str, str | None] = {}
     changes: dict[str, Any] = {COLUMNS.name: columns}
-
-    def say(meaning: str, header: str) -> None:
-        if meaning == LATEST.name:
-            changes[LATEST.name] = header or None
-            return
-        declared = INPUT_COLUMNS.get(meaning)
-        others = {t.table for t in understood.reading.tables if t is not table}
-        plain = alone and not (declared and others & set(declared.tables))
-        columns.update({key: None for key in given if key in (meaning, f"{table.table}.{meaning}")})
-        columns[meaning if plain else f"{table.table}.{meaning}"] = header
-
     for at in changed:
-        columns |= {
-            key: None
-            for key in given
-            if given[key] == preview.headers[at] and key.rpartition(".")[2] == now[at]
-        }
-        if now[at] and not now[at].startswith(FOR_POLICY) and now[at] not in wanted.values():
-            say(now[at], "")
+        own = (key for key in given if key.rpartition(".")[0] not in others)
+        columns |= {key: None for key in own if given[key] == preview.headers[at]}
+        changes |= {LATEST.name: None} if now[at] == LATEST.name else {}
+    numbers = (f"{UNUSED}_{n}" for n in count(1))
+    free = (each for each in numbers if not any(key.endswith(each) for key in given))
     for at, meaning in changed.items():
-        if meaning:
-            say(meaning, preview.headers[at])
+        if meaning == LATEST.name:
+            changes[LATEST.name] = preview.headers[at]
+            continue
+        name, header = meaning or next(free), preview.headers[at]
+        namesakes = (each for each in understood.previews if header in each.headers)
+        is_plain = alone and all(each is preview for each in namesakes)
+        columns |= {key: None for key in given if key in (name, f"{table.table}.{name}")}
+        columns[name if is_plain else f"{table.table}.{name}"] = header
     return changes
 
 

@@ -47,7 +47,7 @@ class Folder:
     def path(self, *names: str) -> Path:
         """Return a path within the folder, refusing any that leads through a link."""
         path = self.root.joinpath(*names)
-        if not path.is_relative_to(self.root) or os.path.realpath(path) != str(path):
+        if not path.is_relative_to(self.root) or Path(os.path.realpath(path)) != path:
             cause = "is a link, and the page follows none; put the file itself in its place"
             raise InputError([Problem(cause, "/".join(names))])
         return path

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from threading import Thread
 
@@ -21,8 +20,8 @@ _PATIENCE = 3
 class Job:
     """A run that is under way, or that ended without a result."""
 
-    def __init__(self, runs: Runs, run: Run, record: Record, ready: Callable[[Run], None]) -> None:
-        """`ready` is called with the finished run, before the job counts as ended."""
+    def __init__(self, runs: Runs, run: Run, record: Record, ready: Callable[[], None]) -> None:
+        """`ready` is called once the run is finished, before the job counts as ended."""
         self.run, self.label, self.share = run, "Starting", 0.0
         self.failure: str | None = None
         self.cancelled = False
@@ -59,7 +58,7 @@ class Job:
         self._child.kill()
         self._thread.join()
 
-    def _watch(self, runs: Runs, record: Record, ready: Callable[[Run], None]) -> None:
+    def _watch(self, runs: Runs, record: Record, ready: Callable[[], None]) -> None:
         with self._child as child:
             assert child.stdout is not None
             lines = [line.rstrip("\n") for line in child.stdout if not self._is_progress(line)]
@@ -70,23 +69,17 @@ class Job:
             warnings = [
                 line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")
             ]
-            printed = (
-                e
-                for e in lines
-                if not e.startswith(("warning: ", "Wrote ", "As read, ", "As for "))
-            )
             when = time.strftime("%Y-%m-%d %H:%M")
             runs.finish(
                 self.run,
-                replace(record, finished=when, printed="\n".join(printed), warnings=warnings),
+                replace(record, finished=when, warnings=warnings),
             )
         except (InputError, OSError) as error:
             self.failure = str(error)
             runs.discard_unfinished()
             return
         self.label, self.share = "Getting ready", 0
-        with suppress(InputError, OSError):
-            ready(self.run)
+        ready()
 
     def _is_progress(self, line: str) -> bool:
         if line.startswith(PROGRESS_MARK):

@@ -6,10 +6,11 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import tomlkit
+from tomlkit.items import Comment
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.words import listing
-from paretomatch.app.state.conditions import Conditions, Fact, in_words
+from paretomatch.app.state.conditions import Conditions, Fact, in_words, names_a_sibling
 from paretomatch.app.state.folder import Folder
 from paretomatch.model.policy.stated import DISTANCE, EXTRA, OPEN, SIBLING_OFFERED
 from paretomatch.school.market import Market
@@ -62,8 +63,18 @@ class PolicyForm:
 
     def remove(self, key: str, at: int) -> None:
         """Remove an entry of `priorities` or `reserves`."""
-        del self._list(key, at)[at]
-        if not self.document[key]:
+        entries = self._list(key, at)
+        # A comment above the next table is stored as the end of this one.
+        body = entries[at].value.body if entries.is_aot() else ()
+        comments = "".join(item.as_string() for _, item in body if isinstance(item, Comment))
+        del entries[at]
+        if comments and at < len(entries):
+            entries[at].trivia.indent = comments + entries[at].trivia.indent
+        elif comments:
+            last = entries[-1] if entries else self.document
+            for line in comments.splitlines():
+                last.add(tomlkit.comment(line.strip().removeprefix("#").strip()))
+        if not entries:
             del self.document[key]
 
     def _list(self, key: str, at: int) -> Any:
@@ -135,9 +146,7 @@ class Recipe(NamedTuple):
 def recipes(conditions: Conditions) -> list[Recipe]:
     """Return those for which the columns are there."""
     facts = [fact for own in conditions.by_column.values() for fact in own]
-    siblings = [
-        f for f in facts if re.search("sibling|brother|sister", folded(f.get("school_in", "")))
-    ][:1]
+    siblings = list(filter(names_a_sibling, facts))[:1]
     zone, far = [fact for fact in facts if "same" in fact][:1], conditions.has_distances
     possible = (
         (Recipe("Siblings first, then the lottery", siblings), siblings),

@@ -35,7 +35,7 @@ class Roster:
         data, verdict = self.explainer.data, self.explainer.verdict
         self.data, self.ids = data, list(data.student_texts)
         self.names = list(student_names(data) or [""] * len(self.ids))
-        self.schools = [*school_labels(data), "No school"]
+        self.schools = [*school_labels(data), "No seat"]
         ranks = as_submitted(data, verdict.seats, verdict.ranks())
         self.ranks = ranks * (ranks <= own_lengths(data))
         self.sizes = np.bincount(

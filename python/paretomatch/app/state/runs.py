@@ -30,7 +30,6 @@ class Record:
     follows: str | None = None
     """The run whose round it follows, or whose letters it has."""
     finished: str = ""
-    printed: str = ""
     warnings: Sequence[str] = field(default_factory=list)
 
 
@@ -76,7 +75,7 @@ class Run:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """That of a match."""
+        """The content of its summary.json."""
         summary: dict[str, Any] = json.loads(self.results.path(SUMMARY).read_bytes())
         return summary
 

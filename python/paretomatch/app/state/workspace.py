@@ -66,9 +66,9 @@ class Workspace:
         """Return a match's students."""
         return self._latest("roster", (run.name, run.record.finished), lambda: Roster(run))
 
-    def get_ready(self, _: Run | None = None) -> None:
-        """Work out now what the next pages will need."""
-        with suppress(InputError, OSError):
+    def get_ready(self) -> None:
+        """Work out now what the next pages will need. They tell of any failure themselves."""
+        with suppress(Exception):
             for run in self.runs.of(*MATCHES)[:1]:
                 self.roster(run)
             self.conditions()

@@ -69,11 +69,15 @@ for (const form of document.querySelectorAll("form.corrects")) {
   form.addEventListener("input", () => form.querySelector(".apply button").classList.add("primary"));
 }
 
-// Another form's button would lose those changes without a word.
-addEventListener("submit", (event) => {
+// A link or another form's button would lose those changes without a word.
+function askBeforeLeaving(event) {
   const unsaved = document.querySelector("form.corrects .apply button.primary");
-  if (!unsaved || unsaved.form === event.target || event.target.matches(".corrects")) return;
+  if (!unsaved || unsaved.form === event.target) return;
   if (!confirm(`You have not pressed “${unsaved.textContent}”. Go on without those changes?`)) {
     event.preventDefault();
   }
-});
+}
+addEventListener("submit", askBeforeLeaving);
+for (const link of document.querySelectorAll("a:not([href^='#'])")) {
+  link.addEventListener("click", askBeforeLeaving);
+}

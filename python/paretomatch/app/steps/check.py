@@ -115,10 +115,8 @@ def _remarks(understood: Understood) -> Iterator[Remark]:
         if notice.kind == "unused" or _guesses_a_table(notice):
             continue
         fixes = _fixes(notice.options)
-        if notice.kind == "guess" and len(fixes) == 1:
-            fixes = [("That is right", fixes[0][1])]
         rows = list(notice.rows[:_ROWS_PER_NOTICE])
-        text = words.without_flags(notice.text)
+        text = words.without_flags(notice.text, has_fix=bool(fixes))
         yield Remark(text, notice.file, rows, notice.column, None, fixes, False)
 
 
@@ -211,7 +209,15 @@ def _table(visit: Visit) -> Go:
     new = [meaning for at, meaning in wanted.items() if meaning and meaning != now[at]]
     if twice := next((each for each in new if new.count(each) > 1), None):
         raise InputError(f"only one column can be “{words.meaning(twice)}”")
-    return _change(visit, corrections.for_columns(understood, preview, wanted))
+    done = _change(visit, corrections.for_columns(understood, preview, wanted))
+    after = visit.workspace.understood()
+    table = after.table_in(preview)
+    for column in table.columns if table and after.market else ():
+        meaning = wanted.get(column.number - 1, "")
+        if meaning in new and meaning not in column.meanings:
+            said = f"“{column.header}” is not used as “{words.meaning(meaning)}”"
+            return done._replace(said=f"That is noted, but {said}: {column.evidence}.")
+    return done
 
 
 def _options(visit: Visit) -> Go:

@@ -17,10 +17,12 @@ from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.preview import previews
 from paretomatch.model.policy.stated import POLICY_FILE
 
+_TEXT = (".csv", ".tsv", ".tab", ".txt")
+
 
 def add_routes(site: Site) -> None:
     """Add this step."""
-    site.page("/", _page)
+    site.page("/", _page, waits=False)
     site.upload("/files", _take)
     site.action("/files/remove", _remove)
     site.action("/files/example", _example)
@@ -49,11 +51,12 @@ def refuse_if_no_table(file: Path) -> None:
     if not file.stat().st_size:
         raise InputError(f"{file.name} is empty, so it was not taken")
     found = list(previews(file, resolve(MARKET_READING, {}), Reading()))
-    if (
-        (fault := found[0].fault)
-        and all(each.fault for each in found)
-        and not fault.problems[0].row
-    ):
+    if (fault := found[0].fault) is None or not all(each.fault for each in found):
+        return
+    with file.open("rb") as opened:
+        if b"\0" in opened.read(4096) and file.suffix.lower() in _TEXT:
+            raise InputError(f"{file.name} is not a table, though its name says so")
+    if not fault.problems[0].row:
         raise fault
 
 

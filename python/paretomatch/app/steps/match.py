@@ -107,16 +107,14 @@ def _result(visit: Visit, run: Run) -> Response:
 
 
 def _figures(roster: Roster, run: Run) -> list[tuple[int, str]]:
-    summary, students = run.summary, len(roster.ids)
-    figures = [
-        (students - summary["unassigned"], f"of {counted(students, 'student')} have a seat"),
-        (int(np.count_nonzero(roster.ranks == 1)), "got their first choice"),
-        (
-            int(np.count_nonzero((roster.ranks >= 1) & (roster.ranks <= 3))),
-            "got one of their first three",
-        ),
+    ranks, without = roster.ranks, run.summary["unassigned"]
+    seated = len(ranks) - without
+    return [
+        (seated, f"of {counted(len(ranks), 'student')} {'has' if seated == 1 else 'have'} a seat"),
+        (int(np.count_nonzero(ranks == 1)), "got their first choice"),
+        (int(np.count_nonzero((ranks >= 1) & (ranks <= 3))), "got one of their first three"),
+        (without, f"{'has' if without == 1 else 'have'} no seat"),
     ]
-    return [*figures, (summary["unassigned"], "have no seat")]
 
 
 def _letter_words(visit: Visit, run: Run) -> dict[str, Any]:

@@ -5,7 +5,7 @@ handles errors: whatever goes wrong becomes a plain message on a page that still
 """
 
 import secrets
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -30,6 +30,7 @@ from paretomatch.report.templating import environment_for
 MOST_MEGABYTES = 200
 _MOST_FORM_BYTES = 2_000_000
 _MESSAGES_KEPT = 50
+_NOTHING_TYPED = ImmutableMultiDict[str, str]()
 _STALE = (
     "nothing was changed, because the files or settings have changed since this page was opened, "
     "perhaps in another tab; this is how they are now"
@@ -41,7 +42,7 @@ class Message(NamedTuple):
 
     lines: tuple[str, ...]
     is_error: bool = False
-    typed: Mapping[str, str] = {}
+    typed: ImmutableMultiDict[str, str] = _NOTHING_TYPED
     """What was entered in a form that was refused, so that it need not be typed again."""
 
 
@@ -92,7 +93,7 @@ class Visit:
             shared | context,
             step=step,
             message=self.message,
-            typed=self.message.typed if self.message else {},
+            typed=self.message.typed if self.message else _NOTHING_TYPED,
             job=workspace.running,
             root=workspace.folder.root,
         )
@@ -145,7 +146,7 @@ class Site:
         self._messages: dict[str, Message] = {}
 
     def page(self, path: str, make: Callable[[Visit], Response], waits: bool = True) -> None:
-        """Add a page. Unless it `waits` for changes under way, it must not look at the files."""
+        """Add a page. Unless it `waits` for changes under way, it must not read the tables."""
 
         def respond(request: Request) -> Response:
             visit = Visit(self.workspace, request)
@@ -176,6 +177,8 @@ class Site:
                 return act(visit)
             with self.workspace.lock:
                 if visit.form.get("version") != self.workspace.version():
+                    # What was typed for the old state must not pass for the new one.
+                    visit.form = _NOTHING_TYPED
                     raise InputError(_STALE)
                 return act(visit)
 
@@ -221,7 +224,7 @@ class Site:
             except Missing:
                 return self.not_found(request)
             except Exception as error:
-                to, message = _came_from(request), explained(error)._replace(typed=dict(visit.form))
+                to, message = _came_from(request), explained(error)._replace(typed=visit.form)
             return answer(self._saying(to, message), bool(message and message.is_error))
 
         self.routes.append(Route(path, respond, methods=["POST"]))

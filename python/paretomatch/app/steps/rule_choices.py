@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders_for
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
+from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
+from paretomatch.mechanisms.first.most_seated import MOST_SEATED
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import MECHANISM, MECHANISMS, METHOD, METHODS
@@ -23,8 +25,18 @@ _PLAINER = {
         "More swaps, where families agree",
         "Families who agree give up claims that could never get them a seat, so others can swap.",
     ),
+    LEAST_RANKS.name: (
+        LEAST_RANKS.title,
+        "As many as possible get a seat, and choices are as high as possible in total. It suits "
+        "clubs and projects.",
+    ),
+    MOST_SEATED.name: (
+        MOST_SEATED.title,
+        "Between students with the same priority, seating as many as possible comes before the "
+        "lottery. Some then get a lower choice.",
+    ),
 }
-_USUAL = (IMPROVED, _FIRST, "least-ranks")
+_USUAL = (IMPROVED, _FIRST, LEAST_RANKS.name)
 
 
 class Choice(NamedTuple):
@@ -67,4 +79,7 @@ def settings_for(rule: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     if rule == chosen(settings):
         return {}
     method = {_FIRST: UNCHANGED.name, BY_CONSENT.name: BY_CONSENT.name}.get(rule)
-    return {MECHANISM.name: None if rule in _PLAINER else rule, METHOD.name: method}
+    return {
+        MECHANISM.name: rule if rule in MECHANISMS and rule != _FIRST else None,
+        METHOD.name: method,
+    }

@@ -9,7 +9,7 @@ from starlette.responses import RedirectResponse, Response
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch._support.types import NONE
-from paretomatch.app.state.conditions import Fact, in_words
+from paretomatch.app.state.conditions import Conditions, Fact, in_words
 from paretomatch.app.state.folder import merge
 from paretomatch.app.state.policy_form import PolicyForm, recipes
 from paretomatch.app.state.runs import MATCHES
@@ -20,7 +20,7 @@ from paretomatch.mechanisms.registry import CLOSE_SMALL, FILL, OBJECTIVE, TIE_BR
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
-from paretomatch.model.policy.stated import DISTANCE, OPEN
+from paretomatch.model.policy.stated import DISTANCE, OPEN, Policy
 from paretomatch.report.description import class_counts, reserve_counts
 from paretomatch.report.options import MIN_COUNT, TITLE
 from paretomatch.report.policy_words import rule_sentences
@@ -68,11 +68,7 @@ def _page(visit: Visit) -> Response:
             column: [(json.dumps(fact), in_words(fact)) for fact in own]
             for column, own in conditions.by_column.items()
         },
-        known=[
-            (json.dumps(name), fact.label)
-            for name, fact in policy.facts.items()
-            if name in document.get("facts", ())
-        ],
+        known=_known(document.unwrap().get("facts", {}), policy, conditions),
         recipes=recipes(conditions),
         then_by=_then_by(document),
         text=document.as_string(),
@@ -88,11 +84,21 @@ def _page(visit: Visit) -> Response:
 
 def _classes(data: MarketData, stated: list[Any]) -> list[tuple[Any, int, int | None]]:
     """Return each class with its count, and its place in the file if the form can move it."""
-    rows = class_counts(data)
-    movable = len(stated) if len(policy_of(data).orders) == 1 and len(stated) < len(rows) + 1 else 0
-    if len(rows) == 1 and not movable:
+    rows, labels = class_counts(data), (data.rules and data.rules.class_labels) or ()
+    if len(rows) == 1 and not stated:
         return []
-    return [(name, count, at if at < movable else None) for at, (name, count) in enumerate(rows)]
+    is_plain = len(policy_of(data).orders) == 1 and len(set(labels)) == len(labels)
+    places = {label: at for at, label in enumerate(labels[: len(stated)]) if is_plain}
+    return [(name, count, places.get(name)) for name, count in rows]
+
+
+def _known(
+    stated: dict[str, Fact], policy: Policy, conditions: Conditions
+) -> list[tuple[str, str]]:
+    """Return the policy's own facts as form values with labels, unless a column offers the same."""
+    offered = [f | {"label": in_words(f)} for own in conditions.by_column.values() for f in own]
+    own = (name for name in stated if stated[name] not in offered)
+    return [(json.dumps(name), policy.label(name)) for name in own]
 
 
 def _reserves(data: MarketData, stated: list[Any]) -> list[tuple[str, int, int, int]]:
@@ -120,6 +126,11 @@ def _who(visit: Visit) -> list[Fact | str]:
 def _add(visit: Visit) -> Go:
     form, label = PolicyForm(visit.workspace.folder), visit.form.get("label", "").strip()
     if visit.form.get("as") == "priority":
+        # The Enter key presses the form's first button, wherever it is pressed.
+        if visit.form.get("seats", "").strip():
+            raise InputError(
+                "you gave a number of seats; press “Set these seats aside”, or clear it"
+            )
         form.add_priority(_who(visit), label)
     else:
         text = visit.form.get("seats", "").replace(" ", "")

@@ -1,6 +1,7 @@
 """Step 6: compare the rules, work out chances, or find where to add seats."""
 
 import base64
+import csv
 from typing import Any
 
 from starlette.responses import RedirectResponse, Response
@@ -24,6 +25,11 @@ _TITLES = {
 _PLOTS = {
     "spread.png": "How the main figures vary from one lottery to the next",
     "cutoffs.png": "How the last student admitted varies at each school",
+}
+_MEASURES = {
+    "first_choice": "Students who get their first choice",
+    "unassigned": "Students without a seat",
+    "better_off": "Students whom swaps help",
 }
 _MOST_LOTTERIES = 100_000
 
@@ -95,14 +101,23 @@ def _own_page(visit: Visit) -> Response:
 
 
 def _chances(run: Run) -> bytes:
-    """A simulation writes no page, so one is made of what it printed and drew."""
+    """A simulation writes no page, so one is made of its main figures and its plots."""
     drawn = {each.name: each for each in files_of(run) if each.name in _PLOTS}
     plots = [
         (_PLOTS[name], base64.b64encode(drawn[name].read_bytes()).decode())
         for name in _PLOTS
         if name in drawn
     ]
+    with run.results.path("spread.csv").open(encoding="utf-8-sig", newline="") as file:
+        spread = {row["measure"]: row for row in csv.DictReader(file)}
+    rows = [
+        (label, *(float(spread[name][each]) for each in ("mean", "p05", "p95")))
+        for name, label in _MEASURES.items()
+        if name in spread
+    ]
     page = templates().get_template("chances.html")
     return bytes(
-        page.render(title=_TITLES[run.kind], run=run, plots=plots).encode(errors="replace")
+        page.render(
+            title=_TITLES[run.kind], lotteries=run.summary["lotteries"], rows=rows, plots=plots
+        ).encode(errors="replace")
     )

@@ -53,7 +53,9 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         raw = catalogue.open(name)
         layout = raw.layout(schema, glimpses.renames, log, limit)
         draft.found(name, raw.name, layout, glimpses.requested)
-        draft.ignored(name, (at + 1 for at in ignored_columns(layout, schema, glimpses.renames)))
+        draft.ignored(
+            name, (at + 1 for at in ignored_columns(layout.headers, schema, glimpses.renames))
+        )
         table = raw.load(layout, schema, glimpses.renames, log)
         if (doubt := layout.doubts.get("student")) is not None:
             table = with_whole_names(table, doubt, draft, log)

@@ -91,7 +91,7 @@ class RawTable(ABC):
         if layout.problems:
             raise InputError(layout.problems)
         named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
-        ignored = ignored_columns(layout, schema, renames)
+        ignored = ignored_columns(layout.headers, schema, renames)
         heeded = {at: header for at, header in enumerate(layout.headers) if at not in ignored}
         watched = [index for index in layout.watched if index in heeded]
         wanted = sorted({*layout.columns.values(), *layout.others, *watched})

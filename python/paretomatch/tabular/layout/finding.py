@@ -16,6 +16,7 @@ from paretomatch.tabular.layout.headers import (
     Match,
     Renames,
     Schema,
+    is_unused,
     squeezed,
     without_notes,
 )
@@ -104,6 +105,9 @@ def _as_header(
             continue
         exact = [name for name, (_, theirs) in mapped.items() if theirs == header]
         loose = [n for n, (_, t) in mapped.items() if t and folded(t) == folded(header)]
+        if any(map(is_unused, exact or loose)):
+            known += 1
+            continue
         matches = [Match(name, -2 if exact else -1) for name in exact or loose]
         taken = any(each.name not in schema.shared for each in matches)
         for match in schema.matches(header):
@@ -220,21 +224,26 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
         return Layout(index, headers, columns, [], [], header.doubts, cells, problems)
 
     for name, (key, theirs) in renames.for_table(schema).items():
-        if not theirs or (name in columns and folded(headers[columns[name]]) == folded(theirs)):
+        meant = headers if is_unused(name) else [headers[columns[name]]] if name in columns else []
+        if not theirs or folded(theirs) in map(folded, meant):
             renames.used.add(key)
-    others = gathered(rows, header, schema.gathers)
+    ignored = ignored_columns(headers, schema, renames)
+    others = [at for at in gathered(rows, header, schema.gathers) if at not in ignored]
     watched = sorted({*gathered(rows, header, schema.watches)} - {*others})
     titles = [cell for row in rows[:index] for cell in filter(None, row)]
     return Layout(index, headers, columns, others, watched, header.doubts, cells, [], titles)
 
 
-def ignored_columns(layout: Layout, schema: Schema, renames: Renames) -> set[int]:
+def ignored_columns(headers: Sequence[str], schema: Schema, renames: Renames) -> set[int]:
     """Return the indices of the columns that the user asked us to ignore."""
-    names = {name for name, (_, theirs) in renames.for_table(schema).items() if not theirs}
+    mapped = {name: theirs for name, (_, theirs) in renames.for_table(schema).items()}
+    names = {name for name in mapped if not mapped[name]}
+    unused = {folded(mapped[name]) for name in mapped if is_unused(name)} - {""}
     return {
         index
-        for index, header in enumerate(layout.headers if names else ())
-        if any(each.name in names for each in schema.matches(header))
+        for index, header in enumerate(headers if names or unused else ())
+        if folded(header[:MAX_CELL_LENGTH]) in unused
+        or any(each.name in names for each in schema.matches(header))
     }
 
 

@@ -13,6 +13,7 @@ from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 HEADER_SEARCH_ROWS = 60
 MAX_COLUMNS = 16_384
+UNUSED = "unused"
 LAST_RESORT = 100
 """The least doubt of a match by an everyday word, which counts only if no surer one is there."""
 OTHER_LANGUAGE = 200
@@ -161,6 +162,11 @@ class Schema:
         return next(iter(self.matches(header)), None)
 
 
+def is_unused(name: str) -> bool:
+    """Whether a mapping's name says to ignore its column, whatever that looks like."""
+    return bool(re.fullmatch(rf"{UNUSED}(_[0-9]+)?", name))
+
+
 @dataclass
 class Renames:
     """The user's own mapping: OURS or TABLE.OURS to their header, or to nothing."""
@@ -173,7 +179,9 @@ class Renames:
         found = {}
         for key in sorted(self.given, key=lambda key: key.startswith(f"{schema.table}.")):
             ours = key.removeprefix(f"{schema.table}.")
-            match = Match(ours) if ours in schema.spellings else schema.match(ours)
+            match = (
+                Match(ours) if ours in schema.spellings or is_unused(ours) else schema.match(ours)
+            )
             if match is not None and not re.match(r"([a-z]+s|assignment)\.", ours):
                 found[match.name] = key, self.given[key]
         return found

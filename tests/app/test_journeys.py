@@ -1,0 +1,283 @@
+"""A teacher and a district go through the page, in a real browser against the real server."""
+
+import csv
+import io
+import re
+import tomllib
+from collections import Counter
+
+import pytest
+from helpers.app import serving
+from helpers.browser import needs_browser
+from helpers.support import contents, rows
+
+import paretomatch as pm
+
+pytestmark = [needs_browser, pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")]
+
+CLUBS = "Club,Min,Max / Archery,2,4 / Baking,2,4 / Chess,4,8"
+# Nothing says whether 5 is best or 1 is. Only Gus wants Chess.
+EXPORT = (
+    "Timestamp,Name,Archery,Baking,Chess / 9/1/2026 8:01,Amara,5,3,1 / 9/1/2026 8:02,Ben,4,5,1"
+    " / 9/1/2026 8:03,Chlo\u00e9,5,2,1 / 9/1/2026 8:04,Dev,2,4,1 / 9/1/2026 8:05,Elif,5,4,2"
+    " / 9/1/2026 8:06,Gus,1,3,5"
+)
+
+
+def table_of(raw):
+    return list(csv.DictReader(io.StringIO(raw.decode("utf-8-sig"))))
+
+
+def test_a_teacher(visit, folder):
+    with serving(folder) as server:
+        user = visit(server.address)
+        user.assert_accessible()
+        user.drop({"Clubs.csv": CLUBS, "Sign-up (Responses).csv": EXPORT})
+        assert "Amara wants Chess most or Amara wants Archery most" in user.text("#problems")
+        user.assert_accessible()
+        user.press("higher is better")
+        assert user.texts("#lists li")[0] == "Amara wants Archery most, then Baking, then Chess."
+        assert "6 students with choices, and 16 seats at 3" in user.text("#size")
+        user.assert_accessible()
+        user.press("go on to the rules")
+        user.assert_accessible()
+        user.tick("Close those that stay below")
+        user.press("Match", user.page.locator("main"))
+        workbook = user.download("Download the result")
+        assert user.clicks <= 5
+        user.assert_accessible()
+
+        got = [
+            "Archery 1st",
+            "Baking 1st",
+            "Archery 1st",
+            "Baking 1st",
+            "Archery 1st",
+            "Baking 2nd",
+        ]
+        assert [row.split(" ", 1)[1] for row in user.texts("#found tbody tr")] == got
+        assert user.texts("#figures b") == ["6", "5", "6", "0"] and "Chess" in user.text("#closed")
+        report = user.page.frame_locator("iframe.report").locator("#closed")
+        assert report.inner_text() == "Chess"
+        files = user.unzipped("All tables")
+        assert files == user.by_command(folder) and files["results.xlsx"] == workbook
+        shown = user.text()
+    with serving(folder) as server:
+        user = visit(server.address)
+        assert user.texts("#files a") == ["Clubs.csv", "Sign-up (Responses).csv", "settings.toml"]
+        user.press("See the latest result")
+        assert user.text() == shown and user.download("Download the result") == workbook
+
+        user.step("Rules")
+        assert "can take away seats" in user.text("#again")
+        user.tick("Best choices in total")
+        user.press("Match again")
+        assert "least-ranks" in user.unzipped("All tables")["summary.json"].decode()
+        assert contents(folder / "runs/1-solve/results") == files
+
+
+def test_a_district(visit, folder, tmp_path, cli):
+    cli("generate", "district", "--students", 400, "--seed", 1, "--out", "raw")
+    students = {row["student"]: row for row in rows("raw/students.csv")}
+    zones = {row["school"]: row["zone"] for row in rows("raw/schools.csv")}
+    with serving(folder) as server:
+        user = visit(server.address)
+        user.drop(
+            {
+                name: (tmp_path / "raw" / name).read_bytes()
+                for name in ("schools.csv", "students.csv")
+            }
+        )
+        user.assert_accessible()
+        user.press("go on to the rules")
+        user.unfold("Give some students priority")
+        for words in ("Has the same zone", "Has a sibling at the school"):
+            user.tick(words)
+            user.press("Add as a priority")
+        user.press("Move up: has a sibling")
+        user.tick("Meals: free")
+        user.tick("Meals: reduced")
+        user.type("Your words", "has a low income")
+        user.type("seats for them", "20%")
+        user.press("Set these seats aside")
+        user.page.get_by_label("sure of the school").select_option("current_school")
+        user.press("Save these")
+        user.assert_accessible()
+
+        classes, poor = Counter(), 0
+        for own in students.values():
+            listed = {
+                own[key] for key in own if key.startswith("choice") or key == "current_school"
+            } - {""}
+            poor += len(listed) * (own["meals"] != "paid")
+            classes.update(
+                0 if c == own["sibling_school"] else 1 if zones[c] == own["zone"] else 2
+                for c in listed
+            )
+        assert user.texts("#classes .soft") == [f"{classes[at]:,} applications" for at in range(3)]
+        seats = sum(int(row["capacity"]) // 5 for row in rows("raw/schools.csv"))
+        assert user.texts("#reserves .soft") == [f"{seats} seats, {poor:,} applications"]
+
+        user.type("Number for the draw", 2027)
+        user.press("Match", user.page.locator("main"))
+        first = user.unzipped("All tables")
+        assert first == user.by_command(folder)
+        by_hand = {
+            "priorities": ["sibling", "zone"],
+            "guarantee": "current_school",
+            "facts": {
+                "sibling": {"school_in": "sibling_school"},
+                "zone": {"same": "zone"},
+                "poor": {"column": "meals", "is": ["free", "reduced"]},
+            },
+            "reserves": [{"name": "poor", "for": "poor", "seats": "20%"}],
+        }
+        expected = pm.solve(pm.Market.read("raw", policy=by_hand), seed=2027)
+        offers = {
+            row["student"]: row["school"] or None for row in table_of(first["assignment.csv"])
+        }
+        assert offers == expected.assignment
+
+        child = next(row for row in table_of(first["assignment.csv"]) if row["rank"] == "2")[
+            "student"
+        ]
+        user.type("Name or id", f"{students[child]['student_name'].lower()} {child}")
+        user.press("Find")
+        why = cli("explain", folder, folder / "runs/1-solve/results/assignment.csv", child).out
+        assert " ".join(why.split()) in user.text("#why")
+        user.assert_accessible()
+        user.unfold("Add a date")
+        user.type("Reply by", "7 May")
+        user.press("Write the letters")
+        letters = table_of(user.unzipped("Download the letters")["letters.csv"])
+        assert {row["student"]: row["school"] or None for row in letters} == offers
+        user.press("Student 1", user.page.locator("#found"))
+        user.unfold("Preview their letter")
+        assert (
+            "by 7 May" in user.page.frame_locator("iframe.letter").locator("article").inner_text()
+        )
+
+        user.press("Go on to the next round")
+        user.tick("S002")
+        user.tick("S003")
+        user.press("Save these declines")
+        user.drop({"replies.csv": "student,answer / S100,declined / S101,accepted"})
+        user.unfold("Change seats")
+        user.type("Seats at School 1, grade K", 77)
+        user.press("Save these schools")
+        user.assert_accessible()
+        noted = user.text("#noted")
+        assert "3 students declined: S002, S003, S100" in noted and "to 77 seats" in noted
+    with serving(folder) as server:
+        user = visit(server.address)
+        user.step("Next round")
+        assert user.text("#noted") == noted
+        user.press("Run round 2")
+        user.assert_accessible()
+        second = user.unzipped("All tables")
+        assert second == user.by_command(folder)
+        larger = rows("raw/schools.csv")
+        larger[0]["capacity"] = "77"
+        assert rows(folder / "schools.csv") == larger
+        (tmp_path / "raw/schools.csv").write_bytes((folder / "schools.csv").read_bytes())
+        later = pm.update(pm.Market.read("raw", policy=by_hand), expected, ["S002", "S003", "S100"])
+        seats = {
+            row["student"]: row["school"] or None for row in table_of(second["assignment.csv"])
+        }
+        assert seats == later.assignment
+        moved = sum(offers[s] not in (None, c) for s, c in seats.items())
+        assert f" {moved} moved to one that they prefer" in user.text("#round") and moved
+        assert "0 came and 3 left" in user.text("#round")
+
+
+def test_what_if_from_an_example(user, folder):
+    user.press("School clubs")
+    user.step("What if")
+    user.assert_accessible()
+    for button, label, number, page in (
+        ("Compare the ways", None, None, "compare.html"),
+        ("Find where to add them", "How many seats", 4, "plan.html"),
+        ("Work out the chances", "How many lotteries", 5, None),
+    ):
+        user.step("What if")
+        if label:
+            user.type(label, number)
+        user.press(button)
+        files = user.unzipped("All tables")
+        assert page is None or user.download("Download this page") == files[page]
+        assert page is None or files == user.by_command(folder)
+    user.assert_accessible()
+    mean = next(
+        row["mean"] for row in table_of(files["spread.csv"]) if row["measure"] == "first_choice"
+    )
+    assert f"{float(mean):.1f}" in user.page.frame_locator("iframe").locator("#spread").inner_text()
+
+
+def test_a_closure_an_appeal_and_a_late_applicant(user, folder):
+    lists = "student,lottery,choice_1,choice_2 / p,1,A,C / q,2,A,B / r,3,B,C"
+    user.drop({"schools.csv": "school,capacity / A,1 / B,1 / C,3", "students.csv": lists})
+    user.press("go on")
+    user.press("Match", user.page.locator("main"))
+    user.step("Files")
+    user.drop({"students.csv": lists + " / s,4,C,"})
+    user.step("Next round")
+    user.unfold("Change seats")
+    user.tick("Close B")
+    user.press("Save these schools")
+    user.unfold("Admit a student")
+    user.type("Student's name or id", "nobody")
+    user.press("Note the appeal")
+    assert "No student fits" in user.text("#message")
+    user.type("Student's name or id", "r")
+    user.press("Note the appeal")
+    assert "1 new student" in user.text("#noted")
+    user.press("Run round 2")
+    assert user.texts("#found tbody tr") == ["p A 1st", "q No seat", "r A not listed", "s C 1st"]
+    assert user.unzipped("All tables") == user.by_command(folder)
+    assert (folder / "earlier/students (1).csv").read_text() == lists.replace(" / ", "\n")
+
+
+def test_a_hand_written_policy_keeps_its_comments_and_other_keys(user, folder):
+    policy = """# Agreed by the board.
+priorities = ["staff"]  # never change
+tickets = { staff = 2 }
+
+[facts]
+staff = { column = "staff" }  # from payroll
+
+[[reserves]]
+name = "open"
+"""
+    students = "student,staff,meals,choice_1 / p,yes,free,A / q,no,paid,A / r,no,free,A"
+    user.drop(
+        {"schools.csv": "school,capacity / A,2", "students.csv": students, "mine.toml": policy}
+    )
+    user.press("go on")
+    user.unfold("Give some students priority")
+    user.tick("Meals: free")
+    user.type("seats for them", 3)
+    user.press("Set these seats aside")
+    assert "has 2 seats, but reserves 3" in user.text("#message")
+    assert (folder / "policy.toml").read_text() == policy
+    user.type("seats for them", 1)
+    user.press("Set these seats aside")
+    user.tick("Meals: paid")
+    user.tick("Staff: yes")
+    user.press("Add as a priority")
+    text = (folder / "policy.toml").read_text()
+    assert re.findall("#.*", text) == re.findall("#.*", policy)
+    now = tomllib.loads(text)
+    assert now["tickets"] == {"staff": 2} and [e["name"] for e in now["reserves"]] == [
+        "meals_free",
+        "open",
+    ]
+    assert now["facts"][now["priorities"][1]]["all"] == ["staff_yes", "meals_paid"]
+    user.press("Remove the seats for")
+    user.press("Remove the priority: staff", user.page.locator("#classes li").first)
+    user.unfold("Edit the rules as text")
+    user.type("policy.toml", "priorities = [")
+    user.press("Save the text")
+    assert "not valid TOML" in user.text("#message")
+    assert user.page.get_by_label("policy.toml").input_value() == "priorities = ["
+    left = tomllib.loads((folder / "policy.toml").read_text())
+    assert left["priorities"] == now["priorities"][1:] and left["reserves"] == [{"name": "open"}]
