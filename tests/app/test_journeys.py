@@ -213,6 +213,29 @@ def test_what_if_from_an_example(user, folder):
     assert f"{float(mean):.1f}" in user.page.frame_locator("iframe").locator("#spread").inner_text()
 
 
+def test_what_if_after_a_match_with_options_that_trials_do_not_take(user, folder):
+    user.press("School clubs")
+    user.press("go on")
+    for option in ("Best choices", "Close those", "Give free"):
+        user.tick(option)
+    user.press("Match", user.page.locator("main"))
+    user.step("What if")
+    user.type("How many lotteries", 3)
+    user.press("Work out")
+    assert user.text("h1") == "Each student's chances"
+    user.step("What if")
+    user.type("How many seats", 3)
+    user.press("Find where")
+    warnings = " ".join(user.texts("main .note li"))
+    assert "“The way of giving seats” is not applied" in warnings
+    assert "settings.toml" not in warnings
+    assert tomllib.loads((folder / "settings.toml").read_text())["fill"] is True
+
+    (folder / "settings.toml").write_text("seed = [")
+    user.step("Match")
+    assert user.text("h1") == "The match is done"
+
+
 def test_a_closure_an_appeal_and_a_late_applicant(user, folder):
     lists = "student,lottery,choice_1,choice_2 / p,1,A,C / q,2,A,B / r,3,B,C"
     user.drop({"schools.csv": "school,capacity / A,1 / B,1 / C,3", "students.csv": lists})

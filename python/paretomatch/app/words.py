@@ -33,7 +33,9 @@ OPTIONS = {
     "decimal": "Decimal mark",
     "close_small": "Close those that stay below their minimum size",
     "fill": "Give free seats to students who got none",
+    "mechanism": "The way of giving seats",
     "objective": "What exchanges aim for",
+    "seed": "Number for the draw",
     "tie_breaking": "Lottery numbers",
     "title": "Heading",
     "min_count": "Hide small counts in the report",
@@ -169,6 +171,7 @@ def without_flags(text: str, has_fix: bool = False) -> str:
     """Return a message without its advice for the command, for which the page has controls."""
     for flag, control in _ON_THE_PAGE.items():
         text = text.replace(flag, control)
+    text = re.sub(r"^\S*settings\.toml, key (\w+):", lambda key: f"“{option(key[1])}”", text)
     text = re.sub(r" \([^()]*(?<![\w-])--[a-z][^()]*\)", "", text)
     first, *rest = re.split(r"(?<=\S)(?=; |\. [A-Z])", text)
     kept = (e for e in rest if not _FLAG.search(e) and not (has_fix and "policy.toml" in e))

@@ -67,6 +67,9 @@ class PolicyForm:
         # A comment above the next table is stored as the end of this one.
         body = entries[at].value.body if entries.is_aot() else ()
         comments = "".join(item.as_string() for _, item in body if isinstance(item, Comment))
+        if entries.is_aot() and "#" in entries[at].trivia.indent:
+            # An earlier removal left these above this one.
+            comments = entries[at].trivia.indent + comments
         del entries[at]
         if comments and at < len(entries):
             entries[at].trivia.indent = comments + entries[at].trivia.indent

@@ -1,10 +1,12 @@
 """Step 4: a run's progress, and then a match's result with its look-up and letters."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
+from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import resolve
 from paretomatch._support.words import counted
 from paretomatch.app import words
@@ -119,7 +121,10 @@ def _figures(roster: Roster, run: Run) -> list[tuple[int, str]]:
 
 def _letter_words(visit: Visit, run: Run) -> dict[str, Any]:
     """The heading is the run's own."""
-    settings = visit.workspace.folder.document(SETTINGS_FILE).unwrap()
+    settings = {}
+    # A result stays readable when the settings are broken; Check says what is wrong with them.
+    with suppress(InputError):
+        settings = visit.workspace.folder.document(SETTINGS_FILE).unwrap()
     own = {each.name: settings[each.name] for each in _OF_LETTERS if each.name in settings}
     return {TITLE.name: run.summary["report"].get(TITLE.name) or "", **own}
 

@@ -14,6 +14,7 @@ from paretomatch.app.steps.downloads import files_of, framed
 from paretomatch.app.steps.fields import entered, fields
 from paretomatch.app.steps.routing import Go, Site, Visit, templates
 from paretomatch.experiments.planning.options import AIM, UNIT
+from paretomatch.mechanisms.registry import FILL
 from paretomatch.model.growth import SEAT_COST
 from paretomatch.school.market import data_of
 
@@ -61,8 +62,11 @@ def _page(visit: Visit) -> Response:
 
 def _start(visit: Visit, command: str, *flags: str) -> Go:
     workspace = visit.workspace
-    seed: dict[str, Any] = {SEED.name: resolve_seed(workspace.folder.settings().get(SEED.name))}
-    run = workspace.start(command, lambda run: [*workspace.copy_input(run, seed), *flags])
+    own: dict[str, Any] = {SEED.name: resolve_seed(workspace.folder.settings().get(SEED.name))}
+    if command == "simulate":
+        # The chances are of listed schools, which filling the free seats does not change.
+        own[FILL.name] = None
+    run = workspace.start(command, lambda run: [*workspace.copy_input(run, own), *flags])
     return Go(f"/runs/{run.name}")
 
 
