@@ -9,6 +9,7 @@ PARTS = (
     "speed",
     "files",
     "scale",
+    "proofs",
     "season",
     "app",
     "mechanisms",

@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -74,11 +74,11 @@ def command(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def generate(generator: str, size: tuple[int, int, int], out: Path) -> None:
+def generate(generator: str, size: tuple[int, int, int], out: Path, seed: int = 1) -> None:
     """Write the tables of a market with so many students, schools and choices."""
     students, schools, choices = size
     options = ("--students", students, "--schools", schools, "--choices", choices)
-    command("generate", generator, *options, "--seed", 1, "--out", out)
+    command("generate", generator, *options, "--seed", seed, "--out", out)
 
 
 def agree(holds: bool, what: str) -> None:
@@ -95,6 +95,14 @@ def duration(seconds: float) -> str:
 def times(ratio: float) -> str:
     """Return a ratio for a table."""
     return f"{ratio:,.0f}\u00d7" if ratio >= 100 else f"{ratio:.3g}\u00d7"
+
+
+def spread(values: Iterable[float], form: str) -> str:
+    """Return a median with its range."""
+    own = sorted(values)
+    return (
+        f"{form.format(statistics.median(own))} ({form.format(own[0])} to {form.format(own[-1])})"
+    )
 
 
 def header(*cells: str) -> None:

@@ -1,15 +1,13 @@
 """Where to add seats, against the seat-at-a-time greedy; and seating the most."""
 
-import statistics
 import tempfile
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import paretomatch as pm
-from benchmarks.common import agree, command, generate, header, row, timed
+from benchmarks.common import agree, command, generate, header, row, spread, timed
 from paretomatch import _native
 from paretomatch._support.settings.run import Run
 from paretomatch.experiments.planning.budget import Budget
@@ -17,14 +15,6 @@ from paretomatch.experiments.planning.matches import Match
 from paretomatch.model.lottery import hold_lottery
 
 SEEDS, STUDENTS, SCHOOLS, SEATS = range(1, 6), 30_000, 2000, 100
-
-
-def spread(values: Iterable[float], form: str) -> str:
-    """Return a median with its range."""
-    own = sorted(values)
-    return (
-        f"{form.format(statistics.median(own))} ({form.format(own[0])} to {form.format(own[-1])})"
-    )
 
 
 def strict_city(choices: int, seats_per_student: float, seed: int) -> pm.Market:

@@ -1,9 +1,13 @@
 """The default's bounds and proofs against HiGHS, on markets too large for brute force."""
 
+from itertools import count, product
+from types import SimpleNamespace
+
 import pytest
 from helpers.support import OBJECTIVES
 
 import paretomatch as pm
+from paretomatch.mechanisms.improve import exact
 from paretomatch.mechanisms.registry import METHODS
 
 CEILINGS = pm.Scenario("ceilings", ceilings={"isef": "24%", "other": "78%"})
@@ -37,6 +41,24 @@ def test_a_search_without_time_still_has_a_true_bound():
     market = KINDS["classes"](1)
     stopped, finished = (pm.solve(market, seed=1, time_limit=limit) for limit in (0, None))
     assert not stopped.proven_best and stopped.bound >= finished.gain > 0 and stopped.gap == 1
+
+
+def test_exact_keeps_the_defaults_result_when_time_ends_after_it(monkeypatch):
+    unproven = 0
+    for kind, seed in product(KINDS, range(5)):
+        market, options = KINDS[kind](seed), {"seed": seed, "effort": 0.002, "threads": 1}
+        default, whole = (pm.solve(market, each, **options) for each in ("hybrid", "exact"))
+        with monkeypatch.context() as late:
+            # Each look at the clock finds the whole limit gone.
+            late.setattr(exact, "time", SimpleNamespace(monotonic=count(0, 1000).__next__))
+            stopped = pm.solve(market, "exact", time_limit=1000, **options)
+            late.setitem(METHODS, "exact", METHODS["exact"].earlier[0])
+            best = pm.solve(market, "exact", seed=seed, effort=0)
+        assert stopped.assignment == default.assignment and stopped.bound == default.bound, seed
+        assert stopped.cut_short != default.proven_best, seed
+        assert whole.proven_best and whole.gain == best.gain, seed
+        unproven += not default.proven_best
+    assert unproven >= 2
 
 
 def test_a_generation_beyond_the_budget_only_runs_if_the_gap_is_wide():

@@ -1,13 +1,14 @@
-"""Method `exact`: `hybrid` with more branching, and then an integer program."""
+"""Method `exact`: `hybrid`, then more branching, and then an integer program."""
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from paretomatch._support.settings.run import SEED
+from paretomatch._support.settings.run import EFFORT, SEED
 from paretomatch.mechanisms.declarations import Method, Task
 from paretomatch.mechanisms.improve.hybrid import HYBRID, Gains, search
 from paretomatch.model.outcome import Found
@@ -19,27 +20,38 @@ _TOLERANCE = 1e-6
 _MORE_BRANCHING = 10
 _ENDLESS = 1e9
 
+_Stage = Callable[[Task, Found, Gains, float | None], tuple[Found, Gains]]
 
-def _improve(task: Task, branching: float | None = _MORE_BRANCHING) -> Found:
-    """Return the best stable improvement with its proof, or else the best known with a bound."""
+
+def _improve(task: Task, branching: float | None = 1, branch_again: bool = True) -> Found:
+    """Return the best stable improvement with its proof, or else the best known with a bound.
+
+    The default search comes first and whole, so that a time limit cannot leave less than it finds.
+    """
     run = task.run
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
     sizes_vary = task.lottery.data.sizes_vary
     found, gains = search(task, 1 if sizes_vary else branching)
     if found.stopped_by is None and not sizes_vary and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
-    if found.stopped_by is None and gains.bound != gains.found:
-        found, gains = (_by_branching if sizes_vary else _with_highs)(task, found, gains, deadline)
+    stages: list[_Stage] = [_with_highs]
+    if sizes_vary:
+        # The integer program keeps every school's size, so it cannot serve here.
+        stages = [partial(_by_branching, _ENDLESS)]
+    elif branch_again:
+        stages.insert(0, partial(_by_branching, _MORE_BRANCHING * task.settings[EFFORT]))
+    for stage in stages:
+        if found.stopped_by is None and gains.bound != gains.found:
+            found, gains = stage(task, found, gains, deadline)
     return gains.onto(found, task.objective)
 
 
 def _by_branching(
-    task: Task, found: Found, known: Gains, deadline: float | None
+    effort: float, task: Task, found: Found, known: Gains, deadline: float | None
 ) -> tuple[Found, Gains]:
-    """For tied lists and shared limits, since the integer program keeps every school's size."""
     left = None if deadline is None else max(deadline - time.monotonic(), 0)
     run = replace(task.run, time_limit=left)
-    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, _ENDLESS, task.settings[SEED])
+    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, task.settings[SEED])
     gains = Gains(*bounded)
     if gains.found > known.found:
         found = found._replace(seats=seats)
@@ -80,7 +92,7 @@ def _with_highs(
 
 _WITHOUT_BRANCHING = Method(
     name="exact",
-    improve=partial(_improve, branching=None),
+    improve=partial(_improve, branching=None, branch_again=False),
     description="goes on until the greatest gain is proven, for a match that you must defend",
     promises=HYBRID.promises,
     revision=1,
@@ -88,4 +100,11 @@ _WITHOUT_BRANCHING = Method(
     libraries=("highspy",),
     fitness_note=f"{HYBRID.fitness_note} The integer program started from its best result.",
 )
-EXACT = replace(_WITHOUT_BRANCHING, improve=_improve, revision=2, earlier=(_WITHOUT_BRANCHING,))
+_BRANCHING_FIRST = replace(
+    _WITHOUT_BRANCHING,
+    improve=partial(_improve, branching=_MORE_BRANCHING, branch_again=False),
+    revision=2,
+)
+EXACT = replace(
+    _WITHOUT_BRANCHING, improve=_improve, revision=3, earlier=(_WITHOUT_BRANCHING, _BRANCHING_FIRST)
+)
