@@ -89,7 +89,7 @@ impl Game {
         let settings = parameters.settings(seed);
         let (found, reason) = run.execute(py, |control| ga::run(&problem, &settings, control))?;
         let found = found.map_err(to_python_error)?;
-        Ok((found.best, history(&found.history), reported(reason, found.cut_short)))
+        Ok((found.best.labels, history(&found.history), reported(reason, found.cut_short)))
     }
 
     fn best_stable(

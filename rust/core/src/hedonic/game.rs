@@ -33,6 +33,15 @@ pub(super) struct Coalition {
 
 impl Coalition {
     pub const EMPTY: Self = Self { size: 0, lowest_peak: u16::MAX, highest_low: 0 };
+
+    #[inline]
+    pub fn merged(self, other: Self) -> Self {
+        Self {
+            size: self.size + other.size,
+            lowest_peak: self.lowest_peak.min(other.lowest_peak),
+            highest_low: self.highest_low.max(other.highest_low),
+        }
+    }
 }
 
 /// What an outsider would get by joining a coalition with its members' consent.
@@ -46,6 +55,9 @@ pub(super) struct Offer {
 }
 
 impl Offer {
+    /// What anyone can have by leaving.
+    pub const ALONE: Self = Self { least_peak: 0, level: 1, capped: false };
+
     /// The level that a newcomer with this peak would get, or `None` if they are refused.
     #[inline]
     pub fn to(self, peak: u16) -> Option<u16> {
@@ -118,11 +130,51 @@ impl Game {
 
     #[inline]
     pub(super) fn joined(&self, coalition: Coalition, player: usize) -> Coalition {
-        Coalition {
-            size: coalition.size + 1,
-            lowest_peak: coalition.lowest_peak.min(self.peaks[player]),
-            highest_low: coalition.highest_low.max(self.lows[player]),
+        let (lowest_peak, highest_low) = (self.peaks[player], self.lows[player]);
+        coalition.merged(Coalition { size: 1, lowest_peak, highest_low })
+    }
+
+    /// A coalition without `player`. Its other members are those who have `label`.
+    pub(super) fn left(
+        &self,
+        was: Coalition,
+        player: usize,
+        labels: &[u16],
+        label: u16,
+    ) -> Coalition {
+        let mut now = Coalition { size: was.size - 1, ..was };
+        let members = || (0..labels.len()).filter(|&other| labels[other] == label);
+        let (peak, low) = (self.peaks[player], self.lows[player]);
+        // Only an extreme that no other member shares has to be sought again.
+        if peak == was.lowest_peak && members().all(|other| self.peaks[other] != peak) {
+            now.lowest_peak = members().map(|other| self.peaks[other]).min().unwrap_or(u16::MAX);
         }
+        if low == was.highest_low && members().all(|other| self.lows[other] != low) {
+            now.highest_low = members().map(|other| self.lows[other]).max().unwrap_or(0);
+        }
+        now
+    }
+
+    /// Whether any of the players from `first` on, who have these `labels` and `ranks`, would take
+    /// the offer of coalition `to`. It has no branch, so that many players are tested at once.
+    #[inline]
+    pub(super) fn tempts(
+        &self,
+        to: u16,
+        offer: Offer,
+        first: usize,
+        labels: &[u16],
+        ranks: &[u16],
+    ) -> bool {
+        let offered = self.ranks_of(offer.level)[first..].iter().zip(&self.peaks[first..]);
+        offered.zip(labels.iter().zip(ranks)).fold(
+            false,
+            |any, ((&there, &peak), (&own, &rank))| {
+                // Whoever brings the level down gets their own peak, which is their rank 1.
+                let there = if offer.capped & (peak < offer.level) { 1 } else { there };
+                any | ((own != to) & (peak >= offer.least_peak) & (there < rank))
+            },
+        )
     }
 
     #[inline]

@@ -159,7 +159,7 @@ fn random_chromosomes_reach_every_partition() {
     let (mut rng, baseline) = (Rng::new(6), [0; 4]);
     let game = Plain::random(4, &mut rng).game;
     let problem = HedonicGa::new(&game, &baseline, Goal::Pareto, 0.01);
-    let drawn: Vec<_> = (0..3000).map(|_| problem.random(&mut rng)).collect();
+    let drawn: Vec<_> = (0..3000).map(|_| problem.random(&mut rng).labels).collect();
     assert!(partitions(4).iter().all(|labels| drawn.contains(labels)));
 }
 
@@ -168,8 +168,9 @@ fn crossover_swaps_tails_at_each_inner_point() {
     let (mut rng, mother, father) = (Rng::new(4), vec![0; 3], vec![1; 3]);
     let game = Plain::random(3, &mut rng).game;
     let problem = HedonicGa::new(&game, &mother, Goal::Pareto, 0.01);
-    let mut children: Vec<_> =
-        (0..50).map(|_| problem.crossover(&mother, &father, &mut rng)).collect();
+    let (mother, father) = (problem.baseline(), problem.partition(father));
+    let cross = |_| problem.crossover(&mother, &father, &mut rng).map(|child| child.labels);
+    let mut children: Vec<_> = (0..50).map(cross).collect();
     children.sort();
     children.dedup();
     assert_eq!(children, [[[0, 0, 1], [1, 1, 0]], [[0, 1, 1], [1, 0, 0]]]);
@@ -180,7 +181,9 @@ fn mutation_reaches_every_partition_and_never_returns_the_parent() {
     let (mut rng, parent) = (Rng::new(5), vec![0, 0, 1, 1]);
     let game = Plain::random(4, &mut rng).game;
     let problem = HedonicGa::new(&game, &parent, Goal::Pareto, 0.01);
-    let mutants: Vec<_> = (0..5000).filter_map(|_| problem.mutate(&parent, &mut rng)).collect();
+    let mutants: Vec<_> = (0..5000)
+        .filter_map(|_| Some(problem.mutate(&problem.baseline(), &mut rng)?.labels))
+        .collect();
     assert!(!mutants.contains(&parent));
     let first_mates = |labels: &Vec<u16>| -> Vec<_> {
         labels.iter().map(|own| labels.iter().position(|label| label == own)).collect()
@@ -190,11 +193,40 @@ fn mutation_reaches_every_partition_and_never_returns_the_parent() {
 }
 
 #[test]
+fn the_fitness_of_mutants_of_mutants_follows_their_labels() {
+    let (mut rng, mut stable) = (Rng::new(8), [0, 0]);
+    for trial in 0..400 {
+        let players = if trial % 4 == 0 { 65 + trial / 4 } else { 1 + trial % 13 };
+        let game = Plain::random(players, &mut rng).game;
+        let baseline = bogomolnaia_jackson(&game);
+        let (problem, before) =
+            (HedonicGa::new(&game, &baseline, Goal::Pareto, 0.01), game.outcomes(&baseline).1);
+        let mut parent = problem.baseline();
+        for _ in 0..60 {
+            let Some(child) = problem.mutate(&parent, &mut rng) else { continue };
+            let ranks = game.outcomes(&child.labels).1;
+            let utility = |&rank: &u16| 1.0 - f64::from(rank - 1) / players as f64;
+            let mean = ranks.iter().map(utility).sum::<f64>() / players as f64;
+            let penalty = if no_worse(&ranks, &before) { 1.0 } else { 0.01 };
+            let is_stable = stability::deviations(&game, &child.labels, true).is_empty();
+            let expected = if is_stable { mean * penalty } else { 0.0 };
+            assert!((problem.evaluate(&child) - expected).abs() < 1e-12, "trial {trial}");
+            stable[usize::from(players > 64)] += usize::from(is_stable);
+            if is_stable || players < 8 {
+                parent = child;
+            }
+        }
+    }
+    assert!(stable.iter().all(|&count| count > 200), "{stable:?}");
+}
+
+#[test]
 fn a_run_of_mutations_may_merge_twice() {
     let (mut rng, parent) = (Rng::new(7), vec![0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2]);
     let game = Plain::random(12, &mut rng).game;
     let problem = HedonicGa::new(&game, &parent, Goal::Pareto, 0.01);
-    let mutants = (0..4000).filter_map(|_| problem.mutate(&parent, &mut rng));
+    let mutants =
+        (0..4000).filter_map(|_| Some(problem.mutate(&problem.baseline(), &mut rng)?.labels));
     let united = mutants.filter(|labels| labels.iter().all(|&label| label == labels[0])).count();
     // Runs of nothing but two or more merges have the chance 1/16 + 1/64 + ... = 1/12.
     assert!(united > 4000 / 12, "{united}");
