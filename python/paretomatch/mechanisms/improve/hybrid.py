@@ -45,7 +45,7 @@ def _improve(task: Task, branching: float | None = 1) -> Found:
 _WITHOUT_PROOF = Method(
     name="hybrid",
     improve=partial(_improve, branching=None),
-    description="suits most matches: up to the size of a city it nearly always proves the greatest "
+    description="suits most matches: up to the size of a town it nearly always proves the greatest "
     "gain, and it always bounds it",
     promises=STABLE_IMPROVEMENT._replace(student_optimal=True),
     revision=1,
