@@ -121,6 +121,7 @@ def test_the_usual_ways():
     assert table["added_longest_waitlists"].to_list() == [3, 3, 6]
 
 
+@pytest.mark.timeout(900)  # The long sweep takes three minutes on an idle machine.
 def test_under_any_policy_the_files_give_the_plans_match(tmp_path):
     seen, sweep = Counter(), Sweep(200, short=10)
     for case in chain(random_cases(len(sweep)), list(further_cases())[: len(sweep)]):
