@@ -166,7 +166,6 @@ def test_shared_limits_are_refused():
     [
         ({}, {"lotteries": 30}, "has its own lottery numbers"),
         ({}, {"lotteries": 3, "redraw": True}, "fewer than 20"),
-        ({"schools": "school,capacity,Room / A,1,Gym / B,1,Lab / C,5,"}, {}, "has no numbers"),
         ({"schools": "school,capacity / A,0 / B,1 / C,5"}, {}, "none today, at A"),
         ({"schools": "school,capacity,minimum / A,1,1 / B,1, / C,5,"}, {}, "'minimum' in schools"),
         ({"run.toml": 'mechanism = "boston"'}, {"config": "run.toml"}, "key mechanism"),
@@ -177,6 +176,15 @@ def test_what_is_not_applied_is_warned_of(tmp_path, monkeypatch, files, options,
     with pytest.warns(pm.InputWarning, match=said):
         found = pm.plan(read(tmp_path, SMALL | files), 2, **options)
     assert "A" in found.added and any(said in each for each in found.summary()["warnings"])
+
+
+def test_classrooms_limit_no_seats_and_that_is_said(tmp_path):
+    files = SMALL | {"schools": "school,capacity,Room / A,1,Gym / B,1,Lab / C,5,"}
+    market = read(tmp_path, files)
+    assert any("'Room'" in each.text for each in market.reading.notices)
+    assert "A" in pm.plan(market, 2).added
+    with pytest.warns(pm.InputWarning, match="has no numbers"):
+        assert "A" in pm.plan(read(tmp_path, files, columns={"room": "Room"}), 2).added
 
 
 def test_room_may_still_mean_something_else(tmp_path):

@@ -73,6 +73,7 @@ class Meanings:
             self._priorities_in_words()
         self._bounds_of_no_type()
         self._grades()
+        self._classrooms()
         if replaced:
             self._replaced_priorities(requested)
         self._tell_of_strangers()
@@ -157,6 +158,14 @@ class Meanings:
                 }
         for meaning in bounds_of_no_type(self.schools, types, self.log):
             self.draft.set_aside("schools", meaning, "no student has this type")
+
+    def _classrooms(self) -> None:
+        """A club's "Room" is where it meets, and not its room for more seats."""
+        column = self.schools.columns.get("room")
+        if column is None or not holds_only_words(column):
+            return
+        if self.draft.evidence("schools", column, "room") != BY_OPTION:
+            self.draft.set_aside("schools", "room", "as room for new seats, it needs numbers")
 
     def _grades(self) -> None:
         """Grades only count if the schools and the students have one in common."""
