@@ -1,10 +1,9 @@
 """The local page: how soon it is up, and how quickly it answers for a large district."""
 
 import re
-import statistics
+import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +13,10 @@ from pathlib import Path
 from urllib import request
 from urllib.parse import urlencode
 
-from benchmarks.common import against, agree, command, generate, header, timed
+from benchmarks.common import Size, agree, command, importing_numpy, records, scratch, timed
+from benchmarks.tables import RATIO, TIME, Rows, table
+
+DISTRICT = Size(80_000, 320, 6)
 
 
 class Client:
@@ -49,54 +51,51 @@ def serving(folder: Path) -> Iterator[Client]:
             server.kill()
 
 
-def first_page(folder: Path) -> float:
-    began = time.perf_counter()
-    with serving(folder):
-        return time.perf_counter() - began
+def slowest(client: Client, *paths: str) -> float:
+    """Ask for each once, as a user would, so that no answer can have been remembered."""
+    return max(timed(partial(client.get, each))[0] for each in paths)
 
 
-def main(folder: Path) -> None:
-    generate("district", (80_000, 320, 6), folder)
-    header("the page, for a district of 80,000", "time", "against", "its time", "ratio")
-    with serving(folder) as client:
-        version = re.findall(r'name="version" value="(\w+)"', client.get("/"))[0]
-        client.get("/rules/match", {"version": version, "rule": "improved", "seed": "1"})
-        while "true" in client.get("/runs/1-solve/progress"):
-            time.sleep(0.1)
-        explaining = command(
-            "explain", folder, folder / "runs/1-solve/results/assignment.csv", "S79999"
-        )[0]
-        result = "/runs/1-solve"
-        pages = [
-            "/",
-            "/check",
-            "/rules",
-            result,
-            f"{result}?page=3000",
-            f"{result}/pages/report.html",
-            "/next",
-            "/what-if",
-        ]
-        look_ups = [
-            f"{result}?find=S79999",
-            f"{result}?find=student+7",
-            f"{result}/letter?student=500",
-            "/next/1-solve?find=e",
-        ]
-        for what, paths in (("the slowest page", pages), ("the slowest look-up", look_ups)):
-            # Each is asked for once, as a user would, so no answer can have been remembered.
-            against(
-                what,
-                max(timed(partial(client.get, each))[0] for each in paths),
-                "`explain`",
-                explaining,
+def visit(seed: int) -> Rows:
+    result, student = "/runs/1-solve", f"S{DISTRICT.students - 1}"
+    with scratch() as folder:
+        shutil.copytree(records("district", DISTRICT, seed), folder, dirs_exist_ok=True)
+        numpy, began = importing_numpy(), time.perf_counter()
+        with serving(folder) as client:
+            starting = time.perf_counter() - began
+            version = re.findall(r'name="version" value="(\w+)"', client.get("/"))[0]
+            client.get("/rules/match", {"version": version, "rule": "improved", "seed": str(seed)})
+            while "true" in client.get(f"{result}/progress"):
+                time.sleep(0.1)
+            assignment = folder / "runs/1-solve/results/assignment.csv"
+            explaining = command("explain", folder, assignment, student).seconds
+            page = slowest(
+                client,
+                "/",
+                "/check",
+                "/rules",
+                result,
+                f"{result}?page={DISTRICT.students // 30}",
+                f"{result}/pages/report.html",
+                "/next",
+                "/what-if",
             )
-        agree("(student S79999)" in client.get(look_ups[0]), "the look-up")
-    numpy = partial(subprocess.run, [sys.executable, "-c", "import numpy"], check=True)
-    starting = statistics.median(first_page(folder) for _ in range(5))
-    against("from the command to the first page", starting, "`import numpy`", timed(numpy, 5)[0])
+            look_up = slowest(
+                client,
+                f"{result}?find={student}",
+                f"{result}?find=student+7",
+                f"{result}/letter?student=500",
+                "/next/1-solve?find=e",
+            )
+            agree(f"(student {student})" in client.get(f"{result}?find={student}"), "the look-up")
+    yield "the slowest page, against `explain`", page, page / explaining
+    yield "the slowest look-up, against `explain`", look_up, look_up / explaining
+    yield "from the command to the first page, against `import numpy`", starting, starting / numpy
+
+
+def main() -> None:
+    table(f"the page, for a district of {DISTRICT}", {"time": TIME, "ratio": RATIO}, visit)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        main(Path(name))
+    main()

@@ -1,34 +1,57 @@
-"""The benchmark markets, timing, and tables."""
+"""The benchmark markets, and timing."""
 
+import atexit
+import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 import paretomatch as pm
 
-SIZES = {
-    "A": (1750, 15, 5),
-    "B": (17_500, 150, 8),
-    "C": (80_000, 700, 12),
-    "D": (1_000_000, 5000, 10),
-}
+FOLDER_VARIABLE = "BENCHMARK_FOLDER"
+"""Names the folder in which the parts of one run share their markets' files."""
 
 _Result = TypeVar("_Result")
 
 
-@cache
-def city(size: str) -> pm.Market:
-    """Return a benchmark market, with floors."""
-    return pm.generate.city(*SIZES[size], seed=1)
+class Size(NamedTuple):
+    """The generator chooses what is left out."""
+
+    students: int
+    schools: int | None = None
+    choices: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.students:,}"
+
+
+SMALL = Size(1750, 15, 5)
+USUAL = Size(5000)
+MEDIUM = Size(17_500, 150, 8)
+LARGE = Size(80_000, 700, 12)
+MILLION = Size(1_000_000, 5000, 10)
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def city(size: Size, seed: int) -> pm.Market:
+    """Return a built market, with floors."""
+    return pm.generate.city(*size, seed=seed)
 
 
 def changed(market: pm.Market, **arrays: Any) -> pm.Market:
@@ -36,7 +59,7 @@ def changed(market: pm.Market, **arrays: Any) -> pm.Market:
     return pm.Market(replace(market._data, **arrays))
 
 
-def without_quotas(market: pm.Market) -> pm.Market:
+def without_quotas(market: pm.Market, seed: int) -> pm.Market:
     """Return the market as peers without quotas see it, with a lottery of its own."""
     data = market._data
     return changed(
@@ -44,8 +67,35 @@ def without_quotas(market: pm.Market) -> pm.Market:
         floors={},
         type=np.zeros_like(data.type),
         student_type=np.zeros(len(data.students), dtype=np.int32),
-        student_lottery=np.random.default_rng(1).permutation(len(data.students)),
+        student_lottery=np.random.default_rng(seed).permutation(len(data.students)),
     )
+
+
+@cache
+def _folder() -> Path:
+    if shared := os.environ.get(FOLDER_VARIABLE):
+        return Path(shared)
+    own = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, own)
+    return Path(own)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """Yield an empty folder, and then remove it."""
+    with tempfile.TemporaryDirectory(dir=_folder()) as name:
+        yield Path(name)
+
+
+def records(generator: str, size: Size, seed: int) -> Path:
+    """Return the folder of a market's tables. Other parts read it too, so do not write there."""
+    kept = _folder() / "-".join(map(str, (generator, *size, seed)))
+    if not kept.exists():
+        options = (f"--{name}={count}" for name, count in size._asdict().items() if count)
+        with scratch() as folder:
+            command("generate", generator, *options, "--seed", seed, "--out", folder / "tables")
+            (folder / "tables").rename(kept)
+    return kept
 
 
 def timed(work: Callable[[], _Result], repeats: int = 1) -> tuple[float, _Result]:
@@ -64,60 +114,30 @@ def in_turn(*works: Callable[[], Any], repeats: int) -> list[float]:
     return [statistics.median(each) for each in zip(*turns, strict=True)]
 
 
-def command(*arguments: object) -> tuple[float, float]:
-    """Run `paretomatch` and return its seconds and peak megabytes. POSIX only."""
-    began = time.perf_counter()
-    words = [sys.executable, "-m", "paretomatch", *map(str, arguments)]
-    child = subprocess.Popen(words, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    agree(status == 0, f"paretomatch {arguments[0]}")
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+def _python(*arguments: object) -> Usage:
+    launcher = [sys.executable, "-I", "-S", str(Path(__file__).with_name("launch.py"))]
+    printed = subprocess.check_output([*launcher, sys.executable, *map(str, arguments)])
+    return Usage(*map(float, printed.split()))
 
 
-def generate(generator: str, size: tuple[int, int, int], out: Path, seed: int = 1) -> None:
-    """Write the tables of a market with so many students, schools and choices."""
-    students, schools, choices = size
-    options = ("--students", students, "--schools", schools, "--choices", choices)
-    command("generate", generator, *options, "--seed", seed, "--out", out)
+def command(*arguments: object) -> Usage:
+    """Run `paretomatch` in a new process."""
+    return _python("-m", "paretomatch", *arguments)
+
+
+def importing_numpy() -> float:
+    """Return the seconds of `python -c "import numpy"`, as a yardstick for starting up."""
+    return statistics.median(_python("-c", "import numpy").seconds for _ in range(3))
+
+
+def solved(tables: Path, seed: int, *options: object) -> tuple[Usage, dict[str, Any]]:
+    """Run the command `solve`, and also return its summary."""
+    with scratch() as out:
+        usage = command("solve", tables, *options, "--seed", seed, "--out", out)
+        return usage, json.loads((out / "summary.json").read_bytes())
 
 
 def agree(holds: bool, what: str) -> None:
-    """End the benchmark if answers differ, since their times would then mean nothing."""
+    """End the part if answers differ, since their times would then mean nothing."""
     if not holds:
         sys.exit(f"wrong answer: {what}")
-
-
-def duration(seconds: float) -> str:
-    """Return a time to three figures."""
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
-
-
-def times(ratio: float) -> str:
-    """Return a ratio for a table."""
-    return f"{ratio:,.0f}\u00d7" if ratio >= 100 else f"{ratio:.3g}\u00d7"
-
-
-def spread(values: Iterable[float], form: str) -> str:
-    """Return a median with its range."""
-    own = sorted(values)
-    return (
-        f"{form.format(statistics.median(own))} ({form.format(own[0])} to {form.format(own[-1])})"
-    )
-
-
-def header(*cells: str) -> None:
-    """Begin a Markdown table."""
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def against(what: str, ours: float, peer: str, theirs: float, *, speed_up: bool = False) -> None:
-    """Print our time and a peer's, then ours over theirs, or theirs over ours as a `speed_up`."""
-    ratio = theirs / ours if speed_up else ours / theirs
-    row(what, duration(ours), peer, duration(theirs), times(ratio))
-
-
-def row(*cells: object) -> None:
-    """Print a row of a Markdown table."""
-    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -2,74 +2,74 @@
 
 import statistics
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from random import Random
 
-from benchmarks.common import agree, duration, header, row, timed, times
+from benchmarks.common import agree, timed
+from benchmarks.tables import RATIO, SHARE, TIME, Rows, how_many, table
 from paretomatch import hedonic
 from paretomatch.reference import hedonic as ref
 
 GENERATORS = ("conitzer", "walsh")
-IMPROVABLE_GAMES = 300
+EXACT = {"pareto": 500, "welfare": 100}
+"""The number of players for each goal."""
+FEW, MANY = 20, 2000
+IMPROVABLE_GAMES = 20
 
 
-def games(players: int, generator: str) -> Iterator[hedonic.Game]:
+def games(players: int, generator: str, seed: int = 1) -> Iterator[hedonic.Game]:
     """Yield games whose window is drawn uniformly among those of the paper's Table 1."""
-    rng = Random(1)
+    rng = Random(seed)
     while True:
         window = sorted(rng.sample(range(1, players), 2))
         yield hedonic.generate(players, *window, generator=generator, seed=rng.getrandbits(32))
 
 
-def median_time(players: int, count: int, method: str, goal: str, generator: str) -> str:
-    found = [
-        hedonic.solve(game, method, goal, 1) for game in islice(games(players, generator), count)
-    ]
-    unproven = sum(not each.proven_best for each in found) if method == "exact" else 0
-    return duration(statistics.median(each.seconds for each in found)) + (
-        f" ({unproven} unproven)" if unproven else ""
+def exact(seed: int) -> Rows:
+    for goal, players in EXACT.items():
+        for generator in GENERATORS:
+            found = hedonic.solve(next(games(players, generator, seed)), "exact", goal, seed)
+            name = f"goal `{goal}`, {players:,} players, {generator}"
+            yield name, found.seconds, found.proven_best
+
+
+def many_players(generator: str, seed: int) -> Rows:
+    # A copy of the game for each, since a first solve builds what later ones reuse.
+    seconds, baseline = (
+        timed(partial(hedonic.solve, next(games(MANY, generator, seed)), method, seed=seed))[0]
+        for method in ("ga", "none")
     )
+    yield generator, seconds, seconds / baseline
 
 
-def against_reference(generator: str) -> str:
-    ours = theirs = 0.0
-    for game in islice(games(20, generator), 5):
-        plain = ref.Game.of(game)
-        ours += timed(lambda game=game: hedonic.solve(game, "ga", seed=1), 9)[0]
-        seconds, partition = timed(lambda plain=plain: ref.genetic_algorithm(plain, 1))
-        theirs += seconds
-        agree(
-            hedonic.check(game, partition, hedonic.solve(game).baseline).passed, "the reference GA"
-        )
-    return f"{times(theirs / ours)} ({duration(ours / 5)} to {duration(theirs / 5)})"
-
-
-def share_found(generator: str) -> str:
-    improvable = (game for game in games(20, generator) if hedonic.solve(game).better_off)
-    found = [
-        hedonic.solve(game, "ga", seed=1).better_off > 0
-        for game in islice(improvable, IMPROVABLE_GAMES)
-    ]
-    return f"{statistics.mean(found):.0%}"
+def few_players(generator: str, seed: int) -> Rows:
+    game = next(games(FEW, generator, seed))
+    ours, result = timed(partial(hedonic.solve, game, "ga", seed=seed), 5)
+    theirs, partition = timed(partial(ref.genetic_algorithm, ref.Game.of(game), seed))
+    agree(hedonic.check(game, partition, result.baseline).passed, "the reference GA")
+    improvable = (each for each in games(FEW, generator, seed) if hedonic.solve(each).better_off)
+    improved = statistics.mean(
+        hedonic.solve(each, "ga", seed=seed).better_off > 0
+        for each in islice(improvable, IMPROVABLE_GAMES)
+    )
+    yield generator, theirs / ours, improved
 
 
 def main() -> None:
-    header("what", *GENERATORS)
-    for players, count, method, goal in (
-        (20, 200, "exact", "pareto"),
-        (100, 50, "exact", "pareto"),
-        (500, 10, "exact", "pareto"),
-        (100, 10, "exact", "welfare"),
-        (2000, 3, "none", "pareto"),
-        (2000, 1, "ga", "pareto"),
-    ):
-        name = "baseline" if method == "none" else f"`{method}`, goal `{goal}`"
-        cells = (median_time(players, count, method, goal, each) for each in GENERATORS)
-        row(f"{name}, n = {players:,}, median of {count}", *cells)
-    row("`ga` against the reference GA, n = 20", *map(against_reference, GENERATORS))
-    row(
-        f"of {IMPROVABLE_GAMES} improvable games, `ga` improves, n = 20",
-        *map(share_found, GENERATORS),
+    table("`exact`", {"time": TIME, "proven best": how_many}, exact)
+    table(
+        f"`ga`, {MANY:,} players",
+        {"time": TIME, "against the baseline alone": RATIO},
+        *(partial(many_players, generator) for generator in GENERATORS),
+    )
+    table(
+        f"`ga`, {FEW} players",
+        {
+            "speed-up over the reference GA": RATIO,
+            f"of {IMPROVABLE_GAMES} improvable games, improved": SHARE,
+        },
+        *(partial(few_players, generator) for generator in GENERATORS),
     )
 
 

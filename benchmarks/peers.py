@@ -5,16 +5,34 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from algmatch import HospitalResidentsProblem, StudentProjectAllocation
+from matching.games import HospitalResident, StudentAllocation
+from matching_algorithms import main as algorithms
 from numpy.typing import NDArray
 
 import paretomatch as pm
-from benchmarks.common import timed
+from benchmarks.common import agree, timed
 
 Lists = dict[int, list[int]]
 Matching = dict[int, int]
+
+
+def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Matching]) -> tuple[float, float]:
+    """Return our seconds and the speed-up over a peer, which must give the same assignment."""
+    (seconds, found), (peer, expected) = timed(ours, 7), timed(theirs)
+    agree({s: c for s, c in found.items() if c is not None} == expected, name)
+    return seconds, peer / seconds
+
+
+def from_dictionaries(
+    preferences: Lists, priorities: Lists, capacities: dict[int, int], mechanism: str = "da"
+) -> Any:
+    """Do the peers' job ourselves, checks included."""
+    market = pm.Market.from_dicts(preferences, capacities, priorities)
+    return pm.solve(market, "none", mechanism=mechanism).assignment
 
 
 def as_dictionaries(market: pm.Market) -> tuple[Lists, Lists, dict[int, int]]:
@@ -37,7 +55,6 @@ def with_matching(
     preferences: Lists, priorities: Lists, capacities: dict[int, int], optimal: str = "resident"
 ) -> Matching:
     """PyPI's `matching`, which copies its players recursively and so needs a deep stack."""
-    from matching.games import HospitalResident
 
     def solve() -> Matching:
         game = HospitalResident.create_from_dictionaries(preferences, priorities, capacities)
@@ -60,8 +77,6 @@ def _on_a_deep_stack(solve: Callable[[], Matching]) -> Matching:
 
 def with_algmatch(preferences: Lists, priorities: Lists, capacities: dict[int, int]) -> Matching:
     """PyPI's `algmatch`."""
-    from algmatch import HospitalResidentsProblem
-
     schools = {c: {"capacity": capacities[c], "preferences": priorities[c]} for c in capacities}
     problem = HospitalResidentsProblem(dictionary={"residents": preferences, "hospitals": schools})
     found = problem.get_stable_matching()["resident_sided"]
@@ -80,7 +95,6 @@ class Course(NamedTuple):
 
 def course_with_matching(course: Course) -> Matching:
     """PyPI's `matching`."""
-    from matching.games import StudentAllocation
 
     def solve() -> Matching:
         found = StudentAllocation.create_from_dictionaries(*course).solve("student")
@@ -91,8 +105,6 @@ def course_with_matching(course: Course) -> Matching:
 
 def course_with_algmatch(course: Course) -> Matching:
     """PyPI's `algmatch`."""
-    from algmatch import StudentProjectAllocation
-
     preferences, rankings, supervisor, seats, places = course
     given = {
         "students": preferences,
@@ -108,11 +120,9 @@ def with_matching_algorithms(
     name: str, preferences: Lists, priorities: Lists, capacities: dict[int, int]
 ) -> Matching:
     """A function of PyPI's `matching-algorithms`, which needs ids that no two sides share."""
-    from matching_algorithms import main
-
     lists = {student: [~c for c in own] for student, own in preferences.items()}
     schools = {~c: {"capacity": capacities[c], "priorities": priorities[c]} for c in capacities}
-    found = getattr(main, name)(lists, schools)
+    found = getattr(algorithms, name)(lists, schools)
     return {student: ~school for student, school in found.items() if school is not None}
 
 

@@ -1,28 +1,29 @@
 """Where to add seats, against the seat-at-a-time greedy; and seating the most."""
 
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import paretomatch as pm
-from benchmarks.common import agree, command, generate, header, row, spread, timed
+from benchmarks.common import USUAL, Size, agree, city, command, records, scratch, solved, timed
+from benchmarks.tables import COUNT, MEMORY, RATIO, TIME, Rows, table
 from paretomatch import _native
 from paretomatch._support.settings.run import Run
 from paretomatch.experiments.planning.budget import Budget
 from paretomatch.experiments.planning.matches import Match
 from paretomatch.model.lottery import hold_lottery
 
-SEEDS, STUDENTS, SCHOOLS, SEATS = range(1, 6), 30_000, 2000, 100
+STUDENTS, SCHOOLS, SEATS = 30_000, 2000, 100
+DISTRICT_SEATS = 25
+MOST_SEATED = (USUAL, Size(80_000))
 
 
 def strict_city(choices: int, seats_per_student: float, seed: int) -> pm.Market:
     """Return a city without floors, in which each school has put its classes in a strict order."""
-    city = pm.generate.city(
+    town = pm.generate.city(
         STUDENTS, SCHOOLS, choices, seats_per_student=seats_per_student, seed=seed
     )
-    data, rng = city._data, np.random.default_rng(seed)
+    data, rng = town._data, np.random.default_rng(seed)
     priority = data.priority + rng.random(len(data.school))
     lists, priority = (each.reshape(STUDENTS, choices) for each in (data.school, priority))
     return pm.Market.from_arrays(lists, data.capacity, priority)
@@ -39,68 +40,67 @@ def seat_at_a_time(market: pm.Market) -> int:
     return int((before - after).sum())
 
 
-def strict_priorities() -> None:
-    header(
+def strict_priorities(choices: int, seats_per_student: float, seed: int) -> Rows:
+    market = strict_city(choices, seats_per_student, seed)
+    solving = timed(partial(pm.solve, market, seed=seed), 5)[0]
+    seconds, found = timed(partial(pm.plan, market, SEATS, seed=seed))
+    greedy, usual = seat_at_a_time(market), found.ways["longest_waitlists"]["gain"]
+    assert found.bound is not None
+    agree(found.bound >= max(greedy, usual), "the bound")
+    ratios = (found.gain / greedy, found.gain / usual, found.bound / found.gain)
+    yield f"{choices}, {seats_per_student}", seconds, seconds / solving, *ratios
+
+
+def under_a_policy(seed: int) -> Rows:
+    tables = records("district", USUAL, seed)
+    with scratch() as out:
+        seconds, memory = command(
+            "plan", tables, "--seats", DISTRICT_SEATS, "--seed", seed, "--out", out
+        )
+    solving = solved(tables, seed, "--method", "none")[0].seconds
+    yield f"a district of {USUAL}, {DISTRICT_SEATS} seats", seconds, seconds / solving, memory
+
+
+def most_seated(size: Size, seed: int) -> Rows:
+    market = city(size, seed)
+    # A first solve builds what later ones reuse, and would be charged to one side only.
+    pm.solve(market, "none", seed=seed)
+    usual, found = (pm.solve(market, mechanism=each, seed=seed) for each in ("da", "most-seated"))
+    assert found.seated_bound is not None and found.worse_than_da is not None
+    counts = (found.seated - usual.seated, found.seated_bound - found.seated, found.worse_than_da)
+    yield f"a city of {size}", found.seconds, found.seconds / usual.seconds, *counts
+
+
+def main() -> None:
+    table(
         "choices, seats per student",
-        "time",
-        "against one `solve`",
-        "gain over the greedy's",
-        "over the longest waitlists'",
-        "bound over gain",
+        {
+            "time": TIME,
+            "against one `solve`": RATIO,
+            "gain over the greedy's": RATIO,
+            "over the longest waitlists'": RATIO,
+            "bound over gain": RATIO,
+        },
+        partial(strict_priorities, 3, 1.3),
+        partial(strict_priorities, 8, 1.05),
     )
-    for shape in ((3, 1.3), (8, 1.05)):
-        runs = []
-        for seed in SEEDS:
-            market = strict_city(*shape, seed)
-            seconds, found = timed(partial(pm.plan, market, SEATS, seed=seed))
-            solving = timed(partial(pm.solve, market, seed=seed), 5)[0]
-            greedy, usual = seat_at_a_time(market), found.ways["longest_waitlists"]["gain"]
-            agree(found.bound is not None and found.bound >= max(greedy, usual), "the bound")
-            assert found.bound is not None
-            ratios = (found.gain / greedy, found.gain / usual, found.bound / found.gain)
-            runs.append((seconds, seconds / solving, *ratios))
-        forms = ("{:.2g} s", "{:.0f}\u00d7", *["{:.2f}\u00d7"] * 3)
-        row("{}, {}".format(*shape), *map(spread, zip(*runs, strict=True), forms))
-
-
-def under_a_policy() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder, runs = Path(name), []
-        generate("district", (80_000, 320, 6), folder / "in")
-        for seed in SEEDS[:3]:
-            options = (folder / "in", "--seed", seed, "--out")
-            seconds, memory = command("plan", *options, folder / "plan", "--seats", SEATS)
-            solving = command("solve", *options, folder / "results", "--method", "none")[0]
-            runs.append((seconds, seconds / solving, memory))
-    header("the command", "time", "against `solve --method none`", "peak memory")
-    forms = ("{:.0f} s", "{:.0f}\u00d7", "{:.0f} MB")
-    row("a district of 80,000, 20 lotteries", *map(spread, zip(*runs, strict=True), forms))
-
-
-def most_seated() -> None:
-    header(
+    table(
+        "the command `plan`",
+        {"time": TIME, "against `solve --method none`": RATIO, "peak memory": MEMORY},
+        under_a_policy,
+    )
+    table(
         "`most-seated`",
-        "time",
-        "against the default",
-        "more seated",
-        "short of its bound",
-        "worse off",
+        {
+            "time": TIME,
+            "against the default": RATIO,
+            "more seated": COUNT,
+            "short of its bound": COUNT,
+            "worse off": COUNT,
+        },
+        *(partial(most_seated, size) for size in MOST_SEATED),
     )
-    for students in (5000, 80_000):
-        runs = []
-        for seed in SEEDS:
-            market = pm.generate.city(students, seed=seed)
-            found, usual = (pm.solve(market, mechanism=m, seed=seed) for m in ("most-seated", "da"))
-            assert found.seated_bound is not None
-            counts = (found.seated - usual.seated, found.seated_bound - found.seated)
-            runs.append(
-                (found.seconds, found.seconds / usual.seconds, *counts, found.worse_than_da)
-            )
-        forms = ("{:.2g} s", "{:.1f}\u00d7", *["{:,}"] * 3)
-        row(f"a city of {students:,}", *map(spread, zip(*runs, strict=True), forms))
 
 
 if __name__ == "__main__":
-    strict_priorities()
-    under_a_policy()
-    most_seated()
+    main()

@@ -1,7 +1,5 @@
 """Supervisors against two peers, and what ties and shared limits cost."""
 
-import statistics
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,13 +7,16 @@ import numpy as np
 
 import paretomatch as pm
 from benchmarks import peers
-from benchmarks.common import against, agree, city, header, in_turn, row, timed, times
-from paretomatch.model.data import MarketData
+from benchmarks.common import LARGE, Size, changed, city, timed
+from benchmarks.tables import RATIO, TIME, Rows, table
 from paretomatch.model.levels import levels_of
 
+FOR_THE_PEERS = 2000
+COURSE = Size(80_000, 1500, 8)
 
-def strict_course(students: int) -> peers.Course:
-    data, rng = pm.generate.projects(students, seed=1)._data, np.random.default_rng(1)
+
+def strict_course(students: int, seed: int) -> peers.Course:
+    data, rng = pm.generate.projects(students, seed=seed)._data, np.random.default_rng(seed)
     assert data.limits is not None
     lists = [rng.permutation(own).tolist() for own in np.split(data.school, data.offsets[1:-1])]
     supervisor, applicants = data.limits.of_school, data.applicants()
@@ -29,8 +30,8 @@ def strict_course(students: int) -> peers.Course:
     return peers.Course(dict(enumerate(lists)), rankings, *by_index)
 
 
-def supervisors() -> None:
-    preferences, rankings, supervisor, seats, places = course = strict_course(5000)
+def supervisors(seed: int) -> Rows:
+    preferences, rankings, supervisor, seats, places = course = strict_course(FOR_THE_PEERS, seed)
     limits = {
         f"T{t}": {"schools": [c for c in seats if supervisor[c] == t], "capacity": places[t]}
         for t in places
@@ -41,43 +42,37 @@ def supervisors() -> None:
         market = pm.Market.from_dicts(preferences, seats, priorities, shared_limits=limits)
         return pm.solve(market, "none").assignment
 
-    header("step", "paretomatch", "peer", "its time", "speed-up")
     for name, peer in (
         ("matching", peers.course_with_matching),
         ("algmatch", peers.course_with_algmatch),
     ):
-        (ours, found), (theirs, expected) = timed(solve, 31), timed(partial(peer, course))
-        agree({s: c for s, c in found.items() if c is not None} == expected, name)
-        against("5,000 students with supervisors", ours, f"`{name}`", theirs, speed_up=True)
+        yield f"against `{name}`", *peers.race(name, solve, partial(peer, course))
 
 
-def costs() -> None:
-    town = city("C")._data
-    course = pm.generate.projects(80_000, 1500, 8, seed=1)._data
-    in_pairs = levels_of(town.offsets, np.arange(len(town.school)) // 2)
-    changes: dict[str, tuple[MarketData, str]] = {
-        "C without floors, choices tied in pairs": (
-            replace(town, floors={}, level=in_pairs),
-            "level",
-        ),
-        "C, choices tied in pairs": (replace(town, level=in_pairs), "level"),
-        "80,000 ratings, nearly strict priorities": (replace(course, limits=None), "level"),
-        "80,000 strict lists, 500 supervisors": (replace(course, level=None), "limits"),
-    }
-    header("market", "`cycles`, against the same without ties or limits")
-    for name, (data, part) in changes.items():
-        plain: dict[str, Any] = {part: None}
-        markets, ratios = [pm.Market(each) for each in (data, replace(data, **plain))], []
-        for seed in range(5):
-            solves = (partial(pm.solve, each, "cycles", seed=seed, redraw=True) for each in markets)
-            ours, theirs = in_turn(*solves, repeats=3)
-            ratios.append(ours / theirs)
-        row(
-            name,
-            f"{times(statistics.median(ratios))} ({times(min(ratios))} to {times(max(ratios))})",
-        )
+def costs(seed: int) -> Rows:
+    town, course = city(LARGE, seed), pm.generate.projects(*COURSE, seed=seed)
+    in_pairs = levels_of(town._data.offsets, np.arange(len(town._data.school)) // 2)
+    plain_course = changed(course, level=None, limits=None)
+    solve = partial(pm.solve, method="cycles", seed=seed, redraw=True)
+    for name, market, plain in (
+        (f"a city of {LARGE}, choices tied in pairs", changed(town, level=in_pairs), town),
+        (f"{COURSE} ratings, nearly strict priorities", changed(course, limits=None), plain_course),
+        (f"{COURSE} strict lists, with supervisors", changed(course, level=None), plain_course),
+    ):
+        # A first solve builds what later ones reuse, and would be charged to one side only.
+        solve(market, method="none")
+        seconds = timed(partial(solve, market))[0]
+        yield name, seconds, seconds / timed(partial(solve, plain), 3)[0]
+
+
+def main() -> None:
+    table(
+        f"{FOR_THE_PEERS:,} students with supervisors",
+        {"our time": TIME, "speed-up": RATIO},
+        supervisors,
+    )
+    table("`cycles`", {"time": TIME, "against the same without ties or limits": RATIO}, costs)
 
 
 if __name__ == "__main__":
-    supervisors()
-    costs()
+    main()

@@ -1,44 +1,54 @@
-"""How often the default method proves its result in a large city, over many cities."""
+"""How often the default method proves its result in a large city, and what trying costs."""
 
-import json
-import tempfile
-from pathlib import Path
+from functools import cache, partial
 from typing import Any
 
-from benchmarks.common import SIZES, agree, command, generate, header, row, spread
-
-SEEDS = range(1, 11)
-
-
-def solved(records: Path, method: str, seed: int) -> dict[str, Any]:
-    """Return the summary of a whole command, with its seconds."""
-    out = records.with_name(method)
-    seconds, _ = command("solve", records, "--method", method, "--seed", seed, "--out", out)
-    return {**json.loads((out / "summary.json").read_bytes()), "command_seconds": seconds}
+import paretomatch as pm
+from benchmarks.common import LARGE, Usage, agree, records, solved, timed
+from benchmarks.tables import COUNT, GAP, MEMORY, RATIO, TIME, Rows, how_many, table
 
 
-def main(folder: Path) -> None:
-    runs = []
-    for seed in SEEDS:
-        generate("city", SIZES["C"], records := folder / str(seed) / "city", seed)
-        greedy, found = solved(records, "cycles", seed), solved(records, "hybrid", seed)
-        agree(greedy["places_gained"] <= found["places_gained"] <= found["bound"], "the bound")
-        runs.append(found | {"ratio": found["command_seconds"] / greedy["command_seconds"]})
+@cache
+def commands(seed: int) -> tuple[Usage, Usage, dict[str, Any]]:
+    """Return what `cycles` and the default use, and the default's summary."""
+    tables = records("city", LARGE, seed)
+    quick, greedy = solved(tables, seed, "--method", "cycles")
+    usual, found = solved(tables, seed)
+    agree(greedy["places_gained"] <= found["places_gained"] <= found["bound"], "the bound")
+    return quick, usual, found
 
-    header("cities", "number", "better off", "places gained", "gap", "time", "against `cycles`")
-    for name, proven in (("all", (True, False)), ("proven", (True,)), ("not proven", (False,))):
-        if own := [each for each in runs if each["proven_best"] in proven]:
-            columns = {
-                "better_off": "{:,.0f}",
-                "places_gained": "{:,.0f}",
-                "gap": "{:.2%}",
-                "command_seconds": "{:.1f} s",
-                "ratio": "{:.1f}\u00d7",
-            }
-            cells = (spread((each[key] for each in own), form) for key, form in columns.items())
-            row(name, len(own), *cells)
+
+def outcome(seed: int) -> Rows:
+    _, usual, found = commands(seed)
+    figures = [found[key] for key in ("proven_best", "gap", "better_off", "places_gained")]
+    yield f"a city of {LARGE}", *figures, usual.megabytes
+
+
+def cost(seed: int) -> Rows:
+    quick, usual, found = commands(seed)
+    yield "the whole command", usual.seconds, quick.seconds, usual.seconds / quick.seconds
+
+    solve = partial(pm.solve, pm.Market.read(records("city", LARGE, seed)), seed=seed)
+    greedy = timed(partial(solve, "cycles"), 3)[0]
+    seconds, result = timed(solve)
+    agree(result.gain == found["gain"], "the library against the command")
+    yield "`pm.solve` on a built market", seconds, greedy, seconds / greedy
+
+
+def main() -> None:
+    table(
+        "the default command",
+        {
+            "proven best": how_many,
+            "gap": GAP,
+            "better off": COUNT,
+            "places gained": COUNT,
+            "peak memory": MEMORY,
+        },
+        outcome,
+    )
+    table(f"a city of {LARGE}", {"the default": TIME, "`cycles`": TIME, "ratio": RATIO}, cost)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    main()

@@ -1,19 +1,18 @@
-"""Every method's gain as a share of the proven optimum, on newly generated markets.
+"""Every method's gain as a share of the proven optimum.
 
 `python -m benchmarks.quality SEED` draws other markets of the same kinds.
 """
 
-import statistics
 import sys
 from collections.abc import Callable
+from functools import partial
 
 import paretomatch as pm
-from benchmarks.common import agree, duration, header, row
+from benchmarks.common import agree, in_turn
+from benchmarks.tables import SEEDS, SHARE, TIME, Rows, how_many, table
 
-MARKETS_PER_KIND = 10
 METHODS = ("ga", "cycles", "hybrid", "exact")
-
-Runs = list[dict[str, pm.Result]]
+SHOWN = METHODS[:-1]
 
 _CEILINGS = pm.Scenario("ceilings", ceilings={"isef": "24%", "other": "78%"})
 
@@ -30,24 +29,8 @@ KINDS: dict[str, Callable[[int], pm.Market]] = {
     ),
     "city of 5,000": lambda seed: pm.generate.city(5000, 100, 6, seed=seed),
 }
-
-
-def total_share(runs: Runs, method: str) -> str:
-    share = sum(run[method].gain for run in runs) / sum(run["exact"].gain for run in runs)
-    return f"{share:.2%}"
-
-
-def worst_share(runs: Runs, method: str) -> str:
-    share = min(run[method].gain / run["exact"].gain for run in runs if run["exact"].gain)
-    return f"{share:.1%}"
-
-
-def proven(runs: Runs, method: str) -> str:
-    return f"{sum(run[method].proven_best for run in runs)} of {len(runs)}"
-
-
-def median_time(runs: Runs, method: str) -> str:
-    return duration(statistics.median(run[method].seconds for run in runs))
+BY_STUDENTS = ("namur, 4 classes", "city of 2,000")
+TIMED = "city of 5,000"
 
 
 def solve_all(market: pm.Market, objective: str, seed: int) -> dict[str, pm.Result]:
@@ -63,28 +46,30 @@ def solve_all(market: pm.Market, objective: str, seed: int) -> dict[str, pm.Resu
     return run
 
 
-def main(first_seed: int) -> None:
-    seeds = range(first_seed, first_seed + MARKETS_PER_KIND)
-    groups = {
-        name: [solve_all(make(seed), "ranks", seed) for seed in seeds]
-        for name, make in KINDS.items()
-    }
-    everything = [run for runs in groups.values() for run in runs]
-    groups[f"all {len(everything)}"] = everything
-    by_students = [
-        solve_all(make(seed), "students", seed) for make in KINDS.values() for seed in seeds[:2]
-    ]
-    groups[f"objective `students`, {len(by_students)} of them"] = by_students
+def shares(kind: str, objective: str, seed: int) -> Rows:
+    run = solve_all(KINDS[kind](seed), objective, seed)
+    optimum = run["exact"].gain
+    name = kind if objective == "ranks" else f"{kind}, objective `{objective}`"
+    figures = [run[method].gain / optimum if optimum else 1 for method in SHOWN]
+    yield name, *figures, run["hybrid"].proven_best
 
-    for title, figure, methods in (
-        ("share of the total gain", total_share, METHODS[:-1]),
-        ("share on the worst market", worst_share, METHODS[:-1]),
-        ("proven best", proven, ("hybrid",)),
-        ("median time", median_time, METHODS),
-    ):
-        header(title, *(f"`{method}`" for method in methods))
-        for name, runs in groups.items():
-            row(name, *(figure(runs, method) for method in methods))
+
+def seconds(seed: int) -> Rows:
+    market = KINDS[TIMED](seed)
+    solves = (partial(pm.solve, market, method, seed=seed) for method in METHODS)
+    yield TIMED, *in_turn(*solves, repeats=3)
+
+
+def main(first_seed: int) -> None:
+    seeds = range(first_seed, first_seed + len(SEEDS))
+    table(
+        "share of the greatest gain",
+        {f"`{method}`": SHARE for method in SHOWN} | {"`hybrid` proves it": how_many},
+        *(partial(shares, kind, "ranks") for kind in KINDS),
+        *(partial(shares, kind, "students") for kind in BY_STUDENTS),
+        seeds=seeds,
+    )
+    table("time", {f"`{method}`": TIME for method in METHODS}, seconds, seeds=seeds)
 
 
 if __name__ == "__main__":

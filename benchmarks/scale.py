@@ -1,67 +1,98 @@
-"""The whole command, from files to files, as markets grow."""
+"""The whole command, from files to files, for small markets and for a million students."""
 
-import json
-import tempfile
-from pathlib import Path
+from functools import cache, partial
+from typing import Any
 
-from benchmarks.common import SIZES, command, duration, generate, header, row, times
+import polars as pl
+
+import paretomatch as pm
+from benchmarks.common import (
+    MEDIUM,
+    MILLION,
+    SMALL,
+    Size,
+    Usage,
+    agree,
+    importing_numpy,
+    records,
+    scratch,
+    solved,
+    timed,
+)
+from benchmarks.files import TABLES
+from benchmarks.tables import COUNT, FEW_SEEDS, GAP, MEMORY, RATIO, TIME, Rows, how_many, table
+
+USAGE = {"time": TIME, "peak memory": MEMORY}
+OUTCOME = {"better off": COUNT, "places gained": COUNT, "gap": GAP}
 
 
-def main(folder: Path) -> None:
-    sizes = SIZES | {"D / 10": (100_000, 500, 10), "10 D": (10_000_000, 50_000, 10)}
-    for name, size in sizes.items():
-        generate("city", size, folder / name.replace("/", ""))
-    generate("district", SIZES["D"], folder / "district")
+@cache
+def by_default(size: Size, seed: int) -> tuple[Usage, dict[str, Any]]:
+    return solved(records("city", size, seed), seed)
 
-    def solve(size: str, method: str) -> tuple[float, float]:
-        out = folder / "out"
-        seconds, memory = command(
-            "solve", folder / size.replace("/", ""), "--method", method, "--seed", 1, "--out", out
-        )
-        found = json.loads((out / "summary.json").read_bytes())
-        gained = f"{found['places_gained']:,}"
-        if found["bound"] is not None:
-            gained += ", proven best" if found["proven_best"] else f", gap {found['gap']:.2%}"
-        row(
-            size,
-            f"`{method}`",
-            duration(seconds),
-            f"{memory:,.0f} MB",
-            f"{found['better_off']:,}",
-            gained,
-        )
-        return seconds, memory
 
-    header("market", "method", "time", "peak memory", "better off", "places gained")
-    solve("A", "hybrid")
-    solve("B", "hybrid")
-    for method in ("ga", "cycles", "hybrid", "exact"):
-        solve("C", method)
-    growth = {
-        method: (solve("D / 10", method), solve("D", method)) for method in ("cycles", "hybrid")
-    }
+def small(size: Size, seed: int) -> Rows:
+    usage, found = by_default(size, seed)
+    ratio = usage.seconds / importing_numpy()
+    yield f"a city of {size}", *usage, ratio, found["better_off"], found["proven_best"]
 
-    largest = solve("10 D", "hybrid")
-    plain, with_policy = growth["cycles"][1], solve("district", "cycles")
 
-    header("against D", "time", "memory")
-    row("district, `cycles`", times(with_policy[0] / plain[0]), times(with_policy[1] / plain[1]))
+def huge(size: Size, seed: int) -> Rows:
+    usage, found = by_default(size, seed)
+    yield f"a city of {size}", *usage, found["better_off"], found["places_gained"], found["gap"]
 
-    header("ten times the students and schools", "time", "memory")
-    for method, (small, large) in growth.items():
-        row(f"`{method}`, up to D", times(large[0] / small[0]), times(large[1] / small[1]))
-    row(
-        "`hybrid`, from D",
-        *(times(a / b) for a, b in zip(largest, growth["hybrid"][1], strict=True)),
+
+def against_polars(seed: int) -> Rows:
+    tables = records("city", MILLION, seed)
+    whole = by_default(MILLION, seed)[0].seconds
+    their_read = timed(lambda: [pl.read_csv(tables / f"{name}.csv") for name in TABLES], 3)[0]
+    read, market = timed(partial(pm.Market.read, tables))
+    result = pm.solve(market, "cycles", seed=seed)
+    with scratch() as ours, scratch() as theirs:
+        write = timed(partial(result.write, ours))[0]
+        frames = {path.name: pl.read_csv(path) for path in ours.glob("*.csv")}
+        their_write, _ = timed(lambda: [v.write_csv(theirs / k) for k, v in frames.items()], 3)
+        for name in frames:
+            agree((ours / name).read_bytes() == (theirs / name).read_bytes(), name)
+    for name, seconds, peer in (
+        ("`Market.read`, against `read_csv`", read, their_read),
+        ("`Result.write`, against `write_csv`", write, their_write),
+        ("the default command, against both", whole, their_read + their_write),
+    ):
+        yield name, seconds, peer, seconds / peer
+
+
+def under_a_policy(seed: int) -> Rows:
+    plain, ruled = (
+        solved(records(generator, MILLION, seed), seed, "--method", "cycles")[0]
+        for generator in ("city", "district")
     )
+    ratios = ruled.seconds / plain.seconds, ruled.megabytes / plain.megabytes
+    yield f"a district of {MILLION}", *ruled, *ratios
 
-    header("`simulate` at A with `cycles`", "time", "peak memory")
-    for count in (1000, 10_000):
-        options = ("--lotteries", count, "--method", "cycles", "--seed", 1)
-        seconds, memory = command("simulate", folder / "A", *options, "--out", folder / "chances")
-        row(f"{count:,} lotteries", duration(seconds), f"{memory:,.0f} MB")
+
+def main() -> None:
+    table(
+        "the default command",
+        USAGE | {"against `import numpy`": RATIO, "better off": COUNT, "proven best": how_many},
+        partial(small, SMALL),
+        partial(small, MEDIUM),
+    )
+    # This comes before the next table, so that polars is timed right after each command.
+    table(
+        f"a city of {MILLION}",
+        {"ours": TIME, "polars": TIME, "ours over theirs": RATIO},
+        against_polars,
+        seeds=FEW_SEEDS,
+    )
+    table("the default command", USAGE | OUTCOME, partial(huge, MILLION), seeds=FEW_SEEDS)
+    table(
+        "the command with `cycles`",
+        USAGE | {"time against the city's": RATIO, "memory against the city's": RATIO},
+        under_a_policy,
+        seeds=FEW_SEEDS,
+    )
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    main()
