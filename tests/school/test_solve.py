@@ -168,11 +168,11 @@ def test_bad_options(options, message):
 
 
 ENDLESS = {"ga": {"generations": 10**9}, "hybrid": {"effort": 1e6}}
-HARD = pm.generate.city(6000, 400, 12, seats_per_student=1.2, seed=1)
 
 
 @pytest.mark.parametrize("method", ENDLESS)
 def test_ctrl_c_returns_the_best_so_far(method):
+    hard = pm.generate.city(30_000, 3000, 20, seats_per_student=1.1, seed=1)
     # The signal comes from another thread, which can only run if the GIL is released.
     reported = threading.Event()
 
@@ -182,7 +182,7 @@ def test_ctrl_c_returns_the_best_so_far(method):
 
     threading.Thread(target=interrupt, daemon=True).start()
     result = pm.solve(
-        HARD,
+        hard,
         method,
         seed=1,
         progress=lambda done, total: total and reported.set(),

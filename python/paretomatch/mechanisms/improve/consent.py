@@ -1,5 +1,6 @@
 """Method `consent`: after `hybrid`, the exchanges that only consenting families could object to."""
 
+from dataclasses import replace
 from functools import partial
 
 from paretomatch._native import Start
@@ -26,7 +27,7 @@ def _improve(first: Method, task: Task) -> Found:
 
 
 # It names a revision of `hybrid`, so that its own results only change when its own revision does.
-BY_CONSENT = Method(
+_FIRST = Method(
     name="consent",
     improve=partial(_improve, HYBRID.as_of(2)),
     description="helps even under strict priorities, where families agree to waive a claim",
@@ -35,4 +36,7 @@ BY_CONSENT = Method(
     undefined_for=("ties", "limits"),
     options=(*HYBRID.options, WHO_CONSENTS),
     fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
+)
+BY_CONSENT = replace(
+    _FIRST, improve=partial(_improve, HYBRID.as_of(3)), revision=2, earlier=(_FIRST,)
 )

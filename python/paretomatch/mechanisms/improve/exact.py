@@ -23,7 +23,7 @@ _ENDLESS = 1e9
 _Stage = Callable[[Task, Found, Gains, float | None], tuple[Found, Gains]]
 
 
-def _improve(task: Task, branching: float | None = 1, branch_again: bool = True) -> Found:
+def _improve(task: Task, branching: float | None = 1, from_default: bool = True) -> Found:
     """Return the best stable improvement with its proof, or else the best known with a bound.
 
     The default search comes first and whole, so that a time limit cannot leave less than it finds.
@@ -31,14 +31,14 @@ def _improve(task: Task, branching: float | None = 1, branch_again: bool = True)
     run = task.run
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
     sizes_vary = task.lottery.data.sizes_vary
-    found, gains = search(task, 1 if sizes_vary else branching)
+    found, gains = search(task, 1 if sizes_vary else branching, looks_ahead=from_default)
     if found.stopped_by is None and not sizes_vary and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
     stages: list[_Stage] = [_with_highs]
     if sizes_vary:
         # The integer program keeps every school's size, so it cannot serve here.
         stages = [partial(_by_branching, _ENDLESS)]
-    elif branch_again:
+    elif from_default:
         stages.insert(0, partial(_by_branching, _MORE_BRANCHING * task.settings[EFFORT]))
     for stage in stages:
         if found.stopped_by is None and gains.bound != gains.found:
@@ -51,7 +51,7 @@ def _by_branching(
 ) -> tuple[Found, Gains]:
     left = None if deadline is None else max(deadline - time.monotonic(), 0)
     run = replace(task.run, time_limit=left)
-    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, task.settings[SEED])
+    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, True, task.settings[SEED])
     gains = Gains(*bounded)
     if gains.found > known.found:
         found = found._replace(seats=seats)
@@ -92,7 +92,7 @@ def _with_highs(
 
 _WITHOUT_BRANCHING = Method(
     name="exact",
-    improve=partial(_improve, branching=None, branch_again=False),
+    improve=partial(_improve, branching=None, from_default=False),
     description="goes on until the greatest gain is proven, for a match that you must defend",
     promises=HYBRID.promises,
     revision=1,
@@ -102,7 +102,7 @@ _WITHOUT_BRANCHING = Method(
 )
 _BRANCHING_FIRST = replace(
     _WITHOUT_BRANCHING,
-    improve=partial(_improve, branching=_MORE_BRANCHING, branch_again=False),
+    improve=partial(_improve, branching=_MORE_BRANCHING, from_default=False),
     revision=2,
 )
 EXACT = replace(

@@ -29,27 +29,33 @@ class Gains(NamedTuple):
         return found._replace(proven=self.bound <= self.found, bound=bound)
 
 
-def search(task: Task, branching: float | None) -> tuple[Found, Gains]:
+def search(task: Task, branching: float | None, looks_ahead: bool) -> tuple[Found, Gains]:
     """Run the search. `branching` multiplies the effort for a proof; None seeks no bound."""
     effort = task.settings[EFFORT]
     proof = None if branching is None else branching * effort
-    found, gains = task.start.hybrid(task.run, effort, proof, task.settings[SEED])
+    found, gains = task.start.hybrid(task.run, effort, proof, looks_ahead, task.settings[SEED])
     return Found(*found), Gains(*gains)
 
 
-def _improve(task: Task, branching: float | None = 1) -> Found:
-    found, gains = search(task, branching)
+def _improve(task: Task, branching: float | None = 1, looks_ahead: bool = False) -> Found:
+    found, gains = search(task, branching, looks_ahead)
     return gains.onto(found, task.objective)
 
 
 _WITHOUT_PROOF = Method(
     name="hybrid",
     improve=partial(_improve, branching=None),
-    description="suits most matches: up to the size of a town it nearly always proves the greatest "
+    description="suits most matches: up to the size of a city it nearly always proves the greatest "
     "gain, and it always bounds it",
     promises=STABLE_IMPROVEMENT._replace(student_optimal=True),
     revision=1,
     options=(EFFORT,),
     fitness_note="Fitness is the gain in {gain}.",
 )
-HYBRID = replace(_WITHOUT_PROOF, improve=_improve, revision=2, earlier=(_WITHOUT_PROOF,))
+_WITHOUT_LOOKAHEAD = replace(_WITHOUT_PROOF, improve=_improve, revision=2)
+HYBRID = replace(
+    _WITHOUT_PROOF,
+    improve=partial(_improve, looks_ahead=True),
+    revision=3,
+    earlier=(_WITHOUT_PROOF, _WITHOUT_LOOKAHEAD),
+)

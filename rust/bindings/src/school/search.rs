@@ -106,10 +106,11 @@ impl Start {
         run: Run,
         effort: f64,
         proof_effort: Option<f64>,
+        looks_ahead: bool,
         seed: u64,
     ) -> PyResult<(Found<'py>, Bounded)> {
         let (effort, mut bounded) =
-            (Effort { proof: proof_effort, evolution: effort }, (0, None, 1));
+            (Effort { proof: proof_effort, evolution: effort, looks_ahead }, (0, None, 1));
         let found = search(py, &run, |control| {
             let (market, order) = (self.market(), self.order());
             let found = hybrid(market, &self.seats, order, self.objective, effort, seed, control)?;

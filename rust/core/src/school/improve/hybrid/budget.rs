@@ -21,6 +21,9 @@ const TRIALS_PER_CLIMB: f64 = 30.0;
 /// With tied lists the first bound is seldom close, so branching gets only this share of the work.
 pub(super) const BRANCHING_WITH_TIES: f64 = 0.25;
 
+/// Looking ahead is only begun if the budget pays for this many flows like the first.
+pub(super) const FLOWS_TO_LOOK_AHEAD: u64 = 4;
+
 const LEAST_POPULATION: usize = 3;
 
 /// The work that a search may do on a reduced market.

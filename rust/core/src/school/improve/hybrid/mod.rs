@@ -5,6 +5,7 @@
 //!
 //! 1. Run `cycles`, and reduce the market to what an improvement can change.
 //! 2. Bound the gain, and branch until the best is proven or the budget is spent (`proof/`).
+//!    If looking ahead brings the gap to 1%, branching also gets the budget of steps 3 to 5.
 //! 3. Without a proof, list the requests that could let another class trade. A chromosome picks
 //!    some (`genome.rs`).
 //! 4. Decode a chromosome by solving flows, first with a bonus for its requests and then without.
@@ -39,11 +40,13 @@ pub struct Effort {
     pub proof: Option<f64>,
     /// The effort for the genetic algorithm.
     pub evolution: f64,
+    /// Whether branching looks ahead where it can. Earlier revisions of the method do not.
+    pub looks_ahead: bool,
 }
 
 impl From<f64> for Effort {
     fn from(effort: f64) -> Self {
-        Self { proof: Some(effort), evolution: effort }
+        Self { proof: Some(effort), evolution: effort, looks_ahead: true }
     }
 }
 
@@ -127,10 +130,13 @@ pub fn hybrid(
     let affords_a_generation = root.as_ref().is_none_or(|root| {
         budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
     });
-    if let Some(effort) = effort.proof {
-        best.bound = Some(best.branch(&reduced, root, effort, control));
-    }
-    let worth_evolving = effort.evolution > 0.0 && (affords_a_generation || !best.is_close());
+    let effort_is_left = match effort.proof {
+        Some(proof) => best.branch(&reduced, root, proof, effort, control),
+        None => true,
+    };
+    let close = best.bound.is_some_and(|bound| is_close(best.gain, bound));
+    let worth_evolving =
+        effort_is_left && effort.evolution > 0.0 && (affords_a_generation || !close);
     let mut history = Vec::new();
     if best.bound == Some(best.gain) {
         let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
@@ -170,6 +176,11 @@ pub fn hybrid(
     })
 }
 
+/// Whether a gain is within 1% of its bound.
+fn is_close(gain: i64, bound: i64) -> bool {
+    bound - gain <= bound / 100
+}
+
 /// The best result so far. `seats` are in the reduced market, and `None` until something beats
 /// `cycles`.
 struct Best {
@@ -180,30 +191,35 @@ struct Best {
 }
 
 impl Best {
-    /// Whether the gain is within 1% of the bound.
-    fn is_close(&self) -> bool {
-        self.bound.is_some_and(|bound| bound - self.gain <= bound / 100)
-    }
-
-    /// Step 2, which returns the bound.
+    /// Step 2. False if it has also spent the effort for evolution.
     fn branch(
         &mut self,
         reduced: &Reduction,
         root: Option<Root>,
-        effort: f64,
+        proof: f64,
+        effort: Effort,
         control: &Control,
-    ) -> i64 {
+    ) -> bool {
         let Some(root) = root else {
-            self.cut_short = true;
-            return reduced.gain_if_all_got_their_wish();
+            (self.bound, self.cut_short) = (Some(reduced.gain_if_all_got_their_wish()), true);
+            return true;
         };
+        let work = |effort: f64| budget::work(reduced.gain.len(), effort) as u64;
+        let strict = !reduced.market.has_ties();
+        let looks_ahead =
+            effort.looks_ahead && strict && budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
         let mut tree = Tree::new(reduced, root, self.gain, control);
-        let share = if reduced.market.has_ties() { budget::BRANCHING_WITH_TIES } else { 1.0 };
-        tree.grow(budget::work(reduced.gain.len(), share * effort) as u64);
-        let bound = tree.bound();
-        self.cut_short |= control.stopped() && bound > tree.gain;
-        (self.gain, self.seats) = (tree.gain, tree.seats);
-        bound
+        if looks_ahead {
+            tree.look_ahead();
+        }
+        tree.grow(work(if strict { proof } else { budget::BRANCHING_WITH_TIES * proof }));
+        let nearly_proven = looks_ahead && is_close(tree.gain, tree.bound());
+        if nearly_proven && tree.was_split() {
+            tree.grow(work(proof + effort.evolution));
+        }
+        self.cut_short |= control.stopped() && tree.bound() > tree.gain;
+        (self.bound, self.gain, self.seats) = (Some(tree.bound()), tree.gain, tree.seats);
+        !nearly_proven
     }
 
     /// Takes a search's best result, if that is better.

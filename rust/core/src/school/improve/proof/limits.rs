@@ -19,7 +19,7 @@
 use super::nodes::NodeRanges;
 use crate::flow::{Choice, Circulation, Link, Outcome};
 use crate::school::Market;
-use crate::school::checks::census::{self, census};
+use crate::school::checks::census::{self, PoolCensus, census};
 use crate::school::improve::passes;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::market::{Application, NOBODY_WAITS, Standing};
@@ -36,6 +36,19 @@ pub(super) enum Split {
     Pool(usize, u32),
     Count(usize, u32),
     Node(usize, u32),
+}
+
+/// One part of a split: the upper one if true.
+pub(super) type Side = (Split, bool);
+
+impl Split {
+    /// The school, or the shared limit, whose ranges it narrows.
+    pub fn school(self, market: &Market) -> usize {
+        match self {
+            Self::School(school, _) | Self::Node(school, _) => school,
+            Self::Pool(pool, _) | Self::Count(pool, _) => market.pool(pool as u32).school as usize,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -62,6 +75,15 @@ pub(super) struct Relaxation<'a> {
     sizes: Vec<u32>,
 }
 
+/// Keeps what a range has up to `at`, or from `next` on. False if that is nothing.
+fn cut<T: Ord + Copy>(low: &mut T, high: &mut T, (at, next): (T, T), upper_part: bool) -> bool {
+    match upper_part {
+        false => *high = at.min(*high),
+        true => *low = next.max(*low),
+    }
+    low <= high
+}
+
 impl Limits {
     /// The limits that leave in every stable improvement.
     pub fn widest(reduced: &Reduction) -> Self {
@@ -76,27 +98,39 @@ impl Limits {
 
     /// The limits of one part of a split, or `None` if no matching is left there.
     pub fn narrowed(&self, market: &Market, split: Split, upper_part: bool) -> Option<Self> {
+        self.narrowed_by_all(market, &[(split, upper_part)])
+    }
+
+    /// The same for what several parts have in common.
+    pub fn narrowed_by_all(&self, market: &Market, sides: &[Side]) -> Option<Self> {
         let mut limits = self.clone();
-        match (split, upper_part) {
-            (Split::Node(node, at), _) => {
-                return limits.nodes.narrow(market, node, at, upper_part).then_some(limits);
+        sides.iter().all(|&side| limits.narrow(market, side)).then_some(limits)
+    }
+
+    /// The parts that must be taken, because the counts leave no matching in the other.
+    pub fn forced(&self, market: &Market, splits: &[Split]) -> Vec<Side> {
+        let sides = splits.iter().flat_map(|&split| [(split, false), (split, true)]);
+        sides.filter(|&(split, upper)| self.narrowed(market, split, !upper).is_none()).collect()
+    }
+
+    fn narrow(&mut self, market: &Market, (split, upper_part): Side) -> bool {
+        let any_left = match split {
+            Split::Node(node, at) => return self.nodes.narrow(market, node, at, upper_part),
+            Split::School(school, at) => {
+                let ((best, worst), next) =
+                    (&mut self.schools[school], Standing { priority: at.priority + 1, ..at });
+                cut(best, worst, (at, next), upper_part)
             }
-            (Split::School(school, at), false) => limits.schools[school].1 = at,
-            (Split::School(school, at), true) => {
-                limits.schools[school].0 = Standing { priority: at.priority + 1, ..at }
+            Split::Pool(pool, at) => {
+                let (best, worst) = &mut self.pools[pool];
+                cut(best, worst, (at, at + 1), upper_part)
             }
-            (Split::Pool(pool, at), false) => limits.pools[pool].1 = at,
-            (Split::Pool(pool, at), true) => limits.pools[pool].0 = at + 1,
-            (Split::Count(pool, at), false) => limits.counts[pool].most = at,
-            (Split::Count(pool, at), true) => limits.counts[pool].least = at + 1,
-        }
-        let school = match split {
-            Split::School(school, _) | Split::Node(school, _) => school,
-            Split::Pool(pool, _) | Split::Count(pool, _) => {
-                market.pool(pool as u32).school as usize
+            Split::Count(pool, at) => {
+                let CountRange { least, most } = &mut self.counts[pool];
+                cut(least, most, (at, at + 1), upper_part)
             }
         };
-        limits.narrow_counts(market, school).then_some(limits)
+        any_left && self.narrow_counts(market, split.school(market))
     }
 
     /// How many students a school or shared limit may seat. On strict lists, only full schools are
@@ -156,42 +190,60 @@ impl Limits {
                 .map(|(node, at)| Split::Node(node, at))
                 .collect();
         }
-        let (all, mut splits) = (census(market, seats), Vec::new());
-        for school in 0..market.schools() {
-            let range = market.pools.range(school);
-            let pools = &all[range.clone()];
-            let waiting = census::best_waiting(market, school, pools);
-            let weakest = census::weakest(market, school, pools);
-            let Some((seated, at)) = weakest.filter(|&(seated, _)| seated > waiting) else {
-                if waiting != NOBODY_WAITS && census::size(pools) < market.capacity[school] {
-                    splits.push(Split::School(school, ANYONE_WAITS));
-                }
-                let blocked = range.filter(|&pool| all[pool].worst > all[pool].front);
-                splits.extend(blocked.map(|pool| Split::Pool(pool, all[pool].front)));
-                continue;
+        let all = census(market, seats);
+        let at_school = |school| self.splits_at(market, school, &all[market.pools.range(school)]);
+        (0..market.schools()).flat_map(at_school).collect()
+    }
+
+    /// The same for one school without shared limits, given the census of its pools.
+    pub fn splits_at(&self, market: &Market, school: usize, pools: &[PoolCensus]) -> Vec<Split> {
+        let first = market.pools.range(school).start;
+        let waiting = census::best_waiting(market, school, pools);
+        let weakest = census::weakest(market, school, pools);
+        let Some((seated, at)) = weakest.filter(|&(seated, _)| seated > waiting) else {
+            let has_room = waiting != NOBODY_WAITS && census::size(pools) < market.capacity[school];
+            let blocked = (first..).zip(pools).filter(|(_, now)| now.worst > now.front);
+            let shut = has_room.then_some(Split::School(school, ANYONE_WAITS));
+            return shut
+                .into_iter()
+                .chain(blocked.map(|(pool, now)| Split::Pool(pool, now.front)))
+                .collect();
+        };
+        let (best, worst) = self.schools[school];
+        // A standing can lie outside the school's range only because a pool's count may still fall
+        // in several tiers. Then it is that count which is split, at the end of the tier.
+        let tier_end = |pool: usize, tier: u32| {
+            let quotas = market.pool(pool as u32);
+            if tier == 0 { quotas.floor } else { quotas.ceiling }
+        };
+        vec![if seated > worst {
+            Split::Count(first + at, tier_end(first + at, seated.tier - 1))
+        } else if waiting < best {
+            let is_best = |&(pool, now): &(usize, &PoolCensus)| {
+                now.front != NONE
+                    && market.pool(pool as u32).standing(now.count + 1, now.front) == waiting
             };
-            let (best, worst) = self.schools[school];
-            // A standing can lie outside the school's range only because a pool's count may still
-            // fall in several tiers. Then it is that count which is split, at the end of the tier.
-            let tier_end = |pool: usize, tier: u32| {
-                let quotas = market.pool(pool as u32);
-                if tier == 0 { quotas.floor } else { quotas.ceiling }
-            };
-            splits.push(if seated > worst {
-                Split::Count(range.start + at, tier_end(range.start + at, seated.tier - 1))
-            } else if waiting < best {
-                let is_best = |&pool: &usize| {
-                    let now = all[pool];
-                    now.front != NONE
-                        && market.pool(pool as u32).standing(now.count + 1, now.front) == waiting
-                };
-                let pool = range.clone().find(is_best).expect("someone has that standing");
-                Split::Count(pool, tier_end(pool, waiting.tier) - 1)
-            } else {
-                Split::School(school, waiting)
-            });
-        }
-        splits
+            let (pool, _) = (first..).zip(pools).find(is_best).expect("someone has that standing");
+            Split::Count(pool, tier_end(pool, waiting.tier) - 1)
+        } else {
+            Split::School(school, waiting)
+        }]
+    }
+
+    pub fn count(&self, pool: usize) -> CountRange {
+        self.counts[pool]
+    }
+
+    /// Calls `offer` with each seat that a student may take, where there are no shared limits. Says
+    /// whether they may also wait everywhere.
+    #[inline]
+    pub fn offer(&self, market: &Market, student: usize, mut offer: impl FnMut(usize)) -> bool {
+        let may_wait = |index| self.may_wait(market, market.application(index));
+        market.reachable(market.list(student), may_wait, |index| {
+            if self.may_sit(market, market.application(index)) {
+                offer(index);
+            }
+        })
     }
 }
 
@@ -268,13 +320,8 @@ impl<'a> Relaxation<'a> {
                     offer(option, gain.get(option as usize).copied().unwrap_or(0));
                 }
             } else {
-                let may_wait = |index| limits.may_wait(market, market.application(index));
                 let may_wait_everywhere =
-                    market.reachable(market.list(student), may_wait, |index| {
-                        if limits.may_sit(market, market.application(index)) {
-                            offer(index as u32, gain[index]);
-                        }
-                    });
+                    limits.offer(market, student, |index| offer(index as u32, gain[index]));
                 if seat == NONE && may_wait_everywhere {
                     offer(NONE, 0);
                 }

@@ -9,12 +9,18 @@
 //!
 //! Where there are several splits, the one is chosen that lowered both parts' gains most in earlier
 //! branches. A split that has never been made is tried first, to find that out.
+//!
+//! A tree that *looks ahead* has better bounds (`lookahead.rs`), and uses them in two more ways. If
+//! the tries rule out one part of several splits, it takes all the other parts at once. And now and
+//! then it *dives* for a good matching, by taking the cheapest cure at every blocked school.
 
 use std::collections::{BTreeMap, BinaryHeap};
 
 use rayon::prelude::*;
 
 use super::limits::{Limits, Relaxation, Relaxed, Split};
+use super::lookahead::Lookahead;
+use super::parts::{Branch, Gap, Part, Parts};
 use crate::Control;
 use crate::school::improve::reduction::Reduction;
 
@@ -22,25 +28,16 @@ use crate::school::improve::reduction::Reduction;
 /// hundred megabytes at any effort.
 const MOST_PRICES: usize = 10_000_000;
 
-struct Branch {
-    limits: Limits,
-    splits: Vec<Split>,
-    prices: Vec<i64>,
-}
-
-/// How much gain each part of a split has lost, summed over the times that the split was made.
+/// How much each part of a split has lowered the bound, summed over the times that the split was made.
 #[derive(Default)]
 struct Losses {
     lost: [f64; 2],
     times: f64,
 }
 
-type Part = Option<(Limits, Relaxed)>;
-
 pub struct Tree<'a> {
-    relaxation: Relaxation<'a>,
-    control: &'a Control,
-    /// The gain and the index of each open branch. Of equal ones the newest, and so deepest, is
+    parts: Parts<'a>,
+    /// The bound and the index of each open branch. Of equal ones the newest, and so deepest, is
     /// first.
     open: BinaryHeap<(i64, usize)>,
     branches: Vec<Option<Branch>>,
@@ -49,6 +46,11 @@ pub struct Tree<'a> {
     pub gain: i64,
     pub seats: Option<Vec<u32>>,
     work: u64,
+    /// About the work of trying both parts of each of the first branch's splits.
+    first_tries: u64,
+    /// How many branches have been split, and after how many the next dive is due.
+    steps: u64,
+    next_dive: u64,
 }
 
 /// The first branch. It has the widest limits, so its gain bounds that of every other.
@@ -75,19 +77,38 @@ impl Root {
 impl<'a> Tree<'a> {
     /// `gain` is the best known so far, and must be that of a stable improvement.
     pub fn new(reduced: &'a Reduction, root: Root, gain: i64, control: &'a Control) -> Self {
-        let (relaxation, Root { limits, relaxed, work }) = (Relaxation::new(reduced), root);
+        let Root { limits, relaxed, work } = root;
+        let splits = limits.splits(&reduced.market, &relaxed.seats);
         let mut tree = Self {
-            relaxation,
-            control,
+            parts: Parts { relaxation: Relaxation::new(reduced), lookahead: None, control },
             open: BinaryHeap::new(),
             branches: Vec::new(),
             losses: BTreeMap::new(),
             gain,
             seats: None,
             work,
+            first_tries: 2 * splits.len() as u64 * work,
+            steps: 0,
+            next_dive: u64::MAX,
         };
-        tree.add(limits, relaxed);
+        tree.add(Part::new(limits, relaxed, splits));
         tree
+    }
+
+    /// Makes a new tree look ahead, beginning with its first branch. Lists must be strict.
+    pub fn look_ahead(&mut self) {
+        let reduced = self.parts.relaxation.reduced;
+        assert!(!reduced.market.has_ties() && !reduced.market.has_shared_limits());
+        if self.bound() > self.gain {
+            (self.parts.lookahead, self.next_dive) = (Some(Lookahead::new(reduced)), 0);
+            self.replace_best(|tree, first, bound| {
+                let before = tree.work;
+                let part = tree.solve_part(first.limits.clone(), &first.prices, bound);
+                let splits = part.as_ref().map_or(0, |part| part.branch.splits.len() as u64);
+                tree.first_tries = 2 * splits * (tree.work - before);
+                [part, None]
+            });
+        }
     }
 
     /// A gain that no stable improvement exceeds.
@@ -95,17 +116,20 @@ impl<'a> Tree<'a> {
         self.open.peek().map_or(self.gain, |&(bound, _)| bound.max(self.gain))
     }
 
+    pub fn was_split(&self) -> bool {
+        self.steps > 0
+    }
+
     /// Splits branches until the best known is proven, or the work has reached `budget`. It does not
-    /// begin if the budget is too small even to try the first branch's splits.
+    /// begin to split if the budget is too small even to try the first branch's splits.
     pub fn grow(&mut self, budget: u64) {
-        let Some(Some(first)) = self.branches.first() else { return };
-        if 2 * first.splits.len() as u64 * self.work > budget {
-            return;
-        }
-        let most_open = MOST_PRICES / first.prices.len();
+        let most_open = MOST_PRICES / self.parts.market().nodes().max(1);
         while self.bound() > self.gain && self.work < budget && self.open.len() < most_open {
-            self.control.report(self.work, budget);
-            if !self.split_best() {
+            self.parts.control.report(self.work, budget);
+            if self.steps >= self.next_dive {
+                self.next_dive = 2 * self.steps + 1;
+                self.dive(budget);
+            } else if self.first_tries > budget || !self.split_best() {
                 return;
             }
         }
@@ -113,42 +137,78 @@ impl<'a> Tree<'a> {
 
     /// Step 3; false if asked to stop. The best known must not be proven yet.
     pub fn split_best(&mut self) -> bool {
-        let &(gain, at) = self.open.peek().expect("the bound is that of a branch");
+        self.steps += 1;
+        self.replace_best(Self::split)
+    }
+
+    /// Puts the parts that `divide` makes of the best branch in its place; false if asked to stop.
+    fn replace_best(
+        &mut self,
+        divide: impl FnOnce(&mut Self, &Branch, i64) -> [Option<Part>; 2],
+    ) -> bool {
+        let &(bound, at) = self.open.peek().expect("the bound is that of a branch");
         let branch = self.branches[at].take().expect("an open branch is kept");
-        let parts = self.split(&branch, gain);
+        let parts = divide(self, &branch, bound);
         // A flow that was stopped looks like an empty part, so the branch must stay open.
-        if self.control.stopped() {
+        if self.parts.control.stopped() {
             self.branches[at] = Some(branch);
             return false;
         }
         self.open.pop();
-        parts.into_iter().flatten().for_each(|(limits, relaxed)| self.add(limits, relaxed));
+        parts.into_iter().flatten().for_each(|part| self.add(part));
         true
     }
 
-    fn add(&mut self, limits: Limits, Relaxed { seats, gain, prices }: Relaxed) {
-        if gain <= self.gain {
+    fn add(&mut self, part: Part) {
+        if part.bound <= self.gain {
             return;
         }
-        let splits = limits.splits(&self.relaxation.reduced.market, &seats);
-        if splits.is_empty() {
-            (self.gain, self.seats) = (gain, Some(seats));
+        if part.is_stable() {
+            (self.gain, self.seats) = (part.bound, Some(part.seats));
         } else {
-            self.open.push((gain, self.branches.len()));
-            self.branches.push(Some(Branch { limits, splits, prices }));
+            self.open.push((part.bound, self.branches.len()));
+            self.branches.push(Some(part.branch));
         }
     }
 
-    /// The parts of the most promising split of a branch that has this `gain`.
-    fn split(&mut self, branch: &Branch, gain: i64) -> [Part; 2] {
+    /// Cures the best branch until it is stable or hopeless. Only a stable matching is kept.
+    pub fn dive(&mut self, budget: u64) {
+        let &(bound, at) = self.open.peek().expect("a branch is open");
+        let mut branch = self.branches[at].clone().expect("an open branch is kept");
+        while !branch.cures.is_empty() && self.work < budget {
+            let limits = branch.cured(self.parts.market());
+            match limits.and_then(|limits| self.solve_part(limits, &branch.prices, bound)) {
+                Some(part) if part.is_stable() => return self.add(part),
+                Some(part) => branch = part.branch,
+                // Cures can clash. The first dive may be the only one, so it tries again with fewer.
+                None if self.steps == 0 => branch.cures.truncate(branch.cures.len() / 2),
+                None => return,
+            }
+        }
+    }
+
+    /// The parts of the most promising split of a branch that has this `bound`.
+    fn split(&mut self, branch: &Branch, bound: i64) -> [Option<Part>; 2] {
         let new: Vec<Split> = branch
             .splits
             .iter()
             .copied()
             .filter(|split| !self.losses.contains_key(split))
             .collect();
-        let mut tried = self.solve(branch, gain, &new);
-        let gap = (gain - self.gain) as f64;
+        let mut tried = self.solve(branch, bound, &new);
+        let mut forced = Vec::new();
+        for (&split, [lower, upper]) in new.iter().zip(&tried) {
+            forced.extend(lower.is_none().then_some((split, true)));
+            forced.extend(upper.is_none().then_some((split, false)));
+        }
+        if self.parts.lookahead.is_some() && forced.len() > 1 {
+            let limits = branch.limits.narrowed_by_all(self.parts.market(), &forced);
+            return [
+                limits.and_then(|limits| self.solve_part(limits, &branch.prices, bound)),
+                None,
+            ];
+        }
+        let gap = (bound - self.gain) as f64;
         let promise = |split: &Split| {
             let Losses { lost, times } = &self.losses[split];
             lost.map(|lost| (lost / times).clamp(gap / 64.0, gap)).iter().product::<f64>()
@@ -157,20 +217,22 @@ impl<'a> Tree<'a> {
         let best = *branch.splits.iter().max_by(by_promise).expect("someone blocks");
         match new.iter().position(|&split| split == best) {
             Some(at) => tried.swap_remove(at),
-            None => self.solve(branch, gain, &[best]).swap_remove(0),
+            None => self.solve(branch, bound, &[best]).swap_remove(0),
         }
     }
 
+    fn solve_part(&mut self, limits: Limits, prices: &[i64], bound: i64) -> Option<Part> {
+        let (part, work) = self.parts.solve(limits, prices, Gap { known: self.gain, bound });
+        self.work += work;
+        part
+    }
+
     /// Solves both parts of each split, and records what they lose.
-    fn solve(&mut self, branch: &Branch, gain: i64, splits: &[Split]) -> Vec<[Part; 2]> {
+    fn solve(&mut self, branch: &Branch, bound: i64, splits: &[Split]) -> Vec<[Option<Part>; 2]> {
+        let (parts, gap) = (&self.parts, Gap { known: self.gain, bound });
         let part = |split: Split, upper_part: bool| {
-            let market = &self.relaxation.reduced.market;
-            let Some(limits) = branch.limits.narrowed(market, split, upper_part) else {
-                return (None, 0);
-            };
-            let (relaxed, work) =
-                self.relaxation.solve(&limits, branch.prices.clone(), self.control);
-            (relaxed.map(|relaxed| (limits, relaxed)), work)
+            let limits = branch.limits.narrowed(parts.market(), split, upper_part);
+            limits.map_or((None, 0), |limits| parts.solve(limits, &branch.prices, gap))
         };
         let both = |&split: &Split| rayon::join(|| part(split, false), || part(split, true));
         let solved: Vec<_> = splits.par_iter().map(both).collect();
@@ -179,9 +241,7 @@ impl<'a> Tree<'a> {
             self.work += lower_work + upper_work;
             let losses = self.losses.entry(*split).or_default();
             for (lost, part) in losses.lost.iter_mut().zip([&lower, &upper]) {
-                let left =
-                    part.as_ref().map_or(self.gain, |(_, relaxed)| relaxed.gain.max(self.gain));
-                *lost += (gain - left) as f64;
+                *lost += (bound - part.as_ref().map_or(gap.known, |part| part.bound)) as f64;
             }
             losses.times += 1.0;
             found.push([lower, upper]);

@@ -5,6 +5,7 @@ mod district;
 mod genetic;
 mod hybrid_gain;
 mod integer_program;
+mod lookahead;
 mod objective;
 mod proof;
 mod tied_lists;

@@ -4,7 +4,32 @@ use super::*;
 use crate::school::hybrid::{Effort, hybrid};
 use crate::school::improve::proof::{Root, Tree};
 
-/// Checks the bound after every split and under each mix of efforts, and returns their results.
+/// Grows a tree to its end from a `known` gain, and checks its bound after every split and dive.
+pub(super) fn whole_tree<'a>(
+    reduced: &'a Reduction,
+    known: i64,
+    looks_ahead: bool,
+    greatest: i64,
+    control: &'a Control,
+    seed: u64,
+) -> Tree<'a> {
+    let mut tree = Tree::new(reduced, Root::solve(reduced, control).unwrap(), known, control);
+    if looks_ahead {
+        tree.look_ahead();
+    }
+    let mut steps = seed..seed + 20_000;
+    while tree.bound() > tree.gain {
+        assert!((tree.gain..=tree.bound()).contains(&greatest), "seed {seed}");
+        match steps.next().unwrap_or_else(|| panic!("seed {seed}: the splits go on")) % 4 {
+            0 => tree.dive(u64::MAX),
+            _ => assert!(tree.split_best(), "seed {seed}"),
+        }
+    }
+    assert_eq!(tree.gain, greatest, "seed {seed}");
+    tree
+}
+
+/// Checks the bounds of both kinds of tree and under each mix of efforts, and returns the results.
 pub(super) fn check_bounds(
     market: &Market,
     baseline: &[u32],
@@ -18,19 +43,15 @@ pub(super) fn check_bounds(
     let reduced = Reduction::new(market, baseline, &gains, &control);
     assert!(reduced.gain_if_all_got_their_wish() >= greatest, "seed {seed}");
 
-    // It begins without what `cycles` finds, which would hide a branch that is wrongly dropped.
-    let mut tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
-    let mut splits = 0..2000;
-    while tree.bound() > tree.gain {
-        assert!((tree.gain..=tree.bound()).contains(&greatest), "seed {seed}");
-        assert!(tree.split_best() && splits.next().is_some(), "seed {seed}: the splits go on");
+    // They begin without what `cycles` finds, which would hide a branch that is wrongly dropped.
+    for looks_ahead in [false, true] {
+        let tree = whole_tree(&reduced, 0, looks_ahead, greatest, &control, seed);
+        let seats = tree.seats.map_or(baseline.to_vec(), |seats| reduced.expand(baseline, &seats));
+        assert!(improvements.contains(&seats) && gains.total(&seats) == greatest, "seed {seed}");
     }
-    assert_eq!(tree.gain, greatest, "seed {seed}");
-    let seats = tree.seats.map_or(baseline.to_vec(), |seats| reduced.expand(baseline, &seats));
-    assert!(improvements.contains(&seats) && gains.total(&seats) == greatest, "seed {seed}");
 
     [(1.0, 0.0), (0.0, 0.02), (0.0, 0.0)].map(|(proof, evolution)| {
-        let effort = Effort { proof: Some(proof), evolution };
+        let effort = Effort { proof: Some(proof), evolution, looks_ahead: true };
         let found = hybrid(market, baseline, lottery, objective, effort, seed, &control).unwrap();
         assert_eq!(found.gain, gains.total(&found.improvement.seats), "seed {seed}");
         assert!(found.bound >= Some(greatest), "seed {seed}");
@@ -63,11 +84,15 @@ fn a_search_that_is_stopped_proves_nothing() {
     let gains = Gains::new(&market, &baseline, Objective::Ranks);
     let reduced = Reduction::new(&market, &baseline, &gains, &control);
     let mut tree = Tree::new(&reduced, Root::solve(&reduced, &control).unwrap(), 0, &control);
-    let before = tree.bound();
+    let (before, root) = (tree.bound(), Root::solve(&reduced, &control).unwrap());
 
     control.stop();
     tree.grow(u64::MAX);
     assert!(tree.bound() == before && before >= greatest && before > tree.gain);
+    tree = Tree::new(&reduced, root, 0, &control);
+    tree.look_ahead();
+    tree.grow(u64::MAX);
+    assert!(tree.bound() == before && before > tree.gain);
     let stopped = run().unwrap();
     assert!(stopped.improvement.cut_short && stopped.bound >= Some(greatest));
 }

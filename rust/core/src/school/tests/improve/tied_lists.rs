@@ -290,7 +290,7 @@ fn check(case: Tied, seed: u64) -> (usize, usize) {
         let seats = &found.improvement.seats;
         assert_eq!(case.value(objective, seats), case.value(objective, best), "seed {seed}");
         assert_eq!(found.bound, Some(found.gain), "seed {seed}");
-        let effort = Effort { proof: Some(0.0), evolution: 0.005 };
+        let effort = Effort { proof: Some(0.0), evolution: 0.005, looks_ahead: true };
         let evolved = hybrid(market, baseline, lottery, objective, effort, seed, &control).unwrap();
         assert!(evolved.bound >= Some(found.gain), "seed {seed}");
         assert!(evolved.gain >= gains.total(&greedy), "seed {seed}");
