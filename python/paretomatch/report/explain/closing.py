@@ -1,12 +1,20 @@
 """A letter's last paragraph: the family, waived claims, the lottery and the waitlists."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 from paretomatch._support.words import listing, ordinal
 from paretomatch.mechanisms.registry import is_exchanging
+from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import application_tickets, student_tickets
-from paretomatch.report.explain.letter import Letter
-from paretomatch.report.explain.refusals import Background
+from paretomatch.report.explain.opening import Seat
+from paretomatch.report.explain.refusals import Background, Choice
+
+_Met = tuple[bool, bool, bool, bool]
+"""Whether any choice has a waived claim, a tie of lottery numbers, an exchange and a waitlist."""
 
 
 class Closing:
@@ -19,37 +27,39 @@ class Closing:
         if lottery is not None and lottery.weighted:
             single = lottery.tie_breaking == "single"
             self.tickets = (student_tickets if single else application_tickets)(self.data)
+        self.reordered = _reordered(self.data)
+        self.staying = self.data.rules.staying if self.data.rules and self.exchanging else None
+        self._around = cache(self._around_the_lottery)
 
-    def of(self, student: int, letter: Letter) -> str:
-        """Return the paragraph."""
-        parts = (self._family(student, letter), self._rule(letter), self._lottery(student, letter))
-        return " ".join(words for part in (*parts, self._exchanges(letter)) for words in part)
+    def of(self, student: int, seat: Seat, number: object, choices: Sequence[Choice]) -> str:
+        """Return the paragraph. `number` is the student's own in the lottery, or None."""
+        before, after = self._around(_met(choices)) if choices else ((), ())
+        family = self._family(student, seat, bool(choices)) if self.data.rules else ()
+        return " ".join([*family, *before, *self._lottery(student, number, choices), *after])
 
-    def _family(self, student: int, letter: Letter) -> Iterator[str]:
-        if (rules := self.data.rules) is None:
-            return
-        origin, (first, end) = (
-            rules.part.applications,
-            self.data.offsets[student : student + 2].tolist(),
-        )
-        if not isinstance(origin, slice) and (own := origin[first:end].tolist()) != sorted(own):
+    def _around_the_lottery(self, met: _Met) -> tuple[Sequence[str], Sequence[str]]:
+        waived, same_number, exchanged, waits = met
+        after = [*self._same_number()] if same_number else []
+        return [*self._rule(waived)], [*after, *self._exchanges(exchanged, waits)]
+
+    def _family(self, student: int, seat: Seat, refused: bool) -> Iterator[str]:
+        if self.reordered[student]:
             yield "Their family asked to stay together, so schools given to a sibling moved to the"
             yield "front of their list. Their choices are counted in that order."
-            if letter.submitted_rank and letter.submitted_rank != letter.rank:
+            if seat.submitted_rank and seat.submitted_rank != seat.rank:
                 yield "On the list as they wrote it, their school was"
-                yield f"{ordinal(letter.submitted_rank)}."
-        stays = rules.staying is not None and rules.staying[student]
-        if stays and letter.choices and letter.rank and self.exchanging:
+                yield f"{ordinal(seat.submitted_rank)}."
+        if refused and seat.rank and self.staying is not None and self.staying[student]:
             yield "They take no part in exchanges, since a sibling's seat may depend on theirs."
 
-    def _rule(self, letter: Letter) -> Iterator[str]:
+    def _rule(self, waived: bool) -> Iterator[str]:
         mechanism = self.known.mechanism
-        if letter.choices and (mechanism.seat_more or not mechanism.promises.stable):
+        if mechanism.seat_more or not mechanism.promises.stable:
             yield mechanism.how_it_works
-        if letter.choices and self.data.limits is not None and self.data.round is not None:
+        if self.data.limits is not None and self.data.round is not None:
             yield "Where schools share a limit, a student with an earlier offer at one of them"
             yield "comes first at the others too."
-        if not any(each.reason == "waived" for each in letter.choices):
+        if not waived:
             return
         if self.known.baseline is not None:
             asked = self.known.options.get("consent") != "all"
@@ -61,22 +71,24 @@ class Closing:
     def _draws(self, entry: int) -> int:
         return 1 if self.tickets is None else int(self.tickets[entry])
 
-    def _lottery(self, student: int, letter: Letter) -> Iterator[str]:
-        if letter.lottery is not None:
-            yield f"Their lottery number is {letter.lottery} (lower comes first)."
+    def _lottery(self, student: int, number: object, choices: Sequence[Choice]) -> Iterator[str]:
+        if number is not None:
+            yield f"Their lottery number is {number} (lower comes first)."
             if (draws := self._draws(student)) > 1:
                 yield f"It is the lowest of {draws:,} draws, one for each of their lottery tickets."
-        elif choices := [each for each in letter.choices if each.lottery is not None]:
-            numbers = listing(f"{each.lottery} at {each.school_name}" for each in choices)
+        elif drawn := [each for each in choices if each.lottery is not None]:
+            numbers = listing(f"{each.lottery} at {each.school_name}" for each in drawn)
             shared = "" if self.data.limits is None else ", or one with those that share its limit"
             yield f"Each school held its own lottery{shared}. Their lottery number is {numbers}"
             yield "(lower comes first)."
-            applied = enumerate(letter.choices, self.data.offsets.item(student))
+            applied = enumerate(choices, self.data.offsets.item(student))
             counts = ((self._draws(at), each.school_name) for at, each in applied)
             if tickets := listing(f"{count:,} at {name}" for count, name in counts if count > 1):
                 yield "It is the lowest of one draw for each lottery ticket, and they had"
                 yield f"{tickets}."
-        if self.known.lottery and any(each.taken.same_number for each in letter.choices):
+
+    def _same_number(self) -> Iterator[str]:
+        if self.known.lottery:
             families = self.data.rules is not None and self.data.rules.policy.family
             if self.known.lottery.own_numbers is None:
                 yield "Siblings in one grade share a lottery number, and students with the same"
@@ -87,10 +99,29 @@ class Closing:
                     yield "Siblings in one grade share that draw, and go in the order of their"
                     yield "student ids."
 
-    def _exchanges(self, letter: Letter) -> Iterator[str]:
-        if any(choice.taken.exchanged for choice in letter.choices):
+    def _exchanges(self, exchanged: bool, waits: bool) -> Iterator[str]:
+        if exchanged:
             yield "The lottery only breaks ties: it gives no claim to a seat that a student with"
             yield "the same priority got in an exchange."
-        if self.exchanging and any(choice.waitlist for choice in letter.choices):
+        if self.exchanging and waits:
             yield "In a later round, a student who is behind them on a waitlist can still get a"
             yield "seat there first, by trading seats with another student."
+
+
+def _met(choices: Sequence[Choice]) -> _Met:
+    waived = same_number = exchanged = waits = False
+    for each in choices:
+        waived = waived or each.reason == "waived"
+        same_number = same_number or each.taken.same_number != 0
+        exchanged = exchanged or each.taken.exchanged != 0
+        waits = waits or bool(each.waitlist)
+    return waived, same_number, exchanged, waits
+
+
+def _reordered(data: MarketData) -> NDArray[np.bool_]:
+    """Return whose list is no longer in the order in which they wrote it."""
+    reordered = np.zeros(len(data.students), dtype=bool)
+    if data.rules is not None and not isinstance(origin := data.rules.part.applications, slice):
+        student = data.applicants()
+        reordered[student[1:][(origin[1:] < origin[:-1]) & (student[1:] == student[:-1])]] = True
+    return reordered

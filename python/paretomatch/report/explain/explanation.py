@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.types import NONE
 from paretomatch._support.words import printable
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import MECHANISMS, mechanism_of
@@ -19,13 +18,14 @@ from paretomatch.model.lottery import Lottery
 from paretomatch.model.names import student_names
 from paretomatch.model.optional_columns import consenting
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import as_submitted, own_lengths
+from paretomatch.report.explain.cases import Case, cases
 from paretomatch.report.explain.closing import Closing
 from paretomatch.report.explain.letter import Letter
-from paretomatch.report.explain.opening import Opening
+from paretomatch.report.explain.opening import Opening, Seat
 from paretomatch.report.explain.refusals import Background, Choice, Refusals
+from paretomatch.report.explain.sharing import once_per_row
 
-_STUDENTS_AT_ONCE = 20_000
+_STUDENTS_AT_ONCE = 5_000
 UNSTABLE = "This assignment is not stable; `paretomatch check` lists its faults."
 
 
@@ -102,71 +102,47 @@ class Explainer(Background):
     def letters(self, students: NDArray[Any]) -> Iterator[Letter]:
         """Yield the letters of some students, who are in rising order."""
         for start in range(0, len(students), _STUDENTS_AT_ONCE):
-            batch = students[start : start + _STUDENTS_AT_ONCE]
-            yield from map(self._letter, batch.tolist(), self._refusals.of(batch))
+            yield from self._writer.letters(students[start : start + _STUDENTS_AT_ONCE])
 
     @cached_property
-    def _refusals(self) -> Refusals:
-        return Refusals(self)
+    def _writer(self) -> "_Writer":
+        return _Writer(self)
 
-    @cached_property
-    def _schools(self) -> list[tuple[str, str]]:
-        """Each school's id and what to call it. The last entry is blank, so NONE finds that."""
-        return [*self._refusals.schools, ("", "")]
 
-    @cached_property
-    def _names(self) -> Any:
-        return student_names(self.data)
+class _Writer:
+    """Puts letters together from their parts, each of which is worded once for all who share it."""
 
-    @cached_property
-    def _ranks(self) -> tuple[list[int], list[int]]:
-        """In the final list, and in the one that was handed in; 0 for an unlisted school."""
-        ranks = self.verdict.ranks()
-        submitted = as_submitted(self.data, self.verdict.seats, ranks)
-        listed = submitted <= own_lengths(self.data)
-        return (ranks * listed).tolist(), (submitted * listed).tolist()
+    def __init__(self, known: Background) -> None:
+        data = self.data = known.verdict.data
+        self.refusals, self.cases, self.closing = Refusals(known), cases(known), Closing(known)
+        self.names, self.unit = student_names(data), policy_of(data).unit.name
+        opening = Opening(known.verdict, self.refusals.schools)
+        self.seats = once_per_row(lambda *facts: opening.of(Case(*facts)))
 
-    @cached_property
-    def _paragraphs(self) -> tuple[Opening, Closing]:
-        return Opening(self), Closing(self)
+    def letters(self, students: NDArray[Any]) -> Iterator[Letter]:
+        seats, choices = self.seats(self.cases[students]), self.refusals.of(students)
+        numbers = self.refusals.numbers("single", students)
+        return map(self._letter, students.tolist(), seats, numbers, choices)
 
-    @cached_property
-    def _titles(self) -> dict[str, str]:
-        return dict(self._schools)
-
-    def _previous(self, student: int) -> tuple[str, str]:
-        later, rules = self.data.round, self.data.rules
-        if later is not None and student in later.lapsed:
-            school = printable(later.lapsed[student].school)
-            return school, self._titles.get(school, school)
-        if later is None or rules is None or rules.offers is None or later.admitted[student]:
-            return self._schools[NONE]
-        return self._schools[rules.offers.school.item(student)]
-
-    def _letter(self, student: int, choices: list[Choice]) -> Letter:
-        data, verdict, later = self.data, self.verdict, self.data.round
-        school, (ranks, submitted) = int(verdict.schools[student]), self._ranks
-        placed = verdict.placed is not None and verdict.placed[student]
-        own = int(data.grades.of_student[student]) if data.grades else NONE
-        lapse = later.lapsed.get(student) if later else None
-        letter = Letter(
-            printable(str(data.students[student])),
-            printable(self._names[student]) if self._names else "",
-            printable(data.grades.labels[own]) if data.grades and own != NONE else "",
-            "unassigned" if school == NONE else "placed" if placed else "assigned",
-            *self._schools[school],
-            ranks[student] or None,
-            *self._previous(student),
-            self._refusals.number("single", student),
-            "",
+    def _letter(self, student: int, seat: Seat, number: Any, choices: list[Choice]) -> Letter:
+        id = printable(str(self.data.students[student]))
+        name = printable(self.names[student]) if self.names else ""
+        return Letter(
+            id,
+            name,
+            seat.grade,
+            seat.status,
+            seat.school,
+            seat.school_name,
+            seat.rank,
+            seat.previous_school,
+            seat.previous_school_name,
+            number,
+            f"{name} (student {id}) {seat.words}" if name else f"Student {id} {seat.words}",
             choices,
-            "",
-            submitted[student] or None,
-            bool(later and later.appealed[student] == school != NONE),
-            lapse.cause if lapse and lapse.cause != "appeal" else "",
-            policy_of(data).unit.name,
-        )
-        opening, closing = self._paragraphs
-        return letter._replace(
-            opening=opening.of(student, letter), closing=closing.of(student, letter)
+            self.closing.of(student, seat, number, choices),
+            seat.submitted_rank,
+            seat.on_appeal,
+            seat.lapsed,
+            self.unit,
         )

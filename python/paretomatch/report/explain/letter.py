@@ -31,5 +31,7 @@ class Letter(NamedTuple):
 
     def paragraphs(self) -> list[str]:
         """Return the letter's paragraphs, as they read without a district's own template."""
-        choices = (f"{c.ordinal} choice, {c.school_name}: {c.text}" for c in self.choices)
-        return list(filter(None, (self.opening, *choices, self.closing)))
+        paragraphs = [self.opening]
+        for each in self.choices:
+            paragraphs.append(f"{each.ordinal} choice, {each.school_name}: {each.text}")
+        return [*paragraphs, self.closing] if self.closing else paragraphs

@@ -1,115 +1,132 @@
 """A letter's first paragraph: the student's seat, and how they came by it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
-from paretomatch._support.types import NONE, Indices
+from paretomatch._support.types import NONE
 from paretomatch._support.words import listing, ordinal, printable
 from paretomatch.model.assignment.free_seats import Room, room_left
-from paretomatch.report.choices import own_lengths
-from paretomatch.report.explain.letter import Letter
-from paretomatch.report.explain.refusals import Background
+from paretomatch.model.assignment.verdict import Verdict
+from paretomatch.report.explain.cases import Case
 from paretomatch.report.policy_words import quoted
+
+
+class Seat(NamedTuple):
+    """The fields of a `Letter` that are the same for all students of one case."""
+
+    grade: str
+    status: str
+    school: str
+    school_name: str
+    rank: int | None
+    previous_school: str
+    previous_school_name: str
+    submitted_rank: int | None
+    on_appeal: bool
+    lapsed: str
+    words: str = ""
+    """The paragraph, from after the student's name."""
 
 
 class Opening:
     """The sentences for one assignment."""
 
-    def __init__(self, known: Background) -> None:
-        self.verdict, self.baseline, self.data = known.verdict, known.baseline, known.verdict.data
+    def __init__(self, verdict: Verdict, schools: Sequence[tuple[str, str]]) -> None:
+        """`schools` has each one's id and what to call it."""
+        self.verdict, self.data, self.titles = verdict, verdict.data, dict(schools)
+        # The last entry is blank, so NONE finds that.
+        self.schools = [*schools, ("", "")]
 
-    def of(self, student: int, letter: Letter) -> str:
-        """Return the paragraph."""
-        return " ".join((*self._seat(student, letter), *self._lapse(student, letter)))
-
-    def _seat(self, student: int, letter: Letter) -> Iterator[str]:
-        name = letter.student_name
-        yield f"{name} (student {letter.student})" if name else f"Student {letter.student}"
-        seat = (
-            f"has a seat{f' in grade {letter.grade}' * bool(letter.grade)} at {letter.school_name}"
+    def of(self, case: Case) -> Seat:
+        """Return the paragraph, and the fields that it speaks of."""
+        grades, later, previous = self.data.grades, self.data.round, self.schools[case.previous]
+        if lapse := later and later.lapsed.get(case.lapsed):
+            school = printable(lapse.school)
+            previous = school, self.titles.get(school, school)
+        seat = Seat(
+            printable(grades.labels[case.grade]) if grades and case.grade != NONE else "",
+            "unassigned" if case.school == NONE else "placed" if case.placed else "assigned",
+            *self.schools[case.school],
+            case.rank or None,
+            *previous,
+            case.submitted_rank or None,
+            bool(case.on_appeal),
+            lapse.cause if lapse and lapse.cause != "appeal" else "",
         )
-        if letter.status == "unassigned":
+        return seat._replace(words=" ".join((*self._seat(case, seat), *self._lapse(case, seat))))
+
+    def _seat(self, case: Case, seat: Seat) -> Iterator[str]:
+        has = f"has a seat{f' in grade {seat.grade}' * bool(seat.grade)} at {seat.school_name}"
+        if seat.status == "unassigned":
             why = (
                 "none of the schools on their list admitted them"
-                if letter.choices
+                if case.refused
                 else "they listed no school"
             )
             yield f"has no seat yet: {why}."
             return
-        if letter.status == "placed":
-            yield f"{seat}. It was not on their list, but it had a free seat, and"
-            yield self._why_placed(student, letter)
-        elif self.verdict.seats[student] == NONE:
-            yield f"{seat}, which they did not list or are not eligible for."
+        if seat.status == "placed":
+            yield f"{has}. It was not on their list, but it had a free seat, and"
+            yield self._why_placed(case)
+        elif not case.applied:
+            yield f"{has}, which they did not list or are not eligible for."
             return
-        elif letter.rank and self._ties_with_another(student):
-            yield f"{seat}, one of their {ordinal(letter.rank)} choices."
+        elif seat.rank and case.tied:
+            yield f"{has}, one of their {ordinal(seat.rank)} choices."
         else:
-            yield f"{seat}, their {ordinal(letter.rank)} choice." if letter.rank else f"{seat}."
-        if letter.on_appeal:
+            yield f"{has}, their {ordinal(seat.rank)} choice." if seat.rank else f"{has}."
+        if seat.on_appeal:
             yield "They won it on appeal."
-        if letter.previous_school == letter.school and not letter.lapsed:
+        if seat.previous_school == seat.school and not seat.lapsed:
             yield "They keep it from the previous round."
-        elif letter.previous_school and not letter.lapsed:
-            yield f"It replaces their earlier seat at {letter.previous_school_name}."
-        if letter.status == "assigned":
-            yield from map(printable, self._admission(student))
+        elif seat.previous_school and not seat.lapsed:
+            yield f"It replaces their earlier seat at {seat.previous_school_name}."
+        if seat.status == "assigned":
+            yield from map(printable, self._admission(case))
 
-    def _ties_with_another(self, student: int) -> bool:
-        if (level := self.data.level) is None:
-            return False
-        own = level[slice(*self.data.offsets[student : student + 2])].tolist()
-        return bool(own.count(level.item(self.verdict.seats[student])) > 1)
-
-    def _exchange(self, student: int) -> Iterator[str]:
-        change = self.verdict.change
-        if self.baseline is None or self.baseline[student] == self.verdict.schools[student]:
+    def _exchange(self, case: Case) -> Iterator[str]:
+        if not case.moved:
             return
-        if self.baseline[student] == NONE:
+        if not case.had_seat:
             if self.data.sizes_vary:
                 yield "It became free when other students moved, which left nobody worse off."
-        elif change is not None and not change.places[student]:
+        elif not case.rose:
             yield "They were moved to it from a school that they like just as much, in an exchange"
             yield "of seats that helped another student."
         else:
             yield "They moved up to it in an exchange of seats that left nobody worse off."
 
-    @cached_property
-    def _lengths(self) -> Indices:
-        return own_lengths(self.data)
-
-    def _why_placed(self, student: int, letter: Letter) -> str:
-        if letter.choices:
+    def _why_placed(self, case: Case) -> str:
+        if case.refused:
             return "none of their choices admitted them."
-        return "a sibling was given it too." if self._lengths[student] else "they listed no school."
+        return "a sibling was given it too." if case.has_list else "they listed no school."
 
-    def _lapse(self, student: int, letter: Letter) -> Iterator[str]:
-        if not letter.lapsed or (later := self.data.round) is None:
+    def _lapse(self, case: Case, seat: Seat) -> Iterator[str]:
+        if not seat.lapsed or (later := self.data.round) is None:
             return
-        school, _, grade = later.lapsed[student]
+        school, _, grade = later.lapsed[case.lapsed]
         if grade is not None:
-            seat, why = f"seat in grade {printable(grade)}", "their grade has changed"
+            lost, why = f"seat in grade {printable(grade)}", "their grade has changed"
         elif later.decisions.closes_only_grades(school):
-            seat, why = "seat", "that school no longer offers their grade"
+            lost, why = "seat", "that school no longer offers their grade"
         else:
-            seat, why = "seat", "that school has closed"
-        yield f"Their earlier {seat} at {letter.previous_school_name} has lapsed, because {why}."
+            lost, why = "seat", "that school has closed"
+        yield f"Their earlier {lost} at {seat.previous_school_name} has lapsed, because {why}."
 
-    def _admission(self, student: int) -> Iterator[str]:
-        verdict, rules, school = self.verdict, self.data.rules, self.verdict.schools[student]
-        yield from self._exchange(student)
-        if rules is None or verdict.reserves is None:
+    def _admission(self, case: Case) -> Iterator[str]:
+        yield from self._exchange(case)
+        if (rules := self.data.rules) is None:
             return
-        held, reserves = int(verdict.reserves[student]), rules.policy.reserves
-        if rules.guaranteed is not None and rules.guaranteed[student] == school:
+        reserves = rules.policy.reserves
+        if case.guaranteed:
             yield "This school is guaranteed to them."
-        if held == len(reserves):
-            with_twin = rules.fallback is not None and rules.fallback[student] == school
-            if with_twin and not rules.is_guaranteed(student, school):
+        if case.reserve == len(reserves):
+            if case.with_twin:
                 yield "They were admitted because a sibling in their grade was given this school."
-            yield self._why_extra(int(school))
-        elif reserves[held].fact and rules.qualified(verdict.seats[student], held):
-            yield f"Their seat is one of those for {quoted(reserves[held].label)}."
+            yield self._why_extra(case.school)
+        elif case.qualified and reserves[case.reserve].fact:
+            yield f"Their seat is one of those for {quoted(reserves[case.reserve].label)}."
 
     @cached_property
     def _room(self) -> Room:

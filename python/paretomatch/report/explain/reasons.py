@@ -1,6 +1,7 @@
 """Why a school did not admit a student, in the words of a letter."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from paretomatch._support.words import counted, listing
 from paretomatch.model.assignment.free_seats import policy_of
@@ -62,16 +63,18 @@ class Reasons:
         for words in self.holders if data.sizes_vary else ():
             # Then a student may come by a seat without having had one.
             words["exchanged"] = "who got it in an exchange"
+        self._part = lru_cache(1 << 16)(self._of_part)
 
     def seats(self, capacity: int, taken: SeatsTaken, aside: int, scale: int) -> str:
         """Return a sentence that accounts for each seat of a school, whose `scale` is an index."""
-        earlier, kept = taken.earlier - taken.same_number, taken.kept - taken.on_appeal
-        taken = taken._replace(earlier=earlier, kept=kept)
-        counts = [(name, count) for name in _ORDER if (count := getattr(taken, name))]
-        parts = [self._part(*each, aside, scale, first=not at) for at, each in enumerate(counts)]
+        counts = taken._asdict()
+        counts["earlier"] -= taken.same_number
+        counts["kept"] -= taken.on_appeal
+        names = filter(counts.get, _ORDER)
+        parts = [self._part(n, counts[n], aside, scale, not at) for at, n in enumerate(names)]
         return of_its_seats(capacity, parts)
 
-    def _part(self, name: str, count: int, aside: int, scale: int, first: bool) -> str:
+    def _of_part(self, name: str, count: int, aside: int, scale: int, first: bool) -> str:
         if name in self.holders[scale]:
             return f"{count:,}{' went' * first} {went_to(count, self.holders[scale][name])}"
         verb = "is" if count == 1 else "are"

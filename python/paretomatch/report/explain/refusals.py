@@ -1,13 +1,15 @@
 """The schools that students would rather have: why each said no, and the place on its waitlist."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import among, pair_keys
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import ordinal, plain_number, printable
 from paretomatch.mechanisms.declarations import Mechanism
@@ -18,7 +20,8 @@ from paretomatch.model.names import school_titles
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.explain.claims import Holders, SeatsTaken
 from paretomatch.report.explain.reasons import Reasons
-from paretomatch.report.explain.standing import Standing
+from paretomatch.report.explain.sharing import once_per_row
+from paretomatch.report.explain.standing import UNSAID, Facts, Standing
 from paretomatch.report.explain.takers import Takers
 from paretomatch.report.policy_words import quoted
 from paretomatch.report.tables.waitlists import queues
@@ -35,6 +38,7 @@ _CLAIMS = {
     "wronged": "This student should have been admitted.",
     "waived": "Their family agreed to waive its claim here.",
 }
+_REASONS = (*_WITHOUT_COUNTS, *_CLAIMS, "full")
 
 
 class Choice(NamedTuple):
@@ -59,6 +63,19 @@ class Choice(NamedTuple):
     """The same of the last student admitted."""
     distance: float | None = None
     last_distance: float | None = None
+
+
+class _Cause(NamedTuple):
+    """The part of a `Choice` that is about the school."""
+
+    reason: str
+    seats: int
+    taken: SeatsTaken
+    words: str
+
+
+_Places = tuple[tuple[int, int], ...]
+"""Each reserve that a student waits for at a school, with their place in its list."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,24 +117,26 @@ class Refusals:
         self.holders = Holders(verdict, pools, seated, known.baseline)
         self.mechanism = mechanism
         self.takers = None if mechanism.promises.stable else Takers(verdict, mechanism)
-        self.claims: dict[tuple[int, int], str] = {}
-        if known.meant_stable:
-            pairs = zip(*(each.tolist() for each in verdict.blocking[:2]), strict=True)
-            reasons = np.where(verdict.waived(), "waived", "wronged").tolist()
-            self.claims = dict(zip(pairs, reasons, strict=True))
+        self.claims = dict.fromkeys(_CLAIMS, np.zeros(len(data.school), dtype=bool))
+        if known.meant_stable and len(verdict.blocking.student):
+            pairs, waived = pair_keys(*verdict.blocking[:2]), verdict.waived()
+            every = pair_keys(data.applicants(), data.school)
+            self.claims["wronged"] = among(every, pairs[~waived])
+            self.claims["waived"] = among(every, pairs[waived])
         self.queue = np.zeros((3, 0), dtype=np.int32)
         if lottery is not None:
             found = queues(verdict, lottery, pools, Waiting.at(data, verdict.seats))
             reserve = np.zeros_like(found.position) if found.reserve is None else found.reserve
             order = np.lexsort((reserve, found.application))
             self.queue = np.stack([found.application, reserve, found.position])[:, order]
-        self._seats = lru_cache(1 << 16)(lambda *facts: printable(self.reasons.seats(*facts)))
+        self._causes = once_per_row(self._cause)
+        self._waiting = lru_cache(1 << 16)(self._of_waiting)
 
-    def number(self, tie_breaking: str, entry: int) -> Any:
-        """Return a student's or an application's lottery number, if ties were broken that way."""
+    def numbers(self, tie_breaking: str, entries: NDArray[Any]) -> list[Any]:
+        """Return students' or applications' lottery numbers, if ties were broken that way."""
         if self.lottery is None or self.lottery.tie_breaking != tie_breaking:
-            return None
-        return plain_number(self._numbers.item(entry))
+            return [None] * len(entries)
+        return list(map(plain_number, self._numbers[entries].tolist()))
 
     def _luck(
         self, luck: Indices | None, students: NDArray[Any], applications: Indices
@@ -129,83 +148,97 @@ class Refusals:
     def of(self, students: NDArray[Any]) -> list[list[Choice]]:
         """Return each student's better choices."""
         data, seats = self.data, self.verdict.seats[students]
-        starts = data.offsets[students]
-        owner = np.repeat(np.arange(len(students)), data.preferred_counts(seats, students))
+        starts, lengths = data.offsets[students], data.preferred_counts(seats, students)
+        owner = np.repeat(np.arange(len(students)), lengths)
         application, student = starts[owner] + places_within(owner), students[owner]
         luck, tied = (
             self._luck(each, student, application) for each in (self.luck, self.luck_of_number)
         )
         taken, aside = self.holders.against(application, luck, tied)
-        school = data.school[application]
-        sure = data.rules.is_guaranteed(student, school) if data.rules else np.False_
-        closed = data.closed[school]
-        gave_up = data.round.has_given_up(student, school) if data.round else np.False_
+        school, rank = data.school[application], data.rank_of(student, application)
+        unmet = data.rules.marks.unmet if data.rules else None
+        facts = (
+            school,
+            self._reasons(student, application, school),
+            aside,
+            rank * (self.takers is not None),
+            np.zeros_like(school) if unmet is None else unmet[application],
+        )
+        causes = self._causes(np.column_stack([*facts, taken]))
+        columns = (rank.tolist(), school.tolist(), causes, self.standing.facts(application))
+        places, numbers = self._places(application), self.numbers("multiple", application)
+        choices = map(self._choice, *columns, places, numbers)
+        return [list(islice(choices, length)) for length in lengths.tolist()]
+
+    def _reasons(self, student: NDArray[Any], application: Indices, school: Indices) -> Indices:
+        """Return an index into `_REASONS` for each."""
+        data = self.data
         cases = (
-            closed,
-            gave_up,
+            data.closed[school],
+            data.round.has_given_up(student, school) if data.round else np.False_,
             data.priority[application] == NONE,
-            sure,
+            data.rules.is_guaranteed(student, school) if data.rules else np.False_,
             data.capacity[school] == 0,
         )
-        reason = np.select(cases, list(_WITHOUT_COUNTS), "full")
-        first, end = (np.searchsorted(self.queue[0], application + step) for step in (0, 1))
+        claims = (self.claims[reason][application] for reason in _CLAIMS)
+        return np.select([*cases, *claims], range(len(_REASONS) - 1), _REASONS.index("full"))
 
-        found: list[list[Choice]] = [[] for _ in students]
-        rank = data.rank_of(student, application)
-        columns = (student, application, rank, reason, taken, aside, first, end)
-        for at, *row in zip(owner.tolist(), *(each.tolist() for each in columns), strict=True):
-            found[at].append(self._choice(*row))
-        return found
+    def _places(self, application: Indices) -> Iterator[_Places]:
+        """Yield each application's places on waitlists. The applications are in rising order."""
+        first, end = (np.searchsorted(self.queue[0], application + step) for step in (0, 1))
+        start = first[0] if len(first) else 0
+        entries = tuple(zip(*self.queue[1:, start : end.max(initial=0)].tolist(), strict=True))
+        return map(
+            entries.__getitem__, map(slice, (first - start).tolist(), (end - start).tolist())
+        )
+
+    def _of_waiting(self, places: _Places) -> tuple[int | None, str]:
+        positions = dict(places)
+        return positions.get(self.reasons.policy.open), printable(self.reasons.waiting(positions))
+
+    def _cause(
+        self, school: int, why: int, aside: int, rank: int, unmet: int, *counts: int
+    ) -> _Cause:
+        reason, capacity = _REASONS[why], self.data.capacity.item(school)
+        if reason in _WITHOUT_COUNTS:
+            words = printable(self._without_counts(reason, bool(unmet), school))
+            return _Cause(reason, capacity, _NOTHING_TAKEN, words)
+        taken = SeatsTaken(*counts)
+        if self.takers is not None:
+            return _Cause("by_rule", capacity, taken, self.takers.sentence(school, rank))
+        if reason == "full" and taken.free and (full := self._full_limit(school)):
+            return _Cause("shared_limit", capacity, taken, printable(full))
+        words = self.reasons.seats(capacity, taken, aside, self.standing.scale_at(school))
+        if reason in self.claim_words:
+            words += f" {self.claim_words[reason]}"
+        return _Cause(reason, capacity, taken, printable(words))
 
     def _choice(
-        self,
-        student: int,
-        application: int,
-        rank: int,
-        reason: str,
-        counts: list[int],
-        aside: int,
-        first: int,
-        end: int,
+        self, rank: int, school: int, cause: _Cause, facts: Facts, places: _Places, number: Any
     ) -> Choice:
-        school = self.data.school.item(application)
-        capacity, taken = self.data.capacity.item(school), _NOTHING_TAKEN
-        positions = {self.queue.item(1, at): self.queue.item(2, at) for at in range(first, end)}
-        own: Mapping[str, Any] = {}
-        last: Mapping[str, Any] = {}
-        if reason in _WITHOUT_COUNTS:
-            sentences = [printable(self._without_counts(reason, application, school))]
-        else:
-            taken = SeatsTaken(*counts)
-            if self.takers is None:
-                reason = self.claims.get((student, school), reason)
-                seats = self._seats(capacity, taken, aside, self.standing.scale_at(school))
-                sentences = [seats, self.claim_words.get(reason, "")]
-                if reason == "full" and taken.free and (full := self._full_limit(school)):
-                    reason, sentences = "shared_limit", [printable(full)]
-            else:
-                reason, sentences = "by_rule", [self.takers.sentence(school, rank)]
-            if self.mechanism.uses_priorities:
-                sentences.append(printable(self.standing.own(application)))
-                own = self.standing.steps(self.data.priority.item(application))
-            if own and self.takers is None and reason != "shared_limit":
-                sentences.append(printable(self.standing.last(application)))
-                last = self.standing.steps(self.standing.cutoff(application))
-        sentences.append(printable(self.reasons.waiting(positions)))
+        (reason, capacity, taken, words), own, last = cause, UNSAID, UNSAID
+        if self.mechanism.uses_priorities and reason not in _WITHOUT_COUNTS:
+            priority, earned, cutoff = facts
+            own = self.standing.own(priority, earned)
+            if own.steps and reason not in ("by_rule", "shared_limit"):
+                last = self.standing.last(cutoff, priority)
+        position, waiting = self._waiting(places)
+        id, title = self.schools[school]
         return Choice(
             rank,
             ordinal(rank),
-            *self.schools[school],
+            id,
+            title,
             reason,
             capacity,
             taken,
-            positions.get(self.reasons.policy.open),
-            self.number("multiple", application),
-            " ".join(filter(None, sentences)),
-            own,
-            last,
-            own.get(DISTANCE),
-            last.get(DISTANCE),
+            position,
+            number,
+            " ".join(filter(None, (words, own.sentence, last.sentence, waiting))),
+            own.steps,
+            last.steps,
+            own.steps.get(DISTANCE),
+            last.steps.get(DISTANCE),
         )
 
     @cached_property
@@ -229,15 +262,14 @@ class Refusals:
         )
         return f"{start} was full: {went} with at least as strong a claim."
 
-    def _without_counts(self, reason: str, application: int, school: int) -> str:
+    def _without_counts(self, reason: str, unmet: bool, school: int) -> str:
         data, rules = self.data, self.data.rules
         if reason == "closed" and data.round is None:
             return "It was closed, under the rule that each must reach its minimum size."
         decided = data.round.decisions if data.round and reason == "closed" else None
         if decided and decided.closes_only_grades(str(data.schools[school])):
             return "This school no longer offers their grade."
-        unmet = rules.marks.unmet if rules and reason == "not_eligible" else None
-        if rules is None or unmet is None or not unmet[application]:
+        if rules is None or reason != "not_eligible" or not unmet:
             return _WITHOUT_COUNTS[reason]
         fact = rules.policy.orders[self.standing.scale_at(school)].eligible or ""
         condition = f"they do not meet its condition {quoted(rules.policy.label(fact))}"

@@ -1,13 +1,14 @@
 """What counted for a student at a school, and for the last student whom it admitted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretomatch._support.types import NONE
-from paretomatch._support.words import counted, listing, plain_number
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import counted, listing, plain_number, printable
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.pools import Pools
 from paretomatch.model.assignment.sections import Sections
@@ -15,6 +16,19 @@ from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.model.policy.ranking import Scale
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.policy_words import quoted, scales_of, winning_side
+
+Facts = tuple[int, int, int]
+"""An application's priority, its bits of points earned, and its school's cutoff or NONE."""
+
+
+class Said(NamedTuple):
+    """A sentence on one student's standing, with their value for each step of `then_by`."""
+
+    sentence: str
+    steps: Mapping[str, Any]
+
+
+UNSAID = Said("", {})
 
 
 def comparisons(scale: Scale) -> tuple[str, str, str]:
@@ -36,7 +50,7 @@ class Standing:
             scales_of(data),
         )
         self.classes = rules.ranking.classes if rules else data.priority_values
-        self._own, self._last = lru_cache(1 << 16)(self._of_own), lru_cache(1 << 16)(self._of_last)
+        self.own, self.last = lru_cache(1 << 16)(self._of_own), lru_cache(1 << 16)(self._of_last)
         self.cutoffs, self.where = np.zeros(0, dtype=np.int32), ""
         if rules is None or not rules.ranking.steps:
             return
@@ -68,32 +82,27 @@ class Standing:
         pairs = zip(self._scale(priority).order.then_by, self.rules.ranking.steps, strict=False)
         return {step.name: plain_number(values.item(priority)) for step, values in pairs}
 
-    def cutoff(self, application: int) -> int:
-        """Return the priority of the last student admitted there, under `then_by`; or NONE."""
-        return self.cutoffs.item(application) if len(self.cutoffs) else NONE
-
-    def own(self, application: int) -> str:
-        """Return a sentence on what counted for the student at a school, if anything could."""
+    def facts(self, applications: Indices) -> Iterator[Facts]:
+        """Yield what the sentences on each application depend on."""
         earned = self.rules.marks.earned if self.rules else None
-        priority = self.data.priority.item(application)
-        return self._own(priority, 0 if earned is None else earned.item(application))
+        return zip(
+            self.data.priority[applications].tolist(),
+            repeat(0) if earned is None else earned[applications].tolist(),
+            self.cutoffs[applications].tolist() if len(self.cutoffs) else repeat(NONE),
+            strict=False,
+        )
 
-    def last(self, application: int) -> str:
-        """Return a sentence on the last student admitted, if the school uses `then_by`."""
-        if (cutoff := self.cutoff(application)) == NONE:
-            return ""
-        return self._last(cutoff, self.data.priority.item(application))
-
-    def _of_own(self, priority: int, earned: int) -> str:
+    def _of_own(self, priority: int, earned: int) -> Said:
+        """Say what counted for a student at a school, if anything could."""
         scale, facts = self._scale(priority), list(self._class(priority, earned))
-        values = self.steps(priority).values()
+        values = (steps := self.steps(priority)).values()
         for step, dated, value in zip(scale.order.then_by, scale.dated, values, strict=True):
             if step.name == DISTANCE:
                 facts += [] if value is None else [f"they live {self._away(value)}"]
             else:
                 side = f" ({winning_side(step, dated)} comes first)" * (value is not None)
                 facts.append(f"they have {_entry(step.name, value)}{side}")
-        return f"There, {listing(facts)}." if facts else ""
+        return Said(printable(f"There, {listing(facts)}.") if facts else "", steps)
 
     def _class(self, priority: int, earned: int) -> Iterator[str]:
         scale, value = self._scale(priority), plain_number(self.classes.item(priority))
@@ -113,10 +122,11 @@ class Standing:
         else:
             yield f"they are in priority group {value}"
 
-    def _of_last(self, cutoff: int, own: int) -> str:
-        scale, facts, steps = self._scale(cutoff), [], self.steps(cutoff)
-        if not steps:
-            return ""
+    def _of_last(self, cutoff: int, own: int) -> Said:
+        """Say the same of the last student admitted, if the school uses `then_by`."""
+        if not (steps := self.steps(cutoff)):
+            return UNSAID
+        scale, facts = self._scale(cutoff), []
         theirs, ours = (plain_number(self.classes.item(each)) for each in (cutoff, own))
         if scale.ranked:
             better, same, worse = comparisons(scale)
@@ -129,7 +139,8 @@ class Standing:
         # In miles, distances that differ by a metre can read the same.
         close = theirs == ours and cutoff != own and steps == self.steps(own)
         rounded = ", which differs from theirs by about a metre" * close
-        return f"The last student admitted{self.where} {listing(facts)}{rounded}." if facts else ""
+        sentence = f"The last student admitted{self.where} {listing(facts)}{rounded}."
+        return Said(printable(sentence) if facts else "", steps)
 
     def _away(self, distance: float) -> str:
         return f"{distance:.3f} {self.policy.unit.name} away"

@@ -19,6 +19,7 @@ from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing
 from paretomatch.report.explain.letter import Letter
 from paretomatch.report.explain.markup import BLANK, keeping_line_ends, text_of
+from paretomatch.report.explain.stencils import Stencils
 from paretomatch.report.options import LETTERS
 from paretomatch.tabular.formats.opening import input_path
 
@@ -42,8 +43,7 @@ class Wording:
             text = keeping_line_ends(raw.decode("utf-8-sig"))
         except UnicodeDecodeError:
             raise InputError([Problem("is not UTF-8 text; save it as that", self.name)]) from None
-        # Ours needs no sandbox, and is faster without.
-        environment = (jinja2.Environment if self.is_own else ImmutableSandboxedEnvironment)(
+        environment = ImmutableSandboxedEnvironment(
             autoescape=self.is_html,
             undefined=jinja2.StrictUndefined,
             finalize=lambda value: "" if value is None else value,
@@ -69,14 +69,18 @@ class Wording:
             known = f"; the fields are {listing(_FIELDS)}"
             causes = (f"there is no field {n!r}{suggestion(n, _FIELDS) or known}" for n in unknown)
             raise InputError([Problem(cause, self.name) for cause in causes])
+        self._stencils = Stencils(self._render)
+
+    def _render(self, fields: Mapping[str, Any]) -> str:
+        steps = self._steps[bool(fields["school"])]
+        return self._template.render(fields, next_steps=steps, **self.words)
 
     def page(self, letter: Letter) -> str:
         """Return a letter as a part of an HTML page."""
+        if self.is_own:
+            return self._stencils.page(letter)
         try:
-            fields = (letter if self.is_own else _with_blanks(letter))._asdict()
-            text = self._template.render(
-                fields, next_steps=self._steps[bool(letter.school)], **self.words
-            )
+            text = self._render(_with_blanks(letter)._asdict())
         except Exception as error:
             lines = [
                 f.lineno
