@@ -68,6 +68,8 @@ class Catalogue:
         """Return the free entries that could be input, with a workbook as its sheets."""
         found = []
         for entry in self.free:
+            if folded(entry.stem) in words("no table"):
+                continue
             sheets: list[Entry] = []
             if entry.path in self.originals:
                 entry = entry._replace(open=_passed_over)
@@ -75,8 +77,7 @@ class Catalogue:
                 with suppress(InputError, OSError):
                     if is_workbook(entry.path):
                         sheets = _sheets(entry.path, f"{entry.name}, sheet ")
-            if folded(entry.stem) not in words("no table"):
-                found += sheets if len(sheets) > 1 else [entry]
+            found += sheets if len(sheets) > 1 else [entry]
         taken = {entry.name for entry in self.chosen.values()}
         return [e for e in found if e.name not in taken and folded(e.stem) not in words("no table")]
 
