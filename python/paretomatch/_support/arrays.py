@@ -64,7 +64,7 @@ def counts(indices: NDArray[Any], length: int) -> NDArray[np.int64]:
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """Return what `np.unique` does for whole numbers, by a sort, which can be far faster."""
+    """Return what `np.unique` does for numbers without NaN, by a sort, which can be far faster."""
     ordered = np.sort(values)
     return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 

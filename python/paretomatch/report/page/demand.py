@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.arrays import counts as count_each
+from paretomatch._support.arrays import distinct
 from paretomatch._support.types import NONE
 from paretomatch.model.data import UNTYPED
 from paretomatch.model.names import school_titles
@@ -84,7 +85,7 @@ class _Mix:
         self._starts = np.searchsorted(pools.school[self._order], np.arange(len(data.schools) + 1))
         self.bounded = bool(bounded.any())
         self.below, self.above = (
-            len(np.unique(pools.school[each])) for each in (self._below, self._above)
+            len(distinct(pools.school[each])) for each in (self._below, self._above)
         )
 
     def at(self, school: int) -> tuple[list[_Share], int]:

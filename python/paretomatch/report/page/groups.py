@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import distinct
 from paretomatch._support.types import NONE
 from paretomatch._support.words import plain_number
 from paretomatch.model.data import UNTYPED, MarketData
@@ -100,7 +101,7 @@ def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosur
     points = len(orders) == 1 and bool(orders[0].points)
     if named and len(orders) > 1 and len(named) > _MOST_CLASSES * len(orders):
         return []
-    values = np.unique(data.priority_values[~np.isnan(data.priority_values)])
+    values = distinct(data.priority_values[~np.isnan(data.priority_values)])
     if named:
         labels = [label[:1].upper() + label[1:] for label in named]
         values = np.arange(1.0, len(named) + 1)
