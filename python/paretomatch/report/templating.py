@@ -3,13 +3,17 @@
 from functools import cache
 from typing import Any
 
-from paretomatch._support.words import counted, yes_no
+from paretomatch._support import words
 
 
 @cache
 def templates() -> Any:
     """Return their Jinja environment."""
-    return environment_for("paretomatch.report")
+    from paretomatch.report.template_cache import cache_for
+
+    environment = environment_for("paretomatch.report")
+    environment.bytecode_cache = cache_for([__file__, words.__file__])
+    return environment
 
 
 def environment_for(package: str) -> Any:
@@ -23,6 +27,6 @@ def environment_for(package: str) -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"n": "{:,}".format, "yes_no": yes_no, "counted": counted}
+    environment.filters |= {"n": "{:,}".format, "yes_no": words.yes_no, "counted": words.counted}
     environment.filters["width"] = lambda part, whole: f"{100 * max(part, 0) / max(whole, 1):.1f}%"
     return environment
