@@ -227,7 +227,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_so_far(example, tm
 
 
 def test_importing_loads_no_heavy_library():
-    script = "import sys, paretomatch; print(*{name.partition('.')[0] for name in sys.modules})"
+    script = (
+        "import sys; from paretomatch import Market, check, explain, letters, solve, update\n"
+        "print(*{name.partition('.')[0] for name in sys.modules})"
+    )
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     heavy = {
         "polars",

@@ -4,85 +4,25 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Annotated, Any, NoReturn
+from collections.abc import Sequence
+from typing import Any, NoReturn
 
-import typer
-from typer.core import TyperGroup
-
-from paretomatch._native import __version__
 from paretomatch._support.errors import InputError, InputWarning, Problem
 from paretomatch._support.words import printable
-from paretomatch.cli import experiments, generate, hedonic, page, school
-from paretomatch.cli.common import new_app, register
-from paretomatch.cli.streams import escaped_output, forgiving_streams
+from paretomatch.cli.garbage import collect_rarely
+from paretomatch.cli.streams import forgiving_streams
 
 BAD_INPUT = 2
 FAILED = 3
 INTERRUPTED = 130
 
-app = new_app("Assign students to schools, then find stable Pareto improvements.")
-_EXAMPLES: dict[Callable[..., None], str] = {
-    page.app: "admissions",
-    school.describe: "records",
-    school.solve: "records --seed 2027 --fill --out results",
-    school.update: "records --previous results/assignment.csv --declined declined.csv --out round2",
-    school.letters: "records results/assignment.csv --out letters",
-    school.check: "records results/assignment.csv",
-    school.explain: "records results/assignment.csv S0010",
-    school.lottery: "2027 S0010",
-    generate.generate: "district --out records",
-    experiments.simulate: "records --lotteries 20 --method cycles --out chances",
-    experiments.compare: "records --seed 2027 --out comparison",
-    experiments.plan: "records --seats 25 --seed 2027 --out plan",
-    experiments.reproduce: "example --quick --out paper",
-}
-for _command, _example in _EXAMPLES.items():
-    register(app, _command, _example)
-app.add_typer(hedonic.app, name="hedonic")
 
-# Around each command and not the whole program, whose help is in colour.
-for _entry in (*app.registered_commands, *hedonic.app.registered_commands):
-    assert _entry.callback is not None
-    _entry.callback = escaped_output()(_entry.callback)
+def __getattr__(name: str) -> object:
+    if name == "app":
+        from paretomatch.cli.commands import app_for
 
-
-@contextmanager
-def _escaped_usage() -> Iterator[None]:
-    """Typer prints its own errors, which quote arguments. Their class depends on its version."""
-    try:
-        yield
-    except Exception as error:
-        usage: Any = error
-        if hasattr(usage, "format_message") and type(usage).__name__ != "NoArgsIsHelpError":
-            usage.message = printable(usage.message)
-        raise
-
-
-class _Commands(TyperGroup):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        with _escaped_usage():
-            return super().parse_args(ctx, args)
-
-    def invoke(self, ctx: Any) -> Any:
-        with _escaped_usage():
-            return super().invoke(ctx)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"paretomatch {__version__}")
-        raise typer.Exit
-
-
-@app.callback(cls=_Commands)
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    pass
+        return app_for(None)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -99,7 +39,9 @@ def _fail(error: InputError | str, status: int) -> NoReturn:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command and exit."""
+    """Run the command and exit. Without `arguments`, it takes the process to be its own."""
+    if arguments is None:
+        collect_rarely()
     with forgiving_streams() as output:
         try:
             _run(arguments)
@@ -112,13 +54,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _run(arguments: Sequence[str] | None) -> None:
+    first_word = next(iter(sys.argv[1:] if arguments is None else arguments), None)
     # As an exception, so that half-written files are cleared away.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
+        from paretomatch.cli.commands import app_for
+
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _show_warning
-            app(args=arguments, prog_name="paretomatch")
+            app_for(first_word)(args=arguments, prog_name="paretomatch")
     except InputError as error:
         _fail(error, BAD_INPUT)
     except KeyboardInterrupt:

@@ -18,6 +18,8 @@ from paretomatch._support.settings.run import THREADS, Progress
 from paretomatch._support.threads import working
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing, printable
+from paretomatch.cli.plain_values import off_by_default, take_plain_values
+from paretomatch.cli.streams import escaped_output
 from paretomatch.inputs.options import LATEST, MARKET_READING
 from paretomatch.report.options import BY
 from paretomatch.school.market import Market
@@ -44,6 +46,16 @@ def new_app(description: str) -> typer.Typer:
 
 
 class _Command(TyperCommand):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        declared = getattr(self.callback, "__annotations__", {})
+        for each in self.params:
+            if each.name in declared:
+                take_plain_values(each, declared[each.name])
+
+    def get_help_option(self, ctx: Any) -> Any:
+        return off_by_default(super().get_help_option(ctx))
+
     def get_params(self, ctx: Any) -> list[Any]:
         """A switch takes no value, so its help shows no type."""
         parameters: list[Any] = super().get_params(ctx)
@@ -56,7 +68,8 @@ class _Command(TyperCommand):
 def register(app: typer.Typer, command: Callable[..., None], example: str, group: str = "") -> None:
     """Add a command, with an example of what follows its name."""
     words = f"paretomatch {group} {command.__name__} {example}".split()
-    app.command(cls=_Command, epilog=f"Example: {' '.join(words)}")(command)
+    # Around each command and not the whole program, whose help is in colour.
+    app.command(cls=_Command, epilog=f"Example: {' '.join(words)}")(escaped_output()(command))
 
 
 Input = Annotated[Path, Argument(metavar="INPUT", help="A folder of tables, or one workbook.")]
