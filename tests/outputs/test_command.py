@@ -244,3 +244,14 @@ def test_importing_loads_no_heavy_library():
         "dask",
     }
     assert "numpy" in loaded and not loaded & heavy
+
+
+@pytest.mark.parametrize("mechanism", ["boston", "ttc"])
+def test_update_blames_no_method_that_was_not_given(cli, example, tmp_path, mechanism):
+    cli("solve", example, "--seed", 1, "--out", "first")
+    update = ("update", example, "--previous", "first/assignment.csv", "--out", "second")
+    (tmp_path / "own.toml").write_text(f'mechanism = "{mechanism}"')
+    for asked in (("--mechanism", mechanism), ("--config", "own.toml")):
+        said = cli(*update, *asked, status=2).err
+        assert f"mechanism {mechanism} has no definition for the offers of an earlier" in said
+        assert "leave the method out" in cli(*update, *asked, "--method", "ga", status=2).err

@@ -10,7 +10,7 @@ import numpy as np
 from paretomatch._support.errors import InputError, warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.genetic import GaParameters
-from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of
+from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
 from paretomatch._support.settings.run import Progress
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
@@ -23,6 +23,8 @@ from paretomatch.inputs.recall import difference, recalled
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
     FILL,
+    MECHANISM,
+    MECHANISMS,
     METHOD,
     METHODS,
     SOLVING,
@@ -95,6 +97,10 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
     # Deferred acceptance follows a mechanism that could take an offer away.
     if "guarantees" in mechanism_of(origin.options).undefined_for:
         inherited.pop("mechanism", None)
+    # A method only improves a stable assignment, so it is not passed on to any other mechanism.
+    asked = resolve([MECHANISM], keywords_of([MECHANISM], {**keywords, **inherited}), file)
+    if not MECHANISMS[asked[MECHANISM]].promises.stable:
+        inherited.pop("method", None)
     settings = solving_settings({**keywords, **inherited}, file)
     # A method's own options come as a file's would, so keywords change only what they name.
     own = (each.name for each in METHODS[settings[METHOD]].options)
