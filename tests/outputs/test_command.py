@@ -255,3 +255,11 @@ def test_update_blames_no_method_that_was_not_given(cli, example, tmp_path, mech
         said = cli(*update, *asked, status=2).err
         assert f"mechanism {mechanism} has no definition for the offers of an earlier" in said
         assert "leave the method out" in cli(*update, *asked, "--method", "ga", status=2).err
+
+
+def test_update_does_not_offer_the_flag_that_it_refuses(cli, example):
+    assert "--close-small" in cli("solve", "--help").out
+    assert "--close-small" not in cli("update", "--help").out
+    cli("solve", example, "--seed", 1, "--out", "first")
+    update = ("update", example, "--previous", "first/assignment.csv", "--out", "second")
+    assert "only goes with a first match" in cli(*update, "--close-small", status=2).err

@@ -1,7 +1,7 @@
 """Turns declared options into a command's flags."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from typing import Annotated, Any
 
@@ -16,8 +16,13 @@ _DESCRIBED = ("method", "mechanism")
 """The options whose help describes each value, so that it needs no list of them."""
 
 
-def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
-    """Give a command a flag for each option. It receives them as keywords, None if not given."""
+def with_options(
+    *options: Option[Any], refused: Collection[Option[Any]] = ()
+) -> Callable[[Command], Command]:
+    """Give a command a flag for each option. It receives them as keywords, None if not given.
+
+    The help leaves out those that it only takes in order to say why they are `refused`.
+    """
     flags = [each for option in options for each in option.parts or [option]]
 
     def decorate(command: Command) -> Command:
@@ -27,7 +32,7 @@ def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
 
         own = inspect.signature(command).parameters.values()
         parameters = [each for each in own if each.kind != each.VAR_KEYWORD]
-        parameters += map(_parameter, flags)
+        parameters += (_parameter(each, hidden=each in refused) for each in flags)
         # Typer reads both of these.
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -36,7 +41,7 @@ def with_options(*options: Option[Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _parameter(option: Option[Any]) -> inspect.Parameter:
+def _parameter(option: Option[Any], hidden: bool) -> inspect.Parameter:
     parsed_as: Any = option.values.parsed_as
     accepted = (
         f" Takes {option.values.words}."
@@ -50,6 +55,7 @@ def _parameter(option: Option[Any]) -> inspect.Parameter:
         metavar=option.metavar or _METAVARS.get(parsed_as),
         rich_help_panel=option.heading,
         show_default=False,
+        hidden=hidden,
     )
     repeated = parsed_as in (dict, list)
     parsed = bool if parsed_as is bool else (list[str] if repeated else parsed_as) | None

@@ -20,7 +20,7 @@ from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.groupings import groups_of
 from paretomatch.inputs.options import MARKET_READING
-from paretomatch.mechanisms.registry import SOLVING, solving_settings
+from paretomatch.mechanisms.registry import CLOSE_SMALL, SOLVING, solving_settings
 from paretomatch.report.options import BY, LETTERS, REPORTING
 from paretomatch.report.summary import caveats
 from paretomatch.school.market import data_of, source_of
@@ -107,7 +107,7 @@ def solve(
     _write(result, out, workbook, reporting, settings[THREADS])
 
 
-@with_options(*SOLVING, *REPORTING, *MARKET_READING)
+@with_options(*SOLVING, *REPORTING, *MARKET_READING, refused=[CLOSE_SMALL])
 def update(
     source: common.Input,
     previous: Annotated[Path, Option(metavar="ASSIGNMENT", help="That of the round before.")],
