@@ -44,6 +44,46 @@ def test_equal_ranks_are_refused_with_the_option_that_allows_them(tmp_path, text
     assert read(tmp_path, {}, **option).preferences["P1"] == THEN_RADIO
 
 
+@pytest.mark.parametrize("given", [{}, {"tied_lists": True}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Clay,Judo,Radio / P0,2,2, / P1,5,3,3 / P2,1,4,2",
+        "student,school,preference / P1,Clay,5 / P1,Judo,3 / P1,Radio,3 / P2,Clay,2",
+    ],
+)
+def test_equal_numbers_that_could_run_either_way_are_asked_about(tmp_path, text, given):
+    with pytest.raises(pm.InputError) as raised:
+        read(tmp_path, SCHOOLS | {"responses": text}, **given)
+    [problem] = raised.value.problems
+    assert (
+        "either P1 wants Judo or Radio most (--lists ranks --tied-lists) "
+        "or P1 wants Clay most (--lists ratings)"
+    ) in problem.cause
+    lists = [read(tmp_path, {}, **each).preferences["P1"] for each in problem.options]
+    assert lists == [(("Judo", "Radio"), "Clay"), ("Clay", ("Judo", "Radio"))]
+
+
+def test_the_option_settles_numbers_that_can_be_ranks(tmp_path):
+    files = SCHOOLS | {"responses": "student,Judo,Radio,Clay / P1,1,2,1 / P2,1,1,2"}
+    assert read(tmp_path, files, tied_lists=True).preferences["P1"] == THEN_RADIO
+
+
+def test_numbers_that_are_all_equal_have_no_direction(tmp_path):
+    with pytest.raises(pm.InputError, match="pass --tied-lists"):
+        read(tmp_path, SCHOOLS | {"responses": GRID.format(3, "", 3)})
+    assert read(tmp_path, {}, tied_lists=True).preferences["P1"] == BOTH
+
+
+@pytest.mark.parametrize("cells", [("x", "", "x"), ("yes", "no", "yes")])
+def test_a_grid_of_ticks_is_refused_with_the_option_that_reads_it(tmp_path, cells):
+    text = "student,Judo,Radio,Clay / P1,{},{},{} / P2,{},,".format(*cells, cells[0])
+    with pytest.raises(pm.InputError, match=r"hold ticks.*pass --lists ratings") as raised:
+        read(tmp_path, SCHOOLS | {"responses": text})
+    [option] = raised.value.problems[0].options
+    assert read(tmp_path, {}, **option).preferences == {"P1": BOTH, "P2": ("Judo",)}
+
+
 def test_preflib(tmp_path):
     names = "".join(f"# ALTERNATIVE NAME {n}: {c} / " for n, c in enumerate(BOTH[0], 1))
     head = f"{names}# ALTERNATIVE NAME 3: Radio / "

@@ -95,7 +95,8 @@ def test_a_column_per_school(tmp_path, header, words):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Art,Baking,Chess / p,1,1,2", "row 2, column Baking.*another school too"),
+        ("Art,Baking,Chess / p,1,1,2 / q,1,2,3", "row 2, column Baking.*another school too"),
+        ("Art,Baking,Chess / p,1,1,2", "either p wants Art or Baking most .* or p wants Chess"),
         ("Art,Baking,Chess / p,1,2,maybe", "value 'maybe': is not a rank"),
         ("Art,Baking,Chess / p,1 (worst),2nd choice,3", "is not a rank"),
         ("Art,Baking,Chess / p,0,1,2 / q,2,0,1", "first choice or no choice"),

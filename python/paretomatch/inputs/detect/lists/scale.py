@@ -10,10 +10,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Keywords
 from paretomatch._support.types import Indices, Numbers
-from paretomatch._support.words import wishes
+from paretomatch._support.words import listing, wishes
 from paretomatch.inputs.columns.answers import answered_rank, is_best, rating_in, with_digits
 from paretomatch.inputs.columns.legends import legend_in, may_say_more_is_better
 from paretomatch.inputs.columns.questions import beside_school
@@ -23,6 +25,7 @@ from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import Column, Table
 
 _TEXTS_LOOKED_AT = 200
+_TIES_SHOWN = 3
 
 
 class Scale(NamedTuple):
@@ -42,22 +45,32 @@ class _Cells(NamedTuple):
 
 
 def two_readings(
-    file: str, column: str, student: str, lists: Mapping[str, Sequence[str]], why: str
+    file: str,
+    column: str,
+    student: str,
+    lists: Mapping[str, Sequence[str]],
+    why: str,
+    has_ties: bool = False,
 ) -> InputError:
     """Return the refusal of a table that gives a student other `lists` under each --lists."""
     shown = 5 if len({schools[0] for schools in lists.values()}) == 1 else 1
-    both = " or ".join(
-        f"{wishes(shortened(student), map(shortened, schools[:shown]))} (--lists {name})"
-        for name, schools in lists.items()
+    ways, options = [], list[Keywords]()
+    for name, schools in lists.items():
+        # Equal ratings tie by themselves.
+        tied = has_ties and name == "ranks"
+        wants = wishes(shortened(student), map(shortened, schools[:shown]))
+        ways.append(f"{wants} (--lists {name}{' --tied-lists' * tied})")
+        options.append({"lists": name, "tied_lists": True} if tied else {"lists": name})
+    problem = Problem(
+        f"{why}: either {' or '.join(ways)}; say which", file, column=shortened(column)
     )
-    problem = Problem(f"{why}: either {both}; say which", file, column=shortened(column))
-    return InputError([problem.offering({"lists": each} for each in lists)])
+    return InputError([problem.offering(options)])
 
 
 def scale_of_grid(
-    table: Table, columns: Mapping[int, Column], question: str, schools: SchoolRegister
+    table: Table, columns: Mapping[int, Column], question: str, schools: SchoolRegister, tied: bool
 ) -> Scale:
-    """Decide it for a column per school, by the school's index."""
+    """Decide it for a column per school, by the school's index. `tied` is --tied-lists."""
     owner = np.concatenate([table.indices(each) for each in columns.values()])
     school = np.repeat(list(columns), [len(each.codes) for each in columns.values()])
     value = np.concatenate(list(map(_numbers, columns.values())))
@@ -71,12 +84,12 @@ def scale_of_grid(
         _by_words([text for each in columns.values() for text in each.texts[:_TEXTS_LOOKED_AT]])
         or _by_neighbours(table, columns, schools)
         or _by_question_and_numbers(
-            question, table.notes, cells, len(columns), next(iter(columns.values()))
+            question, table.notes, cells, len(columns), next(iter(columns.values())), tied
         )
     )
 
 
-def scale_of_rows(table: Table) -> Scale | None:
+def scale_of_rows(table: Table, tied: bool) -> Scale | None:
     """Decide it for a row per application. None means that the header plainly says rank."""
     column, ids, names = (table.columns[name] for name in ("rank", "student", "school"))
     plain = mentioned("asks for ranks", column.header) or folded(column.header) in words(
@@ -93,7 +106,7 @@ def scale_of_rows(table: Table) -> Scale | None:
         owner[given], value[given], lambda at: (ids.text(given[at]), names.text(given[at]))
     )
     return _by_words(column.texts[:_TEXTS_LOOKED_AT]) or _by_question_and_numbers(
-        column.header, table.notes, cells, len(names.texts), column
+        column.header, table.notes, cells, len(names.texts), column, tied
     )
 
 
@@ -160,7 +173,7 @@ def _by_neighbours(
 
 
 def _by_question_and_numbers(
-    question: str, notes: Sequence[str], cells: _Cells, width: int, column: Column
+    question: str, notes: Sequence[str], cells: _Cells, width: int, column: Column, tied: bool
 ) -> Scale:
     """`width` is the number of schools, and `column` the place for a refusal."""
     if (higher := legend_in(question)) is not None:
@@ -196,13 +209,23 @@ def _by_question_and_numbers(
     if as_ranks != bool(asks_ratings) and not shared_out and not (as_ranks and doubted):
         why = "the numbers count up from 1" if as_ranks else "the question asks for ratings"
         return Scale(not as_ranks, why)
-    if has_ties:
+    # With --tied-lists the user speaks of ranks, which is believed if the numbers can be ranks.
+    may_be_ranks = np.mean((least == 1) & (most <= width)) >= 0.5 and not (doubted or as_points)
+    if has_ties and (asks_ratings or (tied and may_be_ranks) or (least == most).all()):
         return Scale(bool(asks_ratings), "some numbers are equal, which neither direction allows")
-    first = int(np.argmax(count > 1))
-    (student, lowest), (_, highest) = (
-        cells.named(int(order[starts[first] + step])) for step in (0, count[first] - 1)
-    )
+    first = int(np.argmax(least < most))
+    own = order[starts[first] : starts[first] + count[first]]
+    raise _either_way(cells, own, column, bool(has_ties))
+
+
+def _either_way(cells: _Cells, own: NDArray[np.intp], column: Column, has_ties: bool) -> InputError:
+    """Return the refusal that shows both readings of one list, whose cells are `own`."""
+    values = cells.value[own]
+    ends = {"ranks": own[values == values.min()], "ratings": own[values == values.max()]}
+    lists = {
+        name: [listing((cells.named(at)[1] for at in best[:_TIES_SHOWN].tolist()), "or")]
+        for name, best in ends.items()
+    }
     why = "nothing shows whether 1 is best or more is better"
-    raise two_readings(
-        column.file, column.header, student, {"ranks": [lowest], "ratings": [highest]}, why
-    )
+    student = cells.named(int(own[0]))[0]
+    return two_readings(column.file, column.header, student, lists, why, has_ties)

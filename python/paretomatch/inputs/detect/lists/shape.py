@@ -40,7 +40,7 @@ from paretomatch.inputs.detect.lists.choice_columns import (
 from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
-from paretomatch.inputs.detect.lists.ticks import holds_ticks
+from paretomatch.inputs.detect.lists.ticks import holds_ticks, refuse_grid_of_ticks
 from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
@@ -129,6 +129,8 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
         if places.get(place) is not column:
             draft.set_aside(table.name, f"choice_{place}", "the lists are in other columns")
     if found is None:
+        if glimpses.lists in (None, "ranks"):
+            refuse_grid_of_ticks(table, schools)
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
     for key, column in found.columns.items():
@@ -157,7 +159,7 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     elif (
         stated
         or (named and not mentioned("asks for ratings", column.header))
-        or (found := scale_of_rows(table)) is None
+        or (found := scale_of_rows(table, glimpses.tied_lists)) is None
     ):
         return
     else:
@@ -205,7 +207,7 @@ def _in_row_per_student(
     if choices:
         return _Found("choices", BY_OPTION if stated else evidence, choices)
     if ranks and ranks.by_school:
-        scale = _scale(ranks, stated, log)
+        scale = _scale(ranks, stated, tied, log)
         log.problems.extend(ranks.faults, len(ranks.faults))
         evidence = BY_OPTION if stated else f"the headers are schools, and {scale.evidence}"
         return _Found("ratings" if scale.higher_wins else "ranks", evidence, ranks.by_school)
@@ -225,11 +227,11 @@ def _in_row_per_student(
     return None
 
 
-def _scale(ranks: RankColumns, stated: str | None, log: Log) -> Scale:
+def _scale(ranks: RankColumns, stated: str | None, tied: bool, log: Log) -> Scale:
     scale = Scale(stated == "ratings", BY_OPTION)
     if stated is None:
         try:
-            scale = scale_of_grid(ranks.table, ranks.by_school, ranks.question, ranks.schools)
+            scale = scale_of_grid(ranks.table, ranks.by_school, ranks.question, ranks.schools, tied)
         except InputError:
             # The ranks of an unknown school leave gaps, and that is then the fault to name.
             ranks.check_for_strays(log)

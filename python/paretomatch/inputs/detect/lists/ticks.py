@@ -1,4 +1,7 @@
-"""Tells ticked boxes from a ranked list. A form exports both as schools in one cell."""
+"""Tells ticked boxes from a ranked list. A form exports both as schools in one cell.
+
+Ticks in a column per school could also say something else, such as where a sibling is.
+"""
 
 from itertools import combinations
 
@@ -7,6 +10,7 @@ from paretomatch._support.notices import as_column
 from paretomatch._support.words import listing, wishes
 from paretomatch.inputs.columns.answers import split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.table import Column, Table
@@ -42,3 +46,19 @@ def holds_ticks(column: Column, table: Table, schools: SchoolRegister, tied_list
         options = [{"tied_lists": True}, as_column("choices", column.header)]
         raise InputError([problem.offering(options)])
     return False
+
+
+def refuse_grid_of_ticks(table: Table, schools: SchoolRegister) -> None:
+    """Say how to read a table without lists, if it has a column of ticks for each school."""
+    try:
+        ticked = RankColumns(table, schools, rated=True).by_school
+    except InputError:
+        # There are several such sets, and so the option would not help.
+        return
+    if ticked:
+        header = shortened(next(iter(ticked.values())).header)
+        cause = (
+            f"no lists were found, but columns such as {header!r} hold ticks; if each student "
+            "likes the schools that they ticked equally, pass --lists ratings"
+        )
+        raise InputError([Problem(cause, table.file).offering([{"lists": "ratings"}])])
