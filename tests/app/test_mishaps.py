@@ -113,7 +113,9 @@ def test_files_that_cannot_be_taken(user, folder, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the size of a process's files")
-def test_a_full_disk(visit, folder):
+def test_a_full_disk(visit, folder, monkeypatch):
+    # Under the limit Python would keep a part of a compiled module, and fail on it ever after.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     with serving(folder) as server:
         user, process = visit(server.address), psutil.Process(server.pid)
         user.drop(SMALL)
