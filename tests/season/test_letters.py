@@ -1,6 +1,7 @@
 """Letters: what they say, whose words they use, and how they print."""
 
 import re
+import string
 from pathlib import Path
 
 import pytest
@@ -104,6 +105,17 @@ def test_our_template_as_generated_gives_our_letters(small, cli):
     assert rows("letters/letters.csv")[0]["text"].startswith(
         "School assignment\n\nTo the family of First,\n\nFirst (student p) has"
     )
+
+
+def test_each_sign_is_escaped_as_jinja_does(cli):
+    names = [f"a{sign}b" for sign in (*string.punctuation, "<0>", "%s", "\t", "\xe9")]
+    lists = {name: list(dict.fromkeys([names[-1], name])) for name in names}
+    market = pm.Market.from_dicts(lists, dict.fromkeys(names, 1))
+    result, words = pm.solve(market, seed=1), {"title": "<1> %s", "contact": "100%"}
+    cli("generate", "letter", "--out", "wording")
+    pm.letters(market, result, "ours", **words)
+    pm.letters(market, result, "jinja", template="wording/letter.html", **words)
+    assert contents("ours")["letters-001.html"] == contents("jinja")["letters-001.html"]
 
 
 @pytest.mark.parametrize("name", ["own.txt", "own.html"])

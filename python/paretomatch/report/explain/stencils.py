@@ -13,8 +13,6 @@ from paretomatch.report.explain.letter import Letter
 
 _GAP = re.compile("<([0-9]+)>")
 """Stands for a letter's text of that index. No escaped text looks like it."""
-_APART = "\0"
-"""A letter's texts are printable, so none has this."""
 
 
 class Stencils:
@@ -35,10 +33,9 @@ class Stencils:
             bool(letter.rank),
             len(letter.choices),
         )
-        # One call for them all is several times quicker.
-        escaped = str.split(escape(_APART.join(texts)), _APART)
-        assert len(escaped) == len(texts)
-        return form % in_order(escaped)
+        if _has_markup("".join(texts)):
+            texts = [escape(each) if _has_markup(each) else each for each in texts]
+        return form % in_order(texts)
 
     def _cut(
         self, named: bool, closed: bool, seated: bool, ranked: bool, choices: int
@@ -54,3 +51,8 @@ class Stencils:
         ]
         page = self._render(fields).replace("%", "%%")
         return _GAP.sub("%s", page), itemgetter(*map(int, _GAP.findall(page)))
+
+
+def _has_markup(text: str) -> bool:
+    """Whether `escape` would change a text. Most need none, and this is far quicker."""
+    return "'" in text or "&" in text or '"' in text or "<" in text or ">" in text
