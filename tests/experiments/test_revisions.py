@@ -91,3 +91,14 @@ def test_the_row_for_consent_only_searches_what_may_still_be_improved(
     monkeypatch.setattr(hybrid, "search", lambda *given: calls.append(1) or search(*given))
     pm.compare(TOWN, method=method, seed=5, threads=1)
     assert len(calls) == searches
+
+
+@pytest.mark.parametrize(
+    ("method", "revision", "better_off"),
+    [("hybrid", 2, 649), ("exact", 2, 649), ("consent", 1, 1124)],
+)
+def test_an_earlier_revision_gives_what_release_0_2_gave(method, revision, better_off, monkeypatch):
+    city, options = pm.generate.city(seed=1), {"consent": "all"} if method == "consent" else {}
+    assert pm.solve(city, method, seed=1, **options).better_off != better_off
+    monkeypatch.setitem(METHODS, method, METHODS[method].as_of(revision))
+    assert pm.solve(city, method, seed=1, **options).better_off == better_off

@@ -46,7 +46,7 @@ def test_a_search_without_time_still_has_a_true_bound():
 def test_exact_keeps_the_defaults_result_when_time_ends_after_it(monkeypatch):
     unproven = 0
     for kind, seed in product(KINDS, range(5)):
-        market, options = KINDS[kind](seed), {"seed": seed, "effort": 0.002, "threads": 1}
+        market, options = KINDS[kind](seed), {"seed": seed, "effort": 0.0005, "threads": 1}
         default, whole = (pm.solve(market, each, **options) for each in ("hybrid", "exact"))
         with monkeypatch.context() as late:
             # Each look at the clock finds the whole limit gone.
@@ -70,3 +70,17 @@ def test_a_generation_beyond_the_budget_only_runs_if_the_gap_is_wide():
             wide.append(bounded.gap > 0.01)
             assert bool(short.history) == wide[-1] and short.gain >= bounded.gain
     assert set(wide) == {True, False}
+
+
+def test_a_large_city_is_proven_alike_on_any_number_of_threads():
+    market = pm.generate.city(80_000, 700, 12, seed=7)
+    one, two = (pm.solve(market, seed=7, threads=each) for each in (1, 2))
+    assert one.proven_best and one.gain > pm.solve(market, "cycles", seed=7).gain
+    assert one.assignment == two.assignment
+
+
+def test_a_budget_too_small_to_split_still_dives_past_cycles():
+    market = pm.generate.city(80_000, 700, 12, seed=7)
+    found = pm.solve(market, seed=7, effort=0.05)
+    assert 0 < found.gap < 0.002 and not found.history
+    assert found.gain > pm.solve(market, "cycles", seed=7).gain
