@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch._support.arrays import counts, distinct
+from paretomatch._support.arrays import counts
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
@@ -211,12 +211,15 @@ def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lotte
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
     groups = twin_groups(families) if data.rules.policy.twins_together else None
-    for turn in distinct(families.turn).tolist():
-        students = np.flatnonzero(families.turn == turn)
-        grade = after_siblings(data, placement_in(data, in_core).schools, students)
+    width = np.int32(data.rules.width)
+    for turn in np.flatnonzero(np.bincount(families.turn)).tolist():
+        students = np.flatnonzero(families.turn == turn).astype(np.int32)
+        grade = after_siblings(data, in_core // width, students)
         in_core[students] = _one_grade(mechanism, lottery, run, grade, rows_of(groups, students))
+        # Its core would otherwise stay in memory beside the next.
+        del grade
     fixed = with_fixed_lists(data, *placement_in(data, in_core)[:2])
-    return lottery.within(fixed), fixed.core.audit_schools(in_core)[0]
+    return lottery.within(fixed), fixed.core.seats_at(in_core)
 
 
 def _one_grade(

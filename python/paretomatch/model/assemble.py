@@ -20,6 +20,7 @@ from paretomatch.model.data import (
     TextColumns,
     id_texts,
     ids_at,
+    types_by_application,
 )
 from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Grades
@@ -93,7 +94,9 @@ def assemble(
 
     if application_type is None:
         own_type = type_index[given_types[student_order]]
-        type_at_school = np.repeat(own_type, lengths)
+        type_at_school = types_by_application(
+            type_ids, len(applicant), lambda: np.repeat(own_type, lengths)
+        )
     else:
         own_type, type_at_school = None, gather(type_index, gather(application_type, rows))
 
@@ -109,7 +112,7 @@ def assemble(
 
     orders: dict[str, Any] = {
         "schools": school_order,
-        "students": student_order,
+        "students": slice(None) if _rising(student_order) else student_order,
         "applications": rows,
     }
     return MarketData(
@@ -174,8 +177,11 @@ def _sorted_ids(ids: Sequence[Id]) -> tuple[Sequence[Id], Indices, Indices]:
     order = id_texts(ids).natural_order()
     new_index = np.empty_like(order)
     new_index[order] = np.arange(len(order), dtype=np.int32)
-    in_order = (order[1:] > order[:-1]).all()
-    return ids_at(ids, slice(None) if in_order else order), order, new_index
+    return ids_at(ids, slice(None) if _rising(order) else order), order, new_index
+
+
+def _rising(order: Indices) -> bool:
+    return bool((order[1:] > order[:-1]).all())
 
 
 def _list_order(owner: Indices, rank: NDArray[Any] | None) -> Indices | slice:

@@ -1,7 +1,7 @@
 """A validated market as arrays."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Market as CoreMarket
-from paretomatch._native import Texts, release_memory
+from paretomatch._native import Texts, find_in_lists, release_memory
+from paretomatch._support.arrays import gather
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import listing
@@ -20,7 +21,7 @@ from paretomatch.model.policy.later_round import Round
 from paretomatch.model.policy.rules import Grades, Rules
 from paretomatch.model.shared_limits import SharedLimits
 from paretomatch.tabular.table import Column
-from paretomatch.tabular.texts import packed
+from paretomatch.tabular.texts import packed, replaced
 
 Id = str | int
 UNTYPED = ""
@@ -96,8 +97,7 @@ class MarketData:
     limits: SharedLimits | None = None
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            value = getattr(self, each.name)
+        for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
 
@@ -249,6 +249,14 @@ class MarketData:
         return id_texts(self.students)
 
     @cached_property
+    def lottery_texts(self) -> Texts:
+        """The id that each student's number is drawn from: a twin's is the family's."""
+        if not (families := self.rules and self.rules.families):
+            return self.student_texts
+        twins = np.array(list(families.drawn_as), dtype=np.int32)
+        return replaced(self.student_texts, twins, families.drawn_as.values())
+
+    @cached_property
     def student_tuple(self) -> tuple[Id, ...]:
         """The students' ids as Python objects, for users."""
         return tuple(self.students)
@@ -306,16 +314,13 @@ class MarketData:
 
     def applications_to(self, schools: Indices) -> Indices:
         """Return each student's application to the given school, eligible or not, or NONE."""
-        found = np.flatnonzero(self.school == np.repeat(schools, np.diff(self.offsets)))
-        applications = np.full(len(schools), NONE, dtype=np.int32)
-        applications[np.searchsorted(self.offsets, found, "right") - 1] = found
-        return applications
+        return find_in_lists(self.offsets, self.school, schools.astype(np.int32, copy=False))
 
     def seats_at(self, schools: Indices) -> Indices:
         """Return each student's application to the given school; NONE if they may not sit there."""
         seats = self.applications_to(schools)
-        listed = np.flatnonzero(seats != NONE)
-        seats[listed[self.priority[seats[listed]] == NONE]] = NONE
+        if len(self.school):
+            seats[gather(self.priority, seats) == NONE] = NONE
         return seats
 
     def lists(self, schools: Indices) -> NDArray[np.bool_]:
@@ -385,6 +390,11 @@ def _triples(bounds: Mapping[int, Bound]) -> Indices:
     return np.concatenate(rows).astype(np.int32).ravel()
 
 
+def types_by_application(types: Sequence[Id], count: int, find: Callable[[], Indices]) -> Indices:
+    """Return what `find` does. With one type those are zeros, which unwritten take no memory."""
+    return find() if len(types) > 1 else np.zeros(count, dtype=np.int32)
+
+
 def id_texts(ids: Sequence[Id]) -> Texts:
     """Return ids as text."""
     return ids if isinstance(ids, Texts) else packed(list(map(str, ids)))
@@ -403,15 +413,20 @@ def school_of_grade(
     """Return, for each wanted id and grade, its index among `ids` and `grades`, or NONE."""
     width = int(max(grades.max(initial=0), wanted_grades.max(initial=0))) + 2
     keys = ids.astype(np.int64) * width + grades
-    sought = wanted.astype(np.int64) * width + np.where(
-        wanted_grades == NONE, width - 1, wanted_grades
-    )
     if not len(keys):
         return np.full(len(wanted), NONE, dtype=np.int32)
-    if (size := (int(ids.max()) + 1) * width) <= len(sought):
+    size = (int(ids.max()) + 1) * width
+    dense = size <= len(wanted)
+    # An id that is out of range stays so, without overflowing.
+    sought: NDArray[Any] = wanted.clip(NONE, size // width)
+    sought = sought if dense else sought.astype(np.int64)
+    sought *= width
+    sought += wanted_grades
+    sought[wanted_grades == NONE] += width
+    if dense:
         table = np.full(size + 1, NONE, dtype=np.int32)
         table[keys[keys >= 0]] = np.flatnonzero(keys >= 0)
-        return np.take(table, sought.clip(NONE, size))
+        return gather(table, sought.clip(NONE, size, out=sought))
     order = np.argsort(keys).astype(np.int32)
     found = order[np.searchsorted(keys[order], sought).clip(max=len(keys) - 1)]
     return np.where((keys[found] == sought) & (wanted >= 0), found, NONE).astype(np.int32)

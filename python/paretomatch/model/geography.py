@@ -48,7 +48,8 @@ def degrees(data: MarketData, table: str) -> tuple[Numbers, Numbers] | None:
 def on_globe(latitude: Numbers, longitude: Numbers) -> Numbers:
     """Return points on a sphere of radius 1."""
     north, east = np.radians(latitude), np.radians(longitude)
-    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1)
+    radius = np.cos(north)
+    return np.stack([radius * np.cos(east), radius * np.sin(east), np.sin(north)], 1)
 
 
 def kilometres(points: Any, others: Any) -> Numbers:

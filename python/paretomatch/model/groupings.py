@@ -56,5 +56,6 @@ class Journeys(NamedTuple):
             km[rows] = np.where(self.pairs[at] == sought, self.stated[at], np.nan)
             rows = rows[np.isnan(km[rows])]
         if self.points is not None:
-            km[rows] = kilometres(self.points[0][students[rows]], self.points[1][schools[rows]])
+            homes, places = self.points
+            km[rows] = kilometres(homes.take(students[rows], 0), places.take(schools[rows], 0))
         return km

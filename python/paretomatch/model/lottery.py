@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Lottery as RankedLottery
-from paretomatch._native import Texts, draw_application_numbers, draw_numbers
+from paretomatch._native import draw_application_numbers, draw_numbers
 from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Notice
 from paretomatch._support.settings.checks import one_of, whole_number
@@ -19,7 +19,7 @@ from paretomatch._support.words import counted, plain_number
 from paretomatch.model.data import Id, MarketData, id_texts
 from paretomatch.model.optional_columns import MAX_TICKETS, TICKETS, own_tickets
 from paretomatch.model.policy.rules import rows_of
-from paretomatch.tabular.texts import packed, replaced
+from paretomatch.tabular.texts import packed
 
 TIE_BREAKINGS = ("single", "multiple")
 
@@ -53,14 +53,6 @@ def _lowest(
     return keys
 
 
-def _drawn_as(data: MarketData) -> Texts:
-    """Return the id that each student's number is drawn from: a twin's is the family's."""
-    if not (families := data.rules and data.rules.families):
-        return data.student_texts
-    twins = np.array(list(families.drawn_as), dtype=np.int32)
-    return replaced(data.student_texts, twins, families.drawn_as.values())
-
-
 def student_tickets(data: MarketData) -> Indices | None:
     """Return the tickets that each student has at every school; None if all have one."""
     own, rules = own_tickets(data), data.rules
@@ -80,7 +72,7 @@ def application_tickets(data: MarketData) -> Indices | None:
 
 def single_draw(data: MarketData, lottery: "Lottery") -> Keys:
     """Return what a lottery's seed draws for each student of a whole market."""
-    ids = _drawn_as(data)
+    ids = data.lottery_texts
 
     def draw(seed: str, rows: Indices | None) -> Keys:
         if rows is None:
@@ -92,7 +84,7 @@ def single_draw(data: MarketData, lottery: "Lottery") -> Keys:
 
 
 def _draw_per_school(data: MarketData, lottery: "Lottery") -> Keys:
-    ids, schools = _drawn_as(data), id_texts(data.schools)
+    ids, schools = data.lottery_texts, id_texts(data.schools)
     if (limits := data.limits) is not None:
         # The schools of an outermost limit hold one lottery, under its name.
         pairs = zip(data.schools, limits.outermost().tolist(), strict=True)
@@ -151,7 +143,7 @@ class Lottery:
         data = self.data
         if data.level is None or self.given_list_keys is not None:
             return self.given_list_keys
-        ids, schools, seed = _drawn_as(data), id_texts(data.schools), f"{self.seed}#list"
+        ids, schools, seed = data.lottery_texts, id_texts(data.schools), f"{self.seed}#list"
         return draw_application_numbers(data.offsets, data.school, seed, ids, schools, self.threads)
 
     @property

@@ -5,23 +5,35 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import gather
 from paretomatch._support.types import Indices
-from paretomatch.model.data import MarketData, ids_at
+from paretomatch.model.data import MarketData, ids_at, types_by_application
 from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Rows, rows_of
 
 
-def part_of(data: MarketData, students: Rows, offsets: Indices, applications: Rows) -> MarketData:
-    """Return the market of some students with some of their applications, without families."""
+def part_of(
+    data: MarketData,
+    students: Rows,
+    offsets: Indices,
+    applications: Indices,
+    priority: Indices | None = None,
+) -> MarketData:
+    """Return the market of some students with some of their applications, without families.
+
+    Those keep their priorities, unless others are given.
+    """
     grades, rules = data.grades, data.rules
     whole = isinstance(students, slice)
     return replace(
         data,
         students=ids_at(data.students, students),
         offsets=offsets,
-        school=data.school[applications],
-        type=data.type[applications],
-        priority=data.priority[applications],
+        school=gather(data.school, applications),
+        type=types_by_application(
+            data.types, len(applications), lambda: gather(data.type, applications)
+        ),
+        priority=gather(data.priority, applications) if priority is None else priority,
         level=None if data.level is None else levels_of(offsets, data.level[applications]),
         submitted_level=rows_of(data.submitted_level, applications),
         student_priority=rows_of(data.student_priority, students),

@@ -6,12 +6,13 @@ use paretomatch_core::pairs;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::convert::{Array, Indices, out_of_range, to_indices};
+use crate::convert::{Array, Indices, borrowed, out_of_range, to_indices, unless_brief};
 
 type Unsigned<'py> = PyReadonlyArray1<'py, u32>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(gather_into, module)?)?;
+    module.add_function(wrap_pyfunction!(find_in_lists, module)?)?;
     module.add_function(wrap_pyfunction!(count_each, module)?)?;
     module.add_function(wrap_pyfunction!(pair_order, module)?)?;
     module.add_function(wrap_pyfunction!(any_pair_twice, module)?)
@@ -30,14 +31,36 @@ fn gather_into(
         let from = if index < 0 { values.len() } else { 0 };
         values.get(from.wrapping_add_signed(index as isize)).map(|&value| *cell = value)
     };
-    py.detach(|| out.iter_mut().zip(indices).try_for_each(gather)).ok_or_else(out_of_range)
+    unless_brief(py, indices.len(), || out.iter_mut().zip(indices).try_for_each(gather))
+        .ok_or_else(out_of_range)
+}
+
+/// For each list `items[offsets[i]..offsets[i + 1]]`, where `wanted[i]` is in `items`, or -1.
+#[pyfunction]
+fn find_in_lists<'py>(
+    offsets: Indices<'py>,
+    items: Indices<'py>,
+    wanted: Indices<'py>,
+) -> PyResult<Array<'py, i32>> {
+    let (py, [offsets, items, wanted]) = (items.py(), [&offsets, &items, &wanted].map(borrowed));
+    let spans = offsets.last() == Some(&(items.len() as u32)) && offsets.is_sorted();
+    if !spans || offsets.len() != wanted.len() + 1 {
+        return Err(out_of_range());
+    }
+    let find = |(ends, wanted): (&[u32], &u32)| {
+        let list = &items[ends[0] as usize..ends[1] as usize];
+        list.iter().position(|item| item == wanted).map_or(-1, |at| ends[0] as i32 + at as i32)
+    };
+    let all = || offsets.windows(2).zip(&*wanted).map(find).collect::<Vec<_>>();
+    Ok(unless_brief(py, items.len(), all).into_pyarray(py))
 }
 
 #[pyfunction]
 fn count_each<'py>(indices: Indices<'py>, length: usize) -> PyResult<Array<'py, i64>> {
     let (py, indices, mut counts) = (indices.py(), indices.as_slice()?, vec![0; length]);
     let count = |&index: &i32| counts.get_mut(index as usize).map(|count| *count += 1);
-    py.detach(|| indices.iter().try_for_each(count)).ok_or_else(out_of_range)?;
+    unless_brief(py, indices.len(), || indices.iter().try_for_each(count))
+        .ok_or_else(out_of_range)?;
     Ok(counts.into_pyarray(py))
 }
 

@@ -10,7 +10,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyList, PySlice, PyString};
 
-use crate::convert::{Array, Indices, copied, from_indices, out_of_range, to_indices};
+use crate::convert::{
+    Array, Indices, copied, from_indices, out_of_range, to_indices, unless_brief,
+};
 
 #[pyclass(frozen, sequence, module = "paretomatch._native")]
 pub struct Texts {
@@ -119,7 +121,7 @@ impl Texts {
     fn take(&self, indices: Indices<'_>) -> PyResult<Self> {
         let (py, indices) = (indices.py(), from_indices(&indices));
         let take = || indices.iter().map(|&at| self.texts.get(at as usize)).collect();
-        let taken: Option<tables::Texts> = py.detach(take);
+        let taken: Option<tables::Texts> = unless_brief(py, indices.len(), take);
         taken.map(Self::from).ok_or_else(out_of_range)
     }
 

@@ -17,7 +17,7 @@ from paretomatch.inputs.policy.ranking import bits, eligible, rank
 from paretomatch.inputs.policy.seats import guaranteed_schools, reserve_seats
 from paretomatch.inputs.policy.unlisted import qualifying
 from paretomatch.model.assignment.verdict import Placement
-from paretomatch.model.data import UNTYPED, MarketData
+from paretomatch.model.data import UNTYPED, MarketData, types_by_application
 from paretomatch.model.policy.rules import Families, Marks, Rules
 from paretomatch.model.policy.stated import SIBLING_OFFERED, Policy, with_parts
 from paretomatch.tabular.languages import folded
@@ -54,7 +54,7 @@ def apply_policy(
     cases = Cases(student, school, row, count)
     facts = Facts(lookup, cases)
     ranked = rank(facts)
-    unwanted = ~eligible(policy, facts.holds, lookup.order_of_school[school])
+    unwanted = ~eligible(policy, facts.holds, lookup.order_of_school, school)
     if guaranteed is not None and unwanted.any():
         unwanted = _sparing_guarantees(facts, guaranteed, unwanted)
     log.problems.raise_if_any()
@@ -69,7 +69,7 @@ def apply_policy(
         offered = school == previous.schools[student]
         ineligible[student[:count][(barred & offered)[:count]]] = True
         barred &= ~offered
-    priority = np.where(barred, NONE, ranked.priority).astype(np.int32)
+    priority = np.where(barred, np.int32(NONE), ranked.priority).astype(np.int32, copy=False)
     nobody = np.zeros(len(priority), dtype=bool)
     qualified = [facts.holds[each.fact] if each.fact else nobody for each in policy.reserves]
     marks = Marks(
@@ -184,7 +184,9 @@ def _with_guaranteed(lookup: Lookup, sure: Sequence[Indices]) -> tuple[MarketDat
         types=types,
         offsets=offsets,
         school=longer(data.school, guaranteed[appended]),
-        type=longer(data.type, own_type[appended]),
+        type=types_by_application(
+            types, int(offsets[-1]), lambda: longer(data.type, own_type[appended])
+        ),
         priority=longer(data.priority, 0),
         application_lottery=numbers,
         level=None if data.level is None else longer(data.level, data.level_counts()[appended]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -53,12 +54,14 @@ def bits(masks: list[Mask]) -> NDArray[Any]:
     return packed
 
 
-def eligible(policy: Policy, holds: Mapping[str, Mask], order_of_case: Indices) -> Mask:
+def eligible(
+    policy: Policy, holds: Mapping[str, Mask], order_of_school: Indices, school: Indices
+) -> Mask:
     """Return which cases meet their school's condition, or are at a school that has none."""
-    found = np.ones(len(order_of_case), dtype=bool)
+    found = np.ones(len(school), dtype=bool)
     for at, order in enumerate(policy.orders):
         if order.eligible:
-            found &= holds[order.eligible] | (order_of_case != at)
+            found &= holds[order.eligible] | (order_of_school != at)[school]
     return found
 
 
@@ -141,7 +144,7 @@ def _block(
         entries = order.priorities or ()
         priority = np.full(len(cases.student[rows]), len(entries), dtype=np.int32)
         for at, entry in reversed(list(enumerate(entries))):
-            priority[np.logical_and.reduce([holds[name][rows] for name in entry])] = at
+            np.putmask(priority, reduce(np.logical_and, (holds[name][rows] for name in entry)), at)
         values, kind = np.append(np.arange(1.0, len(entries) + 1), np.nan), "priority"
         labels = tuple(" and ".join(map(policy.label, entry)) for entry in entries)
     elif data.student_priority is not None:

@@ -32,5 +32,5 @@ def qualifying(
     holds = holding(Lookup(data, policy, Log()), needed, cases)
     for at, fact in exclusive.items():
         found[order[holds[fact]]] |= 1 << at
-    found[order[~eligible(policy, holds, data.rules.ranking.scale_of_school[cases.school])]] = 0
+    found[order[~eligible(policy, holds, data.rules.ranking.scale_of_school, cases.school)]] = 0
     return found

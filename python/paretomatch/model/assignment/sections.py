@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import counts, gather
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import Counts, Pools
 from paretomatch.model.assignment.verdict import Verdict
@@ -59,7 +60,7 @@ class Sections:
         """
         students, section = self._seated(verdict)
         held = verdict.seats[students]
-        claims = self.data.priority[held]
+        claims = gather(self.data.priority, held)
         if self.rules is not None:
             if self.pools is None:
                 unqualified = ~self.rules.qualified(held, self.reserve[section])
@@ -77,14 +78,14 @@ class Sections:
             return self.pools.count(applications)
         assert self.rules is not None and self.rules.marks.qualifies is not None
         schools, bits = self.data.school[applications], self.rules.marks.qualifies[applications]
-        counts = [
-            np.bincount(
+        each = [
+            counts(
                 schools if reserve == self.rules.policy.open else schools[bits >> reserve & 1 == 1],
-                minlength=len(self.data.schools),
+                len(self.data.schools),
             )
             for reserve in range(len(self.rules.policy.reserves))
         ]
-        return np.stack(counts, axis=1).ravel()
+        return np.stack(each, axis=1).ravel()
 
     def floors(self) -> Counts:
         """Return the seats that each sets aside: a pool's floor, or those of a reserve."""

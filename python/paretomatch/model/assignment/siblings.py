@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import among, distinct
+from paretomatch._native import fixed_lists, sibling_offers
+from paretomatch._support.arrays import gather
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallbacks
 from paretomatch.model.data import MarketData
 from paretomatch.model.levels import levels_of
 from paretomatch.model.parts import part_of
-from paretomatch.model.policy.rules import Rows
+from paretomatch.model.policy.rules import Rules
 
 
 def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | None) -> MarketData:
@@ -28,48 +29,37 @@ def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | Non
 
 
 def after_siblings(
-    data: MarketData, schools: Indices, students: NDArray[Any] | None = None
+    data: MarketData, schools: Indices, students: Indices | None = None
 ) -> MarketData:
-    """Return the market, or that of some `students`, once earlier grades have these `schools`."""
+    """Return the market, or that of some `students`, once earlier grades have these `schools`.
+
+    The students must be in rising order.
+    """
     if data.rules is None or (families := data.rules.families) is None:
         return data
-    chosen = np.arange(len(data.students)) if students is None else students
-    offsets, applications = data.applications_of(chosen)
-
-    owner = np.searchsorted(data.offsets, families.followers, "right") - 1
-    entries = np.flatnonzero(among(owner, chosen))
-    entries = entries[
-        given_to_sibling(data, schools, owner[entries], data.school[families.followers[entries]])
-    ]
-    offered, owner = families.followers[entries], owner[entries]
-
-    # Where each offered application is in `applications`: as far into its list as before.
-    starts = offsets[np.searchsorted(chosen, owner)]
-    places = starts + (offered - data.offsets[owner])
-    appended = data.rules.appended[owner] & (offered == data.offsets[owner + 1] - 1)
-    # An offer counts even if it was never listed, or a round could take a child from a sibling.
-    moved = families.together[owner] & (
-        ~appended | data.rules.was_offered(owner, data.school[offered])
+    rules, rows = data.rules, slice(None) if students is None else students
+    chosen = np.arange(len(data.students), dtype=np.int32) if students is None else students
+    last_stays = rules.appended
+    if rules.offers is not None and last_stays.any():
+        # An offer counts even if it was never listed, or a round could take a child from a sibling.
+        last_stays = last_stays & (rules.offers.school != data.school[data.offsets[1:] - 1])
+    offsets, applications, offered, places, moved = fixed_lists(
+        families, _counting(rules, schools), chosen, data.offsets, data.school, last_stays
     )
-    places = _move_to_front(applications, offsets, places, moved)
-
-    rows: Rows = slice(None) if students is None else students
-    part = part_of(data, rows, offsets, applications)
+    priority = gather(data.priority, applications)
+    priority[places] = families.priority_if_offered[offered]
+    part = part_of(data, rows, offsets, applications, priority)
     assert part.rules is not None
-    priority = part.priority.copy()
-    priority[places] = families.priority_if_offered[entries]
     for own, if_offered in zip(part.rules.marks, families.marks_if_offered, strict=True):
         if own is not None and if_offered is not None:
-            own[places] = if_offered[entries]
+            own[places] = if_offered[offered]
     if data.level is None:
-        return replace(part, priority=priority)
+        return part
     # A school that moved to the front no longer ties with those that stayed behind.
     submitted = data.level[applications]
     keys = submitted.copy()
-    keys[places[moved]] = -1 - keys[places[moved]]
-    return replace(
-        part, priority=priority, level=levels_of(offsets, keys), submitted_level=submitted
-    )
+    keys[moved] = -1 - keys[moved]
+    return replace(part, level=levels_of(offsets, keys), submitted_level=submitted)
 
 
 def given_to_sibling(
@@ -78,32 +68,12 @@ def given_to_sibling(
     """Return whether a family member of an earlier grade has each wanted school or its site."""
     if data.rules is None or (families := data.rules.families) is None:
         return np.zeros(len(students), dtype=bool)
-    # Placing comes after all grades, so it gives a sibling nothing, then or in a later round.
-    schools = np.where(data.rules.still_placed(schools), NONE, schools)
-
-    def keys(students: NDArray[Any], schools: Indices) -> NDArray[np.int64]:
-        return np.asarray(families.family[students].astype(np.int64) << 32 | families.site[schools])
-
-    placed = np.flatnonzero((schools != NONE) & (families.family != NONE))
-    if not len(placed):
-        return np.zeros(len(students), dtype=bool)
-    given, turns = keys(placed, schools[placed]), families.turn[placed]
-    order = np.lexsort((turns, given))
-    sought = keys(students, wanted)
-    earliest = order[np.searchsorted(given[order], sought).clip(max=len(order) - 1)]
-    return np.asarray((given[earliest] == sought) & (turns[earliest] < families.turn[students]))
+    pairs = (each.astype(np.int32) for each in (students, wanted))
+    return sibling_offers(families, _counting(data.rules, schools), *pairs)
 
 
-def _move_to_front(
-    applications: Indices, offsets: Indices, places: NDArray[Any], moved: NDArray[np.bool_]
-) -> NDArray[Any]:
-    """Move `places[moved]` to the front of their lists, in order. Return where `places` end up."""
-    lists = distinct(np.searchsorted(offsets, places[moved], "right") - 1)
-    lengths = offsets[lists + 1] - offsets[lists]
-    shifts = np.repeat(offsets[lists] - (np.cumsum(lengths) - lengths), lengths)
-    touched = shifts + np.arange(len(shifts))
-    order = np.lexsort((~among(touched, places[moved]), np.repeat(lists, lengths)))
-    applications[touched] = applications[touched[order]]
-    new_places, inside = places.copy(), among(places, touched)
-    new_places[inside] = touched[np.argsort(order)][np.searchsorted(touched, places[inside])]
-    return new_places
+def _counting(rules: Rules, schools: Indices) -> Indices:
+    """Placing comes after all grades, so it gives a sibling nothing, then or in a later round."""
+    if rules.offers is not None:
+        schools = np.where(rules.still_placed(schools), NONE, schools)
+    return schools.astype(np.int32, copy=False)

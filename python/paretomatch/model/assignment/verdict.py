@@ -191,8 +191,11 @@ def placement_in(data: MarketData, in_core: Indices) -> Placement:
     """Return schools of the core as schools and reserves."""
     if data.rules is None:
         return Placement(in_core)
-    school, reserve = np.divmod(in_core, np.int32(data.rules.width))
-    return Placement(school, np.where(in_core == NONE, NONE, reserve).astype(np.int32))
+    # NumPy divides by a constant far faster than it takes a remainder.
+    width = np.int32(data.rules.width)
+    school = in_core // width
+    reserve = np.where(in_core == NONE, NONE, in_core - school * width)
+    return Placement(school, reserve.astype(np.int32, copy=False))
 
 
 def judge(data: MarketData, placement: Placement, baseline: Indices | None = None) -> Verdict:
@@ -257,6 +260,7 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
     blocking = Blocking(student, school, reason, rival, reserve)
     if width > 1:
         seats = data.seats_at(np.where(core_seats == NONE, NONE, schools))
+    if width > 1 and len(student):
         first = (np.diff(student, prepend=NONE) != 0) | (np.diff(school, prepend=NONE) != 0)
         blocking = Blocking(*(each[first] for each in blocking))
 

@@ -18,7 +18,9 @@ Rows = NDArray[Any] | slice
 
 def rows_of(values: NDArray[Any] | None, rows: Rows) -> NDArray[Any] | None:
     """Return some entries of an array that may be absent."""
-    return None if values is None else values[rows]
+    if values is None:
+        return None
+    return values[rows] if isinstance(rows, slice) else values.take(rows)
 
 
 class Grades(NamedTuple):
@@ -76,7 +78,7 @@ class Part(NamedTuple):
         """Return seats of the part as applications of the whole."""
         if isinstance(self.applications, slice) or not len(self.applications):
             return seats
-        return np.where(seats == NONE, NONE, self.applications[seats]).astype(np.int32)
+        return np.where(seats == NONE, NONE, self.applications.take(seats)).astype(np.int32)
 
 
 class CoreReserves(NamedTuple):

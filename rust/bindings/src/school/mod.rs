@@ -6,17 +6,20 @@ mod plan;
 mod probes;
 mod program;
 mod search;
+mod siblings;
 
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use paretomatch_core::Error;
 use paretomatch_core::school::stability::{self, Audit};
 use paretomatch_core::school::{self, MarketInput, Objective, Optimality, Quota, passes};
+use paretomatch_core::{Error, NONE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::convert::{Array, Indices, copied, from_indices, to_indices, to_python_error};
+use crate::convert::{
+    Array, Indices, borrowed, copied, from_indices, out_of_range, to_indices, to_python_error,
+};
 use crate::runner::on_threads;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -24,6 +27,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(exchanges, module)?)?;
     module.add_class::<dictionaries::IdIndex>()?;
     module.add_function(wrap_pyfunction!(dictionaries::join_priorities, module)?)?;
+    module.add_function(wrap_pyfunction!(siblings::sibling_offers, module)?)?;
+    module.add_function(wrap_pyfunction!(siblings::fixed_lists, module)?)?;
     module.add_class::<lottery::Lottery>()?;
     module.add_class::<program::Program>()?;
     module.add_class::<search::Start>()?;
@@ -128,9 +133,9 @@ impl Market {
             floors: quotas(&floors)?,
             ceilings: quotas(&ceilings)?,
             offsets: from_indices(&offsets),
-            school: from_indices(&school),
-            kind: from_indices(&kind),
-            priority: from_indices(&priority),
+            school: borrowed(&school),
+            kind: borrowed(&kind),
+            priority: borrowed(&priority),
             level: level.as_ref().map(from_indices).unwrap_or_default(),
         };
         let reserves = reserves.map(|given| school::Reserves {
@@ -171,6 +176,16 @@ impl Market {
     fn schools_at<'py>(&self, py: Python<'py>, seats: Indices<'_>) -> PyResult<Array<'py, i32>> {
         let school = |seat| self.0.school_at(seat);
         Ok(to_indices(py, self.seats(&seats)?.into_iter().map(school).collect()))
+    }
+
+    /// Each student's seat at the given school, or -1 if they may not sit there.
+    fn seats_at<'py>(&self, py: Python<'py>, schools: Indices<'_>) -> PyResult<Array<'py, i32>> {
+        let schools = from_indices(&schools);
+        if schools.len() != self.0.students() {
+            return Err(out_of_range());
+        }
+        let seat = |(student, &school)| self.0.seat_at(student, school).unwrap_or(NONE);
+        Ok(to_indices(py, py.detach(|| schools.iter().enumerate().map(seat).collect())))
     }
 
     fn audit<'py>(&self, py: Python<'py>, seats: Indices<'_>) -> PyResult<Evidence<'py>> {

@@ -1,6 +1,6 @@
 //! The market, stored as arrays with an entry per application, and the checks on its input.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use super::levels::check_levels;
 use super::reserves::ReserveLayout;
@@ -21,20 +21,21 @@ pub struct Quota {
     pub seats: u32,
 }
 
-/// A market as plain arrays. `school`, `kind` and `priority` have an entry per application.
+/// A market as plain arrays. `school`, `kind` and `priority` have an entry per application, and
+/// may be borrowed.
 #[derive(Debug, Clone, Default)]
-pub struct MarketInput {
+pub struct MarketInput<Column = Vec<u32>> {
     /// The number of seats at each school.
     pub capacity: Vec<u32>,
     pub floors: Vec<Quota>,
     pub ceilings: Vec<Quota>,
     /// Student `s` has the applications `offsets[s]..offsets[s + 1]`, best first.
     pub offsets: Vec<u32>,
-    pub school: Vec<u32>,
+    pub school: Column,
     /// The applicant's type at that school.
-    pub kind: Vec<u32>,
+    pub kind: Column,
     /// A lower priority wins, and `NONE` means that the student is not eligible.
-    pub priority: Vec<u32>,
+    pub priority: Column,
     /// The level of each application in its list, from 0. Empty if no list has a tie.
     pub level: Vec<u32>,
 }
@@ -184,24 +185,21 @@ impl Market {
     /// assert!(Market::new(MarketInput { capacity: vec![1], ..input }).is_err());
     /// # Ok::<(), paretomatch_core::Error>(())
     /// ```
-    pub fn new(input: MarketInput) -> Result<Self> {
+    pub fn new(input: MarketInput<impl Deref<Target = [u32]>>) -> Result<Self> {
         let MarketInput { capacity, floors, ceilings, offsets, school, kind, priority, level } =
             input;
         let schools = capacity.len();
         let same_length = school.len() == kind.len() && school.len() == priority.len();
         require(same_length, "each application needs a school, a type and a priority")?;
-        require(school.iter().all(|&c| (c as usize) < schools), "an unknown school is listed")?;
-        let in_range = priority.iter().all(|&p| p < PRIORITY_LIMIT || p == NONE);
-        require(in_range, "a priority is out of range")?;
+        // Without an early exit, these loops are vectorised.
+        let known = school.iter().copied().max().is_none_or(|last| (last as usize) < schools);
+        require(known, "an unknown school is listed")?;
+        let classes = priority.iter().map(|p| p.wrapping_add(1)).max().unwrap_or(0);
+        require(classes <= PRIORITY_LIMIT, "a priority is out of range")?;
 
-        let (keys, pool_of) = number_pools(schools, &school, &kind);
-        drop(kind);
+        let (keys, applicants, applications) = into_pools(schools, &school, &kind, &priority);
         let pools = pools_with_quotas(&keys, &capacity, &floors, &ceilings)?;
-        let mut applicants = vec![0; keys.len()];
-        pool_of.iter().for_each(|&pool| applicants[pool as usize] += 1);
-        let applications = pool_of.into_iter().zip(priority);
-        let applications = applications.map(|(pool, priority)| Application { pool, priority });
-        let lists = Groups::from_parts(offsets, applications.collect())
+        let lists = Groups::from_parts(offsets, applications)
             .ok_or_else(|| Error::Input("the offsets do not span the applications".into()))?;
         let mut last_applicant = vec![usize::MAX; schools];
         for student in 0..lists.len() {
@@ -350,25 +348,36 @@ pub(super) fn pool_limits(pools: &Groups<Pool>, applicants: &[u32], capacity: &[
     pools.items().iter().zip(applicants).map(limit).collect()
 }
 
-/// The distinct (school, type) pairs in order, and each application's index among them.
-fn number_pools(schools: usize, school: &[u32], kind: &[u32]) -> (Vec<(u32, u32)>, Vec<u32>) {
+/// The distinct (school, type) pairs in order, how many applications each has, and the
+/// applications with their indices among them.
+fn into_pools(
+    schools: usize,
+    school: &[u32],
+    kind: &[u32],
+    priority: &[u32],
+) -> (Vec<(u32, u32)>, Vec<u32>, Vec<Application>) {
     let pairs = || school.iter().copied().zip(kind.iter().copied());
-    let kinds = kind.iter().max().map_or(0, |&last| last as usize + 1);
+    let application = |(pool, &priority): (u32, &u32)| Application { pool, priority };
+    let kinds = kind.iter().copied().max().map_or(0, |last| last as usize + 1);
     // A table of every pair is faster, but only used while it is no larger than the input.
     if schools.saturating_mul(kinds) > school.len() {
         let mut keys: Vec<_> = pairs().collect();
         keys.sort_unstable();
+        let applicants = keys.chunk_by(|a, b| a == b).map(|run| run.len() as u32).collect();
         keys.dedup();
-        let pool_of = pairs().map(|pair| keys.partition_point(|key| *key < pair) as u32).collect();
-        return (keys, pool_of);
+        let pools = pairs().map(|pair| keys.partition_point(|key| *key < pair) as u32);
+        let applications = pools.zip(priority).map(application).collect();
+        return (keys, applicants, applications);
     }
     let cell = |(school, kind): (u32, u32)| school as usize * kinds + kind as usize;
-    let mut table = vec![NONE; schools * kinds];
-    pairs().for_each(|pair| table[cell(pair)] = 0);
-    let mut keys = Vec::new();
-    for (index, pool) in table.iter_mut().enumerate().filter(|(_, pool)| **pool != NONE) {
-        *pool = keys.len() as u32;
+    let mut table = vec![0; schools * kinds];
+    pairs().for_each(|pair| table[cell(pair)] += 1);
+    let (mut keys, mut applicants) = (Vec::new(), Vec::new());
+    for (index, count) in table.iter_mut().enumerate().filter(|(_, count)| **count > 0) {
+        // From here on, the table has each pair's pool.
+        applicants.push(std::mem::replace(count, keys.len() as u32));
         keys.push(((index / kinds) as u32, (index % kinds) as u32));
     }
-    (keys, pairs().map(|pair| table[cell(pair)]).collect())
+    let pools = pairs().map(|pair| table[cell(pair)]);
+    (keys, applicants, pools.zip(priority).map(application).collect())
 }

@@ -44,6 +44,7 @@ pub mod plan;
 mod queues;
 mod reserves;
 mod shared_limits;
+pub mod siblings;
 #[cfg(test)]
 mod tests;
 

@@ -100,28 +100,16 @@ impl Reserves {
         }
     }
 
-    /// The reserves that an application tries, each with whether it qualifies. A reserve without
-    /// seats is passed over, except `open`, which keeps the school's place in the list. `has_seats`
-    /// and `exclusive` have a bit for each reserve that has seats there, or is exclusive.
+    /// A bit for each reserve that an application tries: in the lower half those that it qualifies
+    /// for, and in the upper half the others. A reserve without seats is passed over, except `open`,
+    /// which keeps the school's place in the list. `has_seats` and `exclusive` have a bit for each
+    /// reserve that has seats there, or is exclusive.
     #[inline]
-    fn tried(
-        &self,
-        application: usize,
-        has_seats: u32,
-        exclusive: u32,
-        held: u32,
-    ) -> impl Iterator<Item = (usize, bool)> {
+    fn tried(&self, application: usize, has_seats: u32, exclusive: u32, held: u32) -> u64 {
         let qualifies = self.qualifies.get(application).unwrap_or(&0) | 1 << self.open;
         let (available, held) = (has_seats | 1 << self.open, 1u32.checked_shl(held).unwrap_or(0));
-        // Bits are taken from the lowest up, so the reserves that it qualifies for go in the lower
-        // half.
-        let mut left = u64::from(available & qualifies)
-            | u64::from(available & !qualifies & (!exclusive | held)) << 32;
-        std::iter::from_fn(move || {
-            let next = (left != 0).then(|| left.trailing_zeros() as usize)?;
-            left &= left - 1;
-            Some((next % 32, next < 32))
-        })
+        u64::from(available & qualifies)
+            | u64::from(available & !qualifies & (!exclusive | held)) << 32
     }
 }
 
@@ -199,6 +187,17 @@ impl ReserveLayout {
     }
 }
 
+/// Where the applicants of one pool go once its school is split.
+#[derive(Clone, Copy)]
+struct Split {
+    school: u32,
+    /// A bit for each reserve that has seats.
+    has_seats: u32,
+    /// Their pool in reserve 0. In any other reserve `k`, it is `later + k`.
+    first: u32,
+    later: u32,
+}
+
 impl Market {
     /// The plain market that these rules amount to.
     ///
@@ -233,8 +232,9 @@ impl Market {
         if count == 1 && !rules.has_extra() {
             return Ok(Self { staying: rules.staying.into(), ..self });
         }
-        let eligible = self.lists.items().iter().map(|each| each.priority).filter(|&p| p != NONE);
-        let classes = eligible.max().map_or(1, |worst| worst + 1);
+        // `NONE` wraps round to 0.
+        let classes =
+            self.lists.items().iter().map(|a| a.priority.wrapping_add(1)).fold(1, u32::max);
         let bands = if self.has_shared_limits() { DEEPEST as u32 + 3 } else { 5 };
         require(classes < PRIORITY_LIMIT / bands, "there are too many priority classes")?;
 
@@ -245,54 +245,61 @@ impl Market {
         let (pools, capacity) = layout.schools(&self.pools, &rules.seats, self.students());
 
         let exclusive = bits(rules.exclusive.iter().copied());
-        let has_seats: Vec<u32> = rules.seats.chunks(count).map(with_seats).collect();
+        let split = |(pool, &Pool { school, .. }): (usize, &Pool)| {
+            let (at, own) = (school as usize, pools.range(school as usize * width));
+            let within = if by_type { pool - self.pools.range(at).start } else { 0 };
+            Split {
+                school,
+                has_seats: with_seats(&rules.seats[at * count..][..count]),
+                first: (own.start + within) as u32,
+                later: own.end as u32 - 1,
+            }
+        };
+        let splits: Vec<Split> = self.pools.items().iter().enumerate().map(split).collect();
         let most = self.applications() * count + 2 * self.students();
         let (mut lists, mut entries) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let (mut offsets, mut applicants) = (vec![0], vec![0; pools.items().len()]);
         let mut levels = Vec::with_capacity(if self.has_ties() { most } else { 0 });
+        let limited = self.has_shared_limits();
         for student in 0..self.students() {
-            let offer = rules.offered.get(student).filter(|_| self.has_ties());
-            let offer = offer.and_then(|&school| self.seat_at(student, school));
-            let offered_level = offer.map(|seat| self.levels[seat as usize]);
-            for (index, entry) in self.list(student).zip(0..=u16::MAX) {
+            let [offer, sure, fallback] = [&rules.offered, &rules.guaranteed, &rules.fallback]
+                .map(|schools| schools.get(student).copied().unwrap_or(NONE));
+            let seat = self.has_ties().then(|| self.seat_at(student, offer)).flatten();
+            let offered_level = seat.map(|seat| self.levels[seat as usize]);
+            for (index, entry) in self.list(student).zip(0..u16::MAX) {
                 let Application { pool, priority } = self.application(index);
-                let school = self.pool(pool).school as usize;
-                let offered = rules.offered.get(student) == Some(&(school as u32));
-                let level = self.levels.get(index).copied();
+                let Split { school, has_seats, first, later } = splits[pool as usize];
+                let (offered, level) = (offer == school, self.levels.get(index).copied());
                 let beside_offer = !offered && level.is_some() && level == offered_level;
                 let priority = if beside_offer { NONE } else { priority };
                 let held = if offered { rules.held[student] } else { NONE };
-                let guaranteed = rules.guaranteed.get(student) == Some(&(school as u32))
-                    || (offered && held == NONE);
-                let falls_back = rules.fallback.get(student) == Some(&(school as u32));
-                let extra = (guaranteed || falls_back).then_some((count, true));
-                for (reserve, qualified) in
-                    rules.tried(index, has_seats[school], exclusive, held).chain(extra)
-                {
-                    let mut own = pools.range(school * width + reserve).start;
-                    if by_type && reserve == 0 {
-                        own += pool as usize - self.pools.range(school).start;
+                let guaranteed = sure == school || (offered && held == NONE);
+                // Step 3: each band of priorities beats all the later ones.
+                let (priority, step) = match limited {
+                    true => {
+                        (rules.claim_under_limits(&self, student, school, priority, classes), 0)
                     }
-                    // Step 3: each band of priorities beats all the later ones.
-                    let band = if reserve as u32 == held {
-                        0
-                    } else {
-                        1 + 2 * u32::from(!guaranteed) + u32::from(!qualified)
-                    };
-                    let priority = match self.has_shared_limits() {
-                        true => rules.claim_under_limits(
-                            &self,
-                            student,
-                            school as u32,
-                            priority,
-                            classes,
-                        ),
-                        false => priority.saturating_add(band * classes),
-                    };
-                    lists.push(Application { pool: own as u32, priority });
+                    false => (priority, if priority == NONE { 0 } else { classes }),
+                };
+                let band = if guaranteed { 1 } else { 3 };
+                let mut apply_to = |reserve: u32, unqualified: u32| {
+                    let pool = if reserve == 0 { first } else { later + reserve };
+                    let band = if reserve == held { 0 } else { band + unqualified };
+                    lists.push(Application { pool, priority: priority + band * step });
                     entries.push(entry);
-                    levels.extend(level);
-                    applicants[own] += 1;
+                    applicants[pool as usize] += 1;
+                };
+                let mut left = rules.tried(index, has_seats, exclusive, held);
+                while left != 0 {
+                    let next = left.trailing_zeros();
+                    apply_to(next % 32, next / 32);
+                    left &= left - 1;
+                }
+                if guaranteed || fallback == school {
+                    apply_to(count as u32, 0);
+                }
+                if let Some(level) = level {
+                    levels.resize(lists.len(), level);
                 }
             }
             offsets.push(lists.len() as u32);

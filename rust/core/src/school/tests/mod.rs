@@ -6,6 +6,7 @@ mod improve;
 mod market;
 mod mechanisms;
 mod plan;
+mod siblings;
 
 use districts::{district, district_input, harmless};
 
