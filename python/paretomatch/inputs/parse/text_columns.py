@@ -31,6 +31,9 @@ def picked(column: Column, index: Indices) -> Column:
 
 def by_student(column: Column, student: Indices, count: int) -> Column:
     """Return one cell per student, a filled one if they have any."""
+    if len(student) == count and np.array_equal(student, np.arange(count, dtype=np.int32)):
+        # The columns of a table then go on sharing their row numbers.
+        return replace(column, texts=with_blank(column.texts))
     index = np.full(count + 1, NONE, dtype=np.int32)
     index[student] = np.arange(len(student))
     if len(student) > np.count_nonzero(index[:-1] != NONE):

@@ -145,6 +145,18 @@ def _from_ranks(
     return entries._replace(school=np.where(given, entries.school, NONE))
 
 
+def _by_row(row: Indices, used: Mask, columns: Sequence[Column], rows: int) -> Indices | slice:
+    """Return the entries that are used, row by row."""
+    if len(columns) > 1 and all(len(each.codes) == rows for each in columns):
+        # With a cell in every row of every column, the order is known without a sort.
+        starts = np.arange(len(columns), dtype=np.int32) * np.int32(rows)
+        order: Indices = np.add.outer(np.arange(rows, dtype=np.int32), starts).ravel()
+        return order if used.all() else order[used.reshape(len(columns), rows).T.ravel()]
+    if used.all():
+        return pair_order(row)
+    return np.arange(len(row), dtype=np.int32)[used][pair_order(row[used])]
+
+
 def read_wide(
     table: Table, shape: Shape, student: Indices, schools: SchoolRegister, log: Log, may_tie: bool
 ) -> Lists:
@@ -163,10 +175,7 @@ def read_wide(
         entries = _from_ranks(table, ranked, schools, shape, log, may_tie)
     row = _joined(list(map(table.indices, entries.columns)))
     used = (entries.school >= 0) & (student != NONE)[row]
-    if used.all():
-        order = pair_order(row)
-    else:
-        order = np.arange(len(row), dtype=np.int32)[used][pair_order(row[used])]
+    order = _by_row(row, used, entries.columns, len(table.rows))
     owner = gather(student, gather(row, order))
     lists = Lists(owner, gather(entries.school, order), gather(entries.rank, order))
     repeated, _ = lists.later_mentions()

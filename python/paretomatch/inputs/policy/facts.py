@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -35,10 +35,12 @@ class Facts:
     def _evaluate(self, key: str, fact: Fact) -> Mask:
         parts = [self.holds[name] for name in fact.parts]
         if fact.kind == SIBLING_OFFERED:
-            return np.arange(len(self.cases.student)) >= self.cases.applications
+            offered = self._never()
+            offered[self.cases.applications :] = True
+            return offered
         if fact.kind in ("all", "any", "not"):
             combine = np.logical_and if fact.kind == "all" else np.logical_or
-            found: Mask = combine.reduce(parts) if parts else self._never()
+            found: Mask = reduce(combine, parts) if parts else self._never()
             return ~found if fact.kind == "not" else found
         key = f"{key}.{fact.kind}"
         if fact.unit:
@@ -56,7 +58,10 @@ class Facts:
         """Return where a column says yes, or has one of the values. An application's cell wins."""
         found, columns = self._never(), self._columns(key, fact)
         said = self.lookup.says(key, fact, *columns.values())
-        for (table, column), says in zip(columns.items(), said, strict=True):
+        for at, ((table, column), says) in enumerate(zip(columns.items(), said, strict=True)):
+            if not at:
+                found = self.cases.spread(table, says & column.filled(), False)
+                continue
             filled = self.cases.spread(table, column.filled(), False)
             found = np.where(filled, self.cases.spread(table, says, False), found)
         return found
@@ -69,12 +74,8 @@ class Facts:
 
     def _same(self, own: Column, theirs: Column) -> Mask:
         left, right = (list(map(values_in, column.texts)) for column in (own, theirs))
-        return overlap(
-            left,
-            gather(own.codes, self.cases.student),
-            right,
-            gather(theirs.codes, self.cases.school),
-        )
+        by_school = [right[code] for code in theirs.codes.tolist()]
+        return overlap(left, gather(own.codes, self.cases.student), by_school, self.cases.school)
 
     def _school_in(self, column: Column) -> Mask:
         lookup, sites = self.lookup, {site: {site} for site in self.lookup.sites}

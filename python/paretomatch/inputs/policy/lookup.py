@@ -13,6 +13,7 @@ from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.columns.school_names import SchoolRegister
+from paretomatch.inputs.policy.cases import stretches
 from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import Fact, Order, Policy
@@ -94,7 +95,8 @@ class Lookup:
     @cached_property
     def school_keys(self) -> list[str]:
         """Each school's id in the form in which cells are compared: see `value_key`."""
-        return [value_key(str(each)) for each in self.data.schools]
+        keys = {each: value_key(str(each)) for each in self.data.school_ids}
+        return [keys[each] for each in self.data.schools]
 
     @cached_property
     def school_names(self) -> dict[int, str]:
@@ -179,10 +181,15 @@ def overlap(
     numbers = {value: at for at, value in enumerate(dict.fromkeys(chain(*right)))}
     if all(len(values) <= 1 for values in (*left, *right)):
         one, other = (
-            np.array([numbers.get(next(iter(each)), none) if each else none for each in side])
+            np.array(
+                [numbers.get(next(iter(each)), none) if each else none for each in side], np.int32
+            )
             for side, none in ((left, -1), (right, -2))
         )
-        return np.asarray(gather(one, left_codes) == gather(other, right_codes))
+        found = np.empty(len(left_codes), dtype=bool)
+        for part in stretches(len(found)):
+            found[part] = gather(one, left_codes[part]) == gather(other, right_codes[part])
+        return found
     held = [numbers[value] * len(right) + code for code, each in enumerate(right) for value in each]
     known = [[numbers[value] for value in values if value in numbers] for values in left]
     sizes = np.array(list(map(len, known)), dtype=np.int32)

@@ -77,13 +77,13 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools, waiting: Waiting) -
 
     reserve = None
     if rules is not None and rules.has_reserves:
-        claim, reserve = _by_reserve(rules, data.school[application], application)
-        student, application = student[claim], application[claim]
+        claim, reserve = _by_reserve(rules, gather(data.school, application), application)
+        student, application = gather(student, claim), gather(application, claim)
         tier = np.ones(len(claim), dtype=np.int8)
-        queue = data.school[application] * len(rules.policy.reserves) + reserve
+        queue = gather(data.school, application) * len(rules.policy.reserves) + reserve
     else:
         claim, tier = np.arange(len(student), dtype=np.int32), _tiers(verdict, pools, application)
-        queue = data.school[application]
+        queue = gather(data.school, application)
     order = pair_order(queue * len(_TIERS) + tier, claim)
     reserve = None if reserve is None else reserve[order]
     position = places_within(gather(queue, order)) + 1
@@ -97,23 +97,23 @@ def waitlists(outcome: Outcome, names: Names) -> Sheet:
     data, lottery = outcome.data, outcome.lottery
     found = queues(outcome.verdict, lottery, outcome.pools, outcome.waiting)
     student, application, reserve, tier, position = found
-    school = data.school[application]
+    school, priority = gather(data.school, application), gather(data.priority, application)
     sheet = Sheet(
         {
             "school": Cells(school, data.schools),
             "position": Cells.numbers(position),
             "student": Cells(student, data.students),
             "rank": Cells.numbers(data.rank_of(student, application)),
-            "type": type_cells(data, data.type[application]),
+            "type": type_cells(data, gather(data.type, application)),
             "tier": Cells(tier, _TIERS),
-            data.priority_kind: priority_cells(data, data.priority[application], None),
+            data.priority_kind: priority_cells(data, priority, None),
             "lottery": lottery_cells(lottery, lottery.entries(student, application)),
-            "assigned_school": Cells(outcome.verdict.schools[student], data.schools),
+            "assigned_school": Cells(gather(outcome.verdict.schools, student), data.schools),
             **grade_column(data, school),
         }
     )
     if reserve is not None:
         sheet["reserve"] = reserve_cells(data, reserve)
-    sheet |= then_by_columns(data, data.priority[application])
+    sheet |= then_by_columns(data, priority)
     sheet |= names.columns(school, student)
     return sheet
