@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::school::stability::{self, Audit};
-use paretomatch_core::school::{self, MarketInput, Objective, Optimality, Quota, passes};
+use paretomatch_core::school::{self, MarketColumns, Objective, Optimality, Quota, passes};
 use paretomatch_core::{Error, NONE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -128,7 +128,7 @@ impl Market {
         level: Option<Indices<'_>>,
         limits: Option<(Indices<'_>, Indices<'_>)>,
     ) -> PyResult<Self> {
-        let input = MarketInput {
+        let input = MarketColumns {
             capacity: from_indices(&capacity),
             floors: quotas(&floors)?,
             ceilings: quotas(&ceilings)?,

@@ -24,7 +24,7 @@ pub struct Quota {
 /// A market as plain arrays. `school`, `kind` and `priority` have an entry per application, and
 /// may be borrowed.
 #[derive(Debug, Clone, Default)]
-pub struct MarketInput<Column = Vec<u32>> {
+pub struct MarketColumns<Column> {
     /// The number of seats at each school.
     pub capacity: Vec<u32>,
     pub floors: Vec<Quota>,
@@ -39,6 +39,9 @@ pub struct MarketInput<Column = Vec<u32>> {
     /// The level of each application in its list, from 0. Empty if no list has a tie.
     pub level: Vec<u32>,
 }
+
+/// The same with columns of its own.
+pub type MarketInput = MarketColumns<Vec<u32>>;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Application {
@@ -185,8 +188,8 @@ impl Market {
     /// assert!(Market::new(MarketInput { capacity: vec![1], ..input }).is_err());
     /// # Ok::<(), paretomatch_core::Error>(())
     /// ```
-    pub fn new(input: MarketInput<impl Deref<Target = [u32]>>) -> Result<Self> {
-        let MarketInput { capacity, floors, ceilings, offsets, school, kind, priority, level } =
+    pub fn new(input: MarketColumns<impl Deref<Target = [u32]>>) -> Result<Self> {
+        let MarketColumns { capacity, floors, ceilings, offsets, school, kind, priority, level } =
             input;
         let schools = capacity.len();
         let same_length = school.len() == kind.len() && school.len() == priority.len();

@@ -58,7 +58,7 @@ pub use improve::optimality::{Optimality, optimality};
 pub use improve::{genetic, hybrid, passes, program};
 pub use levels::with_ties_broken;
 pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
-pub use market::{Market, MarketInput, Quota};
+pub use market::{Market, MarketColumns, MarketInput, Quota};
 pub use mechanisms::boston::boston;
 pub use mechanisms::deferred_acceptance::deferred_acceptance;
 pub use mechanisms::least_ranks::least_ranks;
