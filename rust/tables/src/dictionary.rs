@@ -228,6 +228,9 @@ impl Dictionary {
         let (mut long, start) = (long.iter(), codes.len());
         codes.resize(start + keys.len(), NONE);
         for (group, codes) in keys.chunks(TOGETHER).zip(codes[start..].chunks_mut(TOGETHER)) {
+            if self.encode_runs(group, codes) {
+                continue;
+            }
             self.index.fetch(group);
             for (&key, code) in group.iter().zip(codes) {
                 *code = match key.is_long() {
@@ -236,6 +239,35 @@ impl Dictionary {
                 };
             }
         }
+    }
+
+    /// Looks up each run of a short text once, as for a student's id on each of their applications.
+    /// It returns false, with `codes` still to be found, if the table is small, the group does not
+    /// begin with runs, or a text is long.
+    fn encode_runs(&mut self, group: &[Key], codes: &mut [u32]) -> bool {
+        let begins_a_run = |at: usize| at == 0 || group[at] != group[at - 1];
+        if self.index.slots.len() <= CACHED_SLOTS
+            || (0..group.len().min(8)).filter(|&at| begins_a_run(at)).count() > 4
+        {
+            return false;
+        }
+        let (mut firsts, mut runs, mut any_long) = ([Key::UNHASHED; TOGETHER], 0, false);
+        for (at, (&key, run)) in group.iter().zip(&mut *codes).enumerate() {
+            runs += usize::from(begins_a_run(at));
+            (firsts[runs - 1], *run) = (key, runs as u32 - 1);
+            any_long |= key.is_long();
+        }
+        if any_long {
+            return false;
+        }
+        self.index.fetch(&firsts[..runs]);
+        let mut found = [NONE; TOGETHER];
+        found
+            .iter_mut()
+            .zip(&firsts[..runs])
+            .for_each(|(code, &key)| *code = self.code_of(key, ""));
+        codes.iter_mut().for_each(|code| *code = found[*code as usize]);
+        true
     }
 
     #[inline(always)]

@@ -99,3 +99,45 @@ fn bytes_that_are_no_text_are_refused() {
     assert_eq!(Texts::from_lengths("é".into(), [1, 1]), None);
     assert_eq!(Texts::from_lengths("ab".into(), [1]), None);
 }
+
+#[test]
+fn written_rows_are_their_cells_joined() {
+    let mut random = Random(3);
+    for _ in 0..60 {
+        let rows = random.below(700);
+        let mut column = |_| {
+            let count = [0, 3, 256, 300][random.below(4)];
+            let texts: Texts =
+                (0..count).map(|at| format!("{at}é").repeat(random.below(8))).collect();
+            let codes: Vec<u32> = (0..rows).map(|_| random.below(count + 2) as u32).collect();
+            (codes, texts)
+        };
+        let owned: Vec<_> = (0..3).map(&mut column).collect();
+        let columns: Vec<_> = owned.iter().map(|(codes, texts)| (codes.clone(), texts)).collect();
+        let line = |row: usize| {
+            let cells = owned.iter().map(|(codes, texts)| texts.get(codes[row] as usize));
+            cells.map(Option::unwrap_or_default).collect::<Vec<_>>().join(",") + "\n"
+        };
+        assert_eq!(write_rows(&columns), (0..rows).map(line).collect::<String>().into_bytes());
+    }
+}
+
+#[test]
+fn runs_of_a_text_get_its_code_in_a_large_dictionary() {
+    let (mut random, mut batch, mut expected) = (Random(4), Batch::default(), Vec::new());
+    let mut known = std::collections::HashMap::new();
+    for at in 0..60_000 {
+        let id = if at % 3 == 0 { random.below(at + 1) } else { at };
+        let text = if id % 500 == 0 { format!("a long id, {id}") } else { format!("S{id}") };
+        let next = known.len() as u32;
+        let code = *known.entry(id).or_insert(next);
+        for _ in 0..=random.below(9) {
+            batch.push(&text);
+            expected.push(code);
+        }
+    }
+    let (mut dictionary, mut codes) = (Dictionary::default(), Vec::new());
+    dictionary.encode(batch, &mut codes);
+    assert_eq!(codes, expected);
+    assert_eq!(dictionary.into_texts().len(), known.len());
+}

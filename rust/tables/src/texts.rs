@@ -42,11 +42,11 @@ impl Texts {
         Some(&self.joined[self.span(index)?])
     }
 
-    /// A text as bytes. Unlike `get`, this checks no character boundary, so it does not wait for
-    /// the text to be read from memory.
+    /// A text's bytes with all that follow them, and its length. Unlike `get`, this checks no
+    /// character boundary, so it does not wait for the text to be read from memory.
     #[inline]
-    pub fn bytes(&self, index: usize) -> Option<&[u8]> {
-        Some(&self.joined.as_bytes()[self.span(index)?])
+    pub(crate) fn onwards(&self, index: usize) -> Option<(&[u8], usize)> {
+        self.span(index).map(|span| (&self.joined.as_bytes()[span.start..], span.len()))
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {

@@ -29,24 +29,42 @@ pub fn quoted(texts: &Texts) -> Option<Texts> {
 /// ```
 pub fn write_rows(columns: &[(Vec<u32>, &Texts)]) -> Vec<u8> {
     const ROWS_TOGETHER: usize = 256;
+    const SHORT: usize = 16;
+    const FEW: usize = 256;
     let length = columns.iter().map(|(codes, _)| codes.len()).min().unwrap_or(0);
+    // With room after the last text, the few texts of a column like a grade are all copied quickly.
+    let pad = |texts: &Texts| texts.iter().chain([" ".repeat(SHORT).as_str()]).collect::<Texts>();
+    let padded: Vec<_> =
+        columns.iter().map(|(_, texts)| (texts.len() <= FEW).then(|| pad(texts))).collect();
     let (mut out, mut cells) = (Vec::new(), Vec::new());
     for start in (0..length).step_by(ROWS_TOGETHER) {
         // Finding and touching many texts in one go lets the waits for memory overlap.
         let count = ROWS_TOGETHER.min(length - start);
         cells.clear();
-        for (codes, texts) in columns {
-            let text = |&code: &u32| texts.bytes(code as usize).unwrap_or_default();
+        for ((codes, texts), padded) in columns.iter().zip(&padded) {
+            let (known, texts) = (texts.len(), padded.as_ref().unwrap_or(texts));
+            let text = |&code: &u32| {
+                let found = texts.onwards(code as usize).filter(|_| (code as usize) < known);
+                found.unwrap_or((&[0; SHORT], 0))
+            };
             cells.extend(codes[start..start + count].iter().map(text));
         }
-        black_box(cells.iter().fold(0, |seen, cell: &&[u8]| seen ^ cell.first().unwrap_or(&0)));
+        black_box(cells.iter().fold(0, |seen, (bytes, _)| seen ^ bytes.first().unwrap_or(&0)));
+        let mut at = out.len();
+        out.resize(at + cells.iter().map(|(_, size)| size + 1).sum::<usize>() + SHORT, 0);
         for row in 0..count {
-            for cell in cells[row..].iter().step_by(count) {
-                out.extend_from_slice(cell);
-                out.push(b',');
+            for &(bytes, size) in cells[row..].iter().step_by(count) {
+                // A copy of fixed length is much quicker. The next cells cover what is too much.
+                match bytes.first_chunk::<SHORT>().filter(|_| size <= SHORT) {
+                    Some(chunk) => out[at..at + SHORT].copy_from_slice(chunk),
+                    None => out[at..at + size].copy_from_slice(&bytes[..size]),
+                }
+                out[at + size] = b',';
+                at += size + 1;
             }
-            *out.last_mut().expect("a row has a cell") = b'\n';
+            out[at - 1] = b'\n';
         }
+        out.truncate(at);
     }
     out
 }
