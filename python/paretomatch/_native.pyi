@@ -19,6 +19,7 @@ __all__ = [
     "Reader",
     "Start",
     "Texts",
+    "Turns",
     "UsualRows",
     "Waitlists",
     "__version__",
@@ -188,6 +189,19 @@ class Lottery:
     def boston(self) -> _Indices: ...
     def top_trading_cycles(self) -> _Indices: ...
     def least_ranks(self, run: Run, minimums: _Indices) -> _Indices: ...
+
+@final
+class Turns:
+    def __new__(cls, lottery: Lottery) -> Self: ...
+    def run(
+        self,
+        families: Any,
+        offsets: _Indices,
+        school: _Indices,
+        last_stays: NDArray[np.bool_],
+        otherwise: _Indices,
+        if_offered: _Indices,
+    ) -> tuple[Market, _Indices, Lottery | None]: ...
 
 @final
 class Start:

@@ -21,6 +21,7 @@ from paretomatch._support.words import listing
 from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
+from paretomatch.mechanisms.first.by_turns import in_one_core
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import as_applied, for_market, promises_for, unused
 from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
@@ -208,6 +209,8 @@ def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lotte
         return lottery, mechanism.assign(lottery, run)
     if (kept := _still_stable(data)) is not None:
         return lottery.within(kept.data), kept.core_seats
+    if mechanism is DEFERRED_ACCEPTANCE and data.amendable:
+        return in_one_core(lottery)
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
     groups = twin_groups(families) if data.rules.policy.twins_together else None

@@ -116,6 +116,10 @@ class MarketData:
     @cached_property
     def core(self) -> CoreMarket:
         """The same market in Rust."""
+        return self.new_core()
+
+    def new_core(self) -> CoreMarket:
+        """Return a `core` that this market does not keep."""
         if self.is_large:
             release_memory()
         # A later round has the market of a first, but for the priorities that offers bring.
@@ -133,6 +137,26 @@ class MarketData:
             self.level,
             limits and (limits.capacity, np.append(limits.of_school, limits.within)),
         )
+
+    @cached_property
+    def amendable(self) -> bool:
+        """Whether siblings' seats only move whole schools in lists and change priorities there.
+
+        The core then keeps its size and its bands of priorities, and can be amended in place.
+        """
+        rules = self.rules
+        if rules is None or (families := rules.families) is None or self.sizes_vary:
+            return False
+        if rules.offers is not None or rules.policy.twins_together:
+            return False
+        old, new = gather(self.priority, families.followers), families.priority_if_offered
+        qualifies = rules.marks.qualifies, families.marks_if_offered.qualifies
+        if qualifies[0] is not None and (qualifies[0][families.followers] != qualifies[1]).any():
+            return False
+        worst = self.priority.max(initial=NONE)
+        may_leave = np.count_nonzero((old == worst) & (new != worst))
+        same_worst = (new <= worst).all() and may_leave < np.count_nonzero(self.priority == worst)
+        return bool(same_worst and np.array_equal(old == NONE, new == NONE))
 
     @property
     def sizes_vary(self) -> bool:
@@ -195,7 +219,7 @@ class MarketData:
             ceilings=ceilings,
             rules=rules and replace(rules, seats=seats),
         )
-        # With families, each run builds cores of its own and this one is not needed. Shared limits
+        # With families, a run may build cores of its own and not need this one. Shared limits
         # are checked against the new bounds when it is built.
         if self.limits is None and (rules is None or rules.families is None):
             # A few changes, as when a reserve gets its first seat, need a core built from scratch.

@@ -12,7 +12,7 @@ pub struct Groups<T, Items = Vec<T>, Starts = Vec<u32>> {
     item: PhantomData<T>,
 }
 
-/// Groups that can no longer change, so that a clone copies nothing.
+/// Groups of fixed sizes, of which a clone copies nothing.
 pub type SharedGroups<T> = Groups<T, Shared<T>, Shared<u32>>;
 
 impl<T> Default for Groups<T> {
@@ -126,6 +126,13 @@ impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Index<usize>
     #[inline]
     fn index(&self, group: usize) -> &[T] {
         &self.items[self.range(group)]
+    }
+}
+
+impl<T: Clone> SharedGroups<T> {
+    /// See [`Shared::edit`].
+    pub fn edit_items<R>(&mut self, change: impl FnOnce(&mut [T]) -> R) -> R {
+        self.items.edit(change)
     }
 }
 

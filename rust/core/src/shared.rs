@@ -28,6 +28,16 @@ impl<T> From<Vec<T>> for Shared<T> {
     }
 }
 
+impl<T: Clone> Shared<T> {
+    /// Changes the items, in a copy if they have another owner.
+    pub fn edit<R>(&mut self, change: impl FnOnce(&mut [T]) -> R) -> R {
+        let mut items = Arc::unwrap_or_clone(std::mem::take(self)._owner);
+        let result = change(&mut items);
+        *self = items.into();
+        result
+    }
+}
+
 impl<T> Default for Shared<T> {
     fn default() -> Self {
         Vec::new().into()

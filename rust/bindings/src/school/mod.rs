@@ -29,6 +29,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(dictionaries::join_priorities, module)?)?;
     module.add_function(wrap_pyfunction!(siblings::sibling_offers, module)?)?;
     module.add_function(wrap_pyfunction!(siblings::fixed_lists, module)?)?;
+    module.add_class::<siblings::Turns>()?;
     module.add_class::<lottery::Lottery>()?;
     module.add_class::<program::Program>()?;
     module.add_class::<search::Start>()?;

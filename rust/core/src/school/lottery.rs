@@ -1,5 +1,7 @@
 //! The lottery: the order that breaks ties within a class.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
@@ -82,6 +84,18 @@ impl Lottery {
             false => self.rank.clone(),
         };
         Self { rank, holder: self.holder.clone(), by_school: None, ..*self }
+    }
+
+    /// Follows applications that move to `front`, earlier in the same list. [`Self::ranks`] is no
+    /// longer of use afterwards.
+    pub(super) fn move_up(&mut self, front: usize, moved: Range<usize>) {
+        if self.per_application {
+            self.rank[front..moved.end].rotate_right(moved.len());
+        }
+    }
+
+    pub fn is_per_application(&self) -> bool {
+        self.per_application
     }
 
     /// The ranks, in the order of the numbers given.

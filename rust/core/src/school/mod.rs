@@ -60,6 +60,7 @@ pub use levels::with_ties_broken;
 pub use lottery::{Lottery, PARALLEL_FROM, draw_number};
 pub use market::{Market, MarketColumns, MarketInput, Quota};
 pub use mechanisms::boston::boston;
+pub use mechanisms::by_turns::{FollowerPriorities, deferred_acceptance_by_turns};
 pub use mechanisms::deferred_acceptance::deferred_acceptance;
 pub use mechanisms::least_ranks::least_ranks;
 pub use mechanisms::most_seated::{MostSeated, most_seated};

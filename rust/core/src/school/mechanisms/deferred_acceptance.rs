@@ -57,14 +57,24 @@ pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
     if market.has_shared_limits() {
         return super::within_limits::deferred_acceptance(market, lottery);
     }
-    let mut held = Held::new(market);
     let mut seats = vec![NONE; market.students()];
+    propose(market, lottery, 0..market.students() as u32, &mut seats);
+    seats
+}
+
+/// Gives seats to the `newcomers`, who have none, as if nobody else were in the market.
+pub(super) fn propose(
+    market: &Market,
+    lottery: &Lottery,
+    mut newcomers: impl ExactSizeIterator<Item = u32>,
+    seats: &mut [u32],
+) {
+    let mut held = Held::new(market);
     let (applications, starts) = (market.lists.items(), market.lists.starts());
     let (mut batch, mut losers) = (Vec::new(), Vec::new());
-    let mut newcomers = 0..market.students() as u32;
     // The outcome is the same in any order. Most of the time goes to waiting for memory, so each
     // look-up has a short loop of its own, in which the processor can wait for many at once.
-    while !(newcomers.is_empty() && losers.is_empty()) {
+    while newcomers.len() + losers.len() > 0 {
         batch.clear();
         let loser = |key: u64| lottery.holder((key - 1) as u32) as u32;
         batch.extend(
@@ -106,7 +116,6 @@ pub fn deferred_acceptance(market: &Market, lottery: &Lottery) -> Vec<u32> {
             }
         }
     }
-    seats
 }
 
 struct HeldPool {

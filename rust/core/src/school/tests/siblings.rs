@@ -1,7 +1,6 @@
-//! Siblings' offers and lists, against a comparison of every two students.
+//! Siblings' offers and lists, against a comparison of every two students and markets built anew.
 
-use crate::NONE;
-use crate::random::Rng;
+use super::*;
 use crate::school::siblings::{Families, FixedLists, Lists, SiblingSeats};
 
 const SCHOOLS: usize = 5;
@@ -91,4 +90,115 @@ fn arrays_that_do_not_fit_are_refused() {
     assert!(seats.fixed_lists(lists, &[2]).is_err());
     assert!(seats.fixed_lists(Lists { followers: &[1, 1], ..lists }, &[1]).is_err());
     assert!(seats.fixed_lists(Lists { school: &[0], ..lists }, &[1]).is_err());
+}
+
+/// The market in which each student has these applications, with these priorities.
+fn rearranged(input: &MarketInput, rules: &Reserves, order: &[u32], priority: &[u32]) -> Market {
+    let take = |all: &[u32]| order.iter().map(|&at| all[at as usize]).collect();
+    let (school, kind, priority) = (take(&input.school), take(&input.kind), take(priority));
+    let market = Market::new(MarketInput { school, kind, priority, ..input.clone() }).unwrap();
+    market.with_reserves(Reserves { qualifies: take(&rules.qualifies), ..rules.clone() }).unwrap()
+}
+
+#[test]
+fn an_amended_market_is_the_one_built_from_the_fixed_lists() {
+    let (rng, mut moves) = (&mut Rng::new(2), 0);
+    for _ in 0..3000 {
+        let (mut input, mut rules) = district_input(rng);
+        if rng.chance(0.3) {
+            (rules.guaranteed, rules.offered, rules.held) = Default::default();
+        }
+        let (count, applications) = (input.offsets.len() - 1, input.school.len());
+        if count == 0 {
+            continue;
+        }
+        // The worst priority is one that no offer changes.
+        input.priority[0] = 5;
+        let (family, turn) = (some(rng, count, count.min(2), 0.2), some(rng, count, 3, 0.0));
+        let site = some(rng, input.capacity.len(), 3, 0.0);
+        let [together, last_stays] =
+            [0.7, 0.3].map(|share| (0..count).map(|_| rng.chance(share)).collect::<Vec<_>>());
+        let followers: Vec<u32> = (1..applications as u32).filter(|_| rng.chance(0.9)).collect();
+        let otherwise: Vec<u32> = followers.iter().map(|&at| input.priority[at as usize]).collect();
+        let changed = |&old: &u32| if old == NONE { NONE } else { rng.below(6) as u32 };
+        let if_offered: Vec<u32> = otherwise.iter().map(changed).collect();
+        let per_application = rng.chance(0.5);
+        let numbers: Vec<u64> = (0..applications).map(|_| rng.bits()).collect();
+        let lottery = |market: &Market, order: &[u32]| {
+            let own: Vec<u64> = match per_application {
+                true => order.iter().map(|&at| numbers[at as usize]).collect(),
+                false => numbers[..count].to_vec(),
+            };
+            Lottery::from_numbers(market, &own, per_application).unwrap()
+        };
+        let families = Families { family: &family, turn: &turn, site: &site };
+        let lists = Lists {
+            offsets: &input.offsets,
+            school: &input.school,
+            followers: &followers,
+            together: &together,
+            last_stays: &last_stays,
+        };
+        let [everyone, as_listed] = [count, applications].map(|end| Vec::from_iter(0..end as u32));
+        let market = rearranged(&input, &rules, &as_listed, &input.priority);
+        let (before, order) = (format!("{market:?}"), lottery(&market, &as_listed));
+        let priorities = FollowerPriorities { otherwise: &otherwise, if_offered: &if_offered };
+        let (amended, seats) =
+            deferred_acceptance_by_turns(market.clone(), order, families, lists, priorities)
+                .unwrap();
+        assert_eq!(format!("{market:?}"), before);
+
+        let school = |student: usize| match seats[student] {
+            NONE => NONE,
+            seat => amended.school_at(seat) / (market.schools() / site.len()) as u32,
+        };
+        let schools: Vec<u32> = (0..count).map(school).collect();
+        let held = SiblingSeats::new(families, &schools).unwrap();
+        let (fixed, mut priority) =
+            (held.fixed_lists(lists, &everyone).unwrap(), input.priority.clone());
+        for index in fixed.offered.iter().map(|&index| index as usize) {
+            priority[followers[index] as usize] = if_offered[index];
+        }
+        let built = rearranged(&input, &rules, &fixed.applications, &priority);
+        assert_eq!(format!("{amended:?}"), format!("{built:?}"));
+        for now in 0..3 {
+            // Those of other turns are eligible nowhere, which leaves this grade on its own.
+            let mut alone = built.clone();
+            for student in (0..count).filter(|&student| turn[student] != now) {
+                let list = built.list(student);
+                alone.lists.edit_items(|all| all[list].iter_mut().for_each(|a| a.priority = NONE));
+            }
+            let expected = deferred_acceptance(&alone, &lottery(&alone, &fixed.applications));
+            assert!((0..count).all(|s| turn[s] != now || seats[s] == expected[s]));
+        }
+        moves += fixed.moved.len();
+    }
+    assert!(moves > 3000);
+}
+
+#[test]
+fn turns_refuse_families_of_another_market() {
+    let families = Families { family: &[0, 0], turn: &[0, 1], site: &[0, 0] };
+    let lists = Lists {
+        offsets: &[0, 1, 2],
+        school: &[0, 1],
+        followers: &[1],
+        together: &[true; 2],
+        last_stays: &[false; 2],
+    };
+    let runs = |families, lists, otherwise: &[u32], if_offered: &[u32]| {
+        let market = one_type(&[1, 1], &[&[(0, 1)], &[(1, 1)]]);
+        let lottery = Lottery::from_numbers(&market, &[1, 2], false).unwrap();
+        let priorities = FollowerPriorities { otherwise, if_offered };
+        deferred_acceptance_by_turns(market, lottery, families, lists, priorities).is_ok()
+    };
+    assert!(runs(families, lists, &[1], &[0]));
+    assert!(!runs(families, lists, &[1], &[]));
+    assert!(!runs(families, lists, &[2], &[0]));
+    assert!(!runs(families, lists, &[1], &[NONE]));
+    assert!(!runs(Families { turn: &[0], ..families }, lists, &[1], &[0]));
+    assert!(!runs(Families { family: &[0], ..families }, lists, &[1], &[0]));
+    assert!(!runs(Families { site: &[], ..families }, lists, &[1], &[0]));
+    let longer = Lists { offsets: &[0, 1, 3], school: &[0, 1, 0], followers: &[2], ..lists };
+    assert!(!runs(families, longer, &[1], &[0]));
 }
