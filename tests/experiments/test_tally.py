@@ -2,6 +2,7 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 
 from paretomatch.experiments.engine.tally import Tally
@@ -19,3 +20,13 @@ def test_a_spread_of_two_tallies_put_together(runs):
         tally.absorb(other)
         assert tally.total("key") == sum(values)
         assert tally.spread("key")._asdict() == pytest.approx(spread(values))
+
+
+def test_many_values_at_once_count_as_one_by_one():
+    together, singly = Tally(), Tally()
+    for values in np.random.default_rng(1).integers(-1, 3, (20, 7)):
+        together.observe_each((0, "last"), values)
+        for index, value in enumerate(values):
+            singly.observe((0, "last", index), value)
+    together.settle()
+    assert together == singly

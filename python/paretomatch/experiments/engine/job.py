@@ -68,6 +68,7 @@ def run_batch(
         if heartbeat is not None:
             heartbeat(0, 0)
         job.run(number, tally, heartbeat)
+    tally.settle()
     return tally
 
 

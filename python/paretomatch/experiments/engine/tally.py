@@ -4,10 +4,12 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from paretomatch._support.arrays import pair_keys
 
 Key = tuple[str | int, ...]
 
@@ -32,12 +34,33 @@ class Tally:
 
     histograms: dict[Key, Counter[int]] = field(default_factory=dict)
     sums: dict[str, NDArray[np.int64]] = field(default_factory=dict)
+    _rows: dict[Key, list[NDArray[Any]]] = field(default_factory=dict)
 
     def observe(self, key: Key, value: int) -> None:
         """Count one run's value."""
         if key not in self.histograms:
             self.histograms[key] = Counter()
         self.histograms[key][int(value)] += 1
+
+    def observe_each(self, key: Key, values: NDArray[Any]) -> None:
+        """Note one run's 32-bit values. `settle` counts each under the key and its index."""
+        self._rows.setdefault(key, []).append(values)
+
+    def settle(self) -> None:
+        """Count what was noted. Most values repeat from run to run, and those take one step."""
+        for key, rows in self._rows.items():
+            values = np.concatenate(rows)
+            indices = np.concatenate([np.arange(len(row)) for row in rows])
+            _, first, times = np.unique(
+                pair_keys(values, indices), return_index=True, return_counts=True
+            )
+            order = np.argsort(first)
+            found = (indices[first[order]], values[first[order]], times[order])
+            for index, value, count in zip(*(each.tolist() for each in found), strict=True):
+                if (counts := self.histograms.get(own := (*key, index))) is None:
+                    counts = self.histograms[own] = Counter()
+                counts[value] = counts.get(value, 0) + count
+        self._rows.clear()
 
     def array(self, name: str, length: int) -> NDArray[np.int64]:
         """Return a sum to add to, which starts at zero."""
@@ -48,7 +71,10 @@ class Tally:
     def absorb(self, other: "Tally") -> None:
         """Add another tally to this one."""
         for key, counts in other.histograms.items():
-            self.histograms.setdefault(key, Counter()).update(counts)
+            if (own := self.histograms.get(key)) is None:
+                own = self.histograms[key] = Counter()
+            for value, count in counts.items():
+                own[value] = own.get(value, 0) + count
         for name, values in other.sums.items():
             self.array(name, len(values))[:] += values
 

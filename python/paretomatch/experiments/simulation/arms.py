@@ -16,13 +16,14 @@ BASE = "base"
 SUBMITTED = "submitted_first_choice"
 """First choices on the lists as handed in. It is only counted where lists can be reordered."""
 
-MEASURES: Mapping[str, Callable[[Outcome], int]] = {
-    "better_off": lambda outcome: outcome.better_off,
-    "places_gained": lambda outcome: outcome.change.places_gained,
-    "unassigned": lambda outcome: outcome.verdict.unassigned,
-    "first_choice": lambda outcome: int(np.sum(outcome.data.rank_at(outcome.seats) == 1)),
-    SUBMITTED: lambda outcome: int(np.sum(Got.of(outcome).choice == 1)),
+MEASURES: Mapping[str, Callable[[Outcome, Callable[[], Got]], int]] = {
+    "better_off": lambda outcome, _: outcome.better_off,
+    "places_gained": lambda outcome, _: outcome.change.places_gained,
+    "unassigned": lambda outcome, _: outcome.verdict.unassigned,
+    "first_choice": lambda outcome, _: int(np.sum(outcome.data.rank_at(outcome.seats) == 1)),
+    SUBMITTED: lambda _, got: int(np.count_nonzero(got().choice == 1)),
 }
+"""Each takes an outcome, and a way to ask for its `Got`, which few runs need."""
 
 
 class Arm(NamedTuple):

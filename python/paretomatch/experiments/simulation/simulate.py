@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
@@ -179,20 +179,19 @@ class _Lotteries(Job):
         for index, (arm, sections) in enumerate(zip(self.arms, self._sections, strict=True)):
             settings = self.settings.updated(seed=seed, threads=1, tie_breaking=arm.tie_breaking)
             outcome = run_match(arm.data, settings, None, heartbeat)
-            rules = outcome.data.rules
+            rules, got = outcome.data.rules, cache(partial(Got.of, outcome))
             for name, seats in (("baseline", outcome.baseline), ("improved", outcome.seats)):
                 held = rules.part.seats_in_whole(seats) if rules else seats
                 tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
             if self.groups[index].groupings:
                 schools = outcome.verdict.schools
-                by_group.observe(tally, index, self.groups[index], Got.of(outcome), schools)
+                by_group.observe(tally, index, self.groups[index], got(), schools)
             for measure in self.measures:
-                value = MEASURES[measure](outcome)
+                value = MEASURES[measure](outcome, got)
                 tally.observe((index, measure), value)
                 tally.observe((index, measure, "change"), value - first.setdefault(measure, value))
             if outcome.data is not arm.data:
                 sections = outcome.sections
-            filled = sections.filled(outcome.verdict).tolist()
-            for section, last in enumerate(sections.last_admitted(outcome.verdict).tolist()):
-                tally.observe((index, "last", section), last)
-                tally.observe((index, "filled", section), filled[section])
+            last, filled = sections.last_and_filled(outcome.verdict)
+            tally.observe_each((index, "last"), last)
+            tally.observe_each((index, "filled"), filled)

@@ -39,7 +39,7 @@ class Sections:
             return students, self.pools.of(verdict.seats[students])
         assert self.rules is not None and verdict.reserves is not None
         count = len(self.rules.policy.reserves)
-        return students, verdict.schools[students] * count + verdict.reserves[students]
+        return students, (verdict.schools * count + verdict.reserves)[students]
 
     def filled(self, verdict: Verdict) -> Counts:
         """Return how many sit in each, without those over capacity."""
@@ -58,12 +58,19 @@ class Sections:
 
         A claim is a priority, plus the number of priorities if it does not qualify for its reserve.
         """
+        return self._last(verdict, *self._seated(verdict))
+
+    def last_and_filled(self, verdict: Verdict) -> tuple[Indices, Counts]:
+        """Return `last_admitted` and `filled`, which are quicker to find together."""
         students, section = self._seated(verdict)
+        return self._last(verdict, students, section), counts(section, len(self.school))
+
+    def _last(self, verdict: Verdict, students: NDArray[Any], section: NDArray[Any]) -> Indices:
         held = verdict.seats[students]
         claims = gather(self.data.priority, held)
         if self.rules is not None:
             if self.pools is None:
-                unqualified = ~self.rules.qualified(held, self.reserve[section])
+                unqualified = ~self.rules.qualified(held, gather(self.reserve, section))
                 claims = claims + np.int32(len(self.data.priority_values)) * unqualified
             claims = np.where(
                 self.rules.is_guaranteed(students, verdict.schools[students]), NONE, claims
