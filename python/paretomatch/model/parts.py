@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import gather
 from paretomatch._support.types import Indices
-from paretomatch.model.data import MarketData, ids_at, types_by_application
+from paretomatch.model.data import MarketData, ids_at
 from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Rows, rows_of
 
@@ -30,9 +30,8 @@ def part_of(
         students=ids_at(data.students, students),
         offsets=offsets,
         school=gather(data.school, applications),
-        type=types_by_application(
-            data.types, len(applications), lambda: gather(data.type, applications)
-        ),
+        # With one type all entries are equal, so any stretch of them will do.
+        type=gather(data.type, applications if len(data.types) > 1 else slice(len(applications))),
         priority=gather(data.priority, applications) if priority is None else priority,
         level=None if data.level is None else levels_of(offsets, data.level[applications]),
         submitted_level=rows_of(data.submitted_level, applications),

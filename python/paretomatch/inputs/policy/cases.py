@@ -34,4 +34,8 @@ class Cases(NamedTuple):
         """Return a table's values by case; an application that was not read gets `absent`."""
         if table == "applications":
             return np.asarray(np.append(values, np.array([absent], dtype=values.dtype))[self.row])
-        return np.asarray(values[self.student if table == "students" else self.school])
+        rows = self.student if table == "students" else self.school
+        found = np.empty(len(rows), dtype=values.dtype)
+        for part in stretches(len(rows)):
+            found[part] = values.take(rows[part])
+        return found

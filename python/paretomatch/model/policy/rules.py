@@ -15,12 +15,17 @@ from paretomatch.model.policy.stated import Policy
 
 Rows = NDArray[Any] | slice
 
+_MANY_ROWS = 1 << 20
+
 
 def rows_of(values: NDArray[Any] | None, rows: Rows) -> NDArray[Any] | None:
     """Return some entries of an array that may be absent."""
     if values is None:
         return None
-    return values[rows] if isinstance(rows, slice) else values.take(rows)
+    if isinstance(rows, slice):
+        return values[rows]
+    # `take` is the quicker, but first makes a wider copy of the rows.
+    return values.take(rows) if len(rows) < _MANY_ROWS else values[rows]
 
 
 class Grades(NamedTuple):

@@ -1,6 +1,6 @@
 """The order in which each school would fill further seats."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,17 +37,18 @@ def _tiers(verdict: Verdict, pools: Pools, application: Indices) -> NDArray[np.i
     return tier
 
 
-def _by_reserve(
-    rules: Rules, school: Indices, application: Indices
-) -> tuple[NDArray[Any], Indices]:
+def _by_reserve(rules: Rules, school: Indices, application: Indices) -> tuple[Indices, Indices]:
     """Return an index for each reserve that an application waits for, and that reserve."""
-    found = [
-        np.flatnonzero(
-            rules.qualified(application, at)
-            & ((rules.seats[school, at] > 0) | (at == rules.policy.open))
-        )
-        for at in range(len(rules.policy.reserves))
-    ]
+    assert rules.marks.qualifies is not None
+    bits = rules.marks.qualifies[application]
+
+    def waiting(at: int) -> Indices:
+        if at == rules.policy.open:
+            return np.arange(len(application), dtype=np.int32)
+        rows = np.flatnonzero(bits >> at & 1).astype(np.int32)
+        return rows[gather(rules.seats[:, at], gather(school, rows)) > 0]
+
+    found = list(map(waiting, range(len(rules.policy.reserves))))
     reserve = np.repeat(np.arange(len(found), dtype=np.int32), list(map(len, found)))
     return np.concatenate(found), reserve
 
