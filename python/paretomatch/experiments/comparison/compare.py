@@ -155,7 +155,7 @@ class _Comparing(Job):
         by: Sequence[str] | None,
         settings: Settings,
     ) -> None:
-        self.groups, self.by = groups, by
+        self.groups, self.by, self.counting = groups, by, by_group.Counting(groups)
         contenders = as_begun(contenders, settings)[0]
         self.data, self.contenders = data, contenders
         self.settings, self.fresh = settings, bool(lotteries)
@@ -200,4 +200,4 @@ class _Comparing(Job):
                 tally.observe((contender.name, name), count)
             if self.groups.groupings:
                 got = Got.of(outcome)._replace(better_off=risen > 0)
-                by_group.observe(tally, contender.name, self.groups, got, outcome.verdict.schools)
+                self.counting.observe(tally, contender.name, got, outcome.verdict.schools)

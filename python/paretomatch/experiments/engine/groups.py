@@ -4,15 +4,20 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from hashlib import sha256
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.types import Indices
 from paretomatch._support.words import counted, printable
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups
+from paretomatch.model.groupings import Grouping
 from paretomatch.report.by_group import WIDTH, GroupTable, table_rows, tables, totals
 from paretomatch.report.choices import Got
 from paretomatch.report.disclosure import Disclosure
@@ -32,12 +37,31 @@ def identity(groups: Groups, by: Sequence[str] | None) -> dict[str, Any]:
     return {"by": [list(by), digest.hexdigest()]}
 
 
-def observe(tally: Tally, key: str | int, groups: Groups, got: Got, schools: Indices) -> None:
-    """Add one assignment to the sums of a rule or a scenario."""
-    if groups.groupings:
-        found = totals(groups, got, schools).ravel()
-        tally.array(f"groups {key}", len(found))[:] += found
-        tally.observe((key, "groups"), 1)
+class Counting:
+    """Counts groups by the cells that they cut each other into, which takes one pass for all."""
+
+    def __init__(self, groups: Groups) -> None:
+        self._cells, self._size = None, sum(len(each.labels) for each in groups.groupings)
+        if not groups.groupings:
+            return
+        cell = np.zeros(len(groups.groupings[0].group), dtype=np.intp)
+        for each in groups.groupings:
+            keys = pair_keys(cell, each.group)
+            _, member, cell = np.unique(keys, return_index=True, return_inverse=True)
+        crossed = Grouping("", "", ("",) * len(member), cell.astype(np.int32))
+        self._cells = groups._replace(groupings=(crossed,))
+        starts = accumulate((len(each.labels) for each in groups.groupings), initial=0)
+        # For each grouping, the row of the totals that each cell belongs to.
+        self._rows = np.stack([next(starts) + each.group[member] for each in groups.groupings])
+
+    def observe(self, tally: Tally, key: str | int, got: Got, schools: Indices) -> None:
+        """Add one assignment to the sums of a rule or a scenario."""
+        if self._cells is not None:
+            sums = tally.array(f"groups {key}", self._size * WIDTH).reshape(-1, WIDTH)
+            found = totals(self._cells, got, schools)
+            for rows in self._rows:
+                np.add.at(sums, rows, found)
+            tally.observe((key, "groups"), 1)
 
 
 def warn_if_partial(tally: Tally, keys: Sequence[tuple[str | int, str]], lotteries: int) -> None:

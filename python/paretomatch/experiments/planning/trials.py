@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,10 @@ class Trials:
     """These are only followed in the core, which keeps each sibling's list and priority fixed."""
     groups: Groups
 
+    @cached_property
+    def _counting(self) -> by_group.Counting:
+        return by_group.Counting(self.groups)
+
     def under(self, lottery: Lottery) -> Tally:
         """Return what each plan comes to under one lottery."""
         tally, before = Tally(), Match.of(lottery, self.aim)
@@ -55,4 +60,4 @@ class Trials:
             tally.observe((name, measure), int(figure))
         if name in (TODAY, PLAN):
             tally.sums[f"students {name}"] = after.sizes()
-            by_group.observe(tally, name, self.groups, got, after.schools)
+            self._counting.observe(tally, name, got, after.schools)

@@ -159,6 +159,10 @@ class _Lotteries(Job):
         return [Sections(arm.data) for arm in self.arms]
 
     @cached_property
+    def _counting(self) -> list[by_group.Counting]:
+        return list(map(by_group.Counting, self.groups))
+
+    @cached_property
     def _hashes(self) -> list[str]:
         return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
 
@@ -184,8 +188,7 @@ class _Lotteries(Job):
                 held = rules.part.seats_in_whole(seats) if rules else seats
                 tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
             if self.groups[index].groupings:
-                schools = outcome.verdict.schools
-                by_group.observe(tally, index, self.groups[index], got(), schools)
+                self._counting[index].observe(tally, index, got(), outcome.verdict.schools)
             for measure in self.measures:
                 value = MEASURES[measure](outcome, got)
                 tally.observe((index, measure), value)
