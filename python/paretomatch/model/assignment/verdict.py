@@ -194,7 +194,8 @@ def placement_in(data: MarketData, in_core: Indices) -> Placement:
     # NumPy divides by a constant far faster than it takes a remainder.
     width = np.int32(data.rules.width)
     school = in_core // width
-    reserve = np.where(in_core == NONE, NONE, in_core - school * width)
+    # The shift spreads the sign of NONE, without the branch that `where` would take.
+    reserve = (in_core - school * width) | in_core >> 31
     return Placement(school, reserve.astype(np.int32, copy=False))
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import gather
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import plain_number
 from paretomatch.model.policy.later_round import Offers
@@ -83,7 +84,8 @@ class Part(NamedTuple):
         """Return seats of the part as applications of the whole."""
         if isinstance(self.applications, slice) or not len(self.applications):
             return seats
-        return np.where(seats == NONE, NONE, self.applications.take(seats)).astype(np.int32)
+        # The shift spreads the sign of NONE.
+        return gather(self.applications, seats) | seats.astype(np.int32, copy=False) >> 31
 
 
 class CoreReserves(NamedTuple):
