@@ -3,6 +3,9 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Annotated
 
 import pytest
 import typer.main
@@ -44,6 +47,11 @@ def parsed(command, words):
         found = command.make_context(command.name, list(words)).params
     except Exception as error:
         return type(error), error.format_message()
+    for each in command.params:
+        # An older Typer only makes a path just before it calls the command.
+        is_path = "Path" in type(getattr(each, "type", None)).__name__
+        if is_path and isinstance(found.get(each.name), str):
+            found[each.name] = Path(found[each.name])
     return {name: (type(value), repr(value)) for name, value in found.items()}
 
 
@@ -71,6 +79,12 @@ def test_values_are_converted_just_as_typer_does(tmp_path, monkeypatch):
             assert parsed(command, line) == parsed(typers, line), (command.name, line)
 
 
+def test_a_parameter_of_an_unknown_typer_is_left_as_it_is():
+    parameter = SimpleNamespace(required=False, multiple=False)
+    common.take_plain_values(parameter, Annotated[int, typer.Option()])
+    assert vars(parameter) == {"required": False, "multiple": False}
+
+
 def test_a_command_alone_is_the_same_as_among_all():
     def outline(command):
         return command.help, command.epilog, [(each.name, each.opts) for each in command.params]
@@ -88,6 +102,9 @@ def test_solve_loads_only_what_it_needs(cli, tmp_path):
     )
     line = ["solve", "city", "--seed", "1", "--out", "out"]
     loaded = set(subprocess.check_output([sys.executable, "-c", script, *line], text=True).split())
+    # An older Typer loads rich whatever we do.
+    bare = [sys.executable, "-c", "import sys, typer; print(*sys.modules)"]
+    loaded -= set(subprocess.check_output(bare, text=True).split())
     ours = ("experiments", "hedonic", "app", "report.explain", "tabular.formats.workbook")
     assert "paretomatch.school.solve" in loaded
     assert not loaded & {"pydantic", "rich", *(f"paretomatch.{name}" for name in ours)}

@@ -21,6 +21,9 @@ _CHECKS = ("min", "max", "callback", "parser", "exists", "writable", "resolve_pa
 
 def take_plain_values(parameter: Any, annotation: Any) -> None:
     """Give a parameter the short cut, unless its `Annotated` declaration asks for a check."""
+    # Typer does not promise these, and a version without them is only slower.
+    if not all(hasattr(parameter, name) for name in ("process_value", "required", "multiple")):
+        return
     declared, declaration = get_args(annotation)
     checks = (getattr(declaration, name, None) for name in _CHECKS)
     if all(each is None or each is False for each in checks):
