@@ -36,6 +36,7 @@ pub(super) struct PoolCosts {
     pub shrink: i64,
 }
 
+#[derive(Clone)]
 pub(super) struct Costs<'a> {
     pub market: &'a Market,
     pub applicants: &'a Groups<Applicant>,

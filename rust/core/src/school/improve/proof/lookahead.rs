@@ -154,11 +154,14 @@ impl Survey<'_> {
             for leaf in others.iter().chain([cheapest]) {
                 self.searches.work += leaf.repair.note_leftovers(&self.costs, loss, &mut left);
             }
+            let old = cfg!(debug_assertions).then(|| self.costs.clone());
             self.costs.lower_to(left);
-            let mut done = others.iter().chain([cheapest]).filter(|leaf| leaf.repair.is_done());
-            debug_assert!(
-                done.all(|leaf| loss + leaf.repair.cost(&self.costs) <= leaf.repair.loss)
-            );
+            if let Some(old) = old {
+                for leaf in others.iter().chain([cheapest]) {
+                    let saved = leaf.repair.least_saved(&self.first, &old, &self.costs);
+                    assert!(saved >= loss, "a cost would be counted twice");
+                }
+            }
         }
     }
 }

@@ -31,13 +31,30 @@ impl Repair {
         WORK_PER_STUDENT * students.len() as u64
     }
 
-    /// What the mended matching costs, counted afresh.
-    pub fn cost(&self, costs: &Costs) -> i64 {
-        let of_pools = costs.pools.iter().zip(&self.counts).map(|(own, &count)| {
-            let more = i64::from(count) - i64::from(own.count);
-            (more * own.grow).max(-more * own.shrink)
+    /// No matching within the limits saves less than this when costs fall from `old` to `new`.
+    ///
+    /// It is counted afresh, to check `note_leftovers`. What a matching pays at our prices is what
+    /// `first` does, so with them added each student and pool can be taken at its worst.
+    pub fn least_saved(&self, first: &Self, old: &Costs, new: &Costs) -> i64 {
+        let market = old.market;
+        let price = |seat: usize| self.prices[market.application(seat).pool as usize];
+        let by_student = first.seats.iter().enumerate().filter_map(|(student, &held)| {
+            let saved = |seat| self.priced(old, seat) - new.seats[seat] - price(held as usize);
+            market.list(student).filter(|&seat| self.allowed[seat]).map(saved).min()
         });
-        self.seats.iter().map(|&seat| costs.seats[seat as usize]).chain(of_pools).sum()
+        let by_pool =
+            old.pools.iter().zip(&new.pools).enumerate().filter_map(|(pool, (was, is))| {
+                let school = market.pool_count() + market.pool(pool as u32).school as usize;
+                let saved = |count: u32| {
+                    let more = i64::from(count) - i64::from(was.count);
+                    (more * (was.grow - is.grow)).max(-more * (was.shrink - is.shrink))
+                        + more * (self.prices[school] - self.prices[pool])
+                };
+                let range = self.limits.count(pool);
+                let nearest = was.count.clamp(range.least, range.most);
+                [range.least, nearest, range.most].into_iter().map(saved).min()
+            });
+        by_student.chain(by_pool).sum()
     }
 
     /// A direction in which a count has moved is now free. One that the limits forbid keeps its cost.
