@@ -102,12 +102,13 @@ def test_solve_loads_only_what_it_needs(cli, tmp_path):
     )
     line = ["solve", "city", "--seed", "1", "--out", "out"]
     loaded = set(subprocess.check_output([sys.executable, "-c", script, *line], text=True).split())
-    # An older Typer loads rich whatever we do.
-    bare = [sys.executable, "-c", "import sys, typer; print(*sys.modules)"]
+    # An older Typer loads rich whatever we do, and an older NumPy its masked arrays.
+    bare = [sys.executable, "-c", "import sys, numpy, typer; print(*sys.modules)"]
     loaded -= set(subprocess.check_output(bare, text=True).split())
     ours = ("experiments", "hedonic", "app", "report.explain", "tabular.formats.workbook")
     assert "paretomatch.school.solve" in loaded
     assert not loaded & {"pydantic", "rich", *(f"paretomatch.{name}" for name in ours)}
+    assert "numpy.ma" not in loaded, "np.unique loads it; use _support.arrays.distinct"
 
 
 @pytest.mark.parametrize("name", ["solve", "letters", "GaParameters", "lottery_number", "plan"])

@@ -91,7 +91,7 @@ def _rosters(outcome: Outcome, names: Names) -> Sheet:
 def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
     data, verdict, sections = outcome.data, outcome.verdict, outcome.sections
     # A school with no applicant and no bound still gets a row.
-    idle = np.setdiff1d(np.arange(len(data.schools)), sections.school)
+    idle = np.flatnonzero(np.bincount(sections.school, minlength=len(data.schools)) == 0)
     order = np.argsort(np.concatenate([sections.school, idle]), kind="stable")
 
     def rows(per_section: NDArray[Any], for_idle: Any) -> NDArray[Any]:

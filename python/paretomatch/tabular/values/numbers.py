@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Texts
-from paretomatch._support.arrays import Coded
+from paretomatch._support.arrays import Coded, distinct
 from paretomatch._support.notices import Notice
 from paretomatch._support.types import Numbers
 from paretomatch.tabular.log import Log
@@ -274,18 +274,18 @@ def without_noise(numbers: NDArray[Any], column: Column, log: Log) -> NDArray[An
 def _tied(values: Numbers) -> Numbers:
     """Return the shortest of close values in place of each; the array itself if none are close."""
     filled = ~np.isnan(values)
-    distinct = np.unique(values[filled])
-    gaps = np.diff(distinct)
-    close = (gaps <= _FLOAT_NOISE * np.abs(distinct[1:])) & (gaps < 0.5)
+    rising = distinct(values[filled])
+    gaps = np.diff(rising)
+    close = (gaps <= _FLOAT_NOISE * np.abs(rising[1:])) & (gaps < 0.5)
     if not close.any():
         return values
     groups = np.cumsum(np.concatenate([[0], ~close]))
-    snapped = distinct.copy()
-    for group in np.unique(groups[1:][close]).tolist():
+    snapped = rising.copy()
+    for group in distinct(groups[1:][close]).tolist():
         members = slice(*np.searchsorted(groups, [group, group + 1]))
-        snapped[members] = min(distinct[members].tolist(), key=lambda value: len(repr(value)))
+        snapped[members] = min(rising[members].tolist(), key=lambda value: len(repr(value)))
     tied = values.copy()
-    tied[filled] = snapped[np.searchsorted(distinct, values[filled])]
+    tied[filled] = snapped[np.searchsorted(rising, values[filled])]
     return tied
 
 
