@@ -177,3 +177,37 @@ def test_only_changes_that_could_matter_stop_the_letters(records, cli, table, ol
     edit(f"in/{table}.csv", old, new)
     said = cli("letters", "in", FIRST, "--out", "letters", status=2 * changed).err
     assert ("have changed" in said) == changed
+
+
+@pytest.mark.parametrize("assignment", ["assignment.csv", "results.xlsx"])
+@pytest.mark.parametrize(
+    ("header", "mapping", "plain_header"),
+    [
+        ("student,rank", "lottery=rank", "student,lottery"),
+        ("student,lottery", "lottery=", "student,note"),
+        ("Rank,note", "student=Rank", "student,note"),
+    ],
+)
+def test_a_mapping_for_the_records_leaves_our_assignment_alone(
+    cli, header, mapping, plain_header, assignment
+):
+    lists = ",choice_1,choice_2 / 11,3,B,A / 12,1,A,B / 13,2,A,B / 14,4,A,B / 15,5,B,A"
+
+    def season(name, header, *options):
+        Path(name).mkdir()
+        tables = {"schools": "school,capacity / A,1 / B,2", "students": header + lists}
+        for table, text in tables.items():
+            Path(name, f"{table}.csv").write_text(text.replace(" / ", "\n"))
+        cli("solve", name, "--seed", 1, "--out", f"{name}1", "--workbook", *options)
+        first = f"{name}1/{assignment}"
+        # A filtered copy of the assignment says who declines.
+        table = Path(f"{name}1/assignment.csv").read_text().splitlines()
+        Path("no.csv").write_text(f"{table[0]}\n{table[2]}")
+        told = cli("letters", name, first, "--out", f"{name}L").err
+        told += cli("update", name, "--previous", first, "--declined", "no.csv", "--out", "2").err
+        warnings = [line for line in told.splitlines() if "lottery number" in line]
+        return warnings, rows(f"{name}L/letters.csv"), rows("2/assignment.csv")
+
+    expected = season("plain", plain_header)
+    assert any(letter["waitlists"] for letter in expected[1])
+    assert season("mapped", header, "--column", mapping) == expected

@@ -12,13 +12,13 @@ from paretomatch._support.errors import Problem, warn
 from paretomatch._support.notices import Notice
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
-from paretomatch.inputs.assignment.schema import assignment_schema
+from paretomatch.inputs.assignment.schema import assignment_renames, assignment_schema
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.languages import folded, mentioned, words
-from paretomatch.tabular.layout.headers import Renames, squeezed
+from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import Register, clean_ids
@@ -50,11 +50,12 @@ def read_listed(
     log: Log,
 ) -> Listed:
     """Read some `columns` of an assignment, and look at all the others."""
-    whole, renames = assignment_schema(data, source), Renames(source.options.get("columns", {}))
+    whole = assignment_schema(data, source)
     spellings = {name: whole.spellings[name] for name in columns}
     schema = replace(whole, spellings=spellings, required=columns)
     with input_path(path) as file:
         raw = open_table(file, sheets)
+        renames = assignment_renames(raw, source)
         layout = raw.layout(schema, renames, log, MAX_STUDENTS)
         # Answers may stand in a column without a header.
         width = max(len(layout.headers), max(layout.first_cells, default=0) + 1)

@@ -11,7 +11,7 @@ from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import NONE, Indices, PathLike
 from paretomatch.inputs.assignment.given import Given
 from paretomatch.inputs.assignment.lapses import Lapsing
-from paretomatch.inputs.assignment.schema import assignment_schema
+from paretomatch.inputs.assignment.schema import assignment_renames, assignment_schema
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.data import MAX_STUDENTS, MarketData
@@ -49,9 +49,8 @@ def read_assignment(
     """
     log = Log(source.options.get("encoding"))
     with input_path(path) as file:
-        schema = assignment_schema(data, source)
-        renames = Renames(source.options.get("columns", {}))
-        table = open_table(file, _SHEETS).read(schema, renames, log, MAX_STUDENTS)
+        raw, schema = open_table(file, _SHEETS), assignment_schema(data, source)
+        table = raw.read(schema, assignment_renames(raw, source), log, MAX_STUDENTS)
     students = Register(
         "student",
         data.student_texts,
