@@ -136,7 +136,7 @@ def test_a_plain_answer_at_the_edges(tmp_path, rooms, options, added, said):
 @pytest.mark.parametrize(
     ("columns", "options", "said"),
     [
-        ("room / 1 / 1 / 1", {"seats": -1}, "seats must be a number from 0 to"),
+        ("room / 1 / 1 / 1", {"seats": -1.0}, "seats must be a number from 0 to .*, not -1$"),
         ("room / 1 / 1 / 1", {"seats": 1.5}, "seats must be a whole number"),
         ("room / 1 / 1 / 1", {"seats": "3"}, "seats must be a number"),
         ("room / 1 / 1 / 1", {"seats": 1, "unit": 0}, "unit must be"),

@@ -18,7 +18,9 @@ def real_number(name: str, value: object, least: float, most: float) -> float:
     """Return `value` as a float, or refuse it."""
     if isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most:
         return float(value)
-    raise InputError(f"{name} must be a number from {least:,} to {most:,}, not {value!r}")
+    # A flag's -3 arrives as -3.0.
+    shown = repr(value).removesuffix(".0")
+    raise InputError(f"{name} must be a number from {least:,} to {most:,}, not {shown}")
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
