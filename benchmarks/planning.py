@@ -14,8 +14,7 @@ from paretomatch.experiments.planning.matches import Match
 from paretomatch.model.lottery import hold_lottery
 
 STUDENTS, SCHOOLS, SEATS = 30_000, 2000, 100
-DISTRICT_SEATS = 25
-MOST_SEATED = (USUAL, Size(80_000))
+LARGE = Size(80_000)
 
 
 def strict_city(choices: int, seats_per_student: float, seed: int) -> pm.Market:
@@ -52,13 +51,11 @@ def strict_priorities(choices: int, seats_per_student: float, seed: int) -> Rows
 
 
 def under_a_policy(seed: int) -> Rows:
-    tables = records("district", USUAL, seed)
+    tables = records("district", LARGE, seed)
     with scratch() as out:
-        seconds, memory = command(
-            "plan", tables, "--seats", DISTRICT_SEATS, "--seed", seed, "--out", out
-        )
+        seconds, memory = command("plan", tables, "--seats", SEATS, "--seed", seed, "--out", out)
     solving = solved(tables, seed, "--method", "none")[0].seconds
-    yield f"a district of {USUAL}, {DISTRICT_SEATS} seats", seconds, seconds / solving, memory
+    yield f"a district of {LARGE}, {SEATS} seats", seconds, seconds / solving, memory
 
 
 def most_seated(size: Size, seed: int) -> Rows:
@@ -98,7 +95,7 @@ def main() -> None:
             "short of its bound": COUNT,
             "worse off": COUNT,
         },
-        *(partial(most_seated, size) for size in MOST_SEATED),
+        *(partial(most_seated, size) for size in (USUAL, LARGE)),
     )
 
 
