@@ -13,6 +13,8 @@ from helpers.support import rows
 from helpers.sweeps import Sweep
 
 import paretomatch as pm
+from paretomatch._support import arrays
+from paretomatch.model.data import MarketData
 from paretomatch.reference.rules import KM_PER_MILE
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
@@ -107,6 +109,17 @@ def test_the_table_and_the_report_of_two_rounds(districts, tmp_path):
             second.write(tmp_path / "2")
             runs = [(second.assignment, second.baseline)]
             assert found(tmp_path / "2/groups.csv") == expected(case.district, runs), case.seed
+
+
+def test_the_same_when_worked_out_as_for_a_large_market(districts, tmp_path, monkeypatch):
+    monkeypatch.setattr(arrays, "_ENTRIES_IN_THE_CACHE", 3)
+    monkeypatch.setattr(MarketData, "is_large", True)
+    for case, usual in districts[::3]:
+        result = case.solve(read(case.district, tmp_path / str(case.seed)), "cycles")
+        assert result.assignment == case.solve(usual, "cycles").assignment
+        result.write(tmp_path / "out", by=BY)
+        runs = [(result.assignment, result.baseline)]
+        assert found(tmp_path / "out/groups.csv") == expected(case.district, runs), case.seed
 
 
 def test_by_default_the_facts_of_reserves(districts, tmp_path):

@@ -1,5 +1,6 @@
 """Steps on long arrays of indices, without the wider copies that NumPy would make of them."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from paretomatch._support.types import Indices, Numbers
 
 _FLAGS_IN_A_TABLE = 1 << 24
 _ENTRIES_FOR_A_THREAD = 2_000_000
+_ENTRIES_IN_THE_CACHE = 1 << 15
 
 
 class Coded(NamedTuple):
@@ -32,6 +34,12 @@ class Coded(NamedTuple):
     def all_nan(self) -> bool:
         """Whether no entry is a number."""
         return bool(np.isnan(self.values[self.used()]).all())
+
+
+def stretches(count: int) -> Iterator[slice]:
+    """Yield all entries, so few at a time that the steps on them stay in the cache."""
+    starts = range(0, count, _ENTRIES_IN_THE_CACHE)
+    return (slice(start, start + _ENTRIES_IN_THE_CACHE) for start in starts)
 
 
 def _narrow(indices: NDArray[Any]) -> Indices:

@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paretomatch._support.types import Numbers
+from paretomatch._support.arrays import stretches
+from paretomatch._support.types import NONE, Numbers
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import KM, MILES, Unit
 from paretomatch.tabular.languages import mentioned
@@ -47,9 +49,12 @@ def degrees(data: MarketData, table: str) -> tuple[Numbers, Numbers] | None:
 
 def on_globe(latitude: Numbers, longitude: Numbers) -> Numbers:
     """Return points on a sphere of radius 1."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    radius = np.cos(north)
-    return np.stack([radius * np.cos(east), radius * np.sin(east), np.sin(north)], 1)
+    points = np.empty((len(latitude), 3))
+    for part in stretches(len(points)):
+        north, east = np.radians(latitude[part]), np.radians(longitude[part])
+        radius = np.cos(north)
+        np.stack([radius * np.cos(east), radius * np.sin(east), np.sin(north)], 1, points[part])
+    return points
 
 
 def kilometres(points: Any, others: Any) -> Numbers:
@@ -57,6 +62,15 @@ def kilometres(points: Any, others: Any) -> Numbers:
     apart = points - others
     chord = np.sqrt(np.einsum("ij,ij->i", apart, apart))
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))
+
+
+def fill_kilometres(
+    km: Numbers, homes: Numbers, students: NDArray[Any], places: Numbers, schools: NDArray[Any]
+) -> None:
+    """Where `km` is NaN and there is a school, set it to the distance from the student's home."""
+    for part in stretches(len(km) if len(places) else 0):
+        arc = kilometres(homes.take(students[part], 0), places.take(schools[part], 0))
+        np.copyto(km[part], arc, where=np.isnan(km[part]) & (schools[part] != NONE))
 
 
 def homes_and_schools(data: MarketData) -> tuple[Numbers, Numbers] | None:

@@ -9,7 +9,7 @@ from paretomatch._support.arrays import pair_keys
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
-from paretomatch.model.geography import homes_and_schools, kilometres, measures, unit_named_in
+from paretomatch.model.geography import fill_kilometres, homes_and_schools, measures, unit_named_in
 from paretomatch.model.policy.stated import DISTANCE, Unit
 
 
@@ -49,13 +49,13 @@ class Journeys(NamedTuple):
 
     def kilometres(self, students: NDArray[Any], schools: Indices) -> Numbers:
         """Return how far each student lives from that school; NaN if unknown, or for no school."""
-        km, rows = np.full(len(students), np.nan), np.flatnonzero(schools != NONE)
+        km = np.full(len(students), np.nan)
         if len(self.pairs):
+            rows = np.flatnonzero(schools != NONE)
             sought = pair_keys(students[rows], schools[rows])
             at = np.searchsorted(self.pairs, sought).clip(max=len(self.pairs) - 1)
             km[rows] = np.where(self.pairs[at] == sought, self.stated[at], np.nan)
-            rows = rows[np.isnan(km[rows])]
         if self.points is not None:
             homes, places = self.points
-            km[rows] = kilometres(homes.take(students[rows], 0), places.take(schools[rows], 0))
+            fill_kilometres(km, homes, students, places, schools)
         return km

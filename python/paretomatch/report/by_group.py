@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import counts, gather
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import plain_number
 from paretomatch.inputs.groupings import Groups, groups_of
@@ -20,6 +21,9 @@ Totals = NDArray[np.int64]
 
 COUNTS = ("students", "first_choice", "first_three", "unassigned", "better_off")
 WIDTH = len(COUNTS) + 2
+_MARKS = WIDTH - 2
+_COUNTED = np.insert(np.arange(1 << _MARKS)[:, None] >> np.arange(_MARKS) & 1, 0, 1, axis=1)
+"""For each set of marks, as bits, what one such student adds to a group's counts."""
 _DECIMALS = 4
 _REST = "everyone else"
 
@@ -48,12 +52,17 @@ def totals(groups: Groups, got: Got, schools: Indices, students: Any = None) -> 
     km = np.full(len(schools), np.nan)
     if groups.journeys is not None:
         km = groups.journeys.kilometres(students, schools)
-    weights = (None, *got.measures(), ~np.isnan(km), np.nan_to_num(km * 1000).round())
-    parts = (
-        np.column_stack([np.bincount(each.group[students], w, len(each.labels)) for w in weights])
-        for each in groups.groupings
-    )
-    return np.vstack([np.zeros((0, WIDTH)), *parts]).astype(np.int64)
+    located = ~np.isnan(km)
+    metres = np.where(located, km * 1000, 0).round()
+    # Students with the same marks are counted together, which takes one pass for all counts.
+    marks = np.packbits([*got.measures(), located], axis=0, bitorder="little")[0]
+    parts = [np.zeros((0, WIDTH))]
+    for each in groups.groupings:
+        group, size = gather(each.group, students), len(each.labels)
+        by_marks = counts(group * len(_COUNTED) + marks, size * len(_COUNTED))
+        by_marks = by_marks.reshape(size, len(_COUNTED))
+        parts.append(np.column_stack([by_marks @ _COUNTED, np.bincount(group, metres, size)]))
+    return np.vstack(parts).astype(np.int64)
 
 
 def tables(groups: Groups, summed: Totals, runs: int, show: Disclosure) -> list[GroupTable]:
@@ -75,8 +84,8 @@ def _rows(
         kept = summed[:, 0] >= show.step * runs
         labels = [*(label for label, large in zip(labels, kept, strict=True) if large), _REST]
         summed = np.vstack([summed[kept], summed[~kept].sum(axis=0)])
-    counts = summed[:, : len(COUNTS)]
-    shown = (counts / runs).round(_DECIMALS) if show.exact else show.table(counts // runs)
+    true = summed[:, : len(COUNTS)]
+    shown = (true / runs).round(_DECIMALS) if show.exact else show.table(true // runs)
     for label, row, (located, metres) in zip(
         labels, shown.tolist(), summed[:, -2:].tolist(), strict=True
     ):

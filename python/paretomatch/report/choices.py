@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._native import find_in_lists
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import ordinal
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
@@ -86,9 +87,8 @@ def first_choices(data: MarketData) -> tuple[NDArray[Any], Indices]:
         return students[firsts], firsts
     firsts, origin = data.offsets[:-1][chose], data.rules.part.applications if data.rules else None
     if isinstance(origin, np.ndarray) and may_reorder(data):
-        now = np.empty_like(origin)
-        now[origin] = np.arange(len(origin))
-        firsts = now[firsts]
+        # A school only moves within its own list.
+        firsts = find_in_lists(data.offsets, origin, data.offsets[:-1])[chose]
     return np.flatnonzero(chose), firsts
 
 

@@ -10,7 +10,7 @@ from paretomatch._native import release_memory
 from paretomatch._support.files.hashing import file_hash, write_hashed
 from paretomatch._support.files.staging import check_destination, staged, write_json
 from paretomatch._support.settings.options import Settings
-from paretomatch._support.threads import report_progress, two_at_a_time
+from paretomatch._support.threads import Background, report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.outcome import Outcome
@@ -32,9 +32,10 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
     """Write every file, or none."""
     inputs = outcome.source.paths
     check_destination(folder, FILES, inputs)
-    content = summary(outcome)
     large = outcome.data.is_large
-    groups = group_figures(outcome, settings[BY], settings[MIN_COUNT])
+    with Background(lambda _: summary(outcome), large) as summing:
+        groups = group_figures(outcome, settings[BY], settings[MIN_COUNT])
+        content = summing.result()
     tables, hashes = tables_of(outcome, groups, Disclosure.of(settings[MIN_COUNT])), {}
     sheets: dict[str, Sheet] = {}
 

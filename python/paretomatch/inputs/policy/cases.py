@@ -1,19 +1,12 @@
 """The pairs of a student and a school that a policy is applied to."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import stretches
 from paretomatch._support.types import Indices
-
-_AT_ONCE = 1 << 15
-
-
-def stretches(count: int) -> Iterator[slice]:
-    """Yield all cases, so few at a time that the steps on them stay in the cache."""
-    return (slice(start, start + _AT_ONCE) for start in range(0, count, _AT_ONCE))
 
 
 class Cases(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 
 from paretomatch._support.types import NONE, Numbers
 from paretomatch.inputs.columns.declared import DISTANCE, LATITUDE, LONGITUDE
-from paretomatch.inputs.policy.cases import Cases, stretches
+from paretomatch.inputs.policy.cases import Cases
 from paretomatch.inputs.policy.lookup import Lookup
-from paretomatch.model.geography import kilometres, on_globe, unit_named_in
+from paretomatch.model.geography import fill_kilometres, on_globe, unit_named_in
 from paretomatch.model.policy.stated import MILES, with_parts
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.numbers import MISSING
@@ -20,11 +20,7 @@ def case_distances(lookup: Lookup, cases: Cases, key: str) -> Numbers:
         km = cases.spread("applications", stated_kilometres(lookup, stated), np.nan)
     homes, schools = (_places(lookup, t, None if stated else key) for t in ("students", "schools"))
     if homes is not None and schools is not None:
-        for part in stretches(len(km)):
-            arc = kilometres(
-                homes.take(cases.student[part], 0), schools.take(cases.school[part], 0)
-            )
-            km[part] = arc if stated is None else np.where(np.isnan(km[part]), arc, km[part])
+        fill_kilometres(km, homes, cases.student, schools, cases.school)
         if (unknown := np.isnan(km) & (cases.row != NONE)).any():
             _refuse_blanks(lookup, cases, unknown & _measuring(lookup)[cases.school], key)
     elif stated is not None:

@@ -6,14 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from paretomatch._support.arrays import among, gather
+from paretomatch._support.arrays import among, gather, stretches
 from paretomatch._support.errors import suggestion
 from paretomatch._support.notices import Kind
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.policy.cases import stretches
 from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import Fact, Order, Policy

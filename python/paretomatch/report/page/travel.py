@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch._support.types import NONE
 from paretomatch.model.assignment.free_seats import policy_of
-from paretomatch.model.geography import homes_and_schools, kilometres
+from paretomatch.model.geography import fill_kilometres, homes_and_schools
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import Unit
 from paretomatch.report.disclosure import Disclosure
@@ -24,11 +23,10 @@ def travel(outcome: Outcome, show: Disclosure) -> dict[str, Any] | None:
     """Return the students in each band of distance, if enough of them have coordinates."""
     if (positions := homes_and_schools(outcome.data)) is None:
         return None
-    schools = outcome.verdict.schools
-    seated = np.flatnonzero(schools != NONE)
-    unit = policy_of(outcome.data).unit
-    far = kilometres(positions[0][seated], positions[1][schools[seated]]) / unit.km
-    far = far[~np.isnan(far)]
+    (homes, places), unit = positions, policy_of(outcome.data).unit
+    km = np.full(len(homes), np.nan)
+    fill_kilometres(km, homes, np.arange(len(homes)), places, outcome.verdict.schools)
+    far = km[~np.isnan(km)] / unit.km
     if len(far) < show.step:
         return None
     bands = np.bincount(np.searchsorted(_LIMITS, far, "right"), minlength=len(_LIMITS) + 1)
