@@ -1,9 +1,11 @@
 # Needs Python 3.11 or later and Rust. Each target sets up the environment that it uses.
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+VENV := .venv
+PINS := --constraint tests/constraints.txt
+BIN := $(CURDIR)/$(VENV)/bin
 PEERS := $(CURDIR)/.venv-benchmarks/bin
 OLDEST := $(CURDIR)/.venv-minimums/bin
-export VIRTUAL_ENV := $(CURDIR)/.venv
+export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PYO3_PYTHON := $(BIN)/python
 export PIP_QUIET := 1
 # Packages are installed uncompiled. Without a cache, each test that starts Python compiles them anew.
@@ -18,7 +20,7 @@ KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
 PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
 .PHONY: app demo test test-long build install lint lint-python lint-rust
-.PHONY: test-rust test-python test-wheel test-source test-minimums dist benchmark
+.PHONY: test-rust test-python test-wheel test-source test-minimums test-latest pins dist benchmark
 
 demo: build
 	$(BIN)/paretomatch generate district --seed 1 --out out/demo/records --force
@@ -35,22 +37,34 @@ test test-long:
 # The same checks, with every seeded sweep at its full length.
 test-long: export PARETOMATCH_LONG_TESTS := 1
 
+# The same checks in a new environment, with the newest version of every dependency.
+test-latest:
+	rm -rf .venv-latest
+	$(MAKE) --no-print-directory test VENV=.venv-latest PINS=
+
+# Once those pass, `make test` takes their versions.
+pins: test-latest
+	head -n 1 tests/constraints.txt > .venv-latest/constraints.txt
+	.venv-latest/bin/pip freeze --all --exclude paretomatch --exclude setuptools \
+		>> .venv-latest/constraints.txt
+	cp .venv-latest/constraints.txt tests/constraints.txt
+
 # This is enough to start compiling, which then goes on while the rest is installed.
-.venv/builder: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --no-compile "pip>=25.1" "maturin>=1.9.4,<2"
+$(VENV)/builder: pyproject.toml tests/constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --no-compile $(PINS) "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
-.venv/ready: .venv/builder
-	$(BIN)/python tests/scripts/requirements.py > .venv/requirements.txt
-	$(BIN)/python -m pip install --no-compile --group dev --requirement .venv/requirements.txt
+$(VENV)/ready: $(VENV)/builder
+	$(BIN)/python tests/scripts/requirements.py > $(VENV)/requirements.txt
+	$(BIN)/python -m pip install --no-compile $(PINS) --group dev --requirement $(VENV)/requirements.txt
 	touch $@
 
-build: .venv/ready
+build: $(VENV)/ready
 	$(BIN)/maturin develop --quiet --release --locked
 
 # The checks run on the wheel itself, which also saves compiling twice.
-install: dist .venv/ready
+install: dist $(VENV)/ready
 	$(BIN)/python -m pip install --no-compile --force-reinstall --no-deps dist/*.whl
 
 lint: lint-python lint-rust
@@ -73,13 +87,13 @@ test-rust:
 test-python: install
 	$(BIN)/pytest --quiet $(PARALLEL)
 
-dist: .venv/builder
+dist: $(VENV)/builder
 	rm -rf dist
 	$(BIN)/maturin build --quiet --release --locked --out dist
 	$(BIN)/maturin sdist --out dist
 
 test-wheel: dist
-	$(BIN)/python tests/scripts/installed.py dist/*.whl
+	$(BIN)/python tests/scripts/installed.py dist/*.whl $(PINS)
 
 # Compiles everything twice more, so it is not part of `test`. The git URL gives the last commit.
 test-source: dist

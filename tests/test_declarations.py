@@ -62,7 +62,7 @@ def recorded_three_ways(cli, tmp_path, command, solve, option, table, method):
     flag = [option.flag] if value is True else [option.flag, value]
     summaries = [solve(**{"method": method, option.name: value}).summary()]
     for way in (flag, ["--config", "run.toml"]):
-        cli(*command, "--out", "out", *chosen, *way)
+        cli(*command, "--out", "out", *chosen, *way, "--force")
         summaries.append(json.loads(contents("out")["summary.json"]))
     recorded = [each["options"][table] if table else each["options"] for each in summaries]
     return [each[option.name] for each in recorded]

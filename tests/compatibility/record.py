@@ -16,6 +16,7 @@ from pathlib import Path
 from unittest import mock
 
 from compatibility import interface
+from helpers.app import User, chromium, serving
 from helpers.support import ROOT
 
 import paretomatch as pm
@@ -109,6 +110,27 @@ Timestamp,Name,Email,Clubs [1st choice],Clubs [2nd choice],Consent
 9/15/2026 7:30:00,P1,p1@example.org,Baking,Archery,yes
 """,
     "form.toml": 'latest = "Timestamp"\n\n[columns]\nlottery = "Timestamp"\n',
+    "theses/projects.csv": "project,capacity,supervisor\nClay,2,T1\nJudo,2,T1\nRadio,2,T2\n",
+    "theses/supervisors.csv": "supervisor,capacity\nT1,2\nT2,2\n",
+    "theses/students.csv": """\
+student,score,Choice 1,Choice 2
+P1,60,Clay,Radio
+P2,75,Judo,Radio
+P3,70,Judo,Radio
+P4,65,Radio,Clay
+""",
+    "won.csv": "student,school\nS010,C1\n",
+    "doubts/clubs.csv": "Club,Min,Max,Years,Running\nClay,2,3,8-9,yes\nJudo,2,3,7-9,no\n",
+    "doubts/rules.toml": 'then_by = "Year"\n',
+    "doubts/students.csv": """\
+Name,Year,priority,Fixed,Choice 1,Backup
+P1,7,0,,Clay,Judo
+P2,8,1,Judo,Clay,Judo
+P3,9,0,,Judo,Clay
+P4,9,1,,Clay,Judo
+P5,9,1,,Clay,Judo
+""",
+    "leaver.csv": "student\nP4\n",
     "grid/schools.csv": "school,capacity\n1,1\n2,1\n3,1\n",
     "grid/students.csv": "student,1,2,3\nP1,2,3,1\nP2,3,1,2\nP3,2,3,1\n",
     "grid.toml": 'lists = "ranks"\n',
@@ -138,6 +160,7 @@ INPUTS = (
     "hedonic generate walsh --players 30 --a 5 --b 20 --seed 4 --out walsh",
     "generate district --students 100 --schools 5 --choices 4 --seed 17 --out district",
     "generate letter --out wording",
+    "generate projects --students 60 --schools 6 --choices 3 --seed 5 --out projects",
 )
 LATE_APPLICANT = "S101,Student 101,K,0.01,-29.99,Z1,free,no,no,,,,no,C1,C2,C3,C4\n"
 FORMS = (
@@ -149,6 +172,7 @@ FORMS = (
 MARKETS = (
     *("city", "namur", "namur.xlsx", "city/template.xlsx", "scores", "own --config run.toml"),
     *("district", "district.xlsx", "district --config points-run.toml", *FORMS),
+    *("projects", "theses"),
 )
 GAMES = ("conitzer/game.json", "walsh/game.json")
 
@@ -182,6 +206,21 @@ RESULTS = {
     "ttc": ("solve", "namur", "--seed 26 --mechanism ttc"),
     "least-ranks": ("solve", FORMS[0], "--seed 27 --mechanism least-ranks"),
     "clubs": ("solve", "form --latest Timestamp --column lottery=Timestamp", "--seed 28 --fill"),
+    "round4": (
+        "update",
+        "late",
+        "--previous round3/assignment.csv --close C2 --admit won.csv --fill",
+    ),
+    "groups": ("solve", "district", "--seed 29 --method cycles --by meals"),
+    "tied": ("solve", "projects", "--seed 30"),
+    "most-seated": ("solve", "projects", "--seed 31 --mechanism most-seated"),
+    "supervised": ("solve", "theses", "--seed 32 --method cycles"),
+    "closing": ("solve", FORMS[0], "--seed 33 --method none --close-small"),
+}
+# Runs that left out a part of their input: by folder, the input and the options.
+LEFT_OUT = {
+    "left-columns": ("doubts", "--seed 34 --method none"),
+    "left-limits": ("theses", "--seed 35 --method ga"),
 }
 PARTITIONS = {
     "teams": ("conitzer/game.json", "--seed 1 --threads 1"),
@@ -190,6 +229,7 @@ PARTITIONS = {
 FINISHED = {
     "chances": "simulate namur --lotteries 12 --method none --seed 5 --scenarios policies.toml",
     "rules": "simulate district --lotteries 4 --method none --seed 5 --scenario other=points.toml",
+    "plan": "plan city --seats 5 --seed 5 --lotteries 3",
 }
 PRINTED = (
     "check namur single/assignment.csv --baseline single/assignment.csv --json",
@@ -284,6 +324,41 @@ def write_result(out, command, source, options):
     return {"source": source, "command": line, "letters": letters, "verdicts": verdicts}
 
 
+def write_left_out(out, source, options):
+    """Writes a first round, its letters, and the round that follows it."""
+    run(f"solve {source} {options} --out {out}")
+    later = {
+        "letters": f"letters {source} {out}/assignment.csv --template fields.txt",
+        "update": f"update {source} --previous {out}/assignment.csv --declined leaver.csv",
+    }
+    for name, line in later.items():
+        run(f"{line} --out {out}-{name}")
+    return later
+
+
+def write_page_folder(folder):
+    """Goes through the page: a match, its letters, a comparison, and a decline that is noted."""
+    files = {name: TYPED[f"doubts/{name}"] for name in ("clubs.csv", "students.csv")}
+    with serving(folder) as server, chromium() as browser:
+        user = User(browser.new_context(), server.address)
+        user.drop(files)
+        user.press("go on to the rules")
+        user.type("Number for the draw", 36)
+        user.press("Match", user.page.locator("main"))
+        seats = user.texts("#found tbody tr")
+        user.press("Write the letters")
+        user.step("What if")
+        user.press("Compare the ways")
+        user.step("Next round")
+        user.tick("P4")
+        user.press("Save these declines")
+    # The server was killed, so its lock is still there. The fonts belong to this computer.
+    shutil.rmtree(Path(folder, "runs/.fonts"), ignore_errors=True)
+    for lock in Path(folder).glob(".*.lock"):
+        lock.unlink()
+    return {"folder": folder, "seats": seats}
+
+
 def interrupt_command(line, out):
     """Stops a command once it is past half way, which leaves the test little to finish."""
     with mock.patch.object(cli.common, "progress_lines", lambda label: stop_past_half_way):
@@ -334,6 +409,8 @@ def write_files():
         "simulations": simulations,
         "comparisons": comparisons,
         "reproduce": REPRODUCE,
+        "left_out": {out: write_left_out(out, *words) for out, words in LEFT_OUT.items()},
+        "page": write_page_folder("page"),
     }
 
 

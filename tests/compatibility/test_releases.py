@@ -105,7 +105,7 @@ def assert_same_tables(old, new):
         assert_same_cells(stored, Path(new, stored.name))
 
 
-@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0", "0.3.0"])
 def test_the_release_is_recorded(version):
     assert DATA / f"release-{version}.zip" in RECORDS
 
@@ -198,7 +198,19 @@ def test_stored_assignments_are_checked_explained_and_improved(record, case, cli
         for name in ("stable", "student_optimal", "unassigned"):
             assert audit[name] == summary[name]
 
-        cli("solve", *source, "--from", stored, "--method", "cycles", "--seed", 1, "--out", "new")
+        cli(
+            "solve",
+            *source,
+            "--from",
+            stored,
+            "--method",
+            "cycles",
+            "--seed",
+            1,
+            "--force",
+            "--out",
+            "new",
+        )
         started = [row["baseline_school"] for row in rows("new/assignment.csv")]
         assert started == [row["school"] for row in rows(table)]
 
@@ -230,7 +242,7 @@ def test_stored_results_are_checked_and_explained(record, case, cli):
     saved, table = record["results"][case], f"{case}/assignment.csv"
     source, verdicts = saved["source"].split(), saved["verdicts"]
     strictly = []
-    if load(f"{case}/summary.json")["method"] == "consent":
+    if load(f"{case}/summary.json")["method"] == "consent" and not verdicts["passed"]:
         # Release 0.2.0 forgot the run's consent, and so failed its own result.
         cli("check", *source, table)
         strictly = ["--consent", "none"]

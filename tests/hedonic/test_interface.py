@@ -108,7 +108,7 @@ def test_generated_games_are_read_back(cli, name):
         summary["partition"]
         == pm.hedonic.solve(pm.hedonic.generate(12, 4, 6, generator="walsh", seed=1)).partition
     )
-    assert "already exists" in cli("hedonic", "generate", "--out", name, status=2).err
+    assert "pass --force" in cli("hedonic", "generate", "--out", name, status=2).err
 
 
 @pytest.mark.parametrize(

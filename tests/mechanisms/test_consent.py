@@ -154,7 +154,7 @@ def test_the_files_of_a_run_and_their_check(cli, tmp_path):
     folder(tmp_path, "no")
     cli("check", "in", "out/assignment.csv", "--consent", "column", status=1)
     assert "should have been admitted" in cli("explain", "in", "out/assignment.csv", "r").out
-    run = cli("solve", "in", "--seed", 1, "--out", "out")
+    run = cli("solve", "in", "--seed", 1, "--out", "out", "--force")
     assert "column 'Consent' in students.csv is not applied" in run.err
     assert not Path("out/waivers.csv").exists()
 

@@ -31,7 +31,7 @@ def numbers(text):
 
 
 def report(result, folder, **options):
-    result.write(folder, **options)
+    result.write(folder, force=True, **options)
     return parse((folder / "report.html").read_text(encoding="utf-8"))
 
 
@@ -90,7 +90,7 @@ def test_nothing_unpromised_is_said(tmp_path, mechanism):
     wronged, sweep = 0, Sweep(15, short=6)
     for seed in sweep:
         plain = crowded_market(seed)
-        native(plain).write(tmp_path / "in")
+        native(plain).write(tmp_path / "in", force=True)
         market = pm.Market.read(tmp_path / "in")
         result = pm.solve(market, mechanism=mechanism, seed=seed)
         seats = {s: result.assignment[str(s)] for s in plain.applications}
@@ -99,7 +99,7 @@ def test_nothing_unpromised_is_said(tmp_path, mechanism):
         assert result.summary()["overridden"] == overridden(plain, seats), seed
         for claim in ("were kept", "not all kept", "breaks no rule", "lottery alone", "consent"):
             assert claim not in page.text
-        pm.letters(market, tmp_path / "out/assignment.csv", tmp_path / "letters")
+        pm.letters(market, tmp_path / "out/assignment.csv", tmp_path / "letters", force=True)
         for row in rows(tmp_path / "letters/letters.csv"):
             assert row["text"] == result.explain(row["student"])
             assert not re.search("should have|faults|earlier in the lottery", row["text"])
@@ -172,7 +172,7 @@ def test_every_figure_of_a_comparison(tmp_path, lotteries):
         plain.capacity["Z"] = 1
         plain.applications[0].append(("Z", 1, "x"))
         market = native(plain, minimums=plain.capacity)
-        found = pm.compare(market, lotteries, method="cycles", seed=seed, out=tmp_path)
+        found = pm.compare(market, lotteries, force=True, method="cycles", seed=seed, out=tmp_path)
         seeds = [pm.lottery_number(seed, k + 1) for k in range(lotteries or 0)] or [seed]
         runs = [plain_rows(plain, market, seed=each) for each in seeds]
         means = {

@@ -48,7 +48,7 @@ def test_a_result_as_csv_and_as_frames(cases):
 
 def test_a_result_as_a_workbook(cases, tmp_path):
     for case in cases[:6]:
-        case.result.write(tmp_path, workbook=True)
+        case.result.write(tmp_path, force=True, workbook=True)
         sheets = workbook_tables(tmp_path / "results.xlsx")
         summary = json.loads((tmp_path / "summary.json").read_text())
         for nested in (
@@ -72,7 +72,7 @@ def test_a_market_as_csv_and_as_a_workbook(cases, tmp_path):
         case.result.market.write(folder)
         assert {path.stem: csv_table(path) for path in folder.iterdir()} == expected, case.folder
         if number < 6:
-            case.result.market.write(tmp_path / "market.xlsx")
+            case.result.market.write(tmp_path / "market.xlsx", force=True)
             assert workbook_tables(tmp_path / "market.xlsx") == expected, case.folder
 
 
@@ -124,7 +124,7 @@ def test_a_partition(tmp_path):
         names = [f"P{player}" for player in range(game.n)]
         game = pm.hedonic.Game(game.preferences, game.a, game.b, names=names)
         result = pm.hedonic.solve(game, "exact", ("welfare", "pareto")[seed % 3 == 0], threads=1)
-        result.write(tmp_path)
+        result.write(tmp_path, force=True)
         plain = hedonic.Game.of(game)
         baseline = hedonic.bogomolnaia_jackson(plain)
         expected = tables.partition(plain, names, result.partition, baseline)

@@ -102,7 +102,7 @@ def test_a_districts_own_unstable_assignment(cli, example, tmp_path):
         (["hedonic", "solve"], "Missing argument"),
         (["check", "example", "example"], "is a folder"),
         (["explain", "example", "example/students.csv", "1"], "no column school"),
-        (["generate", "city", "--out", "example"], "already exists"),
+        (["generate", "city", "--out", "example"], "pass --force"),
         (["generate", "city", "--out", "o", "--students", "99999999999"], "students must be"),
         (["generate", "namur", "--out", "o", "--choices", "16"], "choices must be"),
         (["reproduce", "table2", "--out", "o"], "must be one of"),
@@ -145,7 +145,7 @@ def test_a_long_table_continues_on_further_sheets(cli, example, monkeypatch):
     cli("solve", example, "--out", "out", "--workbook")
     book = openpyxl.load_workbook("out/results.xlsx")
     assert [book[name].max_row for name in ("assignment", "assignment 2")] == [6, 4]
-    cli("solve", example, "--out", "out")
+    cli("solve", example, "--out", "out", "--force")
     assert "results.xlsx" not in contents("out")
 
 
@@ -177,7 +177,10 @@ def test_a_failed_run_leaves_the_earlier_results(cli, example, monkeypatch, step
     monkeypatch.setattr(
         *((folder, "write_json") if step == "writing" else (staging.os, "replace")), full_disk
     )
-    assert "No space left" in cli("solve", example, "--out", "out", "--workbook", status=2).err
+    assert (
+        "No space left"
+        in cli("solve", example, "--out", "out", "--workbook", "--force", status=2).err
+    )
     assert contents("out") == before and sorted(os.listdir("out")) == sorted(before)
 
 
@@ -191,7 +194,7 @@ def test_a_killed_run_leaves_the_earlier_results(cli, example):
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == -9
     assert {name: each for name, each in contents("out").items() if name[0] != "."} == before
-    cli("solve", example, "--out", "out")
+    cli("solve", example, "--out", "out", "--force")
     assert sorted(os.listdir("out")) == sorted(before)
 
 

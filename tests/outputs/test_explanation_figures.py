@@ -209,7 +209,7 @@ def test_a_result(cases):
 def test_a_stored_assignment_without_its_baseline(cases, tmp_path):
     path, texts = tmp_path / "assignment.csv", []
     for result, match in [each for each in cases if each[0].better_off][:3]:
-        result.write(tmp_path)
+        result.write(tmp_path, force=True)
         kept = [f"{row['student']},{row['school']},{row['lottery']}" for row in rows(path)]
         path.write_text("\n".join(["student,school,lottery", *kept]))
         account = Account(match.district, match.assignment, match, with_baseline=False)

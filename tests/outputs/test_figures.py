@@ -168,7 +168,7 @@ def test_the_printed_result(cases, cli):
     for case in [each for each in cases if each.method == "cycles"][:4]:
         settings = ("--seed", case.match.seed, "--tie-breaking", case.match.tie_breaking)
         method = ("--method", case.method, "--objective", case.objective)
-        out = cli("solve", case.folder / "in", *settings, *method, "--out", "out").out
+        out = cli("solve", case.folder / "in", *settings, *method, "--out", "out", "--force").out
         assert out.startswith("\n".join(printed(case)) + "\n")
 
 

@@ -91,7 +91,7 @@ def found(table, **only):
 def test_the_table_and_the_report_of_two_rounds(districts, tmp_path):
     for case, market in districts:
         first = case.solve(market, "cycles", fill=case.seed % 2 == 0)
-        first.write(tmp_path / "1", by=BY)
+        first.write(tmp_path / "1", force=True, by=BY)
         table = found(tmp_path / "1/groups.csv")
         assert table == expected(case.district, [(first.assignment, first.baseline)]), case.seed
         page = parse((tmp_path / "1/report.html").read_text("utf-8"))
@@ -106,7 +106,7 @@ def test_the_table_and_the_report_of_two_rounds(districts, tmp_path):
             second = pm.update(
                 market, tmp_path / "1/assignment.csv", market.students[:2], fill=True
             )
-            second.write(tmp_path / "2")
+            second.write(tmp_path / "2", force=True)
             runs = [(second.assignment, second.baseline)]
             assert found(tmp_path / "2/groups.csv") == expected(case.district, runs), case.seed
 
@@ -117,14 +117,14 @@ def test_the_same_when_worked_out_as_for_a_large_market(districts, tmp_path, mon
     for case, usual in districts[::3]:
         result = case.solve(read(case.district, tmp_path / str(case.seed)), "cycles")
         assert result.assignment == case.solve(usual, "cycles").assignment
-        result.write(tmp_path / "out", by=BY)
+        result.write(tmp_path / "out", force=True, by=BY)
         runs = [(result.assignment, result.baseline)]
         assert found(tmp_path / "out/groups.csv") == expected(case.district, runs), case.seed
 
 
 def test_by_default_the_facts_of_reserves(districts, tmp_path):
     for case, market in districts:
-        case.solve(market, "none").write(tmp_path)
+        case.solve(market, "none").write(tmp_path, force=True)
         named = {each["for"] for each in case.district.policy.get("reserves", ()) if "for" in each}
         if "sibling_offered" in case.district.policy["facts"]["sibling"]["any"]:
             named -= {"sibling"}
@@ -141,8 +141,8 @@ def test_simulations_and_comparisons(districts, tmp_path):
             for k in (1, 2, 3)
         ]
         runs = [(each.assignment, each.baseline) for each in solved]
-        simulation = pm.simulate(market, 3, by=BY, out=tmp_path, **options)
-        comparison = pm.compare(market, 3, by=BY, out=tmp_path, **options)
+        simulation = pm.simulate(market, 3, force=True, by=BY, out=tmp_path, **options)
+        comparison = pm.compare(market, 3, force=True, by=BY, out=tmp_path, **options)
         wanted = expected(case.district, runs)
         assert found(tmp_path / "groups.csv") == wanted, case.seed
         assert found(tmp_path / "compare-groups.csv", rule="improved") == wanted, case.seed

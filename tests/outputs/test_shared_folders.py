@@ -23,9 +23,9 @@ from paretomatch.experiments.paper.example import example_market
 MARKET = example_market()
 GAME = pm.hedonic.generate(6, seed=1)
 WRITERS = {
-    "solve": lambda out: pm.solve(MARKET, seed=1).write(out),
-    "simulate": lambda out: pm.simulate(MARKET, 2, method="none", seed=1).write(out),
-    "hedonic solve": lambda out: pm.hedonic.solve(GAME, seed=1).write(out),
+    "solve": lambda out, **how: pm.solve(MARKET, seed=1).write(out, **how),
+    "simulate": lambda out, **how: pm.simulate(MARKET, 2, method="none", seed=1).write(out, **how),
+    "hedonic solve": lambda out, **how: pm.hedonic.solve(GAME, seed=1).write(out, **how),
 }
 COMMANDS = {
     "solve": "solve example",
@@ -47,7 +47,7 @@ def hidden(folder="."):
 
 
 def write(out, text, meanwhile=lambda: None):
-    with staging.staged(out) as stage:
+    with staging.staged(out, force=True) as stage:
         (stage / "a").write_text(text)
         meanwhile()
         (stage / "b").write_text(text)
@@ -99,7 +99,7 @@ def test_one_kind_never_replaces_another(first, second, summary, refusal):
     with pytest.raises(pm.InputError, match=message):
         WRITERS[second]("out")
     assert contents("out") == before
-    WRITERS[first]("out")
+    WRITERS[first]("out", force=True)
     assert hidden() == []
 
 
@@ -109,8 +109,7 @@ def test_nor_one_that_arrives_at_the_last_moment(first, second, exists, monkeypa
     WRITERS[first]("alone")
     if exists:
         os.mkdir("out")
-    place = (staging, "_folder_locked") if exists else (Path, "rename")
-    once_before(monkeypatch, *place, lambda: WRITERS[first]("out"))
+    once_before(monkeypatch, staging, "_folder_locked", lambda: WRITERS[first]("out"))
     with pytest.raises(pm.InputError, match=f"holds the results of {first}"):
         WRITERS[second]("out")
     assert contents("out") == contents("alone") and hidden() == []
@@ -188,7 +187,7 @@ def test_a_second_run_waits_for_the_firsts_last_rename(monkeypatch):
 
 
 def test_two_runs_make_the_same_new_folder(monkeypatch):
-    once_before(monkeypatch, Path, "rename", lambda: write("new/out", "first"))
+    once_before(monkeypatch, staging, "_folder_locked", lambda: write("new/out", "first"))
     write("new/out", "second")
     assert contents("new/out") == {"a": b"second", "b": b"second"} and hidden() == []
 
@@ -197,7 +196,7 @@ def test_a_workbook_that_arrives_at_the_last_moment_does_not_stay(monkeypatch):
     os.mkdir("out")
     other = pm.solve(MARKET, "none")
     once_before(monkeypatch, staging, "_folder_locked", lambda: other.write("out", workbook=True))
-    WRITERS["solve"]("out")
+    WRITERS["solve"]("out", force=True)
     assert "results.xlsx" not in contents("out")
 
 
@@ -218,7 +217,8 @@ def test_a_stuck_run_is_an_error_and_a_killed_one_blocks_nothing(monkeypatch):
     script = (
         "import os; from paretomatch._support.files import staging\n"
         "os.replace = lambda *_: (print(flush=True), input())\n"
-        "with staging.claimed('out', 'simulate', (), ()), staging.staged('out') as stage:\n"
+        "with staging.claimed('out', 'simulate', (), ()), \\\n"
+        "     staging.staged('out', force=True) as stage:\n"
         "    (stage / 'a').touch()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -235,12 +235,12 @@ def test_a_stuck_run_is_an_error_and_a_killed_one_blocks_nothing(monkeypatch):
 
 def test_a_staging_folder_without_a_lock_is_only_removed_when_old():
     # Release 0.1.0 named it by a process id, which may be another machine's.
-    live, old = (Path(f".paretomatch-partial-4194999-{each}") for each in "ab")
+    live, old = (Path(f"out/.paretomatch-partial-4194999-{each}") for each in "ab")
     for each in (live, old):
-        each.mkdir()
+        each.mkdir(parents=True)
     os.utime(old, (0, 0))
     write("out", "new")
-    assert hidden() == [live.name]
+    assert hidden() == [str(live)]
 
 
 def test_storage_without_locks_still_works_with_a_warning(monkeypatch):

@@ -79,7 +79,7 @@ def test_hedonic_games(cli):
 
 
 def test_scenarios(cli, example, monkeypatch):
-    monkeypatch.setattr(pm.Simulation, "write", lambda *_: None)
+    monkeypatch.setattr(pm.Simulation, "write", lambda *_, **__: None)
     scenario = f"plan{ODD}={example / 'schools.csv'}"
     options = ["--lotteries", 1, "--method", "none", "--scenario", scenario]
     printed = cli("simulate", example, "--out", "out", *options)

@@ -81,4 +81,5 @@ def test_a_killed_run_leaves_records_in_its_staging_folder_alone(example, tmp_pa
     ended = run(f"{IMPORTS}; {fatal}; {LIMIT.format(2500)}; {job}", tmp_path)
     assert ended.returncode == -signal.SIGXFSZ and not os.listdir(tmp_path / "temporary")
     (left,) = tmp_path.rglob("*.xlsx")
-    assert left.relative_to(tmp_path).parts[0].startswith(".paretomatch-partial-")
+    out = tmp_path / "out" if job == SOLVE else tmp_path
+    assert left.relative_to(out).parts[0].startswith(".paretomatch-partial-")

@@ -173,7 +173,7 @@ def test_the_command_and_a_later_round_with_its_files(cli):
         in cli("check", "in", "second/assignment.csv", "--baseline", "first/assignment.csv").out
     )
     # The reserves are numbers by now, so this plan needs no policy, and the last one's goes.
-    cli("plan", "in", "--seats", 1, "--effort", 0, "--out", "plan")
+    cli("plan", "in", "--seats", 1, "--effort", 0, "--out", "plan", "--force")
     assert not Path("plan/policy.toml").exists()
 
 

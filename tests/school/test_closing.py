@@ -101,7 +101,7 @@ def test_every_command_knows_what_was_closed(cli, tmp_path):
     cli("update", folder, "--previous", "out/assignment.csv", "--out", "second")
     assert rows("second/assignment.csv")[0]["school"] == "Clay"
     assert rows("second/closed.csv") == rows("out/closed.csv")
-    cli("solve", folder, "--seed", 1, "--out", "out")
+    cli("solve", folder, "--seed", 1, "--out", "out", "--force")
     assert rows("out/assignment.csv")[0]["school"] == "Radio"
     assert "Stable: yes" in cli("check", folder, "out/assignment.csv").out
 

@@ -36,14 +36,16 @@ def try_the_page(command, folder):
             server.kill()
 
 
-def main(source):
+def main(source, *pip_options):
     assert not source.endswith(".whl") or "-abi3-" in source, f"{source} is not an abi3 wheel"
     with tempfile.TemporaryDirectory() as folder:
         venv.create(Path(folder, "env"))
         scripts = Path(folder, "env", "Scripts" if sys.platform == "win32" else "bin")
         python = scripts / ("python.exe" if sys.platform == "win32" else "python")
         pip = [sys.executable, "-m", "pip", "--python", python]
-        subprocess.run([*pip, "install", "--quiet", "--no-compile", source], check=True)
+        subprocess.run(
+            [*pip, "install", "--quiet", "--no-compile", *pip_options, source], check=True
+        )
         for command in (
             "generate namur --classes 4 --seed 1 --out district",
             "solve district --seed 1 --method exact --workbook --out out",

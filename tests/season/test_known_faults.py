@@ -24,7 +24,7 @@ def update(cli):
     def run(*options, **how):
         records = "later" if Path("later").exists() else "records"
         options += ("--declined", "declined.csv") * Path("declined.csv").exists()
-        return cli("update", records, "--previous", FIRST, "--out", "2", *options, **how)
+        return cli("update", records, "--previous", FIRST, "--out", "2", *options, "--force", **how)
 
     return run
 

@@ -29,7 +29,7 @@ def small(cli):
     read(Path("in"), FILES)
     cli("solve", "in", "--seed", 1, "--fill", "--out", "out")
     return lambda *more, **how: cli(
-        "letters", "in", "out/assignment.csv", "--out", "letters", *more, **how
+        "letters", "in", "out/assignment.csv", "--out", "letters", *more, "--force", **how
     )
 
 
@@ -92,7 +92,7 @@ def test_a_districts_letters_agree_with_its_tables(cli, monkeypatch, tmp_path):
     assert cli("explain", "in", "out/assignment.csv", "S003").out == result.explain("S003") + "\n"
 
     monkeypatch.undo()
-    pm.letters(market, result, folder := tmp_path / "letters")
+    pm.letters(market, result, folder := tmp_path / "letters", force=True)
     assert sorted(contents(folder)) == ["letters-001.html", "letters.csv"]
 
 

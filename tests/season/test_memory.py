@@ -27,14 +27,24 @@ def records(cli):
     read(Path("in"), TABLES)
     Path("rules.toml").write_text(POLICY)
     Path("no.csv").write_text("student\np\n")
-    return lambda *more: cli("solve", "in", "--seed", 1, "--out", "1", *more)
+    return lambda *more: cli("solve", "in", "--seed", 1, "--out", "1", *more, "--force")
 
 
 @pytest.fixture
 def update(cli):
     def run(*more, **how):
         return cli(
-            "update", "in", "--previous", FIRST, "--declined", "no.csv", "--out", "2", *more, **how
+            "update",
+            "in",
+            "--previous",
+            FIRST,
+            "--declined",
+            "no.csv",
+            "--out",
+            "2",
+            *more,
+            "--force",
+            **how,
         )
 
     return run
@@ -204,7 +214,9 @@ def test_a_mapping_for_the_records_leaves_our_assignment_alone(
         table = Path(f"{name}1/assignment.csv").read_text().splitlines()
         Path("no.csv").write_text(f"{table[0]}\n{table[2]}")
         told = cli("letters", name, first, "--out", f"{name}L").err
-        told += cli("update", name, "--previous", first, "--declined", "no.csv", "--out", "2").err
+        told += cli(
+            "update", name, "--previous", first, "--declined", "no.csv", "--out", "2", "--force"
+        ).err
         warnings = [line for line in told.splitlines() if "lottery number" in line]
         return warnings, rows(f"{name}L/letters.csv"), rows("2/assignment.csv")
 

@@ -24,7 +24,7 @@ def test_the_usual_headers(tmp_path, students, names):
     market = read(tmp_path, {"schools": SCHOOLS, "students": students})
     market.write(tmp_path / "copy")
     for each in (market, read(tmp_path / "copy", {})):
-        pm.solve(each, seed=1).write(tmp_path / "out")
+        pm.solve(each, seed=1).write(tmp_path / "out", force=True)
         table = rows(tmp_path / "out/assignment.csv")
         assert [row.get("student_name") for row in table] == names
         assert [row["school_name"] for row in table] == ["North", ""]

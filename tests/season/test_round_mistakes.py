@@ -23,7 +23,7 @@ def update(cli):
     )
 
     def run(*more, previous="1/assignment.csv", out="2", **how):
-        return cli("update", "in", "--previous", previous, "--out", out, *more, **how)
+        return cli("update", "in", "--previous", previous, "--out", out, *more, "--force", **how)
 
     return run
 
@@ -95,7 +95,7 @@ def test_those_who_declined_stay_out_until_their_row_is_deleted(update, cli, tab
 def test_a_round_never_replaces_the_one_before_and_leaves_nothing_stale(update, cli):
     assert "would be overwritten" in update(out="1", status=2).err
     update()
-    cli("solve", "in", "--seed", 1, "--out", "2")
+    cli("solve", "in", "--seed", 1, "--out", "2", "--force")
     assert {each.name for each in Path("2").iterdir()} == {
         each.name for each in Path("1").iterdir()
     }

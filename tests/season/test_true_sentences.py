@@ -75,10 +75,10 @@ def test_each_sentence_is_whole_and_true(steps):
 
 def test_a_folder_gives_the_same_letters_as_its_result(steps, tmp_path):
     for step in steps[::7]:
-        step.result.write(tmp_path)
+        step.result.write(tmp_path, force=True)
         with quietly():
-            pm.letters(step.market, tmp_path / "assignment.csv", tmp_path / "stored")
-            pm.letters(step.market, step.result, tmp_path / "direct")
+            pm.letters(step.market, tmp_path / "assignment.csv", tmp_path / "stored", force=True)
+            pm.letters(step.market, step.result, tmp_path / "direct", force=True)
         stored, direct = (
             (tmp_path / name / "letters.csv").read_text("utf-8") for name in ("stored", "direct")
         )

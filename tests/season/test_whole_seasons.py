@@ -82,7 +82,7 @@ def season_machine(cli, root, seen):
             words += [word for school in news.close for word in ("--close", school)]
             out, whole = self.home / str(self.number), self.home / "whole"
             cli(*words, *self.flags(left_off), "--out", out)
-            cli(*words, *self.flags(), "--out", whole)
+            cli(*words, *self.flags(), "--out", whole, "--force")
             assert contents(out) == contents(whole)
             district = self.office.next_round()
             self.compare(district, out, fill)

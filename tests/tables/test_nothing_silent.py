@@ -253,7 +253,7 @@ def test_the_advice_for_an_assignments_columns_works(cli, example, tmp_path):
     for mapping in ("school=Went to", "assignment.school=Went to"):
         assert "Stable: yes" in cli("check", example, "own.csv", "--column", mapping).out
         assert "has a seat at D" in cli("explain", example, "own.csv", 1, "--column", mapping).out
-        cli("solve", example, "--from", "own.csv", "--out", "out", "--column", mapping)
+        cli("solve", example, "--from", "own.csv", "--out", "out", "--column", mapping, "--force")
         assert "".join(row["school"] for row in rows("out/assignment.csv")) == "DAADBBCC"
     for mapping in ("school=Wnet", "assignment.school=Wnet"):
         said = cli("check", example, "out/assignment.csv", "--column", mapping, status=2).err

@@ -12,7 +12,6 @@ from typer.core import TyperGroup
 from paretomatch._native import __version__
 from paretomatch._support.words import printable
 from paretomatch.cli.common import new_app, register
-from paretomatch.cli.plain_values import off_by_default
 
 _COMMANDS = {
     "app": ("page", "admissions"),
@@ -63,9 +62,6 @@ def _escaped_usage() -> Iterator[None]:
 
 
 class _Commands(TyperGroup):
-    def get_help_option(self, ctx: Any) -> Any:
-        return off_by_default(super().get_help_option(ctx))
-
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         with _escaped_usage():
             return super().parse_args(ctx, args)

@@ -18,7 +18,6 @@ from paretomatch._support.settings.run import THREADS, Progress
 from paretomatch._support.threads import working
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing, printable
-from paretomatch.cli.plain_values import off_by_default, take_plain_values
 from paretomatch.cli.streams import escaped_output
 from paretomatch.inputs.options import LATEST, MARKET_READING
 from paretomatch.report.options import BY
@@ -46,16 +45,6 @@ def new_app(description: str) -> typer.Typer:
 
 
 class _Command(TyperCommand):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        declared = getattr(self.callback, "__annotations__", {})
-        for each in self.params:
-            if each.name in declared:
-                take_plain_values(each, declared[each.name])
-
-    def get_help_option(self, ctx: Any) -> Any:
-        return off_by_default(super().get_help_option(ctx))
-
     def get_params(self, ctx: Any) -> list[Any]:
         """A switch takes no value, so its help shows no type."""
         parameters: list[Any] = super().get_params(ctx)
@@ -74,6 +63,7 @@ def register(app: typer.Typer, command: Callable[..., None], example: str, group
 
 Input = Annotated[Path, Argument(metavar="INPUT", help="A folder of tables, or one workbook.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
+Force = Annotated[bool, Option("--force", help="Replace files that differ from the new ones.")]
 Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Settings; options win over it.")]
 AsJson = Annotated[bool, Option("--json", help="Print the verdicts and all evidence as JSON.")]
 

@@ -61,6 +61,7 @@ def simulate(
     ] = None,
     scheduler: _Scheduler = None,
     restart: _Restart = False,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -84,6 +85,7 @@ def simulate(
             scheduler=scheduler,
             out=out,
             restart=restart,
+            force=force,
             config=file,
             progress=progress,
             **keywords_of((*SOLVING, *OF_GROUPS), given),
@@ -100,6 +102,7 @@ def compare(
     ] = None,
     scheduler: _Scheduler = None,
     restart: _Restart = False,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -113,6 +116,7 @@ def compare(
             scheduler=scheduler,
             out=out,
             restart=restart,
+            force=force,
             config=file,
             progress=progress,
             **keywords_of((*COMPARING, TITLE, *OF_GROUPS), given),
@@ -127,6 +131,7 @@ def plan(
         float, Option(metavar="N", help="How many to add; with a column seat_cost, the budget.")
     ],
     out: common.Out,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -135,12 +140,12 @@ def plan(
 
     file = settings_file(config)
     market = common.read_input(source, file, given)
-    check_plan_folder(out, source_of(market))
+    check_plan_folder(out, source_of(market), force)
     with common.progress_bar("Planning") as progress:
         found = pm.plan(
             market, seats, config=file, progress=progress, **keywords_of(PLANNING, given)
         )
-    found.write(out)
+    found.write(out, force=force)
     print(f"{found}\nWrote {out / 'plan.html'}, {out / 'schools.csv'} and the other tables")
 
 
@@ -156,6 +161,7 @@ def reproduce(
     quick: Annotated[bool, Option("--quick", help="Only a few repeats of each case.")] = False,
     scheduler: _Scheduler = None,
     restart: _Restart = False,
+    force: common.Force = False,
     **given: Any,
 ) -> None:
     """Run the paper's experiments, and write our figures beside its own."""
@@ -165,7 +171,15 @@ def reproduce(
     for name in paper.EXPERIMENTS if result == "all" else [result]:
         with _resumable(name, out, restart) as progress:
             findings = paper.reproduce(
-                name, out, quick, given["seed"], given["threads"], scheduler, restart, progress
+                name,
+                out,
+                quick,
+                given["seed"],
+                given["threads"],
+                scheduler,
+                restart,
+                force,
+                progress,
             )
         print(findings, flush=True)
     print(f"Wrote the tables and plots to {out}")

@@ -1,6 +1,5 @@
 """The command that makes inputs."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -12,7 +11,6 @@ from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
-from paretomatch.model.policy.stated import POLICY_FILE
 from paretomatch.school.market import data_of, source_of
 
 
@@ -46,9 +44,7 @@ def generate(
     classes: Annotated[
         int | None, Option(metavar="N", help="Priority classes in namur; the paper has 1.")
     ] = None,
-    force: Annotated[
-        bool, Option("--force", help="Replace tables that are already there.")
-    ] = False,
+    force: common.Force = False,
     **options: Any,
 ) -> None:
     """Write a made-up district, a small workbook to fill in, or a letter to reword."""
@@ -62,43 +58,26 @@ def generate(
     for name in given:
         if kind in ("template", "letter") or (kind != "namur" and name == "classes"):
             raise InputError(f"--{name} does not apply to {kind}")
-    tables = ("schools.csv", "students.csv", "applications.csv")
-    files = {
-        "template": [TEMPLATE],
-        "letter": [OWN_TEMPLATE.name],
-        "district": [*tables, POLICY_FILE],
-        "projects": [*tables, "limits.csv", TEMPLATE],
-    }.get(kind, [*tables, TEMPLATE])
-    if not force:
-        refuse_to_replace([out / name for name in files])
     if kind in ("template", "letter"):
-        with staged(out) as stage:
+        with staged(out, force=force) as stage:
             if kind == "template":
                 write_template(stage)
             else:
                 (stage / OWN_TEMPLATE.name).write_bytes(OWN_TEMPLATE.read_bytes())
-        print(f"Wrote {out / files[0]}")
+        print(f"Wrote {out / (TEMPLATE if kind == 'template' else OWN_TEMPLATE.name)}")
         return
     seed = resolve_seed(options["seed"])
     if kind == "district":
-        if (out / tables[2]).exists():
+        if (other_lists := out / "applications.csv").exists():
             cause = (
                 "would be read with this district's own lists; remove it or choose another folder"
             )
-            raise InputError([Problem(cause, str(out / tables[2]))])
+            raise InputError([Problem(cause, str(other_lists))])
         sheets = district_tables(seed=seed, **given)
-        write_input(sheets, POLICY.read_text(encoding="utf-8"), out)
+        write_input(sheets, POLICY.read_text(encoding="utf-8"), out, force=force)
         students, schools = (len(sheets[f"{each}s"][each].labels) for each in ("student", "school"))
     else:
         market = getattr(pm.generate, kind)(seed=seed, **given)
-        write_market(data_of(market), source_of(market), out, template=True)
+        write_market(data_of(market), source_of(market), out, force=force, template=True)
         students, schools = len(market.students), len(market.schools)
     print(f"Wrote {students:,} students and {schools:,} schools to {out}, with seed {seed}")
-
-
-def refuse_to_replace(paths: list[Path]) -> None:
-    """Files with these names may be a user's real input."""
-    for path in filter(Path.exists, paths):
-        raise InputError(
-            [Problem("already exists; choose another folder, or pass --force", str(path))]
-        )

@@ -14,7 +14,6 @@ from paretomatch._support.settings.run import EFFORT, SEED, resolve_seed
 from paretomatch._support.words import yes_no
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
-from paretomatch.cli.generate import refuse_to_replace
 from paretomatch.hedonic.methods import SOLVING
 from paretomatch.hedonic.options import FROM_SIZE, GAME_READING, UP_TO_SIZE
 
@@ -29,6 +28,7 @@ def solve(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write partition.csv and summary.json.")
     ] = None,
+    force: common.Force = False,
     config: common.Config = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
     **given: Any,
@@ -44,7 +44,7 @@ def solve(
         found = pm.hedonic.solve(game, config=config, progress=progress, **options)
         summary = found.summary()
     if out is not None:
-        found.write(out)
+        found.write(out, force=force)
     if as_json:
         print(json.dumps(summary))
         return
@@ -86,18 +86,16 @@ def generate(
         str, Argument(metavar="[conitzer|walsh]", help="How orders are drawn.")
     ] = "conitzer",
     players: Annotated[int, Option("--players", "-n", help="How many.")] = 20,
-    force: Annotated[bool, Option("--force", help="Replace a file that is already there.")] = False,
+    force: common.Force = False,
     **given: Any,
 ) -> None:
     """Write a random game."""
     from paretomatch.hedonic.files import GAME_FILE
 
     file = out if out.suffix.lower() in (".json", ".csv") else out / GAME_FILE
-    if not force:
-        refuse_to_replace([file])
     seed = resolve_seed(given["seed"])
     game = pm.hedonic.generate(players, given["a"], given["b"], generator=generator, seed=seed)
-    game.write(file)
+    game.write(file, force=force)
     print(f"Wrote {game.n:,} players to {file}, with seed {seed}")
     if game.a is not None and file.suffix.lower() == ".csv":
         common.note(f"A table has no window: pass --a {game.a} --b {game.b} when you solve it.")

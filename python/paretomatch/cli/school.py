@@ -9,6 +9,8 @@ from typer import Argument, Option
 
 import paretomatch as pm
 from paretomatch._support.errors import InputError, warn
+from paretomatch._support.files.ownership import SUMMARY
+from paretomatch._support.files.replacing import refuse_other_seed
 from paretomatch._support.files.staging import check_destination
 from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import Settings, keywords_of, resolve
@@ -85,6 +87,7 @@ def solve(
         Option("--from", metavar="ASSIGNMENT", help="Improve this stable assignment of your own."),
     ] = None,
     workbook: _Workbook = False,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -94,6 +97,8 @@ def solve(
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
     market = common.read_input(source, file, given, start)
     _check_out(out, workbook, market, start, config)
+    if not force:
+        refuse_other_seed(out / SUMMARY, settings[SEED])
     if reporting[BY]:
         # A mistake in it need not wait for the match.
         groups_of(data_of(market), source_of(market), reporting[BY])
@@ -104,7 +109,7 @@ def solve(
     with common.progress_bar("Solving") as progress:
         result = solve_with(market, settings, start, progress)
     warn(outcome_of(result).own_notices())
-    _write(result, out, workbook, reporting, settings[THREADS])
+    _write(result, out, workbook, force, reporting, settings[THREADS])
 
 
 @with_options(*SOLVING, *REPORTING, *MARKET_READING, refused=[CLOSE_SMALL])
@@ -116,6 +121,7 @@ def update(
     close: _Close = None,
     admit: _Admit = None,
     workbook: _Workbook = False,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -131,7 +137,7 @@ def update(
     news = News(declined, close or None, admit)
     with common.progress_bar("Solving") as progress:
         result = update_with(market, settings, previous, news, progress)
-    _write(result, out, workbook, reporting, settings[THREADS])
+    _write(result, out, workbook, force, reporting, settings[THREADS])
 
 
 def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None) -> None:
@@ -141,9 +147,11 @@ def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None
     check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
 
 
-def _write(result: pm.Result, out: Path, workbook: bool, reporting: Settings, threads: int) -> None:
+def _write(
+    result: pm.Result, out: Path, workbook: bool, force: bool, reporting: Settings, threads: int
+) -> None:
     with common.showing("Writing", threads):
-        result.write(out, workbook=workbook, **reporting.values)
+        result.write(out, workbook=workbook, force=force, **reporting.values)
     print(result, *caveats(outcome_of(result)), sep="\n")
     print(f"Wrote {out / 'assignment.csv'}, {out / 'report.html'} and the other tables")
 
@@ -232,6 +240,7 @@ def letters(
     declined: _Declined = None,
     close: _Close = None,
     admit: _Admit = None,
+    force: common.Force = False,
     config: common.Config = None,
     **given: Any,
 ) -> None:
@@ -251,6 +260,7 @@ def letters(
             declined=declined,
             close=close or None,
             admit=admit,
+            force=force,
             **words.values,
         )
     print(f"Wrote {counted(count, 'letter')} to {out}: letters.csv, and pages to print")

@@ -198,10 +198,10 @@ def _player_cells(game: GameData) -> Cells:
     return Cells.of(game.names or range(game.n))
 
 
-def write_game(game: GameData, path: PathLike) -> None:
+def write_game(game: GameData, path: PathLike, force: bool) -> None:
     """See `Game.write`."""
     file = Path(path)
-    with staged(file.parent, game.input_paths) as stage:
+    with staged(file.parent, game.input_paths, force=force) as stage:
         if file.suffix.lower() == ".csv":
             choices = {
                 f"choice_{k + 1}": Cells.numbers(each) for k, each in enumerate(game.orders.T)
@@ -216,7 +216,12 @@ def write_game(game: GameData, path: PathLike) -> None:
 
 
 def write_result(
-    game: GameData, found: list[int], baseline: list[int], summary: dict[str, Any], folder: PathLike
+    game: GameData,
+    found: list[int],
+    baseline: list[int],
+    summary: dict[str, Any],
+    folder: PathLike,
+    force: bool,
 ) -> None:
     """See `Result.write`."""
     sheet = Sheet(player=_player_cells(game))
@@ -225,6 +230,6 @@ def write_result(
         columns = number + 1, sizes[number], *game.core.outcomes(labels)
         for name, values in zip(("coalition", "size", "level", "rank"), columns, strict=True):
             sheet[prefix + name] = Cells.numbers(np.asarray(values, dtype=np.int64))
-    with staged(folder, game.input_paths) as stage:
+    with staged(folder, game.input_paths, force=force) as stage:
         sheet.write_csv(stage / RESULT_FILES[0])
         write_json(stage / RESULT_FILES[1], summary)

@@ -69,11 +69,14 @@ class Game(Frozen):
         game._hold(read_game(path, resolve(GAME_READING, keywords_of(GAME_READING, locals()))))
         return game
 
-    def write(self, path: PathLike) -> None:
-        """Write JSON, or if `path` ends in .csv a table, which has no place for a and b."""
+    def write(self, path: PathLike, *, force: bool = False) -> None:
+        """Write JSON, or if `path` ends in .csv a table, which has no place for a and b.
+
+        `force` replaces a file that has other contents.
+        """
         from paretomatch.hedonic.files import write_game
 
-        write_game(self._data, path)
+        write_game(self._data, path, force)
 
     @property
     def n(self) -> int:

@@ -116,11 +116,13 @@ class Result:
             "inputs": {Path(name).name: digest},
         }
 
-    def write(self, folder: PathLike) -> None:
-        """Write partition.csv and summary.json."""
+    def write(self, folder: PathLike, *, force: bool = False) -> None:
+        """Write partition.csv and summary.json. `force` replaces other results."""
         from paretomatch.hedonic.files import write_result
 
-        write_result(self.game._data, self.audit._labels, self._baseline, self.summary(), folder)
+        write_result(
+            self.game._data, self.audit._labels, self._baseline, self.summary(), folder, force
+        )
 
     def __str__(self) -> str:
         groups, lines = self.partition, []

@@ -28,7 +28,9 @@ WORKBOOK = "results.xlsx"
 FILES = (*(f"{name}.csv" for name in TABLES), "report.html", "summary.json")
 
 
-def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: Settings) -> None:
+def write_result(
+    outcome: Outcome, folder: PathLike, workbook: bool, settings: Settings, force: bool
+) -> None:
     """Write every file, or none."""
     inputs = outcome.source.paths
     check_destination(folder, FILES, inputs)
@@ -51,7 +53,7 @@ def write_result(outcome: Outcome, folder: PathLike, workbook: bool, settings: S
         page = report_page(outcome, content, settings[TITLE], settings[MIN_COUNT], groups)
         hashes["report.html"] = write_hashed(stage / "report.html", [page.encode(errors="replace")])
 
-    with staged(folder, inputs, partial(_outdated, inputs=inputs)) as stage:
+    with staged(folder, inputs, partial(_outdated, inputs=inputs), force=force) as stage:
         two_at_a_time([write_page, *(partial(write_table, name) for name in tables)], large)
         if workbook:
             report_progress(0, 0)

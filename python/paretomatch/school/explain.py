@@ -58,12 +58,14 @@ def letters(
     deadline: str | None = None,
     contact: str | None = None,
     appeal: str | None = None,
+    force: bool = False,
 ) -> int:
     """Write letters.csv for a mail merge, and a printable page per student. Return their number.
 
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
     It has any `date`, `deadline` for a reply, whom to `contact`, and how to `appeal`.
-    It is refused if the records have changed since the assignment was made.
+    It is refused if the records have changed since the assignment was made, or if `out` has
+    other letters and there is no `force`.
     """
     from paretomatch.report.explain.letters import write_letters
     from paretomatch.report.explain.wording import Wording
@@ -74,7 +76,9 @@ def letters(
     files = [
         each for each in (assignment, previous, template) if isinstance(each, str | os.PathLike)
     ]
-    write_letters(known.explainer, wording, out, [*source_of(market).paths, *files, *news.paths])
+    write_letters(
+        known.explainer, wording, out, [*source_of(market).paths, *files, *news.paths], force
+    )
     return len(known.explainer.data.students)
 
 

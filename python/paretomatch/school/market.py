@@ -288,11 +288,14 @@ class Market(Frozen):
 
         return description(self._data, self.reading)
 
-    def write(self, path: PathLike) -> None:
-        """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx."""
+    def write(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx.
+
+        `force` replaces files that have other contents.
+        """
         from paretomatch.report.tables.market import write_market
 
-        write_market(self._data, self._source, path)
+        write_market(self._data, self._source, path, force=force)
 
     def __repr__(self) -> str:
         return (

@@ -275,17 +275,19 @@ class Result:
         title: str | None = None,
         min_count: int | None = None,
         by: str | Sequence[str] | None = None,
+        force: bool = False,
     ) -> None:
         """Write the tables, summary.json and report.html, and optionally results.xlsx.
 
         `title` heads the report, which hides counts of students below `min_count`. `by` names
         columns of students, or facts, for whose groups to give the outcomes. A later round has
-        those that the folder before it was written with.
+        those that the folder before it was written with. Files that are there with other contents
+        are refused, unless `force` replaces them.
         """
         from paretomatch.report.folder import write_result
 
         settings = inheriting(REPORTING, keywords_of(REPORTING, locals()), self._outcome.reporting)
-        write_result(self._outcome, folder, workbook, settings)
+        write_result(self._outcome, folder, workbook, settings, force)
 
     def __str__(self) -> str:
         from paretomatch.report.summary import summary_text

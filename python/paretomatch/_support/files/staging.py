@@ -1,6 +1,5 @@
 """Output that is written whole or not at all, and never over an input."""
 
-import json
 import os
 import shutil
 import signal
@@ -13,6 +12,7 @@ from typing import Any
 from paretomatch._support.errors import InputError, Problem, warn
 from paretomatch._support.files.locks import LOCK_PATTERN, Busy, lock_path, locked
 from paretomatch._support.files.ownership import SUMMARY, refuse_other_kinds
+from paretomatch._support.files.replacing import files_to_add, json_bytes
 from paretomatch._support.notices import Notice
 from paretomatch._support.types import PathLike
 
@@ -26,8 +26,7 @@ _CLAIM_PATIENCE = 1
 
 def write_json(path: Path, content: Any) -> None:
     """Write indented UTF-8 JSON."""
-    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False, default=int)
-    path.write_bytes(text.encode(errors="backslashreplace") + b"\n")
+    path.write_bytes(json_bytes(content))
 
 
 def check_destination(
@@ -58,26 +57,30 @@ def staged(
     folder: PathLike,
     inputs: Collection[PathLike] = (),
     outdated: Callable[[Path], Collection[str]] = lambda folder: (),
+    *,
+    force: bool,
 ) -> Iterator[Path]:
     """Yield a folder to write into; its files move to `folder` only if all goes well.
 
-    `outdated` is asked, under the lock, for files to remove in the same step.
+    Without `force`, files are only added: one that is there with other contents is refused. With
+    it, they are replaced, and `outdated` is asked, under the lock, for files to remove as well.
     """
     target = check_destination(folder, (), ())
-    home = next(each for each in (target, *target.parents) if each.exists())
-    with _writing(folder), _workplace(home) as work:
+    # The work is done inside the target, so that a killed run leaves no record anywhere else.
+    with _writing(folder), _made(target), _workplace(target) as work:
         yield work / "new"
         # The summary goes last: it has the other files' hashes.
-        names = sorted(os.listdir(work / "new"), key=lambda name: name == SUMMARY)
+        names = sorted(os.listdir(work / "new"), key=lambda name: (name == SUMMARY, name))
         for name in names:
             with open(work / "new" / name, "rb+") as file:
                 os.fsync(file.fileno())
-        if not _moved_whole(work / "new", target):
-            with _folder_locked(target):
-                removed = sorted(set(outdated(target)) - set(names))
-                check_destination(target, [*names, *removed], inputs)
-                with signals_held():
-                    _replace_all(work, target, removed, names)
+        with _folder_locked(target):
+            removed = sorted(set(outdated(target)) - set(names)) if force else []
+            check_destination(target, [*names, *removed], inputs)
+            if not force:
+                names = files_to_add(work / "new", target, names)
+            with signals_held():
+                _replace_all(work, target, removed, names)
 
 
 @contextmanager
@@ -86,12 +89,9 @@ def claimed(
 ) -> Iterator[None]:
     """Hold a folder for a long run that will write `names`; raise Busy if one like it is there."""
     target = check_destination(folder, names, inputs)
-    made = [each for each in (target, *target.parents) if not each.exists()]
     with ExitStack() as stack:
-        for each in reversed(made):
-            stack.callback(_remove_if_empty, each)
         with _writing(folder):
-            target.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_made(target))
             stack.enter_context(locked(lock_path(target, name), _CLAIM_PATIENCE))
             # Results that arrived before the claim show now, and later ones will see the claim.
             with _folder_locked(target):
@@ -99,9 +99,17 @@ def claimed(
         yield
 
 
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()
+@contextmanager
+def _made(target: Path) -> Iterator[None]:
+    """Make a folder and those above it. Any that was made and stays empty is removed again."""
+    missing = [each for each in (target, *target.parents) if not each.exists()]
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        yield
+    finally:
+        for folder in missing:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 @contextmanager
@@ -115,20 +123,6 @@ def _folder_locked(target: Path) -> Iterator[None]:
     except Busy:
         cause = f"another run has been writing here for {_FOLDER_PATIENCE} s; end it and try again"
         raise InputError([Problem(cause, str(target))]) from None
-
-
-def _moved_whole(new: Path, target: Path) -> bool:
-    """A new folder needs no lock: one rename makes it, and fails if another run was first."""
-    if target.exists():
-        return False
-    target.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        new.rename(target)
-    except OSError:
-        if target.exists():
-            return False
-        raise
-    return True
 
 
 def _replace_all(work: Path, target: Path, removed: list[str], names: list[str]) -> None:
@@ -159,8 +153,7 @@ def _replace_all(work: Path, target: Path, removed: list[str], names: list[str])
 def _workplace(home: Path) -> Iterator[Path]:
     """Yield a hidden folder, with a lock beside it to show that its run lives."""
     _remove_abandoned(home)
-    # The letter keeps release 0.1.0 from reading the name as the id of a dead process.
-    work = home / f"{_STAGE_PREFIX}x{os.urandom(8).hex()}"
+    work = home / f"{_STAGE_PREFIX}{os.urandom(8).hex()}"
     with locked(Path(f"{work}.lock"), _FOLDER_PATIENCE):
         try:
             (work / "new").mkdir(parents=True)

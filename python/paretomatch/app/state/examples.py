@@ -27,7 +27,10 @@ def write_example(kind: str, folder: Folder) -> None:
         write_template(folder.root)
     elif kind == "district":
         write_input(
-            district_tables(1200, 8, seed=1), POLICY.read_text(encoding="utf-8"), folder.root
+            district_tables(1200, 8, seed=1),
+            POLICY.read_text(encoding="utf-8"),
+            folder.root,
+            force=False,
         )
     else:
         _write_clubs(folder)

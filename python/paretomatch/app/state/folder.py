@@ -118,7 +118,7 @@ class Folder:
     def write(self, name: str, content: bytes) -> None:
         """Write a file, whole or not at all."""
         self.path(name)
-        with staged(self.root) as stage:
+        with staged(self.root, force=True) as stage:
             (stage / name).write_bytes(content)
 
     def keep_earlier(self, name: str) -> None:
@@ -128,7 +128,7 @@ class Folder:
         earlier = self.within(EARLIER)
         copies = (f"{path.stem} ({number}){path.suffix}" for number in count(1))
         free = next(each for each in copies if not os.path.lexists(earlier.root / each))
-        with staged(earlier.root) as stage:
+        with staged(earlier.root, force=True) as stage:
             shutil.copyfile(path, stage / free)
 
     def take(self, file: Path, name: str) -> None:
@@ -155,7 +155,7 @@ class Folder:
     @contextmanager
     def scratch(self) -> Iterator["Folder"]:
         """Yield a hidden folder that lasts for a block, so that no record leaves this one."""
-        with staged(self.root) as stage:
+        with staged(self.root, force=True) as stage:
             (own := stage / "scratch").mkdir()
             yield Folder(own)
             shutil.rmtree(own)

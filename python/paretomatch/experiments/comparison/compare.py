@@ -63,6 +63,7 @@ def compare(
     scheduler: str | None = None,
     out: PathLike | None = None,
     restart: bool = False,
+    force: bool = False,
     config: PathLike | None = None,
     progress: Progress | None = None,
     by: str | Sequence[str] | None = None,
@@ -100,7 +101,9 @@ def compare(
         warn([Notice("not_applied", text, column.file, column.header)])
     source = replace(source_of(market), tables=None, before_policy=None)
     make = partial(_Comparing, data, contenders, lotteries, groups, shown[BY])
-    folder = None if out is None else Folder(out, "compare", restart, FILES, source.paths)
+    folder = None
+    if out is not None:
+        folder = Folder(out, "compare", restart, FILES, source.paths, "compare.json", force)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
         contenders, added_since = as_begun(contenders, settings)
         left_out |= added_since
@@ -120,7 +123,7 @@ def compare(
             figures,
         )
         if out is not None:
-            found.write(out)
+            found.write(out, force=force)
     return found
 
 

@@ -119,11 +119,14 @@ class Comparison:
             **self._groups.summary(),
         }
 
-    def write(self, folder: PathLike) -> None:
-        """Write compare.csv, the page compare.html, compare.json, and any compare-groups.csv."""
+    def write(self, folder: PathLike, *, force: bool = False) -> None:
+        """Write compare.csv, the page compare.html, compare.json, and any compare-groups.csv.
+
+        `force` replaces other results.
+        """
         check_destination(folder, FILES, self._source.paths)
         with staged(
-            folder, self._source.paths, partial(outdated, "compare.json", _GROUPS)
+            folder, self._source.paths, partial(outdated, "compare.json", _GROUPS), force=force
         ) as stage:
             if self._groups.sets:
                 self._groups.sheet("rule").write_csv(stage / _GROUPS)

@@ -1,6 +1,7 @@
 """The saved state of an unfinished experiment."""
 
 import json
+import time
 import zipfile
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -14,6 +15,7 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.files.locks import Busy
 from paretomatch._support.files.ownership import checkpoint_path
+from paretomatch._support.files.replacing import WouldReplace
 from paretomatch._support.files.staging import claimed, staged
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import PathLike
@@ -21,6 +23,7 @@ from paretomatch.experiments.engine.job import Job
 from paretomatch.experiments.engine.tally import Tally
 
 FORMAT_VERSION = 1
+_LONG_RUN_SECONDS = 60
 
 
 class Saved(NamedTuple):
@@ -46,7 +49,14 @@ class Checkpoint:
             with claimed(self.path.parent, self.name, names, inputs):
                 if restart:
                     self._discard()
-                yield
+                resumed, began = self.path.exists(), time.monotonic()
+                try:
+                    yield
+                except WouldReplace:
+                    # Only a long run is worth keeping for another try with --force.
+                    if not resumed and time.monotonic() - began < _LONG_RUN_SECONDS:
+                        self._discard()
+                    raise
                 self._discard()
         except Busy:
             cause = "belongs to a run that is still going; wait for it, or choose another folder"
@@ -112,7 +122,7 @@ class Checkpoint:
         }
         arrays: dict[str, Any] = {"state": np.frombuffer(json.dumps(state).encode(), np.uint8)}
         arrays.update(tally.sums)
-        with staged(self.path.parent) as stage:
+        with staged(self.path.parent, force=True) as stage:
             np.savez(stage / self.path.name, **arrays)
 
     def _discard(self) -> None:

@@ -4,11 +4,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from paretomatch._support.files.replacing import refuse_other_seed
 from paretomatch._support.files.staging import check_destination, signals_held
 from paretomatch._support.settings.options import Settings
-from paretomatch._support.settings.run import THREADS, Progress
+from paretomatch._support.settings.run import SEED, THREADS, Progress
 from paretomatch._support.types import PathLike
 from paretomatch.experiments.engine.checkpoint import Checkpoint
 from paretomatch.experiments.engine.job import Job
@@ -64,6 +66,9 @@ class Folder(NamedTuple):
     restart: bool
     files: Collection[str]
     inputs: Collection[PathLike]
+    summary: str
+    """The file among them that records the seed."""
+    force: bool
 
 
 @contextmanager
@@ -85,4 +90,6 @@ def finished(
     checkpoint = Checkpoint(folder.path, folder.command)
     with checkpoint.held(folder.restart, folder.files, folder.inputs):
         settings = checkpoint.continued(settings)
+        if not folder.force:
+            refuse_other_seed(Path(folder.path, folder.summary), settings[SEED])
         yield settings, run_job(make(settings), settings[THREADS], scheduler, checkpoint, progress)

@@ -31,6 +31,7 @@ def reproduce(
     threads: int | None,
     scheduler: str | None,
     restart: bool,
+    force: bool,
     progress: Progress | None,
 ) -> str:
     """Run one experiment, write its files, and return its findings in words."""
@@ -39,7 +40,7 @@ def reproduce(
     checkpoint = Checkpoint(out, name)
     with checkpoint.held(restart):
         tally = run_job(job, resolve_threads(threads), scheduler, checkpoint, progress)
-        with staged(out) as stage:
+        with staged(out, force=force) as stage:
             findings = job.write(tally, stage)
             content = {
                 "format_version": FORMAT_VERSION,

@@ -44,7 +44,7 @@ _TABLES = {
 }
 
 
-def check_plan_folder(folder: PathLike, source: Source) -> None:
+def check_plan_folder(folder: PathLike, source: Source, force: bool) -> None:
     """Refuse a folder in which a plan's files would replace records, or be taken for them."""
     path = check_destination(folder, (*_TABLES.values(), "plan.html", SUMMARY), source.paths)
     beside_input = any(
@@ -53,7 +53,7 @@ def check_plan_folder(folder: PathLike, source: Source) -> None:
     strangers = [
         n for n in (_SCHOOLS, POLICY_FILE) if (path / n).exists() and n not in _written(path)
     ]
-    if beside_input or strangers:
+    if beside_input or (strangers and not force):
         held = f"a {strangers[0]} that no plan wrote" if strangers else "this run's tables"
         raise InputError([Problem(f"holds {held}; choose another folder", os.fspath(folder))])
 
@@ -202,13 +202,16 @@ class Plan:
             "warnings": [each.text for each in (*source.reading.notices, *found.notices)],
         }
 
-    def write(self, folder: PathLike) -> None:
-        """Write the tables, plan.html and summary.json, with the policy if that changes."""
+    def write(self, folder: PathLike, *, force: bool = False) -> None:
+        """Write the tables, plan.html and summary.json, with the policy if that changes.
+
+        `force` replaces other results.
+        """
         source = source_of(self._found.market)
-        check_plan_folder(folder, source)
+        check_plan_folder(folder, source, force)
         texts = {"plan.html": views.page(self._found, self._new_policy is not None)}
         texts |= {POLICY_FILE: self._new_policy.text} if self._new_policy else {}
-        with staged(folder, source.paths, _written) as stage:
+        with staged(folder, source.paths, _written, force=force) as stage:
             sheets = {_TABLES[name]: sheet for name, sheet in self._sheets().items()}
             hashes = {name: sheet.write_csv(stage / name) for name, sheet in sheets.items()}
             for name, text in texts.items():

@@ -110,11 +110,13 @@ class Simulation:
             **self._groups.summary(),
         }
 
-    def write(self, folder: PathLike) -> None:
-        """Write the tables, two plots and summary.json."""
+    def write(self, folder: PathLike, *, force: bool = False) -> None:
+        """Write the tables, two plots and summary.json. `force` replaces other results."""
         inputs = self._source.paths
         check_destination(folder, FILES, inputs)
-        with staged(folder, inputs, partial(outdated, "summary.json", "groups.csv")) as stage:
+        with staged(
+            folder, inputs, partial(outdated, "summary.json", "groups.csv"), force=force
+        ) as stage:
             for name in self._tables:
                 self._table(name).write_csv(stage / f"{name}.csv")
             plot_spread(self._arms, self._tally, self.lotteries, Path(stage, "spread.png"))

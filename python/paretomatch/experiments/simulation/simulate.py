@@ -55,6 +55,7 @@ def simulate(
     scheduler: str | None = None,
     out: PathLike | None = None,
     restart: bool = False,
+    force: bool = False,
     config: PathLike | None = None,
     progress: Progress | None = None,
     mechanism: str | None = None,
@@ -70,6 +71,7 @@ def simulate(
     scheduler: a Dask scheduler's address. The output is the same as on local cores.
     out: write the results there, and meanwhile save progress, so that calling again resumes.
     restart: discard the progress saved in `out`.
+    force: replace other results in `out`.
     by, min_count: as in `Result.write`, for the outcomes by group.
     The other arguments are as in `solve`. Lottery k, from 1, is that of
     `solve(market, seed=lottery_number(seed, k), redraw=True)`.
@@ -86,7 +88,9 @@ def simulate(
     arms, groups, source = _arms(market, settings, scenarios, shown[BY])
     warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
     make = partial(_Lotteries, arms, runs, groups, shown[BY])
-    folder = None if out is None else Folder(out, "simulate", restart, FILES, source.paths)
+    folder = None
+    if out is not None:
+        folder = Folder(out, "simulate", restart, FILES, source.paths, "summary.json", force)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
         counted = [*measures_for(arms), *["groups"] * bool(groups[0].groupings)]
         by_group.warn_if_partial(tally, [(0, name) for name in counted], runs)
@@ -94,7 +98,7 @@ def simulate(
         figures = by_group.ByGroup.of(tally, named, shown[MIN_COUNT])
         simulation = Simulation(runs, settings, arms, source, tally, figures)
         if out is not None:
-            simulation.write(out)
+            simulation.write(out, force=force)
     return simulation
 
 

@@ -26,16 +26,20 @@ _PAGES = re.compile(r"letters-[0-9]{3,}\.html")
 
 
 def write_letters(
-    explainer: Explainer, wording: Wording, folder: PathLike, inputs: Collection[PathLike]
+    explainer: Explainer,
+    wording: Wording,
+    folder: PathLike,
+    inputs: Collection[PathLike],
+    force: bool,
 ) -> None:
-    """Write every file, or none. Pages left from an earlier set are removed."""
+    """Write every file, or none. With `force`, pages left from an earlier set are removed."""
     check_destination(folder, [_TABLE], inputs)
     warn(Notice("doubt", text) for text in _doubts(explainer))
     data = explainer.data
     letters = explainer.letters(np.arange(len(data.students)))
     digits = max(len(str(len(data.students) // LETTERS_PER_FILE + 1)), 3)
     table = MailMerge(explainer.verdict)
-    with staged(folder, inputs, _earlier_pages) as stage:
+    with staged(folder, inputs, _earlier_pages, force=force) as stage:
         for number, batch in enumerate(
             iter(lambda: list(islice(letters, LETTERS_PER_FILE)), []), 1
         ):

@@ -37,7 +37,7 @@ _INSTRUCTIONS = (
 
 
 def write_market(
-    data: MarketData, source: Source, path: PathLike, *, template: bool = False
+    data: MarketData, source: Source, path: PathLike, *, force: bool, template: bool = False
 ) -> None:
     """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
     policy, inputs = data.rules.policy if data.rules else None, source.paths
@@ -63,7 +63,9 @@ def write_market(
                     column.codes, [text or None for text in unescaped(column.texts)]
                 )
                 taken.add(squeezed(name))
-    write_input(sheets, policy.text if policy else None, path, inputs, template=template)
+    write_input(
+        sheets, policy.text if policy else None, path, inputs, force=force, template=template
+    )
 
 
 def write_input(
@@ -72,6 +74,7 @@ def write_input(
     path: PathLike,
     inputs: Collection[PathLike] = (),
     *,
+    force: bool,
     template: bool = False,
 ) -> None:
     """Write tables and a policy's text to a folder, or to a workbook and a file named after it."""
@@ -85,7 +88,7 @@ def write_input(
     longest = max(len(cells.codes) for sheet in sheets.values() for cells in sheet.values())
     if workbook and longest > SHEET_ROWS:
         raise InputError(f"a sheet holds {SHEET_ROWS:,} rows; write this market to a folder")
-    with staged(folder, inputs) as stage:
+    with staged(folder, inputs, force=force) as stage:
         if workbook:
             write_workbook(stage / target.name, sheets)
         for name, sheet in () if workbook else sheets.items():
