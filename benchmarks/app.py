@@ -27,12 +27,14 @@ class Client:
         self.opener = request.build_opener(
             request.ProxyHandler({}), request.HTTPCookieProcessor(CookieJar())
         )
-        self.opener.open(address).read()
+        self.home = re.findall(r'data-home="([^"]+)"', self.opener.open(address).read().decode())[0]
 
     def get(self, path: str, form: dict[str, str] | None = None) -> str:
         body = None if form is None else urlencode(form).encode()
         return (
-            self.opener.open(request.Request(self.origin + path, body, {"Origin": self.origin}))
+            self.opener.open(
+                request.Request(self.origin + self.home + path, body, {"Origin": self.origin})
+            )
             .read()
             .decode()
         )

@@ -25,8 +25,10 @@ class Client:
     def __init__(self, server):
         address = urlsplit(server.address)
         self.host, self.port, self.token = address.netloc, address.port, address.query
+        self.home = ""
         self.greeting = self.send("GET", f"/?{self.token}", Cookie="")
         self.cookie = self.greeting.headers["set-cookie"].partition(";")[0]
+        self.home = re.search(r'data-home="([^"]+)"', self.greeting.text)[1]
 
     def send(self, method, path, body=None, **changes):
         headers = {
@@ -35,6 +37,7 @@ class Client:
             "Host": self.host,
         }
         connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
+        path = self.home + path.removeprefix(self.home)
         connection.request(method, path, body, {k: v for k, v in (headers | changes).items() if v})
         response = connection.getresponse()
         response.text = response.read().decode(errors="replace")
@@ -119,6 +122,28 @@ def test_the_address_and_its_cookie(client, folder, tmp_path):
     client.server.wait()
     with serving(folder, "--port", client.port) as again:
         assert Client(again).port == client.port and client.send("GET", "/").status == 403
+
+
+def test_a_cookie_alone_opens_nothing(client):
+    matched(client)
+    home, client.home = client.home, ""
+    assert client.token.partition("=")[2] not in client.cookie and home[1:] not in client.cookie
+    assert f"Path={home}/" in client.greeting.headers["set-cookie"].split("; ")
+    value = client.cookie.partition("=")[2]
+    for path in ("/", "/check", "/files/students.csv", "/runs/1-solve/files/assignment.csv"):
+        for attempt in (path, f"{path}?token={value}", f"/{value}{path}", f"{home[:-1]}{path}"):
+            refusal = client.send("GET", attempt)
+            assert refusal.status == 403 and home not in refusal.text + str(refusal.headers)
+    assert SECRET in client.send("GET", f"{home}/files/students.csv").text
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such permissions")
+def test_no_other_user_can_read_the_folder(client, folder):
+    assert client.send("POST", "/files?name=students.csv", LISTS).status == 200
+    matched(client)
+    paths = [folder, *folder.rglob("*")]
+    assert {"schools.csv", "earlier", "assignment.csv"} <= {each.name for each in paths}
+    assert [each for each in paths if each.stat().st_mode & 0o077] == []
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the browser is a shell script")

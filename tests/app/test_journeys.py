@@ -33,7 +33,7 @@ def test_a_teacher(visit, folder):
         user = visit(server.address)
         user.assert_accessible()
         user.drop({"Clubs.csv": CLUBS, "Sign-up (Responses).csv": EXPORT})
-        assert "Amara wants Chess most or Amara wants Archery most" in user.text("#problems")
+        assert "Amara wants Archery most or Amara wants Chess most" in user.text("#problems")
         user.assert_accessible()
         user.press("higher is better")
         assert user.texts("#lists li")[0] == "Amara wants Archery most, then Baking, then Chess."
@@ -89,6 +89,9 @@ def test_a_district(visit, folder, tmp_path, cli):
             }
         )
         user.assert_accessible()
+        # The rules that these columns suggest are set in the next step.
+        while user.texts("#problems li"):
+            user.press("Do not use it")
         user.press("go on to the rules")
         user.unfold("Give some students priority")
         for words in ("Has the same zone", "Has a sibling at the school"):
@@ -203,6 +206,10 @@ def test_what_if_from_an_example(user, folder):
         if label:
             user.type(label, number)
         user.press(button)
+        if page == "plan.html":
+            assert "minimum sizes" in user.text("#message")
+            user.assert_accessible()
+            user.press("Plan without them")
         files = user.unzipped("All tables")
         assert page is None or user.download("Download this page") == files[page]
         assert page is None or files == user.by_command(folder)
@@ -226,6 +233,7 @@ def test_what_if_after_a_match_with_options_that_trials_do_not_take(user, folder
     user.step("What if")
     user.type("How many seats", 3)
     user.press("Find where")
+    user.press("Plan without them")
     warnings = " ".join(user.texts("main .note li"))
     assert "“The way of giving seats” is not applied" in warnings
     assert "settings.toml" not in warnings

@@ -178,7 +178,7 @@ def test_cancel_and_a_kill_in_mid_run(visit, folder):
 def test_users_text_stays_text(user, folder):
     script, name = "<script>alert(1)</script>", '"><img src=x onerror=alert(2)>'
     quoted = name.replace('"', '""')
-    students = f'student,student_name,{script},choice_1 / ../x,"{quoted}",yes,{script}'
+    students = f'student,student_name,{script}!,choice_1 / ../x,"{quoted}",yes,{script}'
     students += f" / =1+1,b,no,{script}"
     user.drop(
         {f"../{script} students.csv": students, "schools.csv": f"school,capacity / {script},1"}
@@ -188,7 +188,7 @@ def test_users_text_stays_text(user, folder):
     assert f"../x wants {script} most." in user.texts("#lists li")
     user.press("go on")
     user.unfold("Give some students priority")
-    user.tick(f"{script}: yes")
+    user.tick(f"{script}!: yes")
     user.press("Add as a priority")
     user.unfold("More settings")
     user.type("Heading", script)

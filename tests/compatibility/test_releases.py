@@ -228,7 +228,10 @@ def test_a_stored_command_gives_the_same_result(record, case, cli):
     """A later round continues the stored folder of the round before."""
     cli(*record["results"][case]["command"].split(), "--out", "new")
     assert_same_layout(case, "new")
-    if load(f"{case}/summary.json")["method"] in ("none", "cycles"):
+    if case == "round4":
+        # Release 0.3.0 did not record that an appeal takes the place of a school that closes.
+        assert_same_cells(f"{case}/assignment.csv", "new/assignment.csv")
+    elif load(f"{case}/summary.json")["method"] in ("none", "cycles"):
         assert_same_tables(case, "new")
     else:
         # A search may find another improvement in a later release.

@@ -3,7 +3,7 @@
 from hashlib import sha256
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import read, unasked, warned
 from helpers.pages import parse
 
 import paretomatch as pm
@@ -22,7 +22,7 @@ FACTS = {"poor": {"column": "poor"}, "runs": {"column": "active"}}
 def district(folder, policy, distance="distance", students=STUDENTS):
     tables = {"schools": SCHOOLS, "students": students}
     tables["applications"] = f"student,school,rank,{distance} / {LISTS}"
-    return read(folder, tables, policy={"facts": FACTS} | policy)
+    return unasked(folder, tables, policy={"facts": FACTS} | policy)
 
 
 def lowest(count, text):
@@ -43,8 +43,9 @@ def test_supplied_numbers_win_over_tickets(tmp_path):
     market = district(
         tmp_path, {}, students=STUDENTS.replace("test", "lottery").replace("90", "70", 1)
     )
-    with pytest.warns(pm.InputWarning, match="'Lottery Entries' in students.csv is not applied"):
-        assert pm.solve(market, seed=7).lottery == {"p": 80, "q": 70, "r": 90}
+    with pytest.raises(pm.InputError, match="Lottery Entries: lottery tickets have no effect"):
+        pm.solve(market, seed=7)
+    assert pm.solve(market, seed=7, ignore=["tickets"]).lottery == {"p": 80, "q": 70, "r": 90}
     assert pm.solve(market, seed=7, redraw=True).lottery["r"] == lowest(1000, "r")
 
 

@@ -73,7 +73,7 @@ def test_a_scenario_may_be_another_policy(records, cli):
     count = 4
     arguments = ("simulate", records, "--lotteries", count, "--method", "cycles", "--seed", 1)
     printed = cli(*arguments, "--scenario", "other=england.toml", "--out", "flag")
-    assert "scenario other: column 'current_school'" in printed.err
+    assert re.search("scenario other: columns not used: .*'current_school'", printed.err)
     Path("scenarios.toml").write_text('[other]\npolicy = "england.toml"\n')
     cli(*arguments, "--scenarios", "scenarios.toml", "--out", "file")
     assert contents("flag")["chances.csv"] == contents("file")["chances.csv"]

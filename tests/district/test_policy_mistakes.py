@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, read, unasked, warned, write
 from helpers.support import rows
 
 import paretomatch as pm
@@ -86,9 +86,9 @@ def test_reserves_do_not_go_with_floors(tmp_path):
     assert "floors or ceilings" in str(refusal(tmp_path, RESERVE + "seats = 1", schools=schools))
 
 
-def test_a_misspelt_guarantee_is_refused_and_an_outside_one_warned_of(tmp_path):
+def test_a_misspelt_guarantee_is_asked_about_and_an_outside_one_warned_of(tmp_path):
     policy, students = 'guarantee = "current"', STUDENTS.replace("paid,South", "paid,{}")
-    assert "did you mean South?" in str(refusal(tmp_path, policy, students=students.format("Soth")))
+    assert "Is it 'South'?" in str(refusal(tmp_path, policy, students=students.format("Soth")))
     assert warned(district(tmp_path, policy, students.format("Abroad")), "guaranteed nothing")
 
 
@@ -98,14 +98,17 @@ def test_a_file_that_is_no_toml_names_its_line(tmp_path):
 
 @pytest.mark.parametrize(
     ("fact", "said"),
-    [
-        ("{ within_km = 100 }", "always holds"),
-        ('{ column = "meals", is = "fre" }', "never holds"),
-        ('{ column = "meals", is = ["free", "payd"] }', "did you mean paid?"),
-    ],
+    [("{ within_km = 100 }", "always holds"), ('{ column = "meals", is = "none" }', "never holds")],
 )
 def test_doubtful_facts(tmp_path, fact, said):
     assert warned(district(tmp_path, f'priorities = ["x"]\n[facts]\nx = {fact}'), "facts.x", said)
+
+
+@pytest.mark.parametrize(("values", "cell"), [('"fre"', "free"), ('["free", "payd"]', "paid")])
+def test_a_value_that_nearly_matches_a_fact_is_asked_about(tmp_path, values, cell):
+    policy = f'priorities = ["x"]\n[facts]\nx = {{ column = "meals", is = {values} }}'
+    [question] = refusal(tmp_path, policy).problems
+    assert (question.column, question.value, len(question.options)) == ("meals", cell, 2)
 
 
 @pytest.mark.parametrize(("policy", "key"), [(POOR, "facts.poor"), ('site = "zone"', "site")])
@@ -114,20 +117,21 @@ def test_a_key_that_nothing_uses(tmp_path, policy, key):
 
 
 def test_grades_need_no_policy(tmp_path):
-    market = read(tmp_path, {"schools.csv": SCHOOLS, "students.csv": STUDENTS})
+    market = unasked(tmp_path, {"schools.csv": SCHOOLS, "students.csv": STUDENTS})
     assert market.capacities == {("North", "K"): 1, ("North", "5"): 2, ("South", "5"): 2}
     assert pm.solve(market, seed=1).unassigned == 1
 
 
-def test_grades_with_no_value_in_common_are_ignored(tmp_path):
+def test_grades_with_no_value_in_common_are_asked_about(tmp_path):
     schools = "school,grade,capacity\nNorth,A+,2\nSouth,B,1\n"
-    market = read(tmp_path, {"schools.csv": schools, "students.csv": STUDENTS})
-    assert market.grades == () and warned(market, "grade")
+    files = {"schools.csv": schools, "students.csv": STUDENTS}
+    assert any("no grade in common" in each.cause for each in asked(tmp_path, files))
+    assert unasked(tmp_path, files).grades == ()
 
 
 @pytest.mark.parametrize("value", [None, True, -1, 1.5, "", [], [[]], {}, {"x": 1}, [{"x": []}]])
 def test_any_value_under_any_key_is_read_or_refused(tmp_path, value):
-    district(tmp_path, "")
+    write(tmp_path, {"schools.csv": SCHOOLS, "students.csv": STUDENTS})
     keys = ("priorities", "points", "then_by", "guarantee", "site", "grades", "facts", "families")
     policies = [{key: value} for key in (*keys, "reserves")]
     kinds = ("column", "school_in", "same", "within_km", "all", "any", "not")

@@ -125,7 +125,7 @@ def test_the_summary(cases):
             "lotteries": len(case.runs["base"]),
             "students": len(case.district.students),
             **case.options,
-            "options": case.options | {"redraw": True, "mechanism": "da", "close_small": False},
+            "options": case.options | {"redraw": True, "mechanism": "da", "close_small": None},
             "inputs": hashes(case.folder / "in"),
             "scenarios": {
                 name: {"tie_breaking": matches[0].tie_breaking, **spreads(matches)}

@@ -74,7 +74,7 @@ def test_a_column_of_numbers_keeps_its_numbers(tmp_path, code, column):
 @pytest.mark.parametrize("code", ['"Choice "0', '"Rank "0', '"#"0', '0"º"', '0"."'])
 def test_a_column_per_school_keeps_its_ranks(tmp_path, code):
     save(tmp_path / "students.xlsx", ["student", "A", "B"], ("p", (2, code), (1, code)))
-    assert read(tmp_path, SCHOOLS).preferences["p"] == ("B", "A")
+    assert read(tmp_path, SCHOOLS, lists="ranks").preferences["p"] == ("B", "A")
 
 
 @pytest.mark.parametrize(("word", "seat"), [("true", "A"), ("false", None), ("TRUE", "A")])

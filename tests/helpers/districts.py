@@ -118,7 +118,7 @@ def solved(district, folder, seed, method, objective="ranks", rule="single", **o
         warnings.simplefilter("always", pm.InputWarning)
         market = read(district, folder / "in")
         result = pm.solve(market, method, objective, seed, 1, tie_breaking=rule, **options)
-    result.write(folder / "out")
+    result.write(folder / "out", min_count=1)
     return SimpleNamespace(
         district=district,
         result=result,

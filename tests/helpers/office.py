@@ -46,6 +46,7 @@ class Office:
         self.today = _without_barred_guarantees(self.plan, self.today)
         self.declined, self.closed, self.appeals, self.late = set(), set(), {}, 0
         self.news, self.seats, self.placed, self.grades = News(), {}, (), {}
+        self.round = self.today
 
     def record(self, seats, placed):
         self.seats, self.placed, self.grades = seats, placed, self.today.grade
@@ -119,6 +120,7 @@ class Office:
         self.closed |= {*self.news.close}
         regraded = {s for s, grade in self.grades.items() if grade != self.today.grade[s]}
         more = {"closed": set(self.closed), "regraded": regraded, "placed": self.placed}
+        more["earlier"] = self.round
         plain = later_round(self.today, self.seats, set(self.declined), **more)
         appeals = {
             student: appeal
@@ -128,8 +130,10 @@ class Office:
         for student, school in self.news.admit.items():
             listed = list(self.today._submitted[student])
             left = [appeals.get(student, (None, None))[1], plain.offer(student)]
+            left += [plain.before(student)] * (student not in regraded)
             left = [each for each in left if each not in (None, school)]
             places = {each: [*listed, each].index(each) for each in left}
             appeals[student] = school, min(places, key=places.get, default=None)
         self.appeals = appeals
-        return replace(plain, appeals=dict(appeals))
+        self.round = replace(plain, appeals=dict(appeals))
+        return self.round

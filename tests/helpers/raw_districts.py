@@ -29,6 +29,7 @@ FACTS = {
     "poor_and_local": {"all": ["low_income", "in_zone"]},
     "pays": {"not": "low_income"},
 }
+FOR_POLICY = {"zone", "active", "sibling_school", "current_school"}
 WORDS = ["Sibling", "Staff", "Catchment"]
 ZONES = {"S1": "N", "S2": "E", "S10": "S", "S11": "W"}
 
@@ -54,11 +55,9 @@ class Case:
         return list(ref.improvements(self.market, self.baseline))
 
     def solve(self, market, method, objective="ranks", **options):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*tickets.* is not applied", pm.InputWarning)
-            return pm.solve(
-                market, method, objective, self.seed, 1, tie_breaking=self.tie_breaking, **options
-            )
+        return pm.solve(
+            market, method, objective, self.seed, 1, tie_breaking=self.tie_breaking, **options
+        )
 
 
 def seating(schools, reserves):
@@ -93,7 +92,9 @@ def read(district, folder, policy_as="file"):
     for name in ("schools", "students", "applications"):
         if table := getattr(district, name):
             with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
-                writer = csv.DictWriter(file, table[0])
+                # Without a policy, these would raise questions.
+                headers = [each for each in table[0] if district.policy or each not in FOR_POLICY]
+                writer = csv.DictWriter(file, headers, extrasaction="ignore")
                 writer.writeheader()
                 writer.writerows(table)
     if policy_as == "dict":
@@ -153,6 +154,8 @@ def _add_further_rules(rng, plan, policy):
         by_school = ["in_zone"] * (plan.tie_breaking == "multiple")
         names = rng.sample(["low_income", "has_plan", "pays", *by_school], 2)
         policy["tickets"] = {name: rng.choice([1, 2, 5]) for name in names}
+        if plan.supplied:
+            del policy["tickets"]
     if rng.random() < 0.3:
         policy["eligible"] = "may_come"
     if rng.random() < 0.5:
@@ -314,7 +317,8 @@ def _student(rng, plan, name, rows, everywhere):
         "keep_together": rng.choice(["yes", "yes", "no"]),
     }
     if plan.further and plan.ranking in ("points", "priority"):
-        student["tickets"] = rng.choice(["", "1", "3", "12"])
+        tickets = rng.choice(["", "1", "3", "12"])
+        student |= {} if plan.supplied else {"tickets": tickets}
     if "grade" in home:
         student["grade"] = home["grade"]
     if not plan.measured:

@@ -171,7 +171,7 @@ def _with_short_lists(rng, plan, district):
 def update_options(before, fill):
     """Returns the options of a later round, leaving out all that it should inherit."""
     method = "exact" if before.result.method == "none" else None
-    return {"method": method, "threads": 1, "fill": fill, "effort": 0}
+    return {"method": method, "threads": 1, "fill": fill, "effort": 0, "absent": "left"}
 
 
 def season(seed, folder, rounds=None, short_lists=False):
@@ -204,7 +204,9 @@ def season(seed, folder, rounds=None, short_lists=False):
         declined = tuple(rng.sample(present, rng.randint(1, 2))) if "declines" in changes else ()
         out.update(declined)
         district, fill = (
-            later_round(today, before.seats, set(out), placed=before.result.placed),
+            later_round(
+                today, before.seats, set(out), placed=before.result.placed, earlier=before.district
+            ),
             rng.random() < 0.5,
         )
         with quietly():

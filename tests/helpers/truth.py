@@ -143,11 +143,13 @@ class Student:
                 unit = self.policy.get("distance_unit", "km")
                 far = abs(value) / 1000 / (KM_PER_MILE if unit == "miles" else 1)
                 yield f"{'live' if verb == 'have' else 'lives'} {far:.3f} {unit} away"
-            elif name != "distance" and value == math.inf:
-                yield f'{verb} no entry under "{name}"'
-            elif name != "distance":
-                side = f" ({'higher' if value < 0 else 'lower'} comes first)" * (verb == "have")
-                yield f'{verb} the entry {abs(value):g} under "{name}"{side}'
+            elif name == "distance" or verb == "has":
+                continue  # Another child's values stay private.
+            elif value == math.inf:
+                yield f'have no entry under "{name}"'
+            else:
+                side = "higher" if value < 0 else "lower"
+                yield f'have the entry {abs(value):g} under "{name}" ({side} comes first)'
 
 
 def joined(parts):

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from helpers.folders import read
+from helpers.seasons import quietly
 from helpers.support import native, rows, steered_market
 from helpers.sweeps import Sweep
 
@@ -173,11 +174,16 @@ def test_options_that_do_not_go_together(example):
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_later_round_that_changes_nothing_moves_nobody(mechanism):
+    follows = mechanism in ("da", "school-proposing", "least-ranks")
     for seed in range(25):
         first = solve(steered_market(seed), mechanism, seed)
-        second = pm.update(first.market, first, threads=1)
+        with quietly():
+            second = pm.update(first.market, first, threads=1, mechanism=None if follows else "da")
         assert second.assignment == first.assignment, seed
-    if not MECHANISMS[mechanism].promises.stable:
+        assert second.summary()["mechanism"] == (mechanism if follows else "da")
+    if not follows:
+        with pytest.raises(pm.InputError, match="Which one should this round use"):
+            pm.update(first.market, first)
         with pytest.raises(pm.InputError, match="the offers of an earlier round"):
             pm.update(first.market, first, mechanism=mechanism)
 
@@ -187,26 +193,29 @@ CLUBS = "student,choice_1,choice_2 / p,Art,Chess / q,Art,Chess / r,Art,"
 
 @pytest.mark.parametrize("header", ["minimum", "Min", "minsize", "Minimum number of students"])
 @pytest.mark.usefixtures("undrawn")
-def test_a_minimum_is_applied_or_warned_of(cli, tmp_path, header):
+def test_a_minimum_is_applied(cli, tmp_path, header):
     (folder := tmp_path / "in").mkdir()
     read(folder, {"schools": f"club,max,{header} / Art,3, / Chess,3,3", "students": CLUBS})
     run = cli("solve", folder, "--mechanism", "least-ranks", "--seed", 1, "--out", "out")
     assert [row["school"] for row in rows("out/assignment.csv")] == ["Chess", "Chess", "Art"]
     assert "1 school below its minimum; 1 more student needed" in run.out and not run.err
     assert '<td class="text">Chess</td><td>1</td>' in (tmp_path / "out/report.html").read_text()
-    for command in (["solve"], ["simulate", "--lotteries", 1]):
-        warned = cli(*command, folder, "--seed", 1, "--out", command[0]).err
-        assert f"column {header!r} in schools.csv is not applied" in warned
+    cli("solve", folder, "--seed", 1, "--out", "closing")
+    assert {row["school"] for row in rows("closing/assignment.csv")} <= {"Art", ""}
+    cli("simulate", folder, "--lotteries", 1, "--seed", 1, "--out", "chances")
+    chances = rows("chances/chances.csv")
+    assert {float(row["chance"]) for row in chances if row["school"] == "Chess"} == {0}
 
 
 @pytest.mark.parametrize(("cell", "said"), [("4", "above the capacity of 3"), ("few", "number")])
-def test_a_faulty_minimum_only_stops_the_run_that_uses_it(tmp_path, cell, said):
+def test_a_faulty_minimum_stops_each_run_that_uses_it(tmp_path, cell, said):
     schools = f"school,capacity,minimum / Art,3,1 / Chess,3,{cell}"
     market = read(tmp_path, {"schools": schools, "students": CLUBS})
-    with pytest.raises(pm.InputError, match=f"schools.csv, row 3, column minimum.*{said}"):
-        pm.solve(market, mechanism="least-ranks")
-    assert pm.solve(market).unassigned == 0
-    assert said in pm.compare(market).left_out["least-ranks"]
+    for mechanism in ("da", "least-ranks"):
+        with pytest.raises(pm.InputError, match=f"schools.csv, row 3, column minimum.*{said}"):
+            pm.solve(market, mechanism=mechanism)
+    assert pm.solve(market, ignore=["minimum"]).unassigned == 0
+    assert said in pm.compare(market, close_small=False).left_out["least-ranks"]
 
 
 def test_least_ranks_warns_only_of_what_it_sets_aside(example):

@@ -79,7 +79,9 @@ def test_a_city_from_the_command_to_letters_and_a_later_round(cli):
     refused = next(r["student"] for r in rows("out/assignment.csv") if r["rank"] == "3")
     letter = cli("explain", "city", "out/assignment.csv", refused).out
     assert "that aim came before the lottery" in " ".join(letter.split())
-    later = cli("update", "city", "--previous", "out/assignment.csv", "--out", "next").out
+    later = cli(
+        "update", "city", "--previous", "out/assignment.csv", "--mechanism", "da", "--out", "next"
+    ).out
     assert "5,000 kept their school" in later
     with open("next/summary.json") as file:
         assert json.load(file)["mechanism"] == "da"

@@ -75,7 +75,7 @@ def test_a_report_by_consent_says_where_a_floor_is_unmet(tmp_path):
             if waiting
         ]
         if unmet or seed < 10:
-            page = report(result, tmp_path)
+            page = report(result, tmp_path, min_count=1)
             assert sorted(page.rows("unmet")) == sorted(unmet), seed
             waiving = overridden(plain, result.assignment)
             assert numbers(page.said("waived")) == [waiving] and "agreed" not in page.text, seed
@@ -172,9 +172,10 @@ def test_every_figure_of_a_comparison(tmp_path, lotteries):
         plain.capacity["Z"] = 1
         plain.applications[0].append(("Z", 1, "x"))
         market = native(plain, minimums=plain.capacity)
-        found = pm.compare(market, lotteries, force=True, method="cycles", seed=seed, out=tmp_path)
+        options = {"method": "cycles", "seed": seed, "close_small": False}
+        found = pm.compare(market, lotteries, out=tmp_path, force=True, **options)
         seeds = [pm.lottery_number(seed, k + 1) for k in range(lotteries or 0)] or [seed]
-        runs = [plain_rows(plain, market, seed=each) for each in seeds]
+        runs = [plain_rows(plain, market, seed=each, close_small=False) for each in seeds]
         means = {
             rule: Counter({n: sum(run[rule][n] for run in runs) / len(runs) for n in names})
             for rule in runs[0]

@@ -98,7 +98,7 @@ def options(case):
         "tie_breaking": case.match.tie_breaking,
         "redraw": False,
         "fill": False,
-        "close_small": False,
+        "close_small": None,
         "time_limit": case.options.get("time_limit"),
         **(
             {"effort": case.options.get("effort", 1.0)}
@@ -132,7 +132,7 @@ def test_the_summary(cases):
         for notice in expected["reading"]["notices"]:
             del notice["text"]
         assert case.result.summary() == expected, case.folder
-        expected["report"] = {"title": None, "min_count": None, "by": None}
+        expected["report"] = {"title": None, "min_count": 1, "by": None}
         expected["outputs"] = hashes(case.folder / "out", but="summary.json")
         assert json.loads((case.folder / "out/summary.json").read_bytes()) == expected
 

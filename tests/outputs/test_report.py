@@ -108,7 +108,7 @@ def test_names_stay_text(tmp_path):
     market = pm.Market.from_dicts(
         {1: [school]}, {school: 1}, types={1: kind}, floors={school: {kind: 1}}
     )
-    pm.solve(market).write(tmp_path)
+    pm.solve(market).write(tmp_path, min_count=1)
     seen = look(tmp_path, 900)
     assert (seen["schools"][0][0], seen["types"][0][0]) == (school, kind)
 

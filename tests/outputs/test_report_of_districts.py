@@ -25,7 +25,7 @@ PLACED = "Placed at a school that they did not list"
 
 
 def written(district, result, folder, previous=None):
-    result.write(folder)
+    result.write(folder, min_count=1)
     raw = {row["student"]: row for row in district.students}
     table = {row["student"]: row for row in rows(folder / "assignment.csv")}
     given = {name: table.get(name, {}).get("school") or None for name in raw}

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from pathlib import Path
 from random import Random
 
 import highspy
@@ -190,7 +191,7 @@ def test_two_rounds_of_a_district(cli, tmp_path, students, min_count):
         first = pm.solve(market, "cycles", seed=1)
         second = pm.update(market, first, list(first.assignment)[:7], fill=True)
     for result in (first, second):
-        exact, page = (page_of(result, each) for each in (None, min_count))
+        exact, page = (page_of(result, each) for each in (1, min_count))
         assert Reader(page).pinned() == []
         for name in ("grades", "classes", "reserves", "distances", "changes", "schools"):
             width = 2 if name == "schools" else 1
@@ -227,6 +228,32 @@ def test_nothing_else_on_the_page_tells_counts_apart(tmp_path):
     assert len(pages) == 1
 
 
-def test_a_min_count_of_one_hides_nothing():
-    result = blocks([1, 2])
-    assert page_of(result, 1).text == page_of(result, None).text
+@pytest.mark.parametrize(
+    ("sizes", "shown"),
+    [
+        ([1, 59], []),
+        ([1, 20, 30], [30]),
+        ([4, 6, 30], [30]),
+        ([9, 10, 11], [11]),
+        ([10, 11], [10, 11]),
+        ([3], []),
+    ],
+)
+def test_by_default_no_small_group_is_shown_or_can_be_worked_out(cli, sizes, shown):
+    Path("in").mkdir()
+    Path("in/schools.csv").write_text("school,capacity\nA,20\nB,50\n")
+    groups = [at for at, size in enumerate(sizes) for _ in range(size)]
+    lines = (f"P{at},g{group},t{group},{group + 2},A,B" for at, group in enumerate(groups))
+    Path("in/students.csv").write_text("\n".join(["student,care,type,priority,1,2", *lines]))
+    for options, expected in (([], shown), (["--min-count", 1], sizes)):
+        options += ["--by", "care", "--seed", 1, "--force", "--out", "out"]
+        cli("solve", "in", *options)
+        page = parse(Path("out/report.html").read_text(encoding="utf-8"))
+        for table in ("by1", "types", *["classes"][: len(sizes) - 1]):
+            assert sorted(int(row[1]) for row in page.rows(table)) == expected, table
+        named = set(re.findall(r"t(\d):", " ".join(row[-1] for row in page.rows("schools"))))
+        assert sorted(sizes[int(group)] for group in named) == expected
+
+        cli("compare", "in", *options[:-1], "compared")
+        page = parse(Path("compared/compare.html").read_text(encoding="utf-8"))
+        assert sorted({int(row[2]) for row in page.rows("by1")}) == expected

@@ -167,7 +167,6 @@ def test_shared_limits_are_refused():
         ({}, {"lotteries": 30}, "has its own lottery numbers"),
         ({}, {"lotteries": 3, "redraw": True}, "fewer than 20"),
         ({"schools": "school,capacity / A,0 / B,1 / C,5"}, {}, "none today, at A"),
-        ({"schools": "school,capacity,minimum / A,1,1 / B,1, / C,5,"}, {}, "'minimum' in schools"),
         ({"run.toml": 'mechanism = "boston"'}, {"config": "run.toml"}, "key mechanism"),
     ],
 )
@@ -215,3 +214,10 @@ def test_the_time_limit_and_ctrl_c_end_the_search_with_a_checked_plan():
         found = pm.plan(market, 40, seed=1, effort=3, **options)
         assert found.cut_short and f"Cut short by {cause}" in str(found)
         assert sum(found.added.values()) == 40 and found.worse_off == 0 < found.gain
+
+
+def test_no_plan_leaves_out_minimums_unasked(tmp_path):
+    files = SMALL | {"schools": "school,capacity,minimum / A,1,1 / B,1, / C,5,"}
+    with pytest.raises(pm.InputError, match="no plan can be made with minimum sizes") as caught:
+        pm.plan(read(tmp_path, files), 2)
+    assert "A" in pm.plan(read(tmp_path, {}, **caught.value.problems[0].options[0]), 2).added

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import polars as pl
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, questions, read, unasked, warned
 
 import paretomatch as pm
 from paretomatch.inputs.columns.schemas import ROW_LIMITS
@@ -31,11 +31,9 @@ def refusal(folder, text, files=CLUBS, **options):
 
 def test_numbers_that_could_run_either_way_show_both_readings(tmp_path):
     [problem] = refusal(tmp_path, "Name,Clay,Judo,Radio / P1,9,4,2 / P2,0,3,7").problems
-    assert "P1 wants Radio most (--lists ranks) or P1 wants Clay most (--lists ratings)" in str(
-        problem
-    )
+    assert "P1 wants Clay most or P1 wants Radio most" in str(problem)
     found = [read(tmp_path, {}, **option).preferences for option in problem.options]
-    assert found == [
+    assert found[::-1] == [
         {"P1": ("Radio", "Judo", "Clay"), "P2": ("Judo", "Radio")},
         {"P1": ("Clay", "Judo", "Radio"), "P2": ("Radio", "Judo")},
     ]
@@ -57,17 +55,19 @@ def test_ratings_as_people_write_them(tmp_path, text):
 @pytest.mark.parametrize("question", ["How much do you like", "Weight", "Wie gern magst du"])
 def test_a_question_for_ratings_casts_doubt_on_numbers_that_look_like_ranks(tmp_path, question):
     headers = ",".join(f"{question} [{club}]" for club in ("Clay", "Judo", "Radio"))
-    assert "--lists ratings" in str(refusal(tmp_path, f"student,{headers} / P1,3,2,1 / P2,1,3,2"))
+    assert "lists='ratings'" in str(refusal(tmp_path, f"student,{headers} / P1,3,2,1 / P2,1,3,2"))
 
 
 def test_a_surveys_own_numbers_are_no_ranks_beside_points(tmp_path):
-    market = students(tmp_path, "student,Finished,Clay,Judo,Radio / P1,1,50,30,20 / P2,1,10,0,90")
+    market = students(
+        tmp_path, "student,Finished,Clay,Judo,Radio / P1,1,50,30,20 / P2,1,10,0,90", lists="ratings"
+    )
     assert market.preferences == {"P1": ("Clay", "Judo", "Radio"), "P2": ("Radio", "Clay")}
 
 
 def test_a_grid_alone_names_its_schools(tmp_path):
     text = "Name,Age,Clay,Judo,Radio / P1,11,2,1,3 / P2,12,1,,2"
-    market = students(tmp_path, text, {}, capacity=1)
+    market = unasked(tmp_path, {"students": text}, capacity=1)
     assert market.preferences == {"P1": ("Judo", "Clay", "Radio"), "P2": ("Clay", "Radio")}
 
 
@@ -88,7 +88,7 @@ def test_ratings_that_cannot_be_read(tmp_path):
 def test_numbered_columns_of_ranks_do_not_become_schools(tmp_path):
     text = "Name,project1,project2,project3 / P1,3,1,2 / P2,1,3,2"
     [problem] = refusal(tmp_path, text, {}, capacity=1).problems
-    assert "wants school 3 most (--lists choices) or P1 wants project2 most" in str(problem)
+    assert "wants school 3 most or P1 wants project2 most" in str(problem)
     found = [read(tmp_path, {}, capacity=1, **each).preferences["P1"] for each in problem.options]
     assert found == [("3", "1", "2"), ("project2", "project3", "project1")]
     plain = students(tmp_path, text.replace("project", "Choice "), {}, capacity=1)
@@ -106,7 +106,9 @@ def test_boxes_ticked_in_the_forms_order_are_no_ranking(tmp_path):
 
 def test_the_command_shows_a_list_only_if_it_guessed(cli, tmp_path):
     (folder := tmp_path / "in").mkdir()
-    students(folder, "student,Clay,Judo,Radio / P1,10,0,90 / P2,65,25,10")
+    students(
+        folder, "student,Points [Clay],Points [Judo],Points [Radio] / P1,10,0,90 / P2,65,25,10"
+    )
     assert "As read, P2 wants Clay most, then Judo, then Radio." in cli("describe", folder).err
     assert "As read" not in cli("describe", folder, "--lists", "ratings").err
     students(folder, f"student,Choice 1,Choice 2 / {TWO}")
@@ -118,35 +120,36 @@ def policy_in(notice):
 
 
 @pytest.mark.parametrize("cells", [("1", "0", "1"), ("ja", "nein", "ja"), ("x", "", "x")])
-def test_a_yes_or_no_of_schools_is_warned_of_with_the_lines_that_apply_it(tmp_path, cells):
+def test_a_yes_or_no_of_schools_is_asked_about(tmp_path, cells):
     schools = "school,capacity,zzz / Clay,2,{1} / Judo,1,{0} / Radio,1,{2}".format(*cells)
-    [notice] = students(tmp_path, f"student,1,2 / {TWO}", {"schools": schools}).reading.notices
-    assert notice.column == "zzz"
-    for option in (*notice.options, {"policy": policy_in(notice)}):
-        assert pm.solve(read(tmp_path, {}, **option)).assignment == {"P1": "Judo", "P2": "Radio"}
+    [question] = asked(tmp_path, {"schools": schools, "students": f"student,1,2 / {TWO}"})
+    assert question.column == "zzz"
+    found = [pm.solve(read(tmp_path, {}, **each)).assignment for each in question.options]
+    at_clay = {"P1": "Clay", "P2": "Clay"}
+    assert found == [at_clay, {"P1": "Judo", "P2": "Radio"}, at_clay]
 
 
-def test_a_column_that_schools_and_students_share_is_warned_of(tmp_path):
+def test_a_column_that_schools_and_students_share_is_asked_about(tmp_path):
     schools = {"schools": "school,capacity,Für / Clay,2,5b;6b / Judo,1,5a / Radio,1,5a;5b"}
     text = "student,1,2,Klasse / P1,Clay,Judo,5a / P2,Clay,Radio,5b"
-    notice = students(tmp_path, text, schools).reading.notices[0]
-    assert (notice.file, notice.column) == ("schools.csv", "Für")
-    market = read(tmp_path, {}, **notice.options[0])
+    [question] = asked(tmp_path, schools | {"students": text})
+    assert (question.file, question.column) == ("schools.csv", "Für")
+    market = read(tmp_path, {}, **question.options[0])
     assert pm.solve(market).assignment == {"P1": "Judo", "P2": "Clay"}
 
 
-def test_numbers_of_students_are_warned_of_only_where_nothing_ranks_them(tmp_path):
-    text = "student,1,2,xyz / P1,Clay,Judo,3.5 / P2,Clay,Radio,12"
-    [notice] = students(tmp_path, text).reading.notices
-    winners = [pm.solve(read(tmp_path, {}, **each)).assignment for each in notice.options]
+def test_marks_are_asked_about_only_where_nothing_ranks_the_students(tmp_path):
+    text = "student,1,2,Average / P1,Clay,Judo,3.5 / P2,Clay,Radio,12"
+    [question] = asked(tmp_path, CLUBS | {"students": text})
+    winners = [pm.solve(read(tmp_path, {}, **each)).assignment for each in question.options[:2]]
     assert winners == [{"P1": "Judo", "P2": "Clay"}, {"P1": "Clay", "P2": "Radio"}]
-    ranked = students(tmp_path, "student,1,xyz,priority / P1,Clay,3.5,1 / P2,Clay,12,2")
-    assert ranked.warnings == ("columns not used: 'xyz' in students.csv",)
+    ranked = students(tmp_path, "student,1,Average,priority / P1,Clay,3.5,1 / P2,Clay,12,2")
+    assert ranked.warnings == ("columns not used: 'Average' in students.csv",)
 
 
 def test_frames_are_looked_at_too():
     schools = pd.DataFrame({"school": ["A", "B"], "seats": [1, 1], "zzz": [True, False]})
-    with pytest.warns(pm.InputWarning, match="'zzz' in the schools frame is not applied; to offer"):
+    with pytest.raises(pm.InputError, match="the schools frame, row 2, column zzz"):
         pm.Market.from_frames(schools, students=pd.DataFrame({"id": ["a"], "1": ["A"]}))
 
 
@@ -163,15 +166,14 @@ def test_names_and_addresses_are_quiet_but_for_one_line(tmp_path):
     ("header", "cells", "offered"),
     [
         ("Lottery count", (3, 1, 2), False),
-        ("Lottery pos", (1, 1, 2), False),
         ("Lottery pos", (3, "", 2), False),
         ("Lottery pos", (3, 1, 2), True),
     ],
 )
 def test_a_column_is_only_offered_if_it_then_reads_sensibly(tmp_path, header, cells, offered):
     rows = " / ".join(f"P{n},Clay,{cell}" for n, cell in enumerate(cells))
-    market = students(tmp_path, f"student,1,{header} / {rows}")
-    assert warned(market, header, "not applied") and warned(market, "lottery=") == offered
+    said = questions(tmp_path, CLUBS | {"students": f"student,1,{header} / {rows}"})
+    assert header in said and ("lottery=" in said) == offered
 
 
 def test_latest_is_neither_offered_nor_taken_where_it_would_merge_most_rows(tmp_path):
@@ -246,7 +248,9 @@ def test_periods_in_other_shapes(tmp_path, text):
 
 def test_days_that_are_no_periods(tmp_path):
     schools = {"schools": "school,capacity / Clay (Monday),1 / Clay (Friday),1"}
-    grid = students(tmp_path, "student,Clay (Monday),Clay (Friday) / P1,2,1", schools)
+    grid = students(
+        tmp_path, "student,Clay (Monday),Clay (Friday) / P1,2,1", schools, lists="ranks"
+    )
     assert grid.preferences == {"P1": ("Clay (Friday)", "Clay (Monday)")}
     text = "student,Monday 1st choice,Monday 2nd choice / P1,Judo,Clay"
     assert students(tmp_path, text).preferences == {"P1": ("Judo", "Clay")}
@@ -258,9 +262,10 @@ def test_a_list_of_friends_is_refused_by_its_column(tmp_path, header):
     assert problem.column == header and "by the size that each player prefers" in problem.cause
 
 
-def test_friends_beside_real_lists_are_warned_of(tmp_path):
-    market = students(tmp_path, "Name,1,Ami / Al,Clay,Bo / Bo,Judo,Al")
-    assert market.preferences["Al"] == ("Clay",) and warned(market, "'Ami'", "cannot put friends")
+def test_friends_beside_real_lists_are_asked_about(tmp_path):
+    files = CLUBS | {"students": "Name,1,Ami / Al,Clay,Bo / Bo,Judo,Al"}
+    assert "cannot keep students together" in questions(tmp_path, files)
+    assert unasked(tmp_path, {}).preferences["Al"] == ("Clay",)
 
 
 @pytest.mark.parametrize(

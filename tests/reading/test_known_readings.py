@@ -12,6 +12,7 @@ import paretomatch as pm
 ARCHIVE = ROOT / "tests/data/reading.zip"
 CASES = list(map(json.loads, zipfile.ZipFile(ARCHIVE).read("cases.jsonl").splitlines()))
 REFUSED = {"unknown-id-column", "several-periods", "friends", "mixed-percentages", "year-first"}
+REFUSED |= {"unused-classes", "unused-active", "numbered-rank-columns"}
 
 
 def read_case(case, tmp_path):
@@ -22,7 +23,7 @@ def read_case(case, tmp_path):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda c: c["input"])
 def test_known_cases(tmp_path, case):
-    if case["input"] in REFUSED:
+    if case["input"] in REFUSED or (case["input"] == "higher-is-better" and "options" not in case):
         assert case.get("refused") or case["or_refused"]
         with pytest.raises(pm.InputError) as raised:
             read_case(case, tmp_path)

@@ -4,7 +4,7 @@ import re
 import shlex
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import questions, read, unasked, warned
 
 import paretomatch as pm
 
@@ -16,6 +16,10 @@ NUMBERS = "P1,3,2,1 / P2,1,3,2"
 
 def students(folder, text, files=CLUBS, **options):
     return read(folder, files | {"students": text}, **options)
+
+
+def asks(folder, text, files=CLUBS, **options):
+    return questions(folder, files | {"students": text}, **options)
 
 
 def problem(folder, text, files=CLUBS, **options):
@@ -95,10 +99,13 @@ def test_points_beside_a_place_do_not_turn_a_list_round(tmp_path):
 
 def test_ranks_with_gaps_close_up(tmp_path):
     wanted = {"P1": ("Clay", "Judo"), "P2": ("Judo", "Radio")}
-    assert students(tmp_path, "Name,Clay,Judo,Radio / P1,1,3, / P2,,1,3").preferences == wanted
+    assert (
+        students(tmp_path, "Name,Clay,Judo,Radio / P1,1,3, / P2,,1,3", lists="ranks").preferences
+        == wanted
+    )
     rows = "student,school,Choice / P1,Judo,20 / P1,Clay,10 / P2,Judo,10 / P2,Radio,20"
     (folder := tmp_path / "long").mkdir()
-    assert read(folder, CLUBS | {"applications": rows}).preferences == wanted
+    assert unasked(folder, CLUBS | {"applications": rows}).preferences == wanted
 
 
 @pytest.mark.parametrize(
@@ -116,8 +123,8 @@ def test_a_choice_for_each_period_is_no_ranked_list(tmp_path, headers):
 
 
 def test_two_reserves_are_offered_two_places(tmp_path):
-    market = students(tmp_path, "Name,First choice,Reserve 1,Reserve 2 / P1,Judo,Clay,Radio")
-    assert warned(market, "choice_2=Reserve 1") and warned(market, "choice_3=Reserve 2")
+    said = asks(tmp_path, "Name,First choice,Reserve 1,Reserve 2 / P1,Judo,Clay,Radio")
+    assert "choice_2=Reserve 1" in said and "choice_3=Reserve 2" in said
 
 
 def test_a_postcode_is_no_capacity(tmp_path):
@@ -127,7 +134,7 @@ def test_a_postcode_is_no_capacity(tmp_path):
     market = students(tmp_path, lists, {"schools": "Scuola,CAP / A,20121"}, capacity=3)
     assert market.capacities == {"A": 3}
     found = problem(tmp_path, lists, {"schools": "Kurs,Plätze,Max / A,1,30"})
-    assert [read(tmp_path, {}, **each).capacities["A"] for each in found.options] == [1, 30]
+    assert [unasked(tmp_path, {}, **each).capacities["A"] for each in found.options] == [1, 30]
 
 
 @pytest.mark.parametrize(
@@ -153,21 +160,21 @@ def test_half_a_name_does_not_make_two_children_one(tmp_path, first, last):
 def test_siblings_and_namesakes_are_not_merged_in_silence(tmp_path, headers, one, other):
     for second, doubted in ((other, True), (one, False)):
         text = f"Sent,{headers},Choice 1 / 1,{one},Clay / 2,{second},Judo"
-        assert warned(students(tmp_path, text, latest="Sent"), "two students?") == doubted
+        assert ("two students?" in asks(tmp_path, text, latest="Sent")) == doubted
 
 
 def test_a_foreign_word_counts_only_if_its_cells_fit(tmp_path):
     schools = {"schools": 'Club,Capacity,Jahrgang / A,2,"5, 6" / B,2,6'}
     market = students(tmp_path, "Name,Jahrgang,Sorteo,Choice 1 / P1,5,yes,A / P2,6,no,B", schools)
     assert market.preferences == {"P1": ("A",), "P2": ("B",)}
-    assert warned(market, "'Jahrgang' in schools.csv is not") and warned(market, "'Sorteo'")
+    assert warned(market, "'Jahrgang' in schools.csv is applied") and warned(market, "'Sorteo'")
 
 
 def test_a_priority_that_repeats_the_rank_favours_nobody(tmp_path):
     rows = "student,school,rank,Priorität / P1,Clay,1,1 / P1,Judo,2,2 / P2,Judo,1,1"
     market = read(tmp_path, CLUBS | {"applications": rows})
     assert market.applications["P1"][1].priority == market.applications["P2"][0].priority
-    assert warned(market, "repeats the student's own rank")
+    assert "repeats the student's own rank" in market.reading.tables[-1].columns[-1].evidence
 
 
 def test_a_foreign_score_among_english_headers_is_named(tmp_path):
@@ -176,15 +183,14 @@ def test_a_foreign_score_among_english_headers_is_named(tmp_path):
     assert warned(market, "'Punkte'", "read as score")
 
 
-def test_advice_to_limit_by_a_column_does_not_close_the_open_schools(tmp_path):
-    schools = {"schools": "school,capacity,Level / A,1,low / B,1,high / C,1,any"}
-    market = students(tmp_path, "student,Level,Choice 1 / P1,low,C / P2,high,C", schools)
-    [notice] = [each for each in market.reading.notices if "policy.toml" in each.text]
-    assert "cells like 'any'" in notice.text and not notice.options
+def test_to_limit_by_a_column_does_not_close_the_open_schools(tmp_path):
+    schools = {"schools": "school,capacity,Level / A,1,low / B,1,high / C,2,any"}
+    question = problem(tmp_path, "student,Level,1,2 / P1,low,B,C / P2,high,C,", schools)
+    assert pm.solve(read(tmp_path, {}, **question.options[0])).assignment == {"P1": "C", "P2": "C"}
 
 
 @pytest.mark.parametrize("header", ["Teacher's mark", "Teacher's $ mark"])
 def test_advice_can_be_pasted_into_a_shell(tmp_path, header):
-    market = students(tmp_path, f"student,{header},Choice 1 / P1,4,Clay / P2,9,Clay")
-    pasted = re.search("pass (--column [^;]*)", " ".join(market.warnings))[1]
+    said = asks(tmp_path, f"student,{header},Choice 1 / P1,4,Clay / P2,9,Clay")
+    pasted = re.search("--column .*", said)[0]
     assert shlex.split(pasted) == ["--column", f"students.score={header}"]

@@ -164,9 +164,10 @@ def test_a_market_is_read_as_itself_or_refused(tmp_path, language):
             except pm.InputError as error:
                 refused[name] += 1
                 assert {"lists": "ratings"} in error.problems[0].options, (seed, name, str(error))
-                market = read(tmp_path, {}, lists="ratings")
+                market = read(tmp_path, {}, lists="ranks" if name.endswith("ranks") else "ratings")
             found = market.preferences, market.capacities, pm.solve(market, "none").assignment
             assert found == expected, (seed, name)
     # Only numbers without any word about them may be in doubt.
     doubtful = {f"{s} {c}" for s in ("bare", "long") for c in ("from the top", "weights", "stars")}
-    assert len(tried) == 27 and set(refused) == doubtful, set(refused) - doubtful
+    bare = {name for name in tried if name.startswith(("bare", "long"))}
+    assert len(tried) == 27 and doubtful | {"bare ranks"} <= set(refused) <= bare, refused

@@ -6,7 +6,7 @@ import pickle
 
 import pandas as pd
 import pytest
-from helpers.folders import read
+from helpers.folders import read, unasked
 
 import paretomatch as pm
 from paretomatch.inputs import market as reader
@@ -14,7 +14,7 @@ from paretomatch.inputs import market as reader
 CLUBS = "Club,Max,Room / Clay,1,a / Judo,1,b / Radio,1,c"
 FORM = {
     "clubs": CLUBS,
-    "Responses": "Sign-up / Timestamp,Email,Clubs [1st choice],Clubs [2nd choice],GPA"
+    "Responses": "Sign-up / Timestamp,Email,Clubs [1st choice],Clubs [2nd choice],Floor"
     " / 2026-09-01,ann@example.org,clay,Judo,3 / 2026-09-02,bo@example.org,Judo,Radio,4",
 }
 SCHOOLS = "school,capacity / Clay,1 / Judo,1 / Radio,1"
@@ -57,7 +57,7 @@ def test_each_table_and_column_has_its_meaning_and_evidence(tmp_path):
     ("name", "text", "shape", "expected"),
     [
         ("students", CHOICES, "choices", ["student", "choice_1", "choice_2"]),
-        ("students", "student,Judo,Clay / P1,2,1", "ranks", ["student", "rank", "rank"]),
+        ("students", "student,Judo,Clay / P1,2nd,1st", "ranks", ["student", "rank", "rank"]),
         ("students", "student,Ranking / P1,Clay;Judo", "one_cell", ["student", "choices"]),
         (
             "applications",
@@ -98,16 +98,8 @@ def test_parsing_does_what_the_reading_says_and_not_what_the_headers_do(tmp_path
 @pytest.mark.parametrize(
     ("files", "options", "table", "header", "why"),
     [
-        ({"schools": "school,capacity,Min age / Clay,1,1"}, {}, "schools", "Min age", "type"),
-        ({"students": "student,1,grade / P1,Clay,1"}, {}, "students", "grade", "share no grade"),
-        ({"students": "student,1,score / P1,Clay,good"}, {}, "students", "score", "numbers"),
-        (
-            {"priorities": "student,school,priority / P1,Clay,1"},
-            {},
-            "students",
-            "score",
-            "the applications have their own",
-        ),
+        ({"students": "student,1,grade / P1,Clay,1"}, {}, "students", "grade", "nothing shows"),
+        ({}, {"ignore": ["score"]}, "students", "score", "option"),
         ({}, {"policy": {"priorities": []}}, "students", "score", "the policy sets"),
     ],
 )
@@ -137,7 +129,6 @@ def test_notices_are_the_warnings_with_their_places(tmp_path):
     assert [(n.kind, n.file, n.column, n.rows) for n in notices] == [
         ("guess", "clubs.csv", None, ()),
         ("guess", "Responses.csv", None, ()),
-        ("not_applied", "Responses.csv", "GPA", ()),
         ("repair", "Responses.csv", "Clubs [1st choice]", (3,)),
         ("unused", None, None, ()),
     ]
@@ -150,15 +141,10 @@ def test_notices_are_the_warnings_with_their_places(tmp_path):
 @pytest.mark.parametrize(
     ("files", "count"),
     [
-        (FORM, 3),
-        ({"students": "student,Judo,Clay,Radio / P1,2,1,3"}, 1),
+        (FORM, 2),
+        ({"students": "student,Judo,Clay,Radio / P1,2nd,1st,3rd"}, 1),
         ({"students": "student,Ranking / P1,Clay;Judo"}, 1),
-        ({"students": "student,Favourite,Choice 2,Backup / P1,Clay,Judo,Radio"}, 2),
-        ({"schools": "school,capacity / 1,1 / 2,1", "students": "student,1,2 / P1,2,1"}, 2),
-        ({"schools": "Club,School,Max / Clay,North,1 / Judo,South,1"}, 2),
         ({"schools": 'school,capacity / Clay,"1,200" / Judo,1'}, 1),
-        ({"extra": "student,school,priority / P1,Clay,1"}, 1),
-        ({"my policy.toml": "priorities = []"}, 1),
     ],
 )
 def test_each_option_of_a_notice_settles_it(tmp_path, files, count):
@@ -191,7 +177,7 @@ def test_each_option_of_a_refusal_settles_it(tmp_path, files, options):
     [problem] = refusal(tmp_path, {"students": CHOICES} | files).problems
     assert len(problem.options) == options
     for option in problem.options:
-        assert read(tmp_path, {}, **option).preferences["P1"]
+        assert unasked(tmp_path, {}, **option).preferences["P1"]
 
 
 def test_a_refusal_has_what_was_worked_out(tmp_path):

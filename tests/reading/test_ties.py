@@ -56,12 +56,9 @@ def test_equal_numbers_that_could_run_either_way_are_asked_about(tmp_path, text,
     with pytest.raises(pm.InputError) as raised:
         read(tmp_path, SCHOOLS | {"responses": text}, **given)
     [problem] = raised.value.problems
-    assert (
-        "either P1 wants Judo or Radio most (--lists ranks --tied-lists) "
-        "or P1 wants Clay most (--lists ratings)"
-    ) in problem.cause
+    assert "either P1 wants Clay most or P1 wants Judo or Radio most" in problem.cause
     lists = [read(tmp_path, {}, **each).preferences["P1"] for each in problem.options]
-    assert lists == [(("Judo", "Radio"), "Clay"), ("Clay", ("Judo", "Radio"))]
+    assert lists[::-1] == [(("Judo", "Radio"), "Clay"), ("Clay", ("Judo", "Radio"))]
 
 
 def test_the_option_settles_numbers_that_can_be_ranks(tmp_path):

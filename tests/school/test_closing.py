@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from random import Random
 
@@ -101,9 +102,9 @@ def test_every_command_knows_what_was_closed(cli, tmp_path):
     cli("update", folder, "--previous", "out/assignment.csv", "--out", "second")
     assert rows("second/assignment.csv")[0]["school"] == "Clay"
     assert rows("second/closed.csv") == rows("out/closed.csv")
-    cli("solve", folder, "--seed", 1, "--out", "out", "--force")
+    cli("solve", folder, "--seed", 1, "--out", "out", "--force", "--no-close-small")
     assert rows("out/assignment.csv")[0]["school"] == "Radio"
-    assert "Stable: yes" in cli("check", folder, "out/assignment.csv").out
+    assert "Stable: yes" in cli("check", folder, "out/assignment.csv", status=1).out
 
 
 def test_results_simulations_and_comparisons(tmp_path):
@@ -124,7 +125,7 @@ def test_what_it_cannot_go_with(tmp_path):
         pm.solve(pm.generate.namur(20, seed=1), close_small=True)
     market = read(tmp_path, CLUBS)
     with quietly():
-        first = pm.solve(market, seed=1)
+        first = pm.solve(market, seed=1, close_small=False)
     for run in (partial(pm.update, market, first), partial(pm.solve, market, start=first)):
         with pytest.raises(pm.InputError, match="only goes with a first match"):
             run(close_small=True)
@@ -134,8 +135,8 @@ def test_under_any_policy(tmp_path):
     closures = 0
     for seed in Sweep(400, short=40):
         office = Office(seed)
-        for row in office.today.schools:
-            row["minimum"] = min(int(row["capacity"]), 2)
+        schools = [row | {"minimum": min(int(row["capacity"]), 2)} for row in office.today.schools]
+        office.today = replace(office.today, schools=schools)
         with quietly():
             market = read_district(office.today, tmp_path / str(seed))
             options = {"tie_breaking": office.plan.tie_breaking, "fill": bool(seed % 2)}

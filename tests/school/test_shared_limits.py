@@ -5,7 +5,7 @@ from collections import Counter
 from random import Random
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, read, warned
 from helpers.seasons import quietly
 from helpers.support import rows
 from helpers.sweeps import Sweep
@@ -149,10 +149,11 @@ def test_a_folder_with_supervisors(tmp_path, named):
     assert list(pm.compare(market, out=tmp_path / "compared").rows) == [
         "da",
         "improved",
+        "least-ranks",
         "most-seated",
     ]
     page = (tmp_path / "compared/compare.html").read_text()
-    assert page.count("is left out: it has no definition for shared limits") == 5
+    assert page.count("is left out: it has no definition for shared limits") == 4
     market.write(tmp_path / "book/copy.xlsx")
     with quietly():
         assert pm.Market.read(tmp_path / "book/copy.xlsx").shared_limits == market.shared_limits
@@ -221,22 +222,21 @@ def test_mistakes_in_a_dictionary(limits, message):
         ),
     ],
 )
-def test_limits_that_cannot_apply_are_a_warning_unless_asked_for(tmp_path, change, why):
-    market = read(tmp_path, COURSE | change)
-    assert not market.shared_limits and warned(market, "supervisors.csv are not applied", why)
-    assert not warned(market, "is read as limits")
-    with pytest.raises(pm.InputError, match=why):
-        read(tmp_path, {}, files={"limits": "supervisors.csv"})
+def test_limits_that_cannot_apply_are_asked_about(tmp_path, change, why):
+    [question] = asked(tmp_path, COURSE | change)
+    assert why in question.cause and question.file == "supervisors.csv"
+    assert not read(tmp_path, {}, **question.options[0]).shared_limits
 
 
 @pytest.mark.parametrize("options", [{"method": "ga"}, {"mechanism": "school-proposing"}])
 def test_so_it_is_with_a_run_that_cannot_take_them(tmp_path, options):
     market = read(tmp_path, COURSE)
-    with pytest.warns(pm.InputWarning, match="supervisors.csv is not applied"):
-        result = pm.solve(market, **options)
-        assert result.unassigned == 0 and pm.check(market, result).stable
-    with pytest.raises(pm.InputError, match="has no definition for shared limits"):
-        pm.solve(read(tmp_path, {}, files={"limits": "supervisors.csv"}), **options)
+    with pytest.raises(pm.InputError, match="has no definition for shared limits") as caught:
+        pm.solve(market, **options)
+    *keeping, without = caught.value.problems[0].options
+    assert {pm.solve(market, **options | each).unassigned for each in keeping} == {1}
+    result = pm.solve(market, **options, **without)
+    assert result.unassigned == 0 and pm.check(result.market, result).stable
 
 
 def test_a_scenario_may_change_seats_but_not_add_floors():
@@ -248,10 +248,10 @@ def test_a_scenario_may_change_seats_but_not_add_floors():
         pm.solve(pm.Scenario("floor", floors={"A": {"x": 1}}).apply(market))
 
 
-def test_a_table_to_which_no_school_refers_stays_a_warning(tmp_path):
+def test_a_table_to_which_no_school_refers_is_asked_about(tmp_path):
     files = {name: COURSE[name] for name in ("projects", "students")}
-    market = read(tmp_path, files | {"campuses": "campus,capacity / North,1"})
-    assert not market.shared_limits and warned(market, "campuses.csv is not applied")
+    [question] = asked(tmp_path, files | {"campuses": "campus,capacity / North,1"})
+    assert question.file == "campuses.csv"
 
 
 def test_an_extra_seat_and_a_lottery_are_put_down_to_the_limit(tmp_path):

@@ -229,3 +229,18 @@ def test_in_a_browser_and_in_print(small, tmp_path):
         assert measured(page, width, probe) == [width, 0, 4]
     chromium(tmp_path, f"--print-to-pdf={tmp_path / 'letters.pdf'}", page.as_uri())
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "letters.pdf").read_bytes())) == 4
+
+
+@pytest.mark.parametrize("publish", [False, True])
+def test_another_childs_value_is_only_given_if_it_is_published(tmp_path, publish):
+    files = {
+        "schools": "school,capacity / A,1",
+        "students": "student,income,born,choice_1 / P1,18250,2019-03-04,A / P2,64000,2019-05-06,A",
+    }
+    steps = [{"column": "income", "publish": True} if publish else "income", "born"]
+    market = read(tmp_path, files, policy={"then_by": steps})
+    result = pm.solve(market, seed=1)
+    (template := tmp_path / "all.txt").write_text("{{ choices }}")
+    pm.letters(market, result, tmp_path / "out", template=template)
+    for text in (result.explain("P2"), rows(tmp_path / "out/letters.csv")[1]["text"]):
+        assert "64000" in text and "2019-03-04" not in text and ("18250" in text) == publish

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers.folders import read
+from helpers.folders import write
 from helpers.pages import parse
 from helpers.support import contents, rows
 
@@ -14,17 +14,17 @@ import paretomatch as pm
 FIRST = "1/assignment.csv"
 TABLES = {
     "schools": "school,capacity / A,1 / B,3",
-    "students": "student,name,care,Mark,choice_1,choice_2 / p,P,yes,1,A,B / q,Q,no,9,A,B"
+    "students": "student,name,care,Steps,choice_1,choice_2 / p,P,yes,1,A,B / q,Q,no,9,A,B"
     " / r,R,no,5,A,B / s,S,yes,0,A,B",
 }
-POLICY = 'priorities = ["care"]\nthen_by = "Mark"\nthen_by_order = "descending"\n'
+POLICY = 'priorities = ["care"]\nthen_by = "Steps"\nthen_by_order = "descending"\n'
 POLICY += '[facts]\ncare = { column = "care" }\n'
 
 
 @pytest.fixture
 def records(cli):
     Path("in").mkdir()
-    read(Path("in"), TABLES)
+    write(Path("in"), TABLES)
     Path("rules.toml").write_text(POLICY)
     Path("no.csv").write_text("student\np\n")
     return lambda *more: cli("solve", "in", "--seed", 1, "--out", "1", *more, "--force")
@@ -67,12 +67,12 @@ def edit_summary(change):
 
 
 def test_the_reading_is_remembered(records, update, cli):
-    records("--column", "score=Mark")
-    assert "--column 'score=Mark'" in update().err and at_a() == ["q"]
+    records("--column", "score=Steps")
+    assert "--column 'score=Steps'" in update().err and at_a() == ["q"]
     assert "their score is 5" in cli("explain", "in", FIRST, "r").out
-    said = update("--column", "priority=Mark").err
-    assert "score is read from no column now, and was read from column 'mark' for 1" in said
-    edit("in/students.csv", "Mark", "Result 2")
+    said = update("--column", "priority=Steps").err
+    assert "score is read from no column now, and was read from column 'steps' for 1" in said
+    edit("in/students.csv", "Steps", "Result 2")
     assert "score is read from no column now" in update().err
 
 
@@ -117,7 +117,7 @@ def test_a_policy_among_the_records_is_one_of_them(records, update, cli):
 
 
 def test_an_option_keeps_winning_over_the_policy_among_the_records(records, update):
-    Path("in/policy.toml").write_text('then_by = "Mark"\nthen_by_order = "descending"')
+    Path("in/policy.toml").write_text('then_by = "Steps"\nthen_by_order = "descending"')
     records("--policy", "rules.toml")
     assert "file policy.toml is not applied, as for 1" in update().err and at_a() == ["s"]
 

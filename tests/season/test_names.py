@@ -56,7 +56,9 @@ def test_every_name_stands_beside_its_id(cli):
     }
     for table, columns in named.items():
         found = rows(f"out/{table}.csv")
-        names_last = [name for name in found[0] if name != "submitted_rank"][-len(columns) :]
+        names_last = [name for name in found[0] if name not in ("submitted_rank", "drawn_as")][
+            -len(columns) :
+        ]
         assert names_last == [f"{each}_name" for each in columns]
         for row in (row for row in found if row.get("change") != "left"):
             assert [row[f"{c}_name"] for c in columns] == [names.get(row[c], "") for c in columns]

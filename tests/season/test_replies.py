@@ -87,7 +87,7 @@ def test_other_answers_are_refused_by_their_column(tmp_path, column):
         "school / A / B",
         "Declined school / A / A",
         "date declined / 2027-05-01 / 2027-05-03",
-        "reason / moving away / accepted a private school",
+        "reason / moving away / a private school",
         "email / one@example.org / ",
         "Response ID / R_1 / R_2",
         "status / declined / withdrawn",

@@ -79,7 +79,7 @@ def test_a_doubtful_table_of_declines(update, table, said):
 
 
 @pytest.mark.parametrize(
-    "table", ["Student ID,Declined / 01,yes", "pupil,note / 01,moved / 01,again"]
+    "table", ["Student ID,Declined / 01,yes", "pupil,reason / 01,moved / 01,again"]
 )
 def test_those_who_declined_stay_out_until_their_row_is_deleted(update, cli, table):
     Path("no.csv").write_text(table.replace(" / ", "\n"))

@@ -77,7 +77,13 @@ def season_machine(cli, root, seen):
             (declined := self.home / "no.csv").write_text("\n".join(["student", *news.declined]))
             won = ["student,school", *map(",".join, news.admit.items())]
             (admit := self.home / "won.csv").write_text("\n".join(won))
-            words = ["update", records, "--previous", before / "assignment.csv", *["--fill"] * fill]
+            words = [
+                "update",
+                records,
+                "--previous",
+                before / "assignment.csv",
+                "--fill" if fill else "--no-fill",
+            ]
             words += ["--declined", declined, "--admit", admit]
             words += [word for school in news.close for word in ("--close", school)]
             out, whole = self.home / str(self.number), self.home / "whole"

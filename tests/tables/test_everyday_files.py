@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
+from helpers.folders import questions, unasked
 from helpers.support import contents
 from helpers.sweeps import Sweep
 
@@ -170,13 +171,13 @@ def test_types_lotteries_and_eligibility_by_application(tmp_path):
 
 def test_ids_that_differ_in_case_are_one_student_unless_each_has_a_list(tmp_path):
     lines = "student,school,rank\nab,École,1\nAB,École,1\ncd,École,1\nCD,Lycée,2\n"
-    market = pm.Market.read(save(tmp_path, students=None, applications=lines))
+    market = unasked(save(tmp_path, students=None, applications=lines), {})
     assert market.preferences == {"AB": ("École",), "CD": ("École", "Lycée"), "ab": ("École",)}
 
 
 def test_long_lottery_numbers_keep_every_digit(tmp_path):
     students = "student,lottery\n1,20000000000000000002\n2,3\n007,20000000000000000001\n"
-    result = pm.solve(pm.Market.read(save(tmp_path, students=students)))
+    result = pm.solve(unasked(save(tmp_path, students=students), {}))
     assert result.lottery["007"] == 20000000000000000001 and not result._outcome.lottery.notices
 
 
@@ -252,14 +253,8 @@ def test_each_repair_is_one_warning_with_a_count_and_an_example(tmp_path):
     assert pm.Market.read(save(tmp_path)).warnings == ()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        pm.Market.read(
-            save(
-                tmp_path, swap("\n1,Ath", "\n1.0,Ath", "\n2,Ly", "\n2.0,Ly", "priority", "priorty")
-            )
-        )
+        pm.Market.read(save(tmp_path, swap("\n1,Ath", "\n1.0,Ath", "\n2,Ly", "\n2.0,Ly")))
     assert [str(each.message) for each in caught] == [
-        "column 'priorty' in applications.csv is not applied; "
-        "to use it, pass --column 'priority=priorty'",
         "ids written like 1.0 joined with 1: 2, such as '1.0' in applications.csv, row 2, "
         "column student",
     ]
@@ -321,7 +316,7 @@ def test_faults_name_their_place_and_cause(tmp_path, change, message):
 def test_priorities_under_an_unknown_name_are_not_dropped_in_silence(tmp_path):
     plain = "student,school,rank\n1,École,1\n2,École,1\n007,École,1"
     save(tmp_path, applications=plain, bonus="student,school,priority\n1,École,1")
-    assert "bonus.csv" in pm.Market.read(tmp_path).warnings[0]
+    assert "bonus.csv" in questions(tmp_path, {})
     assert not pm.Market.read(tmp_path, files={"priorities": "bonus.csv"}).warnings
 
 

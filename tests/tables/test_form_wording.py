@@ -3,13 +3,17 @@
 import pandas as pd
 import polars as pl
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, questions, read, unasked, warned
 
 import paretomatch as pm
 
 CLUBS = {"schools": "school,capacity / Art,1 / Baking,1 / Chess,1"}
 NUMBERED = {"schools": "school,capacity / 1,1 / 2,1 / 3,1"}
 IN_ORDER = {"p": ("Chess", "Art", "Baking")}
+
+
+def asks(tmp_path, text, schools=CLUBS):
+    return questions(tmp_path, schools | {"responses": text})
 
 
 def form(tmp_path, text, schools=CLUBS, **options):
@@ -43,10 +47,10 @@ def test_choices_however_they_are_asked_for(tmp_path, headers):
 @pytest.mark.parametrize(
     "header", ["Backup", "Alternate", "Plan B", "Parent third choice", "2025 3rd choice"]
 )
-def test_another_column_of_schools_is_named_and_its_advice_works(tmp_path, header):
-    market = form(tmp_path, f"student,Choice 1,Choice 2,{header} / p,Chess,Art,Baking")
-    assert market.preferences == {"p": ("Chess", "Art")}
-    assert warned(market, "not applied", f"--column 'choice_3={header}'")
+def test_another_column_of_schools_is_asked_about_and_its_answer_works(tmp_path, header):
+    said = asks(tmp_path, f"student,Choice 1,Choice 2,{header} / p,Chess,Art,Baking")
+    assert f"--column 'choice_3={header}'" in said
+    assert read(tmp_path, {}, ignore=[header]).preferences == {"p": ("Chess", "Art")}
     assert read(tmp_path, {}, columns={"choice_3": header}).preferences == IN_ORDER
 
 
@@ -59,10 +63,10 @@ def test_a_single_question(tmp_path):
 
 def test_a_rosters_own_column_of_schools_does_not_hide_the_lists(tmp_path):
     files = {"students": "student,Preferred school / p,Art", "form": "student,Choice 1 / p,Chess"}
-    assert read(tmp_path, CLUBS | files).preferences == {"p": ("Chess",)}
+    assert unasked(tmp_path, CLUBS | files).preferences == {"p": ("Chess",)}
 
 
-@pytest.mark.parametrize("header", ["Rank {}", "{} rank", "Rank ({})", "Rank.{}", "Q \u2013 {}"])
+@pytest.mark.parametrize("header", ["Rank {}", "{} rank", "Rank ({})", "Rank.{}", "Rank \u2013 {}"])
 @pytest.mark.parametrize("cells", ["2,3,1", "Two,Three,One", "2nd choice,Last choice,1st choice"])
 def test_ranks_however_they_are_asked_for(tmp_path, header, cells):
     headers = ",".join(map(header.format, ("Art", "Baking", "Chess")))
@@ -77,12 +81,14 @@ def test_ranks_in_words_in_long_form(tmp_path):
 @pytest.mark.parametrize("header", ["Drama", "Chess club", "Ches"])
 def test_ranks_of_an_unknown_school(tmp_path, header):
     with pytest.raises(pm.InputError, match=f"column {header}: holds ranks.*not a school"):
-        form(tmp_path, f"student,Art,Baking,{header} / p,1,3,2 / q,1,2,3")
-    assert warned(form(tmp_path, f"student,Art,Baking,{header} / p,1,2,3"), header, "not applied")
+        form(tmp_path, f"student,Art,Baking,{header} / p,1,3,2 / q,1,2,3", lists="ranks")
+    assert f"column {header}" in asks(tmp_path, f"student,Art,Baking,{header} / p,1,2,3")
 
 
 def test_other_numbers_beside_ranks(tmp_path):
-    market = form(tmp_path, "student,Age,Year,Art,Baking,Chess / p,9,2,2,3,1 / q,8,2,1,3,")
+    market = form(
+        tmp_path, "student,Age,Year,Art,Baking,Chess / p,9,2,2,3,1 / q,8,2,1,3,", lists="ranks"
+    )
     assert market.preferences["p"] == IN_ORDER["p"] and not warned(market, "not a school")
 
 
@@ -103,7 +109,7 @@ def test_ratings_are_not_taken_for_ranks(tmp_path, question, rating):
     headers = ",".join(f"{question} [{club}]" for club in ("Art", "Baking", "Chess"))
     text = f"student,{headers} / p,2,3,1"
     if rating is None:
-        with pytest.raises(pm.InputError, match=r"p wants Chess most .* or p wants Baking most"):
+        with pytest.raises(pm.InputError, match=r"p wants Chess most or p wants Baking most"):
             form(tmp_path, text)
     else:
         assert form(tmp_path, text).preferences["p"] == IN_ORDER["p"][:: -1 if rating else 1]
@@ -116,11 +122,7 @@ def test_ratings_are_not_taken_for_ranks(tmp_path, question, rating):
 )
 def test_numbered_headers_that_may_be_schools(tmp_path, header):
     text = f"student,{','.join(map(header.format, '123'))} / p,3,1,2"
-    if header.format("1").isdecimal():
-        assert warned(form(tmp_path, text, NUMBERED), "read as choices", "--lists ranks")
-    else:
-        with pytest.raises(pm.InputError, match=r"p wants 3 most \(--lists choices\) or p wants 2"):
-            form(tmp_path, text, NUMBERED)
+    assert "p wants 3 most or p wants 2 most" in asks(tmp_path, text, NUMBERED)
     assert read(tmp_path, {}, lists="choices").preferences == {"p": ("3", "1", "2")}
     assert read(tmp_path, {}, lists="ranks").preferences == {"p": ("2", "3", "1")}
 
@@ -167,7 +169,8 @@ def test_an_error_names_what_a_form_lacks(tmp_path, text, message):
 
 
 def test_a_form_that_nobody_answered(tmp_path):
-    assert warned(form(tmp_path, "student,Clubs [1st choice]"), "has no rows")
+    with pytest.raises(pm.InputError, match=r"responses\.csv: has no students"):
+        form(tmp_path, "student,Clubs [1st choice]")
 
 
 def test_a_lone_word_with_a_list_is_a_student(tmp_path):
@@ -177,8 +180,7 @@ def test_a_lone_word_with_a_list_is_a_student(tmp_path):
 
 
 def test_a_students_score_that_is_no_number(tmp_path):
-    market = form(tmp_path, "student,Points,1 / p,House 4,Art / q,,Art")
-    assert warned(market, "'Points'", "not applied", "needs numbers")
+    assert "In which order" in asks(tmp_path, "student,Points,1 / p,House 4,Art / q,,Art")
     with pytest.raises(pm.InputError, match=r"(?s)'B\+': is not a number.*--column score="):
         form(tmp_path, "student,Points,1 / p,B+,Art / q,7,Art")
     assert len(read(tmp_path, {}, columns={"score": ""}).preferences) == 2
@@ -205,11 +207,15 @@ def test_a_quiz_score():
 )
 def test_which_headers_look_like_rules(tmp_path, table, headers, said):
     for header in headers.split(","):
-        files = {"schools": "club{} / Art{}", "students": "student,1{} / p,Art{}"}
         files = {
-            n: t.format(*[f",{header}", ",5"] if n == table else ["", ""]) for n, t in files.items()
+            "schools": "club{} / Art{} / Judo{}",
+            "students": "student,1{} / p,Art{} / q,Art{}",
         }
-        assert warned(read(tmp_path, files, capacity=1), header, "not applied") == said, header
+        files = {
+            n: t.format(*[f",{header}", ",5", ",6"] if n == table else [""] * 3)
+            for n, t in files.items()
+        }
+        assert (header in questions(tmp_path, files, capacity=9)) == said, header
 
 
 def test_a_blank_quiz_total_is_no_rule_but_teachers_limits_are(tmp_path):
@@ -217,16 +223,14 @@ def test_a_blank_quiz_total_is_no_rule_but_teachers_limits_are(tmp_path):
         "students": "student,score,Total points,1 / p,1,,Art",
         "Teachers": "Teacher,Projects allowed / T,1",
     }
-    market = read(tmp_path, CLUBS | files)
-    assert [notice.kind for notice in market.reading.notices] == ["not_applied", "unused"]
-    assert warned(market, "Teachers.csv", "not applied")
+    assert [each.file for each in asked(tmp_path, CLUBS | files)] == ["Teachers.csv"]
 
 
 @pytest.mark.parametrize(("typed", "meant"), [("lwo_income", "low_income"), ("FMS", "FSM")])
 def test_a_slip_in_a_short_word_of_a_type(tmp_path, typed, meant):
     schools = {"schools": f"school,seats,floor_{meant} / Art,2,1"}
-    market = form(tmp_path, f"student,type,1 / p,{meant},Art / q,{typed},Art", schools)
-    assert warned(market, typed, "misspelling")
+    said = asks(tmp_path, f"student,type,1 / p,{meant},Art / q,{typed},Art", schools)
+    assert f"--read-as 'type:{typed}={meant}'" in said
 
 
 @pytest.mark.parametrize(
@@ -296,13 +300,13 @@ def test_frames_of_qualtrics_and_of_lists(library):
 
 @pytest.mark.parametrize("text", ["{},1 / p,5,Art / q,9,Art", "{},Art,Chess / p,5,1 / q,9,1"])
 def test_the_advice_for_a_mark_works_in_a_form(tmp_path, text):
-    assert warned(form(tmp_path, "student," + text.format("GPA")), "'applications.score=GPA'")
-    market = read(tmp_path, {}, columns={"applications.score": "GPA"})
+    assert "'applications.score=GPA'" in asks(tmp_path, "student," + text.format("GPA"))
+    market = unasked(tmp_path, {}, columns={"applications.score": "GPA"})
     assert pm.solve(market).assignment == {"p": None, "q": "Art"}
 
 
 def test_an_empty_column_does_not_settle_what_numbered_headers_are(tmp_path):
-    assert warned(form(tmp_path, "student,1,2,3,4 / p,3,1,2,", NUMBERED), "--lists ranks")
+    assert "--lists 'ranks'" in asks(tmp_path, "student,1,2,3,4 / p,3,1,2,", NUMBERED)
 
 
 def test_questions_without_an_order_are_not_chosen_between(tmp_path):

@@ -6,7 +6,7 @@ from random import Random
 
 import polars as pl
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, questions, read, unasked, warned
 from helpers.support import ROOT, rows
 
 import paretomatch as pm
@@ -16,15 +16,20 @@ CASES = list(map(json.loads, zipfile.ZipFile(FORMS).read("cases.jsonl").splitlin
 CLUBS = {"schools": "school,capacity / Art,1 / Baking,1 / Chess,1"}
 LISTS = {"p": ("Chess", "Art", "Baking"), "q": ("Baking", "Chess")}
 
+APPLIED = {"footer-word", "empty-priorities"}
+"""These might have been questions, but no answer could change a seat."""
+
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["input"])
 def test_known_cases(cli, case):
     with zipfile.ZipFile(FORMS) as archive:
         archive.extractall()
-    status = 2 if case.get("refused") else 0
+    status = (
+        2 if case.get("refused") or (case.get("may_stop") and case["input"] not in APPLIED) else 0
+    )
     said = cli("solve", case["input"], "--seed", 1, "--out", "o", *case["options"], status=status)
     assert [word for word in case.get("mentions", ()) if word not in said.err] == []
-    if "assignment" in case:
+    if "assignment" in case and not status:
         assert {r["student"]: r["school"] for r in rows("o/assignment.csv")} == case["assignment"]
 
 
@@ -52,11 +57,11 @@ def test_choices_under_questions(tmp_path, headers):
 def test_other_questions_about_a_choice_are_no_choices(tmp_path):
     headers = "student,Why your first choice?,My 1st choice,Choice 1 priority,My 2nd choice,"
     headers += "Sibling school 3"
-    market = read(tmp_path, CLUBS | {"students": f"{headers} / p,Art,Chess,1,Art,Baking"})
+    market = unasked(tmp_path, CLUBS | {"students": f"{headers} / p,Art,Chess,1,Art,Baking"})
     assert market.preferences == {"p": ("Chess", "Art")}
-    assert warned(market, "'Choice 1 priority'", "not applied")
-    beside = read(tmp_path, {"students": "student,Choice 1,Old school 2 / p,Chess,Art"})
-    assert beside.preferences == {"p": ("Chess",)} and warned(beside, "Old school 2", "not applied")
+    assert "Choice 1 priority" in questions(tmp_path, {})
+    beside = unasked(tmp_path, {"students": "student,Choice 1,Old school 2 / p,Chess,Art"})
+    assert beside.preferences == {"p": ("Chess",)} and "Old school 2" in questions(tmp_path, {})
 
 
 def test_two_sets_of_choices_must_agree_or_be_chosen_from(tmp_path):
@@ -68,8 +73,9 @@ def test_two_sets_of_choices_must_agree_or_be_chosen_from(tmp_path):
     files["students"] = "student,Pupil [1st choice],Parent [1st choice] / p,Art,Chess"
     with pytest.raises(pm.InputError, match="could each be choice_1; choose with --column"):
         read(tmp_path, files)
-    chosen = read(tmp_path, files, columns={"choice_1": "Parent [1st choice]"})
-    assert chosen.preferences == {"p": ("2",)} and warned(chosen, "Pupil", "not applied")
+    columns = {"choice_1": "Parent [1st choice]"}
+    assert "Pupil" in questions(tmp_path, files, columns=columns)
+    assert unasked(tmp_path, {}, columns=columns).preferences == {"p": ("2",)}
 
 
 @pytest.mark.parametrize("header", ["{}", "Order the clubs [{}]", "Rank - {}", "rank_{}", "Q3: {}"])
@@ -88,15 +94,19 @@ def test_a_column_per_school(tmp_path, header, words):
     first, second, third, none = words
     headers = ",".join(map(header.format, ("Art", "baking", "Chess")))
     text = f"student,{headers} / p,{second},{third},{first} / q,{none},{first},{second}"
-    market = read(tmp_path, CLUBS | {"students": text})
-    assert market.preferences == LISTS and warned(market, "rank 1 the best")
+    if first in ("1", "1.0") and header in ("{}", "Q3: {}"):
+        [question] = asked(tmp_path, CLUBS | {"students": text})
+        assert read(tmp_path, {}, **question.options[0]).preferences == LISTS
+    else:
+        market = read(tmp_path, CLUBS | {"students": text})
+        assert market.preferences == LISTS and warned(market, "rank 1 the best")
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Art,Baking,Chess / p,1,1,2 / q,1,2,3", "row 2, column Baking.*another school too"),
-        ("Art,Baking,Chess / p,1,1,2", "either p wants Art or Baking most .* or p wants Chess"),
+        ("Art,Baking,Chess / p,1,1,2", "either p wants Art or Baking most or p wants Chess"),
         ("Art,Baking,Chess / p,1,2,maybe", "value 'maybe': is not a rank"),
         ("Art,Baking,Chess / p,1 (worst),2nd choice,3", "is not a rank"),
         ("Art,Baking,Chess / p,0,1,2 / q,2,0,1", "first choice or no choice"),
@@ -110,7 +120,7 @@ def test_ranks_that_cannot_be_trusted(tmp_path, text, message):
 
 
 def test_a_school_without_a_column_of_ranks_is_named(tmp_path):
-    market = read(tmp_path, CLUBS | {"students": "student,Art,Chess / p,1,2"})
+    market = read(tmp_path, CLUBS | {"students": "student,Art,Chess / p,1,2"}, lists="ranks")
     assert warned(market, "nobody can list", "Baking")
 
 
@@ -129,8 +139,8 @@ def test_numbered_columns_read_either_way(tmp_path, seed):
     as_ranks = {
         n: tuple(c for _, c in sorted(zip(r, schools, strict=True))) for n, r in grid.items()
     }
-    unsure = read(tmp_path, files)
-    assert unsure.preferences == as_choices and warned(unsure, "--lists choices", "--lists ranks")
+    [question] = asked(tmp_path, files)
+    assert question.options == ({"lists": "choices"}, {"lists": "ranks"})
     for lists, expected in (("choices", as_choices), ("ranks", as_ranks)):
         market = read(tmp_path, files, lists=lists)
         assert (market.preferences, market.warnings) == (expected, ())
@@ -144,15 +154,16 @@ def test_numbered_columns_read_either_way(tmp_path, seed):
         ("1 2 3", "1,2,3 / p,,1,2", ("1", "2"), True),
         ("101 102", "101,102 / p,2,1", ("102", "101"), False),
         ("Option1 Option2", "Option1,Option2 / p,2,1", ("Option2", "Option1"), False),
-        ("1 2 3", "Project 1,Project 2,Project 3 / p,1,3,2", ("1", "3", "2"), True),
-        ("1 2 3", "rank_1,rank_2,rank_3 / p,2,1,3", ("2", "1", "3"), True),
+        ("1 2 3", "Project 1,Project 2,Project 3 / p,2,3,1", ("2", "3", "1"), True),
+        ("1 2 3", "rank_1,rank_2,rank_3 / p,3,1,2", ("3", "1", "2"), True),
+        ("1 2 3", "rank_1,rank_2,rank_3 / p,2,1,3", ("2", "1", "3"), False),
         ("1 2 3", "choice_1,choice_2,choice_3 / p,3,1,2", ("3", "1", "2"), False),
     ],
 )
 def test_doubt_is_only_raised_where_both_readings_fit(tmp_path, schools, text, expected, doubt):
     table = " / ".join(["school,capacity", *(f"{each},1" for each in schools.split())])
-    market = read(tmp_path, {"schools": table, "students": f"student,{text}"})
-    assert (market.preferences["p"], warned(market, "--lists choices")) == (expected, doubt)
+    said = questions(tmp_path, {"schools": table, "students": f"student,{text}"})
+    assert (unasked(tmp_path, {}).preferences["p"], "'choices'" in said) == (expected, doubt)
 
 
 @pytest.mark.parametrize("header", ["Ranking", "Please put the clubs in order", "choices"])

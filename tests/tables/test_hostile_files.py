@@ -6,7 +6,7 @@ from collections import Counter
 from random import Random
 
 import pytest
-from helpers.folders import read
+from helpers.folders import read, unasked
 from helpers.support import ROOT
 from helpers.sweeps import Sweep
 
@@ -114,7 +114,7 @@ def fuzz(folder, seed, count):
             own = rng.choice([name] * 6 + ["x" + name[-5:], "applications.csv"])
             (folder / own).write_bytes(damaged(raw, rng) if rng.random() < 0.6 else raw)
         try:
-            market = read(folder, {}, **rng.choice(OPTIONS))
+            market = unasked(folder, {}, **rng.choice(OPTIONS))
         except pm.InputError as error:
             assert error.problems and error.count >= len(error.problems)
             outcomes["refused"] += 1

@@ -1,7 +1,7 @@
 """Tables are found by their content, and whatever is not applied is said."""
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import asked, questions, read, unasked, warned
 from helpers.support import rows
 
 import paretomatch as pm
@@ -29,9 +29,9 @@ def test_a_surer_header_beats_a_usual_word(tmp_path):
         "students": "Name,Email,Contact by,Age,1,2 / p,p@example.invalid,Email,9,A,B"
         " / q,,Email,8,A,B",
     }
-    market = read(tmp_path, files)
+    market = unasked(tmp_path, files)
     assert (market.preferences, market.capacities) == (LISTS, {"A": 1, "B": 1})
-    assert warned(market, "'Max'", "not applied")
+    assert "column Max" in questions(tmp_path, {})
 
 
 def test_all_four_tables_by_content(tmp_path):
@@ -55,8 +55,9 @@ def test_long_lists_in_a_file_called_students_and_a_lottery_beside_a_roster(tmp_
 def test_two_tables_that_fit_are_not_chosen_between(tmp_path):
     with pytest.raises(pm.InputError, match=r"new\.csv and old\.csv could each be applications"):
         read(tmp_path, SCHOOLS | {"old": WIDE, "new": LONG})
-    market = read(tmp_path, {}, files={"applications": "new.csv"})
-    assert market.preferences == LISTS and warned(market, "old.csv", "not applied")
+    market = unasked(tmp_path, {}, files={"applications": "new.csv"})
+    assert market.preferences == LISTS
+    assert "old.csv" in questions(tmp_path, {}, files={"applications": "new.csv"})
 
 
 def test_our_own_outputs_are_never_taken_or_warned_of(tmp_path):
@@ -90,13 +91,13 @@ def test_a_students_own_priority_holds_at_every_school(tmp_path, header, winner,
     assert pm.solve(market).assignment[winner] == "A" and not market.warnings
 
 
-def test_priorities_by_application_win_over_a_students_own(tmp_path):
+def test_priorities_by_application_beside_a_students_own(tmp_path):
     files = {
         "students": "student,score,priority / p,high,1 / q,1,2",
         "applications": "student,school,rank,priority / p,A,1,2 / q,A,1,1",
     }
-    market = read(tmp_path, SCHOOLS | files)
-    assert pm.solve(market).assignment["q"] == "A" and warned(market, "'score'", "not applied")
+    market = unasked(tmp_path, SCHOOLS | files)
+    assert pm.solve(market).assignment["q"] == "A" and "Which counts?" in questions(tmp_path, {})
     with pytest.raises(pm.InputError, match="each rank the students; ignore one"):
         read(tmp_path, {"applications": LONG})
     assert pm.solve(read(tmp_path, {}, columns={"score": ""})).assignment["p"] == "A"
@@ -110,27 +111,28 @@ def with_column(text, header, cell="1"):
 @pytest.mark.parametrize(
     ("table", "headers"),
     [
-        (
-            "schools",
-            "Min age,Lower limit,quota_low_income,Supervisor limit,grade",
-        ),
-        ("students", "rank,Class ranking,GPA,has_sibling,Current school,eligible,quota_group"),
+        ("schools", "Min age,Lower limit,quota_low_income,Supervisor limit,grade"),
+        ("students", "rank,Class ranking,GPA,has_sibling,eligible"),
         ("applications", "distance_km,bonus,guaranteed,in zone,priorty"),
     ],
 )
-def test_each_column_that_looks_like_a_rule_has_its_own_warning(tmp_path, table, headers):
-    files = SCHOOLS | {"students": "student / p / q", "applications": LONG}
-    files[table] = with_column(files[table], headers, ",".join("1" * (headers.count(",") + 1)))
-    market = read(tmp_path, files)
-    assert [h for h in headers.split(",") if not warned(market, repr(h), "not applied")] == []
+def test_each_column_that_looks_like_a_rule_has_its_own_question(tmp_path, table, headers):
+    for header in headers.split(","):
+        files = SCHOOLS | {
+            "students": "student / p / q",
+            "applications": "student,school,rank / p,A,1 / q,A,1",
+        }
+        first, *rows = files[table].split(" / ")
+        files[table] = " / ".join(
+            [f"{first},{header}", *(f"{r},{n % 2}" for n, r in enumerate(rows, 1))]
+        )
+        assert f"column {header}" in questions(tmp_path, files), header
 
 
-def test_each_of_several_minimum_sizes_has_its_own_warning_in_a_run(tmp_path):
+def test_of_several_minimum_sizes_one_is_applied_and_the_others_are_asked_about(tmp_path):
     headers = "Minimum,min_size,minStudents,Lower bound"
     files = {"schools": with_column(SCHOOLS["schools"], headers, "1,1,1,1"), "students": WIDE}
-    with pytest.warns(pm.InputWarning):
-        result = pm.solve(read(tmp_path, files))
-    assert [h for h in headers.split(",") if not warned(result, repr(h), "not applied")] == []
+    assert [each.column for each in asked(tmp_path, files)] == headers.split(",")[1:]
 
 
 def test_plain_records_are_quiet_but_for_one_line(tmp_path):
@@ -155,7 +157,7 @@ def test_plain_records_are_quiet_but_for_one_line(tmp_path):
 )
 def test_unread_tables_beside_a_complete_input(tmp_path, name, text, said):
     files = SCHOOLS | {"students": with_column(WIDE, "priority"), name: text}
-    assert warned(read(tmp_path, files), f"{name}.csv", "not applied") == said
+    assert (f"{name}.csv" in questions(tmp_path, files)) == said
 
 
 @pytest.mark.parametrize("lists", [LONG, WIDE])
@@ -182,7 +184,7 @@ def test_a_rare_type_next_to_one_with_a_floor(tmp_path, kind, count, said):
         "schools": "school,capacity,floor_low_income,floor_zone a / A,9,1,1",
         "students": " / ".join(["student,type,1", *(f"s{n},{k},A" for n, k in enumerate(kinds))]),
     }
-    assert warned(read(tmp_path, files), kind, "misspelling") == said
+    assert (kind in questions(tmp_path, files)) == said
 
 
 def test_lists_not_found_names_files_headers_and_options(tmp_path):

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from random import Random
 
 import pytest
-from helpers.folders import read, warned
+from helpers.folders import questions, read
 
 import paretomatch as pm
 
@@ -118,9 +118,8 @@ def test_responses_that_are_hard_to_tell_apart(tmp_path):
         "q": ("B",),
     }
     assert latest(tmp_path, "8:00,Pat,,A / 9:00,pat ,,B").preferences == {"pat": ("B",)}
-    namesakes = latest(tmp_path, "8:00,p,a@example.invalid,A / 9:00,p,b@example.invalid,B")
-    assert warned(namesakes, "from another email")
     for lines, message in (
+        ("8:00,p,a@example.invalid,A / 9:00,p,b@example.invalid,B", "Are they two students"),
         ("8:00,p,,A / 8:00,p,,B", "two different responses at the same time"),
         ("8:00,p,,A / ,p,,B", "row 3.*the time is missing"),
     ):
@@ -140,19 +139,19 @@ def test_responses_that_are_hard_to_tell_apart(tmp_path):
         ("ID,Email,Choice 1 / 1,anonymous,A / 2,anonymous,B", False),
     ],
 )
-def test_a_repeated_email_is_warned_of(tmp_path, text, repeated):
-    market = read(tmp_path, SCHOOLS | {"applications": text})
-    assert warned(market, "two seats", "keep one response") == repeated
+def test_a_repeated_email_is_asked_about(tmp_path, text, repeated):
+    said = questions(tmp_path, SCHOOLS | {"applications": text})
+    assert ("answer twice" in said) == repeated
     # Only a column that numbers or times the responses can tell which is the latest.
-    assert warned(market, "--latest") == (repeated and text.startswith("ID"))
+    assert ("--latest" in said) == (repeated and text.startswith("ID"))
 
 
 @pytest.mark.parametrize("header", ["University email", "Email2", "Q7"])
 def test_emails_under_any_header(tmp_path, header):
     text = f"ID,Email,{header},Choice 1 / 1,anonymous,p@x.invalid,A / 2,anonymous,p@x.invalid,B"
-    assert warned(read(tmp_path, SCHOOLS | {"students": text}), "two seats", f"student={header}")
+    assert f"student={header}" in questions(tmp_path, SCHOOLS | {"students": text})
     text = f"When,Name,{header},Choice 1 / 8:00,Jo,p@x.invalid,A / 9:00,Jo,q@x.invalid,B"
-    assert warned(read(tmp_path, {"students": text}, latest="When"), "from another email")
+    assert "two students?" in questions(tmp_path, {"students": text}, latest="When")
 
 
 @pytest.mark.parametrize(
@@ -167,7 +166,7 @@ def test_emails_under_any_header(tmp_path, header):
 )
 def test_a_repeated_name_where_ids_number_the_responses(tmp_path, headers, repeated):
     text = f"{headers},Choice 1 / 1,8:00,77,A / 2,9:00,77,B"
-    assert warned(read(tmp_path, SCHOOLS | {"students": text}), "two seats") == repeated
+    assert ("answer twice" in questions(tmp_path, SCHOOLS | {"students": text})) == repeated
 
 
 def test_anonymous_responses_are_not_one_student(tmp_path):

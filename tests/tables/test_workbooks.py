@@ -149,9 +149,11 @@ def test_a_zero_among_results_is_read_with_a_warning(save):
 
 def test_an_uncalculated_header_is_named(save):
     sheets = district() | {"schools": sheet(row("school", "capacity", ZERO), row("A", 1, 1))}
-    with pytest.warns(pm.InputWarning):
-        named, unused = pm.Market.read(save(sheets, calculation=RECALCULATE)).warnings
-    assert re.search("formula.*sheet schools, row 1", named) and "formula" not in unused
+    with pytest.raises(
+        pm.InputError, match="sheet schools, row 1: a header is a formula"
+    ) as caught:
+        pm.Market.read(path := save(sheets, calculation=RECALCULATE))
+    assert pm.Market.read(path, **caught.value.problems[0].options[0]).capacities == {"A": 1}
 
 
 def test_an_array_formula_reaches_its_whole_range(save):

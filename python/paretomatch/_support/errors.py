@@ -1,11 +1,11 @@
 """What is raised for bad input, and what is warned of when input is repaired."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, Self
 
-from paretomatch._support.notices import Keywords, Notice, kept
+from paretomatch._support.notices import Answer, Keywords, Notice, kept
 from paretomatch._support.reading import Reading
 from paretomatch._support.spelling import nearest
 
@@ -45,6 +45,23 @@ class Problem(_CauseAndPlace):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class Question(Problem):
+    """Something that the input leaves open, and that could change who sits where.
+
+    Its `options` are the answers, the likeliest first.
+    """
+
+    as_before: Keywords | None = None
+    """The answer that releases before 0.4 took without asking, for a round that follows theirs."""
+
+    def answered_by(self, answers: Iterable[Keywords], as_before: Keywords | None = None) -> Self:
+        """Return it with these answers. By default `as_before` is the one that ignores."""
+        question = self.offering(answers)
+        ignores = (each for each in question.options if "ignore" in each)
+        question.as_before = as_before or self.as_before or next(ignores, None)
+        return question
+
+
 class InputError(ValueError):
     """Bad input. `problems` holds the first 20 faults, and `count` says how many there are."""
 
@@ -57,13 +74,30 @@ class InputError(ValueError):
         self.count = len(listed) if count is None else count
         super().__init__(self.problems, self.count)
 
+    @property
+    def only_asks(self) -> bool:
+        """Whether every problem is a question, so that nothing needs mending."""
+        return all(isinstance(each, Question) for each in self.problems)
+
     def __str__(self) -> str:
-        if self.count == 1:
-            return str(self.problems[0])
-        lines = [f"{self.count:,} problems:", *(f"  {problem}" for problem in self.problems)]
+        return "\n".join(self.lines(_as_keywords))
+
+    def lines(self, spelt: Callable[[Keywords], str]) -> Iterator[str]:
+        """Yield the message. `spelt` writes an answer's options as the reader would type them."""
+        indent = ""
+        if self.count != 1:
+            yield f"{self.count:,} {'questions' if self.only_asks else 'problems'}:"
+            indent = "  "
+        for problem in self.problems:
+            yield f"{indent}{problem}"
+            for answer in (each for each in problem.options if isinstance(each, Answer)):
+                yield f"{indent}  {answer.words}: {spelt(answer)}"
         if self.count > len(self.problems):
-            lines.append(f"  and {self.count - len(self.problems):,} more")
-        return "\n".join(lines)
+            yield f"  and {self.count - len(self.problems):,} more"
+
+
+def _as_keywords(options: Keywords) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
 class InputWarning(UserWarning):

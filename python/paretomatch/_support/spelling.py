@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import islice, product
 
 _LONGEST = 120
+_COMPARISONS = 50_000
 
 
 def _words(text: str) -> list[str]:
@@ -63,3 +65,20 @@ def nearest(typed: str, known: Iterable[str]) -> str | None:
     least = min(found.values(), default=0)
     best = [each for each in found if found[each] == least]
     return best[0] if len(best) == 1 else None
+
+
+def rare_slips(
+    uses: Mapping[str, int], known: Collection[str], shortest: int = 4
+) -> Iterator[tuple[str, str]]:
+    """Yield each text in `uses` that is a slip for a `known` one, with that one.
+
+    It must be far rarer, unless the known one is never used. A known text that is used as often
+    stands for itself, and so does a longer word such as "unenrolled".
+    """
+    for typed, meant in islice(product(uses, known), _COMPARISONS):
+        own, theirs = uses[typed], uses.get(meant, 0)
+        is_rare = own < theirs if typed in known else True
+        if typed != meant and is_rare and (not theirs or own <= max(theirs // 4, 3)):
+            negated = len(typed) >= len(meant) + 2 and typed.casefold().endswith(meant.casefold())
+            if not negated and slips(typed, meant, shortest) is not None:
+                yield typed, meant

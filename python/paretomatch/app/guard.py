@@ -32,6 +32,10 @@ class Guard:
         self.app, self.cookie = app, f"paretomatch-{port}"
         self.host = HOST if port == 80 else f"{HOST}:{port}"
         self.token = secrets.token_urlsafe(32)
+        # Browsers send a cookie to every port of a host, so it is not enough to get in. All pages
+        # lie under this secret path, and the cookie is only sent there.
+        self.home = f"/{secrets.token_urlsafe(16)}"
+        self.session = secrets.token_urlsafe(32)
         self.single_use: str | None = None
 
     def address(self) -> str:
@@ -47,7 +51,8 @@ class Guard:
         request = HTTPConnection(scope)
         own_host = request.headers.getlist("host") == [self.host]
         by_token = own_host and self._is_token(request.query_params.get("token", ""))
-        known = by_token or _same(request.cookies.get(self.cookie, ""), self.token)
+        at_home = _same(scope["path"][: len(self.home) + 1], f"{self.home}/")
+        known = by_token or (at_home and _same(request.cookies.get(self.cookie, ""), self.session))
         only_looks = scope["method"] in ("GET", "HEAD")
         own_page = only_looks or request.headers.get("origin") == f"http://{self.host}"
 
@@ -56,13 +61,16 @@ class Guard:
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
+                if headers.get("location", "").startswith("/"):
+                    headers["location"] = self.home + headers["location"]
                 if by_token:
-                    cookie = f"{self.cookie}={self.token}; HttpOnly; SameSite=Strict; Path=/"
-                    headers.append("set-cookie", cookie)
+                    cookie = f"{self.cookie}={self.session}; HttpOnly; SameSite=Strict"
+                    headers.append("set-cookie", f"{cookie}; Path={self.home}/")
             await send(message)
 
         app = self.app if own_host and known and own_page else PlainTextResponse(_WAY_IN, 403)
-        await app(scope, receive, send_guarded)
+        path = scope["path"] if at_home else self.home + scope["path"]
+        await app({**scope, "path": path, "root_path": self.home}, receive, send_guarded)
 
     def _is_token(self, given: str) -> bool:
         if self.single_use is not None and _same(given, self.single_use):

@@ -36,14 +36,18 @@ def serve(folder: Path, port: int, open_browser: bool) -> None:
     """Serve a folder until Ctrl-C."""
     # The page shows them, and they quote students' records.
     warnings.simplefilter("ignore", InputWarning)
+    # Only this user may read what the page and its runs write.
+    os.umask(0o077)
     with ExitStack() as stack:
         listener = stack.enter_context(_listening(port))
+        workspace = Workspace(folder.resolve())
         try:
+            if folder.is_dir():
+                workspace.make_private()
             stack.enter_context(claimed(folder, "app", (), ()))
         except Busy:
             cause = "is open in another paretomatch app; use that one, or end it first"
             raise InputError([Problem(cause, str(folder))]) from None
-        workspace = Workspace(folder.resolve())
         workspace.runs.discard_unfinished()
         stack.callback(workspace.stop)
         guard = Guard(application(workspace), listener.getsockname()[1])

@@ -91,6 +91,16 @@ _MEANINGS = {
     "within": "Is part of",
     "room": "Most new seats",
     "seat_cost": "Cost of a new seat",
+    "fixed": "Seat decided already",
+    "grades": "Grades it is open to",
+    "include": "Takes part, if yes",
+    "exclude": "Is left out, if yes",
+}
+_PAIRS = {
+    "order": "order “{}” as “{}”",
+    "read_as": "read “{}” as “{}”",
+    "must_match": "only admit students whose “{1}” is in “{0}”",
+    "prefer_match": "put students first whose “{1}” is in “{0}”",
 }
 _BOUNDS = {"floor": "Seats kept for", "ceiling": "Usual most for"}
 
@@ -102,6 +112,8 @@ def meaning(name: str) -> str:
         return "Used by your rules"
     if kind == "choice" and rest.isdecimal():
         return f"{ordinal(int(rest))} choice"
+    if rest.startswith("match_"):
+        return "Says who may attend" if kind == "must" else "Says who comes first"
     if kind in _BOUNDS:
         return f"{_BOUNDS[kind]} {rest}"
     return _MEANINGS.get(name) or name.replace("_", " ").capitalize()
@@ -121,9 +133,18 @@ def setting(keywords: Mapping[str, Any]) -> str:
         elif name == "files":
             tables = ((TABLES.get(table, table).lower(), file) for table, file in value.items())
             parts += [f"take “{file}” for {t}" if file else f"do without {t}" for t, file in tables]
+        elif name == "ignore":
+            parts += [f"do not use “{each}”" for each in value]
+        elif name in _PAIRS:
+            parts += [_PAIRS[name].format(*pair) for pair in value.items()]
         else:
             parts.append(_other(name, value))
-    return sentence(listing(parts)).removesuffix(".")
+    return label(listing(parts))
+
+
+def label(text: str) -> str:
+    """Return words as a button has them."""
+    return sentence(text).removesuffix(".")
 
 
 def _column(name: str, header: str) -> str:
@@ -163,7 +184,7 @@ _ON_THE_PAGE = {
     "--mechanism least-ranks": "“Best choices in total”",
     "--method consent": "“More swaps, where families agree”",
     "--close-small": f"“{OPTIONS['close_small']}”",
-    "pass --fill": f"tick “{OPTIONS['fill']}”",
+    "pass --no-close-small": f"untick “{OPTIONS['close_small']}”",
 }
 
 

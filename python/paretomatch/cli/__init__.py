@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 from paretomatch._support.errors import InputError, InputWarning, Problem
@@ -15,6 +15,8 @@ from paretomatch.cli.streams import forgiving_streams
 BAD_INPUT = 2
 FAILED = 3
 INTERRUPTED = 130
+
+_Ask = Callable[[Problem], None]
 
 
 def __getattr__(name: str) -> object:
@@ -31,20 +33,31 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print("warning:", "\n".join(map(printable, lines)), file=sys.stderr)
 
 
-def _fail(error: InputError | str, status: int) -> NoReturn:
-    whole = error if isinstance(error, InputError) else InputError(error)
-    lines = [Problem(printable(str(problem))) for problem in whole.problems]
-    print(f"error: {InputError(lines, whole.count)}", file=sys.stderr)
+def _lines(error: InputError, arguments: Sequence[str]) -> Iterator[str]:
+    from paretomatch.cli.answers import as_flags, line_to_copy
+
+    yield from error.lines(as_flags)
+    if line := line_to_copy(arguments, error):
+        yield f"To take the first answer{' to each' * (error.count > 1)}, run:"
+        yield f"  {line}"
+
+
+def _fail(error: InputError | str, status: int, arguments: Sequence[str] = ()) -> NoReturn:
+    lines = [error] if isinstance(error, str) else _lines(error, arguments)
+    print("error:", "\n".join(map(printable, lines)), file=sys.stderr)
     sys.exit(status)
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command and exit. Without `arguments`, it takes the process to be its own."""
+def main(arguments: Sequence[str] | None = None, ask: _Ask | None = None) -> None:
+    """Run the command and exit. Without `arguments`, it takes the process to be its own.
+
+    If nothing is wrong but questions, `ask` is also given each of them.
+    """
     if arguments is None:
         collect_rarely()
     with forgiving_streams() as output:
         try:
-            _run(arguments)
+            _run(arguments, ask)
         except SystemExit:
             output.flush()
             if output.failure is not None:
@@ -53,8 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
 
 
-def _run(arguments: Sequence[str] | None) -> None:
-    first_word = next(iter(sys.argv[1:] if arguments is None else arguments), None)
+def _run(arguments: Sequence[str] | None, ask: _Ask | None) -> None:
+    words = sys.argv[1:] if arguments is None else arguments
     # As an exception, so that half-written files are cleared away.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
@@ -63,9 +76,12 @@ def _run(arguments: Sequence[str] | None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _show_warning
-            app_for(first_word)(args=arguments, prog_name="paretomatch")
+            app_for(next(iter(words), None))(args=arguments, prog_name="paretomatch")
     except InputError as error:
-        _fail(error, BAD_INPUT)
+        if ask and error.only_asks:
+            for question in error.problems:
+                ask(question)
+        _fail(error, BAD_INPUT, words)
     except KeyboardInterrupt:
         _fail("interrupted", INTERRUPTED)
     except MemoryError:

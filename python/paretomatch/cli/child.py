@@ -1,13 +1,17 @@
-"""Runs a command for the local page: it tells its progress, and ends if the page's server does."""
+"""Runs a command for the local page: it tells its progress and questions, and ends with it."""
 
 import json
 import os
+import shlex
 import sys
 import time
 from threading import Thread
 
-from paretomatch.app.state.jobs import PROGRESS_MARK
+from paretomatch._support.errors import Problem
+from paretomatch._support.notices import Answer
+from paretomatch.app.state.jobs import PROGRESS_MARK, QUESTION_MARK, Asked
 from paretomatch.cli import common, main
+from paretomatch.cli.answers import as_flags
 
 _SECONDS_BETWEEN = 0.1
 
@@ -16,6 +20,15 @@ def _end_with_the_server(server: int) -> None:
     """Nothing is ever sent, so reading only returns once the other end is gone."""
     os.read(server, 1)
     os._exit(1)
+
+
+def _ask(question: Problem) -> None:
+    answers = [
+        (each.words, shlex.split(as_flags(each)))
+        for each in question.options
+        if isinstance(each, Answer)
+    ]
+    print(QUESTION_MARK + json.dumps(Asked(str(question), answers)), file=sys.stderr)
 
 
 def _run() -> None:
@@ -34,7 +47,7 @@ def _run() -> None:
     os.dup2(nothing, 0)
     Thread(target=_end_with_the_server, args=[server], daemon=True).start()
     common.listeners.append(tell)
-    main()
+    main(ask=_ask)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,11 +20,12 @@ from paretomatch._support.threads import working
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing, printable
 from paretomatch.cli.streams import escaped_output
-from paretomatch.inputs.options import LATEST, MARKET_READING
+from paretomatch.inputs.assignment.decisions import NO_NEWS, News, meant_for_a_round
+from paretomatch.inputs.options import IGNORE, MARKET_READING
 from paretomatch.report.options import BY
 from paretomatch.school.market import Market
-from paretomatch.school.settings import settings_file
-from paretomatch.tabular.options import COLUMNS
+from paretomatch.school.settings import ignored_by, is_settings, settings_file
+from paretomatch.tabular.options import ENCODING
 
 VIOLATION = 1
 
@@ -79,34 +81,42 @@ def read_input(
     given: Mapping[str, Any],
     *assignments: Path | None,
     remembering: Sequence[Path | None] = (),
+    other_files: Sequence[PathLike | None] = (),
+    news: News = NO_NEWS,
+    every_rule: bool = False,
 ) -> Market:
     """Read a market with a command's options, which may also be meant for its `assignments`.
 
-    What is left off is as in the run that made the first of those in `remembering`.
+    What is left off is as in the run that made the first of those in `remembering`. The command
+    has its own use for `other_files`, and for those of a later round's `news`.
     """
     from paretomatch.inputs import recall
     from paretomatch.inputs.assignment.mappings import origin_of
     from paretomatch.inputs.assignment.tables import mappings_used
     from paretomatch.inputs.groupings import columns_for
-    from paretomatch.inputs.market import read_market
+    from paretomatch.inputs.market import Context
     from paretomatch.model.names import one_list
 
     file = settings_file(config)
     settings = resolve(MARKET_READING, keywords_of(MARKET_READING, given), file)
+    origins = [origin_of(each) for each in remembering]
+    set_aside = meant_for_a_round(settings[IGNORE], news, origins, settings[ENCODING])
     spared = mappings_used(list(filter(None, assignments)), settings)
+    spared |= {*set_aside, *ignored_by(file)}
     by = resolve([BY], keywords_of([BY], given), file)[BY]
-    if memory := next(filter(None, (origin_of(each).memory for each in remembering)), None):
+    if memory := next(filter(None, (each.memory for each in origins)), None):
         by = resolve([BY], keywords_of([BY], memory.reporting))[BY] if by is None else by
         if more := recall.left_off(settings, memory, path):
             note(f"As for {memory.name}: {listing(recall.as_flags(more))}.")
-            settings = recall.with_more(settings, more)
-            spared |= {*more.get(COLUMNS.name, ()), *more.keys() & {LATEST.name}}
+    files = (file.path, *assignments, *other_files, *news.paths)
+    named = [Path(each).name for each in files if each]
+    context = Context(spared, columns_for(by), named, is_settings)
     with showing("Reading", threads_of(given, file)):
-        data, source = read_market(path, settings, spared, columns_for(by))
+        data, source = recall.read_after(path, settings, context, memory, every_rule)
     warn(source.reading.notices)
     if source.reading.lists_guessed and (example := one_list(source.before_policy or data)):
         note(f"As read, {example}. If that is wrong, run describe.")
-    return Market(data, source)
+    return Market(data, replace(source, set_aside=set_aside))
 
 
 def note(message: str) -> None:

@@ -76,7 +76,9 @@ def simulate(
         for name, table in pairs("--scenario", scenario).items()
     ]
     file = settings_file(config)
-    market = common.read_input(source, file, given)
+    files = (each for one in policies for each in (one.schools, one.policy))
+    others = [each for each in files if isinstance(each, str | Path)]
+    market = common.read_input(source, file, given, other_files=others)
     with _resumable("simulate", out, restart) as progress:
         simulation = pm.simulate(
             market,

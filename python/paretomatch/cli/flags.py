@@ -49,8 +49,9 @@ def _parameter(option: Option[Any], hidden: bool) -> inspect.Parameter:
         else ""
     )
     unsaid = parsed_as in (bool, dict) or option.shown_default == "none"
+    flag = f"{option.flag}/--no-{option.flag[2:]}" if option.can_be_off else option.flag
     declaration = typer.Option(
-        *filter(None, (option.flag, option.short_flag)),
+        *filter(None, (flag, option.short_flag)),
         help=option.help + accepted + ("" if unsaid else f" Default: {option.shown_default}."),
         metavar=option.metavar or _METAVARS.get(parsed_as),
         rich_help_panel=option.heading,
@@ -58,11 +59,12 @@ def _parameter(option: Option[Any], hidden: bool) -> inspect.Parameter:
         hidden=hidden,
     )
     repeated = parsed_as in (dict, list)
-    parsed = bool if parsed_as is bool else (list[str] if repeated else parsed_as) | None
+    is_plain_switch = parsed_as is bool and not option.can_be_off
+    parsed = bool if is_plain_switch else (list[str] if repeated else parsed_as) | None
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=False if parsed_as is bool else None,
+        default=False if is_plain_switch else None,
         annotation=Annotated[parsed, declaration],
     )
 
@@ -71,14 +73,16 @@ def _value(option: Option[Any], typed: Any) -> Any:
     if option.values.parsed_as is dict:
         return pairs(option.flag, typed)
     # A switch that is left out must not override the settings file.
-    return None if typed is False or typed == [] else typed
+    return None if typed == [] or (typed is False and not option.can_be_off) else typed
 
 
 def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
     """Return the values of a repeatable NAME=VALUE flag."""
     found = {}
     for each in given or ():
-        name, equals, value = (part.strip() for part in each.partition("="))
+        # Only in --read-as may the name, a header with a cell, be long enough to have its own "=".
+        split = each.rpartition if flag == "--read-as" else each.partition
+        name, equals, value = (part.strip() for part in split("="))
         if not name or not equals:
             raise InputError(f"{flag} takes NAME=VALUE, not {each!r}")
         if name in found:

@@ -21,7 +21,9 @@ from paretomatch.cli.flags import with_options
 from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.groupings import groups_of
+from paretomatch.inputs.market import Unanswered
 from paretomatch.inputs.options import MARKET_READING
+from paretomatch.mechanisms.fit import questions_for
 from paretomatch.mechanisms.registry import CLOSE_SMALL, SOLVING, solving_settings
 from paretomatch.report.options import BY, LETTERS, REPORTING
 from paretomatch.report.summary import caveats
@@ -95,7 +97,12 @@ def solve(
     file = settings_file(config)
     settings = solving_settings(keywords_of(SOLVING, given), file)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, start)
+    try:
+        market = common.read_input(source, file, given, start)
+    except Unanswered as error:
+        # All questions come at once, so those of the run do not wait for these answers.
+        more = list(questions_for(settings, error.data)) if error.data else []
+        raise InputError([*error.problems, *more], error.count + len(more)) from None
     _check_out(out, workbook, market, start, config)
     if not force:
         refuse_other_seed(out / SUMMARY, settings[SEED])
@@ -120,6 +127,13 @@ def update(
     declined: _Declined = None,
     close: _Close = None,
     admit: _Admit = None,
+    absent: Annotated[
+        str | None,
+        Option(
+            metavar="left|declined",
+            help="What became of many who had an offer and are gone from the records.",
+        ),
+    ] = None,
     workbook: _Workbook = False,
     force: common.Force = False,
     config: common.Config = None,
@@ -131,12 +145,12 @@ def update(
     """
     file = settings_file(config)
     reporting = resolve(REPORTING, keywords_of(REPORTING, given), file)
-    market = common.read_input(source, file, given, previous, remembering=[previous])
+    news = News(declined, close or None, admit)
+    market = common.read_input(source, file, given, previous, remembering=[previous], news=news)
     settings = updating_settings(keywords_of(SOLVING, given), file, origin_of(previous))
     _check_out(out, workbook, market, previous, declined, admit, config)
-    news = News(declined, close or None, admit)
     with common.progress_bar("Solving") as progress:
-        result = update_with(market, settings, previous, news, progress)
+        result = update_with(market, settings, previous, news, progress, absent)
     _write(result, out, workbook, force, reporting, settings[THREADS])
 
 
@@ -180,7 +194,10 @@ def check(
 ) -> None:
     """Check any assignment. Exits with 1 if it is not stable, or anyone is worse off."""
     market = common.read_input(
-        source, config, given, assignment, baseline, previous, remembering=[assignment, previous]
+        *(source, config, given, assignment, baseline, previous),
+        remembering=[assignment, previous],
+        news=News(declined, None, admit),
+        every_rule=True,
     )
     with common.showing("Checking"):
         audit = pm.check(
@@ -212,7 +229,13 @@ def explain(
 ) -> None:
     """Say why a student got their school and not each one they ranked higher."""
     market = common.read_input(
-        source, config, given, assignment, previous, remembering=[assignment, previous]
+        source,
+        config,
+        given,
+        assignment,
+        previous,
+        remembering=[assignment, previous],
+        news=News(declined, None, admit),
     )
     with common.showing("Explaining"):
         explanation = pm.explain(
@@ -248,7 +271,13 @@ def letters(
     file = settings_file(config)
     words = resolve(LETTERS, keywords_of(LETTERS, given), file)
     market = common.read_input(
-        source, file, given, assignment, previous, remembering=[assignment, previous]
+        source,
+        file,
+        given,
+        assignment,
+        previous,
+        remembering=[assignment, previous],
+        news=News(declined, None, admit),
     )
     with common.showing("Writing"):
         count = pm.letters(

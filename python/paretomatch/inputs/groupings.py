@@ -8,10 +8,11 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem, suggestion
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.columns.schemas import policy_meaning, schema_of
 from paretomatch.inputs.market import read_again, settings_of
 from paretomatch.inputs.policy.facts import of_students, tables_behind
-from paretomatch.inputs.policy.lookup import Lookup, value_key
+from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.groupings import Grouping, Journeys

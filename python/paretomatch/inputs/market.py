@@ -2,8 +2,9 @@
 
 1. Detection loads the tables and decides what each column means. That is the Reading.
 2. Parsing carries the Reading out.
-3. Any policy is applied.
-4. The hints in the warnings, or in the refusal, are tried.
+3. Whatever is left over and looks like a rule becomes a question.
+4. The columns of house rules are applied, and then any policy.
+5. The answers to the questions, and the hints in warnings and refusals, are tried.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence, Sized
@@ -11,15 +12,15 @@ from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from paretomatch._native import release_memory
-from paretomatch._support.errors import InputError
+from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.files.hashing import file_hash, hashing
-from paretomatch._support.notices import Keywords, Notice
-from paretomatch._support.settings.options import Settings, resolve
+from paretomatch._support.notices import Answer, Keywords, Topic, ignoring
+from paretomatch._support.settings.options import Settings, resolve, with_answer
 from paretomatch._support.types import PathLike
-from paretomatch.inputs.detect.advice.content import unused_line, warn_by_content
+from paretomatch._support.words import listing
 from paretomatch.inputs.detect.advice.hints import Hints
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
 from paretomatch.inputs.detect.files.catalogue import (
@@ -30,20 +31,33 @@ from paretomatch.inputs.detect.files.catalogue import (
     find_tables,
 )
 from paretomatch.inputs.detect.glimpses import Glimpses
-from paretomatch.inputs.detect.limits import DETECTED
 from paretomatch.inputs.detect.meanings import Meanings
-from paretomatch.inputs.detect.recognition import warn_of_unread_tables
 from paretomatch.inputs.detect.tables import decide_lists, load_tables
-from paretomatch.inputs.options import CAPACITY, FILES, LATEST, MARKET_READING, POLICY
-from paretomatch.inputs.parse.attributes import OUTRANKED, has_priorities
+from paretomatch.inputs.detect.unused.files import ask_about_files
+from paretomatch.inputs.detect.unused.leftovers import Leftovers, unused_columns, unused_line
+from paretomatch.inputs.detect.unused.of_schools import ask_about_bounds, ask_about_schools
+from paretomatch.inputs.detect.unused.of_students import ask_about_students
+from paretomatch.inputs.options import (
+    CAPACITY,
+    FILES,
+    IGNORE,
+    LATEST,
+    MARKET_READING,
+    ORDER,
+    POLICY,
+    READ_AS,
+)
+from paretomatch.inputs.parse.attributes import has_priorities
 from paretomatch.inputs.parse.building import market_parts, read_lists
+from paretomatch.inputs.parse.house_rules import with_house_rules
 from paretomatch.inputs.parse.tables import as_decided
+from paretomatch.inputs.policy.beside import other_policies, policy_beside
 from paretomatch.inputs.policy.compiling import apply_policy
-from paretomatch.inputs.policy.parsing import read_policy, requested_columns
+from paretomatch.inputs.policy.parsing import read_policy, requested_columns, with_options
 from paretomatch.model.assemble import absent_types, assemble
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import own_tickets
-from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
+from paretomatch.model.shared_limits import SHARED_LIMITS
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.frames import Frame
 from paretomatch.tabular.formats.opening import input_path
@@ -54,20 +68,38 @@ from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 
 _QUICK_BYTES = 1 << 20
 _QUICK_ROWS = 20_000
+_PATIENCE_FOR_ANSWERS = 16
+"""Answers are tried on inputs that many times larger than hints are, since a run waits for them."""
 
 
-def read_market(
-    path: PathLike, settings: Settings, spared: Collection[str] = (), wanted: Sequence[str] = ()
-) -> tuple[MarketData, Source]:
-    """See `Market.read`. The `spared` column mappings need not apply to any of its tables.
+class Context(NamedTuple):
+    """What the command or the function that reads an input knows beyond the reading options."""
 
-    The `wanted` columns are kept as text, like those that a policy names.
-    """
-    reader = _Reader(settings, spared, wanted)
+    spared: Collection[str] = ()
+    """Column mappings and names to ignore that need not apply to any of its tables."""
+    wanted: Sequence[str] = ()
+    """Columns to keep as text, like those that a policy names."""
+    other_files: Collection[str] = ()
+    """The names of files that serve another purpose, such as a table of declines."""
+    is_settings: Callable[[Path], bool] = lambda file: False
+    """Whether a TOML file holds settings or scenarios, and so no policy."""
+
+
+class Unanswered(InputError):
+    """The input has questions, and no fault."""
+
+    def __init__(
+        self, problems: Sequence[Problem], count: int, data: MarketData | None = None
+    ) -> None:
+        super().__init__(problems, count)
+        self.data = data
+        """The market as it reads without the answers, in which a run can find its own questions."""
+
+
+def read_market(path: PathLike, settings: Settings, context: Context) -> tuple[MarketData, Source]:
+    """See `Market.read`."""
     with input_path(path) as root:
-        if settings[POLICY] is None:
-            reader.settings = settings.updated(policy=policy_beside(root, reader.log))
-        return reader.read(root)
+        return _Reader(settings, context).read(root)
 
 
 def market_from_frames(frames: Mapping[str, Any], settings: Settings) -> tuple[MarketData, Source]:
@@ -77,7 +109,7 @@ def market_from_frames(frames: Mapping[str, Any], settings: Settings) -> tuple[M
         for name, frame in frames.items()
         if frame is not None or (name == "schools" and settings[CAPACITY] is None)
     }
-    return _Reader(settings).read(given)
+    return _Reader(settings, Context()).read(given)
 
 
 def settings_of(source: Source) -> Settings:
@@ -87,9 +119,16 @@ def settings_of(source: Source) -> Settings:
 
 
 def read_again(
-    source: Source, settings: Settings, schools: PathLike | None = None, wanted: Sequence[str] = ()
+    source: Source,
+    settings: Settings,
+    schools: PathLike | None = None,
+    wanted: Sequence[str] = (),
+    new: Collection[str] = (),
 ) -> tuple[MarketData, Source]:
-    """Read a market's tables with other `settings`, another table of `schools` or more columns."""
+    """Read a market's tables with other `settings`, another table of `schools` or more columns.
+
+    Of the names to ignore, only those that are `new` must be in the input.
+    """
     assert source.tables is not None
 
     def prepare(catalogue: Catalogue) -> None:
@@ -101,84 +140,85 @@ def read_again(
                 catalogue.take("schools", file_entry(file, ""), BY_OPTION)
 
     # A mapping may have served the first policy alone.
-    reader = _Reader(settings, [*settings[COLUMNS], LATEST.name], wanted)
-    if settings[POLICY] is None:
-        reader.settings = settings.updated(policy=source.policy)
+    spared = [*settings[COLUMNS], LATEST.name, *(settings[IGNORE] or ())]
+    reader = _Reader(settings, Context({*spared} - {*new}, wanted), source)
     on_disk = source.tables if isinstance(source.tables, Path) else schools
     with input_path(on_disk) if on_disk else nullcontext():
         return reader.read(source.tables, prepare)
 
 
-def policy_beside(root: Path, log: Log) -> Path | None:
-    """Return the policy in a folder, or that named after a lone file."""
-    folder = root if root.is_dir() else root.parent
-    files = {
-        each.name.lower(): each
-        for each in sorted(folder.glob("*"))
-        if each.suffix.lower() == ".toml"
-    }
-    own = files.pop(POLICY_FILE if root.is_dir() else f"{root.stem.lower()}.{POLICY_FILE}", None)
-    for name, file in files.items() if own is None else ():
-        if name == POLICY_FILE or (root.is_dir() and "polic" in name and name != POLICY_COPY):
-            text = f"file {file.name} is not applied; if it has the district's rules, pass --policy"
-            log.tell("not_applied", text, file.name, None, {POLICY.name: str(file)})
-    return own and own.absolute()
+def without(
+    data: MarketData, source: Source, names: Sequence[str], spared: Collection[str]
+) -> tuple[MarketData, Source]:
+    """Return a market without some columns, tables or files. It need not have the `spared` ones."""
+    source = replace(source, set_aside=tuple(spared))
+    if not (names := [name for name in names if name not in spared]):
+        return data, source
+    if source.tables is None and names == [SHARED_LIMITS]:
+        return replace(data, limits=None), source
+    if source.tables is None:
+        raise InputError(
+            "ignore needs a market straight from Market.read or from_frames; "
+            f"build this one without {listing(names)}"
+        )
+    settings = settings_of(source)
+    known = settings[IGNORE] or ()
+    settings = resolve(MARKET_READING, with_answer(settings.values, {IGNORE.name: names}))
+    return read_again(source, settings, new=[name for name in names if name not in known])
 
 
-def _catalogue(tables: Path | Mapping[str, Any], settings: Settings) -> Catalogue:
+def _catalogue(tables: Path | Mapping[str, Any], settings: Settings, renames: Renames) -> Catalogue:
     if isinstance(tables, Path):
-        return find_tables(tables, settings[FILES], lone_file=settings[CAPACITY] is not None)
+        return find_tables(tables, settings[FILES], settings[CAPACITY] is not None, renames.ignores)
 
     def opened(raw: RawTable, sheets: Sequence[str]) -> RawTable:
         return raw
 
     catalogue = Catalogue("the frames", "frame")
     for name, frame in tables.items():
+        if name in ("priorities", LIMITS) and renames.ignores(name, f"the {name} frame"):
+            continue
         raw = frame if isinstance(frame, RawTable) else Frame(frame, f"the {name} frame")
         catalogue.chosen[name] = Entry(name, name, None, partial(opened, raw))
     return catalogue
 
 
-def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue) -> bool:
+def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue, patience: int) -> bool:
     """Whether an input can be read several times over. A lazy frame is only ever run once."""
     if isinstance(tables, Path):
         paths = {entry.path for entry in catalogue.chosen.values() if entry.path}
-        return sum(path.stat().st_size for path in paths) <= _QUICK_BYTES
-    return all(isinstance(each, Sized) and len(each) <= _QUICK_ROWS for each in tables.values())
+        return sum(path.stat().st_size for path in paths) <= patience * _QUICK_BYTES
+    return all(
+        isinstance(each, Sized) and len(each) <= patience * _QUICK_ROWS for each in tables.values()
+    )
 
 
-def _with_fitting_limits(data: MarketData, source: Source) -> tuple[MarketData, Source]:
-    """Refuse shared limits that cannot apply. Those that were only detected are set aside."""
+def _ask_about_limits(data: MarketData, log: Log) -> None:
+    """Ask what to leave out where shared limits have no definition beside the other rules."""
     if data.limits is None or (misfit := data.limits_misfit()) is None:
-        return data, source
-    if (file := data.limits.detected_in) is None:
-        raise InputError(f"shared limits cannot apply: {misfit}")
-    others = tuple(
-        each for each in source.reading.notices if (each.kind, each.file) != ("guess", file)
-    )
-    notice = Notice("not_applied", f"the limits in {file} are not applied: {misfit}", file)
-    return replace(data, limits=None), replace(
-        source,
-        reading=replace(source.reading, notices=(*others, notice)),
-        before_policy=source.before_policy and replace(source.before_policy, limits=None),
-    )
+        return
+    answers = [ignoring(SHARED_LIMITS, "go without the shared limits")]
+    if data.rules is not None:
+        answers.append(Answer({POLICY.name: "none"}, "go without the policy"))
+    question = Question(f"shared limits cannot apply: {misfit}", data.limits.file)
+    log.questions.append(question.answered_by(answers))
 
 
 class _Reader:
-    """One reading of an input."""
+    """One reading of an input. If it was read before, it has an `earlier` source."""
 
-    def __init__(
-        self, settings: Settings, spared: Collection[str] = (), wanted: Sequence[str] = ()
-    ) -> None:
-        self.settings, self.spared, self.wanted, self.draft = settings, spared, wanted, Draft()
-        self.policy_stated = settings[POLICY] is not None
-        self.log = Log(settings[ENCODING], settings[DECIMAL])
+    def __init__(self, settings: Settings, context: Context, earlier: Source | None = None) -> None:
+        self.settings, self.context, self.earlier, self.draft = settings, context, earlier, Draft()
+        self.log = Log(settings[ENCODING], settings[DECIMAL], settings[READ_AS])
         self.later = self.log.aside()
         """For what concerns the policy, and for faults that need not keep it from being checked."""
+        self.later.questions = self.log.questions
         latest = settings[LATEST]
         mappings = {**settings[COLUMNS], **({"latest": latest} if latest else {})}
         for_assignments = (key for key in mappings if key.startswith("assignment."))
-        self.renames = Renames(mappings, {*spared, *for_assignments})
+        used = {*context.spared, *for_assignments}
+        ignored = settings[IGNORE]
+        self.renames = Renames(mappings, used, ignored or ())
 
     def read(
         self,
@@ -188,26 +228,30 @@ class _Reader:
         """Return the market and its source. A refusal gets what was decided before it."""
 
         def trial(option: Keywords) -> InputError | None:
-            values = self.settings.values
-            more = {
-                k: values[k] | v if k in (COLUMNS.name, FILES.name) else v
-                for k, v in option.items()
-            }
+            settings = resolve(MARKET_READING, with_answer(self.settings.values, option))
             try:
-                _Reader(self.settings.updated(**more), self.spared)._untried(tables, prepare)
+                _Reader(settings, self.context, self.earlier)._untried(tables, prepare)
             except InputError as error:
                 return error
             return None
 
-        def hints() -> Hints:
-            quick = self.draft.catalogue and _is_quick(tables, self.draft.catalogue)
+        def hints(patience: int = 1) -> Hints:
+            quick = self.draft.catalogue and _is_quick(tables, self.draft.catalogue, patience)
             return Hints(list(self.draft.samples()), trial if quick else None)
 
         try:
             data, source = self._untried(tables, prepare)
         except InputError as error:
             tried = hints()
-            refusal = InputError(list(map(tried.problem, error.problems)), error.count)
+            asked = [each for each in error.problems if isinstance(each, Question)]
+            faults = [each for each in error.problems if not isinstance(each, Question)]
+            problems = [
+                *map(tried.problem, faults),
+                *hints(_PATIENCE_FOR_ANSWERS).questions(asked, faults),
+            ]
+            refusal = InputError(problems, error.count)
+            if isinstance(error, Unanswered):
+                refusal = Unanswered(problems, error.count, error.data)
             notices = (*self.log.notices(), *self.later.notices())
             refusal.reading = self.draft.reading(tuple(map(tried.notice, notices)))
             raise refusal from None
@@ -220,29 +264,57 @@ class _Reader:
     def _untried(
         self, tables: Path | Mapping[str, Any], prepare: Callable[[Catalogue], None]
     ) -> tuple[MarketData, Source]:
-        catalogue = self.draft.catalogue = _catalogue(tables, self.settings)
-        prepare(catalogue)
-        return self._build(catalogue)
+        questions = self.log.questions
+        try:
+            catalogue = self.draft.catalogue = _catalogue(tables, self.settings, self.renames)
+            prepare(catalogue)
+            data, source = self._build(catalogue, self._policy_given(tables))
+        except InputError as error:
+            raise InputError([*error.problems, *questions], error.count + len(questions)) from None
+        if questions:
+            raise Unanswered(questions, len(questions), data)
+        return data, source
 
-    def _build(self, catalogue: Catalogue) -> tuple[MarketData, Source]:
+    def _policy_given(self, tables: Path | Mapping[str, Any]) -> Any:
+        """Return the policy's path, dictionary or record, or None."""
+
+        def is_known(file: Path) -> bool:
+            named = (
+                self.renames.ignores(file.name, file.stem) or file.name in self.context.other_files
+            )
+            return named or self.context.is_settings(file)
+
+        if (given := self.settings[POLICY]) is None and self.earlier is not None:
+            given = self.earlier.policy
+        elif given is None and isinstance(tables, Path):
+            given = policy_beside(tables)
+            self.log.questions += other_policies(tables, is_known)
+        if isinstance(given, Path) and self.renames.ignores(given.name, "policy"):
+            return None
+        return given
+
+    def _build(self, catalogue: Catalogue, given: Any) -> tuple[MarketData, Source]:
         settings, log, later, draft = self.settings, self.log, self.later, self.draft
-        policy = None if settings[POLICY] is None else read_policy(settings[POLICY], later.problems)
-        requested = requested_columns(policy) if policy else []
-        if more := [name for name in self.wanted if not policy or name not in policy.facts]:
+        policy = None if given is None else read_policy(given, later.problems)
+        if policy is not None:
+            policy = with_options(policy, settings[ORDER], self.renames.ignores)
+        of_policy = requested = requested_columns(policy) if policy else []
+        if more := [name for name in self.context.wanted if not policy or name not in policy.facts]:
             requested = list(dict.fromkeys([*requested, *more]))
         glimpses = Glimpses(self.renames, log, settings, requested)
         loaded = load_tables(catalogue, glimpses, draft)
         self._check_mappings(catalogue, glimpses)
+
         paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
         with hashing(paths) as hashing_files:
             if hashing_files.worthwhile:
                 release_memory()
             decide_lists(loaded, glimpses, draft)
             if draft.shape is not None:
-                Meanings(loaded, draft, log).decide(policy, requested)
+                Meanings(loaded, draft, log).decide(policy, requested, of_policy, settings)
             tables = as_decided(loaded, draft.reading(), glimpses.tied_lists)
-            del loaded
-            if (applicants := read_lists(tables, log)) is None:
+            ids_stated = any(key.rpartition(".")[2] == "student" for key in settings[COLUMNS])
+            if (applicants := read_lists(tables, ids_stated, log)) is None:
                 log.problems.add(
                     f"no lists were found; {glimpses.seen(catalogue)}. Name the choice columns "
                     "with --column choice_1=HEADER and so on, a column of whole lists with "
@@ -250,42 +322,74 @@ class _Reader:
                 )
                 raise InputError(log.problems.listed, log.problems.count)
             parts = market_parts(tables, applicants, policy, requested, log, later)
-            # Only now is it known whether any application has a priority.
-            for table, _ in () if "student_priority" in parts else applicants.tables:
-                for meaning in ("priority", "score"):
-                    draft.set_aside(table.name, meaning, OUTRANKED)
-            # A table under an unusual name must be noticed while its part of the input is missing.
-            unranked = policy is None and not has_priorities(parts)
-            warn_of_unread_tables(catalogue, glimpses, tables.students is None or unranked)
-            warn_by_content(draft, log, unranked=unranked, has_policy=policy is not None)
+
+            has_policy = policy is not None or settings[POLICY] is not None
+            columns = list(unused_columns(loaded, draft))
+            left = Leftovers(columns, loaded, draft, log, has_policy, has_priorities(parts))
+            for ask in (ask_about_bounds, ask_about_schools, ask_about_students):
+                ask(left)
+            if self.earlier is None:
+                ask_about_files(catalogue, glimpses, applicants.students, self.context.other_files)
             # These hold most of the memory.
-            del tables, applicants
-            if parts["limits"] and (entry := catalogue.chosen[LIMITS]).evidence == DETECTED:
-                parts["limits"] = parts["limits"]._replace(detected_in=entry.name)
+            del tables, applicants, loaded, left, columns
             data = assemble(**parts)
+            if data.limits is not None and self.renames.ignores(SHARED_LIMITS):
+                text = f"the limits in {data.limits.file} are not applied, as you asked"
+                log.tell(Topic.OVERRULED, text, data.limits.file)
+                data = replace(data, limits=None)
+            data = with_house_rules(data, glimpses.schools, log)
             del parts
             hashes = hashing_files.result()
+        if not data.students:
+            lists = catalogue.chosen.get("applications") or catalogue.chosen["students"]
+            log.problems.add(Problem("has no students who take part", lists.name))
+        self._check_ignored(catalogue, glimpses)
+        log.problems.raise_if_any()
         if data.student_lottery is None and data.application_lottery is None:
             # The run will need them, so their faults need not wait for it.
             own_tickets(data)
         if data.is_large:
             release_memory()
+
         source = Source(
-            draft.reading((*log.notices(), *absent_types(data), *unused_line(draft, log))),
-            {k: v for k, v in settings.values.items() if k != POLICY.name and v not in (None, {})},
-            settings[POLICY],
-            self.policy_stated,
+            draft.reading((*log.notices(), *absent_types(data), *unused_line(draft))),
+            self._options(),
+            given,
+            settings[POLICY] is not None,
             hashes=hashes
             | ({policy.name: policy.hash} if policy and policy.path and paths else {}),
             paths=tuple(str(each.absolute()) for each in paths),
+            set_aside=self.earlier.set_aside if self.earlier else (),
         )
         if policy is None:
             later.problems.raise_if_any()
-            return _with_fitting_limits(data, source)
-        headers = [c.header for table in source.reading.tables for c in table.columns if c.header]
-        ruled = apply_policy(data, policy, later, headers=headers)
-        source = source.adding(*later.notices(), paths=(policy.path,) if policy.path else ())
-        return _with_fitting_limits(ruled, replace(source, before_policy=data))
+        else:
+            headers = [
+                c.header for table in source.reading.tables for c in table.columns if c.header
+            ]
+            plain, data = data, apply_policy(data, policy, later, headers=headers)
+            source = source.adding(*later.notices(), paths=(policy.path,) if policy.path else ())
+            source = replace(source, before_policy=plain)
+        _ask_about_limits(data, log)
+        return data, source
+
+    def _options(self) -> dict[str, Any]:
+        """Return the options to remember. A name to ignore that is not in the input is none."""
+        options = {**self.settings.values, POLICY.name: None}
+        kept = {
+            *self.renames.found_ignored,
+            *(self.earlier.options.get(IGNORE.name, ()) if self.earlier else ()),
+        }
+        options[IGNORE.name] = [name for name in self.renames.ignored if name in kept] or None
+        return {name: value for name, value in options.items() if value not in (None, {})}
+
+    def _check_ignored(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
+        for name in self.renames.ignored:
+            if name not in self.renames.found_ignored and name not in self.context.spared:
+                cause = (
+                    f"--ignore names no column, table or file, {name!r}; {glimpses.seen(catalogue)}"
+                )
+                self.log.problems.add(cause)
 
     def _check_mappings(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
         if (latest := self.settings[LATEST]) and "latest" not in self.renames.used:

@@ -2,11 +2,20 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import NAMES, SWITCH, Option, Values, choice, whole
+from paretomatch._support.settings.options import (
+    NAMES,
+    SWITCH,
+    TEXTS,
+    Option,
+    Values,
+    choice,
+    whole,
+)
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING, READING
@@ -76,7 +85,46 @@ POLICY: Option[Any] = Option(
     heading=READING,
 )
 
+IGNORE: Option[tuple[str, ...] | None] = Option(
+    "ignore",
+    TEXTS,
+    "Set a column, a table or a file aside.",
+    metavar="NAME",
+    heading=READING,
+)
+ORDER: Option[Mapping[str, str]] = Option(
+    "order",
+    NAMES,
+    "Which values of a column come first, with ; between them; or ascending or descending.",
+    dict,
+    "none",
+    metavar="COLUMN=VALUES",
+    heading=READING,
+)
+READ_AS: Option[Mapping[str, str]] = Option(
+    "read_as",
+    NAMES,
+    "Read the cells of a column that have some text as another text.",
+    dict,
+    "none",
+    metavar="COLUMN:TEXT=MEANT",
+    heading=READING,
+)
+MUST_MATCH: Option[Mapping[str, str]] = Option(
+    "must_match",
+    NAMES,
+    "A school is only open to students whose value in their column is among those in its own.",
+    dict,
+    "none",
+    metavar="SCHOOLS=STUDENTS",
+    heading=READING,
+)
+PREFER_MATCH: Option[Mapping[str, str]] = replace(
+    MUST_MATCH, name="prefer_match", help="The same, but those students only come first."
+)
+
 MARKET_READING: tuple[Option[Any], ...] = (
     *(COLUMNS, FILES, POLICY, ENCODING, DECIMAL),
     *(LISTS, TIED_LISTS, LATEST, CAPACITY),
+    *(IGNORE, ORDER, READ_AS, MUST_MATCH, PREFER_MATCH),
 )

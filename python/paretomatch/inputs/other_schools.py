@@ -44,13 +44,17 @@ def with_seats(data: MarketData, source: Source, seats: Seats) -> tuple[MarketDa
 
 def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
     """Return the capacities and bounds in another table of the same schools."""
-    log = Log(source.options.get("encoding"), source.options.get("decimal"))
-    renames = Renames(source.options.get("columns", {}))
+    log = Log(
+        source.options.get("encoding"),
+        source.options.get("decimal"),
+        source.options.get("read_as", {}),
+    )
+    renames = Renames(source.options.get("columns", {}), ignored=source.options.get("ignore", ()))
     with input_path(path) as file:
         table = open_table(file, ("schools",)).read(schema_of("schools"), renames, log, MAX_SCHOOLS)
     schools, types = Schools.read(table, log), StudentTypes(bounded_types(table), log)
     own_type = {types.index(str(type_id), 1): index for index, type_id in enumerate(data.types)}
-    idle = bounds_of_no_type(table, {folded(str(each)) for each in data.types}, log)
+    idle = bounds_of_no_type(table, {folded(str(each)) for each in data.types})
     table = replace(table, series={k: c for k, c in table.series.items() if k not in idle})
     floors, ceilings = schools._replace(table=table).bounds(types, log)
     for type_id in {*floors, *ceilings} - set(own_type):

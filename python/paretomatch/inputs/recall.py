@@ -3,24 +3,35 @@
 import json
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from paretomatch._support.errors import InputError, Problem, Problems, warn
-from paretomatch._support.notices import Notice
-from paretomatch._support.settings.options import Option, Settings, resolve
-from paretomatch._support.words import flag, listing
+from paretomatch._support.notices import Topic
+from paretomatch._support.settings.options import Option, Settings, resolve, typed, with_answer
+from paretomatch._support.words import listing
 from paretomatch.inputs.assignment.given import Memory
 from paretomatch.inputs.detect.files.catalogue import names_in
-from paretomatch.inputs.market import policy_beside, read_again, settings_of
-from paretomatch.inputs.options import FILES, MARKET_READING, POLICY
+from paretomatch.inputs.left_out import read_as_before
+from paretomatch.inputs.market import Context, read_again, read_market, settings_of
+from paretomatch.inputs.options import (
+    FILES,
+    IGNORE,
+    LATEST,
+    MARKET_READING,
+    MUST_MATCH,
+    ORDER,
+    POLICY,
+    PREFER_MATCH,
+)
+from paretomatch.inputs.policy.beside import policy_beside
 from paretomatch.inputs.policy.parsing import read_policy
 from paretomatch.model.data import MarketData
 from paretomatch.model.fingerprint import fingerprint
 from paretomatch.model.policy.stated import Policy
 from paretomatch.model.source import Source
 from paretomatch.tabular.languages import folded
-from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS
 
 _KEYS_SHOWN = 6
@@ -45,10 +56,22 @@ def _policy_of(data: MarketData) -> Policy | None:
 
 def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, Any]:
     """Return the earlier run's reading options that `settings` lack, and that suit the `tables`."""
-    earlier, found = resolve(MARKET_READING, memory.reading_options), {}
+    earlier = resolve(MARKET_READING, memory.reading_options)
+    found: dict[str, Any] = {}
     for option in (each for each in MARKET_READING if each not in (POLICY, COLUMNS, FILES)):
-        if settings[option] is None and earlier[option] is not None:
-            found[option.name] = earlier[option]
+        now, before = settings[option], earlier[option]
+        if isinstance(before, Mapping):
+            found[option.name] = {key: before[key] for key in before if key not in now}
+        elif option is IGNORE:
+            wanted = _named_by(settings)
+            kept = (
+                n
+                for n in before or ()
+                if {folded(n), folded(n.partition(".")[2])}.isdisjoint(wanted)
+            )
+            found[option.name] = tuple(name for name in kept if name not in (now or ()))
+        elif now is None and before is not None:
+            found[option.name] = before
     ours = {key.rpartition(".")[2] for key in settings[COLUMNS]}
     theirs = set(filter(None, map(folded, settings[COLUMNS].values())))
     found[COLUMNS.name] = {
@@ -67,12 +90,22 @@ def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, An
         }
     if settings[POLICY] is None:
         found |= _policy_left_off(memory, tables)
-    return {name: value for name, value in found.items() if value != {} or name == POLICY.name}
+    return {
+        name: value for name, value in found.items() if value not in ({}, ()) or name == POLICY.name
+    }
+
+
+def _named_by(settings: Settings) -> set[str]:
+    """Return the columns and files that options put to use, and so no longer ignore."""
+    pairs = (settings[each].items() for each in (COLUMNS, FILES, MUST_MATCH, PREFER_MATCH))
+    names = [name for own in pairs for pair in own if pair[1] for name in pair]
+    policy = [settings[POLICY].name] if isinstance(settings[POLICY], Path) else []
+    return set(map(folded, [*names, *settings[ORDER], *policy]))
 
 
 def _policy_left_off(memory: Memory, tables: object) -> dict[str, Any]:
     """A policy that lies with the tables is one of the records, unless an option replaced it."""
-    beside = isinstance(tables, Path) and policy_beside(tables, Log())
+    beside = isinstance(tables, Path) and policy_beside(tables)
     if beside and not memory.policy_stated:
         return {}
     if memory.policy_lost:
@@ -83,36 +116,60 @@ def _policy_left_off(memory: Memory, tables: object) -> dict[str, Any]:
 
 def with_more(settings: Settings, more: Mapping[str, Any]) -> Settings:
     """Return the settings with what `left_off` gave."""
-    pairs = {o.name: {**more.get(o.name, {}), **settings[o]} for o in (COLUMNS, FILES)}
-    return settings.updated(**{**more, **pairs})
+    grown = (name for name in more if name != POLICY.name and settings.values[name])
+    stated = {name: settings.values[name] for name in grown}
+    return settings.updated(**with_answer(more, stated))
 
 
 def as_flags(options: Mapping[str, Any]) -> Iterator[str]:
     """Yield reading options as they are typed."""
     for option in (each for each in MARKET_READING if each.name in options):
-        value, name = options[option.name], option.flag[2:]
-        if option is POLICY:
-            yield f"its policy, {value.name}" if value else "--policy none"
-        elif isinstance(value, Mapping):
-            yield from (flag(name, f"{key}={each}") for key, each in value.items())
-        elif isinstance(value, bool):
-            yield from [option.flag] * value
+        if option is not POLICY:
+            yield from typed(option.flag, options[option.name])
         else:
-            yield flag(name, str(value))
+            policy = options[option.name]
+            yield f"its policy, {policy.name}" if policy else "--policy none"
 
 
-def recalled(data: MarketData, source: Source, memory: Memory | None) -> tuple[MarketData, Source]:
+def read_after(
+    path: Path,
+    settings: Settings,
+    context: Context,
+    memory: Memory | None,
+    every_rule: bool = False,
+) -> tuple[MarketData, Source]:
+    """Read an input. What `settings` leave off is as in an earlier run, if there was one."""
+    if memory is not None:
+        more = left_off(settings, memory, path)
+        remembered = (*more.get(COLUMNS.name, ()), *more.get(IGNORE.name, ()))
+        context = context._replace(
+            spared={*context.spared, *remembered, *more.keys() & {LATEST.name}}
+        )
+        settings = with_more(settings, more)
+    return read_as_before(partial(read_market, path, context=context), settings, memory, every_rule)
+
+
+def recalled(
+    data: MarketData, source: Source, memory: Memory | None, every_rule: bool = False
+) -> tuple[MarketData, Source]:
     """Return the market as the earlier run would have read it, and warn of what still differs.
 
     A market that was built in Python has no tables to read again, so it stays as it is.
+    For `every_rule`, see `read_as_before`.
     """
     if memory is None:
         return data, source
     settings, known = settings_of(source), set(source.reading.notices)
-    if source.tables is not None and (more := left_off(settings, memory, source.tables)):
-        data, source = read_again(source, with_more(settings, more))
+    if source.tables is not None:
+        as_read = data, source
+
+        def read(wanted: Settings) -> tuple[MarketData, Source]:
+            return as_read if wanted.values == settings.values else read_again(as_read[1], wanted)
+
+        remembered = with_more(settings, left_off(settings, memory, source.tables))
+        data, source = read_as_before(read, remembered, memory, every_rule)
     texts = [*_policy_differences(data, source, memory), *_reading_differences(source, memory)]
-    source = source.adding(*(Notice("doubt", text) for text in texts))
+    source = source.adding(*(Topic.CHANGED.notice(text) for text in texts))
     warn(each for each in source.reading.notices if each not in known)
     return data, source
 
@@ -139,7 +196,7 @@ def _policy_differences(data: MarketData, source: Source, memory: Memory) -> Ite
     remembered = isinstance(source.policy, Policy) or source.policy == {}
     if remembered and memory.policy_stated and isinstance(source.tables, Path):
         with suppress(InputError):
-            file = policy_beside(source.tables, Log())
+            file = policy_beside(source.tables)
             other = file and read_policy(file, Problems())
             if other and other.content != (now.content if now else None):
                 advice = "to apply it, pass it with --policy"
@@ -160,7 +217,7 @@ def _changed_keys(now: Any, before: Any, key: str = "") -> Iterator[str]:
 
 def _reading_differences(source: Source, memory: Memory) -> Iterator[str]:
     now, before = settings_of(source), resolve(MARKET_READING, memory.reading_options)
-    for option in (each for each in MARKET_READING if each is not POLICY):
+    for option in (each for each in MARKET_READING if each not in (POLICY, IGNORE)):
         if isinstance(old := before[option], Mapping):
             for key in sorted(old.keys() & now[option].keys()):
                 pairs = (f"{key}={each[key]}" for each in (now[option], old))

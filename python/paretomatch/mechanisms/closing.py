@@ -3,6 +3,10 @@
 1. Close the school that is furthest below its minimum, and match again, until none is below.
 2. Try to reopen each, last closed first. It stays open if no school is then below.
 3. For a mechanism that counts ranks, go on from there to the best choice, by an integer program.
+4. If the unassigned are placed, they count towards the minimums. While some are still left out,
+   try to reopen each closed school, alone or in place of one that needs placed students.
+
+A school with a fixed seat never closes.
 """
 
 import time
@@ -32,6 +36,11 @@ class Closing(NamedTuple):
     stopped_by: str | None = None
 
 
+def _lacking(least: Indices, closed: Mask, schools: Indices) -> Indices:
+    """Return how many more students each open school needs, given each student's school."""
+    return np.where(closed, 0, least - counts(schools[schools != NONE], len(least))).clip(min=0)
+
+
 def one_at_a_time(data: MarketData, match: Matcher) -> Closing:
     """Steps 1 and 2. Of two that are as far below, the one with fewer applicants closes first."""
     if data.text_column(*MINIMUM) is None:
@@ -46,11 +55,10 @@ def one_at_a_time(data: MarketData, match: Matcher) -> Closing:
         return np.isin(np.arange(size), schools)
 
     def short(schools: list[int]) -> Indices:
-        seated = match(closed := closing(schools))
-        return np.where(closed, 0, least - counts(seated[seated != NONE], size)).clip(min=0)
+        return _lacking(least, closed := closing(schools), match(closed))
 
     order: list[int] = []
-    while (missing := short(order)).any():
+    while (missing := short(order) * (data.fixed_counts == 0)).any():
         order.append(int(np.lexsort((applicants, -missing))[0]))
     for school in order[::-1]:
         if not short(others := [each for each in order if each != school]).any():
@@ -67,8 +75,9 @@ def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) 
     if not len(used) or not least.any():
         return start._replace(proven=True)
     student, school = data.applicants()[used], data.school[used]
+    has_fixed, least = data.fixed_counts > 0, (least - data.fixed_counts).clip(min=0)
     seat, everyone, schools = np.arange(len(used)), len(data.students), np.arange(len(least))
-    is_open, most = len(used) + schools, np.minimum(data.capacity, everyone)
+    is_open, most = len(used) + schools, np.minimum(data.capacity - data.fixed_counts, everyone)
     # A row for each student's one seat, each school's two limits, and each seat needing its school.
     full, enough, needs = everyone, everyone + len(least), everyone + 2 * len(least)
     terms: list[tuple[Any, Any, Any]] = [
@@ -77,11 +86,18 @@ def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) 
         *((enough + school, seat, -1), (enough + schools, is_open, least)),
         *((needs + seat, seat, 1), (needs + seat, is_open[school], -1)),
     ]
+    places = np.zeros(0) if data.limits is None else data.places_to_match()
+    # Then a row for each shared limit, and one for each school that may have to stay open.
+    shared, stays = needs + len(used), needs + len(used) + len(places)
+    for limit in data.limits.around(school) if data.limits else ():
+        terms.append((shared + limit[limit != NONE], seat[limit != NONE], 1))
+    terms.append((stays + np.arange(has_fixed.sum()), is_open[has_fixed], -1))
     row, variable, coefficient = (
         np.concatenate([np.broadcast_to(term[at], len(term[0])) for term in terms])
         for at in range(3)
     )
-    order, rows = np.argsort(row, kind="stable"), needs + len(used)
+    order, rows = np.argsort(row, kind="stable"), stays + int(has_fixed.sum())
+    upper = np.r_[np.arange(shared) < everyone, places, np.full(rows - stays, -1)]
     a_seat = 1 + int(data.level_counts().sum())
     model = Model(
         gains=np.append(a_seat - data.rank_of(student, used), np.zeros(len(least))),
@@ -91,7 +107,26 @@ def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) 
         variables=variable[order].astype(np.int32),
         coefficients=coefficient[order].astype(np.float64),
         lower=np.full(rows, -np.inf),
-        upper=(np.arange(rows) < everyone).astype(np.float64),
+        upper=upper.astype(np.float64),
     )
     state, stopped_by = maximise(model, deadline, run.progress)
     return Closing(~state.solution[is_open] & (least > 0), state.optimal, stopped_by)
+
+
+def placing_more(data: MarketData, start: Closing, match: Matcher, placing: Matcher) -> Closing:
+    """Step 4. `placing` is `match` with the unassigned placed."""
+    least, closed = minimums(data), start.closed
+    left_out = np.count_nonzero(placing(closed) == NONE)
+    for school in sorted(np.flatnonzero(closed).tolist(), key=lambda at: -data.capacity[at]):
+        if not left_out:
+            break
+        needy = np.flatnonzero(_lacking(least, closed, match(closed)) * (data.fixed_counts == 0))
+        for instead in ([], *([each] for each in needy.tolist())):
+            trial = closed.copy()
+            trial[school], trial[instead] = False, True
+            schools = placing(trial)
+            now = np.count_nonzero(schools == NONE)
+            if now < left_out and not _lacking(least, trial, schools).any():
+                closed, left_out = trial, now
+                break
+    return start if closed is start.closed else Closing(closed, None, start.stopped_by)

@@ -34,7 +34,7 @@ class Mechanism:
     revision: int
     """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
     undefined_for: tuple[str, ...] = ()
-    """What it refuses in a market: any of reserves, guarantees, families, ties and limits."""
+    """What it refuses in a market: any of reserves, guarantees, offers, families, ties, limits."""
     columns: tuple[OptionalColumn, ...] = ()
     """The optional input columns that it reads."""
     uses_priorities: bool = True

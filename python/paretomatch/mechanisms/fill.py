@@ -1,9 +1,10 @@
 """Places the unassigned in seats that nobody asked for.
 
-1. Take them in lottery order.
+1. Take them in lottery order, those who handed in a list before those who did not.
 2. Each looks at the schools of their grade that they did not list, and that have a free seat which
    they may use.
-3. They take the nearest, in whole metres. Without coordinates, or among equally near ones, they
+3. If some of those are below their minimum size, only the ones that lack the fewest are left.
+4. They take the nearest, in whole metres. Without coordinates, or among equally near ones, they
    take the one with the most such seats, and then the first by id.
 
 Twins who stay together first look at a twin's school, and then at those with room for them all.
@@ -16,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.types import NONE
+from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.free_seats import (
     Room,
     placing_order,
@@ -33,8 +34,9 @@ from paretomatch.model.lottery import Lottery, single_draw
 _PAIRS_AT_ONCE = 1 << 21
 
 
-def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
+def fill(data: MarketData, verdict: Verdict, lottery: Lottery, minimums: Indices) -> Placement:
     """Return the schools and reserves of those who are placed."""
+    lacking = minimums - verdict.sizes()
     room, order = room_left(data, verdict.schools, verdict.reserves), placing_order(policy_of(data))
     positions = homes_and_schools(data)
     schools, reserves = np.full((2, len(data.students)), NONE, dtype=np.int32)
@@ -55,6 +57,8 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
             theirs = np.maximum(verdict.schools[group], schools[group])
             beside, roomy = np.isin(options, theirs) & (free > 0), free >= (theirs == NONE).sum()
             free *= beside if beside.any() else roomy if roomy.any() else True
+        if (short := (free > 0) & (lacking[options] > 0)).any():
+            free[lacking[options] != lacking[options][short].min()] = 0
         if positions is not None:
             metres = np.floor(kilometres(positions[1][options], positions[0][student]) * 1000 + 0.5)
             metres[np.isnan(metres)] = np.inf
@@ -63,6 +67,7 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery) -> Placement:
         school = schools[student] = options[best]
         reserves[student] = next(r for r in order if usable[best, r] and room[school, r])
         room[school, reserves[student]] -= 1
+        lacking[school] -= 1
         for limit in limits.around_one(school) if limits else ():
             shared[limit] -= 1
     return Placement(schools, reserves, schools != NONE)
@@ -105,4 +110,5 @@ def _in_lottery_order(
     keys = (lottery.keys if lottery.tie_breaking == "single" else single_draw(data, lottery))[
         students
     ]
-    return students[np.argsort(keys, kind="stable")]
+    lengths = np.diff(data.offsets) - (0 if data.rules is None else data.rules.appended)
+    return students[np.lexsort((keys, lengths[students] == 0))]

@@ -1,29 +1,34 @@
-"""Whether a run's mechanism suits a market, and what of the market it leaves unused."""
+"""Whether a run suits a market, and what to ask where it would leave a rule out."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Notice
+from paretomatch._support.errors import InputError, Question
+from paretomatch._support.notices import Answer, Notice, Topic, ignoring
 from paretomatch._support.settings.options import Settings
-from paretomatch._support.words import listing
+from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import counted, listing
 from paretomatch.mechanisms.declarations import Mechanism, Method
 from paretomatch.mechanisms.registry import (
+    CLOSE_SMALL,
     MECHANISM,
     MECHANISMS,
     METHODS,
     OBJECTIVE,
+    REDRAW,
     columns_read,
     mechanism_of,
     method_of,
 )
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
-from paretomatch.model.optional_columns import not_applied
+from paretomatch.model.optional_columns import CONSENT, MINIMUM, TICKETS, minimums
+from paretomatch.model.outcome import Outcome
 from paretomatch.model.promises import Promises
+from paretomatch.model.shared_limits import SHARED_LIMITS
 
 
 def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
@@ -36,8 +41,8 @@ def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
         "guarantees": {
             "guarantees": bool(policy.guarantee),
             "twins who stay together": policy.twins_together,
-            "the offers of an earlier round": policy.keeps_offers,
         },
+        "offers": {"the offers of an earlier round": policy.keeps_offers},
         "families": {"families": bool(policy.family)},
         "ties": {"tied lists": data.level is not None},
         "limits": {"shared limits": data.limits is not None},
@@ -46,22 +51,27 @@ def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
     return listing(named, "or")
 
 
-def as_applied(data: MarketData, options: Mapping[str, Any]) -> tuple[MarketData, list[Notice]]:
-    """Return the market, without any detected shared limits that a run cannot take."""
-    if data.limits is None or (file := data.limits.detected_in) is None:
-        return data, []
-    used = {"mechanism": mechanism_of(options), "method": METHODS.get(options.get("method", ""))}
-    for kind, each in used.items():
-        if isinstance(each, Mechanism | Method) and "limits" in each.undefined_for:
-            text = f"{file} is not applied: {kind} {each.name} has no definition for shared limits"
-            return replace(data, limits=None), [Notice("not_applied", text, file)]
-    return data, []
+def with_default_closing(settings: Settings, data: MarketData) -> Settings:
+    """Return settings that close small schools, if the market has minimums and nothing says not to.
+
+    A mechanism that reads the minimums has its own way with them, and a later round closes nothing.
+    """
+    is_open = settings[CLOSE_SMALL] is None and data.round is None
+    if is_open and MINIMUM not in mechanism_of(settings.values).columns and minimums(data).any():
+        return settings.updated(close_small=True)
+    return settings
+
+
+def minimums_kept(data: MarketData, settings: Settings) -> Indices:
+    """Return each school's minimum size, or zeros if the run was told not to close any."""
+    return np.zeros_like(data.capacity) if settings[CLOSE_SMALL] is False else minimums(data)
 
 
 def for_market(settings: Settings, data: MarketData) -> Settings:
     """Return the settings with the defaults that depend on the market, and refuse a misfit."""
     mechanism, method = mechanism_of(settings.values), method_of(settings)
-    data, _ = as_applied(data, settings.values)
+    if questions := list(questions_for(settings, data)):
+        raise InputError(questions)
     if undefined := undefined_rules(mechanism, data):
         raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
     if undefined := undefined_rules(method, data):
@@ -72,6 +82,70 @@ def for_market(settings: Settings, data: MarketData) -> Settings:
     if data.level is not None and OBJECTIVE.name not in settings.stated:
         return settings.updated(objective="seated")
     return settings
+
+
+def questions_for(settings: Settings, data: MarketData) -> Iterator[Question]:
+    """Yield a question for each rule in the market that a run with these settings cannot take."""
+    used: dict[str, tuple[Mechanism | Method, Mapping[str, Mechanism | Method]]] = {
+        "mechanism": (mechanism_of(settings.values), MECHANISMS),
+        "method": (method_of(settings), METHODS),
+    }
+    for kind, (own, every) in used.items():
+        if data.limits is not None and "limits" in own.undefined_for:
+            others = [name for name, each in every.items() if not undefined_rules(each, data)]
+            answers = [Answer({kind: name}, f"use {kind} {name}") for name in others[:2]]
+            answers.append(ignoring(SHARED_LIMITS, "go without the shared limits"))
+            cause = f"{kind} {own.name} has no definition for shared limits"
+            yield Question(cause, data.limits.file).answered_by(answers)
+    yield from idle_tickets(data, settings[REDRAW])
+
+
+def idle_tickets(data: MarketData, redraw: bool) -> Iterator[Question]:
+    """Ask whether tickets count, where the input has lottery numbers of its own as well."""
+    if redraw or (data.student_lottery is None and data.application_lottery is None):
+        return
+    cause = "lottery tickets have no effect, since the input has its own lottery numbers"
+    draw = Answer({REDRAW.name: True}, "draw new numbers, with the tickets")
+    ignore = ignoring(TICKETS.name, "keep the input's numbers")
+    if (column := data.text_column(*TICKETS)) and column.filled().any():
+        yield Question(cause, column.file, column=column.header).answered_by([ignore, draw])
+    elif data.rules is not None and data.rules.policy.tickets:
+        yield Question(cause, data.rules.policy.name).answered_by([ignore, draw])
+
+
+def too_small(outcome: Outcome, settings: Settings) -> Iterator[Question]:
+    """Ask about the schools that a run leaves below their minimum size, and could not close."""
+    data, verdict = outcome.data, outcome.verdict
+    comes_near = MINIMUM in mechanism_of(settings.values).columns and not settings[CLOSE_SMALL]
+    if settings[CLOSE_SMALL] is False or (comes_near and data.round is None):
+        return
+    if (column := data.text_column(*MINIMUM)) is None or not len(small := verdict.below_minimum()):
+        return
+    sizes = verdict.sizes()
+    if data.round is not None:
+        # A school that was as small in the round before was accepted then.
+        before = _sizes_before(data)
+        small = small[(sizes[small] < before[small]) | (before[small] == 0)]
+    if not len(small):
+        return
+    names = [data.school_name(school) for school in small.tolist()]
+    answers = [ignoring(column.header, "let schools run below their minimum")]
+    cause = f"{names[0]} would have {counted(int(sizes[small[0]]), 'student')}, below its minimum"
+    if data.fixed_counts[small].any():
+        cause += ", and a school with a fixed seat cannot close"
+    elif data.round is not None:
+        answers.append(
+            Answer({"close": names}, f"close {listing(names)}, whose students apply again")
+        )
+    place = int(column.rows[small[0]]), column.header, column.text(small[0])
+    yield Question(cause, column.file, *place).answered_by(answers)
+
+
+def _sizes_before(data: MarketData) -> NDArray[np.intp]:
+    assert data.round is not None and data.rules is not None and data.rules.offers is not None
+    before, left = data.round.before(data.rules.offers), Counter(c for _, c in data.round.left)
+    sizes = np.bincount(before[before != NONE], minlength=len(data.schools))
+    return np.asarray(sizes + [left[str(school)] for school in data.schools])
 
 
 def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> Promises:
@@ -87,9 +161,12 @@ def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> 
 
 
 def unused(data: MarketData, settings: Settings) -> Iterator[Notice]:
-    """Yield a notice for each rule in the market that this run does not apply."""
-    yield from as_applied(data, settings.values)[1]
-    yield from not_applied(data, columns_read(settings.values))
+    """Yield a notice for each part of the market that the run's own options set aside."""
+    consents = data.text_column(*CONSENT)
+    if consents and consents.filled().any() and CONSENT not in columns_read(settings.values):
+        where = f"column {consents.header!r} in {consents.file}"
+        text = f"{where} is not applied; only --method consent uses it"
+        yield Topic.OVERRULED.notice(text, consents.file, consents.header)
     mechanism = MECHANISMS[settings[MECHANISM]]
     stated = {
         "priorities": len(data.priority_values) > 1 or not np.isnan(data.priority_values).all(),
@@ -98,4 +175,4 @@ def unused(data: MarketData, settings: Settings) -> Iterator[Notice]:
     }
     if not mechanism.uses_priorities and (aside := [name for name in stated if stated[name]]):
         text = f"{listing(aside)} are not applied: mechanism {mechanism.name} sets them aside"
-        yield Notice("not_applied", text)
+        yield Topic.OVERRULED.notice(text)

@@ -95,10 +95,19 @@ TIE_BREAKING: Option[str | None] = Option(
 )
 REDRAW: Option[bool] = Option("redraw", SWITCH, "Set the input's lottery numbers aside.", False)
 FILL: Option[bool] = Option(
-    "fill", SWITCH, "Place the unassigned in free seats at schools that they did not list.", False
+    "fill",
+    SWITCH,
+    "Place the unassigned in free seats at schools that they did not list.",
+    False,
+    can_be_off=True,
 )
-CLOSE_SMALL: Option[bool] = Option(
-    "close_small", SWITCH, "Close the schools that do not reach their minimum size.", False
+CLOSE_SMALL: Option[bool | None] = Option(
+    "close_small",
+    SWITCH,
+    "Close the schools that do not reach their minimum size. That is the default wherever there "
+    "are minimums, except under least-ranks.",
+    default_words="on with minimums, except under least-ranks",
+    can_be_off=True,
 )
 
 SOLVING = with_method_options(

@@ -8,22 +8,30 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from paretomatch._support.arrays import counts
 from paretomatch._support.errors import InputError
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
 from paretomatch._support.threads import working
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
-from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time
+from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time, placing_more
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.by_turns import in_one_core
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.fit import as_applied, for_market, promises_for, unused
+from paretomatch.mechanisms.fit import (
+    for_market,
+    minimums_kept,
+    promises_for,
+    too_small,
+    unused,
+    with_default_closing,
+)
 from paretomatch.mechanisms.improve.consent import WHO_CONSENTS
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import (
@@ -49,12 +57,17 @@ from paretomatch.model.assignment.verdict import (
 from paretomatch.model.closures import with_closed
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery
-from paretomatch.model.optional_columns import MINIMUM, consenting, minimums
+from paretomatch.model.optional_columns import MINIMUM, consenting
 from paretomatch.model.outcome import Outcome, Seating
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.model.promises import Promises
 from paretomatch.model.source import Source
 from paretomatch.tabular.table import Mask
+
+_MINIMUMS_APPLY = (
+    "schools that do not reach their minimum size are closed; "
+    "to let them run, pass --no-close-small"
+)
 
 
 def run_match(
@@ -70,9 +83,10 @@ def run_match(
     A stable `start` takes the place of the mechanism, and is `improved_already` if a method has
     made it student-optimal. Runs with one seed can share their `lottery`.
     """
-    market, (data, set_aside) = data, as_applied(data, settings.values)
-    if set_aside:
-        lottery, start = None, start and judge(data, start.placement)
+    notices = []
+    if start is None and (closing := with_default_closing(settings, data)) is not settings:
+        settings = closing
+        notices.append(Topic.MINIMUMS.notice(_MINIMUMS_APPLY))
     with working(settings[THREADS]):
         if not settings[CLOSE_SMALL]:
             outcome = _run(data, settings, start, progress, lottery, improved_already)
@@ -87,9 +101,10 @@ def run_match(
             raise RuntimeError(
                 f"a result failed its own checks ({listing(broken)}); please report this bug"
             )
-    if outcome.market is market:
-        return outcome
-    return replace(outcome, market=market, notices=(*set_aside, *outcome.notices))
+    if questions := list(too_small(outcome, settings)):
+        raise InputError(questions)
+    notices = notices if outcome.data.closed.any() else []
+    return replace(outcome, market=data, notices=(*notices, *outcome.notices))
 
 
 def _lottery(data: MarketData, settings: Settings, run: Run) -> Lottery:
@@ -100,38 +115,44 @@ def _closing_small(
     data: MarketData, settings: Settings, progress: Progress | None, lottery: Lottery | None
 ) -> Outcome:
     run, mechanism = Run.of(settings, progress), MECHANISMS[settings[MECHANISM]]
-    drawn, latest = lottery or _lottery(data, settings, run), None
+    drawn, good = lottery or _lottery(data, settings, run), dict[bytes, Outcome]()
 
     def without(closed: Mask, settings: Settings) -> Outcome:
         own = drawn.with_other_seats(with_closed(data, closed))
         return _run(own.data, settings, None, progress, own, False)
 
-    def match(closed: Mask) -> Indices:
-        nonlocal latest
+    def match(closed: Mask, fill: bool) -> Indices:
+        own = settings.updated(fill=fill)
         if not data.sizes_vary and mechanism.seat_more is None:
             # No method changes a school's size, so the first assignment tells.
-            return without(
-                closed, settings.updated(method=UNCHANGED.name, fill=False)
-            ).verdict.schools
-        outcome = without(closed, settings)
+            return without(closed, own.updated(method=UNCHANGED.name)).verdict.schools
+        if closed.tobytes() in good and fill == settings[FILL]:
+            return good[closed.tobytes()].verdict.schools
+        outcome = without(closed, own)
         if outcome.found.stopped_by == "interrupt":
             raise KeyboardInterrupt
         # A search that its time limit ends could not be repeated, so its result is kept.
-        latest = outcome if _reaches_minimums(outcome) else latest
-        return outcome.data.school_at(outcome.seats)
+        if (
+            outcome.cut_short
+            and fill == settings[FILL]
+            and not len(outcome.verdict.below_minimum())
+        ):
+            good[closed.tobytes()] = outcome
+        return outcome.verdict.schools
 
-    closing = one_at_a_time(data, match)
+    listed, placing = partial(match, fill=False), partial(match, fill=bool(settings[FILL]))
     if MINIMUM in mechanism.columns:
-        closing, latest = for_least_ranks(data, closing, match, run), None
-    outcome = latest or without(closing.closed, settings)
+        closing = one_at_a_time(data, listed)
+        # The integer program needs a start that keeps every rule.
+        if not len(without(closing.closed, settings.updated(fill=False)).verdict.below_minimum()):
+            closing = for_least_ranks(data, closing, listed, run)
+    else:
+        closing = one_at_a_time(data, placing)
+    if settings[FILL]:
+        closing = placing_more(data, closing, listed, placing)
+    outcome = good.get(closing.closed.tobytes()) or without(closing.closed, settings)
     found = outcome.found._replace(stopped_by=outcome.found.stopped_by or closing.stopped_by)
     return replace(outcome, found=found, closing_proven=closing.proven)
-
-
-def _reaches_minimums(outcome: Outcome) -> bool:
-    data, seats = outcome.data, outcome.seats
-    sizes = counts(data.school[seats[seats != NONE]], len(data.schools))
-    return bool((sizes >= minimums(data)).all())
 
 
 def _run(
@@ -171,7 +192,9 @@ def _run(
     if start is not None and start.placed is not None:
         verdict = with_placed(data, verdict, start.placement)
     if settings[FILL]:
-        verdict = with_placed(data, verdict, fill(data, verdict, lottery))
+        verdict = with_placed(
+            data, verdict, fill(data, verdict, lottery, minimums_kept(data, settings))
+        )
     return Outcome(
         market=data,
         source=Source(),
@@ -258,7 +281,7 @@ def _still_stable(data: MarketData) -> Verdict | None:
         return None
     extra = np.int32(len(rules.policy.reserves))
     reserves = np.where(rules.offers.reserve == NONE, extra, rules.offers.reserve)
-    verdict = judge(data, Placement(rules.offers.school, reserves))
+    verdict = judge(data, Placement(np.maximum(rules.offers.school, data.fixed_schools), reserves))
     return verdict if verdict.stable else None
 
 
@@ -277,7 +300,6 @@ def _broken_promises(outcome: Outcome) -> list[str]:
         ),
         "nobody worse off": verdict.harmless or not promises.nobody_worse_off,
         "siblings stay": staying is None or not (outcome.seats != outcome.baseline)[staying].any(),
-        "minimum sizes": outcome.data.too_small is None or _reaches_minimums(outcome),
         "most seated": outcome.seating is None or _seats_within_bounds(outcome, outcome.seating),
         "offers kept": _keeps_offers(outcome),
         "same students": not promises.same_students or _same_students(outcome),

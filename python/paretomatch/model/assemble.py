@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import Coded, counts, gather, pair_order, renumbered
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Notice, Topic
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import counted
 from paretomatch.model.data import (
@@ -158,7 +158,7 @@ def absent_types(data: MarketData) -> list[Notice]:
         f"{counted(len(absent), 'type')} with a floor or ceiling but no student: {names(absent)}; "
         f"the types found are {names(found)}"
     )
-    return [Notice("not_applied", text)]
+    return [Topic.IDLE_RULE.notice(text)]
 
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)

@@ -1,11 +1,12 @@
-"""A first round's market without the schools that were too small to run."""
+"""A market without the schools that do not run."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch.model.data import MarketData
+from paretomatch.model.data import Bound, MarketData
 from paretomatch.model.policy.later_round import Closure, Decisions
 from paretomatch.tabular.table import Mask
 
@@ -32,6 +33,21 @@ def with_closed(data: MarketData, closed: Mask) -> MarketData:
         priority=barred(data.priority, data.school),
         rules=rules,
         too_small=closed,
+    )
+
+
+def without_seats(data: MarketData, closed: Mask) -> MarketData:
+    """Return a market without a policy in which these schools have no seats and no bounds."""
+
+    def lifted(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
+        return {
+            type: bound._replace(seats=np.where(closed, np.int32(NONE), bound.seats))
+            for type, bound in bounds.items()
+        }
+
+    capacity = np.where(closed, np.int32(0), data.capacity)
+    return replace(
+        data, capacity=capacity, floors=lifted(data.floors), ceilings=lifted(data.ceilings)
     )
 
 

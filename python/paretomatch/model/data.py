@@ -15,7 +15,9 @@ from paretomatch._native import Texts, find_in_lists, release_memory
 from paretomatch._support.arrays import gather
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
-from paretomatch._support.words import listing
+from paretomatch._support.words import counted, listing
+from paretomatch.model.conditions import Condition
+from paretomatch.model.fixed_seats import FixedSeats
 from paretomatch.model.levels import level_starts
 from paretomatch.model.policy.later_round import Round
 from paretomatch.model.policy.rules import Grades, Rules
@@ -95,6 +97,9 @@ class MarketData:
     too_small: NDArray[np.bool_] | None = None
     """Per school, whether the first round closed it under the rule of minimum sizes."""
     limits: SharedLimits | None = None
+    fixed: FixedSeats | None = None
+    conditions: tuple[Condition, ...] = ()
+    """The applications that fail one are marked as not eligible already."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -125,18 +130,70 @@ class MarketData:
         # A later round has the market of a first, but for the priorities that offers bring.
         if (limits := self.limits) and self.round is None and (misfit := self.limits_misfit()):
             raise InputError(f"shared limits cannot apply: {misfit}")
+        if fault := self.fixed_seats_fault():
+            raise InputError(fault)
         return CoreMarket(
-            self.capacity,
+            self.capacity - self.fixed_counts,
             _triples(self.floors),
             _triples(self.ceilings),
             self.offsets,
             self.school,
             self.type,
             self.priority,
-            self.rules and self.rules.for_core(),
+            self.rules and self.rules.for_core(self.seats_to_match()),
             self.level,
-            limits and (limits.capacity, np.append(limits.of_school, limits.within)),
+            limits and (self.places_to_match(), np.append(limits.of_school, limits.within)),
         )
+
+    @property
+    def fixed_counts(self) -> Indices:
+        """How many fixed seats each school has."""
+        return np.zeros_like(self.capacity) if self.fixed is None else self.fixed.counts
+
+    @property
+    def fixed_schools(self) -> Indices:
+        """Each student's fixed school, or NONE."""
+        if self.fixed is None:
+            return np.broadcast_to(np.int32(NONE), len(self.students))
+        return self.fixed.school
+
+    def seats_to_match(self) -> Indices:
+        """Return the seats by school and reserve, less the fixed ones. It needs `rules`."""
+        assert self.rules is not None
+        if self.fixed is None:
+            return self.rules.seats
+        return self.rules.seats - self.fixed.by_reserve(self.rules.seats, self.rules.policy)
+
+    def places_to_match(self) -> Indices:
+        """Return the places in each shared limit, less those of fixed seats."""
+        assert self.limits is not None
+        schools = np.repeat(np.arange(len(self.schools), dtype=np.int32), self.fixed_counts)
+        return (self.limits.capacity - self.limits.loads(schools)).astype(np.int32)
+
+    def fixed_seats_fault(self) -> str | None:
+        """Say why the fixed seats do not fit, if they do not."""
+        if self.fixed is None:
+            return None
+        floors = sum((each.seats.clip(min=0) for each in self.floors.values()), 0 * self.capacity)
+        for school in np.flatnonzero(self.fixed.counts + floors > self.capacity).tolist():
+            seats = counted(int(self.capacity[school]), "seat")
+            if floors[school]:
+                seats += f", of which floors take {floors[school]:,}"
+            fixed = counted(int(self.fixed.counts[school]), "fixed student")
+            return f"school {self.school_name(school)} has {fixed}, but {seats}"
+        if (limits := self.limits) is not None:
+            for limit in np.flatnonzero((left := self.places_to_match()) < 0).tolist():
+                fixed = counted(int(limits.capacity[limit] - left[limit]), "fixed student")
+                places = counted(int(limits.capacity[limit]), "place")
+                return f"{limits.title(limit)} has {fixed}, but {places}"
+        return None
+
+    def admits(self, students: Any, schools: Any) -> NDArray[np.bool_]:
+        """Return whether each student meets every condition of the school."""
+        admitted = np.ones(np.shape(students), dtype=bool)
+        for condition in self.conditions:
+            admitted &= condition.admits(students, schools)
+        return admitted
 
     @cached_property
     def amendable(self) -> bool:
@@ -147,7 +204,7 @@ class MarketData:
         rules = self.rules
         if rules is None or (families := rules.families) is None or self.sizes_vary:
             return False
-        if rules.offers is not None or rules.policy.twins_together:
+        if rules.offers is not None or rules.policy.twins_together or self.fixed is not None:
             return False
         old, new = gather(self.priority, families.followers), families.priority_if_offered
         qualifies = rules.marks.qualifies, families.marks_if_offered.qualifies
@@ -220,8 +277,8 @@ class MarketData:
             rules=rules and replace(rules, seats=seats),
         )
         # With families, a run may build cores of its own and not need this one. Shared limits
-        # are checked against the new bounds when it is built.
-        if self.limits is None and (rules is None or rules.families is None):
+        # and fixed seats are checked against the new bounds when it is built.
+        if self.limits is None and self.fixed is None and (rules is None or rules.families is None):
             # A few changes, as when a reserve gets its first seat, need a core built from scratch.
             with suppress(InputError):
                 changed.__dict__["core"] = self.core.with_capacities(
@@ -275,10 +332,15 @@ class MarketData:
     @cached_property
     def lottery_texts(self) -> Texts:
         """The id that each student's number is drawn from: a twin's is the family's."""
-        if not (families := self.rules and self.rules.families):
+        if not self.drawn_as:
             return self.student_texts
-        twins = np.array(list(families.drawn_as), dtype=np.int32)
-        return replaced(self.student_texts, twins, families.drawn_as.values())
+        twins = np.array(list(self.drawn_as), dtype=np.int32)
+        return replaced(self.student_texts, twins, self.drawn_as.values())
+
+    @property
+    def drawn_as(self) -> Mapping[int, str]:
+        """For each student who shares a lottery number, the id that it is drawn from."""
+        return self.rules.families.drawn_as if self.rules and self.rules.families else {}
 
     @cached_property
     def student_tuple(self) -> tuple[Id, ...]:
@@ -308,6 +370,8 @@ class MarketData:
             digest.update(np.ascontiguousarray(array, dtype="<i4").data)
         if self.limits is not None:
             digest.update(repr([list(map(str, each)) for each in self.limits[:4]]).encode())
+        if self.fixed is not None:
+            digest.update(b"fixed" + np.ascontiguousarray(self.fixed.school, dtype="<i4").tobytes())
         if self.level is not None:
             digest.update(b"levels" + np.ascontiguousarray(self.level, dtype="<i4").tobytes())
         for numbers in (self.student_lottery, self.application_lottery):

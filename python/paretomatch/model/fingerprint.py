@@ -36,6 +36,7 @@ def _arrays(data: MarketData) -> Iterator[Any]:
     yield from (data.capacity, data.offsets, data.school, data.priority)
     yield from () if data.level is None else (data.level,)
     yield from () if data.limits is None else data.limits[1:4]
+    yield from () if data.fixed is None else (data.fixed.school,)
     yield data.type if len(data.types) > 1 else None
     yield from (bound.seats for bound in (*data.floors.values(), *data.ceilings.values()))
     yield from (data.student_lottery, data.application_lottery)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Notice, Topic
 from paretomatch._support.types import Indices
 from paretomatch.model.data import MAX_CAPACITY, MarketData
 from paretomatch.model.optional_columns import OptionalColumn
@@ -55,4 +55,4 @@ def unused_room(data: MarketData) -> Iterator[Notice]:
         text = (
             f"column {column.header!r} in {column.file} has no numbers, so it limits no new seats"
         )
-        yield Notice("not_applied", text, column.file, column.header)
+        yield Topic.UNUSED.notice(text, column.file, column.header)

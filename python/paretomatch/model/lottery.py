@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from paretomatch._native import Lottery as RankedLottery
 from paretomatch._native import draw_application_numbers, draw_numbers
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Notice, Topic
 from paretomatch._support.settings.checks import one_of, whole_number
 from paretomatch._support.settings.run import resolve_seed
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, plain_number
 from paretomatch.model.data import Id, MarketData, id_texts
-from paretomatch.model.optional_columns import MAX_TICKETS, TICKETS, own_tickets
+from paretomatch.model.optional_columns import MAX_TICKETS, own_tickets
 from paretomatch.model.policy.rules import rows_of
 from paretomatch.tabular.texts import packed
 
@@ -25,6 +25,8 @@ TIE_BREAKINGS = ("single", "multiple")
 
 # Of the 64 bits that order students, 48 are published: a spreadsheet keeps only 15 digits.
 _UNPUBLISHED_BITS = np.uint64(16)
+
+_LAST_AMONG_EQUALS = np.uint64(0xFFFF)
 
 Keys = NDArray[np.uint64]
 
@@ -154,7 +156,7 @@ class Lottery:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """What to know about supplied numbers."""
-        return () if self.own_numbers is None else (*self._shared(), *self._idle_tickets())
+        return tuple(self._shared())
 
     def _shared(self) -> Iterator[Notice]:
         if self.own_numbers is None or not len(shared := self._classes[1]):
@@ -167,17 +169,7 @@ class Lottery:
             f"number with another, such as student {student} with {number}; the seeded draw "
             "decides between them"
         )
-        yield Notice("doubt", text)
-
-    def _idle_tickets(self) -> Iterator[Notice]:
-        why = "the input has its own lottery numbers; to draw with the tickets, pass --redraw"
-        options = ({"redraw": True},)
-        if column := self.data.text_column(*TICKETS):
-            text = f"column {column.header!r} in {column.file} is not applied: {why}"
-            yield Notice("not_applied", text, column.file, column.header, options=options)
-        if (rules := self.data.rules) is not None and rules.policy.tickets:
-            text = f"{rules.policy.name}, key tickets: is not applied: {why}"
-            yield Notice("not_applied", text, rules.policy.name, options=options)
+        yield Topic.SHARED_NUMBERS.notice(text)
 
     def entries(self, students: NDArray[Any], applications: Indices) -> NDArray[Any]:
         """Return where the numbers of these students' applications are."""
@@ -219,7 +211,13 @@ class Lottery:
 
     @cached_property
     def _drawn(self) -> NDArray[np.uint64]:
-        return (single_draw if self.tie_breaking == "single" else _draw_per_school)(self.data, self)
+        data, single = self.data, self.tie_breaking == "single"
+        keys = (single_draw if single else _draw_per_school)(data, self)
+        if data.rules and data.rules.families and (late := data.rules.families.borrowing):
+            students = np.array(late)
+            # The published digits stay the same.
+            keys[students if single else data.applications_of(students)[1]] |= _LAST_AMONG_EQUALS
+        return keys
 
     @cached_property
     def _classes(self) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -3,16 +3,15 @@
 They are kept as text until then, so that a fault in one stops no other run.
 """
 
-from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Keywords, Notice
+from paretomatch._support.notices import ignoring
 from paretomatch._support.types import Indices
 from paretomatch.model.data import MAX_CAPACITY, MarketData
-from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 
 
@@ -29,13 +28,6 @@ TICKETS = OptionalColumn("students", "tickets")
 MAX_TICKETS = 1000
 WHO_MAY_CONSENT = ("all", "column")
 
-_USERS: dict[OptionalColumn, tuple[str, tuple[Keywords, ...]]] = {
-    CONSENT: ("--method consent uses", ({"method": "consent"},)),
-    MINIMUM: (
-        "--mechanism least-ranks and --close-small use",
-        ({"mechanism": "least-ranks"}, {"close_small": True}),
-    ),
-}
 _AGREES = {"agree", "i agree", "consent", "i consent"}
 _REFUSES = {"", "disagree", "i do not agree", "i do not consent"}
 
@@ -74,7 +66,11 @@ def minimums(data: MarketData) -> Indices:
     log.fault(
         column, sizes > data.capacity, lambda at: f"is above the capacity of {data.capacity[at]:,}"
     )
-    log.problems.raise_if_any()
+    if log.problems.count:
+        ignore = [ignoring(column.header, "if it is no minimum size")]
+        raise InputError(
+            [each.offering(ignore) for each in log.problems.listed], log.problems.count
+        )
     return sizes
 
 
@@ -90,12 +86,3 @@ def own_tickets(data: MarketData) -> Indices | None:
     log.fault(column, counts == 0, f"must be {wanted}")
     log.problems.raise_if_any()
     return np.nan_to_num(counts, nan=1).astype(np.int32)
-
-
-def not_applied(data: MarketData, read: Collection[OptionalColumn]) -> Iterator[Notice]:
-    """Yield a notice for each of these columns that the market has, and a run does not `read`."""
-    for each, (users, options) in _USERS.items():
-        if each not in read and (column := data.text_column(*each)) and column.filled().any():
-            header = shortened(column.header)
-            text = f"column {header!r} in {column.file} is not applied; only {users} it"
-            yield Notice("not_applied", text, column.file, column.header, options=options)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from paretomatch._support.arrays import gather
 from paretomatch._support.types import Indices
 from paretomatch.model.data import MarketData, ids_at
+from paretomatch.model.fixed_seats import FixedSeats
 from paretomatch.model.levels import levels_of
 from paretomatch.model.policy.rules import Rows, rows_of
 
@@ -40,6 +41,10 @@ def part_of(
         student_lottery=rows_of(data.student_lottery, students),
         application_lottery=rows_of(data.application_lottery, applications),
         grades=grades and grades._replace(of_student=grades.of_student[students]),
+        fixed=data.fixed and data.fixed._replace(school=data.fixed.school[students]),
+        conditions=tuple(
+            each._replace(of_students=each.of_students.take(students)) for each in data.conditions
+        ),
         rules=rules and rules.for_students(students, applications),
         text_columns={
             table: columns
@@ -59,6 +64,7 @@ def with_students(data: MarketData, students: NDArray[Any]) -> MarketData:
     }
     return replace(
         part_of(data, students, offsets, applications),
+        fixed=data.fixed and FixedSeats.of(data.fixed.school[students], len(data.schools)),
         text_columns={
             table: {name: column.take(rows[table]) for name, column in columns.items()}
             for table, columns in data.text_columns.items()

@@ -12,6 +12,9 @@ from paretomatch._support.types import NONE, Indices
 DEEPEST = 15
 """How many limits may lie within one another."""
 
+SHARED_LIMITS = "shared limits"
+"""To ignore this name drops the limits, and keeps any priorities that are given by them."""
+
 
 class SharedLimits(NamedTuple):
     """Any two limits are apart, or one lies within the other."""
@@ -24,8 +27,8 @@ class SharedLimits(NamedTuple):
     """Per school, the innermost limit around it, or NONE."""
     noun: str = "shared limit"
     """What the input calls one, such as supervisor."""
-    detected_in: str | None = None
-    """The file, if it was found with the tables and nobody asked for it by name."""
+    file: str = "limits"
+    """What --ignore calls them."""
 
     def in_order(self, schools: NDArray[Any]) -> "SharedLimits":
         """Return the limits sorted by name, for the schools in another order."""
@@ -81,9 +84,9 @@ class SharedLimits(NamedTuple):
             found += np.bincount(limits[limits != NONE], minlength=len(found))
         return found
 
-    def fitting(self, schools: Sequence[int]) -> Iterator[bool]:
-        """Yield whether a student at each school in turn is still within all its limits."""
-        room = self.capacity.tolist()
+    def fitting(self, schools: Sequence[int], places: Indices) -> Iterator[bool]:
+        """Yield whether a student at each school in turn is still within the limits' `places`."""
+        room = places.tolist()
         for school in schools:
             around = list(self.around_one(school))
             yield (fits := all(room[limit] for limit in around))

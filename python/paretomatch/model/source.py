@@ -32,6 +32,9 @@ class Source:
     before_round: MarketData | None = None
     """In a later round, today's market with everyone in it, and without the offers."""
 
+    set_aside: tuple[str, ...] = ()
+    """What this run was told to ignore in the tables of a later round. No next one inherits it."""
+
     def adding(self, *notices: Notice, paths: tuple[str, ...] = ()) -> Self:
         """Return a copy that knows of more notices or files."""
         reading = replace(self.reading, notices=each_once((*self.reading.notices, *notices)))

@@ -35,11 +35,14 @@ def free_seats(
 
 
 def place(district: District, given: Schools, seating: Seating, seed: int) -> dict[str, Seat]:
-    """Return the seats of those who are placed. They go in the order of the single lottery."""
+    """Return the seats of those who are placed. They go in the order of the single lottery,
+    those who gave no list last.
+    """
 
     def turn(student: Row) -> tuple[Any, ...]:
         name = student["student"]
-        return district.number(name, "", seed, "single", digits=16), natural(name)
+        gave_no_list = not district.submitted(student)
+        return gave_no_list, district.number(name, "", seed, "single", digits=16), natural(name)
 
     placed: dict[str, Seat] = {}
     for student in sorted((s for s in district.students if not seating[s["student"]]), key=turn):

@@ -26,6 +26,8 @@ class Round(District):
     regraded: Collection[str] = ()
     """Those whose grade has changed since the round before."""
     placed: Collection[str] = ()
+    earlier: District | None = None
+    """The round before, if the records have changed since."""
 
     @property
     def came(self) -> set[str]:
@@ -82,11 +84,13 @@ class Round(District):
         is_placed = student in self.placed and school == self.offer(student) and unlisted
         return school is not None and not is_placed
 
-    def number(
-        self, student: str, school: str, seed: int, tie_breaking: str, digits: int = 12
-    ) -> float:
-        """Return the number in the full records, so that a twin's outlasts the other's decline."""
-        return self.records.number(student, school, seed, tie_breaking, digits)
+    def drawn_as(self, student: str) -> str:
+        """Nobody's number changes, and a late twin takes that of the one who came before."""
+        if student in self.previous:
+            return (self.earlier or self.records).drawn_as(student)
+        twins = (name for name, gap in self.siblings(student).items() if gap == 0)
+        first = min((name for name in twins if name in self.previous), key=natural, default=None)
+        return super().drawn_as(student) if first is None else self.drawn_as(first)
 
     def application(self, student: Row, school: str, given: Schools) -> Application:
         """Return an application, to which no placed sibling gives a priority."""

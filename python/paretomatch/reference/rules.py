@@ -219,6 +219,10 @@ class District:
             KM_PER_MILE if self.policy.get("distance_unit") == "miles" else 1,
         )
 
+    def submitted(self, student: Row) -> list[str]:
+        """Return the schools on the list that a student handed in."""
+        return list(self._submitted[student["student"]])
+
     def choices(self, student: Row, given: Schools) -> list[Application]:
         """Return a student's final list, once the earlier grades have their `given` schools."""
         submitted = self._submitted[student["student"]]
@@ -268,6 +272,10 @@ class District:
             self.staying,
         )
 
+    def drawn_as(self, student: str) -> str:
+        """Return the id that a student's number is drawn from. For twins it is their family's."""
+        return self.family[student] if 0 in self.siblings(student).values() else student
+
     def number(
         self, student: str, school: str, seed: int, tie_breaking: str, digits: int = 12
     ) -> float:
@@ -275,7 +283,7 @@ class District:
         own = self._submitted[student].get(school, {})
         if supplied := own.get("lottery") or self._student_rows[student].get("lottery"):
             return float(supplied)
-        name = self.family[student] if 0 in self.siblings(student).values() else student
+        name = self.drawn_as(student)
         ids = [name] if tie_breaking == "single" else [name, school]
         count = self.tickets(student, "" if tie_breaking == "single" else school)
         seeds = [seed, *(f"{seed}#{ticket}" for ticket in range(2, count + 1))]

@@ -35,6 +35,8 @@ class GroupRow(NamedTuple):
     counts: tuple[float, ...]
     distance: float | None
     """The average, among those with a school at a known distance."""
+    left_out: bool
+    """A page for a board does not show it."""
 
 
 class GroupTable(NamedTuple):
@@ -86,13 +88,14 @@ def _rows(
         summed = np.vstack([summed[kept], summed[~kept].sum(axis=0)])
     true = summed[:, : len(COUNTS)]
     shown = (true / runs).round(_DECIMALS) if show.exact else show.table(true // runs)
-    for label, row, (located, metres) in zip(
-        labels, shown.tolist(), summed[:, -2:].tolist(), strict=True
+    left_out = show.groups_left_out(summed[:, 0] / runs).tolist()
+    for label, row, (located, metres), hidden in zip(
+        labels, shown.tolist(), summed[:, -2:].tolist(), left_out, strict=True
     ):
         told = unit is not None and located and row[0] > 0 and show.allows_average(located // runs)
         distance = metres / located / 1000 / unit.km if unit and told else None
         distance = distance and round(distance, 3 if show.exact else 1)
-        yield GroupRow(label, tuple(map(plain_number, row)), distance)
+        yield GroupRow(label, tuple(map(plain_number, row)), distance, hidden)
 
 
 def group_figures(

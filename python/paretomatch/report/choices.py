@@ -15,9 +15,10 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.report.disclosure import WITHHELD, Disclosure
 from paretomatch.report.seating import seating_figures
 
-UNASSIGNED, PLACED, GUARANTEED = 0, -1, -2
+UNASSIGNED, PLACED, GUARANTEED, FIXED = 0, -1, -2, -3
 """Codes that stand in place of a rank, for students who got none of their own choices."""
 _UNLISTED = {
+    FIXED: "Seat decided before the match",
     GUARANTEED: "Guaranteed a school that they did not list",
     PLACED: "Placed at a school that they did not list",
     UNASSIGNED: "No school",
@@ -29,7 +30,7 @@ class Got(NamedTuple):
     """What each student got: which of their choices, and whether it beats the baseline."""
 
     choice: Indices
-    """A rank from 1, or else UNASSIGNED, PLACED or GUARANTEED."""
+    """A rank from 1, or else UNASSIGNED, PLACED, GUARANTEED or FIXED."""
     better_off: NDArray[np.bool_]
 
     @classmethod
@@ -40,14 +41,14 @@ class Got(NamedTuple):
         """
         data, verdict = outcome.data, outcome.verdict
         ranks = verdict.ranks() if reordered else as_submitted(data, verdict.seats, verdict.ranks())
-        choice = _coded(own_lengths(data, reordered), ranks, verdict.schools != NONE)
+        choice = _coded(data, ranks, verdict.schools != NONE, reordered)
         return cls(choice, outcome.change.places > 0)
 
     @classmethod
     def at(cls, data: MarketData, seats: Indices, better_off: NDArray[np.bool_]) -> "Got":
         """Return the same for a first assignment, in which nobody is placed."""
         ranks = as_submitted(data, seats, data.rank_at(seats))
-        return cls(_coded(own_lengths(data), ranks, seats != NONE), better_off)
+        return cls(_coded(data, ranks, seats != NONE), better_off)
 
     def measures(self) -> tuple[NDArray[np.bool_], ...]:
         """Return who has their first choice, one of their first three, no school, and a gain."""
@@ -92,20 +93,18 @@ def first_choices(data: MarketData) -> tuple[NDArray[Any], Indices]:
     return np.flatnonzero(chose), firsts
 
 
-def _coded(lengths: Indices, ranks: Indices, has_school: NDArray[np.bool_]) -> Indices:
-    choice = np.where(ranks > lengths, GUARANTEED, ranks)
-    return np.where((ranks == 0) & has_school, PLACED, choice).astype(np.int32)
-
-
-def seats_filled(outcome: Outcome) -> NDArray[np.intp]:
-    """Return how many students each school has, the placed and extra seats included."""
-    schools = outcome.verdict.schools
-    return np.bincount(schools[schools != NONE], minlength=len(outcome.data.schools))
+def _coded(
+    data: MarketData, ranks: Indices, has_school: NDArray[np.bool_], reordered: bool = False
+) -> Indices:
+    choice = np.where(ranks > own_lengths(data, reordered), GUARANTEED, ranks).astype(np.int32)
+    choice[(ranks == 0) & has_school] = PLACED
+    choice[data.fixed_schools != NONE] = FIXED
+    return choice
 
 
 def short_of_minimums(outcome: Outcome) -> NDArray[np.intp]:
     """Return how many more students each school needs to reach its minimum size."""
-    return (minimums(outcome.data) - seats_filled(outcome)).clip(min=0)
+    return (minimums(outcome.data) - outcome.verdict.sizes()).clip(min=0)
 
 
 def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
@@ -113,7 +112,7 @@ def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
     data = outcome.data
     first, three, unassigned, better = (show.count(each.sum()) for each in got.measures())
     # An extra seat may stand beside an empty one that its student may not use.
-    within = seats_filled(outcome) - outcome.verdict.extra_seats()
+    within = outcome.verdict.sizes() - outcome.verdict.extra_seats()
     ranks = _ranks(outcome, got, show)
     return {
         "outcome": outcome,
@@ -157,7 +156,7 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
         # Placing is no part of the exchanges, so the placed count as placed on both sides.
         had_school = (outcome.baseline_placement.schools != NONE) | (got.choice == PLACED)
         ranks = as_submitted(data, outcome.baseline, outcome.baseline_ranks())
-        before = tally(_coded(own_lengths(data), ranks, had_school))
+        before = tally(_coded(data, ranks, had_school))
         present = {code: bool(before[code] or after[code]) for code in (GUARANTEED, PLACED)}
     else:
         present = {
@@ -168,6 +167,7 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
         folded = np.r_[after[0], after[1:4].sum(), after[4:]]
         if any(WITHHELD in show.table(each[:, None]) for each in (after, folded)):
             return []
+    present[FIXED] = data.fixed is not None
     labels |= {code: label for code, label in _UNLISTED.items() if present.get(code, True)}
     if GUARANTEED in labels and data.round is not None and data.round.decisions.appeals:
         labels[GUARANTEED] = "Guaranteed, or won on appeal, a school that they did not list"

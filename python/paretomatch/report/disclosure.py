@@ -1,10 +1,12 @@
 """Keeps small counts of students off the report, and from being worked out.
 
-Every count is rounded down to a multiple of one step, so it stands for a band of values, and the
-lowest band holds zero too. All lower ends are then multiples of the step and all upper ends are one
-short of a multiple. So sums and differences of bands can only close on one value where about as
-many counts as the step are all at the top of their bands. Where a column comes near to that, a
-further row is withheld, which leaves its total open.
+By default counts are exact, and only the outcomes of small groups are left out.
+
+With --min-count, every count is rounded down to a multiple of one step, so it stands for a band of
+values, and the lowest band holds zero too. All lower ends are then multiples of the step and all
+upper ends are one short of a multiple. So sums and differences of bands can only close on one value
+where about as many counts as the step are all at the top of their bands. Where a column comes near
+to that, a further row is withheld, which leaves its total open.
 
 Shares, bars, orders and colours must be made from what this returns, never from the true counts.
 """
@@ -16,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 WITHHELD = -1
+SMALLEST_GROUP = 10
 _LEAST_STEP = 5
 """With narrower bands, all of a column's counts would often be at the top of theirs."""
 _OUTSIDE = 2
@@ -28,11 +31,28 @@ class Disclosure:
     """How one page shows its counts."""
 
     step: int = 1
+    smallest_group: int = 1
+    """The outcomes of a group of fewer students are left out."""
 
     @classmethod
     def of(cls, min_count: int | None) -> Self:
         """Return the rounding that hides every count below `min_count`."""
-        return cls(max(min_count, _LEAST_STEP) if min_count and min_count > 1 else 1)
+        if min_count is None:
+            return cls(smallest_group=SMALLEST_GROUP)
+        return cls(max(min_count, _LEAST_STEP) if min_count > 1 else 1)
+
+    def groups_left_out(self, sizes: ArrayLike) -> NDArray[np.bool_]:
+        """Return which of some groups, who together are everyone, may not be shown.
+
+        The totals less the other rows would give the small groups' outcomes. So if those are
+        too few students even together, the next smallest group is left out with them.
+        """
+        students = np.asarray(sizes)
+        left_out = (students > 0) & (students < self.smallest_group)
+        if 0 < students[left_out].sum() < self.smallest_group:
+            larger = np.flatnonzero(students >= self.smallest_group)
+            left_out[larger[np.argsort(students[larger], kind="stable")[:1]]] = True
+        return left_out
 
     @property
     def exact(self) -> bool:

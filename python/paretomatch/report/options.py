@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import (
+    TEXTS,
     Option,
     Settings,
     Values,
@@ -37,21 +38,15 @@ TITLE: Option[str | None] = Option(
 MIN_COUNT: Option[int | None] = Option(
     "min_count",
     whole(1, 1_000_000),
-    "Hide counts of students below this, and whatever would give them away.",
+    "Hide counts of students below this, and whatever would give them away; 1 shows all.",
+    default_words="leave out the outcomes of groups under 10",
     heading=_HEADING,
 )
 
 
-def _names(name: str, value: object) -> tuple[str, ...]:
-    listed = [value] if isinstance(value, str) else value
-    if not isinstance(listed, list | tuple) or not all(isinstance(each, str) for each in listed):
-        raise InputError(f"{name} must be a column or a fact, or a list of them, not {value!r}")
-    return tuple(dict.fromkeys(filter(None, map(str.strip, listed))))
-
-
 BY: Option[tuple[str, ...] | None] = Option(
     "by",
-    Values(list, _names, "any number of names"),
+    TEXTS,
     "Give the outcomes for each group of students in this column or fact.",
     default_words="the facts that reserves name",
     metavar="COLUMN",
@@ -86,5 +81,5 @@ def inheriting(
     """Return settings in which what is left off is as in an `earlier` run, and warn of changes."""
     now, before = resolve(options, keywords), resolve(options, keywords_of(options, earlier))
     texts = (text for o in options for text in difference(o, now[o], before[o], "the earlier run"))
-    warn(Notice("doubt", text) for text in texts)
+    warn(Topic.CHANGED.notice(text) for text in texts)
     return now.updated(**{each.name: before[each] for each in options if now[each] is None})

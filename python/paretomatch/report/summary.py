@@ -17,7 +17,7 @@ from paretomatch.model.names import school_labels
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
-from paretomatch.report.choices import as_submitted, seats_filled, short_of_minimums
+from paretomatch.report.choices import as_submitted, short_of_minimums
 from paretomatch.report.families import splits
 from paretomatch.report.policy_words import extra_purposes
 from paretomatch.report.seating import seating_figures
@@ -177,7 +177,7 @@ def summary_text(outcome: Outcome) -> str:
         lines[1:1] = _office_lines(figures)
     lines += (*_extra_seats(outcome), *_closing_lines(outcome))
     if outcome.seats_the_most and not outcome.proven_best:
-        lines.append("It is proven that no more can be seated, but not that the places are best.")
+        lines.append("It is proven that no exchange seats more, but not that the places are best.")
     elif outcome.bound is not None and not outcome.proven_best:
         lines.append(
             f"Gain {outcome.gain:,.6g} of at most {outcome.bound:,.6g}: gap {outcome.gap:.2%}"
@@ -201,7 +201,7 @@ def _extra_seats(outcome: Outcome) -> Iterator[str]:
     extra = outcome.verdict.extra_seats()
     if not extra.any():
         return
-    over = int((seats_filled(outcome) - outcome.data.capacity).clip(0, extra).sum())
+    over = int((outcome.verdict.sizes() - outcome.data.capacity).clip(0, extra).sum())
     purposes = extra_purposes(outcome.market)
     if over:
         yield f"{counted(over, 'extra seat')} over capacity, {purposes}"

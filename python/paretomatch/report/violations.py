@@ -25,8 +25,14 @@ def blocking_sentence(student: Id, school: Id, reason: str, rival: Id | None) ->
     return f"student {student} prefers school {school}, which {why[reason]}"
 
 
+def too_small_sentence(verdict: Verdict, school: int, minimum: int) -> str:
+    """Say that a school is below its minimum size."""
+    students = counted(int(np.count_nonzero(verdict.schools == school)), "student")
+    return f"school {verdict.data.school_name(school)} has {students}, for a minimum of {minimum:,}"
+
+
 def violations_of(verdict: Verdict) -> tuple[Iterator[str], int]:
-    """Return a sentence for each violation, and their number."""
+    """Return a sentence for each thing that keeps it from being stable, and their number."""
     students = verdict.data.students
     worse = () if verdict.change is None else verdict.change.worse_off
     claims, over_limits = np.flatnonzero(~verdict.waived()), verdict.over_limits()
@@ -60,7 +66,13 @@ def _over_limit(verdict: Verdict, limit: int, size: int) -> str:
 
 def _misplaced(verdict: Verdict, student: int) -> str:
     data, school = verdict.data, verdict.schools[student]
+    if (fixed := data.fixed_schools[student]) != NONE:
+        return (
+            f"student {data.students[student]} is not at {data.schools[fixed]}, their fixed school"
+        )
     start = f"student {data.students[student]} is at {data.schools[school]}"
+    if not data.admits(student, school):
+        return f"{start}, which is not open to them"
     if data.closed[school]:
         return f"{start}, which has closed"
     own = slice(*data.offsets[student : student + 2])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,8 @@ from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, printable, yes_no
 from paretomatch.model.assignment.verdict import REASONS, Change, Verdict
 from paretomatch.model.data import Id, MarketData
-from paretomatch.report.violations import blocking_sentence, violations_of
+from paretomatch.model.optional_columns import minimums
+from paretomatch.report.violations import blocking_sentence, too_small_sentence, violations_of
 
 
 class BlockingPair(NamedTuple):
@@ -104,6 +105,12 @@ class Audit(Frozen):
         limits, over = self._data.limits, self._verdict.over_limits()
         return FrozenDict((limits.names[at], over[at]) for at in over if limits)
 
+    @cached_property
+    def below_minimum(self) -> Mapping[Any, int]:
+        """Schools that have students but not their minimum size, and how many they have."""
+        sizes, small = self._verdict.sizes(), self._verdict.below_minimum().tolist()
+        return FrozenDict((self._data.school_keys[school], int(sizes[school])) for school in small)
+
     @property
     def exchange(self) -> tuple[Move, ...]:
         """If stable but not student-optimal: moves that help, harm nobody and keep it stable."""
@@ -150,8 +157,8 @@ class Audit(Frozen):
 
     @property
     def passed(self) -> bool:
-        """Stable but for waived claims, and nobody is worse off than in the baseline."""
-        return self.stable_with_consent and not self.worse_off
+        """Stable but for waived claims, with no school too small and nobody worse off."""
+        return self.stable_with_consent and not self.below_minimum and not self.worse_off
 
     def to_dict(self) -> dict[str, Any]:
         """Return the verdicts and all evidence in a form that `json` can write."""
@@ -162,10 +169,8 @@ class Audit(Frozen):
         )
         return {
             **{name: getattr(self, name) for name in plain.split()},
-            "over_capacity": {
-                ", grade ".join(map(str, key)) if isinstance(key, tuple) else key: size
-                for key, size in self.over_capacity.items()
-            },
+            "over_capacity": _by_name(self.over_capacity),
+            "below_minimum": _by_name(self.below_minimum),
             "blocking_pairs": [pair._asdict() for pair in self._blocking_pairs()],
             "exchange": [move._asdict() for move in self.exchange],
             **({"over_limits": dict(self.over_limits)} if self._data.limits else {}),
@@ -189,7 +194,11 @@ class Audit(Frozen):
                 f"off, {counted(self._change.places_gained, 'place')} gained"
             )
         violations, count = violations_of(self._verdict)
-        if count:
+        small, least = self._verdict.below_minimum(), minimums(self._data)
+        violations = chain(
+            (too_small_sentence(self._verdict, at, int(least[at])) for at in small), violations
+        )
+        if count := count + len(small):
             lines.append(f"{counted(count, 'violation')}:")
             lines += [f"  {line}" for line in islice(violations, PROBLEMS_SHOWN)]
             if count > PROBLEMS_SHOWN:
@@ -214,3 +223,11 @@ class Audit(Frozen):
         for student, school, reason, rival, _ in zip(*self._verdict.blocking, strict=True):
             other = None if rival == NONE else students[rival]
             yield BlockingPair(students[student], schools[school], REASONS[reason], other)
+
+
+def _by_name(sizes: Mapping[Any, int]) -> dict[Any, int]:
+    """A key in JSON cannot be a pair of school and grade."""
+    return {
+        ", grade ".join(map(str, key)) if isinstance(key, tuple) else key: size
+        for key, size in sizes.items()
+    }

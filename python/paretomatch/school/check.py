@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.checks import one_of
 from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, News
 from paretomatch.inputs.assignment.later_round import in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, given, origin_of
 from paretomatch.inputs.recall import difference, recalled
-from paretomatch.mechanisms.fit import as_applied
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
@@ -49,10 +48,8 @@ def check(
     stated, news = assignment_of(assignment), News(declined, close, admit)
     origin = origin_of(stated)
     memory = origin.memory or origin_of(earlier).memory
-    data, source = recalled(data_of(market), source_of(market), memory)
+    data, source = recalled(data_of(market), source_of(market), memory, every_rule=True)
     data, found = in_its_round(data, source, stated, earlier, news)
-    data, set_aside = as_applied(data, origin.options)
-    warn(set_aside)
     placement, before = found.placement, None
     if placed is not None:
         if isinstance(placed, str) or not isinstance(placed, Iterable):
@@ -71,7 +68,7 @@ def check(
     asked = None
     if memory is not None and origin.options.get("method") == BY_CONSENT.name:
         asked = origin.options.get(WHO_CONSENTS.name) or "column"
-        warn(Notice("doubt", t) for t in difference(WHO_CONSENTS, consent, asked, memory.name))
+        warn(Topic.CHANGED.notice(t) for t in difference(WHO_CONSENTS, consent, asked, memory.name))
     if consent is not None:
         asked = one_of("consent", consent, (*WHO_MAY_CONSENT, "none"))
     if asked not in (None, "none"):

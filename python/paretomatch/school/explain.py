@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import keywords_of
 from paretomatch._support.types import PathLike
 from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, News
@@ -13,7 +13,6 @@ from paretomatch.inputs.assignment.later_round import in_its_round
 from paretomatch.inputs.assignment.mappings import Assignment, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
 from paretomatch.inputs.recall import recalled, records_changed
-from paretomatch.mechanisms.fit import as_applied
 from paretomatch.mechanisms.registry import columns_read
 from paretomatch.model.data import Id
 from paretomatch.report.options import LETTERS, inheriting
@@ -119,7 +118,6 @@ def _known(
     ):
         _of_changed_records(origin.memory.name, for_letters)
     data, found = in_its_round(data, source, stated, earlier, news)
-    data, _ = as_applied(data, origin.options)
     # A bare mapping has no numbers by which to tell that its lottery is this market's.
     lottery = None
     if origin.has_table or isinstance(assignment, Result):
@@ -139,4 +137,4 @@ def _of_changed_records(run: str, for_letters: bool) -> None:
             "records as they were then, or run update and write that round's letters"
         )
     text = f"{changed}, so reasons and places on waitlists may not be those that were published"
-    warn([Notice("doubt", text)])
+    warn([Topic.OUTPUT.notice(text)])

@@ -14,11 +14,11 @@ from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
-from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.options import IGNORE, MARKET_READING
 from paretomatch.model.assemble import absent_types
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData
 from paretomatch.model.source import Source
-from paretomatch.school.settings import settings_file
+from paretomatch.school.settings import ignored_by, is_settings, settings_file
 
 
 class Application(NamedTuple):
@@ -59,6 +59,7 @@ class Market(Frozen):
         latest: str | None = None,
         capacity: int | None = None,
         policy: PathLike | Mapping[str, Any] | None = None,
+        ignore: Sequence[str] | None = None,
         **options: Any,
     ) -> Self:
         """Read a folder of CSV, TSV or Parquet tables, or one workbook.
@@ -70,11 +71,16 @@ class Market(Frozen):
         student's last response, and `capacity` serves schools that are given none. `policy` has
         the district's rules, as a TOML file or a dictionary; by default, the folder's policy.toml.
         `config` is a TOML file with the same settings; arguments win over it.
+
+        Where the input leaves open who would sit where, the InputError has questions. Each answer
+        is more keywords for this call. `ignore` sets columns, tables or files aside.
         """
-        from paretomatch.inputs.market import read_market
+        from paretomatch.inputs.market import Context, read_market
 
         options |= keywords_of(MARKET_READING, locals())
-        market = cls(*read_market(path, resolve(MARKET_READING, options, settings_file(config))))
+        file = settings_file(config)
+        context = Context(ignored_by(file), is_settings=is_settings)
+        market = cls(*read_market(path, resolve(MARKET_READING, options, file), context))
         warn(market.reading.notices)
         return market
 
@@ -334,3 +340,14 @@ def data_of(market: object) -> MarketData:
 def source_of(market: Market) -> Source:
     """Return where a market came from."""
     return market._source
+
+
+def ignoring_in(
+    market: Market, ignore: Sequence[str] | None, spared: Collection[str] = ()
+) -> Market:
+    """Return a market without the columns, tables or files that a run is told to ignore."""
+    if not (names := resolve([IGNORE], {IGNORE.name: ignore})[IGNORE]):
+        return market
+    from paretomatch.inputs.market import without
+
+    return Market(*without(data_of(market), source_of(market), names, spared))

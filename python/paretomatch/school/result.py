@@ -70,6 +70,7 @@ class Result:
         schools, later = named(self._outcome.data, placement), self._outcome.data.round
         schools.previous = self._previous
         outcome = self._outcome
+        schools.drawn_as = self._drawn_as
         memory = memory_of(data_of(self.market), outcome.source, outcome.reporting)
         schools.origin = Origin(outcome.options, memory=memory, has_table=False)
         number, decisions = later.number if later else 1, decisions_made(outcome.data)
@@ -82,7 +83,14 @@ class Result:
         if data.round is None or data.rules is None or (offers := data.rules.offers) is None:
             return None
         held = Placement(data.round.before(offers), data.round.reserves, offers.placed)
-        return named(data, held, data.round.lapsed)
+        schools = named(data, held, data.round.lapsed)
+        schools.drawn_as = self._drawn_as
+        return schools
+
+    @cached_property
+    def _drawn_as(self) -> Mapping[Id, str]:
+        market = self._outcome.market
+        return FrozenDict((market.students[at], text) for at, text in market.drawn_as.items())
 
     @property
     def previous(self) -> Mapping[Id, Id | None] | None:

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
 from paretomatch.report.violations import violations_of
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.school.market import Market, data_of, ignoring_in, source_of
 from paretomatch.school.result import Result, assignment_of, outcome_of
 from paretomatch.school.settings import settings_file
 
@@ -44,6 +45,7 @@ def solve(
     mechanism: str | None = None,
     consent: str | None = None,
     close_small: bool | None = None,
+    ignore: Sequence[str] | None = None,
     **parameters: Any,
 ) -> Result:
     """Assign students by deferred acceptance, then improve on that without harming anyone.
@@ -64,9 +66,12 @@ def solve(
     mechanism: what makes the baseline: "da" (the default), "school-proposing", "most-seated",
         "boston", "ttc" or "least-ranks". The last three are not stable, so their method is "none".
     consent: for method "consent", "all" or the market's own "column" (the default).
-    close_small: close schools until all others reach their minimum size.
+    close_small: close schools until all others reach their minimum size. That is the default
+        where there are minimums, except under "least-ranks".
+    ignore: columns, tables or files of the market to set aside, as in `Market.read`.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
+    market = ignoring_in(market, ignore)
     result = solve_with(market, solving_settings(keywords, settings_file(config)), start, progress)
     warn(outcome_of(result).own_notices())
     return result

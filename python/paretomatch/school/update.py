@@ -1,45 +1,60 @@
 """A later round, in which nobody loses what the one before gave them."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.errors import InputError, Question, warn
+from paretomatch._support.notices import Answer, Topic
+from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.genetic import GaParameters
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
-from paretomatch._support.settings.run import Progress
-from paretomatch._support.types import PathLike
+from paretomatch._support.settings.run import SEED, Progress
+from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
-from paretomatch.inputs.assignment.decisions import Admitted, Closed, Declined, News
+from paretomatch.inputs.assignment.decisions import (
+    Admitted,
+    Closed,
+    Declined,
+    News,
+    meant_for_a_round,
+)
 from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.later_round import doubts_about_offers, later_round
 from paretomatch.inputs.assignment.mappings import Assignment, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import differing
+from paretomatch.inputs.options import IGNORE
 from paretomatch.inputs.recall import difference, recalled
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
-    FILL,
+    CLOSE_SMALL,
     MECHANISM,
     MECHANISMS,
     METHOD,
     METHODS,
+    REDRAW,
     SOLVING,
     mechanism_of,
     solving_settings,
 )
 from paretomatch.mechanisms.run import run_match
+from paretomatch.model.data import MarketData
 from paretomatch.model.outcome import Outcome
+from paretomatch.model.policy.later_round import Decisions, Leaver
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.school.market import Market, data_of, ignoring_in, source_of
 from paretomatch.school.result import Result, assignment_of
 from paretomatch.school.settings import settings_file
 
 _FIXED = ("seed", "tie_breaking", "redraw")
-_INHERITED = ("mechanism", "method", "objective")
+_INHERITED = ("mechanism", "method", "objective", "fill")
+_ABSENT = {
+    "left": "they have left; any who come back apply again",
+    "declined": "they have declined, and stay out of all later rounds",
+}
 
 
 def update(
@@ -63,6 +78,8 @@ def update(
     consent: str | None = None,
     close: Closed | None = None,
     admit: Admitted | None = None,
+    absent: str | None = None,
+    ignore: Sequence[str] | None = None,
     **parameters: Any,
 ) -> Result:
     """Run the round after `previous` on today's market. Nobody gets a worse school than they had.
@@ -71,15 +88,20 @@ def update(
     declined: students who leave, as ids or the path of a table. So do those not in the market.
     close: schools that close. Their offers lapse, and their students apply again.
     admit: seats won on appeal, as a mapping from student to school or the path of such a table.
+    absent: "left" or "declined". It is asked for if over a tenth of those with an offer are gone.
+    ignore: columns, tables or files to set aside, in the market or in the table of declines.
 
     The options are those of `solve`. The seed and the tie-breaking are the previous run's if that
-    is known. By default so are the policy, the reading options and all others but `fill`,
+    is known. By default so are the policy, the reading options and all others but
     `threads` and `time_limit`.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
     origin = origin_of(assignment_of(previous))
     settings = updating_settings(keywords, settings_file(config), origin)
-    return update_with(market, settings, previous, News(declined, close, admit), progress)
+    news = News(declined, close, admit)
+    names = resolve([IGNORE], {IGNORE.name: ignore})[IGNORE]
+    market = ignoring_in(market, names, meant_for_a_round(names, news, [origin]))
+    return update_with(market, settings, previous, news, progress, absent)
 
 
 def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: Origin) -> Settings:
@@ -94,9 +116,16 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
                 f"{name} was {origin.options[name]} in the previous round, and a later one keeps "
                 "its lottery; leave the option out"
             )
-    # Deferred acceptance follows a mechanism that could take an offer away.
-    if "guarantees" in mechanism_of(origin.options).undefined_for:
-        inherited.pop("mechanism", None)
+    if "mechanism" in inherited and "offers" in mechanism_of(inherited).undefined_for:
+        raise InputError([_which_mechanism(inherited["mechanism"], origin)])
+    # Before release 0.4, False only meant that the option was not given.
+    asks = origin.memory is not None and origin.memory.old_warnings is None
+    if (
+        asks
+        and origin.options.get(CLOSE_SMALL.name) is False
+        and keywords.get(CLOSE_SMALL.name) is None
+    ):
+        inherited[CLOSE_SMALL.name] = False
     # A method only improves a stable assignment, so it is not passed on to any other mechanism.
     asked = resolve([MECHANISM], keywords_of([MECHANISM], {**keywords, **inherited}), file)
     if not MECHANISMS[asked[MECHANISM]].promises.stable:
@@ -109,21 +138,53 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
     return solving_settings({**keywords, **inherited}, file)
 
 
+def _which_mechanism(earlier: str, origin: Origin) -> Question:
+    cause = (
+        f"was made by mechanism {earlier}, which could take an offer away in a later round. "
+        "Which one should this round use?"
+    )
+    answers = (
+        Answer({MECHANISM.name: name}, f"use {name}")
+        for name, each in MECHANISMS.items()
+        if "offers" not in each.undefined_for
+    )
+    return Question(cause, _name(origin)).answered_by(answers)
+
+
+def _name(origin: Origin) -> str:
+    return origin.memory.name if origin.memory else "the earlier run"
+
+
 def update_with(
     market: Market,
     settings: Settings,
     previous: Result | Assignment,
     news: News,
     progress: Progress | None,
+    absent: str | None = None,
 ) -> Result:
     """Update with settings that are already checked."""
     began, origin = time.perf_counter(), origin_of(assignment_of(previous))
     data, source = recalled(data_of(market), source_of(market), origin.memory)
     market = market if data is data_of(market) else Market(data, source)
-    data, source, before = later_round(data, source, assignment_of(previous), news)
+    today = data, source, assignment_of(previous), news
+    data, source, before = later_round(*today)
+    gone = _gone_undeclined(data)
+    if absent is not None and one_of("absent", absent, _ABSENT) == "declined":
+        data, source, before = later_round(*today, Decisions(tuple(each.student for each in gone)))
+    questions = [
+        *([] if absent else _about_the_absent(gone, data)),
+        *_about_the_seed(data, before, settings),
+    ]
+    if questions:
+        raise InputError(questions)
     outcome = run_match(data, settings, None, progress)
     texts = (*_lottery_doubts(outcome, before, settings), *_other_options(outcome, origin))
-    notices = (*doubts_about_offers(data), *outcome.notices, *(Notice("doubt", t) for t in texts))
+    notices = (
+        *doubts_about_offers(data),
+        *outcome.notices,
+        *(Topic.CHANGED.notice(t) for t in texts),
+    )
     reporting = origin.memory.reporting if origin.memory else {}
     outcome = replace(outcome, source=source, notices=notices, reporting=reporting)
     warn(outcome.own_notices())
@@ -132,13 +193,46 @@ def update_with(
 
 def _other_options(outcome: Outcome, origin: Origin) -> Iterator[str]:
     now, before = outcome.options, origin.options
-    name = origin.memory.name if origin.memory else "the earlier run"
     if BY_CONSENT.name == now[METHOD.name] == before.get(METHOD.name):
         asked = (each.get(WHO_CONSENTS.name) or "column" for each in (now, before))
-        yield from difference(WHO_CONSENTS, next(asked), next(asked), name)
-    if before.get(FILL.name) and not now[FILL.name] and (count := outcome.verdict.unassigned):
-        left = counted(count, "student has", "students have")
-        yield f"{left} no school; to place them, as was done for {name}, pass --fill"
+        yield from difference(WHO_CONSENTS, next(asked), next(asked), _name(origin))
+
+
+def _gone_undeclined(data: MarketData) -> list[Leaver]:
+    """Return those who had an offer, did not decline it, and are no longer in the records."""
+    assert data.round is not None
+    declined = set(data.round.decisions.declined)
+    return [each for each in data.round.left if each.school and each.student not in declined]
+
+
+def _about_the_absent(gone: Sequence[Leaver], data: MarketData) -> Iterator[Question]:
+    """So many may mean that an export was cut short or filtered."""
+    assert data.round is not None and data.rules is not None and data.rules.offers is not None
+    held = np.count_nonzero(data.round.before(data.rules.offers) != NONE)
+    offers = held + sum(bool(each.school) for each in data.round.left)
+    if 10 * len(gone) > offers:
+        cause = (
+            f"{len(gone):,} of the {offers:,} students with an offer are gone from the records "
+            f"and did not decline, such as {gone[0].student}, who would lose a seat at "
+            f"{gone[0].school}. If the records are cut short or filtered, give all of them. "
+            "Otherwise, what became of these students?"
+        )
+        answers = (Answer({"absent": word}, words) for word, words in _ABSENT.items())
+        yield Question(cause).answered_by(answers)
+
+
+def _about_the_seed(data: MarketData, before: Given, settings: Settings) -> Iterator[Question]:
+    """A table of ours shows lottery numbers, but only the summary beside it has their seed."""
+    has_own = data.student_lottery is not None or data.application_lottery is not None
+    if "seed" in settings.stated or (has_own and not settings[REDRAW]):
+        return
+    if before.lottery is not None and any(before.lottery):
+        cause = (
+            "the previous assignment has lottery numbers, but no summary.json beside it tells "
+            "their seed. To keep the order of the waitlists, put that file back, or give the seed "
+            "that its report shows"
+        )
+        yield Question(cause).answered_by([Answer({"seed": settings[SEED]}, "draw a new lottery")])
 
 
 def _lottery_doubts(outcome: Outcome, before: Given, settings: Settings) -> tuple[str, ...]:

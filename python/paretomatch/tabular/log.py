@@ -1,14 +1,14 @@
 """What is wrong with an input, and what was done about it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.errors import Problem, Problems
-from paretomatch._support.notices import ROWS_KEPT, Keywords, Kind, Notice
+from paretomatch._support.errors import Problem, Problems, Question
+from paretomatch._support.notices import ROWS_KEPT, Answer, Keywords, Notice, Topic
 from paretomatch._support.words import counted, flag
 from paretomatch.tabular.table import Column, Mask
 
@@ -39,16 +39,21 @@ class Log:
 
     encoding: str | None = None
     decimal: str | None = None
+    read_as: Mapping[str, str] = field(default_factory=dict)
+    """What to read in place of a cell's text, by `cell_key`."""
     problems: Problems = field(default_factory=Problems)
+    questions: list[Question] = field(default_factory=list)
+    """Unlike problems, they let the reading go on, so that all can be asked at once."""
     guessed_encoding: str | None = None
     _counted: dict[str, _Counted] = field(default_factory=dict)
     _sentences: dict[str, Notice] = field(default_factory=dict)
-    _not_applied: set[tuple[str | None, str | None]] = field(default_factory=set)
     _bad_values: dict[tuple[str, str, str], _BadValue | None] = field(default_factory=dict)
 
     def aside(self) -> "Log":
         """Return an empty log with the same options, for a look that should leave no trace."""
-        return Log(self.encoding, self.decimal, guessed_encoding=self.guessed_encoding)
+        return Log(
+            self.encoding, self.decimal, self.read_as, guessed_encoding=self.guessed_encoding
+        )
 
     def fault(
         self,
@@ -86,18 +91,45 @@ class Log:
                 whole = bad.problem._replace(cause=bad.problem.cause + more)
                 self.problems.listed[bad.place] = whole.offering(bad.problem.options)
 
+    def ask(
+        self,
+        cause: str,
+        column: Column,
+        index: int | None,
+        *answers: Answer,
+        as_before: Keywords | None = None,
+    ) -> None:
+        """Ask about a column, showing the cell at a row's `index`."""
+        question = Question(cause, column.file, column=column.header)
+        if index is not None:
+            question = question._replace(
+                row=int(column.rows[index]), value=shortened(column.text(index))
+            )
+        self.questions.append(question.answered_by(answers, as_before))
+
+    def ask_if_meant(self, cause: str, column: Column, index: int, meant: str) -> None:
+        """Ask whether a cell is a slip for another text, unless that is answered already."""
+        text = column.text(index).strip()
+        if (key := cell_key(column.header, text)) in self.read_as:
+            return
+        if any(
+            key in each.get("read_as", ()) for asked in self.questions for each in asked.options
+        ):
+            return
+        keep = Answer({"read_as": {key: text}}, f"keep {text!r} as it is")
+        words = f"read it as {meant!r}" if meant else "read it as blank"
+        self.ask(
+            cause, column, index, Answer({"read_as": {key: meant}}, words), keep, as_before=keep
+        )
+
     def cells(
-        self, kind: Kind, what: str, column: Column, marked: NDArray[Any], *options: Keywords
+        self, topic: Topic, what: str, column: Column, marked: NDArray[Any], *options: Keywords
     ) -> None:
         """Count the marked rows towards the one notice about `what`."""
         if len(at := np.flatnonzero(marked)):
             rows = tuple(dict.fromkeys(column.rows[at[:ROWS_KEPT]].tolist()))
-            notice = Notice(kind, what, column.file, column.header, rows, options)
+            notice = topic.notice(what, column.file, column.header, rows, options)
             self.count(notice, cell_place(column, int(at[0])), len(at))
-
-    def repair(self, what: str, column: Column, repaired: NDArray[Any]) -> None:
-        """The same for cells that were mended or skipped."""
-        self.cells("repair", what, column, repaired)
 
     def count(self, notice: Notice, example: str, count: int = 1) -> None:
         """Count something towards the one notice with this text."""
@@ -105,7 +137,7 @@ class Log:
 
     def tell(
         self,
-        kind: Kind,
+        topic: Topic,
         text: str,
         file: str | None,
         column: str | None = None,
@@ -113,24 +145,14 @@ class Log:
         rows: tuple[int, ...] = (),
     ) -> None:
         """Give a notice of its own, for what a count and one example would hide."""
-        if kind == "not_applied":
-            self._not_applied.add((file, column))
-        self._sentences.setdefault(text, Notice(kind, text, file, column, rows, options))
-
-    def told_of(self, file: str, column: str) -> bool:
-        """Whether a notice says already that a column is not applied."""
-        return (file, column) in self._not_applied
-
-    def take_back(self, text: str) -> bool:
-        """Drop any notice with just this text, to give a fuller one. Return whether one was."""
-        return self._sentences.pop(text, None) is not None
+        self._sentences.setdefault(text, topic.notice(text, file, column, rows, options))
 
     def notices(self) -> tuple[Notice, ...]:
         """Return those that were told, then those that were counted."""
         told = list(self._sentences.values())
         if hidden := told[_SENTENCES_SHOWN:]:
             more = f"and {counted(len(hidden), 'more warning')} like these"
-            told[_SENTENCES_SHOWN:] = [Notice(hidden[0].kind, more)]
+            told[_SENTENCES_SHOWN:] = [Topic[hidden[0].topic.upper()].notice(more)]
         totals = (
             replace(each.first, text=f"{what}: {each.count:,}, such as {each.example}")
             for what, each in self._counted.items()
@@ -141,6 +163,11 @@ class Log:
 def shortened(text: str) -> str:
     """Return as much of a cell as a message shows."""
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def cell_key(header: str, text: str) -> str:
+    """Return how --read-as names the cells of a column that have some text."""
+    return f"{header}:{text.strip()}"
 
 
 def cell_place(column: Column, index: int) -> str:

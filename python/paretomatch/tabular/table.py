@@ -1,5 +1,6 @@
 """A table as read: dictionary-encoded columns of text that remember their place."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
@@ -91,6 +92,8 @@ class Table:
     """The numbers of the last rows that have an id alone, and so may be notes."""
     name: str = ""
     """Which of the input's tables it is."""
+    rest: Sequence[Column] = ()
+    """The filled cells of the remaining columns that could hold a rule."""
     notes: Sequence[str] = ()
     """Text around the data: titles, the headers of blank columns, and what stands under it."""
 
@@ -98,6 +101,11 @@ class Table:
     def rows(self) -> Indices:
         """The rows' numbers."""
         return next(iter(self.columns.values())).rows
+
+    def by_number(self) -> dict[int, Column]:
+        """Return every column that was read, by its place in the table."""
+        unnamed = (*self.rest, *self.watched, *self.others, *self.series.values())
+        return {column.number: column for column in (*unnamed, *self.columns.values())}
 
     def indices(self, column: Column) -> Indices:
         """Return the index of the row that each of a column's cells is in."""
@@ -121,6 +129,7 @@ class Table:
             series={name: c.take(kept[self.indices(c)]) for name, c in self.series.items()},
             others=[c.take(kept[self.indices(c)]) for c in self.others],
             watched=[c.take(kept[self.indices(c)]) for c in self.watched],
+            rest=[c.take(kept[self.indices(c)]) for c in self.rest],
         )
 
 
@@ -137,3 +146,13 @@ def cell_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def times_used(column: Column) -> Counter[str]:
+    """Return how many cells have each text, without the spaces around it and without blanks."""
+    uses: Counter[str] = Counter()
+    sizes = np.bincount(column.codes, minlength=len(column.texts)).tolist()
+    for text, size in zip(column.texts, sizes, strict=True):
+        if size and text.strip():
+            uses[text.strip()] += size
+    return uses

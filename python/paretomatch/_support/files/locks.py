@@ -79,7 +79,7 @@ def _open(path: Path) -> int:
         else:
             with suppress(OSError, AttributeError):
                 if os.fstat(file).st_nlink == 1:
-                    os.fchmod(file, 0o666)
+                    os.fchmod(file, path.parent.stat().st_mode & 0o666)
             return file
 
 

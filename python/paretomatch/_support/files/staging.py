@@ -13,7 +13,7 @@ from paretomatch._support.errors import InputError, Problem, warn
 from paretomatch._support.files.locks import LOCK_PATTERN, Busy, lock_path, locked
 from paretomatch._support.files.ownership import SUMMARY, refuse_other_kinds
 from paretomatch._support.files.replacing import files_to_add, json_bytes
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import PathLike
 
 _STAGE_PREFIX = ".paretomatch-partial-"
@@ -118,7 +118,7 @@ def _folder_locked(target: Path) -> Iterator[None]:
         with locked(lock_path(target, "folder"), _FOLDER_PATIENCE) as real:
             if not real:
                 text = f"{target}: this storage has no locks, so write one run to it at a time"
-                warn([Notice("doubt", text, str(target))])
+                warn([Topic.OUTPUT.notice(text, str(target))])
             yield
     except Busy:
         cause = f"another run has been writing here for {_FOLDER_PATIENCE} s; end it and try again"

@@ -54,3 +54,11 @@ def true_or_false(name: str, value: object) -> bool:
 def is_list(value: object) -> bool:
     """Whether a value is an ordered collection, such as a list or an array, and not text."""
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) >= 1
+
+
+def checked_names(name: str, value: object) -> tuple[str, ...]:
+    """Return one name or a list of them, without blanks and repeats."""
+    listed = [value] if isinstance(value, str) else value
+    if not isinstance(listed, list | tuple) or not all(isinstance(each, str) for each in listed):
+        raise InputError(f"{name} must be a name or a list of names, not {value!r}")
+    return tuple(dict.fromkeys(filter(None, map(str.strip, listed))))

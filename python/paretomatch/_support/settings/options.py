@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from paretomatch._support.errors import InputError, Problem, suggestion
+from paretomatch._support.notices import Keywords
 from paretomatch._support.settings.checks import (
     checked_mapping,
+    checked_names,
     one_of,
     real_number,
     true_or_false,
@@ -17,7 +19,7 @@ from paretomatch._support.settings.checks import (
 )
 from paretomatch._support.settings.toml import read_toml
 from paretomatch._support.types import PathLike
-from paretomatch._support.words import listing
+from paretomatch._support.words import flag, listing
 
 _Value = TypeVar("_Value")
 
@@ -51,6 +53,7 @@ def choice(names: Collection[str]) -> Values:
 
 SWITCH = Values(bool, true_or_false, "on or off")
 NAMES = Values(dict, checked_mapping, "any number of pairs")
+TEXTS = Values(list, checked_names, "any number of names")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,8 @@ class Option(Generic[_Value]):
     metavar: str | None = None
     heading: str | None = None
     """The heading under which the command's help lists it."""
+    can_be_off: bool = False
+    """For a switch that is not always off by default: it also has the flag --no-NAME."""
     parts: tuple["Option[Any]", ...] = ()
     """Options that are gathered into this one's value, by that value's method `updated`."""
 
@@ -166,6 +171,29 @@ def keywords_of(options: Iterable[Option[Any]], arguments: Mapping[str, Any]) ->
     return {name: arguments[name] for name in names if name in arguments}
 
 
+def with_answer(given: Keywords, answer: Keywords) -> dict[str, Any]:
+    """Return options with an answer added. Pairs and lists grow; other values are replaced."""
+    joined = dict(given)
+    for name, value in answer.items():
+        earlier = given.get(name)
+        if name != "policy" and isinstance(value, Mapping):
+            value = {**(earlier or {}), **value}
+        elif isinstance(value, list | tuple):
+            value = tuple(dict.fromkeys((*(earlier or ()), *value)))
+        joined[name] = value
+    return joined
+
+
+def typed(name: str, value: Any) -> list[str]:
+    """Return the flag `name` and a value, as one can paste it into a shell, repeated for a list."""
+    if isinstance(value, bool):
+        return [name] * value
+    if isinstance(value, Mapping):
+        value = [f"{key}={each}" for key, each in value.items()]
+    values = value if isinstance(value, list | tuple) else [value]
+    return [flag(name[2:], str(each)) for each in values]
+
+
 def resolve(
     options: Sequence[Option[Any]],
     keywords: Mapping[str, Any],
@@ -197,6 +225,8 @@ def resolve(
 def _value(option: Option[Any], given: Mapping[str, Any], file: SettingsFile) -> Any:
     def replaced(earlier: Any, new: Any) -> Any:
         checked = option.values.check(option.name, new)
+        if option.name == "ignore":
+            return with_answer({option.name: earlier}, {option.name: checked})[option.name]
         return {**earlier, **checked} if option.values.parsed_as is dict else checked
 
     value = option.default() if callable(option.default) else option.default

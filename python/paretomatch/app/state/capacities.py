@@ -8,9 +8,9 @@ from typing import Any
 from paretomatch._support.errors import InputError
 from paretomatch.app.state.corrections import meanings_now
 from paretomatch.app.state.understood import Understood
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.options import FILES
 from paretomatch.inputs.parse.grades import grade_key
-from paretomatch.inputs.policy.lookup import value_key
 from paretomatch.model.fingerprint import fingerprint
 from paretomatch.report.tables.market import schools_sheet
 from paretomatch.school.market import Market, data_of, source_of

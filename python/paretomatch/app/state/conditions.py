@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from paretomatch._support.words import listing
 from paretomatch.app.state.corrections import meanings_now
 from paretomatch.app.state.understood import Understood
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.columns.schemas import FOR_POLICY
-from paretomatch.inputs.policy.lookup import BLANKS, value_key
+from paretomatch.inputs.policy.lookup import BLANKS
 from paretomatch.model.geography import homes_and_schools
 from paretomatch.model.names import school_titles
 from paretomatch.school.market import data_of

@@ -5,16 +5,27 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from threading import Thread
+from typing import NamedTuple
 
 from paretomatch._support.errors import InputError
 from paretomatch.app.state.runs import RESULTS, RUNS, Record, Run, Runs
 
 PROGRESS_MARK = "\x1e"
 """Begins a line of the child's that tells its progress. Its other lines never hold this."""
+QUESTION_MARK = "\x1f"
+"""Begins a line that has an `Asked`, as JSON."""
 _PATIENCE = 3
+
+
+class Asked(NamedTuple):
+    """A question for the user."""
+
+    text: str
+    answers: Sequence[tuple[str, Sequence[str]]]
+    """Each one's words, and what its button sends."""
 
 
 class Job:
@@ -24,6 +35,7 @@ class Job:
         """`ready` is called once the run is finished, before the job counts as ended."""
         self.run, self.label, self.share = run, "Starting", 0.0
         self.failure: str | None = None
+        self.questions: list[Asked] = []
         self.cancelled = False
         # The page's folder is the child's own, so -P keeps Python from importing anything in it.
         command = [sys.executable, "-P", "-m", "paretomatch.cli.child", *record.arguments]
@@ -61,7 +73,7 @@ class Job:
     def _watch(self, runs: Runs, record: Record, ready: Callable[[], None]) -> None:
         with self._child as child:
             assert child.stdout is not None
-            lines = [line.rstrip("\n") for line in child.stdout if not self._is_progress(line)]
+            lines = [line.rstrip("\n") for line in child.stdout if not self._is_marked(line)]
             child.wait()
         try:
             if self.cancelled or child.returncode:
@@ -81,11 +93,13 @@ class Job:
         self.label, self.share = "Getting ready", 0
         ready()
 
-    def _is_progress(self, line: str) -> bool:
+    def _is_marked(self, line: str) -> bool:
         if line.startswith(PROGRESS_MARK):
             self.label, done, total = json.loads(line[1:])
             self.share = done / total if total else 0
-        return line.startswith(PROGRESS_MARK)
+        elif line.startswith(QUESTION_MARK):
+            self.questions.append(Asked(*json.loads(line[1:])))
+        return line.startswith((PROGRESS_MARK, QUESTION_MARK))
 
 
 def _failure(lines: list[str], status: int) -> str:

@@ -6,14 +6,12 @@ import numpy as np
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import ordinal
-from paretomatch.app.state.runs import Run
+from paretomatch.app.state.runs import ASSIGNMENT, Run
+from paretomatch.app.state.understood import Understood
 from paretomatch.model.names import school_labels, student_names
 from paretomatch.report.choices import as_submitted, own_lengths
 from paretomatch.school.explain import explainer_for
-from paretomatch.school.market import Market
 from paretomatch.tabular.languages import folded
-
-ASSIGNMENT = "assignment.csv"
 
 
 class Row(NamedTuple):
@@ -30,7 +28,10 @@ class Roster:
     """Making it takes as long as `explain` does. After that, each look-up is quick."""
 
     def __init__(self, run: Run) -> None:
-        self.market = Market.read(run.input.root, config=run.input.config())
+        understood = Understood.of(run.input, after=run)
+        if understood.refusal is not None:
+            raise understood.refusal
+        self.market = understood.needed()
         self.explainer = explainer_for(self.market, run.results.path(ASSIGNMENT))
         data, verdict = self.explainer.data, self.explainer.verdict
         self.data, self.ids = data, list(data.student_texts)

@@ -16,6 +16,7 @@ from paretomatch.app.state.folder import Folder
 
 FORMAT_VERSION = 1
 RUNS, INPUT, RESULTS = "runs", "input", "results"
+ASSIGNMENT = "assignment.csv"
 MATCHES = ("solve", "update")
 _RECORD, _UNFINISHED = "run.json", "unfinished"
 _NAME = re.compile(r"([0-9]{1,6})-([a-z]+)")

@@ -8,9 +8,14 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.reading import Reading, TableReading
 from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch.app.state.folder import Folder
+from paretomatch.app.state.runs import ASSIGNMENT, Run
+from paretomatch.inputs.assignment.mappings import origin_of
+from paretomatch.inputs.market import Context
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.preview import Preview, previews
+from paretomatch.inputs.recall import read_after
 from paretomatch.school.market import Market
+from paretomatch.school.settings import ignored_by, is_settings, settings_file
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +29,16 @@ class Understood:
     refusal: InputError | None
 
     @classmethod
-    def of(cls, folder: Folder) -> "Understood":
-        """Read the folder."""
+    def of(cls, folder: Folder, after: Run | None = None) -> "Understood":
+        """Read the folder. What the match that it comes `after` has settled is not asked again."""
         options: dict[str, Any] = {}
         try:
             options = keywords_of(MARKET_READING, folder.settings())
-            return cls(folder, options, Market.read(folder.root, config=folder.config()), None)
+            file = settings_file(folder.config())
+            memory = origin_of(after.results.path(ASSIGNMENT)).memory if after else None
+            context = Context(ignored_by(file), is_settings=is_settings)
+            read = read_after(folder.root, resolve(MARKET_READING, {}, file), context, memory)
+            return cls(folder, options, Market(*read), None)
         except InputError as error:
             return cls(folder, options, None, error)
 

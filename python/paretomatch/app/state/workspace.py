@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
 
-from paretomatch._support.errors import InputError
+from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.settings.options import keywords_of
 from paretomatch.app.state.conditions import Conditions
-from paretomatch.app.state.folder import SETTINGS_FILE, Folder
+from paretomatch.app.state.folder import EARLIER, SETTINGS_FILE, Folder
 from paretomatch.app.state.jobs import Job
 from paretomatch.app.state.news import NEXT_ROUND
 from paretomatch.app.state.roster import Roster
-from paretomatch.app.state.runs import INPUT, MATCHES, Record, Run, Runs
+from paretomatch.app.state.runs import INPUT, MATCHES, RUNS, Record, Run, Runs
 from paretomatch.app.state.understood import Understood
 from paretomatch.inputs.options import MARKET_READING
 
 _Value = TypeVar("_Value")
+Prepare = Callable[[Run], Sequence[str]]
 
 
 class Workspace:
@@ -29,7 +31,24 @@ class Workspace:
         self.job: Job | None = None
         self.lock = RLock()
         """Held while a page is made or a change carried out, so that none sees half a change."""
+        self._again: tuple[str, Prepare, Run | None] | None = None
         self._remembered: dict[str, tuple[Any, Any]] = {}
+
+    def make_private(self) -> None:
+        """Close the folder, and the page's files that are in it already, to other users."""
+        root = self.folder.root
+        own = [root / name for name in (*self.folder.names(), RUNS, NEXT_ROUND, EARLIER)]
+        own = [path for path in own if path.exists() and not path.is_symlink()]
+        try:
+            root.chmod(0o700)
+        except PermissionError:
+            cause = "belongs to another user, so it cannot be made private; choose your own folder"
+            raise InputError([Problem(cause, str(root))]) from None
+        for path in chain(own, *(each.rglob("*") for each in own)):
+            # Nobody else can reach another user's file either, now that the folder is closed.
+            with suppress(PermissionError):
+                if not path.is_symlink():
+                    path.chmod(path.stat().st_mode & 0o700)
 
     def version(self) -> str:
         """Return a text that changes with anything that the user can change."""
@@ -47,15 +66,18 @@ class Workspace:
             value: _Value = self._remembered[name][1]
             return value
 
-    def understood(self) -> Understood:
-        """Return what is made of the files as they are now."""
+    def understood(self, after: Run | None = None) -> Understood:
+        """Return what is made of the files as they are now, for any round `after` a match."""
         names, options = self.folder.names(), None
         # Only some settings bear on reading, unless they cannot be read themselves.
         with suppress(InputError):
             options = keywords_of(MARKET_READING, self.folder.settings())
             names = [name for name in names if name != SETTINGS_FILE]
         key = self.folder.version(*names), options
-        return self._latest("understood", key, lambda: Understood.of(self.folder))
+        found = self._latest("understood", key, lambda: Understood.of(self.folder))
+        if found.refusal is None or after is None:
+            return found
+        return self._latest("after", (key, after.name), lambda: Understood.of(self.folder, after))
 
     def conditions(self) -> Conditions:
         """Return what rules could ask for."""
@@ -83,9 +105,7 @@ class Workspace:
         if self.running is not None:
             self.running.cancel()
 
-    def start(
-        self, command: str, prepare: Callable[[Run], Sequence[str]], follows: Run | None = None
-    ) -> Run:
+    def start(self, command: str, prepare: Prepare, follows: Run | None = None) -> Run:
         """Start a command. `prepare` fills the new run's folder, and returns the arguments."""
         if self.running is not None:
             raise InputError("another run is under way; wait for it, or cancel it")
@@ -93,14 +113,24 @@ class Workspace:
             run = self.runs.begin(command)
             record = Record([command, *prepare(run)], follows.name if follows else None)
             self.job = Job(self.runs, run, record, self.get_ready)
+            self._again = command, prepare, follows
         except BaseException:
             self.runs.discard_unfinished()
             raise
         return run
 
-    def copy_input(self, run: Run, changes: dict[str, Any] | None = None) -> list[str]:
+    def answer(self, flags: Sequence[str]) -> Run:
+        """Start the latest command again, with the flags that answer one of its questions."""
+        if self._again is None:
+            raise InputError("there is no question to answer")
+        command, prepare, follows = self._again
+        return self.start(command, lambda run: [*prepare(run), *flags], follows)
+
+    def copy_input(
+        self, run: Run, changes: dict[str, Any] | None = None, after: Run | None = None
+    ) -> list[str]:
         """Give a run its own copy of today's files, with some settings changed, and name them."""
-        self.understood().needed()
+        self.understood(after).needed()
         self.folder.copy_to(run.input)
         run.input.change_settings(changes or {})
         return [run.place(INPUT), "--config", run.place(INPUT, SETTINGS_FILE)]

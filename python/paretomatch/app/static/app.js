@@ -2,7 +2,9 @@
 
 // The cookie has taken over, so the token need not stay in the address or the history.
 // A message is shown once, and not again on reloading.
+const home = document.documentElement.dataset.home;
 const address = new URL(location.href);
+if (!address.pathname.startsWith(home)) address.pathname = home + address.pathname;
 for (const name of ["token", "said"]) address.searchParams.delete(name);
 history.replaceState(null, "", address);
 
@@ -19,7 +21,7 @@ async function upload(zone, files) {
       ({ next } = await response.json());
       if (!response.ok) break;
     }
-    if (next) location.assign(next);
+    if (next) location.assign(home + next);
   } catch {
     status.textContent = "That could not be taken in. Is it a file, and is paretomatch still running?";
   }

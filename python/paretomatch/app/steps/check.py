@@ -9,7 +9,7 @@ from starlette.responses import RedirectResponse, Response
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.frozen import thawed
-from paretomatch._support.notices import Keywords, Notice
+from paretomatch._support.notices import Answer, Keywords, Notice
 from paretomatch._support.settings.options import resolve
 from paretomatch.app import words
 from paretomatch.app.state import corrections
@@ -21,6 +21,7 @@ from paretomatch.app.steps.routing import Go, Missing, Site, Visit
 from paretomatch.inputs.options import (
     CAPACITY,
     FILES,
+    IGNORE,
     LATEST,
     LISTS,
     MARKET_READING,
@@ -35,6 +36,10 @@ from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 
 _OPTIONS = (LISTS, TIED_LISTS, LATEST, CAPACITY, ENCODING, DECIMAL)
 _FIRST_ROWS, _ROWS_PER_NOTICE, _COLUMNS_SHOWN, _LISTS_SHOWN = 4, 2, 40, 3
+_VERBS = (
+    *("is ", "has ", "must ", "could ", "names ", "ranks ", "cannot ", "may "),
+    *("looks ", "seems ", "says ", "sets ", "shares ", "limits ", "does "),
+)
 
 
 class Remark(NamedTuple):
@@ -91,7 +96,13 @@ def _page(visit: Visit) -> Response:
 
 def _fixes(options: Sequence[Keywords]) -> list[tuple[str, str]]:
     usable = (each for each in options if isinstance(thawed(each).get(POLICY.name, {}), dict))
-    return [(words.setting(each), json.dumps(thawed(each))) for each in usable]
+    return [
+        (
+            words.label(each.words) if isinstance(each, Answer) else words.setting(each),
+            json.dumps(thawed(each)),
+        )
+        for each in usable
+    ]
 
 
 def _remarks(understood: Understood) -> Iterator[Remark]:
@@ -102,9 +113,7 @@ def _remarks(understood: Understood) -> Iterator[Remark]:
             if each.file == root
             else each.file and each.file.removeprefix(root)[-200:].lstrip("/\\")
         )
-        subject = each.cause.startswith(
-            ("is ", "has ", "must ", "could ", "names ", "ranks ", "cannot ", "may ")
-        )
+        subject = each.cause.startswith(_VERBS)
         about = "this" if each.column else "the file" if file else "the folder"
         text = words.without_flags(f"{about} " * bool(subject and each.file) + each.cause)
         rows = [] if each.row is None else [each.row]
@@ -159,12 +168,20 @@ def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) 
     }
 
 
+def _ignored(options: dict[str, Any]) -> list[str]:
+    given = options.get(IGNORE.name, [])
+    return list(map(str, given)) if isinstance(given, list) else [str(given)]
+
+
 def _corrections(options: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield each reading option in words, with the JSON of its keys."""
     for name, value in options.items():
         if isinstance(value, dict):
             for key in value:
                 yield words.setting({name: {key: value[key]}}), json.dumps([name, key])
+        elif name == IGNORE.name:
+            for each in _ignored(options):
+                yield words.setting({name: [each]}), json.dumps([name, each])
         else:
             yield words.setting({name: value}), json.dumps([name])
 
@@ -189,7 +206,10 @@ def _fix(visit: Visit) -> Go:
         merge(form.document, rules)
         form.save(keeping=True)
     # The fix replaces whatever was said of the same meaning before.
-    given = visit.workspace.understood().options.get(COLUMNS.name, {})
+    options = visit.workspace.understood().options
+    if IGNORE.name in changes:
+        changes[IGNORE.name] = [*_ignored(options), *changes[IGNORE.name]]
+    given = options.get(COLUMNS.name, {})
     meant = {key.rpartition(".")[2] for key in changes.get(COLUMNS.name, ())}
     if older := {key: None for key in given if key.rpartition(".")[2] in meant}:
         changes[COLUMNS.name] = older | changes[COLUMNS.name]
@@ -209,7 +229,16 @@ def _table(visit: Visit) -> Go:
     new = [meaning for at, meaning in wanted.items() if meaning and meaning != now[at]]
     if twice := next((each for each in new if new.count(each) > 1), None):
         raise InputError(f"only one column can be “{words.meaning(twice)}”")
-    done = _change(visit, corrections.for_columns(understood, preview, wanted))
+    changes, ignored = (
+        corrections.for_columns(understood, preview, wanted),
+        _ignored(understood.options),
+    )
+    in_use = {preview.headers[at] for at, meaning in wanted.items() if meaning in new}
+    if (
+        still := [each for each in ignored if in_use.isdisjoint((each, each.partition(".")[2]))]
+    ) != ignored:
+        changes[IGNORE.name] = still or None
+    done = _change(visit, changes)
     after = visit.workspace.understood()
     table = after.table_in(preview)
     for column in table.columns if table and after.market else ():
@@ -228,6 +257,8 @@ def _undo(visit: Visit) -> Go:
     name, *key = json.loads(visit.form["keys"])
     if name not in (each.name for each in MARKET_READING):
         raise Missing
-    is_table = name in (COLUMNS.name, FILES.name)
-    visit.workspace.folder.change_settings({name: dict.fromkeys(key) if is_table else None})
+    left: Any = dict.fromkeys(key)
+    if name == IGNORE.name:
+        left = [each for each in _ignored(visit.workspace.understood().options) if each not in key]
+    visit.workspace.folder.change_settings({name: left or None})
     return Go("/check")

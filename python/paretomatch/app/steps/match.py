@@ -1,5 +1,6 @@
 """Step 4: a run's progress, and then a match's result with its look-up and letters."""
 
+import json
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +12,8 @@ from paretomatch._support.settings.options import resolve
 from paretomatch._support.words import counted
 from paretomatch.app import words
 from paretomatch.app.state.folder import SETTINGS_FILE
-from paretomatch.app.state.roster import ASSIGNMENT, Roster
-from paretomatch.app.state.runs import INPUT, MATCHES, RESULTS, Run
+from paretomatch.app.state.roster import Roster
+from paretomatch.app.state.runs import ASSIGNMENT, INPUT, MATCHES, RESULTS, Run
 from paretomatch.app.steps.downloads import framed
 from paretomatch.app.steps.fields import entered, fields, paged
 from paretomatch.app.steps.routing import Go, Message, Missing, Site, Visit
@@ -32,6 +33,7 @@ def add_routes(site: Site) -> None:
     site.page("/runs/{run}/letter", _letter)
     site.action("/runs/{run}/cancel", _cancel, stale_too=True)
     site.action("/runs/{run}/letters", _write_letters)
+    site.action("/answer", _answer)
 
 
 def _latest(visit: Visit) -> Response:
@@ -48,6 +50,8 @@ def _run(visit: Visit) -> Response:
         if job.failure is not None:
             lines = [words.without_flags(line.strip()) for line in job.failure.splitlines()]
             visit.message = None if job.cancelled else Message(tuple(lines), True)
+            if job.questions:
+                visit.message = Message((), True, questions=job.questions, answer_at="/answer")
             back = _TRY_AGAIN.get(job.run.kind, step)
             return visit.show("stopped.html", step, cancelled=job.cancelled, back=back)
     run = visit.run()
@@ -72,6 +76,14 @@ def _cancel(visit: Visit) -> Go:
     if job is not None and job.run.name == name:
         job.cancel()
     return Go(f"/runs/{name}")
+
+
+def _answer(visit: Visit) -> Go:
+    job, flags = visit.workspace.job, json.loads(visit.form.get("answer", "null"))
+    questions = job.questions if job else ()
+    if all(flags != offered for each in questions for _, offered in each.answers):
+        raise InputError("that question is no longer open")
+    return Go(f"/runs/{visit.workspace.answer(flags).name}")
 
 
 def title_of(run: Run) -> str:

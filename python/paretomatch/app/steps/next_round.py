@@ -1,5 +1,8 @@
 """Step 5: note declines, appeals, closures and new capacities, and run the next round."""
 
+import json
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -9,13 +12,13 @@ from starlette.responses import RedirectResponse, Response
 from paretomatch._support.errors import InputError
 from paretomatch._support.words import counted
 from paretomatch.app.state.capacities import change_capacities
+from paretomatch.app.state.jobs import Asked
 from paretomatch.app.state.news import Noted
-from paretomatch.app.state.roster import ASSIGNMENT
-from paretomatch.app.state.runs import MATCHES, RESULTS, Run
-from paretomatch.app.steps.fields import entered, fields, paged
+from paretomatch.app.state.runs import ASSIGNMENT, MATCHES, RESULTS, Run
+from paretomatch.app.steps.fields import fields, paged
 from paretomatch.app.steps.files import refuse_if_no_table
 from paretomatch.app.steps.match import title_of
-from paretomatch.app.steps.routing import Go, Missing, Site, Visit
+from paretomatch.app.steps.routing import Go, Message, Missing, Site, Visit
 from paretomatch.inputs.assignment.replies import read_declined
 from paretomatch.mechanisms.registry import FILL, SOLVING
 from paretomatch.model.data import MAX_CAPACITY, MarketData
@@ -32,6 +35,7 @@ def add_routes(site: Site) -> None:
     site.page("/next/{run}", _page)
     site.action("/next/{run}/declines", _declines)
     site.upload("/next/{run}/replies", _replies)
+    site.action("/next/{run}/leavers", _leavers)
     site.action("/next/{run}/appeal", _appeal)
     site.action("/next/{run}/schools", _schools)
     site.action("/next/{run}/forget", _forget)
@@ -45,7 +49,7 @@ def _latest(visit: Visit) -> Response:
 
 def _page(visit: Visit) -> Response:
     workspace, run = visit.workspace, visit.run(*MATCHES)
-    if (market := workspace.understood().market) is None:
+    if (market := workspace.understood(run).market) is None:
         return RedirectResponse("/check", 303)
     roster, noted, today = (
         workspace.roster(run),
@@ -129,16 +133,42 @@ def _declines(visit: Visit) -> Go:
 
 
 def _replies(visit: Visit, file: Path) -> Go:
-    run, noted = _noted(visit)
+    run = visit.run(*MATCHES)
     refuse_if_no_table(file)
     market = visit.workspace.roster(run).market
-    leaving, known = read_declined(data_of(market), source_of(market), file), {*market.students}
+
+    def leaving(set_aside: Iterable[str]) -> list[str]:
+        source = replace(source_of(market), set_aside=tuple(set_aside))
+        return read_declined(data_of(market), source, file)
+
+    try:
+        return _note_leavers(visit, leaving(()), file.name)
+    except InputError as error:
+        if not error.only_asks:
+            raise
+        # The file is not kept, so each button carries the students who leave by that answer.
+        names = {name for each in error.problems for way in each.options for name in way["ignore"]}
+        answers = [("they all leave", leaving(names - {file.name})), ("nobody leaves for now", [])]
+        asked = [Asked(str(error.problems[0]), answers)]
+        return Go(
+            f"/next/{run.name}",
+            Message((), True, questions=asked, answer_at=f"/next/{run.name}/leavers"),
+        )
+
+
+def _leavers(visit: Visit) -> Go:
+    return _note_leavers(visit, list(map(str, json.loads(visit.form["answer"]))), "the table")
+
+
+def _note_leavers(visit: Visit, leaving: list[str], table: str) -> Go:
+    run, noted = _noted(visit)
+    known = {*visit.workspace.roster(run).market.students}
     if unknown := [each for each in leaving if each not in known]:
         strangers = counted(len(unknown), "student")
-        raise InputError(f"{file.name} has {strangers} who took no part, such as {unknown[0]}")
+        raise InputError(f"{table} has {strangers} who took no part, such as {unknown[0]}")
     noted.declined = list(dict.fromkeys([*noted.declined, *leaving]))
     noted.save()
-    return _back(visit, run, f"In {file.name}, {counted(len(leaving), 'student')} declined.")
+    return _back(visit, run, f"In {table}, {counted(len(leaving), 'student')} declined.")
 
 
 def _appeal(visit: Visit) -> Go:
@@ -158,7 +188,7 @@ def _appeal(visit: Visit) -> Go:
 
 def _schools(visit: Visit) -> Go:
     run, noted = _noted(visit)
-    understood = visit.workspace.understood()
+    understood = visit.workspace.understood(run)
     today, seats = data_of(understood.needed()), dict[int, int]()
     shown, closing = (_indices(visit, name, len(today.schools)) for name in ("shown", "close"))
     for at in shown:
@@ -188,12 +218,12 @@ def _forget(visit: Visit) -> Go:
 def _run(visit: Visit) -> Go:
     previous, noted = _noted(visit)
     # A later round takes its lottery and its rule from the one before, whatever was chosen since.
-    changes = {**dict.fromkeys(each.name for each in SOLVING), **entered([FILL], visit.form)}
+    changes = {**dict.fromkeys(each.name for each in SOLVING), FILL.name: FILL.name in visit.form}
 
     def prepare(run: Run) -> list[str]:
         previous.results.path(ASSIGNMENT)
         before = ("--previous", previous.place(RESULTS, ASSIGNMENT))
-        records = visit.workspace.copy_input(run, changes)
+        records = visit.workspace.copy_input(run, changes, previous)
         return [*records, *before, *noted.arguments_for(run), "--workbook"]
 
     return Go(f"/runs/{visit.workspace.start('update', prepare, follows=previous).name}")

@@ -5,7 +5,7 @@ handles errors: whatever goes wrong becomes a plain message on a page that still
 """
 
 import secrets
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -23,6 +23,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.words import counted
 from paretomatch.app import words
 from paretomatch.app.state.folder import safe_name
+from paretomatch.app.state.jobs import Asked
 from paretomatch.app.state.runs import MATCHES, Run
 from paretomatch.app.state.workspace import Workspace
 from paretomatch.report.templating import environment_for
@@ -44,13 +45,16 @@ class Message(NamedTuple):
     is_error: bool = False
     typed: ImmutableMultiDict[str, str] = _NOTHING_TYPED
     """What was entered in a form that was refused, so that it need not be typed again."""
+    questions: Sequence[Asked] = ()
+    answer_at: str = ""
+    """The action that gets an answer to one of the questions."""
 
 
 class Go(NamedTuple):
     """Where an action leads."""
 
     to: str
-    said: str = ""
+    said: str | Message = ""
 
 
 class Missing(Exception):
@@ -91,6 +95,7 @@ class Visit:
         page = templates().get_template(template)
         text = page.render(
             shared | context,
+            home=_home(self.request),
             step=step,
             message=self.message,
             typed=self.message.typed if self.message else _NOTHING_TYPED,
@@ -106,6 +111,11 @@ def templates() -> Any:
     environment = environment_for("paretomatch.app")
     environment.globals |= {"words": words, "megabytes": MOST_MEGABYTES}
     return environment
+
+
+def _home(request: Request) -> str:
+    """Return the secret path under which the guard has put every page."""
+    return str(request.scope.get("app_root_path", request.scope["root_path"]))
 
 
 def _steps(workspace: Workspace) -> dict[str, tuple[str, bool]]:
@@ -220,7 +230,7 @@ class Site:
             visit = Visit(self.workspace, request)
             try:
                 to, said = await work(visit)
-                message = Message((said,)) if said else None
+                message = said if isinstance(said, Message) else Message((said,)) if said else None
             except Missing:
                 return self.not_found(request)
             except Exception as error:
@@ -244,7 +254,11 @@ def _came_from(request: Request) -> str:
     kept = [
         pair for pair in parts.query.split("&") if pair and not pair.startswith(("said=", "token="))
     ]
-    return "/" + quote(parts.path.lstrip("/"), "/%") + f"?{'&'.join(kept)}" * bool(kept)
+    return (
+        "/"
+        + quote(parts.path.removeprefix(_home(request)).lstrip("/"), "/%")
+        + f"?{'&'.join(kept)}" * bool(kept)
+    )
 
 
 def _refuse_if_large(size: int, limit: int, what: str) -> None:

@@ -76,7 +76,9 @@ def _page(visit: Visit) -> Response:
         chosen=rule_choices.chosen(settings),
         seed=settings.get(SEED.name, resolve_seed(None)),
         own_lottery=own_lottery,
-        switches=fields([*[CLOSE_SMALL] * has_minimums, FILL], settings),
+        switches=fields(
+            [*[CLOSE_SMALL] * has_minimums, FILL], {CLOSE_SMALL.name: True, **settings}
+        ),
         more=fields(_MORE, settings),
         has_match=bool(workspace.runs.of(*MATCHES)),
     )
@@ -177,9 +179,12 @@ def _text(visit: Visit) -> Go:
 
 def _match(visit: Visit) -> Go:
     workspace, rule = visit.workspace, visit.form.get("rule", "")
-    if rule not in (e.name for e in rule_choices.choices(data_of(workspace.understood().needed()))):
+    data = data_of(workspace.understood().needed())
+    if rule not in (each.name for each in rule_choices.choices(data)):
         raise InputError("choose how seats are given")
     changes = entered((SEED, CLOSE_SMALL, FILL, *_MORE), visit.form)
+    if data.text_column(*MINIMUM) is not None:
+        changes[CLOSE_SMALL.name] = CLOSE_SMALL.name in visit.form
     changes[SEED.name] = resolve_seed(changes[SEED.name])
     changes |= rule_choices.settings_for(rule, workspace.folder.settings())
     run = workspace.start("solve", lambda run: [*workspace.copy_input(run, changes), "--workbook"])

@@ -6,10 +6,10 @@ from functools import cached_property, partial
 from typing import Any
 
 from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.checks import whole_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
-from paretomatch._support.settings.run import SEED, THREADS, Progress
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress
 from paretomatch._support.types import PathLike
 from paretomatch.experiments.comparison.contenders import (
     IMPROVED,
@@ -26,7 +26,7 @@ from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups, groups_of
-from paretomatch.mechanisms.fit import as_applied, for_market
+from paretomatch.mechanisms.fit import for_market, with_default_closing
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
     CLOSE_SMALL,
@@ -86,19 +86,18 @@ def compare(
     )
     groups = groups_of(data_of(market), source_of(market), shown[BY])
     settings = _settings(keywords, file)
-    data, set_aside = as_applied(bare(data_of(market)), settings.values)
-    warn(set_aside)
+    data = bare(data_of(market))
     if lotteries is not None:
         lotteries = whole_number("lotteries", lotteries, 1, 10**9)
         settings = settings.updated(redraw=True)
     lottery = _lottery(data, settings)
-    settings = for_market(settings, data)
+    settings = with_default_closing(for_market(settings, data), data)
     settings = settings.updated(tie_breaking=lottery.tie_breaking)
-    contenders, left_out = contenders_for(data, settings[METHOD], settings[CLOSE_SMALL])
+    contenders, left_out = contenders_for(data, settings[METHOD], bool(settings[CLOSE_SMALL]))
     warn(lottery.notices)
     if column := data.text_column(*CONSENT):
         text = "the students' column consent is not applied: the comparison supposes that all do"
-        warn([Notice("not_applied", text, column.file, column.header)])
+        warn([Topic.OUTPUT.notice(text, column.file, column.header)])
     source = replace(source_of(market), tables=None, before_policy=None)
     make = partial(_Comparing, data, contenders, lotteries, groups, shown[BY])
     folder = None
@@ -189,7 +188,8 @@ class _Comparing(Job):
         for contender, shared in zip(self.contenders, self.solving, strict=True):
             settings, start, optimal = shared.updated(**own), None, False
             if contender.method == BY_CONSENT.name and settings[CLOSE_SMALL]:
-                settings = settings.updated(consent="all")
+                effort = settings.values.get(EFFORT.name, EFFORT.default)
+                settings = settings.updated(consent="all", effort=effort)
             elif contender.method == BY_CONSENT.name:
                 # It goes on from the stable improvement, so no second search is needed.
                 settings = settings.updated(consent="all", effort=0.0)

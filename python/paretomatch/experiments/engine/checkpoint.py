@@ -90,6 +90,9 @@ class Checkpoint:
         stored = saved.fingerprint
         first = {settings.values["method"]: 1} if stored.get("version") == "0.1.0" else {}
         settings = replace(settings, revisions=stored.get("revisions", first))
+        if "close_small" not in {*stored, *settings.stated} and settings.values.get("close_small"):
+            # It began before minimum sizes applied by default.
+            settings = settings.updated(close_small=False)
         return settings if "seed" in settings.stated else settings.updated(seed=int(stored["seed"]))
 
     def resume(self, job: Job) -> tuple[int, Tally]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import Indices
 from paretomatch._support.words import counted, printable
 from paretomatch.experiments.engine.tally import Tally
@@ -71,7 +71,7 @@ def warn_if_partial(tally: Tally, keys: Sequence[tuple[str | int, str]], lotteri
             "an earlier release began this run, so choices as submitted and outcomes by group are "
             f"from {counted(runs, 'lottery', 'lotteries')} of {lotteries:,}; run it again for all"
         )
-        warn([Notice("doubt", text)])
+        warn([Topic.OUTPUT.notice(text)])
 
 
 class ByGroup(NamedTuple):
@@ -113,7 +113,7 @@ class ByGroup(NamedTuple):
         return f"{count:,.{int(self.averaged)}f}" if self.show.exact else self.show.cell(int(count))
 
     def _cells(self, table: GroupTable, place: int) -> list[str]:
-        _, (students, *counts), distance = table.rows[place]
+        _, (students, *counts), distance, _ = table.rows[place]
         far = f"{distance:.1f} {table.unit.name}" if table.unit and distance is not None else ""
         return [self.show.cell(int(students)), *map(self.figure, counts), far]
 

@@ -16,8 +16,8 @@ from typing import TypeVar
 import numpy as np
 
 from paretomatch._native import Waitlists, plan_seats, plans_for_other_budgets
-from paretomatch._support.errors import InputError, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.errors import InputError, Question, warn
+from paretomatch._support.notices import Notice, Topic, ignoring
 from paretomatch._support.settings.checks import real_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
 from paretomatch._support.settings.run import EFFORT, SEED, Progress, Run
@@ -37,13 +37,15 @@ from paretomatch.experiments.planning.options import (
 from paretomatch.experiments.planning.result import Plan
 from paretomatch.experiments.planning.trials import PLAN, SIZE, WAITLISTS, Trials
 from paretomatch.inputs.groupings import groups_of
+from paretomatch.mechanisms.fit import idle_tickets
 from paretomatch.mechanisms.registry import CLOSE_SMALL, MECHANISM, REDRAW, TIE_BREAKING
 from paretomatch.model.assignment.pools import Counts
 from paretomatch.model.data import MarketData
 from paretomatch.model.growth import unused_room
 from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
 from paretomatch.model.names import school_labels
-from paretomatch.model.optional_columns import not_applied
+from paretomatch.model.optional_columns import MINIMUM, minimums
+from paretomatch.model.shared_limits import SHARED_LIMITS
 from paretomatch.report.options import BY
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
@@ -87,17 +89,14 @@ def plan(
     keywords, file = keywords_of(PLANNING, locals()), settings_file(config)
     settings, data = resolve(PLANNING, keywords, file), data_of(market)
     amount = plain_number(real_number("seats", seats, 0, money.MOST_MONEY))
-    if data.limits is not None:
-        raise InputError(
-            "no plan can be made under shared limits, since one more seat can then cost a student "
-            "theirs; to plan without them, pass --file limits="
-        )
+    if questions := list(_rules_in_the_way(data, settings, file)):
+        raise InputError(questions)
     budget, run = money.Budget.of(data, amount, settings[UNIT]), Run.of(settings, progress)
     if amount % 1 and not budget.priced:
         raise InputError(f"seats must be a whole number, not {amount}")
     groups = groups_of(data, source_of(market), settings[BY])
     draws = _Draws(data, settings, run)
-    notices = [*draws.notices, *not_applied(data, ()), *unused_room(data), *_other_rules(file)]
+    notices = [*draws.notices, *unused_room(data), *_other_rules(file)]
     warn(notices)
 
     def waitlists(lottery: Lottery) -> tuple[Waitlists, Counts]:
@@ -162,7 +161,7 @@ class _Draws:
             why = "the input has its own lottery numbers; to set them aside, pass --redraw"
         else:
             why = "there are no ties for a lottery to break"
-        self.notices.append(Notice("not_applied", f"--lotteries {asked} is not applied: {why}"))
+        self.notices.append(Topic.OUTPUT.notice(f"--lotteries {asked} is not applied: {why}"))
 
     def each(self, work: Callable[[Lottery], _Value], testing: bool) -> Iterator[_Value]:
         """Yield what `work` makes of each lottery. Those for testing are a simulation's."""
@@ -210,14 +209,29 @@ def _other_budgets(
     return {each: found[each] for each in found if each < last} | {last: full}, True
 
 
+def _rules_in_the_way(
+    data: MarketData, settings: Settings, file: SettingsFile
+) -> Iterator[Question]:
+    if data.limits is not None:
+        cause = "no plan can be made under shared limits: a new seat can cost a student theirs"
+        answer = ignoring(SHARED_LIMITS, "plan without them")
+        yield Question(cause, data.limits.file).answered_by([answer])
+    column = data.text_column(*MINIMUM)
+    if column and file.content.get(CLOSE_SMALL.name, True) and minimums(data).any():
+        cause = "no plan can be made with minimum sizes: a new seat can close another school"
+        answer = ignoring(column.header, "plan without them")
+        yield Question(cause, column.file, column=column.header).answered_by([answer])
+    yield from idle_tickets(data, settings[REDRAW])
+
+
 def _other_rules(file: SettingsFile) -> Iterator[Notice]:
     for option in (MECHANISM, CLOSE_SMALL):
-        if file.content.get(option.name, option.default) != option.default:
+        if file.content.get(option.name) not in (None, False, option.default):
             why = "a plan is made for deferred acceptance at all schools"
-            yield Notice("not_applied", f"{file.path}, key {option.name}: is not applied: {why}")
+            yield Topic.OUTPUT.notice(f"{file.path}, key {option.name}: is not applied: {why}")
 
 
 def _reopened(data: MarketData, blocks: money.Blocks) -> Iterator[Notice]:
     if closed := list(compress(school_labels(data), (data.capacity == 0) & (np.array(blocks) > 0))):
         text = f"the plan adds seats where there are none today, at {listing(closed[:10])}"
-        yield Notice("doubt", f"{text}; to keep a school closed, give it a room of 0")
+        yield Topic.OUTPUT.notice(f"{text}; to keep a school closed, give it a room of 0")

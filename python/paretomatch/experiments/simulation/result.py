@@ -10,7 +10,7 @@ from paretomatch._support.files.staging import check_destination, staged, write_
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import SEED
-from paretomatch._support.types import PathLike
+from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
 from paretomatch.experiments.engine.groups import ByGroup, outdated
 from paretomatch.experiments.engine.tally import Spread, Tally
@@ -60,6 +60,8 @@ class Simulation:
         own = slice(*data.offsets[data.student_index(student) :][:2])
         name = f"{'baseline' if baseline else 'improved'} {self._index(scenario)}"
         counts = self._tally.sums[name][own].tolist()
+        if (fixed := data.fixed_schools[data.student_index(student)]) != NONE:
+            return {data.schools[fixed]: 1.0, None: 0.0}
         schools = [*(data.schools[each] for each in data.school[own]), None]
         counts.append(self.lotteries - sum(counts))
         return {

@@ -20,7 +20,7 @@ from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm, measure
 from paretomatch.experiments.simulation.result import FILES, Simulation
 from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
 from paretomatch.inputs.groupings import Groups, groups_of
-from paretomatch.mechanisms.fit import for_market, unused
+from paretomatch.mechanisms.fit import for_market, unused, with_default_closing
 from paretomatch.mechanisms.registry import (
     FILL,
     METHOD,
@@ -84,7 +84,7 @@ def simulate(
         raise InputError("a simulation takes no time limit, which would make it unrepeatable")
     if settings[FILL]:
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
-    settings = for_market(settings, data_of(market))
+    settings = with_default_closing(for_market(settings, data_of(market)), data_of(market))
     arms, groups, source = _arms(market, settings, scenarios, shown[BY])
     warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
     make = partial(_Lotteries, arms, runs, groups, shown[BY])

@@ -52,7 +52,10 @@ def _stacked(sheets: Sequence[Sheet]) -> Sheet:
 
 
 def _chances_of(index: int, arm: Arm, tally: Tally, lotteries: int) -> Sheet:
-    """Each student's last row, with no school, is their chance of staying unassigned."""
+    """Each student's last row, with no school, is their chance of staying unassigned.
+
+    A student with a fixed seat has that school there.
+    """
     data = arm.data
     ends, owner = data.offsets[1:], data.applicants()
 
@@ -69,7 +72,7 @@ def _chances_of(index: int, arm: Arm, tally: Tally, lotteries: int) -> Sheet:
     (before, before_se), (after, after_se) = shares("baseline"), shares("improved")
     return Sheet(
         student=Cells(student, data.students),
-        school=Cells(with_last_rows(data.school, NONE), data.schools),
+        school=Cells(with_last_rows(data.school, data.fixed_schools), data.schools),
         baseline_chance=before,
         chance=after,
         baseline_se=before_se,

@@ -1,6 +1,6 @@
 """A seat that was won on appeal takes the place of the student's offer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from typing import NamedTuple
 
@@ -50,9 +50,17 @@ def still_held(data: MarketData, appeals: Sequence[Appeal], schools: Indices) ->
 
 
 def granted(
-    data: MarketData, previous: Placement, appeals: Sequence[Appeal], closed: Mask, place: str
+    data: MarketData,
+    previous: Placement,
+    appeals: Sequence[Appeal],
+    closed: Mask,
+    lost: Mapping[int, Lapse],
+    place: str,
 ) -> Appealed:
-    """Grant the appeals in turn. Those of students who are not in this round are passed over."""
+    """Grant the appeals in turn. Those of students who are not in this round are passed over.
+
+    An appeal also replaces an offer that is `lost` to a closure in the same round.
+    """
     schools, reserves, placed = deepcopy(previous)
     found = zip(appeals, _students(data, appeals), strict=True)
     pairs = [(appeal, student) for appeal, student in found if student != NONE]
@@ -75,6 +83,8 @@ def granted(
         if placed is not None:
             placed[student] = False
         earlier = kept[student].gave_up if student in kept else None
+        if student in lost and lost[student].cause == "closed":
+            old = old or lost[student].school
         gave_up = _best(data, student, [appeal.gave_up, earlier, old], appeal.school)
         kept[student] = appeal._replace(gave_up=gave_up)
         schools[student] = appealed[student] = school

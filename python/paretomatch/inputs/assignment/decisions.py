@@ -1,16 +1,22 @@
 """Reads what was decided between two rounds: who declined, what closed, and who won an appeal."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, Problem, Problems, suggestion, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.errors import InputError, Problem, Problems, Question, suggestion, warn
+from paretomatch._support.notices import ignoring
 from paretomatch._support.types import NONE, PathLike
 from paretomatch.inputs.assignment.given import Origin
-from paretomatch.inputs.assignment.replies import read_declined, read_listed, refuse_hidden
+from paretomatch.inputs.assignment.replies import (
+    names_to_ignore,
+    read_declined,
+    read_listed,
+    refuse_hidden,
+)
 from paretomatch.inputs.parse.grades import grade_key
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.model.data import MAX_STUDENTS, Id, MarketData
@@ -25,6 +31,7 @@ from paretomatch.model.policy.later_round import (
 from paretomatch.model.policy.stated import NO_POLICY
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
@@ -58,6 +65,23 @@ class News(NamedTuple):
         return os.fspath(given) if isinstance(given, str | os.PathLike) else name
 
 
+NO_NEWS = News()
+
+
+def meant_for_a_round(
+    ignore: Sequence[str] | None, news: News, origins: Iterable[Origin], encoding: str | None = None
+) -> tuple[str, ...]:
+    """Return the names to ignore that belong to the news, or to a table that a folder lost."""
+    if not ignore:
+        return ()
+    lost = (file for origin in origins for file in origin.files.values() if not file.exists())
+    names = {folded(name) for file in lost for name in (file.name, str(file))}
+    for table in ("declined", "admit"):
+        if isinstance(path := getattr(news, table), str | os.PathLike):
+            names |= names_to_ignore(path, table, encoding)
+    return tuple(name for name in ignore if folded(name) in names)
+
+
 def decisions_in(data: MarketData, source: Source, news: News) -> Decisions:
     """Return the news in the market's own spelling."""
     return Decisions(
@@ -71,10 +95,16 @@ def decisions_of(data: MarketData, source: Source, origin: Origin) -> Decisions:
     """Return those that a later round's result or folder records."""
     if not origin.files:
         return origin.decisions
-    for file in (each for each in origin.files.values() if not each.exists()):
-        text = f"{file} is missing, so what it recorded no longer holds; if it should, put it back"
-        warn([Notice("doubt", text, str(file))])
     there = {name: file for name, file in origin.files.items() if file.exists()}
+    cause = "is missing. Put it back, or else what it recorded no longer holds"
+    if lost := [
+        Question(cause, str(file)).answered_by([ignoring(str(file), "go on without it")])
+        for name, file in origin.files.items()
+        if name not in there and {name, str(file)}.isdisjoint(source.set_aside)
+    ]:
+        raise InputError(lost)
+    # Our own table has no remarks, and another file may have its name.
+    source = replace(source, set_aside=())
     return Decisions(
         tuple(_declined(data, source, there.get(DECLINED_FILE))),
         tuple(Closure(*row) for row in _own_rows(there.get(CLOSED_FILE), Closure._fields)),

@@ -25,6 +25,8 @@ class Given(NamedTuple):
     """The offers of the earlier round that cannot be kept, and so are left out, by student."""
     shows_policy: bool = False
     """It has the columns that only a run under a policy writes."""
+    drawn_as: Mapping[int, str] | None = None
+    """For those who shared a lottery number, the id that it was drawn from; None if not known."""
 
 
 class Memory(NamedTuple):
@@ -43,6 +45,8 @@ class Memory(NamedTuple):
     fingerprint: str | None = None
     policy_lost: str | None = None
     """The name of a policy that it had, and that is nowhere to be found."""
+    old_warnings: tuple[str, ...] | None = None
+    """Releases before 0.4 asked no questions. For a run of theirs, what it warned of instead."""
 
 
 class Origin(NamedTuple):

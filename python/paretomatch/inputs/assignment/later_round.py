@@ -1,25 +1,26 @@
 """Makes the market of a later round: today's, without those who declined, and with offers kept."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion
-from paretomatch._support.notices import Notice
-from paretomatch._support.types import NONE
+from paretomatch._support.notices import Notice, Topic
+from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, flag
 from paretomatch.inputs.assignment.appeals import granted, still_held
 from paretomatch.inputs.assignment.decisions import News, closed_schools, decisions_in, decisions_of
-from paretomatch.inputs.assignment.given import Given
+from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, given, origin_of
+from paretomatch.inputs.assignment.twins import with_earlier_numbers
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.model.assignment.free_seats import policy_of
-from paretomatch.model.closures import with_closed
-from paretomatch.model.data import Bound, MarketData
+from paretomatch.model.closures import with_closed, without_seats
+from paretomatch.model.data import MarketData
 from paretomatch.model.parts import with_students
-from paretomatch.model.policy.later_round import Closure, Decisions, Lapse, Leaver, Round
+from paretomatch.model.policy.later_round import Appeal, Closure, Decisions, Lapse, Leaver, Round
 from paretomatch.model.source import Source
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
@@ -50,6 +51,7 @@ def later_round(
     names = _reserve_names(data)
     before = given(today, source, previous, "previous", names, earlier=True, closed=closed)
     _require_policy(data, source, previous, before)
+    before = _with_known_draws(before, origin)
     problems = Problems()
     for problem in _mistakes(data, before, news, new, _joined(old, known)):
         problems.add(problem)
@@ -60,7 +62,9 @@ def later_round(
     lasting = still_held(today, old.appeals, before.placement.schools)
     decisions = Decisions(gone, closed, (*lasting, *known.appeals, *new.appeals))
     files = [*news.paths, *origin.files.values()]
-    ruled = _keeping(data, today, before, decisions, origin.round + 1, news.place("admit"))
+    ruled = _keeping(
+        data, today, before, decisions, origin.round + 1, news.place("admit"), known.appeals
+    )
     if isinstance(previous, str | os.PathLike) and ruled.round is not None:
         ruled = replace(ruled, round=ruled.round._replace(previous_hash=file_hash(previous)))
         files.append(previous)
@@ -84,8 +88,7 @@ def in_its_round(
         today = later_round(data, source, previous, news, known)[0]
         found = given(today, source, assignment, "assignment", closed=())
     elif origin.round > 1:
-        decisions = _joined(known, decisions_in(data, source, news))
-        today, found = _from_its_own_columns(data, source, assignment, decisions)
+        today, found = _from_its_own_columns(data, source, assignment, known, news)
     else:
         for name in (name for name in News._fields if getattr(news, name) is not None):
             raise InputError(
@@ -95,6 +98,13 @@ def in_its_round(
         found = given(today, source, assignment, "assignment")
     _require_policy(data, source, assignment, found)
     return today, found
+
+
+def _with_known_draws(found: Given, origin: Origin) -> Given:
+    """An assignment of ours without the column drawn_as had no twins, unless it is older."""
+    if found.drawn_as is None and origin.memory and origin.memory.old_warnings is None:
+        return found._replace(drawn_as={})
+    return found
 
 
 def _joined(first: Decisions, second: Decisions) -> Decisions:
@@ -131,17 +141,19 @@ def _mistakes(
 
 
 def _from_its_own_columns(
-    data: MarketData, source: Source, assignment: Assignment, decisions: Decisions
+    data: MarketData, source: Source, assignment: Assignment, known: Decisions, news: News
 ) -> tuple[MarketData, Given]:
+    decisions = _joined(known, decisions_in(data, source, news))
     today, names = _without(data, source, decisions.declined), _reserve_names(data)
     found = given(today, source, assignment, "assignment", names, closed=decisions.closed)
+    found = _with_known_draws(found, origin_of(assignment))
     if found.previous is None:
         cause = "is of a later round, but its previous_school cannot be used; pass --previous"
         raise InputError([Problem(cause, str(assignment))])
     # Whoever has moved on from a school that they were placed at needs no mark.
     before = found._replace(placement=found.previous._replace(placed=found.placement.placed))
     number = origin_of(assignment).round
-    return _keeping(data, today, before, decisions, number, str(assignment)), found
+    return _keeping(data, today, before, decisions, number, str(assignment), known.appeals), found
 
 
 def _reserve_names(data: MarketData) -> tuple[str, ...]:
@@ -155,19 +167,6 @@ def _without(data: MarketData, source: Source, students: Collection[str]) -> Mar
     return plain if kept is None else with_students(plain, np.array(kept, dtype=np.intp))
 
 
-def _without_seats(data: MarketData, closed: Mask) -> MarketData:
-    def lifted(bounds: Mapping[int, Bound]) -> dict[int, Bound]:
-        return {
-            type: bound._replace(seats=np.where(closed, np.int32(NONE), bound.seats))
-            for type, bound in bounds.items()
-        }
-
-    capacity = np.where(closed, np.int32(0), data.capacity)
-    return replace(
-        data, capacity=capacity, floors=lifted(data.floors), ceilings=lifted(data.ceilings)
-    )
-
-
 def _keeping(
     data: MarketData,
     today: MarketData,
@@ -175,8 +174,12 @@ def _keeping(
     decisions: Decisions,
     number: int,
     place: str,
+    recorded: Collection[Appeal],
 ) -> MarketData:
-    """Return `today` under the policy of `data`, with the offers of the round `before`."""
+    """Return `today` under the policy of `data`, with the offers of the round `before`.
+
+    The appeals that this round has `recorded` already say what each student gave up.
+    """
     closed, previous = closed_schools(today, decisions.closed), before.placement
     # A school may have been given by a spelling that only the market knows.
     lost = np.flatnonzero(np.append(closed, False)[previous.schools]).tolist()
@@ -185,7 +188,12 @@ def _keeping(
         **{s: Lapse(str(today.schools[previous.schools[s]]), "closed") for s in lost},
     }
     previous.schools[lost] = NONE
-    appealed = granted(today, previous, decisions.appeals, closed, place)
+    settled = {each.student for each in recorded}
+    lost_now = {s: each for s, each in lapsed.items() if today.student_texts[s] not in settled}
+    appealed = granted(today, previous, decisions.appeals, closed, lost_now, place)
+    _refuse_to_move_fixed(today, closed, appealed.schools, place)
+    is_fixed = today.fixed_schools != NONE
+    appealed.offers.schools[is_fixed] = NONE
     unknown = np.full_like(previous.schools, NONE)
     record = Round(
         number=number,
@@ -197,18 +205,30 @@ def _keeping(
         closed=closed,
         appealed=appealed.schools,
         given_up=appealed.given_up,
-        admitted=appealed.offers.schools != previous.schools,
+        admitted=(appealed.offers.schools != previous.schools) & ~is_fixed,
+        before_fixed=np.where(is_fixed, previous.schools, np.int32(NONE)),
     )
-    today = replace(_without_seats(today, closed) if closed.any() else today, round=record)
+    today = replace(without_seats(today, closed) if closed.any() else today, round=record)
     # The policy's own warnings were given when the input was read.
-    ruled = apply_policy(today, policy_of(data), Log(), appealed.offers)
-    if ruled.rules and ruled.rules.families and data.rules and data.rules.families:
-        # A twin keeps their lottery number when the other declines.
-        twins = {data.students[s]: family for s, family in data.rules.families.drawn_as.items()}
-        drawn_as = {s: twins[each] for s, each in enumerate(today.students) if each in twins}
-        families = ruled.rules.families._replace(drawn_as=drawn_as)
-        ruled = replace(ruled, rules=replace(ruled.rules, families=families))
-    return ruled
+    return with_earlier_numbers(
+        apply_policy(today, policy_of(data), Log(), appealed.offers), data, before
+    )
+
+
+def _refuse_to_move_fixed(data: MarketData, closed: Mask, appealed: Indices, place: str) -> None:
+    fixed, problems = data.fixed_schools, Problems()
+    advice = "change or empty their cell in the column fixed"
+    for student in np.flatnonzero(np.append(closed, False)[fixed]).tolist():
+        school = data.school_name(fixed[student])
+        problems.add(
+            f"student {data.students[student]} is fixed at {school}, which closes; {advice}"
+        )
+    for student in np.flatnonzero(
+        (fixed != NONE) & (appealed != NONE) & (appealed != fixed)
+    ).tolist():
+        cause = f"student {data.students[student]} is fixed at another school; {advice}"
+        problems.add(Problem(cause, place))
+    problems.raise_if_any()
 
 
 def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
@@ -220,7 +240,7 @@ def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
             f"{counted(len(barred), 'offer')} kept although the student is now marked as not "
             f"eligible there, such as that of student {data.students[barred[0]]}"
         )
-        yield Notice("doubt", text)
+        yield Topic.OFFERS.notice(text)
     if regraded := [(s, each) for s, each in later.lapsed.items() if each.cause == "grade"]:
         student, (school, _, grade) = min(regraded)
         text = (
@@ -228,7 +248,7 @@ def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
             f"such as that of student {data.students[student]} for grade {grade} at {school}; "
             "they apply again"
         )
-        yield Notice("doubt", text)
+        yield Topic.OFFERS.notice(text)
     seatless = np.append(data.capacity == 0, False)[offers.school] & ~later.on_appeal(offers.school)
     if seatless.any():
         names = [data.school_name(each) for each in np.unique(offers.school[seatless]).tolist()]
@@ -237,4 +257,4 @@ def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
             f"{counted(int(seatless.sum()), 'student')} kept an offer at a school that now has 0 "
             f"seats; if it has closed, pass {flags}, and they apply again"
         )
-        yield Notice("doubt", text, options=({"close": names},))
+        yield Topic.OFFERS.notice(text, options=({"close": names},))

@@ -29,6 +29,8 @@ class SchoolsByStudent(FrozenDict[Id, Id | None]):
     placed: frozenset[Id] = frozenset()
     grades: Sequence[str | None] = ()
     """The grade that each seat is for, in the order of the students."""
+    drawn_as: Mapping[Id, str] | None = None
+    """For those who share a lottery number, the id that it is drawn from."""
     previous: "SchoolsByStudent | None" = None
     origin = Origin()
 
@@ -145,4 +147,8 @@ def given(
         placed = np.zeros_like(present)
         placed[[students[each] for each in map(str, assignment.placed) if each in students]] = True
     placement = Placement(rows, reserves if names else None, placed)
-    return Given(placement, present, strangers, lapsed=lapsed)
+    drawn_as = None
+    if isinstance(assignment, SchoolsByStudent) and assignment.drawn_as is not None:
+        twins = assignment.drawn_as.items()
+        drawn_as = {students[str(each)]: text for each, text in twins if str(each) in students}
+    return Given(placement, present, strangers, lapsed=lapsed, drawn_as=drawn_as)

@@ -3,24 +3,26 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.errors import Problem, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Notice, Topic, ignoring
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
 from paretomatch.inputs.assignment.schema import assignment_renames, assignment_schema
+from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.source import Source
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.languages import folded, mentioned, words
-from paretomatch.tabular.layout.headers import squeezed
+from paretomatch.tabular.layout.headers import Renames, squeezed
 from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.table import Column, Mask, Table, times_used
 from paretomatch.tabular.values.ids import Register, clean_ids
 from paretomatch.tabular.values.moments import holds_moments
 from paretomatch.tabular.values.yes_no import says_no, says_yes
@@ -29,6 +31,7 @@ _UNCLEAR, _SILENT, _LEAVES, _STAYS = range(4)
 _WORDS = {"declines": _LEAVES, "accepts": _STAYS, "undecided": _SILENT}
 _FEW_VALUES = 6
 """A column with no more values than this could sort students by their answers."""
+_WORDS_OF_A_SENTENCE = 4
 _OF_RESULTS = {"rank", "baselinerank", "submittedrank", "appeal", "position", "change"}
 
 
@@ -39,6 +42,8 @@ class Listed(NamedTuple):
     answers: Sequence[Column]
     """The columns that could hold answers."""
     hidden: Mask
+    remarks: Sequence[Column]
+    """The other columns with free text, in which a family could have said anything."""
 
 
 def read_listed(
@@ -69,7 +74,43 @@ def read_listed(
     schools = {folded(str(each)) for each in data.school_ids}
     others = (table.whole(each) for each in table.watched)
     others = (each if each.header else replace(each, header=f"{each.number}") for each in others)
-    return Listed(table, [c for c in others if _may_answer(c, known, schools)], hidden)
+    answers, remarks = [], []
+    for column in others:
+        if _is_set_aside(source, column.header, f"{sheets[0]}.{column.header}"):
+            continue
+        if _may_answer(column, known, schools):
+            answers.append(column)
+        elif _is_free_text(column, known, schools):
+            remarks.append(column)
+    return Listed(table, answers, hidden, remarks)
+
+
+def _is_set_aside(source: Source, *names: str) -> bool:
+    return not set(map(folded, names)).isdisjoint(map(folded, source.set_aside))
+
+
+def names_to_ignore(path: PathLike, table: str, encoding: str | None) -> set[str]:
+    """Return, folded, what --ignore could call a table of a later round or one of its columns."""
+    with input_path(path) as file:
+        raw = open_table(file, (table,)).glimpse()
+        rows = raw.head(schema_of("assignment"), Renames(), Log(encoding), MAX_STUDENTS)
+        cells = [cell.strip() for row in rows for cell in row]
+    headers = [*cells, *map(str, range(1, max(map(len, rows), default=0) + 2))]
+    return set(map(folded, [Path(path).name, *headers, *(f"{table}.{each}" for each in headers)]))
+
+
+def _is_free_text(column: Column, known: set[str], schools: set[str]) -> bool:
+    header = column.header
+    cells = [each for each in times_used(column) if folded(each) not in schools]
+    if mentioned("reason", header):
+        # Only those who leave have a reason for it.
+        return any(mentioned("accepts", cell) or mentioned("keeps", cell) for cell in cells)
+    if mentioned("remark", header):
+        return any(_said(cell) == _UNCLEAR for cell in cells)
+    familiar = squeezed(header) in known | _OF_RESULTS or mentioned("contact detail", header)
+    if familiar or says(header, "background") or any(schema_of("students").matches(header)):
+        return False
+    return any(len(re.findall(r"[^\W\d]+", cell)) >= _WORDS_OF_A_SENTENCE for cell in cells)
 
 
 def _said(text: str) -> int:
@@ -137,6 +178,8 @@ def refuse_hidden(listed: Listed, counting: Mask, log: Log, what: str) -> None:
 
 def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]:
     """Return the ids of those who leave, as the market spells them if it has them."""
+    if _is_set_aside(source, Path(path).name):
+        return []
     log = Log(source.options.get("encoding"))
     listed = read_listed(data, source, path, ("declined", "declines"), ["student"], log)
     column = listed.table.columns["student"]
@@ -148,9 +191,27 @@ def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]
     ]
     leaving = _leaving(listed, ids, log) & (np.array(index, dtype=np.int32) != NONE)
     refuse_hidden(listed, leaving, log, "leave")
+    if not listed.answers:
+        _ask_about_remarks(listed, Path(path).name, log)
+    log.problems.extend(log.questions, len(log.questions))
     log.problems.raise_if_any()
     warn(_who_stays(listed, leaving))
     return [each for each, leaves in zip(ids, leaving.tolist(), strict=True) if leaves]
+
+
+def _ask_about_remarks(listed: Listed, file: str, log: Log) -> None:
+    cause = (
+        "is free text, which could say that a family accepts. Does everyone in this table leave? "
+        "If not, add a column that says declined or accepted"
+    )
+    for column in listed.remarks:
+        unclear = column.where(lambda text: _said(text) == _UNCLEAR)
+        keeps = column.where(lambda text: mentioned("accepts", text) or mentioned("keeps", text))
+        all_leave = ignoring(f"declined.{column.header}", "they all leave, whatever it says")
+        answers = [all_leave, ignoring(file, "nobody leaves for now")]
+        # To keep a seat can be undone in the next round, and to lose it cannot.
+        answers = answers[::-1] if keeps.any() else answers
+        log.ask(cause, column, int((keeps if keeps.any() else unclear).argmax()), *answers)
 
 
 def _leaving(listed: Listed, ids: Sequence[str], log: Log) -> Mask:
@@ -183,4 +244,4 @@ def _who_stays(listed: Listed, leaving: Mask) -> Iterator[Notice]:
             f"column {shortened(column.header)!r} in {column.file} is read as the answers: "
             f"{int(leaving.sum()):,} declined, and {int((~leaving).sum()):,} did not, and so stay"
         )
-        yield Notice("guess", text, column.file, column.header)
+        yield Topic.REPLIES.notice(text, column.file, column.header)

@@ -61,7 +61,13 @@ def _memory(folder: Path, summary: Mapping[str, Any]) -> Memory:
         hashes=frozenset(hashes.values()),
         fingerprint=summary.get("fingerprint"),
         policy_lost=(file or "a policy") if entry and policy is None else None,
+        old_warnings=None if _asks(summary) else tuple(map(str, summary.get("warnings", ()))),
     )
+
+
+def _asks(summary: Mapping[str, Any]) -> bool:
+    """Whether the release that wrote a summary asked about what it would leave out."""
+    return [int(part) for part in re.findall(r"\d+", str(summary.get("version")))] >= [0, 4]
 
 
 def _policy(folder: Path, summary: Mapping[str, Any]) -> Policy | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from paretomatch._support.errors import InputError, Problem, warn
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import NONE, Indices, PathLike
 from paretomatch.inputs.assignment.given import Given
@@ -108,14 +108,23 @@ def read_assignment(
     named = by_student(index) != NONE
     if not earlier and len(absent := np.flatnonzero(~named)):
         what = f"students not in {table.file}, counted as unassigned"
-        log.count(Notice("doubt", what, table.file), str(data.students[absent[0]]), len(absent))
+        log.count(
+            Topic.ODD_CELLS.notice(what, table.file), str(data.students[absent[0]]), len(absent)
+        )
     warn(log.notices())
 
     lottery = None
     if column := table.columns.get("lottery"):
         lottery = list(map([*column.texts, ""].__getitem__, by_student(column.codes).tolist()))
     baseline, previous = (None, None) if earlier else (detail("baseline_"), detail("previous_"))
-    return Given(found, named, strangers, baseline, previous, lottery, lapsed, _shows_policy(table))
+    drawn_as = None
+    if column := table.columns.get("drawn_as"):
+        texts, rows = clean_ids(column, Log()), np.flatnonzero(column.filled() & known).tolist()
+        drawn_as = {index.item(row): texts[column.codes.item(row)] for row in rows}
+    shows_policy = _shows_policy(table)
+    return Given(
+        found, named, strangers, baseline, previous, lottery, lapsed, shows_policy, drawn_as
+    )
 
 
 def _shows_policy(table: Table) -> bool:

@@ -171,6 +171,12 @@ TICKETS = _column("tickets", clean_ids, *_BY_STUDENT, **_AS_TEXT)
 MINIMUM = _column("minimum", clean_ids, "schools", **_AS_TEXT)
 ROOM, SEAT_COST = (_column(n, clean_ids, "schools", as_text=True) for n in ("room", "seat_cost"))
 
+FIXED = _column("fixed", clean_ids, *_BY_STUDENT)
+GRADES = _column("grades", clean_ids, "schools")
+# Only an option gives a column one of these two meanings.
+INCLUDE, EXCLUDE = (
+    InputColumn(name, (), clean_ids, ("schools", *_BY_STUDENT)) for name in ("include", "exclude")
+)
 # A school's column is only read if there is a table of limits.
 SHARED_LIMIT = InputColumn(
     "shared_limit", ("shared limit", "limit"), clean_ids, ("schools",), on_request=True, shared=True
@@ -193,6 +199,7 @@ BASELINE_SCHOOL, *_OF_RESULTS = (
         "previous_reserve",
         "placed",
         "previous_grade",
+        "drawn_as",
     )
 )
 
@@ -205,6 +212,7 @@ INPUT_COLUMNS = {
         *(GRADE, LATITUDE, LONGITUDE, DISTANCE),
         *_OF_RESULTS,
         *(CONSENT, MINIMUM, TICKETS, SHARED_LIMIT, LIMIT, WITHIN, ROOM, SEAT_COST),
+        *(FIXED, GRADES, INCLUDE, EXCLUDE),
     )
 }
 

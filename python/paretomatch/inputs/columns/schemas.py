@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from paretomatch._support.words import listing
 from paretomatch.inputs.columns.bound_headers import match_bound
 from paretomatch.inputs.columns.declared import (
     INPUT_COLUMNS,
@@ -13,7 +12,6 @@ from paretomatch.inputs.columns.declared import (
     SHARED_LIMIT,
     InputColumn,
 )
-from paretomatch.inputs.columns.rule_words import RULE_WORDS
 from paretomatch.model.data import MAX_APPLICATIONS, MAX_SCHOOLS, MAX_STUDENTS
 from paretomatch.tabular.layout.choices import numbered_choice
 from paretomatch.tabular.layout.headers import Match, Schema, doubts_of, squeezed
@@ -32,7 +30,6 @@ LENT_TO_POLICY = ("grade", "priority")
 """A policy finds these under any of their usual headers, also where they are not applied."""
 _ALSO_OF_STUDENTS = (ROOM.name, SEAT_COST.name)
 """Ours are the schools', but a policy may mean a column of another table by such a name."""
-_ABOUT_STUDENTS = ("students", "applications", "priorities")
 _SERIES: dict[str, Callable[[str], Match | None]] = {
     "schools": match_bound,
     "students": numbered_choice,
@@ -67,13 +64,6 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         if key not in INPUT_COLUMNS or (key in _ALSO_OF_STUDENTS and table != "schools")
         if key.removeprefix(FOR_POLICY) not in LENT_TO_POLICY
     ]
-    misplaced = {
-        each.name: listing(homes, "or")
-        for each in INPUT_COLUMNS.values()
-        if table in _ABOUT_STUDENTS and table not in each.tables and each.spellings
-        if not each.required and not each.shared
-        if (homes := [name for name in each.tables if name in _ABOUT_STUDENTS])
-    }
     return Schema(
         table,
         {
@@ -85,10 +75,9 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         # A student's own only count if no application has one, so only then can they clash.
         rivals=[] if table == "students" else [("priority", "score")],
         incidental=("priority", "score") if table == "students" else (),
-        misplaced=misplaced,
         stand_ins={"student": ("last_name", "first_name")},
         shared=[each.name for each in own if each.shared],
-        rules=RULE_WORDS.get(table, {}),
+        asked_for=keys,
         contested=("capacity",),
         unlimited=("choices",),
         advice={"capacity": ", or give every school the same with --capacity N"}

@@ -13,6 +13,7 @@ from paretomatch.inputs.columns.schemas import (
     policy_meaning,
 )
 from paretomatch.inputs.detect.files.catalogue import Catalogue
+from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.finding import Layout
 from paretomatch.tabular.layout.headers import LAST_RESORT, OTHER_LANGUAGE
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
@@ -113,6 +114,22 @@ class Draft:
         for number, meanings in own.meanings.items() if own else ():
             if own and meanings.pop(meaning, None):
                 own.why_unused[number] = why
+
+    def is_undecided(self, table: str, number: int) -> bool:
+        """Whether a column has no meaning, and was not set aside either."""
+        own = self._tables.get(table)
+        return bool(own and not own.meanings.get(number) and number not in own.why_unused)
+
+    def reconsider(self, table: str, meaning: str) -> None:
+        """Take a meaning from its column, which may still have another purpose."""
+        for meanings in self._tables[table].meanings.values() if table in self._tables else ():
+            meanings.pop(meaning, None)
+
+    def name_to_ignore(self, table: str, header: str) -> str:
+        """Return what --ignore calls a column. It needs its table if another has that header."""
+        others = (own for name, own in self._tables.items() if name != table)
+        shared = any(folded(header) in map(folded, own.headers) for own in others)
+        return f"{table}.{header}" if shared else header
 
     def ignored(self, table: str, numbers: Iterable[int]) -> None:
         """Note columns that the user asked us to ignore."""

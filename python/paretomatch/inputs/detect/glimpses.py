@@ -20,10 +20,11 @@ from paretomatch.inputs.columns.questions import (
     beside_school,
     ranked_school,
 )
+from paretomatch.inputs.columns.rule_words import may_hold_a_rule
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
-from paretomatch.inputs.options import CAPACITY, LISTS, TIED_LISTS
+from paretomatch.inputs.options import CAPACITY, LISTS, MUST_MATCH, PREFER_MATCH, TIED_LISTS
 from paretomatch.inputs.parse.responses import describes_the_student, holds_emails, may_identify
 from paretomatch.model.data import MAX_APPLICATIONS
 from paretomatch.tabular.formats.raw import RawTable
@@ -110,6 +111,8 @@ class Glimpses:
     ) -> None:
         self.renames, self.log, self.requested = renames, log, requested
         self.lists, self.capacity = settings[LISTS], settings[CAPACITY]
+        pairs = (*settings[MUST_MATCH].items(), *settings[PREFER_MATCH].items())
+        self._matched = {folded(header) for pair in pairs for header in pair}
         self.tied_lists = bool(settings[TIED_LISTS])
         self.schools = SchoolRegister("school", [], "the schools table")
         """Once known, they show which columns hold lists."""
@@ -118,7 +121,7 @@ class Glimpses:
 
     def schema(self, table: str, *, wide: bool = False) -> Schema:
         """Return a table's columns under this input's options."""
-        schema = self._schema(table, wide)
+        schema = replace(self._schema(table, wide), may_matter=self._may_matter)
         if "latest" not in self.renames.given or table in ("schools", "priorities"):
             return schema
         return replace(
@@ -127,6 +130,9 @@ class Glimpses:
                 schema.watches(header, cells) or describes_the_student(header)
             ),
         )
+
+    def _may_matter(self, header: str) -> bool:
+        return may_hold_a_rule(header) or folded(header) in self._matched
 
     def _schema(self, table: str, wide: bool) -> Schema:
         if wide or table == "students":
@@ -195,7 +201,7 @@ class Glimpses:
         return [
             (" ".join(header.split()), cells.get(at, ()))
             for at, header in enumerate(rows[index][:MAX_COLUMNS] if rows else ())
-            if 0 < len(header) <= MAX_CELL_LENGTH
+            if 0 < len(header) <= MAX_CELL_LENGTH and not self.renames.ignores(header)
         ]
 
     def _likely_header(self, entry: Entry) -> tuple[Rows, int, str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretomatch.inputs.detect.draft import Draft
+from paretomatch.inputs.detect.draft import BY_OPTION, Draft
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.layout.headers import OTHER_LANGUAGE
 from paretomatch.tabular.log import Log, shortened
@@ -20,14 +20,19 @@ def with_whole_names(table: Table, doubt: int, draft: Draft, log: Log) -> Table:
         table.columns[name].number for name in ("first_name", "last_name") if name in table.columns
     ]
     is_half = ids.number in halves or folded(ids.header) in words("name")
+    # An option that names a half as the student, and also as that half, means the whole name.
+    halves_stated = len(halves) == 2 and all(
+        draft.evidence(table.name, table.columns[name], name) == BY_OPTION
+        for name in ("first_name", "last_name")
+    )
     if (
-        doubt < 0
+        (doubt < 0 and not halves_stated)
         or not is_half
         or first.number == last.number
         or ids.number not in (first.number, last.number)
     ):
         return table
-    if doubt < OTHER_LANGUAGE:
+    if 0 <= doubt < OTHER_LANGUAGE:
         # A column "Name" is the id as long as it tells the students apart.
         own, other = (
             loosely_equal(ids),

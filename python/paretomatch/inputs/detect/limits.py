@@ -1,15 +1,14 @@
 """Finds a table of shared limits, such as supervisors, to which the schools refer."""
 
-from paretomatch._support.notices import as_file
+from paretomatch._support.notices import Topic, as_file
+from paretomatch._support.words import flag
 from paretomatch.inputs.columns.declared import SHARED_LIMIT
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue, Entry
 from paretomatch.inputs.detect.glimpses import Glimpses
 from paretomatch.tabular.languages import folded, words
-from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.layout.headers import header_words
 from paretomatch.tabular.values.ids import loose_key
-
-DETECTED = "its name, and a column of the schools"
 
 
 def find_limits(catalogue: Catalogue, glimpses: Glimpses) -> None:
@@ -19,13 +18,13 @@ def find_limits(catalogue: Catalogue, glimpses: Glimpses) -> None:
         found = [each for each in catalogue.candidates() if _holds_limits(each, glimpses)]
         schools = catalogue.chosen["schools"]
         if len(found) == 1 and (column := _reference(schools, found[0], glimpses, requested)):
-            catalogue.take(LIMITS, found[0], DETECTED)
+            catalogue.take(LIMITS, found[0], "its name, and a column of the schools")
             text = (
                 f"{found[0].name} is read as limits on the schools that share a value of "
-                f"{column!r}; to leave it out, pass --file limits="
+                f"{column!r}; to leave it out, pass {flag('ignore', found[0].name)}"
             )
-            options = as_file(LIMITS, found[0].name), as_file(LIMITS, "")
-            glimpses.log.tell("guess", text, found[0].name, None, *options)
+            options = as_file(LIMITS, found[0].name), {"ignore": [found[0].name]}
+            glimpses.log.tell(Topic.TABLE_FOUND, text, found[0].name, None, *options)
     if LIMITS in catalogue.chosen:
         glimpses.requested = requested
 

@@ -1,9 +1,15 @@
 """Where there is no table of schools, takes the schools from the lists."""
 
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 
 from paretomatch._support.arrays import distinct
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Topic
+from paretomatch._support.spelling import rare_slips
 from paretomatch._support.words import counted, listing
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
 from paretomatch.inputs.columns.questions import asked_choice, last_part, says_choice
@@ -18,8 +24,8 @@ from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.layout.choices import numbered_choice
 from paretomatch.tabular.layout.finding import filled_cells
-from paretomatch.tabular.log import shortened
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
+from paretomatch.tabular.log import Log, shortened
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table, times_used
 from paretomatch.tabular.values.ids import clean_ids, loose_key
 
 
@@ -77,9 +83,8 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
             "ranks": [names[own.index(at)] for at in sorted(example, key=example.__getitem__)],
         }
         why = "the cells could be the numbers of schools, or the ranks of the school in the header"
-        raise two_readings(
-            entry.name, headers[own[0]], row[header.claims["student"][0]], readings, why
-        )
+        student = row[header.claims["student"][0]]
+        raise InputError([two_readings(entry.name, headers[own[0]], student, readings, why)])
     return names
 
 
@@ -103,12 +108,15 @@ def listed_schools(
         draft.found(name, raw.name, layout, glimpses.requested)
         table = raw.load(layout, schema, glimpses.renames, aside)
         columns = [table.columns["school"]] if "school" in table.columns else []
+        listed = []
         for column in (
             columns or columns_by_place(table, lambda c: len(c.codes), id, aside).values()
         ):
             refuse_long_cells(column, aside)
             ids = clean_ids(column, aside)
             texts += [ids[code] for code in distinct(column.codes).tolist()]
+            listed.append(column)
+        _ask_about_misspellings(listed, glimpses.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
     if not names:
@@ -118,10 +126,26 @@ def listed_schools(
     shown = listing([*map(shortened, names[:30]), *["more"] * (len(names) > 30)])
     text = (
         f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
-        f"{counted(glimpses.capacity or 0, 'seat')}; check that none is a misspelling: {shown}"
+        f"{counted(glimpses.capacity or 0, 'seat')}: {shown}"
     )
-    glimpses.log.tell("guess", text, entry.name if entry else None)
+    glimpses.log.tell(Topic.SCHOOLS_FROM_LISTS, text, entry.name if entry else None)
     index = np.arange(len(names), dtype=np.int32)
     return Table(
         "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}
     )
+
+
+def _ask_about_misspellings(columns: Sequence[Column], log: Log) -> None:
+    """A misspelt school would get seats of its own."""
+    uses: Counter[str] = Counter()
+    for column in columns:
+        uses.update(times_used(column))
+    for rare, meant in rare_slips(uses, uses):
+        for column in columns:
+            if (rows := column.where(partial(_is, rare))).any():
+                cause = f"would be a school of its own. Is it {meant!r}?"
+                log.ask_if_meant(cause, column, int(rows.argmax()), meant)
+
+
+def _is(text: str, cell: str) -> bool:
+    return cell.strip() == text

@@ -1,36 +1,38 @@
 """Sets aside the columns whose headers are ours, but whose cells show that they cannot count."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from paretomatch._support.arrays import counts
 from paretomatch._support.errors import Problem
-from paretomatch._support.notices import as_column
-from paretomatch._support.words import listing
+from paretomatch._support.notices import Topic, as_column
+from paretomatch._support.settings.options import Settings
 from paretomatch.inputs.columns.bound_headers import bound_header
+from paretomatch.inputs.columns.orders import ask_for_order, in_order, stated_order
 from paretomatch.inputs.columns.schemas import policy_meaning, schema_of
+from paretomatch.inputs.detect.conditions import decide_grades, decide_matches
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
-from paretomatch.inputs.parse.grades import grades_in
+from paretomatch.inputs.options import ORDER
 from paretomatch.inputs.parse.tables import Loaded
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import OTHER_LANGUAGE, squeezed, without_notes
-from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
-from paretomatch.tabular.values.ids import clean_ids, loosely_equal
+from paretomatch.tabular.values.ids import clean_ids
 from paretomatch.tabular.values.numbers import holds_only_words
 
 
-def bounds_of_no_type(schools: Table, types: set[str], log: Log) -> list[str]:
+def bounds_of_no_type(schools: Table, types: set[str]) -> list[str]:
     """Return the floors and ceilings that are none: "Min age" is one only if age is a type."""
     found, types = [], set(types)
     for meaning, column in schools.series.items():
         side, _, named = meaning.partition("_")
         parts = bound_header(column.header)
         if parts and named not in types and not re.search(side, column.header, re.IGNORECASE):
-            not_applied(column.header, column.file, f"no student has type {parts[1]}", log)
             found.append(meaning)
         else:
             types.add(named)
@@ -56,13 +58,15 @@ class Meanings:
             draft,
             log,
         )
-        self.misfits: set[tuple[str, str]] = set()
+        self.loaded = loaded
         self.strangers: list[tuple[str, str, Column]] = []
         """Columns that are read by a word of another language than the ids' header."""
         self.long = draft.shape in ("long", "preflib")
 
-    def decide(self, policy: Policy | None, requested: list[str]) -> None:
-        """Make them all. The policy has `requested` some columns."""
+    def decide(
+        self, policy: Policy | None, requested: list[str], of_policy: list[str], settings: Settings
+    ) -> None:
+        """Make them all. Some columns are `requested`: by --by, and those `of_policy`."""
         table = self.tables.get("priorities")
         if table and table.columns.keys() <= {"student", "school"}:
             cause = "no column priority or score; name it with --column priority=HEADER"
@@ -70,17 +74,15 @@ class Meanings:
         self._foreign_words()
         replaced = policy is not None and policy.sets_priorities
         if not replaced:
-            self._priorities_in_words()
+            self._priorities_in_words(settings[ORDER], of_policy)
         self._bounds_of_no_type()
-        self._grades()
+        self._left_to_the_policy(of_policy)
+        decide_matches(self.loaded, self.draft, settings, self.log)
+        decide_grades(self.loaded, self.draft, self.log)
         self._classrooms()
         if replaced:
             self._replaced_priorities(requested)
         self._tell_of_strangers()
-
-    def _set_aside(self, table: str, meaning: str, column: Column, why: str) -> None:
-        self.draft.set_aside(table, meaning, why)
-        not_applied(column.header, column.file, why, self.log)
 
     def _foreign_words(self) -> None:
         """A word of another language only counts if its cells fit: "Sorteo" may be a raffle."""
@@ -93,8 +95,7 @@ class Meanings:
                 if self.draft.evidence(table.name, column, meaning) == BY_OPTION:
                     continue
                 if why := self._misfit(table, meaning, column):
-                    self._set_aside(table.name, meaning, column, why)
-                    self.misfits.add((table.name, meaning))
+                    self.draft.set_aside(table.name, meaning, why)
                 elif not _is_foreign(table.columns[ids].header, ids, table):
                     self.strangers.append((table.name, meaning, column))
 
@@ -106,17 +107,15 @@ class Meanings:
                     f"to leave it out, pass --column {meaning}="
                 )
                 options = as_column(f"{table}.{meaning}", column.header), as_column(meaning, "")
-                self.log.tell("guess", text, column.file, column.header, *options)
+                self.log.tell(Topic.COLUMN_FOUND, text, column.file, column.header, *options)
 
     def _misfit(self, table: Table, meaning: str, column: Column) -> str | None:
         if meaning == "lottery":
-            has_gaps = not column.filled().all() and not (self.long and table.name != "students")
-            if has_gaps or holds_only_words(column):
-                return "as a lottery, it needs a number for every student"
-        elif meaning == "grade":
-            if table is self.schools and column.where(re.compile(r"\d ?[,;/-] ?\d").search).any():
-                return "as a grade, it needs a row for each grade of a school"
-        elif (rank := table.columns.get("rank")) and _is_a_copy(column, rank):
+            if holds_only_words(column) or not column.filled().any():
+                return "as a lottery, it needs numbers"
+        elif (
+            meaning != "grade" and (rank := table.columns.get("rank")) and _is_a_copy(column, rank)
+        ):
             return "it repeats the student's own rank"
         return None
 
@@ -128,23 +127,45 @@ class Meanings:
             if meaning in table.columns
         ]
 
-    def _priorities_in_words(self) -> None:
+    def _priorities_in_words(self, orders: Mapping[str, str], requested: list[str]) -> None:
         for table, meaning, column in self._ranking():
-            if table.name == "priorities" or (table.name == "applications" and self.long):
+            if not self.draft.evidence(table.name, column, meaning):
                 continue
-            if holds_only_words(column):
-                self._set_aside(
-                    table.name, meaning, column, "to rank the students, it needs numbers"
-                )
+            lent = (self.draft.evidence(table.name, column, policy_meaning(n)) for n in requested)
+            if order := stated_order(orders, column.header):
+                ranked = in_order(column, order, higher_wins=meaning == "score", log=self.log)
+                columns = {**table.columns, meaning: ranked}
+                self.tables[table.name] = replace(self.tables[table.name], columns=columns)
             elif not column.filled().any():
-                self.draft.set_aside(table.name, meaning, "it is blank")
+                if table.name == "students" or (table.name == "applications" and not self.long):
+                    self.draft.set_aside(table.name, meaning, "it is blank")
+            elif holds_only_words(column) and any(lent):
+                self.draft.set_aside(table.name, meaning, "the policy has another use for it")
+            else:
+                stated = self.draft.evidence(table.name, column, meaning) == BY_OPTION
+                name = self.draft.name_to_ignore(table.name, column.header)
+                if ask_for_order(column, meaning, stated, name, self.log):
+                    self.draft.set_aside(table.name, meaning, "its order is not known")
+
+    def _left_to_the_policy(self, requested: list[str]) -> None:
+        """A policy may have a use of its own for a column called fixed or grades."""
+        for table in (self.schools, *self.tables.values()):
+            for meaning in ("fixed", "grades"):
+                if column := table.columns.get(meaning):
+                    named = (
+                        self.draft.evidence(table.name, column, policy_meaning(n))
+                        for n in requested
+                    )
+                    if any(named) and self.draft.evidence(table.name, column, meaning) != BY_OPTION:
+                        self.draft.reconsider(table.name, meaning)
 
     def _replaced_priorities(self, requested: list[str]) -> None:
         why = "the policy sets the priorities"
         for table, meaning, column in self._ranking():
             used = (self.draft.evidence(table.name, column, policy_meaning(n)) for n in requested)
             if not any(used):
-                not_applied(column.header, column.file, why, self.log)
+                text = f"column {shortened(column.header)!r} in {column.file} is not applied; {why}"
+                self.log.tell(Topic.OVERRULED, text, column.file, column.header)
             self.draft.set_aside(table.name, meaning, why)
 
     def _bounds_of_no_type(self) -> None:
@@ -156,8 +177,8 @@ class Meanings:
                     folded(texts[code])
                     for code in np.flatnonzero(counts(column.codes, len(texts))).tolist()
                 }
-        for meaning in bounds_of_no_type(self.schools, types, self.log):
-            self.draft.set_aside("schools", meaning, "no student has this type")
+        for meaning in bounds_of_no_type(self.schools, types):
+            self.draft.reconsider("schools", meaning)
 
     def _classrooms(self) -> None:
         """A club's "Room" is where it meets, and not its room for more seats."""
@@ -166,38 +187,3 @@ class Meanings:
             return
         if self.draft.evidence("schools", column, "room") != BY_OPTION:
             self.draft.set_aside("schools", "room", "as room for new seats, it needs numbers")
-
-    def _grades(self) -> None:
-        """Grades only count if the schools and the students have one in common."""
-        theirs = self.schools.columns.get("grade")
-        theirs = None if ("schools", "grade") in self.misfits else theirs
-        table = next((each for each in self.tables.values() if "grade" in each.columns), None)
-        own = table.columns["grade"] if table else None
-        taught, applied = (grades_in(each) if each else {} for each in (theirs, own))
-        if taught.keys() & applied.keys():
-            return
-        for name in ("schools", *self.tables):
-            self.draft.set_aside(name, "grade", "the schools and the students share no grade")
-        if theirs and taught:
-            advice = "the students have no grade"
-            if applied:
-                here, there = (
-                    listing(list(map(shortened, g.values()))[:8]) for g in (taught, applied)
-                )
-                advice = f"it has {here}, and the students have {there}, with no value in common"
-            not_applied(theirs.header, theirs.file, advice, self.log)
-        elif table and own and len(applied) > 1 and (theirs or self._is_each_students(table, own)):
-            advice = "the schools have no grade, so all grades compete for the same seats"
-            not_applied(own.header, own.file, advice, self.log)
-
-    def _is_each_students(self, table: Table, column: Column) -> bool:
-        """In a table of applications, a grade that differs within a list is a mark."""
-        if table.name == "students" or not self.long:
-            return True
-        if "students" in self.tables:
-            return False
-        filled = column.filled()
-        student, value = table.columns["student"].codes[filled], loosely_equal(column)[filled]
-        one = np.zeros(int(student.max(initial=0)) + 1, dtype=np.int32)
-        one[student] = value
-        return bool((one[student] == value).all())

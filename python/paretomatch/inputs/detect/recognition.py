@@ -4,9 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Hint, as_file
-from paretomatch._support.words import flag, listing
-from paretomatch.inputs.columns.rule_words import OF_TABLES
+from paretomatch._support.notices import Topic, as_file
+from paretomatch._support.words import listing
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry, could_each_be
 from paretomatch.inputs.detect.glimpses import FILES_SHOWN, Glimpses
@@ -16,8 +15,7 @@ from paretomatch.inputs.detect.lists.shape import (
     row_holds,
 )
 from paretomatch.tabular.languages import mentioned
-from paretomatch.tabular.layout.headers import squeezed
-from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.layout.headers import header_words, squeezed
 
 # Only paretomatch's own outputs have these.
 _OUTPUT_HEADERS = {"baselineschool", "assignedschool", "fromschool", "schoolfilled"}
@@ -48,26 +46,8 @@ def find_the_others(catalogue: Catalogue, glimpses: Glimpses, unnamed: bool) -> 
                 claim("applications", may_hold_lists, needed=False)
                 claim("applications", pairs_students_with_schools, needed=False)
     if unnamed:
-        claim("priorities", _is_priorities, needed=False)
-        claim("students", _is_students, needed=False)
-
-
-def warn_of_unread_tables(catalogue: Catalogue, glimpses: Glimpses, incomplete: bool) -> None:
-    """Warn of tables that look like rules; of all, if the market may be `incomplete`."""
-    for entry in _inputs(catalogue, glimpses):
-        headers, shown = glimpses.headers(entry)
-        words = {word for text in (entry.stem, *headers) for word in header_words(text)}
-        if words & OF_TABLES or entry.is_preflib or (incomplete and (shown or catalogue.is_folder)):
-            tests = {"priorities": _is_priorities, "students": _is_students}
-            table = next((name for name in tests if tests[name](glimpses, entry)), None)
-            text = (
-                f"{'hidden ' * entry.hidden}{catalogue.noun} {entry.name} is not applied"
-                + f", with its columns {shown}" * bool(shown)
-            )
-            naming = flag("file", f"{table or 'TABLE'}={entry.name}")
-            advice = f"; if it is one of the input's tables, pass {naming}"
-            options = [Hint(as_file(table, entry.name), advice)] if table else []
-            glimpses.log.tell("not_applied", text + advice, entry.name, None, *options)
+        claim("priorities", is_priorities, needed=False)
+        claim("students", is_students, needed=False)
 
 
 def _claim(
@@ -76,7 +56,7 @@ def _claim(
     """Take the one free entry that fits as `table`, and say so."""
     if table in catalogue.chosen or table in catalogue.excluded:
         return False
-    found = [e for e in _inputs(catalogue, glimpses) if not e.hidden and fits(glimpses, e)]
+    found = [e for e in inputs_of(catalogue, glimpses) if not e.hidden and fits(glimpses, e)]
     if table == "schools":
         found = [entry for entry in found if _named_for_schools(entry)] or found
     if len(found) > 1 and needed:
@@ -86,11 +66,14 @@ def _claim(
         catalogue.take(table, found[0], "its content")
         what = "the students' lists" if table == "applications" else f"the {table} table"
         text = f"{found[0].name} is read as {what}, going by its content"
-        glimpses.log.tell("guess", text, found[0].name, None, as_file(table, found[0].name))
+        glimpses.log.tell(
+            Topic.TABLE_FOUND, text, found[0].name, None, as_file(table, found[0].name)
+        )
     return len(found) == 1
 
 
-def _inputs(catalogue: Catalogue, glimpses: Glimpses) -> list[Entry]:
+def inputs_of(catalogue: Catalogue, glimpses: Glimpses) -> list[Entry]:
+    """Return the entries that are not read, but for our own outputs."""
     return [
         entry
         for entry in catalogue.candidates()
@@ -122,12 +105,13 @@ def _only_named(glimpses: Glimpses, entry: Entry) -> bool:
     )
 
 
-def _is_priorities(glimpses: Glimpses, entry: Entry) -> bool:
+def is_priorities(glimpses: Glimpses, entry: Entry) -> bool:
+    """Whether an entry gives priorities by student and school."""
     has = partial(glimpses.has, entry, "priorities", "student", "school")
     return has("priority") or has("score")
 
 
-def _is_students(glimpses: Glimpses, entry: Entry) -> bool:
+def is_students(glimpses: Glimpses, entry: Entry) -> bool:
     """Whether an entry says something of each student that counts."""
     if glimpses.has(entry, "priorities", "student", "school") or row_holds(glimpses, entry):
         return False

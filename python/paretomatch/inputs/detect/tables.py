@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import as_column
+from paretomatch._support.notices import Answer, Topic, as_column
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import Draft
@@ -16,11 +16,10 @@ from paretomatch.inputs.detect.limits import find_limits
 from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
 from paretomatch.inputs.detect.lists.choice_columns import has_own_lists
 from paretomatch.inputs.detect.lists.shape import decide_long, decide_rows, decide_shape
-from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
 from paretomatch.inputs.detect.recognition import find_schools, find_the_others
 from paretomatch.inputs.parse.preflib import Orders
-from paretomatch.inputs.parse.responses import keep_latest
+from paretomatch.inputs.parse.responses import keep_latest, without_test_responses
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.tables import Loaded
 from paretomatch.tabular.formats.raw import refuse_long_cells
@@ -56,14 +55,18 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         draft.ignored(
             name, (at + 1 for at in ignored_columns(layout.headers, schema, glimpses.renames))
         )
-        table = raw.load(layout, schema, glimpses.renames, log)
+        table = without_test_responses(raw.load(layout, schema, glimpses.renames, log), log)
         if (doubt := layout.doubts.get("student")) is not None:
             table = with_whole_names(table, doubt, draft, log)
         if not len(table.rows):
             text = f"{table.file} has no rows, so none of its {name} are applied"
-            log.tell("not_applied", text, table.file)
+            log.tell(Topic.IDLE_RULE, text, table.file)
         table = keep_latest(
-            table, log, row_per_student=wide or name == "students", plain_id=doubt in range(10)
+            table,
+            log,
+            row_per_student=wide or name == "students",
+            plain_id=doubt in range(10),
+            stated=doubt is not None and doubt < 0,
         )
         draft.loaded(table)
         return table
@@ -120,9 +123,8 @@ def decide_lists(loaded: Loaded, glimpses: Glimpses, draft: Draft) -> None:
         if column := has_own_lists(students):
             cause = f"lists are given both here and in {applications.file}; keep one"
             glimpses.log.problems.add(Problem(cause, column.file, column=column.header))
-        warn_of_unused(students, (), glimpses.schools, glimpses.log)
         for meaning in ("choices", *students.series):
-            draft.set_aside("students", meaning, "the lists are in another table")
+            draft.reconsider("students", meaning)
     if draft.shape is None and (table := applications or students):
         decide_shape(table, glimpses, draft)
     elif draft.shape == "long" and applications:
@@ -147,7 +149,15 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
     )
     if by_id and not by_other:
         return table
-    if by_other and not by_id:
+    if by_id and by_other:
+        answers = (
+            Answer(as_column("schools.school", each.header), f"they name {each.header!r}")
+            for each in (ids, other)
+        )
+        cause = f"the lists could name the schools by this column or by {other.header!r}. Which?"
+        glimpses.log.ask(cause, ids, 0, *answers, as_before=as_column("schools.school", ids.header))
+        return table
+    if by_other:
         refuse_long_cells(other, glimpses.log)
         ids, other = other, ids
         for meaning, column in (("school", ids), ("school_name", other)):
@@ -160,5 +170,5 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
         f"{other.header!r}, pass {column_flag('schools.school', other.header)}"
     )
     options = (as_column("schools.school", column.header) for column in (ids, other))
-    glimpses.log.tell("guess", text, table.file, ids.header, *options)
+    glimpses.log.tell(Topic.COLUMN_FOUND, text, table.file, ids.header, *options)
     return replace(table, columns={**table.columns, "school": ids, "school_name": other})

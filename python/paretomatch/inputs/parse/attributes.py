@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import Coded, counts, pair_keys
 from paretomatch._support.errors import Problem
-from paretomatch._support.notices import as_column
+from paretomatch._support.notices import as_column, ignoring
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.declared import ELIGIBLE, INPUT_COLUMNS, LOTTERY
 from paretomatch.inputs.parse.limits import schools_or_limits
@@ -16,12 +16,9 @@ from paretomatch.inputs.parse.lists import Lists
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.model.shared_limits import SharedLimits
-from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import Register, repeats
-
-OUTRANKED = "the applications have their own"
 
 Arguments = dict[str, Any]
 """Keyword arguments of `assemble`."""
@@ -128,7 +125,20 @@ def read_claims(
     ]
     if has_priorities(found):
         for _, column, _ in own:
-            not_applied(column.header, column.file, OUTRANKED, log)
+            own_table = next(e.table.name for e in by_student if e.table.file == column.file)
+            theirs = _column(lists.table, "priority", "score") or _column(
+                joined and joined.table, "priority", "score"
+            )
+            assert theirs is not None
+            cause = (
+                f"ranks the students, but so does {theirs.header!r} in {theirs.file}. Which counts?"
+            )
+            table = "applications" if _column(lists.table, "priority", "score") else "priorities"
+            answers = (
+                ignoring(f"{own_table}.{column.header}", f"that in {theirs.file}"),
+                ignoring(f"{table}.{theirs.header}", "this one"),
+            )
+            log.ask(cause, column, int(column.filled().argmax()), *answers)
     elif len(own) > 1:
         both = " and ".join(f"{column.header!r} in {column.file}" for _, column, _ in own)
         cause = f"{both} each rank the students; ignore one, as with --column {own[1][0]}="

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretomatch._support.arrays import counts
 from paretomatch._support.errors import InputError
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE
 from paretomatch.inputs.parse.attributes import (
     ByStudent,
@@ -16,9 +17,10 @@ from paretomatch.inputs.parse.attributes import (
     read_types,
 )
 from paretomatch.inputs.parse.grades import read_grades, rows_applied_to
+from paretomatch.inputs.parse.house_rules import GRADES, OWN_GRADE, is_a_house_rule, rule_key
 from paretomatch.inputs.parse.limits import read_limits
 from paretomatch.inputs.parse.lists import Lists, read_long
-from paretomatch.inputs.parse.responses import FOR_REPEATS, period_advice, warn_of_repeated_emails
+from paretomatch.inputs.parse.responses import FOR_REPEATS, ask_about_repeats, period_advice
 from paretomatch.inputs.parse.schools import bounded_types
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.inputs.parse.tables import Tables
@@ -28,6 +30,7 @@ from paretomatch.model.data import size_fault
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.layout.clutter import warn_of_lone_words
 from paretomatch.tabular.log import Log
+from paretomatch.tabular.table import Column, Table
 from paretomatch.tabular.values.ids import Register, repeats
 
 
@@ -42,8 +45,11 @@ class Applicants(NamedTuple):
     """The applications among them."""
 
 
-def read_lists(tables: Tables, log: Log) -> Applicants | None:
-    """Return the students and their lists, if there are any."""
+def read_lists(tables: Tables, ids_stated: bool, log: Log) -> Applicants | None:
+    """Return the students and their lists, if there are any.
+
+    With `ids_stated`, an option has named the column that tells the students apart.
+    """
     schools, is_long = tables.schools.register, tables.shape in ("long", "preflib")
     long, wide = (tables.applications, None) if is_long else (None, tables.applications)
     students, own_rows = None, []
@@ -62,7 +68,8 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
             )
         students = students or own
         own_rows.append(ByStudent(table, index))
-        warn_of_repeated_emails(table, index, log)
+        if not ids_stated:
+            ask_about_repeats(table, index, log)
 
     if long is not None:
         hints = () if "latest" in long.columns else FOR_REPEATS[:1]
@@ -71,7 +78,8 @@ def read_lists(tables: Tables, log: Log) -> Applicants | None:
             long, students, schools, log, advice, hints, tables.may_tie
         )
         assert rows.table is not None
-        warn_of_repeated_emails(rows.table, rows.applicant, log)
+        if not ids_stated:
+            ask_about_repeats(rows.table, rows.applicant, log)
         return Applicants(students, own_rows, rows, lists)
     if students is None or tables.shape is None:
         return None
@@ -117,10 +125,12 @@ def market_parts(
             warn_of_lone_words(table, unlisted[student], log)
     for roster in own_rows[:1]:
         listless = unlisted[roster.student]
-        what = "students with no list" + (
-            ", who stay unassigned" * (not policy or not policy.guarantee)
-        )
-        log.cells("doubt", what, roster.table.columns["student"], listless)
+        if fixed := roster.table.columns.get("fixed"):
+            listless &= ~fixed.filled()
+        what = "students with no list"
+        if not policy or not policy.guarantee:
+            what += ", who stay unassigned"
+        log.cells(Topic.NO_LIST, what, roster.table.columns["student"], listless)
 
     if lists.table is not None:
         place = lists.table.columns["school"]
@@ -132,6 +142,8 @@ def market_parts(
         school = school.clip(min=0)
     kept = [*requested, *["type"] * ("application_type" in parts)]
     text_columns = read_text_columns(kept, schools.table, own_rows, rows, lists, joined, count, log)
+    for table_name, columns in _house_rules(schools.table, applicants, log).items():
+        text_columns = {**text_columns, table_name: {**text_columns.get(table_name, {}), **columns}}
     return parts | {
         "students": students.ids,
         "schools": [schools.register.ids[each] for each in schools.row_school],
@@ -147,3 +159,19 @@ def market_parts(
         "limits": limits,
         "text_columns": text_columns,
     }
+
+
+def _house_rules(schools: Table, applicants: Applicants, log: Log) -> dict[str, dict[str, Column]]:
+    """Return the columns that `with_house_rules` applies, lined up with the schools or students."""
+    students, own_rows, rows, _ = applicants
+    tables = filter(None, (*(each.table for each in own_rows), rows.table))
+    meanings = [name for table in tables for name in table.columns if is_a_house_rule(name)]
+    if GRADES in schools.columns:
+        meanings.append(OWN_GRADE)
+    of_students = {n: student_column(n, own_rows, rows, len(students.ids), log) for n in meanings}
+    of_schools = {name: each for name, each in schools.columns.items() if is_a_house_rule(name)}
+    found = {
+        table: {rule_key(name): column for name, column in columns.items() if column}
+        for table, columns in (("schools", of_schools), ("students", of_students))
+    }
+    return {table: columns for table, columns in found.items() if columns}

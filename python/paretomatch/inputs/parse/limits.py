@@ -10,7 +10,7 @@ from paretomatch.inputs.columns.declared import SHARED_LIMIT, parse_capacity
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.model.shared_limits import DEEPEST, SharedLimits, too_deep
 from paretomatch.tabular.languages import folded, words
-from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.layout.headers import header_words
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Table
 from paretomatch.tabular.values.ids import Register, loose_key
@@ -39,7 +39,9 @@ def read_limits(table: Table, schools: Schools, log: Log) -> SharedLimits | None
             log.fault(outer, wrong, cause)
             return None
     of_school = register.find(column, log).clip(min=NONE)
-    limits = SharedLimits(tuple(register.ids), capacity[:-1], within[:-1], of_school, noun)
+    limits = SharedLimits(
+        tuple(register.ids), capacity[:-1], within[:-1], of_school, noun, table.file
+    )
     return limits if limits.names else None
 
 

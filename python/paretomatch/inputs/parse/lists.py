@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import any_pair_twice, distinct, gather, pair_keys
-from paretomatch._support.notices import Hint
+from paretomatch._support.notices import Hint, Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
 from paretomatch.inputs.columns.declared import RANK
@@ -85,7 +85,12 @@ def read_long(
         rank, blank = RANK.parse(_in_digits(ranks), log)
         log.fault(ranks, blank & (school != NONE), "the rank is missing")
         del blank
-    log.repair("rows with a rank but no school skipped", ranks, (school == NONE) & (rank != NONE))
+    log.cells(
+        Topic.CLUTTER,
+        "rows with a rank but no school skipped",
+        ranks,
+        (school == NONE) & (rank != NONE),
+    )
     if students is None:
         students, applicant = _joined(*Register.of_mentions("student", ids, log), rank, ids, log)
     else:
@@ -97,7 +102,7 @@ def read_long(
     assert lists.table is not None
     repeated, first = lists.later_mentions()
     if repeated.any():
-        log.repair(TWICE, lists.table.columns["school"], repeated)
+        log.cells(Topic.LISTED_TWICE, TWICE, lists.table.columns["school"], repeated)
         same_rank = repeated & (lists.rank == lists.rank[first])
         free = ("student", "school", number, "email", "latest")
         alike = {c.number: c for name, c in lists.table.columns.items() if name not in free}
@@ -192,8 +197,11 @@ def _joined(
     if clash.any():
         apart = np.isin(target, target[applicant[clash & (applicant != applicant[first])]])
         target[apart] = np.flatnonzero(apart)
-    log.repair(
-        "ids matched despite their letter case or spacing", ids, target[applicant] != applicant
+    log.cells(
+        Topic.RESPELT,
+        "ids matched despite their letter case or spacing",
+        ids,
+        target[applicant] != applicant,
     )
     kept = distinct(target[:-1])
     renumbered = np.where(applicant == NONE, NONE, np.searchsorted(kept, target[applicant]))

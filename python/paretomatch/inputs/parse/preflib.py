@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Topic
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.model.data import size_fault
@@ -45,7 +46,11 @@ class Orders:
                 self._orders.append((row, *self._order(line, row)))
         if self._unwanted:
             names = listing(map(repr, self._unwanted.values()), "or")
-            log.tell("guess", f"in {self.name}, a school under {names} is not listed", self.name)
+            log.tell(
+                Topic.COLUMN_FOUND,
+                f"in {self.name}, a school under {names} is not listed",
+                self.name,
+            )
         count = sum(count for _, count, _ in self._orders)
         if voters not in (None, count):
             raise self._refuse(f"says that it has {voters:,} voters, but has {count:,}")
@@ -128,7 +133,7 @@ class Orders:
                 f"the alternatives in {self.name} are matched by the numbers in their names, so "
                 f"{shortened(self.names[differing])!r} is school {in_names[differing]}"
             )
-            self._log.tell("guess", text, self.name)
+            self._log.tell(Topic.COLUMN_FOUND, text, self.name)
             return [in_names[number] for number in listed]
         if listed and fitting < len(numbers) and all(map(str.isdecimal, numbers)):
             step = 1 if "0" in numbers else -1

@@ -8,7 +8,13 @@ import numpy as np
 
 from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import ANY_COLUMN, ROWS_KEPT, Hint, Notice, as_column
+from paretomatch._support.notices import (
+    ANY_COLUMN,
+    Answer,
+    Hint,
+    Topic,
+    as_column,
+)
 from paretomatch._support.types import Indices
 from paretomatch._support.words import counted
 from paretomatch.inputs.columns.answers import answered_rank
@@ -17,7 +23,7 @@ from paretomatch.inputs.columns.questions import asked_choice, asks_for_a_wish
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.languages import any_of, folded, mentioned
 from paretomatch.tabular.layout.headers import squeezed
-from paretomatch.tabular.log import Log, cell_place, column_flag, shortened
+from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.values.ids import loosely_equal, repeats
 from paretomatch.tabular.values.moments import are_last
@@ -35,7 +41,22 @@ _OWN_NAME = re.compile(
     r"(?:whatis)?(?:your|(?:your)?(?:student|pupil|child)s?)?(?:full)?name"
     r"|.*(?:student|pupil|matriculation)(?:id|number|no)"
 )
-_OF_A_FORM = re.compile(r"timestamp|(?:start|completion|end)time|email")
+_OF_A_FORM = re.compile(r"timestamp|(?:start|completion|end)time|email|(?:start|end|recorded)date")
+_TIMES = {"timestamp", "completiontime", "recordeddate", "enddate"}
+_NUMBERS_OF_RESPONSES = ("id", "respondentid", "responseid")
+
+# How Qualtrics marks a response that is no student's: in words, or in an export of numbers.
+_TEST_WORDS = {
+    "survey preview",
+    "survey test",
+    "preview",
+    "test",
+    "spam",
+    "preview spam",
+    "imported spam",
+    "offline survey preview",
+}
+_TEST_CODES = {"1", "2", "8", "9", "12", "17"}
 
 
 def period_advice(table: Table) -> str:
@@ -73,23 +94,38 @@ def _emails(table: Table) -> list[Column]:
     return [*filter(None, [table.columns.get("email")]), *_whole(table, found)]
 
 
-def _names_in_a_form(table: Table) -> list[Column]:
-    """Return the students' names and numbers, if the ids seem only to number the responses."""
-    numbered = squeezed(table.columns["student"].header) in ("id", "respondentid")
-    if not numbered or not any(_OF_A_FORM.fullmatch(squeezed(each)) for each in table.headers):
-        return []
-    found = [c for c in table.watched if _OWN_NAME.fullmatch(squeezed(c.header))]
-    return [*filter(None, [table.columns.get("student_name")]), *_whole(table, found)]
-
-
 def _are_addresses(column: Column) -> Mask:
     return column.where(lambda text: re.search(r"\w@\w", text))
 
 
-def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool) -> Table:
+def without_test_responses(table: Table, log: Log) -> Table:
+    """Return a survey's export without the rows that it marks as previews, tests or spam."""
+    tests = np.zeros(len(table.rows), dtype=bool)
+    for column in map(table.whole, filter(_marks_tests, table.by_number().values())):
+        marks = _TEST_WORDS
+        if squeezed(column.header) == "responsetype" or "responseid" in map(
+            squeezed, table.headers
+        ):
+            marks = marks | _TEST_CODES
+        own = (
+            column.marked(np.array([folded(text[:40]) in marks for text in column.texts])) & ~tests
+        )
+        log.cells(Topic.TEST_RESPONSES, "a survey's previews, tests and spam left out", column, own)
+        tests |= own
+    return table.take(~tests)
+
+
+def _marks_tests(column: Column) -> bool:
+    return squeezed(column.header) in ("status", "responsetype", "distributionchannel")
+
+
+def keep_latest(
+    table: Table, log: Log, *, row_per_student: bool, plain_id: bool, stated: bool
+) -> Table:
     """Return each student's last response, if the table has the column that `--latest` names.
 
-    With a `plain_id`, whose header says student, more repeats are believed than with a name.
+    With a `plain_id`, whose header says student, more repeats are believed than with a name. An
+    option has `stated` that the column tells the students apart.
     """
     if (column := table.columns.get("latest")) is None:
         return table
@@ -122,22 +158,17 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool
             "student=HEADER, or delete the earlier responses"
         )
         raise InputError([Problem(cause, ids.file, column=ids.header).offering(FOR_REPEATS[1:])])
-    log.repair("earlier responses set aside", ids, ~kept)
+    log.cells(Topic.SET_ASIDE, "earlier responses set aside", ids, ~kept)
 
     last = np.zeros(len(ids.texts), dtype=np.int32)
     last[person[kept]] = np.flatnonzero(kept)
     if not plain_id:
-        _check_same_student(table, ~kept, last[person], log)
-    for email in _emails(table):
+        _check_same_student(table, ~kept, last[person], stated, log)
+    for email in () if stated or plain_id else _emails(table):
         address = loosely_equal(email)
         given = _are_addresses(email)
-        what = "responses set aside for one under the same name from another email; two students?"
-        log.cells(
-            "doubt",
-            what,
-            ids,
-            ~kept & given & given[last[person]] & (address != address[last[person]]),
-        )
+        differ = ~kept & given & given[last[person]] & (address != address[last[person]])
+        _ask_if_two_students(table, email, differ, log)
     if row_per_student:
         again = np.zeros_like(kept)
         again[kept] = repeats(person[kept])[0]
@@ -147,7 +178,9 @@ def keep_latest(table: Table, log: Log, *, row_per_student: bool, plain_id: bool
     return table.take(kept)
 
 
-def _check_same_student(table: Table, set_aside: Mask, instead: Indices, log: Log) -> None:
+def _check_same_student(
+    table: Table, set_aside: Mask, instead: Indices, stated: bool, log: Log
+) -> None:
     """Siblings share an email, and many a first name. `instead` has the row kept for each row."""
     ids = table.columns["student"]
     names = [table.columns.get(name) for name in ("student_name", "first_name", "last_name")]
@@ -165,8 +198,21 @@ def _check_same_student(table: Table, set_aside: Mask, instead: Indices, log: Lo
             )
             log.fault(ids, differ & is_half, cause)
             log.problems.raise_if_any()
-        what = f"responses set aside for one with another {header!r}; two students?"
-        log.cells("doubt", what, ids, differ)
+        if not stated:
+            _ask_if_two_students(table, column, differ, log)
+
+
+def _ask_if_two_students(table: Table, other: Column, differ: Mask, log: Log) -> None:
+    """Ask once whether responses that --latest sets aside are another student's."""
+    ids = table.columns["student"]
+    one = Answer(as_column("student", ids.header), "they are one student: keep the last response")
+    if differ.any() and not any(one in each.options for each in log.questions):
+        header = shortened(other.header)
+        two = Answer(
+            as_column("student", other.header), f"they are two: {header!r} tells students apart"
+        )
+        cause = f"is in a later row too, with another {header!r}. Are they two students?"
+        log.ask(cause, ids, int(differ.argmax()), two, one, as_before=one)
 
 
 def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Mask:
@@ -185,7 +231,7 @@ def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Ma
         again[given] |= repeats(pair_keys(person, said)[given])[0]
     cause = "has several responses, and a time for each row; give the rows of a response one time"
     log.fault(ids, split & again, cause)
-    log.cells("guess", "rows with different times read as one response", ids, split)
+    log.cells(Topic.ONE_RESPONSE, "rows with different times read as one response", ids, split)
     return np.asarray(split)
 
 
@@ -204,26 +250,63 @@ def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
     return copies
 
 
-def warn_of_repeated_emails(table: Table, student: Indices, log: Log) -> None:
-    """A response's own number may pass for the student, who then gets a seat per response."""
+def ask_about_repeats(table: Table, student: Indices, log: Log) -> None:
+    """A response's own number may pass for the student, who would get a seat per response."""
     ids = table.columns["student"]
-    emails = {each.header: each for each in (*_emails(table), ids) if each.mentions(b"@")}
-    telling = [("email", column, _are_addresses(column)) for column in emails.values()]
-    telling += [("name or number", column, column.filled()) for column in _names_in_a_form(table)]
-    for what, column, given in telling:
+    is_form = any(_OF_A_FORM.fullmatch(squeezed(each)) for each in table.headers)
+    numbered = is_form and squeezed(ids.header) in _NUMBERS_OF_RESPONSES
+    names = _names(table)
+    telling = [([each], _are_addresses(each)) for each in _emails(table) if each.mentions(b"@")]
+    if numbered:
+        telling += [(own, _are_given(own)) for own in names]
+    elif mentioned("id word", ids.header) or squeezed(ids.header) == "student":
+        # Two ids with one email are siblings, unless their names are the same too.
+        if names:
+            telling = [(own + names[0], given) for own, given in telling]
+        elif squeezed(ids.header) != "id" and _TIMES.isdisjoint(map(squeezed, table.headers)):
+            return
+    for columns, given in telling:
         rows = np.flatnonzero(given & (student >= 0))
-        repeated, first = repeats(loosely_equal(column)[rows])
+        keys = np.stack([loosely_equal(column)[rows] for column in columns], axis=1)
+        repeated, first = repeats(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
         if repeated.any() and (others := repeated & (student[rows] != student[rows[first]])).any():
             index = int(others.argmax())
-            text = f"rows with the {what} of another student, who may so get two seats"
-            advice = f", or pass {column_flag('student', column.header)} and --latest COLUMN"
-            hint = Hint({**as_column("student", column.header), "latest": ANY_COLUMN}, advice)
-            places = tuple(column.rows[rows[others][:ROWS_KEPT]].tolist())
-            log.count(
-                Notice("doubt", text, column.file, column.header, places, (hint,)),
-                f"{cell_place(column, int(rows[index]))} and row {column.rows[rows[first[index]]]}"
-                f". Students are told apart by column {shortened(ids.header)!r}. If these are one "
-                f"student, keep one response{advice}",
-                int(others.sum()),
+            again, earlier = int(rows[index]), columns[0].rows[rows[first[index]]]
+            cause = (
+                f"is in row {earlier} too, under another {shortened(ids.header)!r}"
+                f"{_more(int(others.sum()) - 1)}. Did one student answer twice?"
             )
+            two = Answer(as_column("student", ids.header), "no, each row is another student")
+            log.ask(cause, columns[0], again, _as_one_student(table, columns), two, as_before=two)
             return
+
+
+def _more(count: int) -> str:
+    return f" (and {counted(count, 'more row')} like it)" if count else ""
+
+
+def _names(table: Table) -> list[list[Column]]:
+    """Return the columns that hold a student's own name or number, a split name as one entry."""
+    found = [column for column in table.watched if _OWN_NAME.fullmatch(squeezed(column.header))]
+    whole = [*filter(None, [table.columns.get("student_name")]), *_whole(table, found)]
+    halves = [table.columns[name] for name in ("last_name", "first_name") if name in table.columns]
+    names = [[each] for each in whole] + ([halves] if len(halves) == 2 else [])
+    return [each for each in names if _are_given(each).any()]
+
+
+def _are_given(columns: Sequence[Column]) -> Mask:
+    given = (c.where(lambda text: text.strip().lower() not in ("", "anonymous")) for c in columns)
+    return np.asarray(np.logical_and.reduce(list(given)))
+
+
+def _as_one_student(table: Table, columns: Sequence[Column]) -> Answer:
+    """Return the answer that tells students apart by these columns, and keeps the last response."""
+    words = "yes, keep each student's last response"
+    if columns[0] is table.columns.get("last_name"):
+        halves = {
+            "student": columns[0].header,
+            "last_name": columns[0].header,
+            "first_name": columns[1].header,
+        }
+        return Answer({"columns": halves, "latest": ANY_COLUMN}, words)
+    return Answer({**as_column("student", columns[0].header), "latest": ANY_COLUMN}, words)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.bound_headers import bound_header
 from paretomatch.inputs.columns.declared import parse_capacity
@@ -54,7 +55,7 @@ class Schools(NamedTuple):
         column = table.columns["capacity"]
         if capacity is not None and column.filled().all():
             text = f"--capacity is not applied: {table.file} gives every school its own"
-            log.tell("not_applied", text, table.file, column.header)
+            log.tell(Topic.OVERRULED, text, table.file, column.header)
         return cls(table, register, index, parse_capacity(column, log, capacity))
 
     def bounds(self, types: StudentTypes, log: Log) -> tuple[dict[int, Bound], dict[int, Bound]]:
@@ -81,7 +82,7 @@ class Schools(NamedTuple):
         for index, by_row in causes.items():
             wrong = np.isin(np.arange(len(self.capacity)), list(by_row))
             log.fault(floor_columns[index], wrong, by_row.__getitem__)
-        types.warn_of_typos({*found["floor"], *found["ceiling"]})
+        types.ask_about_typos({*found["floor"], *found["ceiling"]})
         return found["floor"], found["ceiling"]
 
 

@@ -2,22 +2,19 @@
 
 from collections import Counter
 from collections.abc import Collection
-from itertools import islice, product
 
 import numpy as np
 
 from paretomatch._support.arrays import counts, gather
-from paretomatch._support.spelling import slips
+from paretomatch._support.notices import Topic
+from paretomatch._support.spelling import rare_slips
 from paretomatch._support.types import NONE, Indices
-from paretomatch._support.words import counted
 from paretomatch.inputs.columns.declared import TYPE
 from paretomatch.model.data import UNTYPED
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.numbers import MISSING
-
-_COMPARISONS = 50_000
 
 
 class StudentTypes:
@@ -27,7 +24,7 @@ class StudentTypes:
         """`bounded` holds the folded types that headers name."""
         self._bounded, self.log = bounded, log
         self._index = {UNTYPED: 0}
-        self._place: tuple[str | None, str | None] = None, None
+        self._columns: list[Column] = []
         self._spellings: list[Counter[str]] = [Counter({UNTYPED: 1})]
 
     def __contains__(self, spelling: str) -> bool:
@@ -47,7 +44,8 @@ class StudentTypes:
 
     def read(self, column: Column) -> Indices:
         """Return each row's type, or NONE if blank."""
-        texts, self._place = TYPE.parse(column, self.log), (column.file, column.header)
+        texts = TYPE.parse(column, self.log)
+        self._columns.append(column)
         uses = counts(column.codes, len(texts)).tolist()
         missing = np.array([t.lower() in MISSING and folded(t) not in self._bounded for t in texts])
         found = [
@@ -56,27 +54,32 @@ class StudentTypes:
         ]
         names = self.names()
         respelt = np.array([k != NONE and names[k] != t for k, t in zip(found, texts, strict=True)])
-        self.log.repair("cells such as NA read as blank", column, column.marked(missing))
-        self.log.repair("types joined with another spelling", column, column.marked(respelt))
+        self.log.cells(
+            Topic.BLANKS, "cells such as NA read as blank", column, column.marked(missing)
+        )
+        self.log.cells(
+            Topic.RESPELT, "types joined with another spelling", column, column.marked(respelt)
+        )
         return gather(np.array(found), column.codes)
 
-    def warn_of_typos(self, bounded: Collection[int]) -> None:
-        """Warn of each rare type that is one typing slip from a type with a floor or ceiling."""
-        names, uses = self.names(), [each.total() for each in self._spellings]
-        others = [
-            type_id for type_id in range(1, len(names)) if type_id not in bounded and uses[type_id]
-        ]
-        for rare, meant in islice(product(others, sorted(bounded)), _COMPARISONS):
-            # Types are often initials, such as FSM.
-            near = slips(names[rare], names[meant], shortest=3) in (0, 1)
-            if near and uses[rare] <= max(uses[meant] // 4, 3):
-                text = (
-                    f"type {names[rare]!r}, in {counted(uses[rare], 'row')}, has no floor or "
-                    f"ceiling; is it a misspelling of {names[meant]!r}?"
+    def ask_about_typos(self, bounded: Collection[int]) -> None:
+        """Ask about each rare type that is one typing slip from a type with a floor or ceiling."""
+        names = self.names()
+        known = [names[type_id] for type_id in sorted(bounded)]
+        uses = {
+            name: each.total() for name, each in zip(names[1:], self._spellings[1:], strict=True)
+        }
+        # Types are often initials, such as FSM.
+        for rare, meant in rare_slips({n: uses[n] for n in uses if uses[n]}, known, shortest=3):
+            for column in self._columns if rare not in known else ():
+                rows = column.marked(
+                    np.array([folded(text) == folded(rare) for text in column.texts])
                 )
-                self.log.tell("doubt", text, *self._place)
+                if rows.any():
+                    cause = f"is a type without a floor or ceiling. Is it {meant!r}?"
+                    self.log.ask_if_meant(cause, column, int(rows.argmax()), meant)
 
     def note_partial(self, column: Column, rows: Mask) -> None:
         """Warn of applications left without a type though the student's others have one."""
         what = "applications with no type, though another of the student's has one"
-        self.log.cells("doubt", what, column, rows)
+        self.log.cells(Topic.ODD_CELLS, what, column, rows)

@@ -1,6 +1,5 @@
 """Gives the columns of the loaded tables the meanings that a Reading has for them."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ class Loaded(NamedTuple):
     """An input's tables, with every column that may have a meaning."""
 
     schools: Schools
-    tables: Mapping[str, Table]
+    tables: dict[str, Table]
     """The others, by name."""
 
 
@@ -48,8 +47,7 @@ def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
 
 
 def _with_meanings(table: Table, reading: TableReading) -> Table:
-    every = (*table.watched, *table.others, *table.series.values(), *table.columns.values())
-    by_number = {column.number: column for column in every}
+    by_number = table.by_number()
     columns: dict[str, Column] = {}
     series: dict[str, Column] = {}
     for each in reading.columns:
@@ -63,4 +61,6 @@ def _with_meanings(table: Table, reading: TableReading) -> Table:
                 # Which of two equal columns are one object shows in a market's stored hash.
                 own = table.columns.get(name)
                 columns[name] = own if own and own.number == each.number else by_number[each.number]
+                if len(columns[name].codes) < len(table.rows):
+                    columns[name] = table.whole(columns[name])
     return replace(table, columns=columns, series=series)

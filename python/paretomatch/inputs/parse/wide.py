@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import gather, pair_order
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.reading import Shape
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, split_list
@@ -63,7 +63,7 @@ def _from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: 
     _check_size(sum(len(each.codes) for each in columns), columns[0].file)
     if absent := sorted(set(range(1, max(numbered))) - set(numbered)):
         example = f"no choice {absent[0]} in {columns[0].file}"
-        notice = Notice("doubt", "gaps in the numbering of choice columns", columns[0].file)
+        notice = Topic.ODD_CELLS.notice("gaps in the numbering of choice columns", columns[0].file)
         log.count(notice, example, len(absent))
     for column in columns:
         refuse_long_cells(column, log)
@@ -131,7 +131,7 @@ def _from_ranks(
             log.fault(column, marked, cause)
     else:
         for column, marked in entries.by_column(rank == 0):
-            log.cells("guess", "ranks of 0 read as not chosen", column, marked)
+            log.cells(Topic.NUMBERS, "ranks of 0 read as not chosen", column, marked)
     given = rank > 0
     tied = np.zeros_like(given)
     if not may_tie:
@@ -141,7 +141,9 @@ def _from_ranks(
         log.fault(column, marked, cause, options=lambda _: (AS_A_TIE,))
     if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
         what = "schools that nobody can list, since no column is headed by them"
-        log.count(Notice("doubt", what, table.file), f"{absent[0]!r} in {table.file}", len(absent))
+        log.count(
+            Topic.NO_LIST.notice(what, table.file), f"{absent[0]!r} in {table.file}", len(absent)
+        )
     return entries._replace(school=np.where(given, entries.school, NONE))
 
 
@@ -184,5 +186,5 @@ def read_wide(
     again = np.zeros(len(row), dtype=bool)
     again[order] = repeated
     for column, marked in entries.by_column(again):
-        log.repair(TWICE, column, marked)
+        log.cells(Topic.LISTED_TWICE, TWICE, column, marked)
     return lists.take(~repeated)

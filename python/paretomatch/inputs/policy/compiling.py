@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.policy.cases import Cases
 from paretomatch.inputs.policy.facts import Facts, of_students, tables_behind
@@ -41,6 +42,8 @@ def apply_policy(
     seats, guaranteed, kin = reserve_seats(lookup), guaranteed_schools(lookup), read_kin(lookup)
     if data.round is not None and guaranteed is not None:
         guaranteed[data.round.bars(np.arange(len(guaranteed)), guaranteed)] = NONE
+    if guaranteed is not None:
+        guaranteed[data.fixed_schools != NONE] = NONE
     sure = [
         each for each in (previous.schools if previous else None, guaranteed) if each is not None
     ]
@@ -216,13 +219,15 @@ def _warn_of_idle_facts(facts: Facts) -> None:
     used = with_parts(policy.facts, policy.facts_used)
     by_site = policy.family or any(policy.facts[name].kind == "school_in" for name in facts.holds)
     if policy.site and not by_site:
-        lookup.tell("not_applied", "site", "is not applied: it only serves school_in and families")
+        lookup.tell(
+            Topic.IDLE_RULE, "site", "is not applied: it only serves school_in and families"
+        )
     for name, holds in facts.holds.items() if len(facts.cases.row) else ():
         key = name if name == SIBLING_OFFERED else f"facts.{name}"
         if name not in used and name != SIBLING_OFFERED:
-            lookup.tell("not_applied", key, "is not applied: no rule uses it")
+            lookup.tell(Topic.IDLE_RULE, key, "is not applied: no rule uses it")
         if not holds.any() and (name in used or name != SIBLING_OFFERED):
             why = ", as no student has a sibling in an earlier grade" * (name == SIBLING_OFFERED)
-            lookup.tell("doubt", key, f"never holds{why}")
+            lookup.tell(Topic.IDLE_RULE, key, f"never holds{why}")
         elif holds.all():
-            lookup.tell("doubt", key, "always holds, so it sets nobody apart")
+            lookup.tell(Topic.IDLE_RULE, key, "always holds, so it sets nobody apart")

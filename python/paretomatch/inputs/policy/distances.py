@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Numbers
 from paretomatch.inputs.columns.declared import DISTANCE, LATITUDE, LONGITUDE
 from paretomatch.inputs.policy.cases import Cases
@@ -35,7 +36,9 @@ def stated_kilometres(lookup: Lookup, column: Column) -> Numbers:
     policy, named = lookup.policy, unit_named_in(column.header)
     where = f"column {column.header!r} in {column.file}"
     if named and policy.distance_unit not in (None, named):
-        lookup.tell("doubt", "distance_unit", f"{where} is read as {named.name}, and converted")
+        lookup.tell(
+            Topic.POLICY_READ, "distance_unit", f"{where} is read as {named.name}, and converted"
+        )
     if (
         not named
         and not policy.distance_unit

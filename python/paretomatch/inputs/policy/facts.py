@@ -7,10 +7,12 @@ from functools import cached_property, reduce
 import numpy as np
 
 from paretomatch._support.arrays import gather
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Numbers
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.policy.cases import Cases
 from paretomatch.inputs.policy.distances import case_distances
-from paretomatch.inputs.policy.lookup import BLANKS, Lookup, overlap, value_key, values_in
+from paretomatch.inputs.policy.lookup import BLANKS, Lookup, overlap, values_in
 from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, Fact, with_parts
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask
@@ -74,6 +76,8 @@ class Facts:
 
     def _same(self, own: Column, theirs: Column) -> Mask:
         left, right = (list(map(values_in, column.texts)) for column in (own, theirs))
+        theirs_named = {part.strip() for text in theirs.texts for part in text.split(";")}
+        self.lookup.ask_about_slips(own, theirs_named, f"is no school's {theirs.header!r}")
         by_school = [right[code] for code in theirs.codes.tolist()]
         return overlap(left, gather(own.codes, self.cases.student), by_school, self.cases.school)
 
@@ -89,8 +93,12 @@ class Facts:
         unknown = np.array(
             [any(value not in sites for value in each) for each in named], dtype=bool
         )
+        strangers = dict.fromkeys(value for each in named for value in each if value not in sites)
+        lookup.ask_about_schools(
+            column, strangers, "is no school of this match, so it gives no priority"
+        )
         what = "cells that name no school or site of this match, and so give no priority"
-        lookup.log.cells("doubt", what, column, unknown[column.codes])
+        lookup.log.cells(Topic.OUTSIDE, what, column, unknown[column.codes])
         left = [{site for value in each for site in sites.get(value, ())} for each in named]
         right = [[site] for site in lookup.sites]
         return overlap(left, gather(column.codes, self.cases.student), right, self.cases.school)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.errors import suggestion
+from paretomatch._support.notices import Answer
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.parse.grades import grade_key, is_usual_grade
@@ -46,9 +47,16 @@ def turns(lookup: Lookup) -> Indices:
                 "grades", f"does not list grade {label}{suggestion(label, listed or ())}; add it"
             )
     if listed is None and lookup.policy.family and not all(map(is_usual_grade, keys)):
-        lookup.tell(
-            "guess", "grades", f"is not given, so they are run as {listing(grades.labels[::-1])}"
-        )
+        ways = [
+            Answer(
+                {"order": {"grades": ";".join(labels)}},
+                f"from oldest to youngest, {listing(labels)}",
+            )
+            for labels in (grades.labels[::-1], grades.labels)
+        ]
+        if len(keys) > 1:
+            cause = "is not given, but an older sibling's seat counts. Which grade is oldest?"
+            lookup.ask("grades", cause, *ways, as_before=ways[0])
     turn = [order.index(key) if key in order else len(order) for key in keys]
     return np.array([*turn, len(order)], dtype=np.int32)[grades.of_student]
 
@@ -69,10 +77,10 @@ def read_kin(lookup: Lookup) -> Kin | None:
     graded = True if lookup.data.grades is None else lookup.data.grades.of_student != NONE
     family = np.where(unnamed[family] | ~np.asarray(graded), NONE, family)
     sizes = np.append(np.bincount(family[family != NONE], minlength=len(register.ids)), 0)[family]
-    what = (
-        f"students in a family of more than {_LARGE_FAMILY}; if the id means none, leave it blank"
-    )
-    lookup.log.cells("doubt", what, column, sizes > _LARGE_FAMILY)
+    if (large := sizes > _LARGE_FAMILY).any():
+        index = int(large.argmax())
+        cause = f"is the family of {sizes[index]:,} students. Does it stand for having none?"
+        lookup.log.ask_if_meant(cause, column, index, "")
     family = np.where(sizes > 1, family, NONE).astype(np.int32)
 
     members = np.flatnonzero(family != NONE)

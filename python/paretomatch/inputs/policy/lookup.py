@@ -1,35 +1,33 @@
 """The columns that a policy names, looked up in a market."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
-from paretomatch._support.arrays import among, gather, stretches
-from paretomatch._support.errors import suggestion
-from paretomatch._support.notices import Kind
+from paretomatch._support.arrays import among, distinct, gather, stretches
+from paretomatch._support.errors import Question, suggestion
+from paretomatch._support.notices import Answer, Topic
+from paretomatch._support.spelling import nearest, rare_slips
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.columns.schemas import policy_meaning
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import Fact, Order, Policy
-from paretomatch.tabular.languages import folded
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Column, Mask
-from paretomatch.tabular.values.ids import loose_key
+from paretomatch.tabular.table import Column, Mask, times_used
 from paretomatch.tabular.values.numbers import MISSING, error_cause
 from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 BLANKS = MISSING | {"", "-", "none"}
+_MOST_TEXTS = 5_000
+_COMPARISONS = 50_000
 _OTHER_TABLES = ("students", "schools", "applications")
-
-
-def value_key(text: str) -> str:
-    """Return what is left of a value without case, accents, spacing or a float's .0."""
-    return folded(loose_key(text))
 
 
 def values_in(text: str) -> list[str]:
@@ -55,9 +53,42 @@ class Lookup:
         """Note a problem with one key of the policy."""
         self.log.problems.add(policy_fault(self.policy.name, key, cause))
 
-    def tell(self, kind: Kind, key: str, sentence: str) -> None:
+    def tell(self, topic: Topic, key: str, sentence: str) -> None:
         """Warn about one key of the policy."""
-        self.log.tell(kind, str(policy_fault(self.policy.name, key, sentence)), self.policy.name)
+        self.log.tell(topic, str(policy_fault(self.policy.name, key, sentence)), self.policy.name)
+
+    def ask(self, key: str, cause: str, *answers: Answer, as_before: Answer) -> None:
+        """Ask about one key of the policy, unless that was done for another variant."""
+        question = Question(*policy_fault(self.policy.name, key, cause)).answered_by(
+            answers, as_before
+        )
+        if all(each.options != question.options for each in self.log.questions):
+            self.log.questions.append(question)
+
+    def ask_about_slips(self, column: Column, known: Iterable[str], loss: str) -> None:
+        """Ask about each value in a column that is nearly one of the `known` ones."""
+        spelt = {value_key(each): each for each in known}
+        uses: Counter[str] = Counter()
+        for text, count in times_used(column).items() if len(column.texts) <= _MOST_TEXTS else ():
+            uses.update(dict.fromkeys(values_in(text), count))
+        for rare, meant in rare_slips({key: uses[key] for key in uses if key not in BLANKS}, spelt):
+            if rare not in spelt:
+                self.ask_about_value(column, rare, spelt[meant], loss)
+
+    def ask_about_value(self, column: Column, value: str, meant: str, loss: str) -> None:
+        """Ask whether a value, which a cell may list among others, stands for another."""
+        for code in distinct(column.codes).tolist():
+            if value in values_in(text := column.texts[code]):
+                parts = [meant if value_key(part) == value else part for part in text.split(";")]
+                index = int((column.codes == code).argmax())
+                self.log.ask_if_meant(f"{loss}. Is it {meant!r}?", column, index, ";".join(parts))
+
+    def ask_about_schools(self, column: Column, unknown: Iterable[str], loss: str) -> None:
+        """Ask about each value that names no school of the match, but nearly does."""
+        names = [*self.school_register.ids, *self.school_register.names.values()]
+        for value in islice(unknown, max(_COMPARISONS // len(names), 1)):
+            if meant := nearest(value, names[:_COMPARISONS]):
+                self.ask_about_value(column, value, meant, loss)
 
     def get(self, name: str, table: str) -> Column | None:
         """Return a table's column, if it has it."""
@@ -125,7 +156,7 @@ class Lookup:
                 school, other = self.data.school_name(both[0]), found[both[0]]
                 self.fault(order.key[:-1], f"school {school} is in variants[{other}] too")
             if not chosen.any() and self.log.problems.count == known:
-                self.tell("not_applied", order.key[:-1], "is not applied: it has no school")
+                self.tell(Topic.IDLE_RULE, order.key[:-1], "is not applied: it has no school")
             found[chosen] = at
         return found
 
@@ -149,9 +180,13 @@ class Lookup:
             return list(map(self.yes, columns))
         wanted = set(map(value_key, fact.values))
         present = {value for each in columns for text in each.texts for value in values_in(text)}
+        for column in columns:
+            self.ask_about_slips(
+                column, fact.values, f"does not count for {key} in {self.policy.name}"
+            )
         for value in (each for each in fact.values if columns and value_key(each) not in present):
             near = suggestion(value, present - wanted)
-            self.tell("doubt", key, f"no cell of {fact.column} has {value!r}{near}")
+            self.tell(Topic.IDLE_RULE, key, f"no cell of {fact.column} has {value!r}{near}")
         return [c.where(lambda text: not wanted.isdisjoint(values_in(text))) for c in columns]
 
     def _sites(self) -> list[str]:

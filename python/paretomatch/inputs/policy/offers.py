@@ -28,7 +28,7 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
     # An extra seat that the policy granted stays one, and leaves exclusive seats to their students.
     owed = (stated != len(reserves)) | ~rules.is_guaranteed(students, schools)
 
-    fitting = Fitting(rules.seats.astype(np.int64), schools)
+    fitting = Fitting(data.seats_to_match().astype(np.int64), schools)
     fitting.seat(lambda reserve: stated == reserve)
 
     def seat(these: Mask) -> None:
@@ -44,7 +44,8 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
     if data.limits is not None:
         order = np.argsort((stated == len(reserves)) | data.round.admitted[students], kind="stable")
         order = order[fitting.reserves[order] != NONE]
-        fits = np.fromiter(data.limits.fitting(schools[order].tolist()), bool, len(order))
+        within = data.limits.fitting(schools[order].tolist(), data.places_to_match())
+        fits = np.fromiter(within, bool, len(order))
         fitting.reserves[order[~fits]] = NONE
     held = np.full_like(seats, NONE)
     held[students] = fitting.reserves

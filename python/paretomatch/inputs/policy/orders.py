@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from paretomatch.inputs.policy.keys import ORDER_KEYS, KeyParser, is_number
-from paretomatch.model.policy.stated import Fact, Order, Step
+from paretomatch.model.policy.stated import DISTANCE, Fact, Order, Step
 
 MAX_POINTS = 30
 MAX_VARIANTS = 1000
@@ -96,12 +96,13 @@ class OrderParser(KeyParser):
         for entry in given if isinstance(given, list) else [given]:
             stated = {"column": entry}
             if isinstance(entry, dict):
-                stated = {"column": ""} | self.table(key, entry, ("column", "order"))
+                stated = {"column": ""} | self.table(key, entry, ("column", "order", "publish"))
             if (name := self.text(key, stated["column"])) in seen:
                 self.fault(key, f"lists {name} twice")
             elif name:
                 seen.add(name)
-                step = (Step(name),)
+                publish = self.switch(f"{key}.publish", stated.get("publish", name == DISTANCE))
+                step = (Step(name, publish=publish),)
                 yield from (
                     self._directed(f"{key}.order", step, stated["order"])
                     if "order" in stated
@@ -119,5 +120,7 @@ class OrderParser(KeyParser):
         elif any(each.descending is not None for each in steps) and key == "then_by_order":
             self.fault(key, "is stated within then_by too; keep one")
         else:
-            return tuple(Step(s.name, _DESCENDING[w]) for s, w in zip(steps, words, strict=True))
+            return tuple(
+                s._replace(descending=_DESCENDING[w]) for s, w in zip(steps, words, strict=True)
+            )
         return steps

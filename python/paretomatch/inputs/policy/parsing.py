@@ -3,7 +3,8 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from hashlib import sha256
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 from paretomatch._support.errors import InputError, Problems
 from paretomatch._support.settings.toml import load_toml, toml_text
 from paretomatch._support.words import listing
+from paretomatch.inputs.columns.orders import stated_order
 from paretomatch.inputs.policy.keys import KEYS, is_number
 from paretomatch.inputs.policy.orders import OrderParser
 from paretomatch.model.bounds import parse_bound
@@ -26,6 +28,7 @@ from paretomatch.model.policy.stated import (
     Fact,
     Policy,
     Reserve,
+    Step,
     Unit,
     with_parts,
 )
@@ -68,6 +71,29 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     raise TypeError(f"not {type(value).__name__}")
+
+
+def with_options(
+    policy: Policy, orders: Mapping[str, str], ignores: Callable[[str], bool]
+) -> Policy:
+    """Return a policy in which --order settles what it leaves open, less what --ignore names."""
+
+    def directed(step: Step) -> Step:
+        words = [each.lower() for each in stated_order(orders, step.name)]
+        if step.descending is not None or not words:
+            return step
+        if words not in (["ascending"], ["descending"]):
+            raise InputError(f"--order {step.name}= must be ascending or descending")
+        return step._replace(descending=words == ["descending"])
+
+    return replace(
+        policy,
+        orders=tuple(
+            each._replace(then_by=tuple(map(directed, each.then_by))) for each in policy.orders
+        ),
+        grades=tuple(stated_order(orders, "grades")) or policy.grades,
+        tickets={} if policy.tickets and ignores("tickets") else policy.tickets,
+    )
 
 
 def requested_columns(policy: Policy) -> list[str]:

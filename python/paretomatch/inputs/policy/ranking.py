@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.errors import suggestion
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import counted, plain_number
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.policy.facts import Facts
-from paretomatch.inputs.policy.lookup import value_key, values_in
+from paretomatch.inputs.policy.lookup import values_in
 from paretomatch.inputs.policy.steps import Steps
 from paretomatch.model.assemble import classes_of
 from paretomatch.model.policy.ranking import Ranking, Scale
@@ -190,7 +192,7 @@ def _priority_words(facts: Facts) -> dict[str, Mask]:
     for column in columns if found else ():
         unlisted = column.where(lambda text: set(values_in(text)) - listed - {"none", "-"})
         lookup.log.cells(
-            "not_applied",
+            Topic.OUTSIDE,
             "priority words that the policy does not list, and so do not count",
             column,
             unlisted,

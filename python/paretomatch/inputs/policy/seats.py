@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from paretomatch._support.errors import suggestion
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, listing
+from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.inputs.parse.schools import read_seats
 from paretomatch.inputs.policy.keys import policy_fault
 from paretomatch.inputs.policy.lookup import BLANKS, Lookup
 from paretomatch.model.bounds import resolved
 from paretomatch.model.data import Bound
 from paretomatch.model.policy.stated import OPEN
-
-_SPELLINGS_CHECKED = 50
 
 
 def reserve_seats(lookup: Lookup) -> Indices:
@@ -70,20 +69,16 @@ def guaranteed_schools(lookup: Lookup) -> Indices | None:
         for t, at in zip(column.texts, found, strict=True)
         if at is None and t.strip().lower() not in BLANKS
     ]
-    near = {
-        text: ";" in text or suggestion(text, register.ids)
-        for text in strangers[:_SPELLINGS_CHECKED]
-    }
-    advice = {text: "; name only one" if hint is True else hint for text, hint in near.items()}
     lookup.log.fault(
         column,
-        column.where(near.get),
-        lambda i: f"is not a school{advice[column.text(i)]}",
-        "unknown",
+        column.where({t for t in strangers if ";" in t}.__contains__),
+        "is not a school; name only one",
     )
+    single = (value_key(text) for text in strangers if ";" not in text)
+    lookup.ask_about_schools(column, single, "is no school of this match, so it guarantees nothing")
     outside = column.where(set(strangers).__contains__)
     lookup.log.cells(
-        "not_applied",
+        Topic.OUTSIDE,
         "students guaranteed nothing, as their school is not in this match",
         column,
         outside,
@@ -91,11 +86,13 @@ def guaranteed_schools(lookup: Lookup) -> Indices | None:
 
     schools = data.in_own_grade(ids, slice(None))
     what = "students guaranteed nothing, as their school has no row for their grade"
-    lookup.log.cells("not_applied", what, column, (ids != NONE) & (schools == NONE))
+    lookup.log.cells(Topic.OUTSIDE, what, column, (ids != NONE) & (schools == NONE))
     listed = data.school == np.repeat(schools, np.diff(data.offsets))
     barred = (
         np.searchsorted(data.offsets, np.flatnonzero(listed & (data.priority == NONE)), "right") - 1
     )
+    wrong = np.bincount(barred, minlength=len(schools)) > 0
+    wrong |= (schools != NONE) & ~data.admits(np.arange(len(schools)), schools)
     cause = "is guaranteed to a student who is marked as not eligible there; change either"
-    lookup.log.fault(column, np.bincount(barred, minlength=len(schools)) > 0, cause)
+    lookup.log.fault(column, wrong & (data.fixed_schools == NONE), cause)
     return schools

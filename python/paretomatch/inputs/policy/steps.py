@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.notices import Answer, Topic
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch.inputs.columns.declared import parse_order
 from paretomatch.inputs.policy.facts import Facts
 from paretomatch.model.assemble import classes_of
 from paretomatch.model.policy.rules import Rows
 from paretomatch.model.policy.stated import DISTANCE, Order, Step
-from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.layout.headers import header_words
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.values.moments import holds_moments
 from paretomatch.tabular.values.numbers import without_noise
@@ -64,14 +65,16 @@ class Steps:
         lookup, own = self.lookup, self.lookup.policy.orders[0]
         key = "then_by" if order.then_by == own.then_by else f"{order.key}then_by"
         if step.descending is None and _HIGHER_WINS & set(header_words(step.name)):
-            words = ['"descending"' if each == step else '"ascending"' for each in order.then_by]
-            stated = words[0] if len(words) == 1 else f"[{', '.join(words)}]"
-            advice = f"if not, add then_by_order = {stated}"
-            lookup.tell("guess", key, f"the lowest {step.name} wins; {advice}")
+            higher, lower = (
+                Answer({"order": {step.name: order}}, f"the {end} wins")
+                for order, end in (("descending", "highest"), ("ascending", "lowest"))
+            )
+            cause = f"does not say whether the highest or the lowest {step.name} wins"
+            lookup.ask(key, cause, higher, lower, as_before=lower)
         ranks_anyway = not own.sets_priorities and not np.isnan(lookup.data.priority_values).all()
         if key != "then_by" and step.name.lower() == lookup.data.priority_kind and ranks_anyway:
             advice = "if it should not, put priorities = [] above the first [heading]"
-            lookup.tell("doubt", key, f"{step.name} ranks at every school; {advice}")
+            lookup.tell(Topic.POLICY_READ, key, f"{step.name} ranks at every school; {advice}")
 
     def _values(self, key: str, name: str) -> _Values:
         lookup, cases = self.lookup, self.facts.cases
@@ -80,7 +83,7 @@ class Steps:
         table, column = next(iter(columns.items()))
         if len(columns) > 1:
             text = f"{name} is taken from the applications, and not from the students"
-            lookup.tell("guess", key, text)
+            lookup.tell(Topic.POLICY_READ, key, text)
         numbers, blank = parse_order(_without_label(column), lookup.log)
         numbers, shown, dated = without_noise(numbers, column, lookup.log), None, False
         if numbers.dtype == object:

@@ -16,6 +16,6 @@ BOSTON = Mechanism(
     honesty="A family can gain by putting a safer school first.",
     promises=Promises(efficient=True),
     revision=1,
-    undefined_for=("reserves", "guarantees", "limits"),
+    undefined_for=("reserves", "guarantees", "offers", "limits"),
     by_place_in_list=True,
 )

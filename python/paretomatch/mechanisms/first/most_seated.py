@@ -28,5 +28,5 @@ MOST_SEATED = Mechanism(
     honesty="A family can gain by handing in a shorter list.",
     promises=Promises(stable=True),
     revision=1,
-    undefined_for=("guarantees", "families"),
+    undefined_for=("guarantees", "offers", "families"),
 )

@@ -16,5 +16,5 @@ TOP_TRADING_CYCLES = Mechanism(
     "listing more schools can pay.",
     promises=Promises(efficient=True),
     revision=1,
-    undefined_for=("reserves", "guarantees", "limits"),
+    undefined_for=("reserves", "guarantees", "offers", "limits"),
 )

@@ -57,9 +57,10 @@ def usable_reserves(
     data: MarketData, given: Indices, students: NDArray[Any], schools: NDArray[Any]
 ) -> NDArray[np.int64]:
     """Return a bit for each reserve that students may use at schools that they did not list."""
+    admitted = data.admits(students, schools).astype(np.int64)
     if data.rules is None:
-        return np.ones(len(students), dtype=np.int64)
+        return admitted
     policy, offered = data.rules.policy, np.zeros(len(students), dtype=bool)
     if any(each.exclusive for each in policy.reserves) or any(o.eligible for o in policy.orders):
         offered = given_to_sibling(data, given, students, schools)
-    return data.rules.qualifying(data, students, schools, offered)
+    return np.where(admitted, data.rules.qualifying(data, students, schools, offered), 0)

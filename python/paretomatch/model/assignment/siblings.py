@@ -16,7 +16,6 @@ from paretomatch.model.assignment.twins import Twins, twin_groups, with_fallback
 from paretomatch.model.data import MarketData
 from paretomatch.model.levels import levels_of
 from paretomatch.model.parts import part_of
-from paretomatch.model.policy.rules import Rules
 
 
 def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | None) -> MarketData:
@@ -44,7 +43,7 @@ def after_siblings(
         # An offer counts even if it was never listed, or a round could take a child from a sibling.
         last_stays = last_stays & (rules.offers.school != data.school[data.offsets[1:] - 1])
     offsets, applications, offered, places, moved = fixed_lists(
-        families, _counting(rules, schools), chosen, data.offsets, data.school, last_stays
+        families, _counting(data, schools), chosen, data.offsets, data.school, last_stays
     )
     priority = gather(data.priority, applications)
     priority[places] = families.priority_if_offered[offered]
@@ -69,11 +68,13 @@ def given_to_sibling(
     if data.rules is None or (families := data.rules.families) is None:
         return np.zeros(len(students), dtype=bool)
     pairs = (each.astype(np.int32) for each in (students, wanted))
-    return sibling_offers(families, _counting(data.rules, schools), *pairs)
+    return sibling_offers(families, _counting(data, schools), *pairs)
 
 
-def _counting(rules: Rules, schools: Indices) -> Indices:
+def _counting(data: MarketData, schools: Indices) -> Indices:
     """Placing comes after all grades, so it gives a sibling nothing, then or in a later round."""
-    if rules.offers is not None:
-        schools = np.where(rules.still_placed(schools), NONE, schools)
+    if data.rules is not None and data.rules.offers is not None:
+        schools = np.where(data.rules.still_placed(schools), NONE, schools)
+    if data.fixed is not None:
+        schools = np.where(data.fixed.school == NONE, schools, data.fixed.school)
     return schools.astype(np.int32, copy=False)

@@ -19,6 +19,7 @@ from paretomatch.model.assignment.free_seats import (
 from paretomatch.model.assignment.seating import core_schools
 from paretomatch.model.assignment.siblings import with_fixed_lists
 from paretomatch.model.data import MarketData
+from paretomatch.model.optional_columns import minimums
 
 REASONS = ("free_seat", "same_type", "other_type", "shared_limit")
 """Why a student can have a claim to a school, in the core's order."""
@@ -174,6 +175,15 @@ class Verdict:
         ranks = self.data.rank_at(self.seats)
         return ranks if self.placed is None else np.where(self.placed, np.int32(0), ranks)
 
+    def sizes(self) -> NDArray[np.intp]:
+        """Return how many students each school has, whatever kind of seat they hold."""
+        return np.bincount(self.schools[self.schools != NONE], minlength=len(self.data.schools))
+
+    def below_minimum(self) -> NDArray[np.intp]:
+        """Return the schools that have students, but fewer than their minimum size."""
+        sizes = self.sizes()
+        return np.flatnonzero((sizes > 0) & (sizes < minimums(self.data)))
+
     def extra_seats(self) -> NDArray[np.intp]:
         """Return how many students each school has in extra seats."""
         rules, extra = self.data.rules, self.schools[:0]
@@ -188,7 +198,12 @@ class Verdict:
 
 
 def placement_in(data: MarketData, in_core: Indices) -> Placement:
-    """Return schools of the core as schools and reserves."""
+    """Return schools of the core as schools and reserves, with the fixed seats added."""
+    if (fixed := data.fixed) is not None:
+        theirs = fixed.school
+        if data.rules is not None:
+            theirs = theirs * data.rules.width + fixed.reserves(data.rules.seats, data.rules.policy)
+        in_core = np.where(fixed.school == NONE, in_core, theirs)
     if data.rules is None:
         return Placement(in_core)
     # NumPy divides by a constant far faster than it takes a remainder.
@@ -201,6 +216,25 @@ def placement_in(data: MarketData, in_core: Indices) -> Placement:
 
 def judge(data: MarketData, placement: Placement, baseline: Indices | None = None) -> Verdict:
     """Check any assignment. `baseline` has each student's earlier school."""
+    if data.fixed is None:
+        return _judge_matched(data, placement, baseline)
+    is_fixed = data.fixed.school != NONE
+    matched = placement._replace(schools=np.where(is_fixed, np.int32(NONE), placement.schools))
+    if placement.placed is not None:
+        matched = matched._replace(placed=placement.placed & ~is_fixed)
+    verdict = _judge_matched(data, matched, baseline)
+    if not len(moved := np.flatnonzero(is_fixed & (placement.schools != data.fixed.school))):
+        return verdict
+    return replace(
+        verdict,
+        placement=verdict.placement._replace(schools=placement.schools),
+        misplaced=np.union1d(verdict.misplaced, moved).astype(np.int32),
+        stable=False,
+        exchange=None,
+    )
+
+
+def _judge_matched(data: MarketData, placement: Placement, baseline: Indices | None) -> Verdict:
     schools, reserves, placed = placement
     if placed is not None:
         placed = placed & (schools != NONE) & ~data.lists(schools)
@@ -265,6 +299,10 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
         first = (np.diff(student, prepend=NONE) != 0) | (np.diff(school, prepend=NONE) != 0)
         blocking = Blocking(*(each[first] for each in blocking))
 
+    fixed_seats = data.fixed_counts
+    if data.rules is not None and len(overfull):
+        taken = data.rules.seats - data.seats_to_match()
+        fixed_seats = np.pad(taken, ((0, 0), (0, width - taken.shape[1]))).ravel()
     change, placed = None, data.rules.still_placed(schools) if data.rules else None
     if baseline is not None:
         change = Change(data.places_risen(baseline, seats))
@@ -278,7 +316,7 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
         core_seats=core_seats,
         misplaced=misplaced,
         overfull=[
-            Overfull(*divmod(c, width), size)
+            Overfull(*divmod(c, width), size + int(fixed_seats[c]))
             for c, size in overfull.reshape(-1, 2).tolist()
             # The shared limits follow the schools; `over_limits` has those.
             if c < len(data.schools) * width

@@ -89,6 +89,8 @@ class Round(NamedTuple):
     """The `pair_keys` of each student and a school that they gave up for one won on appeal."""
     admitted: NDArray[np.bool_]
     """Who has moved in this round by an appeal."""
+    before_fixed: Indices
+    """The earlier school of each student whose seat is fixed, which is no offer; else NONE."""
     previous_hash: str | None = None
 
     def has_given_up(self, students: Any, schools: Any) -> NDArray[np.bool_]:
@@ -102,7 +104,8 @@ class Round(NamedTuple):
 
     def before(self, offers: Offers) -> Indices:
         """Return each student's school in the previous round; NONE also if that has lapsed."""
-        return np.where(self.admitted, np.int32(NONE), offers.school)
+        kept = np.where(self.admitted, np.int32(NONE), offers.school)
+        return np.where(self.before_fixed == NONE, kept, self.before_fixed)
 
     def on_appeal(self, schools: Indices) -> NDArray[np.bool_]:
         """Return who has the school that they won on appeal."""

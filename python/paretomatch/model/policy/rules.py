@@ -64,7 +64,7 @@ class Families(NamedTuple):
     together: NDArray[np.bool_]
     twin: NDArray[np.bool_]
     drawn_as: Mapping[int, str]
-    """For each twin, the family's id, from which their lottery number is drawn."""
+    """For each twin, the id from which their lottery number is drawn: usually the family's."""
     site: Indices
     """The index of each school's site, within which a sibling's seat counts."""
     followers: Indices
@@ -72,6 +72,8 @@ class Families(NamedTuple):
     priority_if_offered: Indices
     """The priority of each of those if a sibling is given the school; likewise its marks."""
     marks_if_offered: Marks
+    borrowing: tuple[int, ...] = ()
+    """Twins who applied late and took a sibling's own number. They come just after that sibling."""
 
 
 class Part(NamedTuple):
@@ -191,8 +193,8 @@ class Rules:
             part=Part(students, applications),
         )
 
-    def for_core(self) -> CoreReserves:
-        """Return the rules as the core takes them."""
+    def for_core(self, seats: Indices) -> CoreReserves:
+        """Return the rules as the core takes them, with the `seats` that it may give out."""
 
         def given(values: NDArray[Any] | None, dtype: Any) -> NDArray[Any]:
             return np.asarray(() if values is None else values, dtype=dtype)
@@ -200,7 +202,7 @@ class Rules:
         return CoreReserves(
             [each.exclusive for each in self.policy.reserves],
             self.policy.open,
-            self.seats.ravel(),
+            seats.ravel(),
             given(self.marks.qualifies, np.int32),
             given(self.guaranteed, np.int32),
             given(self.offers.school if self.offers else None, np.int32),

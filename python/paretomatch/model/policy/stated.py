@@ -53,6 +53,8 @@ class Step(NamedTuple):
     name: str
     descending: bool | None = None
     """Whether a higher value wins; None if the policy does not say."""
+    publish: bool = False
+    """Whether letters may give the value of the last student admitted, who is another child."""
 
 
 class Order(NamedTuple):

@@ -43,6 +43,8 @@ class Case(NamedTuple):
     with_twin: int
     qualified: int
     """They qualify for their reserve."""
+    fixed: int
+    """Their seat was decided before the match."""
     lapsed: int
     """The student, if their earlier seat has lapsed. Then the case is theirs alone."""
 
@@ -73,6 +75,7 @@ def cases(known: Background) -> Indices:
         "moved": first != schools,
         "had_seat": first != NONE,
         "rose": verdict.change is None or verdict.change.places != 0,
+        "fixed": (data.fixed_schools == schools) & (schools != NONE),
         "lapsed": lapsed,
         **_by_rules(verdict),
     }

@@ -42,6 +42,8 @@ class SeatsTaken(NamedTuple):
     """Those of `earlier` whose number is the same, and who won that tie."""
     on_appeal: int = 0
     """Those of `kept` that were won on appeal."""
+    fixed: int = 0
+    """Seats that were decided before the match."""
 
 
 _COLUMN = {name: at for at, name in enumerate(SeatsTaken._fields)}
@@ -90,7 +92,8 @@ class Holders:
         )
         won = data.round.on_appeal(schools) if data.round else np.zeros_like(kept)
         without_merit = {"kept": kept, "on_appeal": won, "guaranteed": sure & ~kept}
-        without_merit["unlisted"] = ~listed & ~sure
+        without_merit["fixed"] = data.fixed_schools == schools
+        without_merit["unlisted"] = ~listed & ~sure & ~without_merit["fixed"]
         size = len(data.schools) * len(self.reserves)
         self.sizes = np.bincount(section[within], minlength=size)
         self.without_merit = {

@@ -93,6 +93,8 @@ class Closing:
             if self.known.lottery.own_numbers is None:
                 yield "Siblings in one grade share a lottery number, and students with the same"
                 yield "number go in the order of their student ids."
+                if self.data.round is not None:
+                    yield "One who took a sibling's number by applying late comes after them."
             else:
                 yield "Between students with the same lottery number, a second draw decided."
                 if families:

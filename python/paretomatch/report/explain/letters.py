@@ -12,7 +12,7 @@ import numpy as np
 from paretomatch._support.arrays import distinct
 from paretomatch._support.errors import warn
 from paretomatch._support.files.staging import check_destination, staged
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch._support.threads import report_progress
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
@@ -34,7 +34,7 @@ def write_letters(
 ) -> None:
     """Write every file, or none. With `force`, pages left from an earlier set are removed."""
     check_destination(folder, [_TABLE], inputs)
-    warn(Notice("doubt", text) for text in _doubts(explainer))
+    warn(Topic.OUTPUT.notice(text) for text in _doubts(explainer))
     data = explainer.data
     letters = explainer.letters(np.arange(len(data.students)))
     digits = max(len(str(len(data.students) // LETTERS_PER_FILE + 1)), 3)

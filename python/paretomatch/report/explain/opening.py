@@ -58,6 +58,9 @@ class Opening:
 
     def _seat(self, case: Case, seat: Seat) -> Iterator[str]:
         has = f"has a seat{f' in grade {seat.grade}' * bool(seat.grade)} at {seat.school_name}"
+        if case.fixed:
+            yield f"{has}. This seat was decided before the match."
+            return
         if seat.status == "unassigned":
             why = (
                 "none of the schools on their list admitted them"

@@ -13,6 +13,7 @@ from paretomatch.report.explain.standing import comparisons
 from paretomatch.report.policy_words import quoted, scales_of
 
 _ORDER = (
+    "fixed",
     *("kept", "on_appeal", "guaranteed", "higher", "tie_broken", "earlier", "same_number"),
     *("exchanged", "equal", "over_limit", "weaker", "unlisted", "set_aside", "free"),
 )
@@ -39,6 +40,7 @@ def _holders(scale: Scale) -> dict[str, str]:
         way = f"a {'longer' if steps[0].descending else 'shorter'} way to school"
         tie_broken = f"with {same} and {way}" if scale.ranked else f"with {way}"
     return {
+        "fixed": "whose seat was decided before the match",
         "kept": "who kept a seat from an earlier round",
         "on_appeal": "who won a seat on appeal",
         "guaranteed": "with a guaranteed seat",

@@ -149,6 +149,7 @@ class Refusals:
         """Return each student's better choices."""
         data, seats = self.data, self.verdict.seats[students]
         starts, lengths = data.offsets[students], data.preferred_counts(seats, students)
+        lengths = np.where(data.fixed_schools[students] == NONE, lengths, 0)
         owner = np.repeat(np.arange(len(students)), lengths)
         application, student = starts[owner] + places_within(owner), students[owner]
         luck, tied = (
@@ -255,12 +256,13 @@ class Refusals:
         start, places = f"It had room, but its {limits.title(limit)}", self._loads[limit]
         if not places:
             return f"{start} has no places to offer."
+        or_fixed = "" if self.data.fixed is None else ", or with a seat decided before the match"
         went = (
             "its one place went to a student"
             if places == 1
             else f"all {places:,} places went to students"
         )
-        return f"{start} was full: {went} with at least as strong a claim."
+        return f"{start} was full: {went} with at least as strong a claim{or_fixed}."
 
     def _without_counts(self, reason: str, unmet: bool, school: int) -> str:
         data, rules = self.data, self.data.rules

@@ -123,10 +123,14 @@ class Standing:
             yield f"they are in priority group {value}"
 
     def _of_last(self, cutoff: int, own: int) -> Said:
-        """Say the same of the last student admitted, if the school uses `then_by`."""
-        if not (steps := self.steps(cutoff)):
+        """Say the same of the last student admitted, if the school uses `then_by`.
+
+        Their values are another child's records, so only the published ones are given.
+        """
+        if not (values := self.steps(cutoff)):
             return UNSAID
         scale, facts = self._scale(cutoff), []
+        steps = {step.name: values[step.name] for step in scale.order.then_by if step.publish}
         theirs, ours = (plain_number(self.classes.item(each)) for each in (cutoff, own))
         if scale.ranked:
             better, same, worse = comparisons(scale)

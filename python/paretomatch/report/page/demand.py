@@ -11,9 +11,12 @@ from paretomatch._support.types import NONE
 from paretomatch.model.data import UNTYPED
 from paretomatch.model.names import school_titles
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import first_choices, seats_filled
-from paretomatch.report.disclosure import Disclosure
-from paretomatch.report.page.groups import type_name
+from paretomatch.report.choices import first_choices
+from paretomatch.report.disclosure import WITHHELD, Disclosure
+from paretomatch.report.page.groups import type_name, types_left_out
+
+OUTCOME_COLUMNS = [1, 3]
+"""Those of `school_counts` that tell how students fared."""
 
 _TYPES_PER_SCHOOL = 6
 _SCHOOLS_SHOWN = 5000
@@ -27,7 +30,7 @@ def school_counts(outcome: Outcome) -> NDArray[np.int64]:
         count_each(data.school[part], len(data.schools))
         for part in (firsts, outcome.waiting.application)
     )
-    return np.column_stack([data.capacity, seats_filled(outcome), first, waiting])
+    return np.column_stack([data.capacity, outcome.verdict.sizes(), first, waiting])
 
 
 def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) -> dict[str, Any]:
@@ -36,7 +39,7 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
     order = np.argsort(-first / np.maximum(seats, show.step), kind="stable")[:_SCHOOLS_SHOWN]
     titles, grades = school_titles(data), data.grades
     typed = show.exact and any(type != UNTYPED for type in data.types)
-    mix = _Mix(outcome) if typed else None
+    mix = _Mix(outcome, types_left_out(outcome, show)) if typed else None
     rows = [
         (
             titles[school],
@@ -48,10 +51,11 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
         )
         for school in order.tolist()
     ]
+    all_shown = show.exact and WITHHELD not in filled
     return {
         "rows": rows,
         "count": len(counts),
-        "full": int(np.count_nonzero((filled >= seats) & ~data.closed)) if show.exact else None,
+        "full": int(np.count_nonzero((filled >= seats) & ~data.closed)) if all_shown else None,
         "mix": mix,
         "graded": grades is not None,
     }
@@ -71,17 +75,18 @@ class _Share(NamedTuple):
 class _Mix:
     """The types at each school, against their floors and ceilings."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome, left_out: NDArray[np.bool_]) -> None:
         data, seats, pools = outcome.data, outcome.seats, outcome.pools
         rules = data.rules
         within = outcome.verdict.reserves != len(rules.policy.reserves) if rules else True
         self._pools, self._seated = pools, pools.count(seats[(seats != NONE) & within])
-        self._below = self._seated < pools.floor
-        self._above = (pools.ceiling != NONE) & (self._seated > pools.ceiling)
-        bounded = (pools.floor > 0) | (pools.ceiling != NONE)
+        shown = ~left_out[pools.type]
+        self._below = shown & (self._seated < pools.floor)
+        self._above = shown & (pools.ceiling != NONE) & (self._seated > pools.ceiling)
+        bounded = shown & ((pools.floor > 0) | (pools.ceiling != NONE))
         # Within a school: missed bounds first, then other bounds, then the largest groups.
         order = np.lexsort((-self._seated, ~bounded, ~(self._below | self._above), pools.school))
-        self._order = order[(bounded | (self._seated > 0))[order]]
+        self._order = order[(bounded | (shown & (self._seated > 0)))[order]]
         self._starts = np.searchsorted(pools.school[self._order], np.arange(len(data.schools) + 1))
         self.bounded = bool(bounded.any())
         self.below, self.above = (

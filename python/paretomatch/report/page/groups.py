@@ -31,6 +31,7 @@ class Group(NamedTuple):
     unassigned: int
     better: int
     seats: int | None = None
+    left_out: bool = False
 
 
 def group_tables(
@@ -61,8 +62,9 @@ def _tally(group: NDArray[Any], size: int, measures: Sequence[NDArray[Any]]) -> 
     return np.column_stack([np.bincount(each, minlength=size + 1) for each in parts])
 
 
-def _rows(labels: Sequence[str], shown: NDArray[np.int64]) -> list[Group]:
-    return [Group(label, *row) for label, row in zip(labels, shown.tolist(), strict=True)]
+def _rows(labels: Sequence[str], shown: NDArray[np.int64], show: Disclosure) -> list[Group]:
+    rows = zip(labels, shown.tolist(), show.groups_left_out(shown[:, 0]).tolist(), strict=True)
+    return [Group(label, *row)._replace(left_out=hidden) for label, row, hidden in rows]
 
 
 def _with_rest(
@@ -75,7 +77,7 @@ def _with_rest(
     """Return the `kept` rows, and one for all other students."""
     others = counts.sum(axis=0) - counts[kept].sum(axis=0)
     table = np.vstack([counts[kept], others])
-    rows = _rows([*(labels[each] for each in kept), rest], show.table(table))
+    rows = _rows([*(labels[each] for each in kept), rest], show.table(table), show)
     return rows if others[0] or not show.exact else rows[:-1]
 
 
@@ -88,7 +90,7 @@ def _grades(
     counts = _tally(data.grades.of_student, len(labels), measures)
     # The schools' last column counts waitlists, of which this table shows no total.
     if show.subtotals_tell(counts[:-1, 0], schools[:, :-1], data.grades.of_school):
-        return _rows(labels, np.full_like(counts[:-1], WITHHELD))
+        return _rows(labels, np.full_like(counts[:-1], WITHHELD), show)
     rows = _with_rest(labels, counts, np.arange(len(labels)), "No grade", show)
     # The row for no grade is nearly always empty, and leaving it out gives no count away.
     return rows if show.exact or rows[-1].students > 0 else rows[:-1]
@@ -137,18 +139,38 @@ def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosu
     held = np.where(verdict.schools == NONE, NONE, verdict.reserves)
     counts = _tally(held, len(labels), measures)[:-1]
     seats = np.append(rules.seats.sum(axis=0), counts[len(rules.policy.reserves) :, 0])
-    return _rows(labels, show.table(np.column_stack([counts, seats])))
+    return _rows(labels, show.table(np.column_stack([counts, seats])), show)
+
+
+def grades_left_out(data: MarketData, show: Disclosure) -> NDArray[np.bool_]:
+    """Return the schools whose rows would give away the outcomes of a small grade."""
+    if (grades := data.grades) is None:
+        return np.zeros(len(data.schools), dtype=bool)
+    sizes = _tally(grades.of_student, len(grades.labels), ())[:, 0]
+    return np.asarray(show.groups_left_out(sizes)[grades.of_school])
+
+
+def types_left_out(outcome: Outcome, show: Disclosure) -> NDArray[np.bool_]:
+    """Return the types of which a page may not say where their students sit."""
+    sizes = _tally(_type_of_student(outcome), len(outcome.data.types), ())[:, 0]
+    return show.groups_left_out(sizes)[:-1]
+
+
+def _type_of_student(outcome: Outcome) -> NDArray[Any]:
+    data, seats = outcome.data, outcome.seats
+    if data.student_type is not None:
+        return data.student_type
+    listed = np.diff(data.offsets) > 0
+    types = np.full(len(seats), NONE, dtype=np.int32)
+    types[listed] = data.type[np.where(seats == NONE, data.offsets[:-1], seats)[listed]]
+    return types
 
 
 def _types(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
-    data, seats = outcome.data, outcome.seats
+    data = outcome.data
     if all(type == UNTYPED for type in data.types):
         return []
-    types = data.student_type
-    if types is None:
-        listed = np.diff(data.offsets) > 0
-        types = np.full(len(seats), NONE, dtype=np.int32)
-        types[listed] = data.type[np.where(seats == NONE, data.offsets[:-1], seats)[listed]]
+    types = _type_of_student(outcome)
     counts = _tally(types, len(data.types), measures)
     # A small type is not even named, since its name tells that it has a student.
     sizes = counts[:-1, 0] // show.step

@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
+import numpy as np
+
 from paretomatch.mechanisms.registry import MECHANISMS, is_exchanging
 from paretomatch.model.data import MarketData
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.by_group import GroupTable
 from paretomatch.report.choices import Got, overview, round_rows, short_of_minimums
-from paretomatch.report.disclosure import Disclosure
-from paretomatch.report.page.demand import school_counts, school_table
-from paretomatch.report.page.groups import group_tables
+from paretomatch.report.disclosure import WITHHELD, Disclosure
+from paretomatch.report.page.demand import OUTCOME_COLUMNS, school_counts, school_table
+from paretomatch.report.page.groups import grades_left_out, group_tables
 from paretomatch.report.page.school_map import school_map
 from paretomatch.report.page.search import fitness_chart, search_note
 from paretomatch.report.page.travel import travel
 from paretomatch.report.policy_words import extra_purposes, fact_sentences, rule_sentences
 from paretomatch.report.summary import run_line
-from paretomatch.report.tables.waivers import Prospect, prospect, unmet_floors
+from paretomatch.report.tables.waivers import Prospect, UnmetFloor, prospect, unmet_floors
 from paretomatch.report.templating import templates
 
 _GROUPS_SHOWN = 60
@@ -38,6 +40,7 @@ def report_page(
     true, grades, later = school_counts(outcome), outcome.data.grades, summary.get("round")
     # Seats are rounded too: a full school has as many students.
     counts = show.table(true, grades.of_school if grades else None)
+    counts[np.flatnonzero(grades_left_out(outcome.data, show))[:, None], OUTCOME_COLUMNS] = WITHHELD
     mechanism, possible = MECHANISMS[outcome.mechanism], prospect(outcome)
     consent, district = (
         {key: show.count(summary[key]) for key in keys if key in summary}
@@ -61,7 +64,7 @@ def report_page(
             ),
             consent=consent,
             asked=outcome.options.get("consent") != "all",
-            unmet=unmet_floors(outcome) if consent else [],
+            unmet=_unmet_floors(outcome, show) if consent else [],
             prospect=possible and Prospect(*map(show.count, possible)),
             below_minimum=_below_minimum(outcome) if "below_minimum" in summary else None,
             closed=list(compress(school_labels(outcome.data), outcome.data.closed)),
@@ -85,12 +88,19 @@ def notebook_view(outcome: Outcome) -> str:
 
 def _largest(table: GroupTable) -> GroupTable:
     """A page shows only so many groups; groups.csv has them all."""
-    if len(table.rows) <= _GROUPS_SHOWN:
+    shown = [row for row in table.rows if not row.left_out]
+    if len(shown) <= _GROUPS_SHOWN:
         return table
-    least = sorted(row.counts[0] for row in table.rows)[-_GROUPS_SHOWN]
-    rows = [row for row in table.rows if row.counts[0] >= least][:_GROUPS_SHOWN]
+    least = sorted(row.counts[0] for row in shown)[-_GROUPS_SHOWN]
+    rows = [row for row in shown if row.counts[0] >= least][:_GROUPS_SHOWN]
     title = f"{table.grouping.title}, the {len(rows)} largest groups"
     return table._replace(grouping=table.grouping._replace(title=title), rows=rows)
+
+
+def _unmet_floors(outcome: Outcome, show: Disclosure) -> list[UnmetFloor] | None:
+    """Return None if a row would tell where the students of a small group sit."""
+    rows = unmet_floors(outcome)
+    return None if any(row.students < show.smallest_group for row in rows) else rows
 
 
 def _below_minimum(outcome: Outcome) -> list[tuple[str, int]]:

@@ -46,7 +46,7 @@ def round_figures(outcome: Outcome) -> dict[str, Any]:
     had_one[list(later.lapsed)] = True
     marked = {
         "kept": (before != NONE) & ~moved,
-        "moved_up": had_one & moved,
+        "moved_up": had_one & moved & (outcome.data.fixed_schools == NONE),
         "newly_seated": ~had_one & moved,
         "came": later.came,
         "came_and_seated": later.came & seated,

@@ -1,6 +1,7 @@
 """Writes a market as input tables, and a small workbook to fill in."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from paretomatch.report.tables.cells import (
 )
 from paretomatch.tabular.formats.output import SHEET_ROWS, Cells, Sheet, write_workbook
 from paretomatch.tabular.layout.headers import squeezed
+from paretomatch.tabular.table import Column, Mask
 from paretomatch.tabular.values.ids import unescaped
 
 TEMPLATE = "template.xlsx"
@@ -42,6 +44,11 @@ def write_market(
     """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
     policy, inputs = data.rules.policy if data.rules else None, source.paths
     data = source.before_policy or data
+    values = data.priority_values
+    if data.priority_kind == "priority" and values[~np.isnan(values)].tolist() == [0, 1]:
+        # A column of only 0 and 1 could also mean no and yes.
+        own = None if data.student_priority is None else data.student_priority + 1
+        data = replace(data, priority_values=values + 1, student_priority=own)
     sheets = {
         "schools": schools_sheet(data),
         "students": _students(data),
@@ -55,17 +62,24 @@ def write_market(
         sheets["schools"][limits.noun.replace(" ", "_")] = Cells(limits.of_school, limits.names)
         sheets["limits"] = limits_sheet(limits)
     sheets["students"] |= student_grade_column(data)
+    if data.fixed is not None:
+        sheets["students"]["fixed"] = Cells(data.fixed.school, data.schools)
+    for condition in (each for each in data.conditions if each.name == "grades"):
+        sheets["schools"]["grades"] = _cells_of(condition.of_schools)
+        sheets["students"]["grade"] = _cells_of(condition.of_students)
     for table, columns in data.text_columns.items():
         taken = set(map(squeezed, sheets[table]))
         for name, column in columns.items():
             if squeezed(name) not in taken:
-                sheets[table][name] = Cells(
-                    column.codes, [text or None for text in unescaped(column.texts)]
-                )
+                sheets[table][name] = _cells_of(column)
                 taken.add(squeezed(name))
     write_input(
         sheets, policy.text if policy else None, path, inputs, force=force, template=template
     )
+
+
+def _cells_of(column: Column) -> Cells:
+    return Cells(column.codes, [text or None for text in unescaped(column.texts)])
 
 
 def write_input(
@@ -152,9 +166,18 @@ def _applications(data: MarketData) -> Sheet:
         sheet["type"] = type_cells(data, data.type)
     if data.application_lottery is not None:
         sheet["lottery"] = Cells.numbers(data.application_lottery)
-    if (refused := data.priority == NONE).any():
+    if (refused := _marked_not_eligible(data)).any():
         sheet["eligible"] = Cells(refused.astype(np.int32), ("yes", "no"))
     return sheet
+
+
+def _marked_not_eligible(data: MarketData) -> Mask:
+    """Leave out what the columns fixed and grades say already."""
+    student = data.applicants()
+    refused = (data.priority == NONE) & (data.fixed_schools[student] == NONE)
+    for condition in (each for each in data.conditions if each.name == "grades"):
+        refused &= condition.admits(student, data.school)
+    return np.asarray(refused)
 
 
 def write_template(folder: Path) -> None:

@@ -11,9 +11,10 @@ from paretomatch._native import exchanges
 from paretomatch._support.arrays import pair_order
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import places_within
+from paretomatch.model.data import MarketData
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.by_group import GroupTable, table_rows
-from paretomatch.report.choices import Got, may_reorder, seats_filled
+from paretomatch.report.choices import Got, may_reorder
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.tables.cells import (
     Names,
@@ -59,8 +60,14 @@ def _assignment(outcome: Outcome, names: Names) -> Sheet:
     if data.round is not None and any(each.grade for each in data.round.lapsed.values()):
         lapses = map(data.round.lapsed.get, everyone.tolist())
         sheet["previous_grade"] = Cells.of(each and each.grade for each in lapses)
-    sheet |= _appeal_column(outcome, everyone)
+    sheet |= _appeal_column(outcome, everyone) | _fixed_column(data, everyone)
+    if drawn_as := outcome.market.drawn_as:
+        sheet["drawn_as"] = Cells.of(map(drawn_as.get, everyone.tolist()))
     return sheet
+
+
+def _fixed_column(data: MarketData, students: NDArray[Any]) -> dict[str, Cells]:
+    return {} if data.fixed is None else {"fixed": yes_cells(data.fixed.school[students] != NONE)}
 
 
 def _appeal_column(outcome: Outcome, students: NDArray[Any]) -> dict[str, Cells]:
@@ -85,6 +92,7 @@ def _rosters(outcome: Outcome, names: Names) -> Sheet:
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed[student])
     sheet |= names.columns(school, student) | _appeal_column(outcome, student)
+    sheet |= _fixed_column(data, student)
     return sheet
 
 
@@ -110,7 +118,7 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
             f"last_{data.priority_kind}": priority_cells(data, last),
             "applicants": Cells.numbers(rows(sections.count(slice(None)), 0)),
             "waiting": Cells.numbers(rows(sections.count(outcome.waiting.application), 0)),
-            "school_filled": Cells.numbers(seats_filled(outcome)[school]),
+            "school_filled": Cells.numbers(outcome.verdict.sizes()[school]),
             "capacity": Cells.numbers(data.capacity[school]),
             **grade_column(data, school),
         }

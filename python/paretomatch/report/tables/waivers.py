@@ -47,6 +47,8 @@ class UnmetFloor(NamedTuple):
     group: str
     floor: int
     seated: int
+    students: int
+    """Those of the group who applied to the school."""
 
 
 def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
@@ -56,12 +58,15 @@ def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
     pairs = verdict.blocking.student.astype(np.int64) << 32 | verdict.blocking.school
     waived = application[among(student.astype(np.int64) << 32 | data.school[application], pairs)]
     floors, short = sections.floors(), sections.short_of_floors(verdict)
+    applicants = sections.count(slice(None))
     titles, reserves, found = school_labels(data), policy_of(data).reserves, []
     for at in np.flatnonzero((short > 0) & (sections.count(waived) > 0)).tolist():
         school, type = sections.school[at], sections.type[at]
         group = reserves[sections.reserve[at]].label if type == NONE else str(data.types[type])
         floor = int(floors[at])
-        found.append(UnmetFloor(titles[school], group, floor, floor - int(short[at])))
+        found.append(
+            UnmetFloor(titles[school], group, floor, floor - int(short[at]), int(applicants[at]))
+        )
     return found
 
 

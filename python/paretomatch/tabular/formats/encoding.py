@@ -4,7 +4,7 @@ import codecs
 import re
 
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Topic
 from paretomatch.tabular.log import Log
 
 # UTF-32 first: its little-endian mark begins like that of UTF-16.
@@ -75,7 +75,7 @@ class Inspection:
 def _decode_legacy(raw: bytes, file: str, log: Log) -> str:
     if log.encoding is None and (text := _decode_stray_bytes(raw)):
         what = "UTF-8 files with stray bytes, which were read as cp1252"
-        log.count(Notice("repair", what, file), file)
+        log.count(Topic.STRAY_BYTES.notice(what, file), file)
         return text
     encoding = log.encoding or log.guessed_encoding or _guess(raw)
     try:
@@ -93,7 +93,7 @@ def _decode_legacy(raw: bytes, file: str, log: Log) -> str:
         word = re.search(r"[^\x00-\x7f][^,;\t\r\n]{0,20}", text)
         start = re.split(r"[,;\t\r\n]", text[: word.start()][-20:])[-1] if word else ""
         what = f"files that are not UTF-8, read as {encoding} (if names look wrong, set --encoding)"
-        notice = Notice("guess", what, file, options=({"encoding": encoding},))
+        notice = Topic.ENCODING.notice(what, file, options=({"encoding": encoding},))
         log.count(notice, f"{file}, with {start + (word[0] if word else '')!r}")
     return text
 

@@ -1,13 +1,14 @@
 """A table that is not read yet, and the steps that read it whatever its format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.notices import ignoring
 from paretomatch._support.types import Indices
 from paretomatch.tabular.layout.clutter import without_clutter
 from paretomatch.tabular.layout.finding import (
@@ -19,9 +20,8 @@ from paretomatch.tabular.layout.finding import (
 )
 from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
-from paretomatch.tabular.layout.unread import warn_of_unread
-from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
+from paretomatch.tabular.log import Log, cell_key
+from paretomatch.tabular.table import MAX_CELL_LENGTH, UNCALCULATED, Column, Table
 from paretomatch.tabular.texts import packed, passing, with_blank
 
 CHANGED = "changed while it was being read"
@@ -93,8 +93,17 @@ class RawTable(ABC):
         named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
         ignored = ignored_columns(layout.headers, schema, renames)
         heeded = {at: header for at, header in enumerate(layout.headers) if at not in ignored}
+        if UNCALCULATED in heeded.values():
+            cause = (
+                "a header is a formula without a saved value, so it is not known what its column "
+                "holds; recalculate the workbook in a spreadsheet, and save it"
+            )
+            answer = ignoring(UNCALCULATED, "or do not use that column")
+            log.questions.append(Question(cause, self.name, layout.row + 1).answered_by([answer]))
         watched = [index for index in layout.watched if index in heeded]
         wanted = sorted({*layout.columns.values(), *layout.others, *watched})
+        rest = [at for at in sorted(heeded.keys() - wanted) if schema.may_matter(heeded[at])]
+        wanted = sorted([*wanted, *rest])
         rows, encoded = self.body(layout.row, wanted, log)
         read, needed_whole = {}, set(named.values())
         for index, cells in zip(wanted, encoded, strict=True):
@@ -105,7 +114,8 @@ class RawTable(ABC):
                 self.name,
                 layout.headers[index],
                 own_rows,
-                *cells[:2],
+                cells.codes,
+                _as_meant(cells.texts, layout.headers[index], log.read_as),
                 self.writes_points,
                 index + 1,
                 log.decimal,
@@ -123,6 +133,7 @@ class RawTable(ABC):
             [header for header in layout.headers if header],
             [read[index].without_blanks() for index in watched],
             name=schema.table,
+            rest=[read[index].without_blanks() for index in rest],
             notes=[
                 *layout.titles,
                 *(text for at, text in heeded.items() if text and at not in layout.first_cells),
@@ -131,10 +142,6 @@ class RawTable(ABC):
         for name, column in (*table.columns.items(), *table.series.items()):
             if name not in schema.shared and name not in schema.unlimited:
                 refuse_long_cells(column, log)
-        unread = (header for index, header in heeded.items() if index not in read)
-        warn_of_unread(
-            unread, self.name, schema, {*layout.columns, *renames.for_table(schema)}, log
-        )
         return without_clutter(table, schema, log)
 
     def refuse(self, cause: str, row: int | None = None) -> InputError:
@@ -145,6 +152,13 @@ class RawTable(ABC):
         """Refuse a table that is past the limit."""
         if count > limit:
             raise self.refuse(f"has more than the limit of {limit:,} rows")
+
+
+def _as_meant(texts: Sequence[str], header: str, read_as: Mapping[str, str]) -> Sequence[str]:
+    """Return a column's texts with the changes of --read-as."""
+    if not any(key.startswith(cell_key(header, "")) for key in read_as):
+        return texts
+    return [read_as.get(cell_key(header, text), text) for text in texts]
 
 
 def version_of(path: Path) -> tuple[int, int, int]:

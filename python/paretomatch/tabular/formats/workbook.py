@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretomatch._support.arrays import distinct
-from paretomatch._support.notices import ROWS_KEPT, Notice
+from paretomatch._support.notices import ROWS_KEPT, Topic
 from paretomatch._support.types import Indices
 from paretomatch.tabular.formats.books import open_book, release_latest
 from paretomatch.tabular.formats.grids.grid import Grid, Grids
@@ -120,14 +120,9 @@ class Worksheet(CountedTable):
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterator[Encoded]]:
         if self._tab.hidden:
             log.count(
-                Notice("doubt", "hidden sheets read", self.name),
+                Topic.HIDDEN_SHEET.notice("hidden sheets read", self.name),
                 f"{self.title!r} in {self.path.name}",
             )
-        if header < len(self._top) and UNCALCULATED in self._top[header].values():
-            what = "headers ignored because each is a formula without a saved value"
-            count = list(self._top[header].values()).count(UNCALCULATED)
-            notice = Notice("not_applied", what, self.name, rows=(header + 1,))
-            log.count(notice, f"in {self.name}, row {header + 1}", count)
         release_latest()
         scan = self._scan(set(wanted), header + 2, MAX_ROWS)
         columns = {index: self._filled(scan, index, log) for index in dict.fromkeys(wanted)}
@@ -163,7 +158,9 @@ class Worksheet(CountedTable):
             # Beside results, a zero is most likely one too. Nothing in the file can prove it.
             what = "formulas read as 0 or blank, which may not be their result"
             place = f"in {self.name}, row {stored.doubtful[0]}, column {index + 1}"
-            notice = Notice("doubt", what, self.name, rows=tuple(stored.doubtful[:ROWS_KEPT]))
+            notice = Topic.ODD_CELLS.notice(
+                what, self.name, rows=tuple(stored.doubtful[:ROWS_KEPT])
+            )
             log.count(notice, place, len(stored.doubtful))
         if missing:
             marks = _numbers([known.setdefault(UNCALCULATED, len(known))] * len(missing))

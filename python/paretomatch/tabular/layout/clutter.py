@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from paretomatch._support.notices import Topic
 from paretomatch.tabular.layout.headers import Schema
 from paretomatch.tabular.log import Log, cell_place
 from paretomatch.tabular.table import Column, Mask, Table
@@ -29,7 +30,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
     kept, several = cells > 0, len(whole) + len(partial) > 1
     if several and ids.header in ids.texts:
         repeated = _repeated_headers(table, [*whole, *partial])
-        log.repair("repeated header rows skipped", ids, repeated)
+        log.cells(Topic.CLUTTER, "repeated header rows skipped", ids, repeated)
         kept &= ~repeated
 
     tail = _last_rows(kept)
@@ -50,7 +51,7 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
             footer[lone_run] |= ids.rows[index] > ids.rows[previous] + 1
         else:
             break
-    log.repair("totals or notes under a table skipped", ids, footer)
+    log.cells(Topic.CLUTTER, "totals or notes under a table skipped", ids, footer)
 
     words = _lone_words(ids, [at for at in tail if not footer[at]], cells == 1, several)
     under = (_first_text(row, [*whole, *partial]) for row in ids.rows[footer].tolist())
@@ -102,4 +103,4 @@ def warn_of_lone_words(table: Table, listless: Mask, log: Log) -> None:
     ids = table.columns["student"]
     for index in np.flatnonzero(np.isin(ids.rows, table.lone_words) & listless).tolist():
         text = f"{cell_place(ids, index)} is read as a student; if it is a note, delete it"
-        log.tell("guess", text, ids.file, ids.header, rows=(int(ids.rows[index]),))
+        log.tell(Topic.NO_LIST, text, ids.file, ids.header, rows=(int(ids.rows[index]),))

@@ -95,17 +95,18 @@ def _across_languages(claims: _Claims, cells: Sequence[str], schema: Schema) -> 
     return claims
 
 
-def _as_header(
-    row: int, cells: Sequence[str], schema: Schema, mapped: dict[str, tuple[str, str]]
-) -> Header:
+def _as_header(row: int, cells: Sequence[str], schema: Schema, renames: Renames) -> Header:
     claims: _Claims = {}
-    known = 0
+    known, mapped = 0, renames.for_table(schema)
     for index in compress(range(MAX_COLUMNS), cells):
         if len(header := cells[index]) > MAX_CELL_LENGTH:
             continue
         exact = [name for name, (_, theirs) in mapped.items() if theirs == header]
         loose = [n for n, (_, t) in mapped.items() if t and folded(t) == folded(header)]
-        if any(map(is_unused, exact or loose)):
+        if any(map(is_unused, exact or loose)) or renames.ignores_column(header, schema):
+            for name, doubt in schema.matches(header):
+                if name in schema.asked_for:
+                    claims.setdefault(name, []).append((doubt, index))
             known += 1
             continue
         matches = [Match(name, -2 if exact else -1) for name in exact or loose]
@@ -162,7 +163,7 @@ def best_header(rows: Rows, schema: Schema, renames: Renames, *, or_any: bool = 
     def best_of(numbers: Iterable[int]) -> Header:
         best = Header(0, {}, 0, 0, False, {})
         for number in numbers:
-            header = _as_header(number, rows[number], schema, mapped)
+            header = _as_header(number, rows[number], schema, renames)
             if header.beats(best) and (not best.known or rows[number] != rows[best.row]):
                 best = header
         return best
@@ -216,7 +217,7 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
             f"columns, such as {','.join(schema.required)}, and put commas or tabs between cells"
         )
         raise InputError([Problem(cause, file, index + 1)])
-    header = _as_header(index, rows[index], schema, renames.for_table(schema))
+    header = _as_header(index, rows[index], schema, renames)
     columns = {name: indices[0] for name, indices in header.claims.items() if len(indices) == 1}
     cells = filled_cells(rows[index + 1 :])
     if faults := list(_faults(header.claims, headers, shown, schema, renames)):
@@ -225,7 +226,7 @@ def find_layout(rows: Rows, file: str, schema: Schema, renames: Renames) -> Layo
 
     for name, (key, theirs) in renames.for_table(schema).items():
         meant = headers if is_unused(name) else [headers[columns[name]]] if name in columns else []
-        if not theirs or folded(theirs) in map(folded, meant):
+        if not theirs or folded(theirs) in map(folded, meant) or renames.ignores(theirs):
             renames.used.add(key)
     ignored = ignored_columns(headers, schema, renames)
     others = [at for at in gathered(rows, header, schema.gathers) if at not in ignored]
@@ -241,8 +242,9 @@ def ignored_columns(headers: Sequence[str], schema: Schema, renames: Renames) ->
     unused = {folded(mapped[name]) for name in mapped if is_unused(name)} - {""}
     return {
         index
-        for index, header in enumerate(headers if names or unused else ())
+        for index, header in enumerate(headers if names or unused or renames.ignored else ())
         if folded(header[:MAX_CELL_LENGTH]) in unused
+        or renames.ignores_column(header, schema)
         or any(each.name in names for each in schema.matches(header))
     }
 

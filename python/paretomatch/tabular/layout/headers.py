@@ -41,6 +41,14 @@ def without_notes(header: str, brackets: Sequence[str] = ("()", "[]")) -> str:
     return header
 
 
+def header_words(header: str) -> list[str]:
+    """Return a header's words, also those joined as in minSize."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:MAX_CELL_LENGTH])
+    spaced = re.sub(r"\b(min|max)(?=size|load|stud|cap|num|seat|group)", r"\1 ", folded(spaced))
+    # After a length of time, min is minutes.
+    return re.findall(r"[^\W\d]+", re.sub(r"\b(duration|length|time)\W+(in )?min\b", r"\1", spaced))
+
+
 def id_spellings(*nouns: str) -> tuple[tuple[str, ...], ...]:
     """Return the headers of an id column: codes, then the bare noun, then names."""
     endings = ("id", "number", "no", "nr", "num", "code", "ref")
@@ -71,13 +79,6 @@ class Match(NamedTuple):
     doubt: int = 0
 
 
-class Advice(NamedTuple):
-    """What to say of a column that is not read. OPTION in the text reads it as `column`."""
-
-    text: str = ""
-    column: str = ""
-
-
 @dataclass(frozen=True)
 class Schema:
     """The columns that one table may have."""
@@ -90,8 +91,6 @@ class Schema:
     """Recognises columns that come in a series, such as the choices."""
     rivals: Sequence[Sequence[str]] = ()
     """Columns of which only one may be present."""
-    misplaced: Mapping[str, str] = field(default_factory=dict)
-    """Squeezed headers that count in another table only, with that table's name."""
     known_ids: Container[str] = ()
     """Ids whose rows are data, even if they look like a total or a note."""
     stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -106,8 +105,10 @@ class Schema:
     The cells are None while the header row is still sought, and a frame shows none."""
     watches: Callable[[str, Sequence[str]], bool] = lambda header, cells: False
     """Takes the same, and says whether to keep a column among `Table.watched`."""
-    rules: Mapping[str, Advice] = field(default_factory=dict)
-    """Words that make an unread column look like a rule, each with any advice to give."""
+    may_matter: Callable[[str], bool] = lambda header: False
+    """Whether to keep a column that has none of our names among `Table.rest`."""
+    asked_for: Collection[str] = ()
+    """Columns that a policy or an option names. They are read even if otherwise ignored."""
 
     unlimited: Collection[str] = ()
     """Columns whose cells hold many values, so that only each value has a limit of length."""
@@ -173,6 +174,23 @@ class Renames:
 
     given: Mapping[str, str] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
+    ignored: Sequence[str] = ()
+    """The values of --ignore."""
+    found_ignored: set[str] = field(default_factory=set)
+
+    def ignores(self, *names: str) -> bool:
+        """Whether --ignore has one of the names that a column, a table or a file goes by."""
+        keys = {folded(name[:MAX_CELL_LENGTH]) for name in names} if self.ignored else ()
+        found = [each for each in self.ignored if folded(each) in keys]
+        self.found_ignored.update(found)
+        return bool(found)
+
+    def ignores_column(self, header: str, schema: Schema) -> bool:
+        """Whether --ignore has a column's header, alone or after its table, or our name for it."""
+        if not self.ignored:
+            return False
+        ours = (each.name for each in schema.matches(header) if each.name not in schema.required)
+        return self.ignores(header, f"{schema.table}.{header}", *ours)
 
     def for_table(self, schema: Schema) -> dict[str, tuple[str, str]]:
         """Return our column names with the key that maps each and their header."""

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from paretomatch._native import Texts
 from paretomatch._support.arrays import counts, gather, renumbered
 from paretomatch._support.errors import suggestion
-from paretomatch._support.notices import Hint
+from paretomatch._support.notices import Hint, Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Mask
@@ -103,7 +103,7 @@ def clean_ids(column: Column, log: Log) -> Texts:
 
     texts = list(map(_tidy, raw))
     spaced = rows_of(text.strip() and _respaced(text) != text for text in raw)
-    log.repair("ids or types with stray spaces trimmed", column, spaced)
+    log.cells(Topic.RESPELT, "ids or types with stray spaces trimmed", column, spaced)
     log.fault(
         column,
         rows_of(map(error_cause, raw)),
@@ -115,7 +115,12 @@ def clean_ids(column: Column, log: Log) -> Texts:
     # Beside 1.5, an id 1.0 is meant as it is written.
     if not any(map(_FRACTION.fullmatch, texts)):
         tidy, texts = texts, list(map(_without_float, texts))
-        log.repair("ids written like 1.0 joined with 1", column, rows_of(map(ne, tidy, texts)))
+        log.cells(
+            Topic.RESPELT,
+            "ids written like 1.0 joined with 1",
+            column,
+            rows_of(map(ne, tidy, texts)),
+        )
     return replaced(every, at, texts)
 
 
@@ -202,11 +207,19 @@ class Register:
                 if found[code] == UNKNOWN and not missing[code]:
                     found[code], labelled[code] = self._by_other_name(text)
         found[missing] = NONE
-        log.repair(
-            "ids matched despite their letter case or spacing", column, column.marked(respelt)
+        log.cells(
+            Topic.RESPELT,
+            "ids matched despite their letter case or spacing",
+            column,
+            column.marked(respelt),
         )
-        log.repair("cells such as NA read as blank", column, column.marked(missing))
-        log.repair("labels read as the school that they name", column, column.marked(labelled))
+        log.cells(Topic.BLANKS, "cells such as NA read as blank", column, column.marked(missing))
+        log.cells(
+            Topic.RESPELT,
+            "labels read as the school that they name",
+            column,
+            column.marked(labelled),
+        )
         rows = gather(found, column.codes)
         unknown = rows == UNKNOWN
         if unknown.any():

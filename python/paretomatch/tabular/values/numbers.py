@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import Coded, distinct
-from paretomatch._support.notices import Notice
+from paretomatch._support.notices import Answer, Topic
 from paretomatch._support.types import Numbers
-from paretomatch.tabular.log import Log
+from paretomatch.tabular.log import Log, cell_key
 from paretomatch.tabular.table import UNCALCULATED, Column, Mask
 from paretomatch.tabular.texts import packed, passing
 from paretomatch.tabular.values.yes_no import says_no, says_yes
@@ -114,7 +114,7 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
     """Return each distinct text in Python's notation ('?' if ambiguous), and the percentages."""
     texts = [unicodedata.normalize("NFKC", text).strip().lower() for text in column.texts]
     missing = np.array([text in _NO_NUMBER for text in texts], dtype=bool)
-    log.repair("cells such as NA read as blank", column, column.marked(missing))
+    log.cells(Topic.BLANKS, "cells such as NA read as blank", column, column.marked(missing))
     percent = np.array([text.endswith("%") for text in texts], dtype=bool)
     marks: set[str] = set()
     spellings, unsure = [], []
@@ -147,7 +147,7 @@ def _respell(column: Column, log: Log, whole: bool) -> tuple[list[str], Mask]:
         readings = {None: "?", True: text.replace(",", "."), False: text[:-4] + text[-3:]}
         spellings[index] = readings[is_decimal]
     what = "numbers read as having a thousands separator"
-    log.cells("guess", what, column, column.marked(regrouped), *_DECIMAL_MARKS)
+    log.cells(Topic.NUMBERS, what, column, column.marked(regrouped), *_DECIMAL_MARKS)
     return spellings, percent
 
 
@@ -228,7 +228,9 @@ def _parse_comparable(column: Column, log: Log) -> Parsed:
     marked = column.marked(parsed.percent & used)
     # Beside 90%, a plain 85 is far too large to be a fraction.
     if plain.min() > 2 * max(np.abs(fractions[percent]).max(), 1):
-        log.cells("guess", "percentages among plain numbers read without the sign", column, marked)
+        log.cells(
+            Topic.NUMBERS, "percentages among plain numbers read without the sign", column, marked
+        )
         return parsed
     row = int(marked.argmax())
     value = parsed.values[column.codes[row]]
@@ -245,8 +247,8 @@ def parse_priorities(column: Column, log: Log) -> Coded:
     parsed = Coded(_parse_comparable(_without_total(column), log).values, column.codes)
     by_text = np.where(parsed.used(), parsed.values, np.nan)
     if len(column.codes) and np.isnan(by_text).all():
-        notice = Notice(
-            "not_applied", "priority or score columns left blank", column.file, column.header
+        notice = Topic.IDLE_RULE.notice(
+            "priority or score columns left blank", column.file, column.header
         )
         log.count(notice, f"{column.header} in {column.file}")
     too_long = column.marked(np.abs(by_text) >= 2**53)
@@ -254,7 +256,7 @@ def parse_priorities(column: Column, log: Log) -> Coded:
     tied = _tied(by_text)
     if tied is by_text:
         return parsed
-    log.repair(_TIED, column, column.marked(~np.isnan(tied) & (tied != by_text)))
+    log.cells(Topic.NOISE, _TIED, column, column.marked(~np.isnan(tied) & (tied != by_text)))
     return Coded(tied, column.codes)
 
 
@@ -267,7 +269,7 @@ def without_noise(numbers: NDArray[Any], column: Column, log: Log) -> NDArray[An
     floats = numbers.astype(np.float64)
     if (tied := _tied(floats)) is floats:
         return numbers
-    log.repair(_TIED, column, ~np.isnan(tied) & (tied != floats))
+    log.cells(Topic.NOISE, _TIED, column, ~np.isnan(tied) & (tied != floats))
     return tied
 
 
@@ -308,6 +310,13 @@ def parse_eligible(column: Column, log: Log) -> Mask:
     log.fault(column, ~(yes | no | blank), "must be yes or no")
     if yes.any() and not no.any():
         log.fault(column, blank, "is blank where others say yes, so it could mean no; write either")
-    elif yes.any():
-        log.repair("blank eligibility cells read as yes", column, blank)
+    elif yes.any() and blank.any():
+        texts = {column.texts[code] for code in np.unique(column.codes[blank]).tolist()}
+        keys = sorted(cell_key(column.header, text) for text in texts)
+        as_yes, as_no = (
+            Answer({"read_as": dict.fromkeys(keys, word)}, f"a blank is {word}")
+            for word in ("yes", "no")
+        )
+        cause = "is blank, where other rows say yes or no; may the student attend?"
+        log.ask(cause, column, int(blank.argmax()), as_yes, as_no, as_before=as_yes)
     return ~no

@@ -119,12 +119,18 @@ impl Lottery {
     }
 
     /// This mechanism has no result until it ends, so being stopped raises KeyboardInterrupt.
-    fn least_ranks<'py>(&self, run: Run, minimums: Indices<'py>) -> PyResult<Array<'py, i32>> {
-        let (py, minimums) = (minimums.py(), from_indices(&minimums));
+    fn least_ranks<'py>(
+        &self,
+        run: Run,
+        minimums: Indices<'py>,
+        held: Indices<'py>,
+    ) -> PyResult<Array<'py, i32>> {
+        let (py, minimums, held) = (held.py(), from_indices(&minimums), from_indices(&held));
         let (found, reason) = run.execute(py, |control| {
             // Being stopped leaves no seats, and gives a reason.
             with_ties_broken(&self.market, &self.order, &self.list_keys, |market, order| {
-                Ok(school::least_ranks(market, order, &minimums, control)?.unwrap_or_default())
+                Ok(school::least_ranks(market, order, &minimums, &held, control)?
+                    .unwrap_or_default())
             })
         })?;
         let seats = Some(found.map_err(to_python_error)?).filter(|_| reason.is_none());

@@ -3,20 +3,21 @@
 A hint must suit the first cells of its column. Then the input is read with it, if that is quick.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.frozen import frozen
-from paretomatch._support.notices import ANY_COLUMN, Hint, Keywords, Notice
+from paretomatch._support.notices import ANY_COLUMN, Answer, Hint, Keywords, Notice
+from paretomatch._support.settings.options import with_answer
 from paretomatch._support.words import flag
 from paretomatch.inputs.columns.answers import answered_rank, rating_in
 from paretomatch.inputs.columns.declared import kept_as_text
 from paretomatch.inputs.columns.questions import asked_choice
 from paretomatch.inputs.detect.draft import Sample
 from paretomatch.tabular.languages import folded, mentioned, words
-from paretomatch.tabular.layout.unread import header_words
+from paretomatch.tabular.layout.headers import header_words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
@@ -52,6 +53,48 @@ class Hints:
 
         cause, options = self._tried(problem.cause, problem.file, problem.options, is_unrelated)
         return problem._replace(cause=cause).offering(options)
+
+    def questions(self, questions: Sequence[Question], faults: Sequence[Problem]) -> list[Question]:
+        """Return the questions with only the answers that work, and that bring no new `faults`.
+
+        The first answers of all of them work together.
+        """
+        found: list[Question] = []
+        taken: Keywords = {}
+        for question in questions:
+            ways = [
+                Answer(way, each.words)
+                for each in question.options
+                if isinstance(each, Answer)
+                for way in self._ways_to_answer(each, question.file)
+            ]
+            good = [each for each in ways if self._settles(each, question, faults)]
+            # If none works, the input has a fault that this question had hidden.
+            good = good or ways
+            for answer in good if taken else ():
+                both = with_answer(taken, answer)
+                if not _contradicts(answer, taken) and self._settles(both, question, faults):
+                    good = [answer, *(each for each in good if each is not answer)]
+                    break
+            taken = with_answer(taken, good[0])
+            found.append(question.answered_by(good, question.as_before))
+        return found
+
+    def _ways_to_answer(self, answer: Answer, file: str | None) -> Iterator[Keywords]:
+        if answer.get("latest") != ANY_COLUMN:
+            yield answer
+            return
+        columns = [each for each in self._samples if each.file == file and _suits("latest", each)]
+        # A form has the time at which a response was begun before the one at which it was sent.
+        for column in columns[-1:]:
+            yield {**answer, "latest": column.header}
+
+    def _settles(self, answer: Keywords, question: Question, faults: Sequence[Problem]) -> bool:
+        if self._trial is None or (refusal := self._trial(answer)) is None:
+            return True
+        places = {fault[1:] for fault in faults}
+        new = (each for each in refusal.problems if not isinstance(each, Question))
+        return question not in refusal.problems and all(each[1:] in places for each in new)
 
     def _tried(
         self,
@@ -105,6 +148,18 @@ class Hints:
         headers = [*option.get("columns", {}).values(), option.get("latest", "")]
         refusal = self._refusals[key]
         return refusal is None or all(harmless(each, headers) for each in refusal.problems)
+
+
+def _contradicts(answer: Keywords, taken: Keywords) -> bool:
+    """Whether two answers give one option, or one key of it, different values."""
+    for name in answer.keys() & taken.keys():
+        new, old = answer[name], taken[name]
+        if isinstance(new, Mapping):
+            if any(new[key] != old[key] for key in new.keys() & old.keys()):
+                return True
+        elif not isinstance(new, list | tuple) and new != old:
+            return True
+    return False
 
 
 def _suits(meaning: str, column: Sample) -> bool:

@@ -52,6 +52,8 @@ class Catalogue:
     excluded: set[str] = field(default_factory=set)
     """Tables that the user said there are none of."""
     is_folder: bool = False
+    ignores: Callable[..., bool] = lambda *names: False
+    """Whether --ignore has one of some names."""
     originals: set[Path] = field(default_factory=set)
     """The xls and ods workbooks that lie beside their export. Their content is not looked at."""
 
@@ -79,6 +81,7 @@ class Catalogue:
                         sheets = _sheets(entry.path, f"{entry.name}, sheet ")
             found += sheets if len(sheets) > 1 else [entry]
         taken = {entry.name for entry in self.chosen.values()}
+        found = [each for each in found if not self.ignores(each.name, each.stem)]
         return [e for e in found if e.name not in taken and folded(e.stem) not in words("no table")]
 
 
@@ -104,10 +107,12 @@ def file_entry(path: Path, stem: str) -> Entry:
     return Entry(path.name, stem, path, partial(open_table, path))
 
 
-def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalogue:
+def find_tables(
+    path: Path, files: Mapping[str, str], lone_file: bool, ignores: Callable[..., bool]
+) -> Catalogue:
     """Return the tables that have a telling name; `files` names any that are called otherwise.
 
-    With `lone_file`, one file of lists is enough.
+    With `lone_file`, one file of lists is enough. `ignores` says whether --ignore has a name.
     """
     for table in files.keys() - {*_TABLES, LIMITS}:
         raise InputError(f"there is no table {table!r}{suggestion(table, (*_TABLES, LIMITS))}")
@@ -116,7 +121,7 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
             file_entry(each, each.stem)
             for each in sorted(path.iterdir())
             if each.suffix.lower() in (*SUFFIXES, *preflib.SUFFIXES)
-            if not each.name.startswith((".", "~$"))
+            if not each.name.startswith((".", "~$")) and not ignores(each.name, each.stem)
         ]
         paths = [path / each.name for each in found]
         books = [each for each in paths if each.suffix.lower() in XLSX]
@@ -126,7 +131,7 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
         has_schools = any(_names(each.stem, "schools", exactly=False) for each in found)
         if len(books) == 1 and (len(found) == 1 or not (has_schools or files)):
             with suppress(InputError) if len(found) > 1 else nullcontext():
-                book = find_tables(books[0], files, lone_file)
+                book = find_tables(books[0], files, lone_file, ignores)
                 if len(found) == 1 or "schools" in book.chosen:
                     return book
         given = [name for name in files.values() if name and (path / name).is_file()]
@@ -140,7 +145,10 @@ def find_tables(path: Path, files: Mapping[str, str], lone_file: bool) -> Catalo
     else:
         cause = "give the folder that holds the tables, or one .xlsx workbook"
         raise InputError([Problem(f"{cause}; a file of lists alone needs --capacity N", str(path))])
-    _choose(catalogue, files)
+    catalogue.ignores = ignores
+    catalogue.free = [each for each in catalogue.free if not ignores(each.name, each.stem)]
+    left_out = [name for name in (*_TABLES[2:], LIMITS) if ignores(name, files.get(name, ""))]
+    _choose(catalogue, {**files, **dict.fromkeys(left_out, "")})
     return catalogue
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import as_column
+from paretomatch._support.notices import Topic, as_column
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import NO_CHOICE
 from paretomatch.inputs.columns.questions import (
@@ -78,7 +78,11 @@ def columns_by_place(
 def _tell(column: Column, number: int, log: Log) -> None:
     text = f"column {shortened(column.header)!r} in {column.file} is read as choice {number}"
     log.tell(
-        "guess", text, column.file, column.header, as_column(f"choice_{number}", column.header)
+        Topic.COLUMN_FOUND,
+        text,
+        column.file,
+        column.header,
+        as_column(f"choice_{number}", column.header),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretomatch._support.arrays import pair_keys
 from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.notices import ignoring
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import (
@@ -23,7 +24,6 @@ from paretomatch.inputs.detect.lists.choice_columns import (
     has_own_lists,
     names_schools,
 )
-from paretomatch.tabular.layout.unread import not_applied
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Table
 from paretomatch.tabular.values.yes_no import says_no, says_yes
@@ -105,8 +105,8 @@ class RankColumns:
             if (fits & (rank < worst[row])).any():
                 self._refuse_ranks(column)
             elif (rank == worst[row] + 1).any():
-                advice = f"if it holds ranks, it is not a school in {self.schools.source}"
-                not_applied(column.header, column.file, advice, log)
+                cause = f"may hold ranks, but {self.schools.source} has no such school; add it"
+                log.ask(cause, column, 0, ignoring(column.header, "do not use it"))
 
     def _headed_by_schools(self) -> bool:
         headers = (column.header for column in self.table.series.values())

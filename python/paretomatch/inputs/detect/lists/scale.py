@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Keywords
+from paretomatch._support.errors import InputError, Question
+from paretomatch._support.notices import Answer
 from paretomatch._support.types import Indices, Numbers
 from paretomatch._support.words import listing, wishes
 from paretomatch.inputs.columns.answers import answered_rank, is_best, rating_in, with_digits
@@ -26,6 +26,11 @@ from paretomatch.tabular.table import Column, Table
 
 _TEXTS_LOOKED_AT = 200
 _TIES_SHOWN = 3
+_READINGS = {
+    "choices": "choices: each cell names a school",
+    "ranks": "ranks: 1 is best",
+    "ratings": "ratings: higher is better",
+}
 
 
 class Scale(NamedTuple):
@@ -33,6 +38,8 @@ class Scale(NamedTuple):
 
     higher_wins: bool
     evidence: str
+    question: Question | None = None
+    """What to ask, if no word says which way they run and this is only the likelier reading."""
 
 
 class _Cells(NamedTuple):
@@ -51,20 +58,17 @@ def two_readings(
     lists: Mapping[str, Sequence[str]],
     why: str,
     has_ties: bool = False,
-) -> InputError:
-    """Return the refusal of a table that gives a student other `lists` under each --lists."""
+) -> Question:
+    """Return the question on a table that gives a student other `lists` under each --lists."""
     shown = 5 if len({schools[0] for schools in lists.values()}) == 1 else 1
-    ways, options = [], list[Keywords]()
+    answers, ways = [], []
     for name, schools in lists.items():
         # Equal ratings tie by themselves.
-        tied = has_ties and name == "ranks"
-        wants = wishes(shortened(student), map(shortened, schools[:shown]))
-        ways.append(f"{wants} (--lists {name}{' --tied-lists' * tied})")
-        options.append({"lists": name, "tied_lists": True} if tied else {"lists": name})
-    problem = Problem(
-        f"{why}: either {' or '.join(ways)}; say which", file, column=shortened(column)
-    )
-    return InputError([problem.offering(options)])
+        ties = {"tied_lists": True} if has_ties and name == "ranks" else {}
+        answers.append(Answer({"lists": name, **ties}, f"read them as {_READINGS[name]}"))
+        ways.append(wishes(shortened(student), map(shortened, dict.fromkeys(schools[:shown]))))
+    question = Question(f"{why}: either {' or '.join(ways)}", file, column=shortened(column))
+    return question.answered_by(answers, as_before=answers[0])
 
 
 def scale_of_grid(
@@ -202,29 +206,40 @@ def _by_question_and_numbers(
     # Everybody's numbers end at 5, though there are four schools.
     past_the_end = np.ptp(most) == 0 and most[0] > width and (least == 1).all()
     as_points = len(count) > 1 and ((from_top and np.ptp(most) == 0) or past_the_end)
+    first = int(np.argmax(least < most))
+    own = order[starts[first] : starts[first] + count[first]]
+
+    def likelier(higher_wins: bool, why: str, is_said: object) -> Scale:
+        if is_said or not (least < most).any():
+            return Scale(higher_wins, why)
+        return Scale(higher_wins, why, _either_way(cells, own, column, bool(has_ties), higher_wins))
+
     if shared_out and not asks_ranks:
-        return Scale(True, "each student's numbers add up to the same")
+        return likelier(True, "each student's numbers add up to the same", asks_ratings)
     if asks_ranks and not (shared_out or as_points or doubted):
         return Scale(False, "the question asks for ranks")
     if as_ranks != bool(asks_ratings) and not shared_out and not (as_ranks and doubted):
         why = "the numbers count up from 1" if as_ranks else "the question asks for ratings"
-        return Scale(not as_ranks, why)
+        in_titles = any(
+            mentioned("asks for ranks", each) for each in (column.file, *notes[:_TEXTS_LOOKED_AT])
+        )
+        return likelier(not as_ranks, why, asks_ratings or tied or in_titles)
     # With --tied-lists the user speaks of ranks, which is believed if the numbers can be ranks.
     may_be_ranks = np.mean((least == 1) & (most <= width)) >= 0.5 and not (doubted or as_points)
     if has_ties and (asks_ratings or (tied and may_be_ranks) or (least == most).all()):
         return Scale(bool(asks_ratings), "some numbers are equal, which neither direction allows")
-    first = int(np.argmax(least < most))
-    own = order[starts[first] : starts[first] + count[first]]
-    raise _either_way(cells, own, column, bool(has_ties))
+    raise InputError([_either_way(cells, own, column, bool(has_ties), not may_be_ranks)])
 
 
-def _either_way(cells: _Cells, own: NDArray[np.intp], column: Column, has_ties: bool) -> InputError:
-    """Return the refusal that shows both readings of one list, whose cells are `own`."""
+def _either_way(
+    cells: _Cells, own: NDArray[np.intp], column: Column, has_ties: bool, higher_first: bool
+) -> Question:
+    """Return the question that shows both readings of one list, whose cells are `own`."""
     values = cells.value[own]
     ends = {"ranks": own[values == values.min()], "ratings": own[values == values.max()]}
     lists = {
         name: [listing((cells.named(at)[1] for at in best[:_TIES_SHOWN].tolist()), "or")]
-        for name, best in ends.items()
+        for name, best in sorted(ends.items(), reverse=higher_first)
     }
     why = "nothing shows whether 1 is best or more is better"
     student = cells.named(int(own[0]))[0]

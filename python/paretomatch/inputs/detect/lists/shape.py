@@ -12,7 +12,7 @@ from itertools import chain
 from typing import Literal, NamedTuple
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.notices import as_column
+from paretomatch._support.notices import Topic, as_column
 from paretomatch._support.reading import Shape
 from paretomatch.inputs.columns.answers import (
     rank_in,
@@ -41,7 +41,6 @@ from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
 from paretomatch.inputs.detect.lists.ticks import holds_ticks, refuse_grid_of_ticks
-from paretomatch.inputs.detect.lists.unused import warn_of_unused
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.finding import filled_cells, gathered
@@ -52,7 +51,6 @@ Row = Literal["application", "student", "order"]
 """What one row of a table of lists is. An order is a line of a PrefLib file."""
 
 
-_AS_RANKS = {"lists": "ranks"}
 _EITHER = "a guess, since the headers could also be schools"
 
 
@@ -121,13 +119,12 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     """Note which columns of a table with a row per student hold the lists, and how."""
     schools = glimpses.schools
     found = _in_row_per_student(table, schools, glimpses.lists, glimpses.tied_lists, glimpses.log)
-    warn_of_unused(table, list(found.columns.values()) if found else [], schools, glimpses.log)
     places = found.columns if found and found.shape == "choices" else {}
     if all(draft.evidence(table.name, c, f"choice_{n}") != BY_OPTION for n, c in places.items()):
         refuse_misnumbered(places)
     for place, column in choice_columns(table).items():
         if places.get(place) is not column:
-            draft.set_aside(table.name, f"choice_{place}", "the lists are in other columns")
+            draft.reconsider(table.name, f"choice_{place}")
     if found is None:
         if glimpses.lists in (None, "ranks"):
             refuse_grid_of_ticks(table, schools)
@@ -164,6 +161,8 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
         return
     else:
         scale, draft.lists_guessed = found, True
+        if scale.question is not None:
+            glimpses.log.questions.append(scale.question)
     if scale.higher_wins:
         draft.set_aside(table.name, "rank", "")
         draft.assign(table.name, column, "rating", scale.evidence)
@@ -172,7 +171,9 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
                 f"column {shortened(column.header)!r} in {table.file} is read as ratings, where "
                 "more is better; --lists ratings confirms that"
             )
-            glimpses.log.tell("guess", text, table.file, column.header, {"lists": "ratings"})
+            glimpses.log.tell(
+                Topic.COLUMN_FOUND, text, table.file, column.header, {"lists": "ratings"}
+            )
 
 
 def _in_row_per_student(
@@ -195,15 +196,7 @@ def _in_row_per_student(
             choices = {}
         elif not all(says_choice(column.header) for column in choices.values()):
             evidence = _EITHER
-            # A bare 1, 2, 3 is one of the usual ways to head choices, which is some evidence.
-            if not all(column.header.isdecimal() for column in choices.values()):
-                _refuse_if_they_differ(table, choices, ranks.by_school, schools)
-            text = (
-                f"{table.file} is read as choices: the column {shortened(_first(choices))!r} holds "
-                "a school. If it is a school, and its cells are ranks, every list is wrong. "
-                "Say which with --lists choices or --lists ranks"
-            )
-            log.tell("guess", text, table.file, _first(choices), {"lists": "choices"}, _AS_RANKS)
+            _ask_if_they_differ(table, choices, ranks.by_school, schools, log)
     if choices:
         return _Found("choices", BY_OPTION if stated else evidence, choices)
     if ranks and ranks.by_school:
@@ -220,7 +213,7 @@ def _in_row_per_student(
         )
         named = as_column("choices", column.header)
         options = [{**named, "tied_lists": True}, named] if ticks else [named]
-        log.tell("guess", text, column.file, column.header, *options)
+        log.tell(Topic.COLUMN_FOUND, text, column.file, column.header, *options)
         return _Found(
             "ticks" if ticks else "one_cell", "the cells of one column name schools", {1: column}
         )
@@ -238,6 +231,8 @@ def _scale(ranks: RankColumns, stated: str | None, tied: bool, log: Log) -> Scal
             if not ranks.faults:
                 raise
             return Scale(False, "the cells are ranks")
+        if scale.question is not None:
+            log.questions.append(scale.question)
         _tell_of_grid(ranks.table.file, _first(ranks.by_school), scale, log)
     if not scale.higher_wins:
         ranks.check_for_strays(log)
@@ -263,8 +258,12 @@ def _could_be_either(
     return all(c.where(lambda t: (rank_in(t) or 0) <= len(ranks)).all() for c in ranks.values())
 
 
-def _refuse_if_they_differ(
-    table: Table, choices: dict[int, Column], ranks: dict[int, Column], schools: SchoolRegister
+def _ask_if_they_differ(
+    table: Table,
+    choices: dict[int, Column],
+    ranks: dict[int, Column],
+    schools: SchoolRegister,
+    log: Log,
 ) -> None:
     whole = {column.number: table.whole(column) for column in (*choices.values(), *ranks.values())}
     for row in range(len(table.rows)):
@@ -279,7 +278,8 @@ def _refuse_if_they_differ(
             wants = {name: [schools.ids[at] for at in each] for name, each in lists.items()}
             why = "the cells could be schools, or the ranks of the school in the header"
             student = table.columns["student"].text(row)
-            raise two_readings(table.file, _first(choices), student, wants, why)
+            log.questions.append(two_readings(table.file, _first(choices), student, wants, why))
+            return
 
 
 def _tell_of_grid(file: str, header: str, scale: Scale, log: Log) -> None:
@@ -290,7 +290,7 @@ def _tell_of_grid(file: str, header: str, scale: Scale, log: Log) -> None:
         f"{file} is read as a column per school, such as {shortened(header)!r}, "
         f"with {best}; --lists {lists} confirms that"
     )
-    log.tell("guess", text, file, header, {"lists": lists})
+    log.tell(Topic.COLUMN_FOUND, text, file, header, {"lists": lists})
 
 
 def _one_cell(table: Table, schools: SchoolRegister) -> Column | None:

@@ -74,7 +74,7 @@ fn least_ranks_is_the_best_of_all_matchings_down_to_the_lottery() {
         all.retain(|seats| totals(seats) == best);
         let in_turn = |seats: &&Vec<u32>| turns.iter().map(|&s| seats[s]).collect::<Vec<_>>();
         let solve = |minimums: &[u32]| {
-            least_ranks(&market, &lottery, minimums, &Control::default()).unwrap().unwrap()
+            least_ranks(&market, &lottery, minimums, &[], &Control::default()).unwrap().unwrap()
         };
         assert_eq!(Some(&solve(&minimums)), all.iter().min_by_key(in_turn), "seed {seed}");
         tied += usize::from(all.len() > 1);
