@@ -34,7 +34,9 @@ def test_examples(page, cli):
         elif language == "console":
             for example in re.split(r"^\$ paretomatch ", text, flags=re.MULTILINE)[1:]:
                 command, _, expected = example.partition("\n")
-                printed = " ".join(cli(*shlex.split(command)).out.split())
+                stops = expected.startswith("error:")
+                run = cli(*shlex.split(command), status=2 * stops)
+                printed = " ".join((run.err if stops else run.out).split())
                 for part in expected.split("..."):
                     assert " ".join(part.split()) in printed
 

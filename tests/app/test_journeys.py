@@ -2,14 +2,16 @@
 
 import csv
 import io
+import json
 import re
+import shutil
 import tomllib
 from collections import Counter
 
 import pytest
 from helpers.app import serving
 from helpers.browser import needs_browser
-from helpers.support import contents, rows
+from helpers.support import ROOT, contents, rows
 
 import paretomatch as pm
 
@@ -312,3 +314,37 @@ name = "open"
     assert user.page.get_by_label("policy.toml").input_value() == "priorities = ["
     left = tomllib.loads((folder / "policy.toml").read_text())
     assert left["priorities"] == now["priorities"][1:] and left["reserves"] == [{"name": "open"}]
+
+
+def test_questions_are_buttons_at_every_step(user, folder):
+    clubs = "Club,Max,Min / Art,2,2 / Judo,3,"
+    students = "Name,Choice 1,Backup,Attending / P1,Art,Judo,yes / P2,Art,Judo,yes / P3,Judo,,no"
+    user.drop({"clubs.csv": clubs, "students.csv": students})
+    user.assert_accessible()
+    user.press("Do not use it")
+    user.press("Do not use it")
+    user.press("Undo: Do not use “Backup”")
+    user.press("It is choice 2")
+    assert tomllib.loads((folder / "settings.toml").read_text())["ignore"] == ["Attending"]
+    user.press("go on")
+    user.press("Match", user.page.locator("main"))
+    user.step("Next round")
+    user.drop({"replies.csv": "Name,Comment / P1,We are moving to another town"})
+    user.press("They all leave")
+    user.press("Run round 2")
+    assert "Art would have 1 student" in user.text("#message")
+    user.press("Close Art")
+    assert user.texts("#found tbody tr") == ["P2 Judo 2nd", "P3 Judo 1st"]
+
+
+def test_the_folder_of_an_earlier_release_goes_on(visit, folder, tmp_path):
+    shutil.unpack_archive(ROOT / "tests/data/release-0.3.0.zip", tmp_path / "release")
+    stored = json.loads((tmp_path / "release/record.json").read_bytes())["page"]
+    shutil.copytree(tmp_path / "release" / stored["folder"], folder, dirs_exist_ok=True)
+    with serving(folder) as server:
+        user = visit(server.address)
+        user.step("Match")
+        assert user.texts("#found tbody tr") == stored["seats"]
+        user.step("Next round")
+        user.press("Run round 2")
+        assert "0 came and 1 left" in user.text("#round")

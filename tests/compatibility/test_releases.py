@@ -337,3 +337,30 @@ def test_an_interrupted_reproduction_resumes(record, cli):
     [table] = Path("whole/reproduce").glob("*.csv")
     pairs = zip(rows(table), rows(checkpoint.with_name(table.name)), strict=True)
     assert sum(old[column] != new[column] for old, new in pairs for column in old) == 1
+
+
+@cases("left_out")
+def test_a_season_goes_on_without_what_its_release_left_out(record, case, cli):
+    for name, command in record["left_out"][case].items():
+        cli(*command.split(), "--out", f"new-{name}")
+        assert_same_cells(f"{case}-{name}/{_MAIN[name]}", f"new-{name}/{_MAIN[name]}")
+    records = record["left_out"][case]["update"].split()[1]
+    cli("update", records, "--previous", "new-update/assignment.csv", "--out", "third")
+    assert_same_cells("new-update/assignment.csv", "third/assignment.csv", ["student", "school"])
+    # The same records under today's rules are another matter.
+    assert cli("check", records, f"{case}/assignment.csv", status=1).out
+
+
+_MAIN = {"letters": "letters.csv", "update": "assignment.csv"}
+
+
+@pytest.mark.parametrize("archive", [DATA / "release-0.3.0.zip"], ids=["release-0.3.0"])
+def test_a_column_that_is_new_since_an_earlier_release_is_asked_about(record, cli):
+    shutil.copytree("doubts", "today")
+    lines = Path("today/students.csv").read_text().splitlines()
+    added = (f"{line},{'no' if at else 'Attending'}" for at, line in enumerate(lines[:2]))
+    Path("today/students.csv").write_text("\n".join([*added, *(f"{e},yes" for e in lines[2:])]))
+    said = cli(
+        "update", "today", "--previous", "left-columns/assignment.csv", "--out", "o", status=2
+    )
+    assert said.err.count("?") == 1 and "column Attending" in said.err

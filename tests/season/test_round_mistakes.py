@@ -153,3 +153,36 @@ seats = 1
         result = pm.update(market, previous, method=method, seed=1)
         assert result.reserves == {"holder": "open", "late": "meals", "x": None}
         assert result.student_optimal and result.better_off == 0
+
+
+def test_a_lost_table_of_declines_is_asked_about(update, cli):
+    Path("no.csv").write_text("student\n01\n")
+    update("--declined", "no.csv")
+    Path("2/declined.csv").unlink()
+    said = update(previous="2/assignment.csv", out="3", status=2).err
+    assert "declined.csv: is missing" in said
+    update("--ignore", "declined.csv", previous="2/assignment.csv", out="3")
+    assert students("3") == ["01", "02", "03"]
+
+
+def test_free_text_beside_declines_is_asked_about_in_every_round(update):
+    Path("no.csv").write_text("student,Message\n01,We would love to keep the seat\n")
+    assert "--ignore 'declined.Message'" in update("--declined", "no.csv", status=2).err
+    update("--declined", "no.csv", "--ignore", "no.csv")
+    assert students("2") == ["01", "02", "03"]
+    update("--declined", "no.csv", "--ignore", "Message")
+    assert students("2") == ["02", "03"]
+    update("--declined", "no.csv", previous="2/assignment.csv", out="3", status=2)
+
+
+@pytest.mark.parametrize(("absent", "comes_back"), [("left", True), ("declined", False)])
+def test_many_who_are_gone_from_the_records_are_asked_about(absent, comes_back):
+    def market(count):
+        return pm.Market.from_dicts({n: ["A"] for n in range(count)}, {"A": 20})
+
+    first = pm.solve(market(20), seed=1)
+    assert len(pm.update(market(18), first).assignment) == 18
+    with pytest.raises(pm.InputError, match="3 of the 20 students with an offer are gone"):
+        pm.update(market(17), first)
+    second = pm.update(market(17), first, absent=absent)
+    assert (19 in pm.update(market(20), second).assignment) == comes_back

@@ -182,6 +182,7 @@ def sentence(text: str) -> str:
 _FLAG = re.compile(r"(?<![\w'\"-])--[a-z]")
 _ON_THE_PAGE = {
     "--mechanism least-ranks": "“Best choices in total”",
+    "--mechanism most-seated": "“Most students seated”",
     "--method consent": "“More swaps, where families agree”",
     "--close-small": f"“{OPTIONS['close_small']}”",
     "pass --no-close-small": f"untick “{OPTIONS['close_small']}”",

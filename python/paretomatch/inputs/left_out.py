@@ -7,13 +7,14 @@ import re
 from collections.abc import Callable, Iterator
 
 from paretomatch._support.errors import InputError, Problem, Question
-from paretomatch._support.notices import Answer, Keywords, ignoring
+from paretomatch._support.notices import Answer, Keywords, Notice, Topic, ignoring
 from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import Settings, resolve, with_answer
+from paretomatch._support.words import listing
 from paretomatch.inputs.assignment.given import Memory
 from paretomatch.inputs.detect.draft import BY_OPTION
 from paretomatch.inputs.market import Unanswered
-from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.options import IGNORE, MARKET_READING
 from paretomatch.inputs.parse.house_rules import is_a_house_rule
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM, TICKETS
@@ -36,6 +37,7 @@ def read_as_before(
     """
     if memory is None or memory.old_warnings is None:
         return read(settings)
+    given = settings
     while True:
         try:
             data, source = read(settings)
@@ -48,8 +50,13 @@ def read_as_before(
         else:
             answers = [] if every_rule else list(_rules_dropped(data, source.reading, memory))
             if (more := _with_all(settings, answers)).values == settings.values:
-                return data, source
+                return data, source.adding(*_told(given, settings, memory))
         settings = more
+
+
+def _told(given: Settings, answered: Settings, memory: Memory) -> Iterator[Notice]:
+    if names := [each for each in answered[IGNORE] or () if each not in (given[IGNORE] or ())]:
+        yield Topic.CHANGED.notice(f"not used, as for {memory.name}: {listing(map(repr, names))}")
 
 
 def _with_all(settings: Settings, answers: list[Keywords]) -> Settings:
@@ -80,7 +87,9 @@ def _as_before(problem: Problem, memory: Memory) -> Keywords | None:
     told = " ".join(
         [*files, *(memory.old_warnings or ()), memory.policy.name if memory.policy else ""]
     )
-    return problem.as_before if memory.reading is None or str(problem.file) in told else None
+    # No summary names every TOML file that lay in the folder.
+    untold = memory.reading is None or str(problem.file).lower().endswith(".toml")
+    return problem.as_before if untold or str(problem.file) in told else None
 
 
 def _rules_dropped(data: MarketData, reading: Reading, memory: Memory) -> Iterator[Answer]:

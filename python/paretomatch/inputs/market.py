@@ -334,7 +334,7 @@ class _Reader:
             del tables, applicants, loaded, left, columns
             data = assemble(**parts)
             if data.limits is not None and self.renames.ignores(SHARED_LIMITS):
-                text = f"the limits in {data.limits.file} are not applied, as you asked"
+                text = f"the limits in {data.limits.file} are set aside"
                 log.tell(Topic.OVERRULED, text, data.limits.file)
                 data = replace(data, limits=None)
             data = with_house_rules(data, glimpses.schools, log)

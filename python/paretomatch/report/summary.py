@@ -19,6 +19,7 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
 from paretomatch.report.choices import as_submitted, short_of_minimums
 from paretomatch.report.families import splits
+from paretomatch.report.other_rules import other_rules
 from paretomatch.report.policy_words import extra_purposes
 from paretomatch.report.seating import seating_figures
 from paretomatch.report.tables.changes import round_figures
@@ -185,7 +186,7 @@ def summary_text(outcome: Outcome) -> str:
     if outcome.cut_short:
         cause = "the time limit" if outcome.found.stopped_by == "time_limit" else "Ctrl-C"
         lines.append(f"Cut short by {cause}: this is the best found so far.")
-    lines.append(run_line(outcome))
+    lines += (*other_rules(outcome), run_line(outcome))
     return "\n".join(lines)
 
 

@@ -17,6 +17,8 @@ PROGRESS_MARK = "\x1e"
 """Begins a line of the child's that tells its progress. Its other lines never hold this."""
 QUESTION_MARK = "\x1f"
 """Begins a line that has an `Asked`, as JSON."""
+_WORTH_KNOWING = ("warning: ", "--mechanism ")
+"""How the lines begin that a result's page repeats. The second tells of a rule that seats more."""
 _PATIENCE = 3
 
 
@@ -79,7 +81,7 @@ class Job:
             if self.cancelled or child.returncode:
                 raise InputError(_failure(lines, child.returncode))
             warnings = [
-                line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")
+                line.removeprefix("warning: ") for line in lines if line.startswith(_WORTH_KNOWING)
             ]
             when = time.strftime("%Y-%m-%d %H:%M")
             runs.finish(

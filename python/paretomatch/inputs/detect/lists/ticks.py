@@ -5,14 +5,14 @@ Ticks in a column per school could also say something else, such as where a sibl
 
 from itertools import combinations
 
-from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import as_column
+from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.notices import Answer, as_column
 from paretomatch._support.words import listing, wishes
 from paretomatch.inputs.columns.answers import split_list
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.tabular.languages import mentioned
-from paretomatch.tabular.log import column_flag, shortened
+from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import Column, Table
 
 # Ticks come in the form's own order. Among so many pairs, real rankings would disagree on one.
@@ -38,13 +38,13 @@ def holds_ticks(column: Column, table: Table, schools: SchoolRegister, tied_list
         at, own = next(iter(lists.items()))
         student = shortened(table.columns["student"].text(table.indices(column)[at]))
         cause = (
-            f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally "
-            f"(--tied-lists), or {wishes(student, own[:3])} "
-            f"({column_flag('choices', column.header)})"
+            f"looks like ticked boxes: either {student} likes {listing(own[:3])} equally, "
+            f"or {wishes(student, own[:3])}"
         )
-        problem = Problem(cause, column.file, column=shortened(column.header))
-        options = [{"tied_lists": True}, as_column("choices", column.header)]
-        raise InputError([problem.offering(options)])
+        ticked = Answer({"tied_lists": True}, "they are ticks, all liked equally")
+        ranked = Answer(as_column("choices", column.header), "they are in order, best first")
+        question = Question(cause, column.file, column=shortened(column.header))
+        raise InputError([question.answered_by([ticked, ranked])])
     return False
 
 
