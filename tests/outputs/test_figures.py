@@ -164,7 +164,12 @@ def printed(case):
 
 def test_the_printed_result(cases, cli):
     for case in cases:
-        assert str(case.result).splitlines() == list(printed(case)), case.folder
+        lines = str(case.result).splitlines()
+        assert [e for e in lines if not e.startswith("--")] == list(printed(case)), case.folder
+        for mechanism, more in re.findall(r"--mechanism (\S+) would seat (\d+)", str(case.result)):
+            draw = {name: options(case)[name] for name in ("seed", "tie_breaking")}
+            other = pm.solve(case.result.market, mechanism=mechanism, **draw)
+            assert other.seated - case.result.seated == int(more), case.folder
     for case in [each for each in cases if each.method == "cycles"][:4]:
         settings = ("--seed", case.match.seed, "--tie-breaking", case.match.tie_breaking)
         method = ("--method", case.method, "--objective", case.objective)
