@@ -12,11 +12,11 @@ from paretomatch.cli import app
 CONSTRUCTED = ("GaParameters", "Scenario", "Game", "reference.school.Market")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
-# These modules of the reference keep their names, but the manual calls what is in them private.
-FOR_OUR_TESTS = tuple(
+# The manual never showed these modules of the reference.
+UNDOCUMENTED = tuple(
     f"paretomatch.reference.{name}"
     for name in (
-        *("district", "placing", "report", "reserves"),
+        *("district", "genetic", "placing", "planning", "report", "reserves"),
         *("rounds", "rules", "simulation", "tables"),
     )
 )
@@ -81,7 +81,7 @@ def _module_names(module, path):
     for name in names:
         value, full = getattr(module, name), f"{path}.{name}"
         yield full, _parameters(value, constructed=full.endswith(CONSTRUCTED))
-        if isinstance(value, ModuleType) and full not in FOR_OUR_TESTS:
+        if isinstance(value, ModuleType):
             yield from _module_names(value, full)
 
 

@@ -2,8 +2,9 @@
 
 import json
 import shutil
+import warnings
 import zipfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +119,7 @@ def test_the_release_is_recorded(version):
 )
 def test_old_calls_still_fit(archive, section, breaks):
     old, new = RECORDS[archive]["interface"][section], describe()[section]
+    old = {name: old[name] for name in old if not name.startswith(interface.UNDOCUMENTED)}
     assert [name for name in old if name not in new] == []
     assert [f"{name}: {each}" for name in old for each in breaks(old[name], new[name])] == []
 
@@ -284,25 +286,22 @@ def test_stored_partitions_are_checked(record, case):
 
 
 def assert_resumes(experiment, saved, case):
-    """A method whose results have changed since finishes the run with its earlier revision."""
+    """It goes on where it stopped, or else says that its lotteries are done again."""
     out, steps = f"interrupted/{case}", []
-    market = read_market(saved["market"])
+    run = partial(experiment, read_market(saved["market"]), **saved["options"], threads=2)
     # No seed is given, so it too must come from the checkpoint.
-    experiment(
-        market, **saved["options"], threads=2, out=out, progress=lambda done, _: steps.append(done)
-    )
-    assert_same_tables(f"whole/{case}", out)
-    assert not any(Path(out).glob("*.npz"))
-
-    afresh = []
-
-    def stop_at_first_step(done, _):
-        afresh.append(done)
-        raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        experiment(market, **saved["options"], threads=2, progress=stop_at_first_step)
-    assert min(afresh) < saved["done"] <= min(steps)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        seed = run(out=out, progress=lambda done, _: steps.append(done)).seed
+    [summary] = Path(f"whole/{case}").glob("*.json")
+    assert seed == load(summary)["seed"] and not any(Path(out).glob("*.npz"))
+    run(seed=seed, out="afresh")
+    assert_same_tables("afresh", out)
+    if not any("done again" in str(warning.message) for warning in caught):
+        assert saved["done"] <= min(steps)
+        assert_same_tables(f"whole/{case}", out)
+    else:
+        assert not str(Path("record.json").resolve().parent).endswith("0.3.0")
 
 
 @cases("simulations")

@@ -5,9 +5,8 @@ from itertools import islice
 
 import pytest
 from helpers.raw_districts import CASES, FACTS, FURTHER_CASES, WORDS, further_cases, random_cases
-
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.district import draw
+from plain import reserves as ref
+from plain.district import draw
 
 NEVER = {"any": []}
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from helpers.raw_districts import CASES, Case, assignment_of, baseline_of, random_cases, read
-
-from paretomatch.reference.rules import District, schools_of
+from plain.rules import District, schools_of
 
 
 def test_one_reserve_before_open_is_a_floor(tmp_path):

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from helpers.raw_districts import assignment_of, baseline_of, quietly_read
 from helpers.support import ROOT, contents, rows
+from plain import reserves as ref
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.rules import District, schools_of
 
 MANUAL = (ROOT / "docs/policies.md").read_text(encoding="utf-8")
 RECIPES = dict(re.findall(r"```toml title=(\S+)\n(.*?)```", MANUAL, re.DOTALL))

@@ -6,10 +6,10 @@ import tomllib
 import pytest
 from helpers.raw_districts import assignment_of, baseline_of, quietly_read
 from helpers.support import known_answers
+from plain import reserves as ref
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.rules import District, schools_of
 
 pytestmark = pytest.mark.parametrize("known", known_answers("rules.jsonl"))
 

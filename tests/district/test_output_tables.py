@@ -9,9 +9,8 @@ from helpers.pages import parse
 from helpers.raw_districts import assignment_of, random_cases, read
 from helpers.support import rows
 from helpers.sweeps import Sweep
-
-from paretomatch.reference.district import natural
-from paretomatch.reference.rules import schools_of
+from plain.district import natural
+from plain.rules import schools_of
 
 SWEEP = Sweep(150, short=60)
 

@@ -18,10 +18,10 @@ from helpers.raw_districts import (
 )
 from helpers.support import OBJECTIVES, rows
 from helpers.sweeps import Sweep
+from plain import reserves as ref
+from plain.rules import schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.rules import schools_of
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,8 @@ from collections import Counter
 import pytest
 from helpers.raw_districts import assignment_of, random_cases, read
 from helpers.sweeps import Sweep
-
-from paretomatch.reference.district import natural
-from paretomatch.reference.rules import schools_of
+from plain.district import natural
+from plain.rules import schools_of
 
 SWEEP = Sweep(200, short=40)
 _WENT = "(?:went )?to (?:a student|students) "

@@ -1,11 +1,9 @@
 """`exact` depends on the version of highspy, which results and checkpoints therefore record."""
 
-import json
 import subprocess
 import sys
 from importlib import metadata
 
-import numpy as np
 import pytest
 from helpers.support import needed_by
 
@@ -49,18 +47,6 @@ def test_another_version_stops_only_exact_from_resuming(tmp_path, monkeypatch):
     assert first_step(tmp_path / "hybrid", "hybrid") >= 3
     with pytest.raises(pm.InputError, match=f"used highspy {HIGHSPY}, not 99; pass --restart"):
         first_step(tmp_path / "exact", "exact")
-
-
-def test_a_checkpoint_of_the_first_release_resumes(tmp_path):
-    first_step(tmp_path, "exact")
-    path = tmp_path / "simulate.checkpoint.npz"
-    with np.load(path) as stored:
-        arrays = dict(stored)
-    state = json.loads(arrays["state"].tobytes())
-    del state["fingerprint"]["libraries"], state["fingerprint"]["revisions"]
-    state["fingerprint"]["version"], state["done"] = "0.1.0", 8
-    np.savez(path, **arrays | {"state": np.frombuffer(json.dumps(state).encode(), np.uint8)})
-    assert first_step(tmp_path, "exact") >= 8
 
 
 def test_a_worker_with_another_version_refuses():

@@ -11,10 +11,10 @@ from helpers.drawn_cutoffs import assert_cutoffs, labels
 from helpers.support import rows
 from helpers.written import catch_figures
 from matplotlib.figure import Figure
+from plain import simulation as plain
+from plain.rules import District
 
 import paretomatch as pm
-from paretomatch.reference import simulation as plain
-from paretomatch.reference.rules import District
 
 LOTTERIES = 6
 

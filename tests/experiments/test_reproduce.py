@@ -12,14 +12,13 @@ from helpers.sweeps import Sweep
 from helpers.written import csv_table
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
+from plain.district import draw
 
 import paretomatch as pm
 from paretomatch.experiments.figures import colour
 from paretomatch.experiments.paper.table1 import Table1
 from paretomatch.experiments.paper.table5 import Table5
-from paretomatch.mechanisms.registry import METHODS
 from paretomatch.reference import hedonic
-from paretomatch.reference.district import draw
 
 SEED = 2013
 GENERATORS = ("conitzer", "walsh")
@@ -57,7 +56,6 @@ def test_all_four_results_quickly(cli, figures, monkeypatch):
         assert row["ga"] == row["exact"] == row["paper_improved"]
     check_figure1(csv_table("out/figure1.csv"), findings["figure1"])
     check_table1(csv_table("out/table1.csv"), findings["table1"])
-    monkeypatch.setitem(METHODS, "exact", METHODS["exact"].earlier[0])
     check_table5(csv_table("out/table5.csv"), findings["table5"])
     check_example_plot(csv_table("out/example.csv"), figures["example"])
     check_figure1_plot(csv_table("out/figure1.csv"), figures["figure1"])

@@ -1,5 +1,6 @@
 import json
 import math
+import warnings
 from collections import Counter
 from dataclasses import replace
 
@@ -154,13 +155,13 @@ def test_a_damaged_checkpoint_is_refused_until_discarded(tmp_path):
 
 
 @pytest.mark.usefixtures("undrawn")
-def test_only_a_new_revision_of_its_own_method_stops_a_run_from_resuming(tmp_path, monkeypatch):
+def test_a_new_revision_of_another_method_lets_a_run_resume(tmp_path, monkeypatch):
     options = {"method": "cycles", "out": tmp_path, "seed": 5}
     with pytest.raises(KeyboardInterrupt):
         pm.simulate(TOWN, 60, progress=interrupt, **options)
     monkeypatch.setitem(METHODS, "hybrid", replace(METHODS["hybrid"], revision=99))
-    with monkeypatch.context() as later:
-        later.setitem(METHODS, "cycles", replace(METHODS["cycles"], revision=99))
-        with pytest.raises(pm.InputError, match="differs from this one in: revisions;"):
-            pm.simulate(TOWN, 60, **options)
-    assert pm.simulate(TOWN, 60, **options).lotteries == 60
+    with pytest.raises(pm.InputError, match="differs from this one in: revisions;"):
+        pm.simulate(TOWN, 60, mechanism="school-proposing", **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*done again")
+        assert pm.simulate(TOWN, 60, **options).lotteries == 60

@@ -13,10 +13,10 @@ from helpers.districts import random_district, read
 from helpers.drawn_cutoffs import assert_cutoffs, labels
 from helpers.support import OBJECTIVES
 from helpers.written import as_frame, catch_figures, csv_table, frame_table, hashes
+from plain import simulation as plain
+from plain.district import Match, draw
 
 import paretomatch as pm
-from paretomatch.reference import simulation as plain
-from paretomatch.reference.district import Match, draw
 
 POOLS_SHOWN = 30
 HEADINGS = {

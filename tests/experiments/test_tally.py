@@ -4,9 +4,9 @@ from random import Random
 
 import numpy as np
 import pytest
+from plain.simulation import spread
 
 from paretomatch.experiments.engine.tally import Tally
-from paretomatch.reference.simulation import spread
 
 
 @pytest.mark.parametrize("runs", [1, 2, 19, 20, 21, 99, 100, 101, 219])

@@ -8,9 +8,9 @@ from random import Random
 from types import SimpleNamespace
 
 from helpers.support import OBJECTIVES
+from plain.district import District, Entry, Match
 
 import paretomatch as pm
-from paretomatch.reference.district import District, Entry, Match
 
 METHODS = ("cycles", "hybrid", "ga", "exact", "cycles", "none", "hybrid")
 SMALL_GA = {"population": 12, "baseline_copies": 4, "generations": 15}

@@ -4,8 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 import pytest
-
-from paretomatch.reference import simulation as plain
+from plain import simulation as plain
 
 COLUMNS = 10
 

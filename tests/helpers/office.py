@@ -15,9 +15,8 @@ from helpers.raw_districts import (
     random_case,
 )
 from helpers.seasons import _add_late, _numbered, _resize, _with_short_lists
-
-from paretomatch.reference.rounds import later_round
-from paretomatch.reference.rules import District
+from plain.rounds import later_round
+from plain.rules import District
 
 
 @dataclass

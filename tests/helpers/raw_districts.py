@@ -9,10 +9,10 @@ from random import Random
 from types import SimpleNamespace
 
 from helpers.sweeps import Sweep
+from plain import reserves as ref
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.rules import District, schools_of
 
 CASES = Sweep(400, short=80)
 FURTHER = 10_000

@@ -18,10 +18,10 @@ from helpers.raw_districts import (
     read,
 )
 from helpers.support import OBJECTIVES
+from plain.rounds import later_round
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference.rounds import later_round
-from paretomatch.reference.rules import District, schools_of
 
 CHANGES = ("declines", "removals", "late", "lists", "eligibility", "more_seats", "fewer_seats")
 

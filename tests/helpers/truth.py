@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from functools import cached_property
 
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.district import natural
-from paretomatch.reference.rounds import Round
-from paretomatch.reference.rules import KM_PER_MILE
+from plain import reserves as ref
+from plain.district import natural
+from plain.rounds import Round
+from plain.rules import KM_PER_MILE
 
 SENTENCES = {}
 SEATS = {

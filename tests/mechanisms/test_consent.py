@@ -11,10 +11,11 @@ from helpers import raw_districts
 from helpers.folders import read
 from helpers.support import native, rows, steered_market
 from helpers.sweeps import Sweep
+from plain import reserves
 
 import paretomatch as pm
 from paretomatch.reference import mechanisms as ref
-from paretomatch.reference import reserves, school
+from paretomatch.reference import school
 
 
 def drawn(seed, strict=False, bounds=True):

@@ -9,9 +9,10 @@ import pytest
 from helpers.districts import random_cases, random_district, solved
 from helpers.sweeps import Sweep
 from helpers.written import as_frame, csv_table, frame_table, workbook_tables
+from plain import tables
 
 import paretomatch as pm
-from paretomatch.reference import hedonic, tables
+from paretomatch.reference import hedonic
 
 SWEEP = Sweep(49, short=21)
 

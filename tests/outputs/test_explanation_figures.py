@@ -9,11 +9,11 @@ from random import Random
 import pytest
 from helpers.districts import random_district, read
 from helpers.support import rows
+from plain import tables
+from plain.district import District, Entry, Match
 
 import paretomatch as pm
 from paretomatch.reference import school as ref
-from paretomatch.reference import tables
-from paretomatch.reference.district import District, Entry, Match
 
 ORDINALS = [None, "1st", "2nd", "3rd", "4th", "5th", "6th", "7th"]
 

@@ -10,11 +10,11 @@ import pytest
 from helpers.districts import random_cases, random_district, solved
 from helpers.pages import parse
 from helpers.written import hashes
+from plain import report
+from plain.district import District, Entry, natural
 
 import paretomatch as pm
 from paretomatch.model.fingerprint import fingerprint
-from paretomatch.reference import report
-from paretomatch.reference.district import District, Entry, natural
 from paretomatch.school.market import data_of
 
 RANKS_SHOWN, TYPES_SHOWN, MIX_SHOWN, SCHOOLS_SHOWN, CHART_POINTS = 12, 60, 6, 5000, 300

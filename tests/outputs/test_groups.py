@@ -11,11 +11,11 @@ from helpers.pages import parse
 from helpers.raw_districts import further_cases, read
 from helpers.support import rows
 from helpers.sweeps import Sweep
+from plain.rules import KM_PER_MILE
 
 import paretomatch as pm
 from paretomatch._support import arrays
 from paretomatch.model.data import MarketData
-from paretomatch.reference.rules import KM_PER_MILE
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
 

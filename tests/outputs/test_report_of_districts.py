@@ -15,9 +15,9 @@ from helpers.pages import parse
 from helpers.raw_districts import random_cases, read
 from helpers.support import rows
 from helpers.sweeps import Sweep
+from plain.rules import Application
 
 import paretomatch as pm
-from paretomatch.reference.rules import Application
 
 SWEEP = Sweep(50, short=25)
 GUARANTEED = "Guaranteed a school that they did not list"

@@ -15,9 +15,10 @@ from helpers.raw_districts import further_cases, random_cases
 from helpers.raw_districts import read as read_district
 from helpers.support import contents, rows
 from helpers.sweeps import Sweep
+from plain import planning
 
 import paretomatch as pm
-from paretomatch.reference import planning, school
+from paretomatch.reference import school
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
 NAMES = ("<b>Ash", "=Birch", "Cedar", "Elm", "Fir")

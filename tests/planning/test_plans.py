@@ -10,9 +10,10 @@ import pytest
 from helpers.folders import read
 from helpers.support import ROOT, native, rows, steered_market
 from helpers.sweeps import Sweep
+from plain import planning
 
 import paretomatch as pm
-from paretomatch.reference import planning, school
+from paretomatch.reference import school
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
 

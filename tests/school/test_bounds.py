@@ -7,8 +7,7 @@ import pytest
 from helpers.support import OBJECTIVES
 
 import paretomatch as pm
-from paretomatch.mechanisms.improve import exact
-from paretomatch.mechanisms.registry import METHODS
+from paretomatch.mechanisms.improve import exact, hybrid
 
 CEILINGS = pm.Scenario("ceilings", ceilings={"isef": "24%", "other": "78%"})
 KINDS = {
@@ -18,10 +17,20 @@ KINDS = {
 }
 
 
+def leave_exact_to_highs(monkeypatch):
+    """Makes `exact` forget the bound that branching found, so that only HiGHS can give a proof."""
+
+    def without_bound(task):
+        found, gains = hybrid.search(task)
+        return found, gains._replace(bound=2**62)
+
+    monkeypatch.setattr(exact, "search", without_bound)
+    monkeypatch.setattr(exact, "_by_branching", lambda _, task, found, known, end: (found, known))
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_bound_holds_and_every_proof_is_the_optimum_of_highs(kind, monkeypatch):
-    # The first revision of `exact` uses neither the branching nor its bound.
-    monkeypatch.setitem(METHODS, "exact", METHODS["exact"].earlier[0])
+    leave_exact_to_highs(monkeypatch)
     open_gaps = 0
     for seed in range(9):
         market, options = KINDS[kind](seed), {"objective": OBJECTIVES[seed % 3], "seed": seed}
@@ -52,7 +61,7 @@ def test_exact_keeps_the_defaults_result_when_time_ends_after_it(monkeypatch):
             # Each look at the clock finds the whole limit gone.
             late.setattr(exact, "time", SimpleNamespace(monotonic=count(0, 1000).__next__))
             stopped = pm.solve(market, "exact", time_limit=1000, **options)
-            late.setitem(METHODS, "exact", METHODS["exact"].earlier[0])
+            leave_exact_to_highs(late)
             best = pm.solve(market, "exact", seed=seed, effort=0)
         assert stopped.assignment == default.assignment and stopped.bound == default.bound, seed
         assert stopped.cut_short != default.proven_best, seed

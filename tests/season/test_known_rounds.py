@@ -1,10 +1,10 @@
 """Later rounds whose baselines are known."""
 
 from helpers.support import known_answers, known_market, native
+from plain.rounds import later_round
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference.rounds import later_round
-from paretomatch.reference.rules import District, schools_of
 
 CASES = known_answers("mechanisms.jsonl")
 

@@ -7,11 +7,11 @@ from helpers.raw_districts import assignment_of, baseline_of
 from helpers.seasons import quietly, season
 from helpers.support import rows
 from helpers.sweeps import Sweep
+from plain import reserves as ref
+from plain.placing import free_seats, place
+from plain.rules import schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.placing import free_seats, place
-from paretomatch.reference.rules import schools_of
 
 SWEEP = Sweep(120, short=40)
 

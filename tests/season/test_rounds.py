@@ -7,11 +7,11 @@ from helpers.raw_districts import assignment_of, baseline_of
 from helpers.seasons import quietly, season, update_options
 from helpers.support import rows
 from helpers.sweeps import Sweep
+from plain import reserves as ref
+from plain.placing import place
+from plain.rules import District, schools_of
 
 import paretomatch as pm
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.placing import place
-from paretomatch.reference.rules import District, schools_of
 
 SWEEP = Sweep(103, short=34, rare=(36, 140, 157, 337))
 

@@ -13,10 +13,9 @@ from helpers.sweeps import Sweep
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
-
-from paretomatch.reference import reserves as ref
-from paretomatch.reference.placing import place
-from paretomatch.reference.rules import schools_of
+from plain import reserves as ref
+from plain.placing import place
+from plain.rules import schools_of
 
 SWEEP = Sweep(100, short=16)
 OPTIONS = ("--policy", "--column", "--method", "--consent", "--title", "--min-count", "--seed")

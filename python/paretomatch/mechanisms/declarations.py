@@ -79,8 +79,6 @@ class Method:
     promises: Promises
     revision: int
     """Raise it whenever a seed may give another result, also through a method that it builds on."""
-    earlier: tuple["Method", ...] = ()
-    """Its earlier revisions. An interrupted experiment is finished with the one that began it."""
     options: tuple[Option[Any], ...] = ()
     undefined_for: tuple[str, ...] = ()
     """What it refuses, as for a mechanism."""
@@ -92,7 +90,3 @@ class Method:
     """What the report says of the search. `{until}` is left out if that was cut short."""
     fitness_note: str = ""
     """What the report says that fitness means, if there is any. `{gain}` names the objective."""
-
-    def as_of(self, revision: int | None) -> "Method":
-        """Return the earlier revision with that number, or else this one."""
-        return next((each for each in self.earlier if each.revision == revision), self)

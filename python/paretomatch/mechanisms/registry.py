@@ -143,8 +143,8 @@ def solving_settings(keywords: Mapping[str, Any], file: SettingsFile | None = No
 
 
 def method_of(settings: Settings) -> Method:
-    """Return the method to run: as it is today, or as it was when a resumed run began."""
-    return METHODS[settings[METHOD]].as_of(settings.revisions.get(settings[METHOD]))
+    """Return the method that the settings name."""
+    return METHODS[settings[METHOD]]
 
 
 def is_exchanging(method: object) -> bool:
@@ -168,7 +168,7 @@ def for_checkpoint(settings: Settings) -> dict[str, Any]:
     """Return the options that decide an experiment's results."""
     options = settings.recorded()
     del options[THREADS.name]
-    # A checkpoint of an earlier release lacks this option.
+    # Unset and off give the same results.
     if not options[CLOSE_SMALL.name]:
         del options[CLOSE_SMALL.name]
     return options

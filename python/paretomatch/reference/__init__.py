@@ -3,36 +3,6 @@
 It is slow on purpose, calls nothing native, and no solver calls it.
 """
 
-from paretomatch.reference import (
-    district,
-    genetic,
-    hedonic,
-    mechanisms,
-    placing,
-    planning,
-    report,
-    reserves,
-    rounds,
-    rules,
-    school,
-    school_ga,
-    simulation,
-    tables,
-)
+from paretomatch.reference import hedonic, mechanisms, school, school_ga
 
-__all__ = [
-    "district",
-    "genetic",
-    "hedonic",
-    "mechanisms",
-    "placing",
-    "planning",
-    "report",
-    "reserves",
-    "rounds",
-    "rules",
-    "school",
-    "school_ga",
-    "simulation",
-    "tables",
-]
+__all__ = ["hedonic", "mechanisms", "school", "school_ga"]

@@ -132,8 +132,6 @@ class Settings:
     values: Mapping[str, Any]
     stated: frozenset[str] = frozenset()
     """The options that were not left to their defaults."""
-    revisions: Mapping[str, int] = field(default_factory=dict)
-    """If this run resumes an interrupted one, the revision of each algorithm that it began with."""
 
     def __getitem__(self, option: Option[_Value]) -> _Value:
         value: _Value = self.values[option.name]

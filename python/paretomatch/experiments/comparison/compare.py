@@ -16,7 +16,6 @@ from paretomatch.experiments.comparison.contenders import (
     SUBMITTED,
     Contender,
     against,
-    as_begun,
     contenders_for,
     counts,
 )
@@ -24,7 +23,7 @@ from paretomatch.experiments.comparison.result import FILES, Comparison
 from paretomatch.experiments.engine import groups as by_group
 from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
-from paretomatch.experiments.engine.tally import Tally
+from paretomatch.experiments.engine.tally import Key, Tally
 from paretomatch.inputs.groupings import Groups, groups_of
 from paretomatch.mechanisms.fit import for_market, with_default_closing
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
@@ -104,10 +103,6 @@ def compare(
     if out is not None:
         folder = Folder(out, "compare", restart, FILES, source.paths, "compare.json", force)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        contenders, added_since = as_begun(contenders, settings)
-        left_out |= added_since
-        new = [f"{SUBMITTED}first_choice"] * may_reorder(data) + ["groups"] * bool(groups.groupings)
-        by_group.warn_if_partial(tally, [(IMPROVED, name) for name in new], lotteries or 1)
         rules = [(each.name, each.name, groups) for each in contenders]
         figures = by_group.ByGroup.of(tally, rules, shown[MIN_COUNT])
         found = Comparison(
@@ -158,7 +153,6 @@ class _Comparing(Job):
         settings: Settings,
     ) -> None:
         self.groups, self.by, self.counting = groups, by, by_group.Counting(groups)
-        contenders = as_begun(contenders, settings)[0]
         self.data, self.contenders = data, contenders
         self.settings, self.fresh = settings, bool(lotteries)
         self.runs, self.seed = lotteries or 1, settings[SEED]
@@ -174,6 +168,14 @@ class _Comparing(Job):
     @cached_property
     def _hash(self) -> str:
         return self.data.content_hash([MINIMUM])
+
+    def figures(self) -> list[Key]:
+        figures: list[Key] = []
+        if may_reorder(self.data):
+            figures.append((IMPROVED, f"{SUBMITTED}first_choice"))
+        if self.groups.groupings:
+            figures.append((IMPROVED, "groups"))
+        return figures
 
     def identity(self) -> dict[str, Any]:
         options = for_checkpoint(self.settings)

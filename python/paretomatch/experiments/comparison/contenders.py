@@ -1,12 +1,11 @@
 """The contenders, which `compare` sets side by side, and what it counts of each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import Indices
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.fit import undefined_rules
@@ -67,15 +66,6 @@ def contenders_for(
             e._replace(honesty=f"{e.honesty} {_WITH_CLOSING}", closes_small=True) for e in found
         ]
     return found, left_out
-
-
-def as_begun(
-    contenders: Sequence[Contender], settings: Settings
-) -> tuple[list[Contender], dict[str, str]]:
-    """Return the contenders that an interrupted run began with, and why the others are left out."""
-    known = [e for e in contenders if not settings.revisions or e.mechanism in settings.revisions]
-    why = "an earlier release began this run without it"
-    return known, {each.name: why for each in contenders if each not in known}
 
 
 def title_of(name: str) -> str:

@@ -76,13 +76,8 @@ class Comparison:
         return [*_MEASURES, *optional, *ranks("rank_"), *submitted, *ranks(f"{SUBMITTED}rank_")]
 
     def _row(self, contender: Contender) -> dict[str, Any]:
-        # A run that an earlier release began has these for fewer lotteries.
-        later = self._tally.runs((contender.name, f"{SUBMITTED}first_choice"))
-        means = (
-            self._tally.total(contender.name, name)
-            / (later if name.startswith(SUBMITTED) else self.lotteries)
-            for name in self._measures
-        )
+        totals = (self._tally.total(contender.name, name) for name in self._measures)
+        means = (total / self.lotteries for total in totals)
         rounded = (plain_number(round(mean, _DECIMALS)) for mean in means)
         return {
             "rule": contender.name,

@@ -4,19 +4,19 @@ import json
 import time
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.errors import InputError, Problem, warn
 from paretomatch._support.files.locks import Busy
 from paretomatch._support.files.ownership import checkpoint_path
 from paretomatch._support.files.replacing import WouldReplace
 from paretomatch._support.files.staging import claimed, staged
+from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import PathLike
 from paretomatch.experiments.engine.job import Job
@@ -84,28 +84,33 @@ class Checkpoint:
         return saved
 
     def continued(self, settings: Settings) -> Settings:
-        """Return settings with the interrupted run's revisions, and by default its seed."""
+        """Return the settings, with the interrupted run's seed unless they state another."""
         if (saved := self.load()) is None:
             return settings
-        stored = saved.fingerprint
-        first = {settings.values["method"]: 1} if stored.get("version") == "0.1.0" else {}
-        settings = replace(settings, revisions=stored.get("revisions", first))
-        if "close_small" not in {*stored, *settings.stated} and settings.values.get("close_small"):
-            # It began before minimum sizes applied by default.
+        closes_by_default = settings.values["close_small"] and "close_small" not in settings.stated
+        if closes_by_default and "close_small" not in saved.fingerprint:
+            # The run began before small schools were closed by default.
             settings = settings.updated(close_small=False)
-        return settings if "seed" in settings.stated else settings.updated(seed=int(stored["seed"]))
+        if "seed" in settings.stated:
+            return settings
+        return settings.updated(seed=int(saved.fingerprint["seed"]))
 
     def resume(self, job: Job) -> tuple[int, Tally]:
-        """Return how far the job had got, refusing the state of any other job."""
-        saved, wanted = self.load(), json.loads(json.dumps(job.fingerprint()))
-        if saved is None:
+        """Return how many runs are done, and their tally. The state of another job is refused.
+
+        Runs that an older revision made cannot be mixed with today's, so they are done again.
+        """
+        if (saved := self.load()) is None:
             return 0, Tally()
-        stored = dict(saved.fingerprint)
-        if stored.pop("version", None) == "0.1.0":
-            # That release recorded its own version, and all its algorithms are revision 1.
-            stored["revisions"] = dict.fromkeys(wanted["revisions"], 1)
-        # Release 0.1.0 recorded no libraries, so its runs resume with any.
-        for library, version in stored.setdefault("libraries", wanted["libraries"]).items():
+        stored, wanted = dict(saved.fingerprint), json.loads(json.dumps(job.fingerprint()))
+        # Release 0.1.0 recorded its own version in place of the revisions and the libraries.
+        stored.pop("version", None)
+        is_outdated = _is_older(stored.get("revisions"), wanted["revisions"]) or any(
+            saved.tally.runs(figure) < saved.done for figure in job.figures()
+        )
+        if is_outdated:
+            stored |= {name: wanted[name] for name in ("revisions", "libraries")}
+        for library, version in stored["libraries"].items():
             if (now := wanted["libraries"].get(library, version)) != version:
                 raise self._refuse(f"the interrupted run here used {library} {version}, not {now}")
         names = sorted({*wanted, *stored})
@@ -113,7 +118,11 @@ class Checkpoint:
             raise self._refuse(
                 f"the interrupted run here differs from this one in: {', '.join(differing)}"
             )
-        return saved.done, saved.tally
+        if not is_outdated:
+            return saved.done, saved.tally
+        text = "an earlier release began this run; its lotteries are done again, with the same seed"
+        warn([Topic.OUTPUT.notice(text)])
+        return 0, Tally()
 
     def save(self, job: Job, done: int, tally: Tally) -> None:
         """Replace the saved state, whole or not at all."""
@@ -130,3 +139,10 @@ class Checkpoint:
 
     def _discard(self) -> None:
         self.path.unlink(missing_ok=True)
+
+
+def _is_older(stored: Mapping[str, int] | None, today: Mapping[str, int]) -> bool:
+    """Whether a run used some of today's algorithms and no others, in earlier revisions."""
+    if stored is None:
+        return True
+    return stored != today and all(stored[name] <= today.get(name, 0) for name in stored)

@@ -11,10 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretomatch._support.arrays import pair_keys
-from paretomatch._support.errors import warn
-from paretomatch._support.notices import Topic
 from paretomatch._support.types import Indices
-from paretomatch._support.words import counted, printable
+from paretomatch._support.words import printable
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups
 from paretomatch.model.groupings import Grouping
@@ -62,16 +60,6 @@ class Counting:
             for rows in self._rows:
                 np.add.at(sums, rows, found)
             tally.observe((key, "groups"), 1)
-
-
-def warn_if_partial(tally: Tally, keys: Sequence[tuple[str | int, str]], lotteries: int) -> None:
-    """A run that an earlier release began has these figures only for its later lotteries."""
-    if (runs := min(map(tally.runs, keys), default=lotteries)) < lotteries:
-        text = (
-            "an earlier release began this run, so choices as submitted and outcomes by group are "
-            f"from {counted(runs, 'lottery', 'lotteries')} of {lotteries:,}; run it again for all"
-        )
-        warn([Topic.OUTPUT.notice(text)])
 
 
 class ByGroup(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 from paretomatch._native import __version__
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.settings.run import Progress
-from paretomatch.experiments.engine.tally import Tally
+from paretomatch.experiments.engine.tally import Key, Tally
 from paretomatch.inputs.policy.parsing import requested_columns
 from paretomatch.mechanisms.registry import libraries, method_of, revisions
 from paretomatch.model.data import MarketData
@@ -31,6 +31,10 @@ class Job(ABC):
     @abstractmethod
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         """Do one run on one thread. `heartbeat` may raise to abandon it."""
+
+    def figures(self) -> list[Key]:
+        """Return figures that every run adds to the tally. A saved state without one is too old."""
+        return []
 
     def revisions(self) -> dict[str, int]:
         """Return the revision of each algorithm that the results depend on."""

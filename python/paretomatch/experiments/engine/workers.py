@@ -57,8 +57,7 @@ class _Cluster:
     def __init__(self, job: Job, client: Any, address: str) -> None:
         self.client, self.address = client, address
         self.slots = 1
-        # Left out if empty, so that a worker of release 0.1.0 can still report its version.
-        self.needs = {"libraries": job.libraries()} if job.libraries() else {}
+        self.libraries = job.libraries()
         self.checked = self.staffed = time.monotonic()
         self._check()
         # As a task's result, the job reaches each worker once, and can be made again if the
@@ -91,7 +90,7 @@ class _Cluster:
     def submit(self, numbers: range) -> Any:
         try:
             return self.client.submit(
-                run_batch, self.job, numbers, __version__, **self.needs, pure=False
+                run_batch, self.job, numbers, __version__, libraries=self.libraries, pure=False
             )
         except Exception:
             self._check()

@@ -1,7 +1,6 @@
 """What the paper's experiments have in common."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,11 +55,9 @@ def require_proof(proven: bool) -> None:
 
 
 def _settings(method: str, **options: Any) -> Settings:
-    """Keep to the first revision: later ones pick other assignments, and so change the tables."""
-    settings = solving_settings({"method": method, "threads": 1, **options})
-    return replace(settings, revisions={method: 1})
+    return solving_settings({"method": method, "threads": 1, **options})
 
 
 def solved(market: Market, method: str, heartbeat: Progress | None, **options: Any) -> Result:
-    """Solve on one thread, with the method's first revision."""
+    """Solve on one thread, since the runs themselves share out the cores."""
     return solve_with(market, _settings(method, **options), None, heartbeat)

@@ -15,7 +15,7 @@ from paretomatch._support.types import NONE, PathLike
 from paretomatch.experiments.engine import groups as by_group
 from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
-from paretomatch.experiments.engine.tally import Tally
+from paretomatch.experiments.engine.tally import Key, Tally
 from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm, measures_for
 from paretomatch.experiments.simulation.result import FILES, Simulation
 from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
@@ -92,8 +92,6 @@ def simulate(
     if out is not None:
         folder = Folder(out, "simulate", restart, FILES, source.paths, "summary.json", force)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        counted = [*measures_for(arms), *["groups"] * bool(groups[0].groupings)]
-        by_group.warn_if_partial(tally, [(0, name) for name in counted], runs)
         named = [(at, arm.name, groups[at]) for at, arm in enumerate(arms)]
         figures = by_group.ByGroup.of(tally, named, shown[MIN_COUNT])
         simulation = Simulation(runs, settings, arms, source, tally, figures)
@@ -170,13 +168,17 @@ class _Lotteries(Job):
     def _hashes(self) -> list[str]:
         return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
 
+    def figures(self) -> list[Key]:
+        names = [*self.measures, "groups"] if self.groups[0].groupings else self.measures
+        return [(0, name) for name in names]
+
     def identity(self) -> dict[str, Any]:
         arms = [
             (arm.name, arm.tie_breaking, each)
             for arm, each in zip(self.arms, self._hashes, strict=True)
         ]
         options = for_checkpoint(self.settings)
-        # The revisions name the mechanism, and a checkpoint of release 0.1.0 has no such option.
+        # The revisions name the mechanism already, and a simulation fills no seats.
         del options["fill"], options["mechanism"]
         own = {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
         return options | own | by_group.identity(self.groups[0], self.by)

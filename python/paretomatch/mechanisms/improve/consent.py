@@ -1,8 +1,5 @@
 """Method `consent`: after `hybrid`, the exchanges that only consenting families could object to."""
 
-from dataclasses import replace
-from functools import partial
-
 from paretomatch._native import Start
 from paretomatch._support.settings.options import Option, choice
 from paretomatch.mechanisms.declarations import Method, Task
@@ -18,25 +15,22 @@ WHO_CONSENTS: Option[str | None] = Option(
 )
 
 
-def _improve(first: Method, task: Task) -> Found:
+def _improve(task: Task) -> Found:
     assert task.consenting is not None
-    stable = Found(task.baseline, [], None) if task.improved_already else first.improve(task)
+    stable = Found(task.baseline, [], None) if task.improved_already else HYBRID.improve(task)
     seats = Start(task.lottery.ranked, stable.seats, task.objective).consent(task.consenting)
     # A proof or a bound is about stable assignments, and this need not be one.
     return Found(seats, stable.history, stable.stopped_by)
 
 
-# It names a revision of `hybrid`, so that its own results only change when its own revision does.
-_FIRST = Method(
+BY_CONSENT = Method(
     name="consent",
-    improve=partial(_improve, HYBRID.as_of(2)),
+    improve=_improve,
     description="helps even under strict priorities, where families agree to waive a claim",
     promises=HYBRID.promises._replace(stable=False, student_optimal=False),
-    revision=1,
+    # It goes on from the result of `hybrid`, so a new revision of that is one of this too.
+    revision=HYBRID.revision - 1,
     undefined_for=("ties", "limits"),
     options=(*HYBRID.options, WHO_CONSENTS),
     fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
-)
-BY_CONSENT = replace(
-    _FIRST, improve=partial(_improve, HYBRID.as_of(3)), revision=2, earlier=(_FIRST,)
 )

@@ -23,7 +23,7 @@ _ENDLESS = 1e9
 _Stage = Callable[[Task, Found, Gains, float | None], tuple[Found, Gains]]
 
 
-def _improve(task: Task, branching: float | None = 1, from_default: bool = True) -> Found:
+def _improve(task: Task) -> Found:
     """Return the best stable improvement with its proof, or else the best known with a bound.
 
     The default search comes first and whole, so that a time limit cannot leave less than it finds.
@@ -31,19 +31,19 @@ def _improve(task: Task, branching: float | None = 1, from_default: bool = True)
     run = task.run
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
     sizes_vary = task.lottery.data.sizes_vary
-    found, gains = search(task, 1 if sizes_vary else branching, looks_ahead=from_default)
+    found, gains = search(task)
     if found.stopped_by is None and not sizes_vary and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
-    stages: list[_Stage] = [_with_highs]
+    stages: list[_Stage]
     if sizes_vary:
         # The integer program keeps every school's size, so it cannot serve here.
         stages = [partial(_by_branching, _ENDLESS)]
-    elif from_default:
-        stages.insert(0, partial(_by_branching, _MORE_BRANCHING * task.settings[EFFORT]))
+    else:
+        stages = [partial(_by_branching, _MORE_BRANCHING * task.settings[EFFORT]), _with_highs]
     for stage in stages:
         if found.stopped_by is None and gains.bound != gains.found:
             found, gains = stage(task, found, gains, deadline)
-    return gains.onto(found, task.objective)
+    return gains.added_to(found, task.objective)
 
 
 def _by_branching(
@@ -51,12 +51,11 @@ def _by_branching(
 ) -> tuple[Found, Gains]:
     left = None if deadline is None else max(deadline - time.monotonic(), 0)
     run = replace(task.run, time_limit=left)
-    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, True, task.settings[SEED])
+    (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, task.settings[SEED])
     gains = Gains(*bounded)
     if gains.found > known.found:
         found = found._replace(seats=seats)
-    bound = min(each.bound for each in (known, gains) if each.bound is not None)
-    best = Gains(max(known.found, gains.found), bound, known.unit)
+    best = Gains(max(known.found, gains.found), min(known.bound, gains.bound), known.unit)
     return found._replace(stopped_by=stopped_by), best
 
 
@@ -76,7 +75,7 @@ def _with_highs(
     state, stopped_by = maximise(model, deadline, task.run.progress)
 
     best, bound, value = known.found, known.bound, int(gains[state.solution].sum())
-    if bound is not None and value > bound:
+    if value > bound:
         raise RuntimeError("HiGHS found more than the bound allows; please report this bug")
     if value > best:
         seats, _, interrupted = start.finish(untimed, program.seats(state.solution))
@@ -85,26 +84,18 @@ def _with_highs(
         raise RuntimeError("HiGHS called a worse result optimal; please report this bug")
     if state.optimal:
         bound = best
-    elif best <= (reported := state.bound * scale * (1 + _TOLERANCE)) < (bound or math.inf):
+    elif best <= (reported := state.bound * scale * (1 + _TOLERANCE)) < bound:
         bound = math.floor(reported)
     return found._replace(stopped_by=stopped_by), Gains(best, bound, known.unit)
 
 
-_WITHOUT_BRANCHING = Method(
+EXACT = Method(
     name="exact",
-    improve=partial(_improve, branching=None, from_default=False),
+    improve=_improve,
     description="goes on until the greatest gain is proven, for a match that you must defend",
     promises=HYBRID.promises,
-    revision=1,
+    revision=3,
     options=HYBRID.options,
     libraries=("highspy",),
     fitness_note=f"{HYBRID.fitness_note} The integer program started from its best result.",
-)
-_BRANCHING_FIRST = replace(
-    _WITHOUT_BRANCHING,
-    improve=partial(_improve, branching=_MORE_BRANCHING, from_default=False),
-    revision=2,
-)
-EXACT = replace(
-    _WITHOUT_BRANCHING, improve=_improve, revision=3, earlier=(_WITHOUT_BRANCHING, _BRANCHING_FIRST)
 )

@@ -20,7 +20,7 @@ use crate::runner::{Run, StopReason, reported};
 type Found<'py> = (Array<'py, i32>, History, StopReason);
 
 /// The gain, its bound if one was sought, and the whole number that stands for one unit of them.
-type Bounded = (i64, Option<i64>, i64);
+type Bounded = (i64, i64, i64);
 
 /// A stable matching to improve on. The searches rely on its stability, so it is checked here.
 #[pyclass(frozen, module = "paretomatch._native")]
@@ -99,18 +99,16 @@ impl Start {
         })
     }
 
-    /// Also returns the gain, its bound and their unit. Without `proof_effort` there is no bound.
+    /// Also returns the gain, its bound and their unit.
     fn hybrid<'py>(
         &self,
         py: Python<'py>,
         run: Run,
         effort: f64,
-        proof_effort: Option<f64>,
-        looks_ahead: bool,
+        proof_effort: f64,
         seed: u64,
     ) -> PyResult<(Found<'py>, Bounded)> {
-        let (effort, mut bounded) =
-            (Effort { proof: proof_effort, evolution: effort, looks_ahead }, (0, None, 1));
+        let (effort, mut bounded) = (Effort { proof: proof_effort, evolution: effort }, (0, 0, 1));
         let found = search(py, &run, |control| {
             let (market, order) = (self.market(), self.order());
             let found = hybrid(market, &self.seats, order, self.objective, effort, seed, control)?;

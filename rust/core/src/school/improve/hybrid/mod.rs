@@ -36,17 +36,15 @@ use search::Search;
 /// Multiples of the usual budget of work.
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// The effort for branch and bound. With `None`, not even a bound is sought.
-    pub proof: Option<f64>,
+    /// The effort for branch and bound. Even 0 gives a bound.
+    pub proof: f64,
     /// The effort for the genetic algorithm.
     pub evolution: f64,
-    /// Whether branching looks ahead where it can. Earlier revisions of the method do not.
-    pub looks_ahead: bool,
 }
 
 impl From<f64> for Effort {
     fn from(effort: f64) -> Self {
-        Self { proof: Some(effort), evolution: effort, looks_ahead: true }
+        Self { proof: effort, evolution: effort }
     }
 }
 
@@ -58,7 +56,7 @@ pub struct Found {
     pub history: Vec<Generation>,
     /// The improvement's gain, and a gain that no stable improvement exceeds, as whole numbers.
     pub gain: i64,
-    pub bound: Option<i64>,
+    pub bound: i64,
     /// The whole number that stands for one place, one unit of utility, or one student.
     pub unit: i64,
 }
@@ -87,7 +85,7 @@ pub struct Found {
 /// let greedy = cycles(&market, &baseline, &lottery, Objective::Ranks, usize::MAX, &control);
 /// assert_eq!(compare(&market, &baseline, &greedy.seats).places_gained, 4);
 /// let found = hybrid(&market, &baseline, &lottery, Objective::Ranks, 1.0.into(), 1, &control)?;
-/// assert_eq!((found.gain, found.bound), (5, Some(5)));
+/// assert_eq!((found.gain, found.bound), (5, 5));
 /// # Ok::<(), paretomatch_core::Error>(())
 /// ```
 pub fn hybrid(
@@ -99,7 +97,7 @@ pub fn hybrid(
     seed: u64,
     control: &Control,
 ) -> Result<Found> {
-    if ![effort.proof.unwrap_or(0.0), effort.evolution].iter().all(|e| *e >= 0.0 && e.is_finite()) {
+    if ![effort.proof, effort.evolution].iter().all(|e| *e >= 0.0 && e.is_finite()) {
         return Err(Error::Parameter("effort must be a number, at least 0".into()));
     }
     let gains = Gains::new(market, baseline, objective);
@@ -116,35 +114,30 @@ pub fn hybrid(
         || {
             let needed = || improvable.load(Relaxed);
             let reduced = needed().then(|| Reduction::new(market, baseline, &gains, control))?;
-            let proof = effort.proof.filter(|_| needed());
-            let root = proof.and_then(|_| Root::solve(&reduced, control));
+            let root = if needed() { Root::solve(&reduced, control) } else { None };
             Some((reduced, root))
         },
     );
     let (gain, unit) = (gains.total(&greedy.seats), gains.unit);
     let Some((reduced, root)) = prepared.filter(|_| improvable.into_inner()) else {
-        let bound = effort.proof.map(|_| gain);
-        return Ok(Found { improvement: greedy, history: Vec::new(), gain, bound, unit });
+        return Ok(Found { improvement: greedy, history: Vec::new(), gain, bound: gain, unit });
     };
-    let mut best = Best { gain, seats: None, bound: None, cut_short: greedy.cut_short };
+    let mut best = Best { gain, seats: None, bound: i64::MAX, cut_short: greedy.cut_short };
     let affords_a_generation = root.as_ref().is_none_or(|root| {
         budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
     });
-    let effort_is_left = match effort.proof {
-        Some(proof) => best.branch(&reduced, root, proof, effort, control),
-        None => true,
-    };
-    let close = best.bound.is_some_and(|bound| is_close(best.gain, bound));
+    let effort_is_left = best.branch(&reduced, root, effort, control);
+    let close = is_close(best.gain, best.bound);
     let worth_evolving =
         effort_is_left && effort.evolution > 0.0 && (affords_a_generation || !close);
     let mut history = Vec::new();
-    if best.bound == Some(best.gain) {
+    if best.bound == best.gain {
         let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
         history.extend((best.gain > 0).then_some(proven));
     } else if !best.cut_short && worth_evolving {
         let start = reduced.restrict(&greedy.seats);
-        let search = Search::new(&reduced, start, best.bound, effort.evolution, control);
-        let most_seated = best.bound.map_or(i64::MAX, |bound| bound / unit);
+        let search = Search::new(&reduced, start, Some(best.bound), effort.evolution, control);
+        let most_seated = best.bound / unit;
         let stopped;
         (history, stopped) = match objective.on(market) {
             Objective::Seated if best.gain / unit < most_seated => {
@@ -186,7 +179,7 @@ fn is_close(gain: i64, bound: i64) -> bool {
 struct Best {
     gain: i64,
     seats: Option<Vec<u32>>,
-    bound: Option<i64>,
+    bound: i64,
     cut_short: bool,
 }
 
@@ -196,18 +189,17 @@ impl Best {
         &mut self,
         reduced: &Reduction,
         root: Option<Root>,
-        proof: f64,
         effort: Effort,
         control: &Control,
     ) -> bool {
         let Some(root) = root else {
-            (self.bound, self.cut_short) = (Some(reduced.gain_if_all_got_their_wish()), true);
+            (self.bound, self.cut_short) = (reduced.gain_if_all_got_their_wish(), true);
             return true;
         };
         let work = |effort: f64| budget::work(reduced.gain.len(), effort) as u64;
+        let proof = effort.proof;
         let strict = !reduced.market.has_ties();
-        let looks_ahead =
-            effort.looks_ahead && strict && budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
+        let looks_ahead = strict && budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
         let mut tree = Tree::new(reduced, root, self.gain, control);
         if looks_ahead {
             tree.look_ahead();
@@ -218,7 +210,7 @@ impl Best {
             tree.grow(work(proof + effort.evolution));
         }
         self.cut_short |= control.stopped() && tree.bound() > tree.gain;
-        (self.bound, self.gain, self.seats) = (Some(tree.bound()), tree.gain, tree.seats);
+        (self.bound, self.gain, self.seats) = (tree.bound(), tree.gain, tree.seats);
         !nearly_proven
     }
 

@@ -3,7 +3,7 @@
 use super::*;
 use crate::school::hybrid::{Effort, Found, hybrid};
 
-const EVOLUTION: Effort = Effort { proof: None, evolution: 1.0, looks_ahead: false };
+const EVOLUTION: Effort = Effort { proof: 0.0, evolution: 1.0 };
 
 /// Tiny markets on which `cycles` falls short of the greatest gain; about one in 250 does.
 const HARD_SEEDS: [u64; 24] = [

@@ -51,11 +51,11 @@ pub(super) fn check_bounds(
     }
 
     [(1.0, 0.0), (0.0, 0.02), (0.0, 0.0)].map(|(proof, evolution)| {
-        let effort = Effort { proof: Some(proof), evolution, looks_ahead: true };
+        let effort = Effort { proof, evolution };
         let found = hybrid(market, baseline, lottery, objective, effort, seed, &control).unwrap();
         assert_eq!(found.gain, gains.total(&found.improvement.seats), "seed {seed}");
-        assert!(found.bound >= Some(greatest), "seed {seed}");
-        assert!(proof == 0.0 || found.bound == Some(found.gain), "seed {seed}");
+        assert!(found.bound >= greatest, "seed {seed}");
+        assert!(proof == 0.0 || found.bound == found.gain, "seed {seed}");
         found.improvement.seats
     })
 }
@@ -94,5 +94,5 @@ fn a_search_that_is_stopped_proves_nothing() {
     tree.grow(u64::MAX);
     assert!(tree.bound() == before && before > tree.gain);
     let stopped = run().unwrap();
-    assert!(stopped.improvement.cut_short && stopped.bound >= Some(greatest));
+    assert!(stopped.improvement.cut_short && stopped.bound >= greatest);
 }

@@ -289,10 +289,10 @@ fn check(case: Tied, seed: u64) -> (usize, usize) {
             hybrid(market, baseline, lottery, objective, 1.0.into(), seed, &control).unwrap();
         let seats = &found.improvement.seats;
         assert_eq!(case.value(objective, seats), case.value(objective, best), "seed {seed}");
-        assert_eq!(found.bound, Some(found.gain), "seed {seed}");
-        let effort = Effort { proof: Some(0.0), evolution: 0.005, looks_ahead: true };
+        assert_eq!(found.bound, found.gain, "seed {seed}");
+        let effort = Effort { proof: 0.0, evolution: 0.005 };
         let evolved = hybrid(market, baseline, lottery, objective, effort, seed, &control).unwrap();
-        assert!(evolved.bound >= Some(found.gain), "seed {seed}");
+        assert!(evolved.bound >= found.gain, "seed {seed}");
         assert!(evolved.gain >= gains.total(&greedy), "seed {seed}");
         for seats in [seats, &greedy, &evolved.improvement.seats] {
             assert!(improvements.contains(seats) && case.is_optimal(seats), "seed {seed}");

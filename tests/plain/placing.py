@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from typing import Any
 
-from paretomatch.reference.district import natural
-from paretomatch.reference.reserves import Room, Seat, Seating
-from paretomatch.reference.rules import District, Row, Schools
+from plain.district import natural
+from plain.reserves import Room, Seat, Seating
+from plain.rules import District, Row, Schools
 
 
 def free_seats(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from paretomatch.reference import school as checks
-from paretomatch.reference.district import Match, natural
+from plain.district import Match, natural
 
 
 def summary(match: Match, objective: str, proven: bool, bound: float | None) -> dict[str, Any]:

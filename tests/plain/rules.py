@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from paretomatch.reference.district import draw, natural
-from paretomatch.reference.reserves import Market, Option, Room, Seat
-from paretomatch.reference.twins import together, with_rights
+from plain.district import draw, natural
+from plain.reserves import Market, Option, Room, Seat
+from plain.twins import together, with_rights
 
 Row = Mapping[str, str]
 Schools = Mapping[str, str | None]

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from paretomatch.reference.district import District, Match, natural
 from paretomatch.reference.hedonic import Game, Partition
+from plain.district import District, Match, natural
 
 Table = list[tuple[Any, ...]]
 """The header, then the rows. None is a blank."""

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
-from paretomatch.reference.district import natural
-from paretomatch.reference.reserves import Luck, Market, Option, Seat, deferred_acceptance
+from plain.district import natural
+from plain.reserves import Luck, Market, Option, Seat, deferred_acceptance
 
 TwinsOf = Callable[[str], Sequence[str]]
 Brings = Callable[[str, str | None], bool]

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from paretomatch.reference.district import Match, Pool, pool_order
-from paretomatch.reference.reserves import Market, Room, Seating
-from paretomatch.reference.tables import Table
+from plain.district import Match, Pool, pool_order
+from plain.reserves import Market, Room, Seating
+from plain.tables import Table
 
 Runs = Mapping[str, Sequence[Match]]
 """By scenario, "base" first, a match for each lottery."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from paretomatch.reference.district import natural
-from paretomatch.reference.reserves import Market, Option, Room, Seat, Seating, is_stable
-from paretomatch.reference.rules import Application, District, Row, Schools, schools_of
+from plain.district import natural
+from plain.reserves import Market, Option, Room, Seat, Seating, is_stable
+from plain.rules import Application, District, Row, Schools, schools_of
 
 # An ordinary claim opens with 0 under the policy's guarantee, and otherwise with 1.
 _FIRST_CLAIM = (-1,)
