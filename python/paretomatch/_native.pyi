@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Self, TypeAlias, final, overload
 
 import numpy as np
@@ -20,7 +20,6 @@ __all__ = [
     "Start",
     "Texts",
     "Turns",
-    "UsualRows",
     "Waitlists",
     "__version__",
     "any_pair_twice",
@@ -31,16 +30,15 @@ __all__ = [
     "find_in_lists",
     "first_rows",
     "fixed_lists",
-    "gather_into",
     "join_priorities",
     "pair_order",
     "plan_gains",
     "plan_seats",
     "plans_for_other_budgets",
-    "release_memory",
+    "read_sheet",
     "sibling_offers",
+    "workbook_bytes",
     "write_rows",
-    "write_sheet_rows",
 ]
 
 _Indices: TypeAlias = NDArray[np.int32]
@@ -53,8 +51,6 @@ _Searched: TypeAlias = tuple[list[int] | None, bool, str | None]
 __version__: str
 MAX_PLAYERS: int
 
-def release_memory() -> None: ...
-def gather_into(out: _Indices, values: _Indices, indices: _Indices) -> None: ...
 def find_in_lists(offsets: _Indices, items: _Indices, wanted: _Indices) -> _Indices: ...
 def count_each(indices: _Indices, length: int) -> NDArray[np.int64]: ...
 def pair_order(groups: NDArray[np.uint32], keys: NDArray[np.uint32]) -> _Indices | None: ...
@@ -89,9 +85,19 @@ def fixed_lists(
 ) -> list[_Indices]: ...
 def exchanges(origin: _Indices, target: _Indices) -> tuple[_Indices, _Indices]: ...
 def first_rows(text: str, separator: str, count: int) -> list[list[str]]: ...
-def write_sheet_rows(
-    first: int, letters: Sequence[str], columns: Sequence[tuple[_Indices, Texts]]
-) -> str: ...
+
+_Span = tuple[int, int, int, int]
+_Cell = tuple[str | None, str | None, bool, bool, str | None, list[str]]
+
+def read_sheet(
+    read: Callable[[int], bytes], wanted: Sequence[int], first: int, last: int
+) -> tuple[
+    list[tuple[int, _Indices, _Indices, list[_Cell]]],
+    list[_Span],
+    list[tuple[_Span, _Cell]],
+    list[int],
+]: ...
+def workbook_bytes(sheets: Sequence[tuple[str, Sequence[object]]]) -> bytes: ...
 def write_rows(columns: Sequence[tuple[_Indices, Texts]]) -> bytes: ...
 
 @final
@@ -130,12 +136,6 @@ class Reader:
     def finish(
         self,
     ) -> tuple[_Indices, list[tuple[_Indices, Texts, _Indices | None]], _Indices]: ...
-
-@final
-class UsualRows:
-    def __new__(cls, wanted: Sequence[int], first: int) -> Self: ...
-    def read(self, xml: bytes) -> tuple[int, bool]: ...
-    def finish(self) -> tuple[int, list[tuple[int, _Indices, _Indices, Texts]]]: ...
 
 @final
 class Encoder:

@@ -131,10 +131,12 @@ def test_damage_never_crashes(tmp_path, name):
 @pytest.mark.parametrize(
     ("record", "replacement", "message"),
     [
-        (struct.pack("<HH", 0xE1, 2), struct.pack("<HH", 0x2F, 2), "password"),
-        (struct.pack("<HH", 0x200, 14), struct.pack("<HHII", 0x200, 14, 0, 2**32 - 1), "larger"),
-        (struct.pack("<HH", 0xFD, 10), struct.pack("<4H", 0xFD, 10, 65535, 65535), "larger"),
-        (struct.pack("<HH", 0xFD, 10), struct.pack("<4H", 0xFD, 10, 65535, 255), "far from"),
+        (struct.pack("<HH", 0xE1, 2), struct.pack("<HH", 0x2F, 2), "encrypted"),
+        (
+            struct.pack("<HH", 0xFD, 10),
+            struct.pack("<4H", 0xFD, 10, 65535, 65535),
+            "cannot be read",
+        ),
     ],
 )
 def test_an_xls_that_is_locked_or_vast_is_refused(tmp_path, record, replacement, message):
@@ -152,16 +154,14 @@ PAGE = """<html><style>td {}</style><table><tr><td colspan=3>Spring</table>
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-@pytest.mark.parametrize("text", [PAGE, "student\tschool\trank\n007\tB\t1\n007\tA\t2\n"])
-def test_an_xls_may_be_a_web_page_or_text(tmp_path, text, encoding):
+def test_an_xls_may_be_text(tmp_path, encoding):
+    text = "student\tschool\trank\n007\tB\t1\n007\tA\t2\n"
     (tmp_path / "applications.xls").write_text(text, encoding=encoding)
     assert dict(read(tmp_path, SCHOOLS).preferences) == {"007": ("B", "A")}
 
 
-@pytest.mark.parametrize(
-    "text", ['<?xml version="1.0"?><Workbook/>', "<table><tr><td>student<td>choice 1<tr><td>p"]
-)
-def test_other_markup_is_refused(tmp_path, text):
+@pytest.mark.parametrize("text", ['<?xml version="1.0"?><Workbook/>', PAGE])
+def test_a_web_page_or_other_markup_is_refused(tmp_path, text):
     with pytest.raises(pm.InputError, match=r"students\.xls: .*save it as \.xlsx"):
         read(tmp_path, SCHOOLS | {"students.xls": text})
 

@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 from pathlib import Path
@@ -169,7 +170,7 @@ def test_nor_do_two_reproductions(cli):
 def test_a_second_run_waits_for_the_firsts_last_rename(monkeypatch):
     write("out", "old")
     waiting, replace, second = threading.Event(), os.replace, []
-    monkeypatch.setattr(locks.time, "sleep", lambda _: waiting.set())
+    monkeypatch.setattr(time, "sleep", lambda _: waiting.set())
     with ThreadPoolExecutor(1) as pool:
 
         def replace_and_intrude(*paths):
@@ -205,7 +206,7 @@ def test_a_lock_on_a_file_that_was_just_replaced_does_not_count(monkeypatch):
     first, third = locks.locked(path), locks.locked(path)
     first.__enter__()
     once_before(
-        monkeypatch, locks, "_lock", lambda: (first.__exit__(None, None, None), third.__enter__())
+        monkeypatch, fcntl, "flock", lambda: (first.__exit__(None, None, None), third.__enter__())
     )
     with pytest.raises(locks.Busy), locks.locked(path):
         pass

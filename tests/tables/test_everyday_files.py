@@ -114,10 +114,11 @@ def test_encodings(tmp_path, encoding):
     assert_expected(pm.Market.read(save(tmp_path, encoding=encoding)))
 
 
-def test_a_stray_byte_and_a_hard_space_spoil_no_name(tmp_path):
+def test_a_file_in_two_encodings_is_refused(tmp_path):
     schools = save(tmp_path) / "schools.csv"
-    schools.write_bytes(schools.read_bytes() + "Saint\xa0Zo".encode() + b"\xeb,1,\n")
-    assert pm.Market.read(tmp_path).schools == ("Athénée", "Lycée", "Saint Zoë", "École")
+    schools.write_bytes(schools.read_bytes() + "Zoë,1,\n".encode("cp1252"))
+    with pytest.raises(pm.InputError, match=r"schools\.csv, row 1: is UTF-8 here, but not"):
+        pm.Market.read(tmp_path)
 
 
 def test_a_guessed_encoding_is_warned_of_and_can_be_named(tmp_path):

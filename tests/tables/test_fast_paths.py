@@ -6,7 +6,8 @@ import pickle
 import random
 import warnings
 from collections import Counter
-from threading import Event
+from threading import Event, get_ident
+from time import sleep
 
 import numpy as np
 import pytest
@@ -16,8 +17,7 @@ from helpers.support import contents
 import paretomatch as pm
 from paretomatch._native import Texts
 from paretomatch._support import arrays
-from paretomatch._support.files import hashing
-from paretomatch._support.threads import Background, two_at_a_time, working
+from paretomatch._support.threads import two_at_a_time, working
 from paretomatch.inputs.parse import lists
 from paretomatch.model import geography
 from paretomatch.model.assignment import pools
@@ -57,7 +57,6 @@ def test_messy_tables_are_read_alike(tmp_path, monkeypatch):
         careful.setattr(lists, "_spelt_alike", lambda _: False)
         careful.setattr(lists, "any_pair_twice", lambda *_: True)
         expected = list(map(reading_of, folders))
-    monkeypatch.setattr(hashing, "_HASHED_AT_ONCE", 100)
     for seed, folder in enumerate(folders):
         monkeypatch.setattr(text, "BLOCK_BYTES", 20 + seed)
         monkeypatch.setattr(text, "PIECE_BYTES", 2 + seed % 17)
@@ -127,7 +126,6 @@ def test_half_a_surrogate_pair_is_spelt_out(tmp_path):
 
 @pytest.mark.parametrize("groups", [1, 7, 300, 70_000])
 def test_steps_on_indices_equal_numpys(groups, monkeypatch):
-    monkeypatch.setattr(arrays, "_ENTRIES_FOR_A_THREAD", 100)
     draw = np.random.default_rng(groups)
     for length in (0, 1, 40, 900) * 8:
         group = draw.integers(groups, size=length)
@@ -173,8 +171,8 @@ def test_results_are_the_same_on_two_threads(kind, tmp_path, monkeypatch):
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
 
 
-def test_a_failure_on_either_thread_is_raised_and_ends_the_other():
-    begun, done = Event(), []
+def test_a_failure_on_either_thread_is_raised():
+    begun = Event()
 
     def fail():
         begun.set()
@@ -184,14 +182,11 @@ def test_a_failure_on_either_thread_is_raised_and_ends_the_other():
         for tasks in ([fail, begun.wait], [begun.wait, fail]):
             begun.clear()
             with pytest.raises(OSError, match="full"):
-                two_at_a_time(tasks, worthwhile=True)
-        with pytest.raises(OSError), Background(lambda unwanted: done.append(unwanted.wait())):
-            fail()
-    assert done == [True]
+                two_at_a_time(tasks)
 
 
-def test_one_thread_means_one(cli, example, monkeypatch):
-    monkeypatch.setattr(MarketData, "is_large", True)
-    monkeypatch.setattr(hashing, "_HASHED_AT_ONCE", 100)
-    monkeypatch.setattr("paretomatch._support.threads.Thread", None)
-    assert "3 better off" in cli("solve", example, "--threads", 1, "--out", "out").out
+def test_one_thread_means_one():
+    threads = []
+    with working(1):
+        two_at_a_time([lambda: (threads.append(get_ident()), sleep(0.01))] * 4)
+    assert len(threads) == 4 and len(set(threads)) == 1

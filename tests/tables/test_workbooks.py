@@ -5,6 +5,7 @@ import re
 import tracemalloc
 import warnings
 import zipfile
+from contextlib import nullcontext
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -14,7 +15,6 @@ from helpers.sweeps import Sweep
 import paretomatch as pm
 from paretomatch.tabular.formats.opening import open_table
 from paretomatch.tabular.formats.workbook import UNCALCULATED, Worksheet, hidden_sheets, sheet_names
-from paretomatch.tabular.formats.xlsx import cells, usual
 from paretomatch.tabular.formats.xlsx.archive import Archive
 from paretomatch.tabular.log import Log
 
@@ -373,79 +373,18 @@ def test_damage_gives_a_market_or_an_input_error(tmp_path):
     assert set(outcomes) == {pm.Market, pm.InputError}
 
 
-USUAL_CELLS = [
-    *(f' t="s"><v>{index}</v></c>' for index in range(3)),
-    *(f"><v>{number}</v></c>" for number in ("7", "0", "1.50", "1E3", "")),
-    *("/>", ' s="0" />', "></c>", ' t="b"><v>1</v></c>', ' t="e"><v>#N/A</v></c>'),
-    *(f"><f>A1&amp;B1</f>{value}</c>" for value in ("", "<v/>", "<v>0</v>", "<v>2</v>")),
-    *(f' t="str"><f t="shared" si="0"/>{value}</c>' for value in ("", "<v></v>", "<v>x</v>")),
-    *(
-        f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
-        for text in (
-            " a\n",
-            "",
-            "Zo\u00eb &amp;lt; &quot;]]&gt;",
-            "_x000D_",
-            "\uff21&#233;&#x1F600;&#13;",
-        )
-    ),
-]
-UNUSUAL_CELLS = [
-    *(
-        f' t="str"><v>{text}</v></c>'
-        for text in (
-            "&#0;",
-            "&#xD800;",
-            "&#+65;",
-            "&#X41;",
-            "a&b",
-            "a\r\nb",
-            "&no;",
-            "\x01",
-            "]]>",
-            "\uffff",
-        )
-    ),
-    *(' t="s"><v>9</v></c>', "><v>x</v></c>", ' s="5"><v>1</v></c>', ' t=""><v>1</v></c>'),
-    *(" t='s'><v>1</v></c>", ' t="s" t="n"><v>1</v></c>', ' cm="1"><v>1</v></c>', "><v>1</c>"),
-    *('><f t="array" ref="A1:C9">1</f></c>', "><!-- </row> --><v><![CDATA[1]]></v></c>"),
-    ' t="inlineStr"><is><r><t>a</t></r><r><t>b</t></r></is></c>',
-    *('/><c r="A1"><v>3</v></c>', "/><c><v>3</v></c>", "/></row><row><c><v>3</v></c>"),
-    *('/></row><row r="2"><c r="B2"><v>3</v></c>', '/></row><row r="+99"><c r="B+99"/>'),
-]
-
-
-def test_usual_rows_are_read_as_the_xml_parser_reads_them(save, monkeypatch):
-    def outcome(path):
-        log = Log()
-        try:
-            return read(path, [0, 2], log), [each.text for each in log.notices()]
-        except pm.InputError as error:
-            # The parser counts only the lines and columns that it was given.
-            return re.sub(r"line \d+, column \d+", "", str(error))
-
-    def counted(scan, rows):
-        add_usual(scan, rows)
-        taken.append(scan._row)
-
-    draw, taken, add_usual = random.Random(1), [], cells.Scan._add_usual
-    monkeypatch.setattr(cells.Scan, "_add_usual", counted)
-    for seed in range(300):
-        lines = [[draw.choice(USUAL_CELLS) for _ in range(draw.randint(1, 3))] for _ in range(8)]
-        if seed % 2:
-            draw.choice(lines)[-1] = UNUSUAL_CELLS[seed // 2 % len(UNUSUAL_CELLS)]
-        rows = (
-            row(*(f'<c r="{"ABC"[at]}{n}"{xml}' for at, xml in enumerate(line)), number=n)
-            for n, line in enumerate(lines, 1)
-        )
-        path = save(
-            {"t": sheet(draw.choice(["", "\n "]).join(rows), merged=["C2:C4"] * (seed % 5 == 0))},
-            strings="<si><t>p</t></si><si><t>7</t></si><si><t/></si>",
-            calculation=RECALCULATE * (seed % 3 == 0),
-        )
-        monkeypatch.setattr(usual, "BLOCK_BYTES", 100 + seed)
-        found = outcome(path)
-        assert seed % 2 or taken[-1] == 8
-        with monkeypatch.context() as careful:
-            careful.setattr(cells, "past_usual_rows", lambda read, *_: read)
-            assert found == outcome(path), lines
+@pytest.mark.parametrize(
+    ("xml", "text"),
+    [
+        (' t="str"><v>Zo\u00eb &amp;lt; &#233;&#x1F600;</v></c>', "Zo\u00eb &lt; \u00e9\U0001f600"),
+        (" t='str'><v>a\r\nb&#13;</v></c>", "a\nb\r"),
+        ("><!-- </row> --><v><![CDATA[1]]></v></c>", "1"),
+        (' t="inlineStr"><is><r><t>a</t></r><r><t>b</t></r><rPh><t>c</t></rPh></is></c>', "ab"),
+        *((f' t="str"><v>{bad}</v></c>', None) for bad in ("&#0;", "&#xD800;", "a&b", "&no;")),
+        *((bad, None) for bad in (' t="s"><v>9</v></c>', ' t="s" t="n"><v>1</v></c>', "><v>1</c>")),
+    ],
+)
+def test_any_form_of_xml_is_read_or_refused(save, xml, text):
+    path = save({"t": sheet(row(f'<c r="A1"{xml}', number=1))})
+    with pytest.raises(pm.InputError, match="damaged") if text is None else nullcontext():
+        assert Worksheet(path, "t").head(None, None, Log(), 9) == [[text]]

@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import any_pair_twice as has_equal_pairs
-from paretomatch._native import count_each, gather_into
+from paretomatch._native import count_each
 from paretomatch._native import pair_order as order_of_pairs
-from paretomatch._support.threads import Background
 from paretomatch._support.types import Indices, Numbers
 
 _FLAGS_IN_A_TABLE = 1 << 24
-_ENTRIES_FOR_A_THREAD = 2_000_000
 _ENTRIES_IN_THE_CACHE = 1 << 15
 
 
@@ -47,18 +45,8 @@ def _narrow(indices: NDArray[Any]) -> Indices:
 
 
 def gather(values: NDArray[Any], indices: NDArray[Any] | slice) -> Indices:
-    """Return `values[indices]`, for whole numbers."""
-    if isinstance(indices, slice):
-        return _narrow(values[indices])
-    gathered = np.empty(len(indices), dtype=np.int32)
-    values, indices, half = _narrow(values), _narrow(indices), len(indices) // 2
-    if half < _ENTRIES_FOR_A_THREAD:
-        gather_into(gathered, values, indices)
-        return gathered
-    with Background(lambda _: gather_into(gathered[half:], values, indices[half:])) as rest:
-        gather_into(gathered[:half], values, indices[:half])
-        rest.result()
-    return gathered
+    """Return `values[indices]` as 32-bit whole numbers, which is what Rust takes."""
+    return _narrow(values[indices] if isinstance(indices, slice) else values.take(indices))
 
 
 def renumbered(indices: Indices, new: NDArray[Any]) -> Indices:

@@ -92,7 +92,6 @@ class Topic(Enum):
     CLUTTER = "repair", Ground.AS_IF_CLEAN, "rows that hold no data"
     LISTED_TWICE = "repair", Ground.AS_IF_CLEAN, "a school twice in one list"
     NOISE = "repair", Ground.AS_IF_CLEAN, "numbers that only differ by rounding"
-    STRAY_BYTES = "repair", Ground.AS_IF_CLEAN, "a few bytes that are not UTF-8"
     TEST_RESPONSES = "repair", Ground.AS_IF_CLEAN, "a survey's previews and spam"
     ENCODING = "guess", Ground.AS_IF_CLEAN, "a file that is not UTF-8"
     NUMBERS = "guess", Ground.AS_IF_CLEAN, "thousands, percentages, and 0 for no rank"

@@ -1,18 +1,15 @@
 """Work outside a search, as on files: how many cores it uses, and who hears of its progress."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from threading import Event, Thread
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from paretomatch._support.settings.run import Progress, resolve_threads
 
 # Files keep no more than this busy, and each thread holds some memory.
 _MOST_THREADS = 8
-
-_Value = TypeVar("_Value")
 
 
 class _Terms(NamedTuple):
@@ -58,68 +55,16 @@ def reporting(read: Callable[[int], bytes], total: int) -> Callable[[int], bytes
     return counted
 
 
-class Background(Generic[_Value]):
-    """Work beside that of a `with` block, which never outlasts the block.
-
-    It is given an event that is set once its result is of no more use. With one thread, or unless
-    it is `worthwhile`, it is only done when the result is asked for.
-    """
-
-    def __init__(self, work: Callable[[Event], _Value], worthwhile: bool = True) -> None:
-        self._work, self._unwanted, self.worthwhile = work, Event(), worthwhile
-        self._values: list[_Value] = []
-        self._raised: BaseException | None = None
-        self._thread, self._ended = None, Event()
-        if worthwhile and allowed_threads() > 1:
-            self._thread = Thread(target=copy_context().run, args=[self._run])
-
-    def _run(self) -> None:
-        try:
-            self._values.append(self._work(self._unwanted))
-        except BaseException as error:
-            self._raised = error
-        finally:
-            self._ended.set()
-
-    def __enter__(self) -> "Background[_Value]":
-        if self._thread:
-            self._thread.start()
-        return self
-
-    def result(self) -> _Value:
-        """Wait for the work, and return or raise what it did."""
-        if self._thread:
-            self._ended.wait()
-        elif not self._values:
-            self._values.append(self._work(self._unwanted))
-        if self._raised:
-            raise self._raised
-        return self._values[0]
-
-    def __exit__(self, *_: object) -> None:
-        self._unwanted.set()
-        if self._thread:
-            # Only here: once Ctrl-C has interrupted a `join`, later ones no longer wait.
-            self._thread.join()
-
-
-def two_at_a_time(tasks: Sequence[Callable[[], None]], worthwhile: bool) -> None:
+def two_at_a_time(tasks: Sequence[Callable[[], None]]) -> None:
     """Do tasks in their order on up to two threads, and report how many are done.
 
     More threads would hold more memory, and mostly wait for each other to run Python.
     """
-    waiting, done = deque(tasks), []
-
-    def work(unwanted: Event | None = None) -> None:
-        while not (unwanted and unwanted.is_set()):
-            try:
-                task = waiting.popleft()
-            except IndexError:
-                return
-            task()
-            done.append(task)
-            report_progress(len(done), len(tasks))
-
-    with Background(work, worthwhile) as helper:
-        work()
-        helper.result()
+    pool = ThreadPoolExecutor(min(allowed_threads(), 2))
+    try:
+        submitted = [pool.submit(copy_context().run, task) for task in tasks]
+        for done, future in enumerate(submitted, 1):
+            future.result()
+            report_progress(done, len(tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)

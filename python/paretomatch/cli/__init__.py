@@ -9,7 +9,6 @@ from typing import Any, NoReturn
 
 from paretomatch._support.errors import InputError, InputWarning, Problem
 from paretomatch._support.words import printable
-from paretomatch.cli.garbage import collect_rarely
 from paretomatch.cli.streams import forgiving_streams
 
 BAD_INPUT = 2
@@ -49,12 +48,10 @@ def _fail(error: InputError | str, status: int, arguments: Sequence[str] = ()) -
 
 
 def main(arguments: Sequence[str] | None = None, ask: _Ask | None = None) -> None:
-    """Run the command and exit. Without `arguments`, it takes the process to be its own.
+    """Run the command and exit. By default the `arguments` are those of this process.
 
     If nothing is wrong but questions, `ask` is also given each of them.
     """
-    if arguments is None:
-        collect_rarely()
     with forgiving_streams() as output:
         try:
             _run(arguments, ask)

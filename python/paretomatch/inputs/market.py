@@ -14,9 +14,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from paretomatch._native import release_memory
 from paretomatch._support.errors import InputError, Problem, Question
-from paretomatch._support.files.hashing import file_hash, hashing
+from paretomatch._support.files.hashing import file_hash
 from paretomatch._support.notices import Answer, Keywords, Topic, ignoring
 from paretomatch._support.settings.options import Settings, resolve, with_answer
 from paretomatch._support.types import PathLike
@@ -306,40 +305,37 @@ class _Reader:
         self._check_mappings(catalogue, glimpses)
 
         paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
-        with hashing(paths) as hashing_files:
-            if hashing_files.worthwhile:
-                release_memory()
-            decide_lists(loaded, glimpses, draft)
-            if draft.shape is not None:
-                Meanings(loaded, draft, log).decide(policy, requested, of_policy, settings)
-            tables = as_decided(loaded, draft.reading(), glimpses.tied_lists)
-            ids_stated = any(key.rpartition(".")[2] == "student" for key in settings[COLUMNS])
-            if (applicants := read_lists(tables, ids_stated, log)) is None:
-                log.problems.add(
-                    f"no lists were found; {glimpses.seen(catalogue)}. Name the choice columns "
-                    "with --column choice_1=HEADER and so on, a column of whole lists with "
-                    "--column choices=HEADER, or the file with --file applications=NAME"
-                )
-                raise InputError(log.problems.listed, log.problems.count)
-            parts = market_parts(tables, applicants, policy, requested, log, later)
+        hashes = {path.name: file_hash(path) for path in paths}
+        decide_lists(loaded, glimpses, draft)
+        if draft.shape is not None:
+            Meanings(loaded, draft, log).decide(policy, requested, of_policy, settings)
+        tables = as_decided(loaded, draft.reading(), glimpses.tied_lists)
+        ids_stated = any(key.rpartition(".")[2] == "student" for key in settings[COLUMNS])
+        if (applicants := read_lists(tables, ids_stated, log)) is None:
+            log.problems.add(
+                f"no lists were found; {glimpses.seen(catalogue)}. Name the choice columns "
+                "with --column choice_1=HEADER and so on, a column of whole lists with "
+                "--column choices=HEADER, or the file with --file applications=NAME"
+            )
+            raise InputError(log.problems.listed, log.problems.count)
+        parts = market_parts(tables, applicants, policy, requested, log, later)
 
-            has_policy = policy is not None or settings[POLICY] is not None
-            columns = list(unused_columns(loaded, draft))
-            left = Leftovers(columns, loaded, draft, log, has_policy, has_priorities(parts))
-            for ask in (ask_about_bounds, ask_about_schools, ask_about_students):
-                ask(left)
-            if self.earlier is None:
-                ask_about_files(catalogue, glimpses, applicants.students, self.context.other_files)
-            # These hold most of the memory.
-            del tables, applicants, loaded, left, columns
-            data = assemble(**parts)
-            if data.limits is not None and self.renames.ignores(SHARED_LIMITS):
-                text = f"the limits in {data.limits.file} are set aside"
-                log.tell(Topic.OVERRULED, text, data.limits.file)
-                data = replace(data, limits=None)
-            data = with_house_rules(data, glimpses.schools, log)
-            del parts
-            hashes = hashing_files.result()
+        has_policy = policy is not None or settings[POLICY] is not None
+        columns = list(unused_columns(loaded, draft))
+        left = Leftovers(columns, loaded, draft, log, has_policy, has_priorities(parts))
+        for ask in (ask_about_bounds, ask_about_schools, ask_about_students):
+            ask(left)
+        if self.earlier is None:
+            ask_about_files(catalogue, glimpses, applicants.students, self.context.other_files)
+        # These hold most of the memory.
+        del tables, applicants, loaded, left, columns
+        data = assemble(**parts)
+        if data.limits is not None and self.renames.ignores(SHARED_LIMITS):
+            text = f"the limits in {data.limits.file} are set aside"
+            log.tell(Topic.OVERRULED, text, data.limits.file)
+            data = replace(data, limits=None)
+        data = with_house_rules(data, glimpses.schools, log)
+        del parts
         if not data.students:
             lists = catalogue.chosen.get("applications") or catalogue.chosen["students"]
             log.problems.add(Problem("has no students who take part", lists.name))
@@ -348,8 +344,6 @@ class _Reader:
         if data.student_lottery is None and data.application_lottery is None:
             # The run will need them, so their faults need not wait for it.
             own_tickets(data)
-        if data.is_large:
-            release_memory()
 
         source = Source(
             draft.reading((*log.notices(), *absent_types(data), *unused_line(draft))),

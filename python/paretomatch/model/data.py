@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._native import Market as CoreMarket
-from paretomatch._native import Texts, find_in_lists, release_memory
+from paretomatch._native import Texts, find_in_lists
 from paretomatch._support.arrays import gather
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
@@ -125,8 +125,6 @@ class MarketData:
 
     def new_core(self) -> CoreMarket:
         """Return a `core` that this market does not keep."""
-        if self.is_large:
-            release_memory()
         # A later round has the market of a first, but for the priorities that offers bring.
         if (limits := self.limits) and self.round is None and (misfit := self.limits_misfit()):
             raise InputError(f"shared limits cannot apply: {misfit}")

@@ -6,11 +6,10 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from paretomatch._native import release_memory
 from paretomatch._support.files.hashing import file_hash, write_hashed
 from paretomatch._support.files.staging import check_destination, staged, write_json
 from paretomatch._support.settings.options import Settings
-from paretomatch._support.threads import Background, report_progress, two_at_a_time
+from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
 from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.outcome import Outcome
@@ -34,16 +33,11 @@ def write_result(
     """Write every file, or none."""
     inputs = outcome.source.paths
     check_destination(folder, FILES, inputs)
-    large = outcome.data.is_large
-    with Background(lambda _: summary(outcome), large) as summing:
-        groups = group_figures(outcome, settings[BY], settings[MIN_COUNT])
-        content = summing.result()
+    content, groups = summary(outcome), group_figures(outcome, settings[BY], settings[MIN_COUNT])
     tables, hashes = tables_of(outcome, groups, Disclosure.of(settings[MIN_COUNT])), {}
     sheets: dict[str, Sheet] = {}
 
     def write_table(name: str) -> None:
-        if large:
-            release_memory()
         sheet = tables[name](outcome)
         hashes[f"{name}.csv"] = sheet.write_csv(stage / f"{name}.csv")
         if workbook:
@@ -54,7 +48,7 @@ def write_result(
         hashes["report.html"] = write_hashed(stage / "report.html", [page.encode(errors="replace")])
 
     with staged(folder, inputs, partial(_outdated, inputs=inputs), force=force) as stage:
-        two_at_a_time([write_page, *(partial(write_table, name) for name in tables)], large)
+        two_at_a_time([write_page, *(partial(write_table, name) for name in tables)])
         if workbook:
             report_progress(0, 0)
             figures = [(k, v) for k, v in content.items() if not isinstance(v, dict | list)]

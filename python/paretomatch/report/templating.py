@@ -9,11 +9,7 @@ from paretomatch._support import words
 @cache
 def templates() -> Any:
     """Return their Jinja environment."""
-    from paretomatch.report.template_cache import cache_for
-
-    environment = environment_for("paretomatch.report")
-    environment.bytecode_cache = cache_for([__file__, words.__file__])
-    return environment
+    return environment_for("paretomatch.report")
 
 
 def environment_for(package: str) -> Any:

@@ -11,28 +11,10 @@ use crate::convert::{Array, Indices, borrowed, out_of_range, to_indices, unless_
 type Unsigned<'py> = PyReadonlyArray1<'py, u32>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(gather_into, module)?)?;
     module.add_function(wrap_pyfunction!(find_in_lists, module)?)?;
     module.add_function(wrap_pyfunction!(count_each, module)?)?;
     module.add_function(wrap_pyfunction!(pair_order, module)?)?;
     module.add_function(wrap_pyfunction!(any_pair_twice, module)?)
-}
-
-/// Sets `out` to `values[indices]`. As in Python, a negative index counts from the end.
-#[pyfunction]
-fn gather_into(
-    mut out: numpy::PyReadwriteArray1<'_, i32>,
-    values: Indices<'_>,
-    indices: Indices<'_>,
-) -> PyResult<()> {
-    let (py, out) = (values.py(), out.as_slice_mut()?);
-    let (values, indices) = (values.as_slice()?, indices.as_slice()?);
-    let gather = |(cell, &index): (&mut i32, &i32)| {
-        let from = if index < 0 { values.len() } else { 0 };
-        values.get(from.wrapping_add_signed(index as isize)).map(|&value| *cell = value)
-    };
-    unless_brief(py, indices.len(), || out.iter_mut().zip(indices).try_for_each(gather))
-        .ok_or_else(out_of_range)
 }
 
 /// For each list `items[offsets[i]..offsets[i + 1]]`, where `wanted[i]` is in `items`, or -1.

@@ -4,11 +4,11 @@ mod arrays;
 mod convert;
 mod ga;
 mod hedonic;
-mod memory;
 mod runner;
 mod school;
 mod tables;
 mod texts;
+mod workbook;
 
 use pyo3::prelude::*;
 
@@ -17,8 +17,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<hedonic::Game>()?;
     module.add("MAX_PLAYERS", paretomatch_core::hedonic::MAX_PLAYERS)?;
-    module.add_function(wrap_pyfunction!(memory::release_memory, module)?)?;
     arrays::register(module)?;
     school::register(module)?;
-    tables::register(module)
+    tables::register(module)?;
+    workbook::register(module)
 }

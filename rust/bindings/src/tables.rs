@@ -14,9 +14,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Texts>()?;
     module.add_class::<Reader>()?;
     module.add_class::<Encoder>()?;
-    module.add_class::<UsualRows>()?;
     module.add_function(wrap_pyfunction!(first_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(write_sheet_rows, module)?)?;
     module.add_function(wrap_pyfunction!(write_rows, module)?)
 }
 
@@ -88,33 +86,6 @@ impl Reader {
 }
 
 /// A column's index, and its cells' rows, codes and texts.
-type StoredCells<'py> = (usize, Array<'py, i32>, Array<'py, i32>, Texts);
-
-#[pyclass(module = "paretomatch._native")]
-struct UsualRows(Option<tables::UsualRows>);
-
-#[pymethods]
-impl UsualRows {
-    #[new]
-    fn new(wanted: Vec<usize>, first: u32) -> Self {
-        Self(Some(tables::UsualRows::new(&wanted, first)))
-    }
-
-    fn read(&mut self, py: Python<'_>, xml: &[u8]) -> PyResult<(usize, bool)> {
-        let rows = self.0.as_mut().ok_or_else(finished)?;
-        Ok(py.detach(|| rows.read(xml)))
-    }
-
-    /// The number of the last row read, and the columns.
-    fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<(u32, Vec<StoredCells<'py>>)> {
-        let read = self.0.take().ok_or_else(finished)?;
-        let converted = |(index, tables::StoredCells { rows, codes, texts })| {
-            (index, to_indices(py, rows), to_indices(py, codes), Texts::distinct(texts))
-        };
-        Ok((read.row, read.finish().into_iter().map(converted).collect()))
-    }
-}
-
 /// Builds a dictionary-encoded column from cells that Python has read, some at a time.
 #[pyclass(module = "paretomatch._native")]
 #[derive(Default)]
@@ -154,15 +125,4 @@ fn borrowed<'a>(columns: &'a [Coded<'_>]) -> Vec<(Vec<u32>, &'a tables::Texts)> 
 fn write_rows<'py>(py: Python<'py>, columns: Vec<Coded<'py>>) -> Bound<'py, PyBytes> {
     let columns = borrowed(&columns);
     PyBytes::new(py, &py.detach(|| tables::write_rows(&columns)))
-}
-
-#[pyfunction]
-fn write_sheet_rows(
-    py: Python<'_>,
-    first: usize,
-    letters: Vec<String>,
-    columns: Vec<Coded<'_>>,
-) -> String {
-    let columns = borrowed(&columns);
-    py.detach(|| tables::write_sheet_rows(first, &letters, &columns))
 }

@@ -1,9 +1,9 @@
-//! Reads and writes delimited text, and the usual rows of a workbook. Columns are
+//! Reads and writes delimited text, and reads the sheets of a workbook. Columns are
 //! *dictionary-encoded*: each distinct text is stored once, and a cell is the *code*, or index, of
 //! its text.
 //!
-//! General CSV readers skip blank lines, which shifts row numbers, and let an unclosed quote
-//! swallow the rows after it. This one numbers rows as a spreadsheet does and refuses that quote.
+//! Text has a reader of our own because every message names a row as a spreadsheet numbers it. This
+//! one keeps those numbers while it reads a million rows on several threads, straight into codes.
 
 mod dictionary;
 mod piece;
@@ -20,8 +20,8 @@ pub use piece::Layout;
 pub use reader::{Column, Columns, Fault, Reader};
 pub use rows::{Rows, UnclosedQuote};
 pub use texts::{ByteSet, Texts};
-pub use worksheet::{StoredCells, UsualRows};
-pub use writer::{quoted, write_rows, write_sheet_rows};
+pub use worksheet::{SheetError, Span, StoredCell, read_sheet};
+pub use writer::{quoted, write_rows};
 
 /// In place of a code: no text.
 pub const NONE: u32 = u32::MAX;

@@ -1,249 +1,230 @@
-//! Reads the rows of an xlsx sheet for as long as its XML is written in the usual way.
+//! Reads the XML of an xlsx sheet with quick-xml, and hands back each cell as it is stored.
 //!
-//! It does not interpret cells: each comes back as it is stored. At the first row with any unusual
-//! XML it stops, and leaves that row and the rest to a general XML parser.
+//! calamine would do, but for two things that a result depends on: it drops number formats, which
+//! hold the zeros of an id such as 007, and it reads a formula that was never calculated as 0.
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::io::BufRead;
 
-use crate::{Batch, Dictionary, Texts};
+use indexmap::IndexSet;
+use quick_xml::escape::unescape;
+use quick_xml::events::{BytesStart, Event};
 
 const MAX_ROWS: u32 = 1 << 20;
 const MAX_COLUMNS: usize = 1 << 14;
-const ROW_END: &str = "</row>";
 
-/// One column. Each text has five parts, divided by NUL: the cell's `t` and `s` attributes, `f` if
-/// it has a formula, the tag that holds its value (`v`, `t`, or none), and that value.
+#[derive(Debug, thiserror::Error)]
+pub enum SheetError {
+    #[error("has a row numbered {0:.20}, but a sheet ends at row 1,048,576")]
+    PastLastRow(String),
+    /// With the number of the row.
+    #[error("has a cell past column XFD, the last of a sheet's 16,384")]
+    PastLastColumn(u32),
+    #[error("{0}")]
+    Damaged(String),
+}
+
+fn damaged(cause: impl ToString) -> SheetError {
+    SheetError::Damaged(cause.to_string())
+}
+
+type Result<T> = std::result::Result<T, SheetError>;
+
+#[derive(Default, Clone, PartialEq, Eq, Hash)]
+pub struct StoredCell {
+    /// The attributes `t` and `s`.
+    pub data_type: Option<String>,
+    pub style: Option<String>,
+    pub has_formula: bool,
+    /// An array formula reaches it, though only the array's first cell stores the formula.
+    pub in_array: bool,
+    pub value: Option<String>,
+    /// The parts of a text that is stored in the cell itself.
+    pub runs: Vec<String>,
+}
+
+/// The cell in row `rows[i]` is `distinct[codes[i]]`.
 #[derive(Default)]
-pub struct StoredCells {
+pub struct StoredColumn {
     pub rows: Vec<u32>,
     pub codes: Vec<u32>,
-    pub texts: Texts,
+    pub distinct: IndexSet<StoredCell, foldhash::fast::RandomState>,
+}
+
+/// Left, top, right and bottom. Columns count from 0 and rows from 1; both ends are included.
+pub type Span = (usize, u32, usize, u32);
+
+#[derive(Default)]
+pub struct Sheet {
+    pub columns: BTreeMap<usize, StoredColumn>,
+    pub merged: Vec<Span>,
+    pub arrays: Vec<(Span, StoredCell)>,
+    pub hidden_rows: Vec<u32>,
+}
+
+/// Reads the `wanted` columns, which must be in rising order, from row `first` to row `last`.
+pub fn read_sheet(xml: impl BufRead, wanted: &[usize], first: u32, last: u32) -> Result<Sheet> {
+    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(xml), Vec::new());
+    reader.config_mut().expand_empty_elements = true;
+    let mut pass = Pass { wanted, first, array_bottoms: vec![0; MAX_COLUMNS], ..Pass::default() };
+    while pass.row <= last {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(tag) => pass.start(&tag)?,
+            Event::End(tag) if tag.local_name().as_ref() == "worksheet" => break,
+            Event::End(tag) => pass.end(tag.local_name().as_ref()),
+            Event::Text(text) => pass.text.push_str(&text.xml10_content()),
+            Event::CData(text) => pass.text.push_str(&text.xml10_content()),
+            Event::GeneralRef(name) => {
+                let reference = format!("&{};", name.into_inner());
+                pass.text.push_str(&unescape(&reference).map_err(damaged)?);
+            }
+            Event::DocType(_) => return Err(damaged("its XML declares a document type")),
+            Event::Eof => return Err(damaged("its XML ends early")),
+            _ => {}
+        }
+    }
+    Ok(pass.sheet)
 }
 
 #[derive(Default)]
-struct Growing {
-    cells: StoredCells,
-    batch: Batch,
-    dictionary: Dictionary,
-}
-
-pub struct UsualRows {
-    /// For each column of the sheet, its cells so far, or `None` if it is not wanted.
-    columns: Vec<Option<Box<Growing>>>,
+struct Pass<'a> {
+    wanted: &'a [usize],
     first: u32,
-    /// The number of the last row read, or 0.
-    pub row: u32,
+    sheet: Sheet,
+    in_data: bool,
+    /// Within a guide to pronunciation, whose text the cell does not show.
+    in_phonetic: bool,
+    row: u32,
+    row_is_numbered: bool,
+    column: Option<usize>,
+    cell: StoredCell,
+    array: Option<Span>,
+    /// For each column, the last row that an array formula has reached so far.
+    array_bottoms: Vec<u32>,
+    text: String,
 }
 
-impl UsualRows {
-    /// Keeps the `wanted` columns from row `first` on.
-    pub fn new(wanted: &[usize], first: u32) -> Self {
-        let mut columns = Vec::new();
-        for &column in wanted.iter().filter(|&&column| column < MAX_COLUMNS) {
-            columns.resize_with(columns.len().max(column + 1), || None);
-            columns[column] = Some(Box::default());
-        }
-        Self { columns, first, row: 0 }
-    }
-
-    /// Returns how many bytes it has read, and whether it could go on if it were given more.
-    pub fn read(&mut self, xml: &[u8]) -> (usize, bool) {
-        let text = match std::str::from_utf8(xml) {
-            Ok(text) => text,
-            Err(error) => std::str::from_utf8(&xml[..error.valid_up_to()]).expect("it is valid"),
-        };
-        let (mut rest, mut cells, mut stored) = (Xml(text), Vec::new(), String::new());
-        while let Some((row, after)) = rest.row(&mut cells).filter(|&(row, _)| row > self.row) {
-            (self.row, rest) = (row, after);
-            for cell in cells.iter().filter(|_| row >= self.first) {
-                if let Some(Some(column)) = self.columns.get_mut(cell.column) {
-                    cell.spell(&mut stored);
-                    column.batch.push(&stored);
-                    column.cells.rows.push(row);
+impl Pass<'_> {
+    fn start(&mut self, tag: &BytesStart) -> Result<()> {
+        self.text.clear();
+        match (self.in_data, tag.local_name().as_ref()) {
+            (false, "sheetData") => self.in_data = true,
+            (false, "mergeCell") => self.sheet.merged.extend(span(tag)?),
+            (true, "row") => {
+                let [number, hidden] = attributes(tag, ["r", "hidden"])?;
+                (self.row_is_numbered, self.column) = (number.is_some(), None);
+                self.row = row_number(&number.unwrap_or_else(|| (self.row + 1).to_string()))?;
+                if matches!(hidden.as_deref(), Some("1" | "true")) {
+                    self.sheet.hidden_rows.push(self.row);
                 }
             }
-        }
-        for Growing { cells, batch, dictionary } in
-            self.columns.iter_mut().flatten().map(Box::as_mut)
-        {
-            dictionary.encode(std::mem::take(batch), &mut cells.codes);
-        }
-        (text.len() - rest.0.len(), !rest.0.contains(ROW_END))
-    }
-
-    /// The columns that have cells, with their indices.
-    pub fn finish(self) -> Vec<(usize, StoredCells)> {
-        let finished = |(index, column): (usize, Option<Box<Growing>>)| {
-            let Growing { cells, dictionary, .. } =
-                *column.filter(|it| !it.cells.rows.is_empty())?;
-            Some((index, StoredCells { texts: dictionary.into_texts(), ..cells }))
-        };
-        self.columns.into_iter().enumerate().filter_map(finished).collect()
-    }
-}
-
-#[derive(Default)]
-struct Cell<'a> {
-    column: usize,
-    data_type: &'a str,
-    style: &'a str,
-    formula: &'a str,
-    tag: &'a str,
-    value: Cow<'a, str>,
-}
-
-impl Cell<'_> {
-    fn spell(&self, out: &mut String) {
-        out.clear();
-        for part in [self.data_type, self.style, self.formula, self.tag] {
-            out.push_str(part);
-            out.push('\0');
-        }
-        out.push_str(&self.value);
-    }
-}
-
-/// Text with each reference such as `&amp;` or `&#233;` replaced; `None` if one is not allowed.
-fn unescaped(text: &str) -> Option<String> {
-    let mut parts = text.split('&');
-    let mut plain = String::from(parts.next()?);
-    for part in parts {
-        let (name, rest) = part.split_once(';')?;
-        let number = |digits: &str, radix| {
-            let code =
-                u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
-            char::from_u32(code).filter(|&found| is_allowed(found))
-        };
-        plain.push(match name {
-            "lt" => '<',
-            "gt" => '>',
-            "amp" => '&',
-            "quot" => '"',
-            "apos" => '\'',
-            _ if name.starts_with("#x") => number(&name[2..], 16)?,
-            _ => number(name.strip_prefix('#')?, 10)?,
-        });
-        plain.push_str(rest);
-    }
-    Some(plain)
-}
-
-fn is_allowed(character: char) -> bool {
-    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
-}
-
-/// The text still to be read. Every step gives `None` at anything unusual, or at the text's end.
-#[derive(Clone, Copy)]
-struct Xml<'a>(&'a str);
-
-impl<'a> Xml<'a> {
-    #[inline]
-    fn skip(&mut self, expected: &str) -> Option<()> {
-        self.0 = self.0.strip_prefix(expected)?;
-        Some(())
-    }
-
-    #[inline]
-    fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &'a str {
-        let taken;
-        (taken, self.0) = self.0.split_at(self.0.bytes().take_while(|&b| test(b)).count());
-        taken
-    }
-
-    fn spaces(&mut self) -> &'a str {
-        self.take_while(|b| matches!(b, b' ' | b'\n' | b'\r' | b'\t'))
-    }
-
-    /// Reads a tag from after its name, and says whether its element has content.
-    #[inline]
-    fn attributes(&mut self, mut each: impl FnMut(&str, &'a str) -> Option<()>) -> Option<bool> {
-        loop {
-            let spaced = !self.spaces().is_empty();
-            let name = self.take_while(|b| b.is_ascii_alphanumeric() || b == b':');
-            if name.is_empty() {
-                let empty = self.skip("/").is_some();
-                return self.skip(">").map(|()| !empty);
+            (true, "c") => {
+                let [address, data_type, style] = attributes(tag, ["r", "t", "s"])?;
+                self.cell = StoredCell { data_type, style, ..StoredCell::default() };
+                self.move_to(address.as_deref().unwrap_or(""))?;
             }
-            self.skip("=\"").filter(|()| spaced && name.as_bytes()[0].is_ascii_alphabetic())?;
-            let value =
-                self.take_while(|b| b.is_ascii_graphic() && !matches!(b, b'"' | b'&' | b'<'));
-            self.skip("\"").filter(|()| !value.is_empty())?;
-            each(name, value)?;
-        }
-    }
-
-    /// Reads an element that holds text alone, from after its name.
-    #[inline]
-    fn content(
-        &mut self,
-        end: &str,
-        each: impl FnMut(&str, &'a str) -> Option<()>,
-    ) -> Option<Cow<'a, str>> {
-        if !self.attributes(each)? {
-            return Some("".into());
-        }
-        let text = self.take_while(|b| b != b'<' && (b >= b' ' || b == b'\n' || b == b'\t'));
-        self.skip(end)?;
-        if text.bytes().any(|b| matches!(b, b'&' | b']' | 0xef)) {
-            let allowed = !text.contains("]]>") && text.chars().all(is_allowed);
-            return unescaped(text).filter(|_| allowed).map(Cow::from);
-        }
-        Some(text.into())
-    }
-
-    /// Replaces `cells` with those of the next row. Returns its number and what follows it.
-    fn row(mut self, cells: &mut Vec<Cell<'a>>) -> Option<(u32, Self)> {
-        cells.clear();
-        self.spaces();
-        self.skip("<row")?;
-        let mut number = "";
-        let filled = self.attributes(|name, value| match name {
-            "r" => once(&mut number, value),
-            _ => Some(()),
-        })?;
-        let row = number.parse().ok().filter(|&row| row <= MAX_ROWS && !number.starts_with('+'))?;
-        while filled && (self.spaces(), self.skip(ROW_END)).1.is_none() {
-            let cell = self.cell(number)?;
-            if cells.last().is_some_and(|last| last.column >= cell.column) {
-                return None;
+            (true, "f") => {
+                self.cell.has_formula = true;
+                if let [Some("array" | "dataTable")] =
+                    attributes(tag, ["t"])?.each_ref().map(Option::as_deref)
+                {
+                    self.array = span(tag)?;
+                }
             }
-            cells.push(cell);
+            (true, "rPh") => self.in_phonetic = true,
+            _ => {}
         }
-        Some((row, self))
+        Ok(())
     }
 
-    fn cell(&mut self, row: &str) -> Option<Cell<'a>> {
-        let (mut cell, mut address) = (Cell::default(), "");
-        self.skip("<c")?;
-        let filled = self.attributes(|name, value| match name {
-            "r" => once(&mut address, value),
-            "t" => once(&mut cell.data_type, value),
-            "s" => once(&mut cell.style, value),
-            _ => None,
-        })?;
-        let letters = address.strip_suffix(row).filter(|letters| letters.len() <= 3)?;
-        let digit = |b: u8| b.is_ascii_uppercase().then(|| usize::from(b - b'A') + 1);
-        let number = letters.bytes().try_fold(0, |number, b| Some(26 * number + digit(b)?))?;
-        cell.column = number.checked_sub(1).filter(|&column| column < MAX_COLUMNS)?;
-        if !filled {
-            return Some(cell);
+    fn end(&mut self, name: &str) {
+        match (self.in_data, name) {
+            (true, "v") => self.cell.value = Some(std::mem::take(&mut self.text)),
+            (true, "t") if !self.in_phonetic => self.cell.runs.push(std::mem::take(&mut self.text)),
+            (true, "rPh") => self.in_phonetic = false,
+            (true, "c") => self.end_cell(),
+            (true, "sheetData") => self.in_data = false,
+            _ => {}
         }
-        if self.skip("<f").is_some() {
-            // An array formula reaches into other cells.
-            self.content("</f>", |name, value| (name != "t" || value == "shared").then_some(()))?;
-            cell.formula = "f";
+    }
+
+    /// A cell without an address follows the one before it.
+    fn move_to(&mut self, address: &str) -> Result<()> {
+        let mut column = self.column.map_or(0, |before| before + 1);
+        if !address.is_empty() {
+            let (letters, digits) = split(address);
+            let row = row_number(digits)?;
+            column = column_index(letters)?;
+            self.row = if self.row_is_numbered { self.row } else { row };
         }
-        if self.skip("<v").is_some() {
-            (cell.tag, cell.value) = ("v", self.content("</v>", |_, _| None)?);
-        } else if self.skip("<is><t").is_some() {
-            let spacing = |name: &str, _| (name == "xml:space").then_some(());
-            (cell.tag, cell.value) = ("t", self.content("</t>", spacing)?);
-            self.skip("</is>")?;
+        self.column = Some(column);
+        if column < MAX_COLUMNS { Ok(()) } else { Err(SheetError::PastLastColumn(self.row)) }
+    }
+
+    fn end_cell(&mut self) {
+        let (mut cell, column) = (std::mem::take(&mut self.cell), self.column.unwrap_or(0));
+        if let Some(span @ (left, _, right, bottom)) = self.array.take() {
+            for reached in self.array_bottoms.iter_mut().take(right + 1).skip(left) {
+                *reached = bottom.max(*reached);
+            }
+            self.sheet.arrays.push((span, cell.clone()));
         }
-        self.skip("</c>").map(|()| cell)
+        if self.row >= self.first && self.wanted.binary_search(&column).is_ok() {
+            cell.in_array = self.row <= self.array_bottoms[column];
+            let stored = self.sheet.columns.entry(column).or_default();
+            stored.rows.push(self.row);
+            stored.codes.push(stored.distinct.insert_full(cell).0 as u32);
+        }
     }
 }
 
-fn once<'a>(slot: &mut &'a str, value: &'a str) -> Option<()> {
-    std::mem::replace(slot, value).is_empty().then_some(())
+fn attributes<const N: usize>(tag: &BytesStart, names: [&str; N]) -> Result<[Option<String>; N]> {
+    let mut values = [const { None }; N];
+    for attribute in tag.attributes() {
+        let attribute = attribute.map_err(damaged)?;
+        if let Some(index) = names.iter().position(|&name| name == attribute.key.0) {
+            values[index] = Some(attribute.value.into_owned());
+        }
+    }
+    Ok(values)
+}
+
+/// Splits an address such as B7 into its letters and its digits.
+fn split(address: &str) -> (&str, &str) {
+    address.split_at(address.trim_end_matches(|c: char| c.is_ascii_digit()).len())
+}
+
+/// Any column past the last is `MAX_COLUMNS`.
+fn column_index(letters: &str) -> Result<usize> {
+    if letters.is_empty() || !letters.bytes().all(|letter| letter.is_ascii_alphabetic()) {
+        return Err(damaged(format!("{letters:?} is no column")));
+    }
+    let values = letters.bytes().take(4).map(|letter| letter.to_ascii_uppercase() - b'@');
+    Ok((values.fold(0, |number, value| number * 26 + usize::from(value)) - 1).min(MAX_COLUMNS))
+}
+
+fn row_number(text: &str) -> Result<u32> {
+    match text.parse::<f64>() {
+        Ok(number) if number > f64::from(MAX_ROWS) => Err(SheetError::PastLastRow(text.into())),
+        Ok(number) if number >= 1.0 && number.fract() == 0.0 => Ok(number as u32),
+        _ => Err(damaged(format!("{text:?} is no row number"))),
+    }
+}
+
+/// The range in a tag's attribute `ref`; `None` for whole rows or columns, as in A:B.
+fn span(tag: &BytesStart) -> Result<Option<Span>> {
+    let [Some(range)] = attributes(tag, ["ref"])? else { return Ok(None) };
+    let range = range.replace('$', "");
+    let (from, to) = range.split_once(':').unwrap_or((&range, &range));
+    let ((left, top), (right, bottom)) = (split(from), split(to));
+    if range.contains(':') && (left.is_empty() || top.is_empty()) {
+        return Ok(None);
+    }
+    let row = |digits: &str| {
+        digits.parse::<f64>().map(|row| (row as u32).min(MAX_ROWS + 1)).map_err(damaged)
+    };
+    let (left, right) = (column_index(left)?, column_index(right)?);
+    let (top, bottom) = (row(top)?, row(bottom)?);
+    Ok(Some((left.min(right), top.min(bottom), left.max(right), top.max(bottom))))
 }

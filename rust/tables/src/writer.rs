@@ -68,32 +68,3 @@ pub fn write_rows(columns: &[(Vec<u32>, &Texts)]) -> Vec<u8> {
     }
     out
 }
-
-/// Writes rows of an xlsx sheet, numbered from `first`. `letters` names each column. A text is the
-/// XML that follows a cell's address, and a cell without a text is left out.
-///
-/// ```
-/// use paretomatch_tables::{NONE, Texts, write_sheet_rows};
-///
-/// let seven = Texts::from_iter(["><v>7</v></c>"]);
-/// let xml = write_sheet_rows(2, &["B"], &[(vec![0, NONE], &seven)]);
-/// assert_eq!(xml, r#"<row r="2"><c r="B2"><v>7</v></c></row><row r="3"></row>"#);
-/// ```
-pub fn write_sheet_rows(
-    first: usize,
-    letters: &[impl AsRef<str>],
-    columns: &[(Vec<u32>, &Texts)],
-) -> String {
-    let mut xml = String::new();
-    for row in 0..columns.iter().map(|(codes, _)| codes.len()).min().unwrap_or(0) {
-        let number = (first + row).to_string();
-        xml.extend(["<row r=\"", &number, "\">"]);
-        for (letters, (codes, texts)) in letters.iter().zip(columns) {
-            if let Some(cell) = texts.get(codes[row] as usize).filter(|cell| !cell.is_empty()) {
-                xml.extend(["<c r=\"", letters.as_ref(), &number, "\"", cell]);
-            }
-        }
-        xml.push_str("</row>");
-    }
-    xml
-}

@@ -1,23 +1,19 @@
 """Locks between runs, on one machine or on several that share a folder.
 
-A lock is the operating system's, on an empty file. NFS and SMB pass it to their server, and it ends
-with its process, so nobody has to guess whether a run elsewhere still lives. The file is removed
-on release; one that a killed run left behind locks nothing.
+A lock is the operating system's, on an empty file, so it ends with its process. A file that a
+killed run left behind locks nothing.
 """
 
 import errno
 import os
-import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock, Timeout
+
 LOCK_PATTERN = ".paretomatch-*.lock"
 
-_POLL_SECONDS = 0.02
-# A file server may refuse to open a file for a moment while another run removes it.
-_ATTEMPTS_TO_OPEN = 25
 _UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 
 
@@ -33,84 +29,46 @@ def lock_path(folder: Path, name: str) -> Path:
 @contextmanager
 def locked(path: Path, patience: float = 0) -> Iterator[bool]:
     """Hold a lock, or raise Busy after `patience` seconds. Yield False if the storage has none."""
-    deadline = time.monotonic() + patience
-    while True:
-        file = _open(path)
-        try:
-            real = _lock(file)
-            # The last holder may have removed this file, and a lock on it then excludes nobody.
-            if not real or os.path.samestat(os.fstat(file), os.stat(path)):
-                break
-        except BaseException as error:
-            os.close(file)
-            if isinstance(error, Busy) and time.monotonic() < deadline:
-                time.sleep(_POLL_SECONDS)
-            elif not isinstance(error, OSError) or error.errno not in (errno.ENOENT, errno.ESTALE):
-                raise
-        else:
-            os.close(file)
+    lock = _acquire(path, patience)
     try:
-        yield real
+        yield lock is not None
     finally:
-        _release(file, path)
+        # filelock would leave the file among the user's results.
+        with suppress(OSError):
+            path.unlink()
+        if lock is not None:
+            lock.release()
 
 
 def is_held(path: Path) -> bool:
     """Whether a living run holds this lock. A file that a killed run left is removed."""
+    if not path.exists():
+        return False
     try:
-        if path.exists():
-            with locked(path):
-                pass
+        with locked(path):
+            return False
     except Busy:
         return True
-    return False
 
 
-def _open(path: Path) -> int:
-    """NFS only locks a file that is open for writing, so every user of the folder may write it."""
-    flags, failures = os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0
+def _acquire(path: Path, patience: float) -> BaseFileLock | None:
+    def check_not_removed(descriptor: int) -> None:
+        """A lock on a file that its last holder has removed excludes nobody."""
+        if not os.path.samestat(os.fstat(descriptor), os.stat(path)):
+            raise FileNotFoundError(path)
+
+    # Whoever may write to the folder may take the lock.
+    mode = path.parent.stat().st_mode & 0o666
     while True:
+        lock = FileLock(path, patience, mode, fallback_to_soft=False, on_acquired=check_not_removed)
         try:
-            file = os.open(path, flags, 0o666)
-        except (PermissionError, FileNotFoundError):
-            if (failures := failures + 1) == _ATTEMPTS_TO_OPEN:
-                raise
-            time.sleep(_POLL_SECONDS)
-        else:
-            with suppress(OSError, AttributeError):
-                if os.fstat(file).st_nlink == 1:
-                    os.fchmod(file, path.parent.stat().st_mode & 0o666)
-            return file
-
-
-def _lock(file: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            # Unlike lockf, this also excludes the other threads of a process.
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise Busy from None
-    except OSError as error:
-        if error.errno in _UNSUPPORTED:
-            return False
-        raise
-    return True
-
-
-def _release(file: int, path: Path) -> None:
-    """The file must never be removed from under its next holder."""
-    if sys.platform == "win32":
-        # Windows removes no file that is open, so this fails if another run is waiting.
-        os.close(file)
-        with suppress(OSError):
-            path.unlink()
-    else:
-        with suppress(OSError):
-            path.unlink()
-        os.close(file)
+            lock.acquire()
+        except Timeout:
+            raise Busy from None
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            if error.errno in _UNSUPPORTED:
+                return None
+            raise
+        return lock

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +23,6 @@ from paretomatch.report.explain.closing import Closing
 from paretomatch.report.explain.letter import Letter
 from paretomatch.report.explain.opening import Opening, Seat
 from paretomatch.report.explain.refusals import Background, Choice, Refusals
-from paretomatch.report.explain.sharing import once_per_row
 
 _STUDENTS_AT_ONCE = 5_000
 UNSTABLE = "This assignment is not stable; `paretomatch check` lists its faults."
@@ -117,10 +116,12 @@ class _Writer:
         self.refusals, self.cases, self.closing = Refusals(known), cases(known), Closing(known)
         self.names, self.unit = student_names(data), policy_of(data).unit.name
         opening = Opening(known.verdict, self.refusals.schools)
-        self.seats = once_per_row(lambda *facts: opening.of(Case(*facts)))
+        # Many students get the same opening paragraph.
+        self._opening = lru_cache(1 << 16)(opening.of)
 
     def letters(self, students: NDArray[Any]) -> Iterator[Letter]:
-        seats, choices = self.seats(self.cases[students]), self.refusals.of(students)
+        seats = (self._opening(Case(*facts)) for facts in self.cases[students].tolist())
+        choices = self.refusals.of(students)
         numbers = self.refusals.numbers("single", students)
         return map(self._letter, students.tolist(), seats, numbers, choices)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,6 @@ from paretomatch.model.names import school_titles
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.explain.claims import Holders, SeatsTaken
 from paretomatch.report.explain.reasons import Reasons
-from paretomatch.report.explain.sharing import once_per_row
 from paretomatch.report.explain.standing import UNSAID, Facts, Standing
 from paretomatch.report.explain.takers import Takers
 from paretomatch.report.policy_words import quoted
@@ -129,7 +128,8 @@ class Refusals:
             reserve = np.zeros_like(found.position) if found.reserve is None else found.reserve
             order = np.lexsort((reserve, found.application))
             self.queue = np.stack([found.application, reserve, found.position])[:, order]
-        self._causes = once_per_row(self._cause)
+        # Many students are turned away for the same cause.
+        self._cached_cause = lru_cache(1 << 16)(self._cause)
         self._waiting = lru_cache(1 << 16)(self._of_waiting)
 
     def numbers(self, tie_breaking: str, entries: NDArray[Any]) -> list[Any]:
@@ -165,7 +165,7 @@ class Refusals:
             rank * (self.takers is not None),
             np.zeros_like(school) if unmet is None else unmet[application],
         )
-        causes = self._causes(np.column_stack([*facts, taken]))
+        causes = starmap(self._cached_cause, np.column_stack([*facts, taken]).astype(int).tolist())
         columns = (rank.tolist(), school.tolist(), causes, self.standing.facts(application))
         places, numbers = self._places(application), self.numbers("multiple", application)
         choices = map(self._choice, *columns, places, numbers)

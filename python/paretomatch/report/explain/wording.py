@@ -19,7 +19,6 @@ from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing
 from paretomatch.report.explain.letter import Letter
 from paretomatch.report.explain.markup import BLANK, keeping_line_ends, text_of
-from paretomatch.report.explain.stencils import Stencils
 from paretomatch.report.options import LETTERS
 from paretomatch.tabular.formats.opening import input_path
 
@@ -69,7 +68,6 @@ class Wording:
             known = f"; the fields are {listing(_FIELDS)}"
             causes = (f"there is no field {n!r}{suggestion(n, _FIELDS) or known}" for n in unknown)
             raise InputError([Problem(cause, self.name) for cause in causes])
-        self._stencils = Stencils(self._render)
 
     def _render(self, fields: Mapping[str, Any]) -> str:
         steps = self._steps[bool(fields["school"])]
@@ -78,7 +76,7 @@ class Wording:
     def page(self, letter: Letter) -> str:
         """Return a letter as a part of an HTML page."""
         if self.is_own:
-            return self._stencils.page(letter)
+            return self._render(letter._asdict())
         try:
             text = self._render(_with_blanks(letter)._asdict())
         except Exception as error:

@@ -3,14 +3,12 @@
 import re
 from pathlib import Path
 
-from paretomatch.tabular.formats.grids import compound
-
 XLSX = (".xlsx", ".xlsm")
 OTHER_WORKBOOKS = (".xls", ".ods")
 
 ZIP = b"PK\x03\x04"
 # Before Excel 5, a file began with its first record.
-BINARY = (compound.MARK, b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
+BINARY = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\s]*(?:<[!?a-zA-Z]|MIME-Version)")
 _HEAD_BYTES = 4096
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from weakref import WeakValueDictionary
 
+from paretomatch._support.errors import InputError, Problem
 from paretomatch.tabular.formats.book_kinds import BINARY, OTHER_WORKBOOKS, ZIP
 from paretomatch.tabular.formats.grids.grid import Grids
 from paretomatch.tabular.formats.grids.ods import read_ods
-from paretomatch.tabular.formats.grids.web_page import read_web_page
 from paretomatch.tabular.formats.grids.xls import read_xls
 from paretomatch.tabular.formats.xlsx.archive import Archive, check_size, refusing_damage
 from paretomatch.tabular.formats.xlsx.book import Book
@@ -38,7 +38,8 @@ def _parsed(content: bytes, path: Path) -> Book | Grids:
         if content.startswith(BINARY):
             book = read_xls(content, file)
         elif not content.startswith(ZIP):
-            book = read_web_page(content, file)
+            cause = "is a web page or XML; open it in a spreadsheet and save it as .xlsx"
+            raise InputError([Problem(cause, file)])
         elif "[Content_Types].xml" in (archive := Archive(content, file)):
             return Book(content, file)
         else:

@@ -1,4 +1,4 @@
-"""Bytes to text, with a warning wherever the encoding had to be guessed."""
+"""Turns the bytes of a text file into text."""
 
 import codecs
 import re
@@ -7,43 +7,61 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import Topic
 from paretomatch.tabular.log import Log
 
-# UTF-32 first: its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_CODE_PAGES = (
-    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp932", "gb18030", "cp949", "big5"),
+_UTF8_ACCENT = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]")
+# What spreadsheets write. Given every encoding, chardet takes a lone "José" for a rare one.
+_ENCODINGS = (
+    *("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "mac_roman", "cp850", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255"),
+    *("cp1256", "cp1257", "cp932", "gb18030", "cp949", "big5"),
 )
-_WESTERN_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýßœðþ"
-_WESTERN_SIGNS = "\u2018\u2019\u201c\u201d\u2013\u2014\u2026\xa0«»°ºª€£·"
-_SAMPLE_BYTES = 1 << 20
 
 
 def decode(raw: bytes, file: str, log: Log) -> str:
-    """Return a file's text. A mark in the file wins, then valid UTF-8, then the given encoding."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    head = raw[:512]
-    if encoding is None and head.count(0) * 4 > len(head):
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """Return a file's text. It is read as UTF-8 if it is that, whichever encoding was named."""
     if raw.startswith(_WORKBOOK_MARKS):
         raise InputError([Problem("is a workbook, not text; save it as .xlsx or as CSV", file)])
+    encoding = _encoding_of(raw, log)
     try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding not in (None, "utf-8"):
-            raise InputError([Problem(f"is damaged {encoding} text: {error}", file)]) from None
-        text = _decode_legacy(raw.removeprefix(codecs.BOM_UTF8), file, log)
+        text = raw.decode(encoding)
+    except UnicodeError as error:
+        row = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"cannot be read as {encoding}; save it as CSV UTF-8, or name its --encoding"
+        raise InputError([Problem(cause, file, row)]) from None
     # Old programs end a file with Ctrl-Z, and joined files have marks in the middle.
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:
         raise InputError([Problem("is not a text table: it holds NUL characters", file)])
+    if log.encoding is None and not encoding.startswith("utf"):
+        _report_guess(raw, text, encoding, file, log)
     return text
+
+
+def _encoding_of(raw: bytes, log: Log) -> str:
+    # UTF-16 without a mark is valid UTF-8 too, but full of NUL characters.
+    is_wide = b"\0" in raw[:512]
+    if not is_wide and raw.decode(errors="ignore").encode() == raw:
+        return "utf-8"
+    if not is_wide and (known := log.encoding or log.guessed_encoding):
+        return known
+    import chardet
+
+    guess = chardet.detect(raw, max_bytes=len(raw), include_encodings=_ENCODINGS)["encoding"]
+    return codecs.lookup(guess or "utf-8").name
+
+
+def _report_guess(raw: bytes, text: str, encoding: str, file: str, log: Log) -> None:
+    # Rows that were pasted together may be in two encodings, and any guess would garble some.
+    if len(text) == len(raw) and (found := _UTF8_ACCENT.search(raw)):
+        cause = "is UTF-8 here, but not everywhere; save it as CSV UTF-8, and check the names"
+        raise InputError([Problem(cause, file, raw.count(b"\n", 0, found.start()) + 1)])
+    # The other files of the input get the same guess, so that their ids agree.
+    log.guessed_encoding = encoding
+    cells = (cell[0] for cell in re.finditer(r"[^,;\t\r\n]+", text))
+    example = next((cell for cell in cells if not cell.isascii()), "")[:40]
+    what = f"files that are not UTF-8, read as {encoding} (if names look wrong, set --encoding)"
+    notice = Topic.ENCODING.notice(what, file, options=({"encoding": encoding},))
+    log.count(notice, f"{file}, with {example!r}")
 
 
 class Inspection:
@@ -70,64 +88,3 @@ class Inspection:
     def plain(self) -> bool:
         """Whether the file is plain UTF-8. It is only known once every block was seen."""
         return self._plain and not self._decoder.getstate()[0]
-
-
-def _decode_legacy(raw: bytes, file: str, log: Log) -> str:
-    if log.encoding is None and (text := _decode_stray_bytes(raw)):
-        what = "UTF-8 files with stray bytes, which were read as cp1252"
-        log.count(Topic.STRAY_BYTES.notice(what, file), file)
-        return text
-    encoding = log.encoding or log.guessed_encoding or _guess(raw)
-    try:
-        if log.encoding is None and encoding == "cp1252":
-            text = "".join(map(_decode_western, raw.splitlines(keepends=True)))
-        else:
-            text = raw.decode(encoding)
-    except UnicodeError as error:
-        row = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        cause = f"is neither UTF-8 nor {encoding}; save it as CSV UTF-8, or name its --encoding"
-        raise InputError([Problem(cause, file, row)]) from None
-    if log.encoding is None:
-        # The other files of the input get the same guess, so that their ids agree.
-        log.guessed_encoding = encoding
-        word = re.search(r"[^\x00-\x7f][^,;\t\r\n]{0,20}", text)
-        start = re.split(r"[,;\t\r\n]", text[: word.start()][-20:])[-1] if word else ""
-        what = f"files that are not UTF-8, read as {encoding} (if names look wrong, set --encoding)"
-        notice = Topic.ENCODING.notice(what, file, options=({"encoding": encoding},))
-        log.count(notice, f"{file}, with {start + (word[0] if word else '')!r}")
-    return text
-
-
-def _decode_stray_bytes(raw: bytes) -> str:
-    """Return UTF-8 text in which few bytes are invalid; nothing if it is not such text."""
-    text = raw.decode(errors="surrogateescape")
-    stray = re.compile("[\udc80-\udcff]")
-    if 3 * len(stray.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
-        return ""
-    return stray.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"), text)
-
-
-def _decode_western(line: bytes) -> str:
-    """Rows pasted together from several files may be in either encoding."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252")
-
-
-def _guess(raw: bytes) -> str:
-    """Statistics fail on a few short names, so plausible Western text is taken as that."""
-    lines = [line for line in raw.splitlines() if line.decode(errors="ignore").encode() != line]
-    sample = b"\n".join(lines)[:_SAMPLE_BYTES].rpartition(b"\n")[0] or lines[0]
-    sample += b"\n" + lines[-1]
-    for encoding in ("cp1252", "mac_roman", "cp850"):
-        text = sample.decode(encoding, errors="replace")
-        foreign = re.findall(r"[^\x00-\x7f]+", text)
-        usual = set("".join(foreign).lower()) <= set(_WESTERN_LETTERS + _WESTERN_SIGNS)
-        odd = re.search(r"[a-z][À-Þ][a-z]|\w[\u201c\u201d\u2026\xa0°][a-z]", text)
-        if usual and not odd and max(map(len, foreign), default=0) < 3:
-            return encoding
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER_CODE_PAGES]).best()
-    return "cp1252" if best is None else best.encoding

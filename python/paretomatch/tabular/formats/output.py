@@ -17,7 +17,7 @@ from paretomatch._support.files.hashing import write_hashed
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.types import NONE
 from paretomatch._support.words import plain_number
-from paretomatch.tabular.formats.xlsx.writing import PageColumn, write_pages
+from paretomatch.tabular.formats.xlsx.writing import SheetColumn, cell_value, write_sheets
 from paretomatch.tabular.texts import NOT_ASCII, packed, rewritten
 
 SHEET_ROWS = 1_048_575
@@ -154,12 +154,12 @@ def write_workbook(
         length = len(next(iter(sheet.values())).codes)
         for part, start in enumerate(range(0, max(length, 1), SHEET_ROWS)):
             pages[f"{name} {part + 1}" if part else name] = [
-                PageColumn(
-                    header,
-                    cells.codes[start : start + SHEET_ROWS],
-                    cells.labels,
+                SheetColumn(
+                    str(cell_value(header)),
+                    cells.codes[start : start + SHEET_ROWS].tolist(),
+                    list(map(cell_value, cells.labels)),
                     header.startswith(tuple(text_columns)),
                 )
                 for header, cells in sheet.items()
             ]
-    write_pages(path, pages)
+    write_sheets(path, pages)

@@ -101,7 +101,7 @@ class Worksheet(CountedTable):
         if isinstance(tab := self._tab, Grid):
             return tab.hidden_rows
         assert isinstance(self._book, Book)
-        return self._book.hidden_rows(tab)
+        return Scan(self._book, tab.part, self.name, (), 1, MAX_ROWS).hidden_rows
 
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
         rows = [[""] * (max(cells, default=-1) + 1) for cells in self._top]
@@ -114,7 +114,7 @@ class Worksheet(CountedTable):
         named = layout.columns.items()
         of_texts = {at for name, at in named if name.partition("_")[0] not in _OF_NUMBERS}
         self._of_numbers = set(layout.columns.values()) - of_texts
-        self.writes_points = isinstance(self._book, Book) or self._book.writes_points
+        self.writes_points = True
         return super().load(layout, schema, renames, log)
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, Iterator[Encoded]]:

@@ -1,1 +1,1 @@
-"""Workbooks that are read whole into memory: ods, xls, and web pages that are called xls."""
+"""Workbooks that are read whole into memory: ods and xls."""

@@ -48,8 +48,8 @@ class Grid:
 class Grids:
     """A workbook as it was when opened, so that all reads of it agree."""
 
-    def __init__(self, content: bytes, file: str, writes_points: bool = True) -> None:
-        self.content, self.file, self.writes_points = content, file, writes_points
+    def __init__(self, content: bytes, file: str) -> None:
+        self.content, self.file = content, file
         self.tabs: dict[str, Grid] = {}
         self._room = _FREE_CELLS
 

@@ -1,7 +1,7 @@
 """One pass over the XML of an OpenDocument spreadsheet.
 
-calamine is of no use here: it reads an error as a blank, gives neither merged cells nor the text
-that a cell shows, and spells out every repeat.
+No library fits. calamine reads an error as a blank, and gives neither merged cells nor the text
+that a cell shows, which has the zeros of an id such as 007. odfdo takes four times as long.
 """
 
 from paretomatch._support.errors import InputError, Problem

@@ -1,62 +1,45 @@
-"""An Excel 97 workbook: calamine's values, with the formats and errors of its records."""
+"""Reads an Excel 97 workbook, with xlrd."""
 
 import io
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any
 
-from paretomatch.tabular.formats.grids.compound import workbook_stream
-from paretomatch.tabular.formats.grids.grid import Grid, Grids
-from paretomatch.tabular.formats.grids.xls_records import Marks, read_marks
-from paretomatch.tabular.formats.shown import moment_text
-from paretomatch.tabular.formats.xlsx.number_formats import Shown
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
+from paretomatch.tabular.formats.grids.grid import Grids
+from paretomatch.tabular.formats.xlsx.number_formats import Shown, shown_by
 
 
 def read_xls(content: bytes, file: str) -> Grids:
-    """Return the sheets of a workbook."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    """Return the sheets of a workbook, with each number as its format shows it."""
+    import xlrd
 
+    try:
+        source = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except Exception as error:
+        # xlrd meets a damaged file with any kind of error, failed assertions included.
+        raise ValueError(str(error)) from None
+    codes = {key: known.format_str or "" for key, known in source.format_map.items()}
+    formats = shown_by([style.format_key for style in source.xf_list], codes, source.datemode == 1)
     book = Grids(content, file)
-    formats, marks = read_marks(workbook_stream(content))
-    with _calamine_errors():
-        source = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for tab, own in zip(source.sheets_metadata, marks, strict=True):
-            if tab.typ == SheetTypeEnum.WorkSheet:
-                grid = book.add_sheet(tab.name, tab.visible != SheetVisibleEnum.Visible)
-                _fill(book, grid, source.get_sheet_by_name(tab.name), own, formats)
+    for sheet in source.sheets():
+        grid = book.add_sheet(sheet.name, hidden=sheet.visibility != 0)
+        for row, cells in enumerate(sheet.get_rows(), 1):
+            for column, cell in enumerate(cells):
+                if text := _text(cell, formats):
+                    book.fill(grid, text, row, column)
+        hidden = (row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden)
+        grid.hidden_rows = [range(row, row + 1) for row in hidden]
+        for above, bottom, left, _ in sheet.merged_cells:
+            grid.merge(above + 1, bottom, left)
     return book
 
 
-@contextmanager
-def _calamine_errors() -> Iterator[None]:
-    from python_calamine import CalamineError
+def _text(cell: Any, formats: Sequence[Shown]) -> str:
+    import xlrd
 
-    try:
-        yield
-    except BaseException as error:
-        # A panic in Rust is no Exception, and its class cannot be imported.
-        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
-            raise ValueError(str(error)) from None
-        raise
-
-
-def _fill(
-    book: Grids, grid: Grid, sheet: "CalamineSheet", marks: Marks, formats: Sequence[Shown]
-) -> None:
-    values = sheet.to_python(skip_empty_area=False)
-    for (row, column), style in marks.styles.items():
-        value = marks.errors.get((row, column))
-        if value is None and row < len(values) and column < len(values[row]):
-            stored = values[row][column]
-            if isinstance(stored, int | float) and not isinstance(stored, bool):
-                value = formats[style](stored)
-            else:
-                value = moment_text(stored)
-        if value:
-            book.fill(grid, value, row + 1, column)
-    grid.hidden_rows = [range(row + 1, row + 2) for row in marks.hidden_rows]
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        grid.merge(top + 1, bottom + 1, left)
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return formats[int(cell.xf_index)](cell.value)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import IO, NamedTuple
 from xml.parsers import expat
 
 from paretomatch._support.errors import InputError, Problem
@@ -20,8 +20,6 @@ _MAX_TAG_BYTES = 16 << 20
 _CHUNK_BYTES = 1 << 16
 
 Attributes = dict[str, str]
-Read = Callable[[int], bytes]
-"""Returns about so many more bytes, or none at the end."""
 
 
 class Element(NamedTuple):
@@ -96,34 +94,34 @@ class Archive:
         """Return a part's unpacked bytes."""
         return self._entries[part.lower()].file_size
 
-    def parse(
-        self,
-        part: str,
-        start: Callable[[str, Attributes], object],
-        end: Callable[[str], object],
-        text: Callable[[str], object] | None = None,
-        through: Callable[[Read], Read] = lambda read: read,
-    ) -> None:
-        """Call the handlers for each tag and each run of text in a part.
-
-        `through` may take some of the bytes for itself.
-        """
+    def open(self, part: str) -> IO[bytes]:
+        """Return a part as a file."""
         if part not in self:
             raise ValueError(f"the part {part} is missing")
         entry = self._entries[part.lower()]
         # The format allows no other method, and zipfile unpacks those without any bound.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError(f"the part {part} is packed in an unknown way")
+        return self._zip.open(entry)
+
+    def parse(
+        self,
+        part: str,
+        start: Callable[[str, Attributes], object],
+        end: Callable[[str], object],
+        text: Callable[[str], object] | None = None,
+    ) -> None:
+        """Call the handlers for each tag and each run of text in a part."""
         # Namespaces stay unresolved, or a long one would be copied for every tag.
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = _refuse_doctype
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
-        with self._zip.open(entry) as stream:
-            read, fed, unfinished = through(stream.read), 0, 0
+        with self.open(part) as stream:
+            fed, unfinished = 0, 0
             # expat scans an unfinished tag anew with each chunk, so chunks grow with it.
-            while chunk := read(max(_CHUNK_BYTES, unfinished)):
+            while chunk := stream.read(max(_CHUNK_BYTES, unfinished)):
                 parser.Parse(chunk, False)
                 fed += len(chunk)
                 # The index wraps around where C's long has 32 bits.

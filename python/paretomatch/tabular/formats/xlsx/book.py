@@ -89,21 +89,6 @@ class Book:
             raise ValueError(f"two sheets are called {title}")
         self.tabs[title] = Tab(links[key].part, attributes.get("state") in ("hidden", "veryHidden"))
 
-    def hidden_rows(self, tab: Tab) -> list[range]:
-        """Return the numbers of a sheet's hidden rows. It takes a pass of its own."""
-        found, number, local = [], 0, LocalNames()
-
-        def start(tag: str, attributes: Attributes) -> None:
-            nonlocal number
-            if local[tag] == "row":
-                number = int(float(attributes.get("r", number + 1)))
-                if is_true(attributes.get("hidden")):
-                    found.append(range(number, number + 1))
-
-        with refusing_damage(self.file):
-            self.archive.parse(tab.part, start, lambda tag: None)
-        return found
-
     def lookups(self) -> Lookups:
         """Return the shared strings and the formats, which are parsed once even if that fails."""
         if self._lookups is None:

@@ -5,11 +5,6 @@ import re
 _ESCAPE = re.compile(
     r"_x([Dd][89ABab][0-9A-Fa-f]{2})__x([Dd][C-Fc-f][0-9A-Fa-f]{2})_|_x([0-9A-Fa-f]{4})_"
 )
-_NOT_XML = r"\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff"
-# An underscore is escaped wherever it would begin an escape, even one that the next escape ends.
-_TO_ESCAPE = re.compile(rf'[&<>"\r{_NOT_XML}]|_(?=x[0-9A-Fa-f]{{4}}[_{_NOT_XML}])')
-# XML would turn a bare carriage return into a line feed. Every reader knows this form of it.
-_REFERENCES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"}
 
 
 def unescaped(text: str) -> str:
@@ -23,8 +18,3 @@ def _character(escape: re.Match[str]) -> str:
     code = int(escape[3], 16)
     # Half of a surrogate pair is no character, and could not be written to any output.
     return escape[0] if 0xD800 <= code <= 0xDFFF else chr(code)
-
-
-def as_xml(text: str) -> str:
-    """Return text as it is written in a part."""
-    return _TO_ESCAPE.sub(lambda found: _REFERENCES.get(found[0], f"_x{ord(found[0]):04X}_"), text)
