@@ -56,7 +56,7 @@ def test_the_look_of_a_sheet(tmp_path):
     assert page.freeze_panes == "A2" and [c.font.b for c in page["A"][:2]] == [True, False]
     assert [int(page.column_dimensions[letter].width) for letter in "AB"] == [11, 23]
     assert page.column_dimensions["A"].number_format == page["A2"].number_format == "@"
-    assert [c.value for c in page["B"][1:]] == [*values[:5], str(10**15), "0.10", "a\rb"]
+    assert [c.value for c in page["B"][1:]] == [*values[:5], str(10**15), "0.10", "a_x000D_b"]
     assert [page[at].number_format for at in ("B2", "B6")] == ["General", "0"]
 
 
