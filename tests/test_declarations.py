@@ -1,6 +1,10 @@
 """An option or a column that is declared once works everywhere."""
 
+import doctest
+import importlib
 import json
+import pkgutil
+import re
 import tomllib
 
 import pytest
@@ -8,13 +12,17 @@ import typer
 from helpers.support import ROOT, contents, rows
 
 import paretomatch as pm
+import paretomatch.hedonic.methods
+import paretomatch.mechanisms.first
+import paretomatch.mechanisms.improve
 from paretomatch.cli import app
 from paretomatch.hedonic import methods as games
 from paretomatch.hedonic.options import GAME_READING
 from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
 from paretomatch.inputs.options import MARKET_READING
-from paretomatch.mechanisms.registry import METHODS, SOLVING
+from paretomatch.mechanisms.registry import MECHANISMS, METHODS, SOLVING
 from paretomatch.model import lottery
+from paretomatch.model.features import REFUSES, Feature, refused
 from paretomatch.report.options import REPORTING
 from paretomatch.tabular.values.ids import clean_ids
 
@@ -193,3 +201,26 @@ def test_every_input_column_is_in_the_manual():
         for table in set(column.tables) - {"assignment"} if column.name != "latest" else ():
             line = next(each for each in manual.splitlines() if each.startswith(f"| `{table}` |"))
             assert column.name in line
+
+
+def test_the_manual_has_the_table_of_what_refuses_what():
+    page = (ROOT / "docs/choosing.md").read_text().replace("`", "")
+    assert set(REFUSES) <= {*MECHANISMS, *METHODS, "plan", "shared limits"}
+    table = page.partition("| this | does not take |\n| --- | --- |\n")[2].splitlines()
+    assert table == [f"| {name} | {refused(name, Feature)} |" for name in REFUSES]
+
+
+@pytest.mark.parametrize("name", [*MECHANISMS, *METHODS])
+def test_each_mechanism_and_method_has_a_source_and_an_example_that_runs(name):
+    packages = (paretomatch.mechanisms.first, paretomatch.mechanisms.improve)
+    found = (each for p in packages for each in pkgutil.iter_modules(p.__path__, f"{p.__name__}."))
+    modules = (importlib.import_module(each.name) for each in found)
+    [module] = (each for each in modules if re.match(rf"\w+ `{name}`", each.__doc__))
+    assert re.search(r"\((19|20)\d\d\)", module.__doc__) and f'"{name}"' in module.__doc__
+    results = doctest.testmod(module)
+    assert results.attempted and not results.failed
+
+
+def test_the_methods_for_games_have_examples_that_run():
+    results = doctest.testmod(paretomatch.hedonic.methods)
+    assert results.attempted and not results.failed

@@ -1,4 +1,7 @@
-"""Stable Pareto improvements for school choice and hedonic games."""
+"""Stable Pareto improvements for school choice and hedonic games.
+
+Each name is imported on first use, as is every library but NumPy, so that a command starts quickly.
+"""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING

@@ -12,6 +12,7 @@ from helpers.sweeps import Sweep
 
 import paretomatch as pm
 from paretomatch.mechanisms.registry import MECHANISMS
+from paretomatch.model.features import REFUSES, Feature
 from paretomatch.reference import mechanisms as ref
 from paretomatch.reference import school
 
@@ -140,7 +141,7 @@ def test_a_policy_is_taken_or_refused_by_name(tmp_path, mechanism):
     assert seats == dict(zip("abcd", "ABBA", strict=True)) or mechanism == "least-ranks"
     for rule, policy in POLICIES.items():
         market = read(tmp_path, tables, policy=policy)
-        if rule in MECHANISMS[mechanism].undefined_for:
+        if Feature(rule) in REFUSES.get(mechanism, ()):
             with pytest.raises(pm.InputError, match=f"{mechanism} has no definition for {rule}$"):
                 pm.solve(market, mechanism=mechanism)
         else:

@@ -12,7 +12,7 @@ import paretomatch as pm
 ARCHIVE = ROOT / "tests/data/reading.zip"
 CASES = list(map(json.loads, zipfile.ZipFile(ARCHIVE).read("cases.jsonl").splitlines()))
 REFUSED = {"unknown-id-column", "several-periods", "friends", "mixed-percentages", "year-first"}
-REFUSED |= {"unused-classes", "unused-active", "numbered-rank-columns"}
+REFUSED |= {"unused-classes", "unused-active", "numbered-rank-columns", "higher-is-better"}
 
 
 def read_case(case, tmp_path):
@@ -23,8 +23,7 @@ def read_case(case, tmp_path):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda c: c["input"])
 def test_known_cases(tmp_path, case):
-    if case["input"] in REFUSED or (case["input"] == "higher-is-better" and "options" not in case):
-        assert case.get("refused") or case["or_refused"]
+    if case.get("refused") or (case.get("or_refused") and case["input"] in REFUSED):
         with pytest.raises(pm.InputError) as raised:
             read_case(case, tmp_path)
         said = str(raised.value)

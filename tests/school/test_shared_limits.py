@@ -111,7 +111,10 @@ def test_tables_pages_letters_and_placing(tmp_path):
                 continue
             name = re.match(r"It had room, but its shared limit (\w+) ", text)[1]
             assert school in limits[name]["schools"] and loads[name] == limits[name]["capacity"]
-            assert result.assignment[student] not in limits[name]["schools"] or result.placed
+            assert (
+                result.assignment[student] not in limits[name]["schools"]
+                or student in result.placed
+            )
             told += 1
     assert told
 

@@ -40,6 +40,11 @@ def stretches(count: int) -> Iterator[slice]:
     return (slice(start, start + _ENTRIES_IN_THE_CACHE) for start in starts)
 
 
+def constant(value: int, length: int) -> NDArray[Any]:
+    """Return a read-only array that repeats a whole number or a truth, and takes no memory."""
+    return np.broadcast_to(value if isinstance(value, bool) else np.int32(value), length)
+
+
 def _narrow(indices: NDArray[Any]) -> Indices:
     return np.ascontiguousarray(indices, dtype=np.int32)
 

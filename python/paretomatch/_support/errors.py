@@ -26,7 +26,7 @@ class Problem(_CauseAndPlace):
 
     # No field of the tuple, since programs unpack that into five names.
     options: tuple[Keywords, ...] = ()
-    """Each is one way to settle it, as keywords to add to those that were given."""
+    """The ways to settle the problem, each as keywords to add to the call."""
 
     def offering(self, options: Iterable[Keywords]) -> Self:
         """Return the same problem with these options."""
@@ -55,9 +55,9 @@ class Question(Problem):
     """The answer that releases before 0.4 took without asking, for a round that follows theirs."""
 
     def answered_by(self, answers: Iterable[Keywords], as_before: Keywords | None = None) -> Self:
-        """Return it with these answers. By default `as_before` is the one that ignores."""
+        """Return a copy with these answers. `as_before` defaults to the answer that ignores."""
         question = self.offering(answers)
-        ignores = (each for each in question.options if "ignore" in each)
+        ignores = (option for option in question.options if "ignore" in option)
         question.as_before = as_before or self.as_before or next(ignores, None)
         return question
 
@@ -77,7 +77,7 @@ class InputError(ValueError):
     @property
     def only_asks(self) -> bool:
         """Whether every problem is a question, so that nothing needs mending."""
-        return all(isinstance(each, Question) for each in self.problems)
+        return all(isinstance(problem, Question) for problem in self.problems)
 
     def __str__(self) -> str:
         return "\n".join(self.lines(_as_keywords))
@@ -90,7 +90,7 @@ class InputError(ValueError):
             indent = "  "
         for problem in self.problems:
             yield f"{indent}{problem}"
-            for answer in (each for each in problem.options if isinstance(each, Answer)):
+            for answer in (option for option in problem.options if isinstance(option, Answer)):
                 yield f"{indent}  {answer.words}: {spelt(answer)}"
         if self.count > len(self.problems):
             yield f"  and {self.count - len(self.problems):,} more"
@@ -124,7 +124,9 @@ class Problems:
     def extend(self, problems: Iterable[Problem | str], count: int) -> None:
         """Add `count` faults; `problems` is only read as far as they would be shown."""
         shown = islice(problems, self.room)
-        self.listed += [Problem(each) if isinstance(each, str) else each for each in shown]
+        self.listed += [
+            Problem(problem) if isinstance(problem, str) else problem for problem in shown
+        ]
         self.count += count
 
     def raise_if_any(self) -> None:

@@ -44,7 +44,7 @@ def ignoring(name: str, words: str = "") -> Answer:
 
 def kept(options: Iterable[Keywords]) -> tuple[Keywords, ...]:
     """Return options in a form that cannot be changed."""
-    return tuple(each if isinstance(each, Hint) else frozen(each) for each in options)
+    return tuple(option if isinstance(option, Hint) else frozen(option) for option in options)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Notice:
     rows: tuple[int, ...] = ()
     """The first 100 that it concerns in that column, numbered as in a spreadsheet."""
     options: tuple[Keywords, ...] = field(default=(), hash=False)
-    """Each is one way to settle it, as keywords to add to those that were given."""
+    """The ways to settle the warning, each as keywords to add to the call."""
     topic: str = ""
     """The name of its `Topic`, in small letters."""
 
@@ -146,4 +146,4 @@ def as_file(table: str, name: str) -> Keywords:
 
 def each_once(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     """Return the notices without repeats of a text."""
-    return tuple({each.text: each for each in notices}.values())
+    return tuple({notice.text: notice for notice in notices}.values())

@@ -14,7 +14,7 @@ class ColumnReading:
     """One column of a table."""
 
     number: int
-    """Its place from the left, from 1."""
+    """The column's position from the left, counted from 1."""
     header: str
     meaning: str | None
     """Our name for it, such as student or choice_2; None if it is not used."""
@@ -60,9 +60,9 @@ class Reading:
 
     def table(self, name: str) -> TableReading | None:
         """Return one table, if the input has it."""
-        return next((each for each in self.tables if each.table == name), None)
+        return next((table for table in self.tables if table.table == name), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it in a form that `json` can write."""
+        """Return the reading as dictionaries and lists that `json` can write."""
         plain: dict[str, Any] = thawed(asdict(self))
         return plain

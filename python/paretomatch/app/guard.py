@@ -43,7 +43,7 @@ class Guard:
         return f"http://{self.host}/?token={self.token}"
 
     def address_for_one_visit(self) -> str:
-        """Return one for starting a browser, whose arguments other users can read."""
+        """Return an address that works once, since other users can read a browser's arguments."""
         self.single_use = secrets.token_urlsafe(32)
         return f"http://{self.host}/?token={self.single_use}"
 

@@ -176,7 +176,7 @@ def sentence(text: str) -> str:
     """Return a message with a capital and a full stop. A file's name keeps its case."""
     first = text.partition(" ")[0]
     text = text if "." in first or "_" in first else text[:1].upper() + text[1:]
-    return text + "." * (not text.endswith((".", "?", ":")))
+    return text + ("" if text.endswith((".", "?", ":")) else ".")
 
 
 _FLAG = re.compile(r"(?<![\w'\"-])--[a-z]")

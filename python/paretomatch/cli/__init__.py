@@ -37,7 +37,11 @@ def _lines(error: InputError, arguments: Sequence[str]) -> Iterator[str]:
 
     yield from error.lines(as_flags)
     if line := line_to_copy(arguments, error):
-        yield f"To take the first answer{' to each' * (error.count > 1)}, run:"
+        yield (
+            "To take each first answer, run:"
+            if error.count > 1
+            else "To take the first answer, run:"
+        )
         yield f"  {line}"
 
 

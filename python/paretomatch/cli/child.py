@@ -24,9 +24,9 @@ def _end_with_the_server(server: int) -> None:
 
 def _ask(question: Problem) -> None:
     answers = [
-        (each.words, shlex.split(as_flags(each)))
-        for each in question.options
-        if isinstance(each, Answer)
+        (option.words, shlex.split(as_flags(option)))
+        for option in question.options
+        if isinstance(option, Answer)
     ]
     print(QUESTION_MARK + json.dumps(Asked(str(question), answers)), file=sys.stderr)
 

@@ -50,9 +50,9 @@ class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         """A switch takes no value, so its help shows no type."""
         parameters: list[Any] = super().get_params(ctx)
-        for each in parameters:
-            if getattr(each, "is_flag", False):
-                each.metavar = ""
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
         return parameters
 
 
@@ -104,12 +104,12 @@ def read_input(
     spared = mappings_used(list(filter(None, assignments)), settings)
     spared |= {*set_aside, *ignored_by(file)}
     by = resolve([BY], keywords_of([BY], given), file)[BY]
-    if memory := next(filter(None, (each.memory for each in origins)), None):
+    if memory := next(filter(None, (origin.memory for origin in origins)), None):
         by = resolve([BY], keywords_of([BY], memory.reporting))[BY] if by is None else by
-        if more := recall.left_off(settings, memory, path):
+        if more := recall.omitted_options(settings, memory, path):
             note(f"As for {memory.name}: {listing(recall.as_flags(more))}.")
     files = (file.path, *assignments, *other_files, *news.paths)
-    named = [Path(each).name for each in files if each]
+    named = [Path(file).name for file in files if file]
     context = Context(spared, columns_for(by), named, is_settings)
     with showing("Reading", threads_of(given, file)):
         data, source = recall.read_after(path, settings, context, memory, every_rule)

@@ -23,7 +23,7 @@ from paretomatch.school.settings import settings_file
 
 # Every lottery is drawn afresh, and a time limit would make a run unrepeatable.
 # Chances are those of the schools on a list, which placing does not change.
-_SIMULATING = [each for each in SOLVING if each not in (REDRAW, FILL, TIME_LIMIT)]
+_SIMULATING = [option for option in SOLVING if option not in (REDRAW, FILL, TIME_LIMIT)]
 
 _Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 _Restart = Annotated[bool, Option("--restart", help="Discard an interrupted run in DIR.")]
@@ -77,7 +77,7 @@ def simulate(
     ]
     file = settings_file(config)
     files = (each for one in policies for each in (one.schools, one.policy))
-    others = [each for each in files if isinstance(each, str | Path)]
+    others = [file for file in files if isinstance(file, str | Path)]
     market = common.read_input(source, file, given, other_files=others)
     with _resumable("simulate", out, restart) as progress:
         simulation = pm.simulate(

@@ -23,19 +23,19 @@ def with_options(
 
     The help leaves out those that it only takes in order to say why they are `refused`.
     """
-    flags = [each for option in options for each in option.parts or [option]]
+    flags = [part for option in options for part in option.parts or [option]]
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def run(**given: Any) -> None:
-            command(**given | {each.name: _value(each, given[each.name]) for each in flags})
+            command(**given | {flag.name: _value(flag, given[flag.name]) for flag in flags})
 
         own = inspect.signature(command).parameters.values()
-        parameters = [each for each in own if each.kind != each.VAR_KEYWORD]
-        parameters += (_parameter(each, hidden=each in refused) for each in flags)
+        parameters = [parameter for parameter in own if parameter.kind != parameter.VAR_KEYWORD]
+        parameters += (_parameter(flag, hidden=flag in refused) for flag in flags)
         # Typer reads both of these.
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
 
     return decorate
@@ -79,12 +79,12 @@ def _value(option: Option[Any], typed: Any) -> Any:
 def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
     """Return the values of a repeatable NAME=VALUE flag."""
     found = {}
-    for each in given or ():
+    for text in given or ():
         # Only in --read-as may the name, a header with a cell, be long enough to have its own "=".
-        split = each.rpartition if flag == "--read-as" else each.partition
+        split = text.rpartition if flag == "--read-as" else text.partition
         name, equals, value = (part.strip() for part in split("="))
         if not name or not equals:
-            raise InputError(f"{flag} takes NAME=VALUE, not {each!r}")
+            raise InputError(f"{flag} takes NAME=VALUE, not {text!r}")
         if name in found:
             raise InputError(f"{flag} names {name} twice")
         found[name] = value

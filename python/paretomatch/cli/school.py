@@ -66,7 +66,9 @@ def describe(
         market = common.read_input(source, config, given)
     except InputError as error:
         if as_json:
-            problems = [{**each._asdict(), "options": each.options} for each in error.problems]
+            problems = [
+                {**problem._asdict(), "options": problem.options} for problem in error.problems
+            ]
             print(
                 json.dumps(
                     (error.reading or Reading()).to_dict() | {"problems": problems}, indent=2
@@ -157,7 +159,7 @@ def update(
 def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None) -> None:
     from paretomatch.report.folder import FILES, WORKBOOK
 
-    inputs = [*source_of(market).paths, *(str(each) for each in files if each)]
+    inputs = [*source_of(market).paths, *(str(file) for file in files if file)]
     check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
 
 

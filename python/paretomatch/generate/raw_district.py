@@ -65,7 +65,7 @@ def district_tables(
     *,
     seed: int | None = None,
 ) -> dict[str, Sheet]:
-    """Return that district's tables."""
+    """Return the tables of a made-up district."""
     if schools is None:
         schools = max(
             whole_number("students", students, 0, MAX_STUDENTS) // _STUDENTS_PER_SCHOOL, 6
@@ -155,5 +155,5 @@ def _students(rng: np.random.Generator, town: Town, grade: NDArray[Any], choices
         current_school=Cells(current, school_ids),
         family=Cells(np.where(several, family, NONE), labels("F", families)),
         keep_together=yes_or_no(several & (rng.random(families) < 0.6)[family]),
-        **{f"choice_{place}": Cells(each, school_ids) for place, each in enumerate(lists.T, 1)},
+        **{f"choice_{place}": Cells(array, school_ids) for place, array in enumerate(lists.T, 1)},
     )

@@ -65,7 +65,7 @@ class Audit(Frozen):
 
     @cached_property
     def nash_deviations(self) -> tuple[Deviation, ...]:
-        """The same, whether or not anyone objects."""
+        """The moves that a player would like to make, whether or not anyone objects."""
         return self._moves(only_if_welcome=False)
 
     @property
@@ -95,12 +95,12 @@ class Audit(Frozen):
 
     @property
     def better_off_players(self) -> tuple[int, ...]:
-        """Those who prefer their level to the baseline's."""
+        """The players who prefer their level to the one that they had in the baseline."""
         return tuple(p for p, old in enumerate(self._baseline_ranks or ()) if self.ranks[p] < old)
 
     @property
     def worse_off_players(self) -> tuple[int, ...]:
-        """Those who prefer the baseline's."""
+        """The players who prefer the level that they had in the baseline."""
         return tuple(p for p, old in enumerate(self._baseline_ranks or ()) if self.ranks[p] > old)
 
     @property
@@ -123,8 +123,8 @@ class Audit(Frozen):
         )
         return {
             **{name: getattr(self, name) for name in plain.split()},
-            "deviations": [each._asdict() for each in self.deviations],
-            "nash_deviations": [each._asdict() for each in self.nash_deviations],
+            "deviations": [deviation._asdict() for deviation in self.deviations],
+            "nash_deviations": [deviation._asdict() for deviation in self.nash_deviations],
             "names": self.game.names,
         }
 

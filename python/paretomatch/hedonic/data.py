@@ -51,7 +51,7 @@ class GameData:
 
     @cached_property
     def core(self) -> CoreGame:
-        """The same game in Rust."""
+        """The game as Rust holds it."""
         window = None if self.a is None or self.b is None else (self.a, self.b)
         return CoreGame(self.n, self.orders.astype(np.int32).ravel(), window)
 
@@ -65,7 +65,7 @@ class GameData:
         return ", ".join(map(self.name, players[:most])) + more
 
     def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def check_size(players: int) -> None:

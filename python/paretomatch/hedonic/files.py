@@ -155,7 +155,7 @@ def _from_table(table: Table, log: Log) -> dict[str, Any]:
     if choices:
         faults = [order_fault(row, count) for row in rows]
         log.fault(
-            ids, np.array([bool(each) for each in faults], dtype=bool), lambda i: str(faults[i])
+            ids, np.array([bool(fault) for fault in faults], dtype=bool), lambda i: str(faults[i])
         )
         if peak is not None:
             stated = levels("peak")

@@ -1,4 +1,16 @@
-"""Every method for games, and the options of a run."""
+"""Every method for games, and the options of a run.
+
+The baseline is the algorithm of Bogomolnaia and Jackson (2002), `ga` is that of Marelli, Nicolò and
+Carletti (2013), and `exact` is our own search. Each player gives the size of team that they like:
+
+>>> import paretomatch as pm
+>>> game = pm.hedonic.Game.from_peaks([2, 2, 3, 3, 3])
+>>> for method in ("none", "ga", "exact"):
+...     print(sorted(pm.hedonic.solve(game, method, seed=1).partition))
+[[0, 1], [2, 3, 4]]
+[[0, 1], [2, 3, 4]]
+[[0, 1], [2, 3, 4]]
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -66,8 +78,8 @@ def _genetic(game: GameData, baseline: list[int], settings: Settings, run: Run) 
 
 
 METHODS = {
-    each.name: each
-    for each in (
+    method.name: method
+    for method in (
         Method("exact", _exact, "proves the best partition", 1),
         Method("ga", _genetic, "is the paper's genetic algorithm", 1, (_PARAMETERS,)),
         Method("none", lambda game, baseline, *_: Found(baseline), "keeps the baseline", 1),

@@ -51,7 +51,7 @@ class Result:
 
     @property
     def baseline_rank_sum(self) -> int:
-        """The same for the baseline."""
+        """The sum of the players' ranks in the baseline."""
         return sum(self.audit._baseline_ranks or ())
 
     @property

@@ -13,7 +13,6 @@ from paretomatch.inputs.columns.schemas import policy_meaning, schema_of
 from paretomatch.inputs.market import read_again, settings_of
 from paretomatch.inputs.policy.facts import of_students, tables_behind
 from paretomatch.inputs.policy.lookup import Lookup
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.groupings import Grouping, Journeys
 from paretomatch.model.policy.stated import DISTANCE, SIBLING_OFFERED, with_parts
@@ -43,7 +42,7 @@ def columns_for(by: Sequence[str] | None) -> list[str]:
 
 def groups_of(data: MarketData, source: Source, by: Sequence[str] | None) -> Groups:
     """Return the groups of some columns or facts; by default, of the facts that reserves name."""
-    policy = policy_of(data)
+    policy = data.policy
     if by and source.tables is not None and _lacks_columns(data, source, by):
         data, source = read_again(source, settings_of(source), wanted=columns_for(by))
     names = dict.fromkeys(r.fact for r in policy.reserves if r.fact) if by is None else by
@@ -62,13 +61,15 @@ def groups_of(data: MarketData, source: Source, by: Sequence[str] | None) -> Gro
 def _lacks_columns(data: MarketData, source: Source, by: Sequence[str]) -> bool:
     """Whether the tables may have a column for these groups that was not kept."""
     kept = {policy_meaning(name) for own in data.text_columns.values() for name in own}
-    kept |= {policy_meaning("grade")} if data.grades else set()
+    kept |= {policy_meaning("grade")} if data.has_grades else set()
     kept |= {"type"} if data.student_type is not None else set()
-    if any(n not in policy_of(data).facts and policy_meaning(n) not in kept for n in by):
+    if any(n not in data.policy.facts and policy_meaning(n) not in kept for n in by):
         return True
     schema, table = schema_of("applications", [DISTANCE]), source.reading.table("applications")
     matches = (
-        match for each in (table.columns if table else ()) for match in schema.matches(each.header)
+        match
+        for column in (table.columns if table else ())
+        for match in schema.matches(column.header)
     )
     return DISTANCE not in kept and any(match.name == DISTANCE for match in matches)
 
@@ -79,18 +80,18 @@ def _grouping(lookup: Lookup, source: Source, name: str) -> Grouping:
         group = (~of_students(lookup, name)).astype(np.int32)
         varies = not tables_behind(lookup, [name]) <= {"students"}
         return Grouping(name, policy.label(name), ("yes", "no"), group, True, varies)
-    if name.lower() == "grade" and data.grades is not None:
+    if name.lower() == "grade" and data.has_grades:
         return _present(name, name, data.grades.labels, data.grades.of_student)
     if name.lower() == "type" and data.student_type is not None:
         return _present(name, name, list(map(str, data.types)), data.student_type)
     if column := lookup.get(name, "students"):
         return _of_column(name, column)
-    about_students = (each for each in source.reading.tables if each.table != "schools")
-    known = [*(c.header for each in about_students for c in each.columns if c.header)]
+    about_students = (table for table in source.reading.tables if table.table != "schools")
+    known = [*(c.header for student in about_students for c in student.columns if c.header)]
     known = list(dict.fromkeys([*known, *(n for n in policy.facts if n != SIBLING_OFFERED)]))
     cause = "there is no such fact, nor a column with one value for each student"
-    hint = suggestion(name, set(known) - {name}) or f"; there are {listing(known[:40])}" * bool(
-        known
+    hint = suggestion(name, set(known) - {name}) or (
+        f"; there are {listing(known[:40])}" if known else ""
     )
     raise InputError([Problem(cause + hint, f"--by {name}")])
 

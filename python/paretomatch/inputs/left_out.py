@@ -77,7 +77,7 @@ def _as_before(problem: Problem, memory: Memory) -> Keywords | None:
     if not isinstance(problem, Question):
         # A fault in a column that was not read then.
         unused = problem.column is not None and None in _meanings_then(memory, problem.column)
-        ignores = (each for each in problem.options if "ignore" in each)
+        ignores = (option for option in problem.options if "ignore" in option)
         return next(ignores, None) if unused else None
     if problem.column is not None and _meanings_then(memory, problem.column):
         return problem.as_before
@@ -110,6 +110,6 @@ def _rules_dropped(data: MarketData, reading: Reading, memory: Memory) -> Iterat
         yield ignoring(SHARED_LIMITS)
     if (minimum := data.text_column(*MINIMUM)) and warned(_MINIMUM_DROPPED):
         yield ignoring(minimum.header)
-    has_tickets = data.text_column(*TICKETS) or (data.rules and data.rules.policy.tickets)
+    has_tickets = data.text_column(*TICKETS) or (data.policy.tickets)
     if has_tickets and warned(_TICKETS_DROPPED):
         yield ignoring(TICKETS.name)

@@ -29,7 +29,7 @@ from paretomatch.inputs.detect.files.catalogue import (
     file_entry,
     find_tables,
 )
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.meanings import Meanings
 from paretomatch.inputs.detect.tables import decide_lists, load_tables
 from paretomatch.inputs.detect.unused.files import ask_about_files
@@ -197,14 +197,14 @@ def _ask_about_limits(data: MarketData, log: Log) -> None:
     if data.limits is None or (misfit := data.limits_misfit()) is None:
         return
     answers = [ignoring(SHARED_LIMITS, "go without the shared limits")]
-    if data.rules is not None:
+    if data.has_rules:
         answers.append(Answer({POLICY.name: "none"}, "go without the policy"))
     question = Question(f"shared limits cannot apply: {misfit}", data.limits.file)
     log.questions.append(question.answered_by(answers))
 
 
 class _Reader:
-    """One reading of an input. If it was read before, it has an `earlier` source."""
+    """Reads an input once. If the input was read before, `earlier` is that reading's source."""
 
     def __init__(self, settings: Settings, context: Context, earlier: Source | None = None) -> None:
         self.settings, self.context, self.earlier, self.draft = settings, context, earlier, Draft()
@@ -242,8 +242,8 @@ class _Reader:
             data, source = self._untried(tables, prepare)
         except InputError as error:
             tried = hints()
-            asked = [each for each in error.problems if isinstance(each, Question)]
-            faults = [each for each in error.problems if not isinstance(each, Question)]
+            asked = [problem for problem in error.problems if isinstance(problem, Question)]
+            faults = [problem for problem in error.problems if not isinstance(problem, Question)]
             problems = [
                 *map(tried.problem, faults),
                 *hints(_PATIENCE_FOR_ANSWERS).questions(asked, faults),
@@ -300,20 +300,20 @@ class _Reader:
         of_policy = requested = requested_columns(policy) if policy else []
         if more := [name for name in self.context.wanted if not policy or name not in policy.facts]:
             requested = list(dict.fromkeys([*requested, *more]))
-        glimpses = Glimpses(self.renames, log, settings, requested)
-        loaded = load_tables(catalogue, glimpses, draft)
-        self._check_mappings(catalogue, glimpses)
+        first_look = FirstLook(self.renames, log, settings, requested)
+        loaded = load_tables(catalogue, first_look, draft)
+        self._check_mappings(catalogue, first_look)
 
         paths = list(dict.fromkeys(entry.path for entry in catalogue.chosen.values() if entry.path))
         hashes = {path.name: file_hash(path) for path in paths}
-        decide_lists(loaded, glimpses, draft)
+        decide_lists(loaded, first_look, draft)
         if draft.shape is not None:
             Meanings(loaded, draft, log).decide(policy, requested, of_policy, settings)
-        tables = as_decided(loaded, draft.reading(), glimpses.tied_lists)
+        tables = as_decided(loaded, draft.reading(), first_look.tied_lists)
         ids_stated = any(key.rpartition(".")[2] == "student" for key in settings[COLUMNS])
         if (applicants := read_lists(tables, ids_stated, log)) is None:
             log.problems.add(
-                f"no lists were found; {glimpses.seen(catalogue)}. Name the choice columns "
+                f"no lists were found; {first_look.seen(catalogue)}. Name the choice columns "
                 "with --column choice_1=HEADER and so on, a column of whole lists with "
                 "--column choices=HEADER, or the file with --file applications=NAME"
             )
@@ -326,7 +326,7 @@ class _Reader:
         for ask in (ask_about_bounds, ask_about_schools, ask_about_students):
             ask(left)
         if self.earlier is None:
-            ask_about_files(catalogue, glimpses, applicants.students, self.context.other_files)
+            ask_about_files(catalogue, first_look, applicants.students, self.context.other_files)
         # These hold most of the memory.
         del tables, applicants, loaded, left, columns
         data = assemble(**parts)
@@ -334,12 +334,12 @@ class _Reader:
             text = f"the limits in {data.limits.file} are set aside"
             log.tell(Topic.OVERRULED, text, data.limits.file)
             data = replace(data, limits=None)
-        data = with_house_rules(data, glimpses.schools, log)
+        data = with_house_rules(data, first_look.schools, log)
         del parts
         if not data.students:
             lists = catalogue.chosen.get("applications") or catalogue.chosen["students"]
             log.problems.add(Problem("has no students who take part", lists.name))
-        self._check_ignored(catalogue, glimpses)
+        self._check_ignored(catalogue, first_look)
         log.problems.raise_if_any()
         if data.student_lottery is None and data.application_lottery is None:
             # The run will need them, so their faults need not wait for it.
@@ -352,7 +352,7 @@ class _Reader:
             settings[POLICY] is not None,
             hashes=hashes
             | ({policy.name: policy.hash} if policy and policy.path and paths else {}),
-            paths=tuple(str(each.absolute()) for each in paths),
+            paths=tuple(str(path.absolute()) for path in paths),
             set_aside=self.earlier.set_aside if self.earlier else (),
         )
         if policy is None:
@@ -377,18 +377,16 @@ class _Reader:
         options[IGNORE.name] = [name for name in self.renames.ignored if name in kept] or None
         return {name: value for name, value in options.items() if value not in (None, {})}
 
-    def _check_ignored(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
+    def _check_ignored(self, catalogue: Catalogue, first_look: FirstLook) -> None:
         for name in self.renames.ignored:
             if name not in self.renames.found_ignored and name not in self.context.spared:
-                cause = (
-                    f"--ignore names no column, table or file, {name!r}; {glimpses.seen(catalogue)}"
-                )
-                self.log.problems.add(cause)
+                cause = f"--ignore names no column, table or file, {name!r}"
+                self.log.problems.add(f"{cause}; {first_look.seen(catalogue)}")
 
-    def _check_mappings(self, catalogue: Catalogue, glimpses: Glimpses) -> None:
+    def _check_mappings(self, catalogue: Catalogue, first_look: FirstLook) -> None:
         if (latest := self.settings[LATEST]) and "latest" not in self.renames.used:
             self.renames.used.add("latest")
             self.log.problems.add(
-                f"--latest names no column of the lists, {latest!r}; {glimpses.seen(catalogue)}"
+                f"--latest names no column of the lists, {latest!r}; {first_look.seen(catalogue)}"
             )
         self.renames.check_all_used(self.log)

@@ -16,7 +16,7 @@ from paretomatch.inputs.objects.optional_columns import column_of
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.inputs.policy.parsing import read_policy
 from paretomatch.model.data import MAX_CAPACITY, Bound, MarketData
-from paretomatch.model.growth import ROOM, room_column, room_to_grow
+from paretomatch.model.growth import ROOM, max_new_seats, room_column
 from paretomatch.model.policy.stated import OPEN, Policy, Reserve
 from paretomatch.model.source import Source
 from paretomatch.tabular.log import Log
@@ -26,10 +26,10 @@ def with_more_seats(
     data: MarketData, source: Source, added: Indices
 ) -> tuple[MarketData, Policy | None]:
     """Return the market before its policy, and the policy. That is a new one only if need be."""
-    plain, rules = source.before_policy or data, data.rules
+    plain, rules = source.before_policy or data, data.policy_rules
     columns = dict(plain.text_columns.get(ROOM.table, {}))
     if column := room_column(plain):
-        room = room_to_grow(plain)
+        room = max_new_seats(plain)
         left = np.where(room == MAX_CAPACITY, np.array(None), room - added)
         columns[ROOM.name] = column_of(column.header, left.tolist())
     policy = None if rules is None else rules.policy
@@ -42,8 +42,8 @@ def with_more_seats(
     grown = replace(
         plain,
         capacity=plain.capacity + added,
-        floors={type: Bound(each.seats) for type, each in plain.floors.items()},
-        ceilings={type: Bound(each.seats) for type, each in plain.ceilings.items()},
+        floors={type: Bound(bound.seats) for type, bound in plain.floors.items()},
+        ceilings={type: Bound(bound.seats) for type, bound in plain.ceilings.items()},
         text_columns={**plain.text_columns, **({ROOM.table: columns} if columns else {})},
     )
     return grown, policy

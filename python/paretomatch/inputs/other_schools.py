@@ -34,10 +34,10 @@ class Seats(NamedTuple):
 def with_seats(data: MarketData, source: Source, seats: Seats) -> tuple[MarketData, Source]:
     """Return a market with other capacities and bounds. Only its reserves are worked out anew."""
     source = replace(source, tables=None)
-    if data.rules is None or source.before_policy is None:
+    if not data.has_rules or source.before_policy is None:
         return data.with_capacities(*seats), source
     plain, log = replace(source.before_policy, **seats._asdict()), Log()
-    by_reserve = reserve_seats(Lookup(plain, data.rules.policy, log))
+    by_reserve = reserve_seats(Lookup(plain, data.policy, log))
     log.problems.raise_if_any()
     return data.with_capacities(*seats, by_reserve), replace(source, before_policy=plain)
 

@@ -59,7 +59,7 @@ class Preview(NamedTuple):
 
 def previews(path: Path, settings: Settings, reading: Reading) -> Iterator[Preview]:
     """Yield a file, or each sheet of a workbook. `reading` tells which table each is, if known."""
-    tables = {each.file: each.table for each in reversed(reading.tables)}
+    tables = {table.file: table.table for table in reversed(reading.tables)}
     if path.suffix.lower() in preflib.SUFFIXES:
         yield Preview(path.name, path.name, None)
         return
@@ -85,7 +85,7 @@ def _filled(empty: Preview, raw: RawTable, table: str, settings: Settings) -> Pr
     head, header = raw.first_rows(*terms), 0
     with suppress(InputError):
         header = raw.layout(*terms).row
-    headers = [each.strip() for each in head[header][:_MOST_COLUMNS]] if head else []
+    headers = [text.strip() for text in head[header][:_MOST_COLUMNS]] if head else []
     while headers and not headers[-1]:
         headers.pop()
     try:

@@ -42,7 +42,7 @@ _DECIDING = (
 
 
 def memory_of(data: MarketData, source: Source, reporting: Mapping[str, Any]) -> Memory:
-    """Return what a run in this process was given."""
+    """Return the options and the policy of a run that was made in this process."""
     reading = source.reading.to_dict() if source.reading.tables else None
     policy = _policy_of(data)
     return Memory(
@@ -51,14 +51,14 @@ def memory_of(data: MarketData, source: Source, reporting: Mapping[str, Any]) ->
 
 
 def _policy_of(data: MarketData) -> Policy | None:
-    return data.rules.policy if data.rules and data.rules.policy.is_stated else None
+    return data.policy if data.policy.is_stated else None
 
 
-def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, Any]:
+def omitted_options(settings: Settings, memory: Memory, tables: object) -> dict[str, Any]:
     """Return the earlier run's reading options that `settings` lack, and that suit the `tables`."""
     earlier = resolve(MARKET_READING, memory.reading_options)
     found: dict[str, Any] = {}
-    for option in (each for each in MARKET_READING if each not in (POLICY, COLUMNS, FILES)):
+    for option in (option for option in MARKET_READING if option not in (POLICY, COLUMNS, FILES)):
         now, before = settings[option], earlier[option]
         if isinstance(before, Mapping):
             found[option.name] = {key: before[key] for key in before if key not in now}
@@ -89,7 +89,7 @@ def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, An
             if table in files and (folded(name) in here or (tables / name).is_file())
         }
     if settings[POLICY] is None:
-        found |= _policy_left_off(memory, tables)
+        found |= _omitted_policy(memory, tables)
     return {
         name: value for name, value in found.items() if value not in ({}, ()) or name == POLICY.name
     }
@@ -97,13 +97,13 @@ def left_off(settings: Settings, memory: Memory, tables: object) -> dict[str, An
 
 def _named_by(settings: Settings) -> set[str]:
     """Return the columns and files that options put to use, and so no longer ignore."""
-    pairs = (settings[each].items() for each in (COLUMNS, FILES, MUST_MATCH, PREFER_MATCH))
+    pairs = (settings[option].items() for option in (COLUMNS, FILES, MUST_MATCH, PREFER_MATCH))
     names = [name for own in pairs for pair in own if pair[1] for name in pair]
     policy = [settings[POLICY].name] if isinstance(settings[POLICY], Path) else []
     return set(map(folded, [*names, *settings[ORDER], *policy]))
 
 
-def _policy_left_off(memory: Memory, tables: object) -> dict[str, Any]:
+def _omitted_policy(memory: Memory, tables: object) -> dict[str, Any]:
     """A policy that lies with the tables is one of the records, unless an option replaced it."""
     beside = isinstance(tables, Path) and policy_beside(tables)
     if beside and not memory.policy_stated:
@@ -115,7 +115,7 @@ def _policy_left_off(memory: Memory, tables: object) -> dict[str, Any]:
 
 
 def with_more(settings: Settings, more: Mapping[str, Any]) -> Settings:
-    """Return the settings with what `left_off` gave."""
+    """Return the settings with what `omitted_options` gave."""
     grown = (name for name in more if name != POLICY.name and settings.values[name])
     stated = {name: settings.values[name] for name in grown}
     return settings.updated(**with_answer(more, stated))
@@ -123,7 +123,7 @@ def with_more(settings: Settings, more: Mapping[str, Any]) -> Settings:
 
 def as_flags(options: Mapping[str, Any]) -> Iterator[str]:
     """Yield reading options as they are typed."""
-    for option in (each for each in MARKET_READING if each.name in options):
+    for option in (option for option in MARKET_READING if option.name in options):
         if option is not POLICY:
             yield from typed(option.flag, options[option.name])
         else:
@@ -140,7 +140,7 @@ def read_after(
 ) -> tuple[MarketData, Source]:
     """Read an input. What `settings` leave off is as in an earlier run, if there was one."""
     if memory is not None:
-        more = left_off(settings, memory, path)
+        more = omitted_options(settings, memory, path)
         remembered = (*more.get(COLUMNS.name, ()), *more.get(IGNORE.name, ()))
         context = context._replace(
             spared={*context.spared, *remembered, *more.keys() & {LATEST.name}}
@@ -166,11 +166,11 @@ def recalled(
         def read(wanted: Settings) -> tuple[MarketData, Source]:
             return as_read if wanted.values == settings.values else read_again(as_read[1], wanted)
 
-        remembered = with_more(settings, left_off(settings, memory, source.tables))
+        remembered = with_more(settings, omitted_options(settings, memory, source.tables))
         data, source = read_as_before(read, remembered, memory, every_rule)
     texts = [*_policy_differences(data, source, memory), *_reading_differences(source, memory)]
     source = source.adding(*(Topic.CHANGED.notice(text) for text in texts))
-    warn(each for each in source.reading.notices if each not in known)
+    warn(notice for notice in source.reading.notices if notice not in known)
     return data, source
 
 
@@ -190,7 +190,7 @@ def _policy_differences(data: MarketData, source: Source, memory: Memory) -> Ite
     elif now is not None and before is None:
         yield f"{now.name} is applied now, but {memory.name} was made without a policy"
     elif now and before and (changes := list(_changed_keys(now.content, before.content))):
-        more = [f"{len(changes) - _KEYS_SHOWN:,} more"] * (len(changes) > _KEYS_SHOWN)
+        more = [f"{len(changes) - _KEYS_SHOWN:,} more"] if len(changes) > _KEYS_SHOWN else []
         shown = "; ".join([*changes[:_KEYS_SHOWN], *more])
         yield f"{now.name} differs from the policy of {memory.name}: {shown}"
     remembered = isinstance(source.policy, Policy) or source.policy == {}
@@ -217,7 +217,7 @@ def _changed_keys(now: Any, before: Any, key: str = "") -> Iterator[str]:
 
 def _reading_differences(source: Source, memory: Memory) -> Iterator[str]:
     now, before = settings_of(source), resolve(MARKET_READING, memory.reading_options)
-    for option in (each for each in MARKET_READING if each not in (POLICY, IGNORE)):
+    for option in (option for option in MARKET_READING if option not in (POLICY, IGNORE)):
         if isinstance(old := before[option], Mapping):
             for key in sorted(old.keys() & now[option].keys()):
                 pairs = (f"{key}={each[key]}" for each in (now[option], old))

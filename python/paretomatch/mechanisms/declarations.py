@@ -33,8 +33,6 @@ class Mechanism:
     """A method may only follow a mechanism that promises a stable assignment."""
     revision: int
     """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
-    undefined_for: tuple[str, ...] = ()
-    """What it refuses in a market: any of reserves, guarantees, offers, families, ties, limits."""
     columns: tuple[OptionalColumn, ...] = ()
     """The optional input columns that it reads."""
     uses_priorities: bool = True
@@ -42,7 +40,7 @@ class Mechanism:
     by_place_in_list: bool = False
     """Who gets a seat depends on how high they put the school, so letters count by that."""
     uses_levels: bool = False
-    """It takes tied lists as they are. For any other, the lottery breaks their ties first."""
+    """Whether it takes tied lists as they are. Otherwise the lottery breaks their ties first."""
     seat_more: Callable[["Task"], tuple[Found, int]] | None = None
     """A search that goes on from `assign`'s seats, and may set the lottery aside. It also returns
     the most that can be seated."""
@@ -80,12 +78,10 @@ class Method:
     revision: int
     """Raise it whenever a seed may give another result, also through a method that it builds on."""
     options: tuple[Option[Any], ...] = ()
-    undefined_for: tuple[str, ...] = ()
-    """What it refuses, as for a mechanism."""
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""
     quick: bool = False
-    """It takes about as long as the mechanism, so a simulation runs many in one batch."""
+    """Whether it takes about as long as the mechanism, so that one batch can hold many runs."""
     search_note: str = ""
     """What the report says of the search. `{until}` is left out if that was cut short."""
     fitness_note: str = ""

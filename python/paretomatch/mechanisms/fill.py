@@ -19,10 +19,9 @@ from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.free_seats import (
-    Room,
+    FreeSeats,
+    free_seats_left,
     placing_order,
-    policy_of,
-    room_left,
     usable_reserves,
 )
 from paretomatch.model.assignment.twins import twin_groups
@@ -37,7 +36,10 @@ _PAIRS_AT_ONCE = 1 << 21
 def fill(data: MarketData, verdict: Verdict, lottery: Lottery, minimums: Indices) -> Placement:
     """Return the schools and reserves of those who are placed."""
     lacking = minimums - verdict.sizes()
-    room, order = room_left(data, verdict.schools, verdict.reserves), placing_order(policy_of(data))
+    room, order = (
+        free_seats_left(data, verdict.schools, verdict.reserves),
+        placing_order(data.policy),
+    )
     positions = homes_and_schools(data)
     schools, reserves = np.full((2, len(data.students)), NONE, dtype=np.int32)
     twins, limits = _twins(data), data.limits
@@ -75,7 +77,7 @@ def fill(data: MarketData, verdict: Verdict, lottery: Lottery, minimums: Indices
 
 def _twins(data: MarketData) -> dict[int, list[int]]:
     """Return each twin's group, themselves included, if twins stay together."""
-    if data.rules is None or data.rules.families is None or not data.rules.policy.twins_together:
+    if data.rules.families is None or not data.policy.twins_together:
         return {}
     groups, members = twin_groups(data.rules.families), defaultdict(list)
     twins = np.flatnonzero(groups != NONE).tolist()
@@ -85,16 +87,16 @@ def _twins(data: MarketData) -> dict[int, list[int]]:
 
 
 def _turns(
-    data: MarketData, verdict: Verdict, lottery: Lottery, room: Room
+    data: MarketData, verdict: Verdict, lottery: Lottery, room: FreeSeats
 ) -> Iterator[tuple[int, NDArray[np.intp], NDArray[Any]]]:
     """Yield each student, the schools that may still have room, and the reserves usable there."""
     unassigned, grades = (
         _in_lottery_order(data, np.flatnonzero(verdict.schools == NONE), lottery),
         data.grades,
     )
-    for grade in range(len(grades.labels)) if grades else [None]:
-        left = unassigned[grades.of_student[unassigned] == grade] if grades else unassigned
-        of_grade = grades.of_school == grade if grades else True
+    for grade in range(max(len(grades.labels), 1)):
+        left = unassigned[grades.of_student[unassigned] == grade]
+        of_grade = grades.of_school == grade
         while len(left) and len(options := np.flatnonzero(room.any(axis=1) & of_grade)):
             batch, left = np.split(left, [max(_PAIRS_AT_ONCE // len(options), 1)])
             pairs = np.repeat(batch, len(options)), np.tile(options, len(batch))
@@ -110,5 +112,5 @@ def _in_lottery_order(
     keys = (lottery.keys if lottery.tie_breaking == "single" else single_draw(data, lottery))[
         students
     ]
-    lengths = np.diff(data.offsets) - (0 if data.rules is None else data.rules.appended)
+    lengths = np.diff(data.offsets) - data.rules.appended
     return students[np.lexsort((keys, lengths[students] == 0))]

@@ -23,32 +23,12 @@ from paretomatch.mechanisms.registry import (
     mechanism_of,
     method_of,
 )
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
+from paretomatch.model.features import Feature, refused
 from paretomatch.model.optional_columns import CONSENT, MINIMUM, TICKETS, minimums
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.promises import Promises
 from paretomatch.model.shared_limits import SHARED_LIMITS
-
-
-def undefined_rules(declared: Mechanism | Method, data: MarketData) -> str:
-    """Name the market's rules for which a mechanism or method has no definition, if any."""
-    if not declared.undefined_for:
-        return ""
-    policy = policy_of(data)
-    present = {
-        "reserves": {"reserves": len(policy.reserves) > 1},
-        "guarantees": {
-            "guarantees": bool(policy.guarantee),
-            "twins who stay together": policy.twins_together,
-        },
-        "offers": {"the offers of an earlier round": policy.keeps_offers},
-        "families": {"families": bool(policy.family)},
-        "ties": {"tied lists": data.level is not None},
-        "limits": {"shared limits": data.limits is not None},
-    }
-    named = (words for rule in declared.undefined_for for words, on in present[rule].items() if on)
-    return listing(named, "or")
 
 
 def with_default_closing(settings: Settings, data: MarketData) -> Settings:
@@ -56,7 +36,7 @@ def with_default_closing(settings: Settings, data: MarketData) -> Settings:
 
     A mechanism that reads the minimums has its own way with them, and a later round closes nothing.
     """
-    is_open = settings[CLOSE_SMALL] is None and data.round is None
+    is_open = settings[CLOSE_SMALL] is None and not data.is_later_round
     if is_open and MINIMUM not in mechanism_of(settings.values).columns and minimums(data).any():
         return settings.updated(close_small=True)
     return settings
@@ -72,10 +52,12 @@ def for_market(settings: Settings, data: MarketData) -> Settings:
     mechanism, method = mechanism_of(settings.values), method_of(settings)
     if questions := list(questions_for(settings, data)):
         raise InputError(questions)
-    if undefined := undefined_rules(mechanism, data):
+    if undefined := refused(mechanism.name, data.features):
         raise InputError(f"mechanism {mechanism.name} has no definition for {undefined}")
-    if undefined := undefined_rules(method, data):
-        others = (name for name, each in METHODS.items() if not undefined_rules(each, data))
+    if undefined := refused(method.name, data.features):
+        others = (
+            name for name, method in METHODS.items() if not refused(method.name, data.features)
+        )
         raise InputError(
             f"method {method.name} has no definition for {undefined}; use {listing(others, 'or')}"
         )
@@ -91,8 +73,8 @@ def questions_for(settings: Settings, data: MarketData) -> Iterator[Question]:
         "method": (method_of(settings), METHODS),
     }
     for kind, (own, every) in used.items():
-        if data.limits is not None and "limits" in own.undefined_for:
-            others = [name for name, each in every.items() if not undefined_rules(each, data)]
+        if data.limits is not None and refused(own.name, [Feature.SHARED_LIMITS]):
+            others = [name for name, each in every.items() if not refused(each.name, data.features)]
             answers = [Answer({kind: name}, f"use {kind} {name}") for name in others[:2]]
             answers.append(ignoring(SHARED_LIMITS, "go without the shared limits"))
             cause = f"{kind} {own.name} has no definition for shared limits"
@@ -109,20 +91,20 @@ def idle_tickets(data: MarketData, redraw: bool) -> Iterator[Question]:
     ignore = ignoring(TICKETS.name, "keep the input's numbers")
     if (column := data.text_column(*TICKETS)) and column.filled().any():
         yield Question(cause, column.file, column=column.header).answered_by([ignore, draw])
-    elif data.rules is not None and data.rules.policy.tickets:
-        yield Question(cause, data.rules.policy.name).answered_by([ignore, draw])
+    elif data.policy.tickets:
+        yield Question(cause, data.policy.name).answered_by([ignore, draw])
 
 
 def too_small(outcome: Outcome, settings: Settings) -> Iterator[Question]:
     """Ask about the schools that a run leaves below their minimum size, and could not close."""
     data, verdict = outcome.data, outcome.verdict
     comes_near = MINIMUM in mechanism_of(settings.values).columns and not settings[CLOSE_SMALL]
-    if settings[CLOSE_SMALL] is False or (comes_near and data.round is None):
+    if settings[CLOSE_SMALL] is False or (comes_near and not data.is_later_round):
         return
     if (column := data.text_column(*MINIMUM)) is None or not len(small := verdict.below_minimum()):
         return
     sizes = verdict.sizes()
-    if data.round is not None:
+    if data.is_later_round:
         # A school that was as small in the round before was accepted then.
         before = _sizes_before(data)
         small = small[(sizes[small] < before[small]) | (before[small] == 0)]
@@ -133,7 +115,7 @@ def too_small(outcome: Outcome, settings: Settings) -> Iterator[Question]:
     cause = f"{names[0]} would have {counted(int(sizes[small[0]]), 'student')}, below its minimum"
     if data.fixed_counts[small].any():
         cause += ", and a school with a fixed seat cannot close"
-    elif data.round is not None:
+    elif data.is_later_round:
         answers.append(
             Answer({"close": names}, f"close {listing(names)}, whose students apply again")
         )
@@ -142,8 +124,7 @@ def too_small(outcome: Outcome, settings: Settings) -> Iterator[Question]:
 
 
 def _sizes_before(data: MarketData) -> NDArray[np.intp]:
-    assert data.round is not None and data.rules is not None and data.rules.offers is not None
-    before, left = data.round.before(data.rules.offers), Counter(c for _, c in data.round.left)
+    before, left = data.round.before(data.offers), Counter(c for _, c in data.round.left)
     sizes = np.bincount(before[before != NONE], minlength=len(data.schools))
     return np.asarray(sizes + [left[str(school)] for school in data.schools])
 

@@ -36,8 +36,8 @@ from paretomatch.model.lottery import TIE_BREAKINGS
 from paretomatch.model.optional_columns import CONSENT, MINIMUM, OptionalColumn
 
 MECHANISMS = {
-    each.name: each
-    for each in (
+    mechanism.name: mechanism
+    for mechanism in (
         DEFERRED_ACCEPTANCE,
         SCHOOL_PROPOSING,
         BOSTON,
@@ -46,7 +46,9 @@ MECHANISMS = {
         MOST_SEATED,
     )
 }
-METHODS = {each.name: each for each in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)}
+METHODS = {
+    method.name: method for method in (HYBRID, GENETIC, CYCLES, EXACT, BY_CONSENT, UNCHANGED)
+}
 OBJECTIVES = {
     "ranks": "places",
     "utility": "utility",
@@ -74,7 +76,7 @@ MECHANISM: Option[str] = Option(
     "mechanism",
     choice(MECHANISMS),
     "What makes the first assignment: "
-    + "; ".join(f"{name} {each.description}" for name, each in MECHANISMS.items())
+    + "; ".join(f"{name} {mechanism.description}" for name, mechanism in MECHANISMS.items())
     + ".",
     DEFERRED_ACCEPTANCE.name,
 )
@@ -160,8 +162,10 @@ def mechanism_of(options: Mapping[str, Any]) -> Mechanism:
 def columns_read(options: Mapping[str, Any]) -> tuple[OptionalColumn, ...]:
     """Return the optional columns that a run with these options reads."""
     by_column = options.get(WHO_CONSENTS.name, "all") != "all"
-    closing = [MINIMUM] * bool(options.get(CLOSE_SMALL.name))
-    return tuple(dict.fromkeys((*mechanism_of(options).columns, *closing, *[CONSENT] * by_column)))
+    closing = [MINIMUM] if options.get(CLOSE_SMALL.name) else []
+    return tuple(
+        dict.fromkeys((*mechanism_of(options).columns, *closing, *([CONSENT] if by_column else [])))
+    )
 
 
 def for_checkpoint(settings: Settings) -> dict[str, Any]:
@@ -182,7 +186,7 @@ def revisions(*runs: Settings) -> dict[str, int]:
 
 def libraries(*methods: Method) -> dict[str, str]:
     """Return the installed version of each library that these methods' results depend on."""
-    return {each: _installed(each) for method in methods for each in method.libraries}
+    return {library: _installed(library) for method in methods for library in method.libraries}
 
 
 @cache

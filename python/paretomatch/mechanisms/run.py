@@ -90,7 +90,7 @@ def run_match(
     with working(settings[THREADS]):
         if not settings[CLOSE_SMALL]:
             outcome = _run(data, settings, start, progress, lottery, improved_already)
-        elif start is None and data.round is None:
+        elif start is None and not data.is_later_round:
             outcome = _closing_small(data, settings, progress, lottery)
         else:
             raise InputError(
@@ -183,7 +183,7 @@ def _run(
 
     fixed = lottery.data
     first = placement_in(data, fixed.core.schools_at(baseline))
-    before = baseline if data.rules is None else fixed.seats_at(first.schools)
+    before = baseline if not data.has_rules else fixed.seats_at(first.schools)
     verdict = judge_in_core(fixed, fixed.core.schools_at(found.seats), before)
     # No improvement can be left of one that has the greatest gain.
     verdict = replace(
@@ -228,7 +228,7 @@ def _seating_more(mechanism: Mechanism, task: Task) -> tuple[Task, Seating | Non
 def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lottery, Indices]:
     """Return the lottery of the market with its lists fixed, and the first seats in its core."""
     data = lottery.data
-    if data.rules is None or (families := data.rules.families) is None:
+    if (families := data.rules.families) is None:
         return lottery, mechanism.assign(lottery, run)
     if (kept := _still_stable(data)) is not None:
         return lottery.within(kept.data), kept.core_seats
@@ -236,7 +236,7 @@ def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lotte
         return in_one_core(lottery)
     # Grades share no seat, but each may give the next its sibling priorities.
     in_core = np.full(len(data.students), NONE, dtype=np.int32)
-    groups = twin_groups(families) if data.rules.policy.twins_together else None
+    groups = twin_groups(families) if data.policy.twins_together else None
     width = np.int32(data.rules.width)
     for turn in np.flatnonzero(np.bincount(families.turn)).tolist():
         students = np.flatnonzero(families.turn == turn).astype(np.int32)
@@ -275,7 +275,7 @@ def _still_stable(data: MarketData) -> Verdict | None:
     Deferred acceptance could otherwise find an exchange that was barred because it moves a sibling.
     """
     rules, later = data.rules, data.round
-    if rules is None or rules.offers is None or later is None:
+    if rules.offers is None:
         return None
     if later.left or later.came.any() or later.lapsed or later.admitted.any():
         return None
@@ -288,7 +288,7 @@ def _still_stable(data: MarketData) -> Verdict | None:
 def _broken_promises(outcome: Outcome) -> list[str]:
     """Name the promises that an outcome breaks. No single outcome can show strategy-proofness."""
     verdict, promises = outcome.verdict, outcome.promises
-    staying = outcome.data.rules.staying if outcome.data.rules else None
+    staying = outcome.data.rules.staying
     kept = {
         "feasible": verdict.feasible,
         "stable": verdict.stable or not promises.stable,
@@ -314,16 +314,16 @@ def _broken_promises(outcome: Outcome) -> list[str]:
 
 
 def _seats_within_bounds(outcome: Outcome, seating: Seating) -> bool:
-    least, seated = (np.count_nonzero(each != NONE) for each in (seating.deferred, outcome.seats))
+    least, seated = (np.count_nonzero(array != NONE) for array in (seating.deferred, outcome.seats))
     return bool(least <= seated <= seating.bound)
 
 
 def _keeps_offers(outcome: Outcome) -> bool:
     data = outcome.data
-    if data.rules is None or (offers := data.rules.offers) is None:
+    if (offers := data.rules.offers) is None:
         return True
     held, now = (
-        each[offers.school != NONE] for each in (data.seats_at(offers.school), outcome.seats)
+        array[offers.school != NONE] for array in (data.seats_at(offers.school), outcome.seats)
     )
     return bool(((now != NONE) & (now <= held)).all())
 

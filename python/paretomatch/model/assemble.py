@@ -64,7 +64,10 @@ def assemble(
     if grades is not None:
         # A school's id comes once for each grade.
         first_place = dict(zip(school_ids[::-1], range(len(schools))[::-1], strict=True))
-        keys = grades.of_school, np.array([first_place[each] for each in schools], dtype=np.int32)
+        keys = (
+            grades.of_school,
+            np.array([first_place[school] for school in schools], dtype=np.int32),
+        )
         school_order = np.lexsort(keys).astype(np.int32)
         school_index = np.argsort(school_order).astype(np.int32)
         grades = Grades(
@@ -136,7 +139,7 @@ def assemble(
             table: {name: column.take(orders[table]) for name, column in columns.items()}
             for table, columns in (text_columns or {}).items()
         },
-        grades=grades,
+        given_grades=grades,
         without_ties=without_ties,
         limits=limits and limits.in_order(school_order),
         level=levels_of(offsets, gather(rank, rows)) if may_tie and rank is not None else None,

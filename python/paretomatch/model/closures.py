@@ -20,7 +20,7 @@ def with_closed(data: MarketData, closed: Mask) -> MarketData:
     def barred(priority: Indices, schools: Indices) -> Indices:
         return np.where(closed[schools], np.int32(NONE), priority)
 
-    rules = data.rules and replace(data.rules, seats=emptied(data.rules.seats))
+    rules = data.policy_rules and replace(data.rules, seats=emptied(data.rules.seats))
     if rules is not None and (families := rules.families) is not None:
         if_offered = barred(families.priority_if_offered, data.school[families.followers])
         rules = replace(rules, families=families._replace(priority_if_offered=if_offered))
@@ -28,10 +28,10 @@ def with_closed(data: MarketData, closed: Mask) -> MarketData:
         data,
         capacity=emptied(data.capacity),
         floors={
-            type: each._replace(seats=emptied(each.seats)) for type, each in data.floors.items()
+            type: bound._replace(seats=emptied(bound.seats)) for type, bound in data.floors.items()
         },
         priority=barred(data.priority, data.school),
-        rules=rules,
+        policy_rules=rules,
         too_small=closed,
     )
 
@@ -52,10 +52,10 @@ def without_seats(data: MarketData, closed: Mask) -> MarketData:
 
 
 def decisions_made(data: MarketData) -> Decisions:
-    """Return what a round passes on to the next."""
-    if data.round is not None:
+    """Return the declines, closures and appeals that a round passes on to the next."""
+    if data.is_later_round:
         return data.round.decisions
     keys = (data.school_keys[at] for at in np.flatnonzero(data.closed).tolist())
     return Decisions(
-        closed=tuple(Closure(str(k[0]), k[1]) if data.grades else Closure(str(k)) for k in keys)
+        closed=tuple(Closure(str(k[0]), k[1]) if data.has_grades else Closure(str(k)) for k in keys)
     )

@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Market as CoreMarket
 from paretomatch._native import Texts, find_in_lists
-from paretomatch._support.arrays import gather
+from paretomatch._support.arrays import constant, gather
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import counted, listing
 from paretomatch.model.conditions import Condition
+from paretomatch.model.features import Feature, refused
 from paretomatch.model.fixed_seats import FixedSeats
 from paretomatch.model.levels import level_starts
-from paretomatch.model.policy.later_round import Round
+from paretomatch.model.policy.later_round import Offers, Round
 from paretomatch.model.policy.rules import Grades, Rules
+from paretomatch.model.policy.stated import Policy
 from paretomatch.model.shared_limits import SharedLimits
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed, replaced
@@ -83,17 +85,18 @@ class MarketData:
     They are Python objects if they have too many digits for floats.
     """
     application_lottery: NDArray[Any] | None = None
-    grades: Grades | None = None
+    given_grades: Grades | None = None
     """With grades, `schools` repeats a school's id for each of its grades."""
-    rules: Rules | None = None
-    round: Round | None = None
+    policy_rules: Rules | None = None
+    later_round: Round | None = None
+    """Read these three as `grades`, `rules` and `round`, which every market has."""
     text_columns: TextColumns = field(default_factory=dict)
     without_ties: bool = False
-    """It is known that no two eligible applicants to a school have the same priority."""
+    """Whether it is known that no two eligible applicants to a school have the same priority."""
     level: Indices | None = None
     """Per application, its level in the list, from 0. None if no list has a tie."""
     submitted_level: Indices | None = None
-    """The same in the lists as handed in, where tied lists were reordered for siblings."""
+    """Each application's level as it was handed in, if tied lists were reordered for siblings."""
     too_small: NDArray[np.bool_] | None = None
     """Per school, whether the first round closed it under the rule of minimum sizes."""
     limits: SharedLimits | None = None
@@ -113,20 +116,81 @@ class MarketData:
         self.__dict__.update(state)
         self.__post_init__()
 
+    @cached_property
+    def rules(self) -> Rules:
+        """What the policy comes to. Without one, all seats are open and nobody is sure of any."""
+        if self.policy_rules is not None:
+            return self.policy_rules
+        return Rules.neutral(
+            self.capacity, self.priority_values, self.priority_kind, len(self.students)
+        )
+
+    @property
+    def policy(self) -> Policy:
+        """The district's rules as they are stated, or `NO_POLICY`."""
+        return self.rules.policy
+
+    @cached_property
+    def grades(self) -> Grades:
+        """The grades. Without any, there are no labels, and everyone is in grade 0."""
+        return self.given_grades or Grades.neutral(len(self.students), len(self.schools))
+
+    @cached_property
+    def round(self) -> Round:
+        """What is known of earlier rounds. In the first, nobody has declined or won an appeal."""
+        return self.later_round or Round.first(len(self.students), len(self.schools))
+
+    @cached_property
+    def offers(self) -> Offers:
+        """The seats that the round before gave out, and this one may not take away."""
+        return self.rules.offers or Offers.none(len(self.students))
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """What it has that some mechanism or method has no definition for."""
+        present = {
+            Feature.FLOORS: any((bound.seats > 0).any() for bound in self.floors.values()),
+            Feature.CEILINGS: any((bound.seats != NONE).any() for bound in self.ceilings.values()),
+            Feature.RESERVES: self.rules.has_reserves,
+            Feature.GUARANTEES: self.policy.guarantee,
+            Feature.TWINS_TOGETHER: self.policy.twins_together,
+            Feature.OFFERS: self.policy.keeps_offers,
+            Feature.FAMILIES: self.policy.family,
+            Feature.TICKETS_BY_SCHOOL: self.rules.tickets_vary,
+            Feature.TIED_LISTS: self.level is not None,
+            Feature.SHARED_LIMITS: self.limits is not None,
+        }
+        return frozenset(feature for feature in present if present[feature])
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether a policy or an earlier round applies, so that each seat is in a reserve."""
+        return self.policy_rules is not None
+
+    @property
+    def has_grades(self) -> bool:
+        """Whether each of `schools` is one grade of a school."""
+        return self.given_grades is not None
+
+    @property
+    def is_later_round(self) -> bool:
+        """Whether this round follows another."""
+        return self.later_round is not None
+
     @property
     def is_large(self) -> bool:
-        """Whether it pays to start a thread for it, or to give memory back."""
+        """Whether it pays to keep only one copy of it in Rust."""
         return len(self.school) >= 200_000
 
     @cached_property
     def core(self) -> CoreMarket:
-        """The same market in Rust."""
+        """The market as Rust holds it. It is built on first use."""
         return self.new_core()
 
     def new_core(self) -> CoreMarket:
         """Return a `core` that this market does not keep."""
         # A later round has the market of a first, but for the priorities that offers bring.
-        if (limits := self.limits) and self.round is None and (misfit := self.limits_misfit()):
+        if (limits := self.limits) and not self.is_later_round and (misfit := self.limits_misfit()):
             raise InputError(f"shared limits cannot apply: {misfit}")
         if fault := self.fixed_seats_fault():
             raise InputError(fault)
@@ -138,7 +202,7 @@ class MarketData:
             self.school,
             self.type,
             self.priority,
-            self.rules and self.rules.for_core(self.seats_to_match()),
+            self.policy_rules and self.rules.for_core(self.seats_to_match()),
             self.level,
             limits and (self.places_to_match(), np.append(limits.of_school, limits.within)),
         )
@@ -152,15 +216,14 @@ class MarketData:
     def fixed_schools(self) -> Indices:
         """Each student's fixed school, or NONE."""
         if self.fixed is None:
-            return np.broadcast_to(np.int32(NONE), len(self.students))
+            return constant(NONE, len(self.students))
         return self.fixed.school
 
     def seats_to_match(self) -> Indices:
-        """Return the seats by school and reserve, less the fixed ones. It needs `rules`."""
-        assert self.rules is not None
+        """Return the seats by school and reserve, less the fixed ones."""
         if self.fixed is None:
             return self.rules.seats
-        return self.rules.seats - self.fixed.by_reserve(self.rules.seats, self.rules.policy)
+        return self.rules.seats - self.fixed.by_reserve(self.rules.seats, self.policy)
 
     def places_to_match(self) -> Indices:
         """Return the places in each shared limit, less those of fixed seats."""
@@ -172,7 +235,7 @@ class MarketData:
         """Say why the fixed seats do not fit, if they do not."""
         if self.fixed is None:
             return None
-        floors = sum((each.seats.clip(min=0) for each in self.floors.values()), 0 * self.capacity)
+        floors = sum((bound.seats.clip(min=0) for bound in self.floors.values()), 0 * self.capacity)
         for school in np.flatnonzero(self.fixed.counts + floors > self.capacity).tolist():
             seats = counted(int(self.capacity[school]), "seat")
             if floors[school]:
@@ -200,7 +263,7 @@ class MarketData:
         The core then keeps its size and its bands of priorities, and can be amended in place.
         """
         rules = self.rules
-        if rules is None or (families := rules.families) is None or self.sizes_vary:
+        if (families := rules.families) is None or self.sizes_vary:
             return False
         if rules.offers is not None or rules.policy.twins_together or self.fixed is not None:
             return False
@@ -221,17 +284,8 @@ class MarketData:
     def limits_misfit(self) -> str | None:
         """Say why the shared limits have no definition in this market, if they have none."""
         assert self.limits is not None
-        rules = self.rules
-        others = {
-            "floors": any((each.seats > 0).any() for each in self.floors.values()),
-            "ceilings": any((each.seats != NONE).any() for each in self.ceilings.values()),
-            "reserves": rules and rules.has_reserves,
-            "guarantees": rules and rules.policy.guarantee,
-            "rules for families": rules and rules.policy.family,
-            "tickets that depend on the school": rules and rules.tickets_vary,
-        }
-        if present := [name for name in others if others[name]]:
-            return f"they do not go with {listing(present, 'or')}"
+        if others := refused("shared limits", self.features):
+            return f"they do not go with {others}"
         rows = np.flatnonzero(self.priority != NONE)
         one, other, limit = self.limits.neighbours(self.applicants()[rows], self.school[rows])
         one, other = rows[one], rows[other]
@@ -262,21 +316,21 @@ class MarketData:
         ceilings: Mapping[int, Bound],
         reserve_seats: Indices | None = None,
     ) -> "MarketData":
-        """Return the same applications under other seats, which must have been checked.
+        """Return the market with other capacities and bounds, which must have been checked.
 
         Under a policy, `reserve_seats` is the new `Rules.seats`.
         """
-        rules, seats = self.rules, capacity if reserve_seats is None else reserve_seats
+        rules, seats = self.policy_rules, capacity if reserve_seats is None else reserve_seats
         changed = replace(
             self,
             capacity=capacity,
             floors=floors,
             ceilings=ceilings,
-            rules=rules and replace(rules, seats=seats),
+            policy_rules=rules and replace(rules, seats=seats),
         )
         # With families, a run may build cores of its own and not need this one. Shared limits
         # and fixed seats are checked against the new bounds when it is built.
-        if self.limits is None and self.fixed is None and (rules is None or rules.families is None):
+        if self.limits is None and self.fixed is None and self.rules.families is None:
             # A few changes, as when a reserve gets its first seat, need a core built from scratch.
             with suppress(InputError):
                 changed.__dict__["core"] = self.core.with_capacities(
@@ -287,18 +341,19 @@ class MarketData:
     @property
     def closed(self) -> NDArray[np.bool_]:
         """Per school, whether it was closed, in this round or an earlier one."""
-        closed = self.too_small if self.round is None else self.round.closed
-        return np.zeros(len(self.schools), dtype=bool) if closed is None else closed
+        if self.too_small is not None and not self.is_later_round:
+            return self.too_small
+        return self.round.closed
 
     @cached_property
     def school_ids(self) -> tuple[Id, ...]:
         """Each school's id once, whatever grades it has."""
-        return self.schools if self.grades is None else tuple(dict.fromkeys(self.schools))
+        return tuple(dict.fromkeys(self.schools))
 
     @cached_property
     def school_keys(self) -> tuple[Any, ...]:
         """What tells `schools` apart: the id, or with grades the id and the grade."""
-        if self.grades is None:
+        if not self.has_grades:
             return self.schools
         grades = map(self.grades.labels.__getitem__, self.grades.of_school.tolist())
         return tuple(zip(self.schools, grades, strict=True))
@@ -306,7 +361,7 @@ class MarketData:
     def school_name(self, school: int) -> str:
         """Return a school's id as text, with its grade if there are grades."""
         key = self.school_keys[school]
-        return str(key) if self.grades is None else f"{key[0]}, grade {key[1]}"
+        return f"{key[0]}, grade {key[1]}" if self.has_grades else str(key)
 
     def text_column(self, table: str, name: str) -> Column | None:
         """Return a column that was kept as text, if the input has it."""
@@ -314,10 +369,10 @@ class MarketData:
 
     def in_own_grade(self, ids: Indices, students: Any) -> Indices:
         """Return the school for each index into `school_ids` and student; NONE if there is none."""
-        if self.grades is None or not len(self.schools):
+        if not self.has_grades or not len(self.schools):
             return ids
         position = {each: index for index, each in enumerate(self.school_ids)}
-        of_school = np.array([position[each] for each in self.schools], dtype=np.int32)
+        of_school = np.array([position[school] for school in self.schools], dtype=np.int32)
         return school_of_grade(
             of_school, self.grades.of_school, ids, self.grades.of_student[students]
         )
@@ -338,7 +393,7 @@ class MarketData:
     @property
     def drawn_as(self) -> Mapping[int, str]:
         """For each student who shares a lottery number, the id that it is drawn from."""
-        return self.rules.families.drawn_as if self.rules and self.rules.families else {}
+        return self.rules.families.drawn_as if self.rules.families else {}
 
     @cached_property
     def student_tuple(self) -> tuple[Id, ...]:
@@ -350,7 +405,7 @@ class MarketData:
         try:
             return self.student_texts.index(str(student))
         except ValueError:
-            if self.round is not None and str(student) in self.round.decisions.declined:
+            if str(student) in self.round.decisions.declined:
                 raise InputError(f"student {student} declined, so is not in this round") from None
             raise InputError(f"unknown student {student!r}") from None
 
@@ -367,7 +422,7 @@ class MarketData:
         for array in (self.capacity, *bounds, self.offsets, self.school, self.type, self.priority):
             digest.update(np.ascontiguousarray(array, dtype="<i4").data)
         if self.limits is not None:
-            digest.update(repr([list(map(str, each)) for each in self.limits[:4]]).encode())
+            digest.update(repr([list(map(str, limit)) for limit in self.limits[:4]]).encode())
         if self.fixed is not None:
             digest.update(b"fixed" + np.ascontiguousarray(self.fixed.school, dtype="<i4").tobytes())
         if self.level is not None:
@@ -375,12 +430,12 @@ class MarketData:
         for numbers in (self.student_lottery, self.application_lottery):
             order = () if numbers is None else np.unique(numbers, return_inverse=True)[1]
             digest.update(b"lottery" + np.asarray(order, dtype="<i4").tobytes())
-        if self.grades is not None:
+        if self.has_grades:
             digest.update(repr(self.grades.labels).encode())
             for array in (self.grades.of_student, self.grades.of_school):
                 digest.update(np.ascontiguousarray(array, dtype="<i4").data)
-        if self.rules is not None:
-            digest.update(json.dumps(self.rules.policy.content, sort_keys=True).encode())
+        if self.has_rules:
+            digest.update(json.dumps(self.policy.content, sort_keys=True).encode())
             read = [(table, name) for table, own in self.text_columns.items() for name in own]
         for table, name in sorted({*read, ("students", "tickets")}):
             if column := self.text_column(table, name):
@@ -449,10 +504,14 @@ class MarketData:
     def places_risen(self, before: Indices, after: Indices) -> Indices:
         """Return how many levels each student rose. Having no seat comes after their last."""
         if self.level is None:
-            old, new = (np.where(each == NONE, self.offsets[1:], each) for each in (before, after))
+            old, new = (
+                np.where(array == NONE, self.offsets[1:], array) for array in (before, after)
+            )
         else:
             last = self.level_counts()
-            old, new = (np.where(each == NONE, last, self.level[each]) for each in (before, after))
+            old, new = (
+                np.where(array == NONE, last, self.level[array]) for array in (before, after)
+            )
         return np.asarray(old - new)
 
     def preferred_counts(self, seats: Indices, students: Any = slice(None)) -> Indices:

@@ -40,9 +40,9 @@ def _arrays(data: MarketData) -> Iterator[Any]:
     yield data.type if len(data.types) > 1 else None
     yield from (bound.seats for bound in (*data.floors.values(), *data.ceilings.values()))
     yield from (data.student_lottery, data.application_lottery)
-    yield data.grades.of_student if data.grades else None
+    yield data.grades.of_student if data.has_grades else None
     numbers = [data.priority_values]
-    if (rules := data.rules) is not None:
+    if (rules := data.policy_rules) is not None:
         yield from (rules.seats.ravel(), *rules.marks, rules.guaranteed, rules.tickets)
         numbers += rules.ranking.steps
         if (families := rules.families) is not None:

@@ -74,6 +74,6 @@ def fill_kilometres(
 
 
 def homes_and_schools(data: MarketData) -> tuple[Numbers, Numbers] | None:
-    """Return both as points, if the input has coordinates for both."""
+    """Return the points of the homes and of the schools, if the input has both."""
     homes, schools = degrees(data, "students"), degrees(data, "schools")
     return None if homes is None or schools is None else (on_globe(*homes), on_globe(*schools))

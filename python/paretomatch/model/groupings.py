@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import pair_keys
 from paretomatch._support.types import NONE, Indices, Numbers
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import fill_kilometres, homes_and_schools, measures, unit_named_in
 from paretomatch.model.policy.stated import DISTANCE, Unit
@@ -37,8 +36,8 @@ class Journeys(NamedTuple):
 
     @classmethod
     def of(cls, data: MarketData, before_policy: MarketData | None) -> "Journeys | None":
-        """Return those of a market, if it tells any."""
-        unit, plain, points = policy_of(data).unit, before_policy or data, homes_and_schools(data)
+        """Return the distances from homes to schools, if the market has any."""
+        unit, plain, points = data.policy.unit, before_policy or data, homes_and_schools(data)
         column = plain.text_column("applications", DISTANCE)
         if column is None or len(column.codes) != len(plain.school):
             return points and cls(unit, points, np.zeros(0, np.int64), np.zeros(0))

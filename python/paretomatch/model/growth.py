@@ -25,7 +25,7 @@ def room_column(data: MarketData) -> Column | None:
     return column if column and column.filled().any() and not holds_only_words(column) else None
 
 
-def room_to_grow(data: MarketData) -> Indices:
+def max_new_seats(data: MarketData) -> Indices:
     """Return how many more seats each school may get. A blank sets no limit."""
     if (column := room_column(data)) is None:
         return np.full(len(data.schools), MAX_CAPACITY, dtype=np.int32)

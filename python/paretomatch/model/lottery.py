@@ -58,7 +58,7 @@ def _lowest(
 def student_tickets(data: MarketData) -> Indices | None:
     """Return the tickets that each student has at every school; None if all have one."""
     own, rules = own_tickets(data), data.rules
-    if rules is None or rules.tickets is None or rules.tickets_vary:
+    if rules.tickets is None or rules.tickets_vary:
         return own
     return rules.tickets if own is None else np.maximum(own, rules.tickets)
 
@@ -67,7 +67,7 @@ def application_tickets(data: MarketData) -> Indices | None:
     """Return the tickets of each application; None if all have one."""
     own, rules = student_tickets(data), data.rules
     own = None if own is None else own[data.applicants()]
-    if rules is None or rules.tickets is None or not rules.tickets_vary:
+    if rules.tickets is None or not rules.tickets_vary:
         return own
     return rules.tickets if own is None else np.maximum(own, rules.tickets)
 
@@ -106,7 +106,7 @@ def _draw_per_school(data: MarketData, lottery: "Lottery") -> Keys:
 
 @dataclass(frozen=True, eq=False)
 class Lottery:
-    """Its arrays have an entry per student or, with multiple tie-breaking, per application."""
+    """A market's lottery numbers: by student or, with multiple tie-breaking, by application."""
 
     data: MarketData
     seed: int
@@ -117,7 +117,7 @@ class Lottery:
     given_keys: NDArray[np.uint64] | None = None
     """For a part of a market, its share of the keys of the whole."""
     given_list_keys: NDArray[np.uint64] | None = None
-    """Likewise its share of `list_keys`."""
+    """For a part of a market, its share of the whole market's `list_keys`."""
 
     @property
     def numbers(self) -> NDArray[Any]:
@@ -180,10 +180,9 @@ class Lottery:
         return self.entries(np.arange(len(seats)), seats)
 
     def within(self, data: MarketData) -> "Lottery":
-        """Return the same numbers for this market, or for a part of it."""
+        """Return this lottery for a market with fixed lists, or for a part of the market."""
         if data is self.data:
             return self
-        assert data.rules is not None
         students, applications = data.rules.part
         entries = applications if self.tie_breaking == "multiple" else students
         own = rows_of(self.own_numbers, entries)
@@ -196,11 +195,11 @@ class Lottery:
         )
 
     def with_other_seats(self, data: MarketData) -> "Lottery":
-        """Return the same numbers for the same applications in another market."""
+        """Return this lottery for a market that has the same applications, and other seats."""
         return replace(self, data=data, given_keys=self.keys, given_list_keys=self.list_keys)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def ranked(self) -> RankedLottery:
@@ -213,7 +212,7 @@ class Lottery:
     def _drawn(self) -> NDArray[np.uint64]:
         data, single = self.data, self.tie_breaking == "single"
         keys = (single_draw if single else _draw_per_school)(data, self)
-        if data.rules and data.rules.families and (late := data.rules.families.borrowing):
+        if data.rules.families and (late := data.rules.families.borrowing):
             students = np.array(late)
             # The published digits stay the same.
             keys[students if single else data.applications_of(students)[1]] |= _LAST_AMONG_EQUALS
@@ -252,9 +251,9 @@ def hold_lottery(
             "those numbers aside with --redraw (redraw=True in Python)"
         )
     lottery = Lottery(data, seed, rule, None if redraw else supplied, threads)
-    if lottery.weighted and rule == "single" and data.rules and data.rules.tickets_vary:
+    if lottery.weighted and rule == "single" and data.rules.tickets_vary:
         raise InputError(
-            f"{data.rules.policy.name}, key tickets: depends on the school, but a student has one "
+            f"{data.policy.name}, key tickets: depends on the school, but a student has one "
             "lottery number for all; pass --tie-breaking multiple, or use facts of the student"
         )
     return lottery

@@ -54,9 +54,9 @@ def school_titles(data: MarketData) -> Sequence[str]:
 
 
 def school_labels(data: MarketData) -> Sequence[str]:
-    """Return the same, each with its grade if there are grades."""
+    """Return the schools' titles, each with its grade if there are grades."""
     titles = school_titles(data)
-    if data.grades is None:
+    if not data.has_grades:
         return titles
     return [f"{title}, grade {key[1]}" for title, key in zip(titles, data.school_keys, strict=True)]
 
@@ -73,7 +73,7 @@ def list_in_words(data: MarketData, student: int) -> str:
     titles = school_titles(data)
     applications = slice(*data.offsets[student : student + 2])
     own = data.school[applications].tolist()
-    more = [f"{len(own) - _SCHOOLS_NAMED:,} more"] * (len(own) > _SCHOOLS_NAMED)
+    more = [f"{len(own) - _SCHOOLS_NAMED:,} more"] if len(own) > _SCHOOLS_NAMED else []
     ranks = data.rank_of(student, np.arange(len(own), dtype=np.int32) + applications.start)
     levels: dict[int, list[str]] = {}
     for rank, school in zip(ranks.tolist(), own[:_SCHOOLS_NAMED], strict=False):

@@ -69,7 +69,7 @@ def minimums(data: MarketData) -> Indices:
     if log.problems.count:
         ignore = [ignoring(column.header, "if it is no minimum size")]
         raise InputError(
-            [each.offering(ignore) for each in log.problems.listed], log.problems.count
+            [problem.offering(ignore) for problem in log.problems.listed], log.problems.count
         )
     return sizes
 

@@ -89,8 +89,7 @@ class Outcome:
     def baseline_ranks(self) -> Indices:
         """Return the baseline's ranks, as `Verdict.ranks` does."""
         ranks, rules = self.data.rank_at(self.baseline), self.data.rules
-        if rules is not None:
-            ranks[rules.still_placed(self.baseline_placement.schools)] = 0
+        ranks[rules.still_placed(self.baseline_placement.schools)] = 0
         return ranks
 
     @cached_property
@@ -107,7 +106,7 @@ class Outcome:
     def sections(self) -> Sections:
         """The parts of the market's schools that each have a cutoff."""
         rules = self.data.rules
-        return Sections(self.data, None if rules and rules.has_reserves else self.pools)
+        return Sections(self.data, None if rules.has_reserves else self.pools)
 
     @property
     def change(self) -> Change:

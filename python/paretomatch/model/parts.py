@@ -24,7 +24,7 @@ def part_of(
 
     Those keep their priorities, unless others are given.
     """
-    grades, rules = data.grades, data.rules
+    grades, rules = data.given_grades, data.policy_rules
     whole = isinstance(students, slice)
     return replace(
         data,
@@ -40,12 +40,13 @@ def part_of(
         student_type=rows_of(data.student_type, students),
         student_lottery=rows_of(data.student_lottery, students),
         application_lottery=rows_of(data.application_lottery, applications),
-        grades=grades and grades._replace(of_student=grades.of_student[students]),
+        given_grades=grades and grades._replace(of_student=grades.of_student[students]),
         fixed=data.fixed and data.fixed._replace(school=data.fixed.school[students]),
         conditions=tuple(
-            each._replace(of_students=each.of_students.take(students)) for each in data.conditions
+            condition._replace(of_students=condition.of_students.take(students))
+            for condition in data.conditions
         ),
-        rules=rules and rules.for_students(students, applications),
+        policy_rules=rules and rules.for_students(students, applications),
         text_columns={
             table: columns
             for table, columns in data.text_columns.items()

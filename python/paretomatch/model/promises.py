@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 
 class Promises(NamedTuple):
-    """They choose the checks that a result must pass, and what is said of it."""
+    """What a mechanism or method guarantees. That decides a result's checks and its wording."""
 
     stable: bool = False
     nobody_worse_off: bool = False
     """No student has a worse school than in the baseline."""
     same_students: bool = False
-    """It seats the baseline's students and keeps each size, but for ties or shared limits."""
+    """Whether it seats the same students and keeps each size, barring ties or shared limits."""
     student_optimal: bool = False
     """No stable improvement is left, unless the search is cut short."""
     strategy_proof: bool = False

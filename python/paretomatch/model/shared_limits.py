@@ -17,7 +17,7 @@ SHARED_LIMITS = "shared limits"
 
 
 class SharedLimits(NamedTuple):
-    """Any two limits are apart, or one lies within the other."""
+    """Limits that schools share. Any two have no school in common, or one holds the other."""
 
     names: tuple[str | int, ...]
     capacity: Indices

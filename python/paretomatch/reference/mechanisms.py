@@ -86,7 +86,7 @@ def top_trading_cycles(market: Market, lottery: Lottery) -> dict[Any, Any]:
     seats = dict.fromkeys(market.applications)
     while True:
         wish = {}
-        for student in (each for each in seats if seats[each] is None):
+        for student in (seat for seat in seats if seats[seat] is None):
             if left := [c for c in _eligible(market, student) if _has_room(market, c, seats)]:
                 wish[student] = left[0]
         if not wish:

@@ -48,7 +48,7 @@ class Market:
     def around(self, school: Any) -> list[tuple[Collection[Any], int]]:
         """Return the school itself and the shared limits around it, innermost first."""
         limits = sorted(
-            (each for each in self.limits if school in each[0]), key=lambda e: len(e[0])
+            (limit for limit in self.limits if school in limit[0]), key=lambda e: len(e[0])
         )
         return [([school], self.capacity[school]), *limits]
 
@@ -346,7 +346,7 @@ def matchings(market: Market, no_worse_than: Matching | None = None) -> list[dic
         options = [*(school for school, priority, _ in listed if priority is not None), None]
         if no_worse_than is not None:
             worst = market.place(student, no_worse_than[student])
-            options = [each for each in options if market.place(student, each) <= worst]
+            options = [option for option in options if market.place(student, option) <= worst]
         partial = [
             matching | {student: school}
             for matching in partial

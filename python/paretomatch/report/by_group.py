@@ -13,7 +13,7 @@ from paretomatch.inputs.groupings import Groups, groups_of
 from paretomatch.model.groupings import Grouping
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import Unit
-from paretomatch.report.choices import Got
+from paretomatch.report.choices import ChoicesReceived
 from paretomatch.report.disclosure import Disclosure
 
 Totals = NDArray[np.int64]
@@ -48,7 +48,7 @@ class GroupTable(NamedTuple):
     """None if no distance is known."""
 
 
-def totals(groups: Groups, got: Got, schools: Indices, students: Any = None) -> Totals:
+def totals(groups: Groups, got: ChoicesReceived, schools: Indices, students: Any = None) -> Totals:
     """Count one assignment. `students` are its own, as indices in the market of the `groups`."""
     students = np.arange(len(schools)) if students is None else students
     km = np.full(len(schools), np.nan)
@@ -59,8 +59,8 @@ def totals(groups: Groups, got: Got, schools: Indices, students: Any = None) -> 
     # Students with the same marks are counted together, which takes one pass for all counts.
     marks = np.packbits([*got.measures(), located], axis=0, bitorder="little")[0]
     parts = [np.zeros((0, WIDTH))]
-    for each in groups.groupings:
-        group, size = gather(each.group, students), len(each.labels)
+    for grouping in groups.groupings:
+        group, size = gather(grouping.group, students), len(grouping.labels)
         by_marks = counts(group * len(_COUNTED) + marks, size * len(_COUNTED))
         by_marks = by_marks.reshape(size, len(_COUNTED))
         parts.append(np.column_stack([by_marks @ _COUNTED, np.bincount(group, metres, size)]))
@@ -109,7 +109,7 @@ def group_figures(
     if whole is not outcome.market:
         students = whole.student_texts.find(outcome.data.student_texts)
         assert (students != NONE).all()
-    summed = totals(groups, Got.of(outcome), outcome.verdict.schools, students)
+    summed = totals(groups, ChoicesReceived.of(outcome), outcome.verdict.schools, students)
     return tables(groups, summed, 1, Disclosure.of(min_count))
 
 
@@ -125,7 +125,7 @@ def table_rows(found: Sequence[GroupTable], show: Disclosure) -> tuple[list[str]
                 show.cell(int(n)) if show.hides(int(n)) and not show.exact else n
                 for n in row.counts
             ),
-            *[row.distance] * bool(unit),
+            *([row.distance] if unit else []),
         ]
         for table in found
         for row in table.rows

@@ -26,7 +26,7 @@ _UNLISTED = {
 _RANKS_SHOWN, _RANKS_IF_ROUNDED = 12, 4
 
 
-class Got(NamedTuple):
+class ChoicesReceived(NamedTuple):
     """What each student got: which of their choices, and whether it beats the baseline."""
 
     choice: Indices
@@ -34,8 +34,8 @@ class Got(NamedTuple):
     better_off: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, outcome: Outcome, reordered: bool = False) -> "Got":
-        """Return what each student got in the end.
+    def of(cls, outcome: Outcome, reordered: bool = False) -> "ChoicesReceived":
+        """Return the choice that each student got in the final assignment.
 
         Ranks are those that the family wrote, unless `reordered` asks for those of the final list.
         """
@@ -45,8 +45,10 @@ class Got(NamedTuple):
         return cls(choice, outcome.change.places > 0)
 
     @classmethod
-    def at(cls, data: MarketData, seats: Indices, better_off: NDArray[np.bool_]) -> "Got":
-        """Return the same for a first assignment, in which nobody is placed."""
+    def at(
+        cls, data: MarketData, seats: Indices, better_off: NDArray[np.bool_]
+    ) -> "ChoicesReceived":
+        """Return the choice that each student got in a first assignment, where nobody is placed."""
         ranks = as_submitted(data, seats, data.rank_at(seats))
         return cls(_coded(data, ranks, seats != NONE), better_off)
 
@@ -62,17 +64,17 @@ def own_lengths(data: MarketData, reordered: bool = False) -> Indices:
     if data.submitted_level is not None and not reordered:
         lengths = np.zeros_like(lengths)
         np.maximum.at(lengths, data.applicants(), data.submitted_level + 1)
-    return lengths if data.rules is None else lengths - data.rules.appended
+    return lengths - data.rules.appended
 
 
 def may_reorder(data: MarketData) -> bool:
     """Whether a sibling's school can move to the front of a list."""
-    return data.rules is not None and bool(data.rules.policy.family and data.rules.policy.together)
+    return bool(data.policy.family and data.policy.together)
 
 
 def as_submitted(data: MarketData, seats: Indices, ranks: Indices) -> Indices:
     """Return the final ranks of seats as ranks in the lists that were handed in; 0 stays 0."""
-    if data.rules is None or not may_reorder(data):
+    if not may_reorder(data):
         return ranks
     if data.submitted_level is not None:
         return np.where(ranks == 0, 0, data.submitted_level[seats] + 1).astype(np.int32)
@@ -86,7 +88,10 @@ def first_choices(data: MarketData) -> tuple[NDArray[Any], Indices]:
         students = data.applicants()
         firsts = np.flatnonzero((level == 0) & chose[students]).astype(np.int32)
         return students[firsts], firsts
-    firsts, origin = data.offsets[:-1][chose], data.rules.part.applications if data.rules else None
+    firsts, origin = (
+        data.offsets[:-1][chose],
+        data.rules.part.applications,
+    )
     if isinstance(origin, np.ndarray) and may_reorder(data):
         # A school only moves within its own list.
         firsts = find_in_lists(data.offsets, origin, data.offsets[:-1])[chose]
@@ -107,10 +112,10 @@ def short_of_minimums(outcome: Outcome) -> NDArray[np.intp]:
     return (minimums(outcome.data) - outcome.verdict.sizes()).clip(min=0)
 
 
-def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
+def overview(outcome: Outcome, got: ChoicesReceived, show: Disclosure) -> dict[str, Any]:
     """Return what the report and the notebook view both say."""
     data = outcome.data
-    first, three, unassigned, better = (show.count(each.sum()) for each in got.measures())
+    first, three, unassigned, better = (show.count(array.sum()) for array in got.measures())
     # An extra seat may stand beside an empty one that its student may not use.
     within = outcome.verdict.sizes() - outcome.verdict.extra_seats()
     ranks = _ranks(outcome, got, show)
@@ -137,7 +142,7 @@ def overview(outcome: Outcome, got: Got, show: Disclosure) -> dict[str, Any]:
     }
 
 
-def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int, int]]:
+def _ranks(outcome: Outcome, got: ChoicesReceived, show: Disclosure) -> list[tuple[str, int, int]]:
     """Return each outcome's label, and its students without the exchanges and with them."""
     data, longest = outcome.data, int(own_lengths(outcome.data).max(initial=0))
     # If rounded, the rows are fixed: that a row is there must not tell that anyone is in it.
@@ -160,8 +165,8 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
         present = {code: bool(before[code] or after[code]) for code in (GUARANTEED, PLACED)}
     else:
         present = {
-            GUARANTEED: data.rules is not None and data.rules.policy.has_guarantees,
-            PLACED: bool(outcome.options["fill"] or data.round or outcome.start),
+            GUARANTEED: data.policy.has_guarantees,
+            PLACED: bool(outcome.options["fill"] or data.is_later_round or outcome.start),
         }
         # The opening figures repeat some rows, so no row could be withheld alone.
         folded = np.r_[after[0], after[1:4].sum(), after[4:]]
@@ -169,7 +174,7 @@ def _ranks(outcome: Outcome, got: Got, show: Disclosure) -> list[tuple[str, int,
             return []
     present[FIXED] = data.fixed is not None
     labels |= {code: label for code, label in _UNLISTED.items() if present.get(code, True)}
-    if GUARANTEED in labels and data.round is not None and data.round.decisions.appeals:
+    if GUARANTEED in labels and data.round.decisions.appeals:
         labels[GUARANTEED] = "Guaranteed, or won on appeal, a school that they did not list"
     return [(labels[code], show.count(before[code]), show.count(after[code])) for code in labels]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from paretomatch._support.reading import ColumnReading, Reading
 from paretomatch._support.types import NONE
-from paretomatch._support.words import counted, plain_number, printable
+from paretomatch._support.words import counted, printable
 from paretomatch.inputs.columns.schemas import FOR_POLICY
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.stated import SIBLING_OFFERED
@@ -57,7 +57,7 @@ def _table(*rows: Sequence[Any]) -> Iterator[str]:
 
 def _some(headers: Sequence[str]) -> str:
     more = len(headers) - _HEADERS_SHOWN
-    return ", ".join(headers[:_HEADERS_SHOWN]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(headers[:_HEADERS_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _used_as(column: ColumnReading) -> str:
@@ -69,22 +69,21 @@ def _used_as(column: ColumnReading) -> str:
 
 def _tables(data: MarketData, reading: Reading) -> Iterator[str]:
     texts = []
-    for each in reading.tables:
-        used = _some([_used_as(column) for column in each.columns if column.meaning])
-        unused = _some([c.header for c in each.columns if c.header and not c.meaning])
+    for table in reading.tables:
+        used = _some([_used_as(column) for column in table.columns if column.meaning])
+        unused = _some([c.header for c in table.columns if c.header and not c.meaning])
         texts.append(
-            f"{each.table}: {each.file}, {counted(each.rows or 0, 'row')}. Used: {used}."
-            + f" Not used: {unused}." * bool(unused)
+            f"{table.table}: {table.file}, {counted(table.rows or 0, 'row')}. Used: {used}."
+            + (f" Not used: {unused}." if unused else "")
         )
-    if data.rules is not None:
-        texts.append(f"policy: {data.rules.policy.name}, SHA-256 {data.rules.policy.hash}")
+    if data.has_rules:
+        texts.append(f"policy: {data.policy.name}, SHA-256 {data.policy.hash}")
     return _paragraphs(texts)
 
 
 def _facts(data: MarketData) -> Iterator[str]:
     texts = []
-    for name, meaning in fact_sentences(data.rules.policy) if data.rules else ():
-        assert data.rules is not None
+    for name, meaning in fact_sentences(data.policy):
         total = counted(len(data.school), "application")
         count = f"It holds of {data.rules.fact_counts[name]:,} of {total}."
         texts.append(
@@ -98,14 +97,12 @@ def class_counts(data: MarketData) -> list[tuple[Any, int]]:
     eligible = data.priority[data.priority != NONE]
     sizes = np.bincount(eligible, minlength=len(data.priority_values))
     values = data.priority_values
-    names = (
-        data.rules.class_names(values) if data.rules else list(map(plain_number, values.tolist()))
-    )
-    counts: dict[Any, int] = dict.fromkeys((data.rules and data.rules.class_labels) or (), 0)
+    names = data.rules.class_names(values)
+    counts: dict[Any, int] = dict.fromkeys((data.rules.class_labels) or (), 0)
     for name, size in zip(names, sizes.tolist(), strict=True):
         name = "everyone else" if name is None else name
         counts[name] = counts.get(name, 0) + size
-    named = bool(data.rules and data.rules.class_labels)
+    named = bool(data.rules.class_labels)
     rows = [(name, count) for name, count in counts.items() if count or named]
     if len(rows) > _CLASSES_SHOWN:
         rest = rows[_CLASSES_SHOWN - 1 :]
@@ -117,13 +114,13 @@ def class_counts(data: MarketData) -> list[tuple[Any, int]]:
 
 def _classes(data: MarketData) -> Iterator[str]:
     yield from _table((data.priority_kind, "applications"), *class_counts(data))
-    if data.rules and data.rules.families and len(data.rules.families.followers):
+    if data.rules.families and len(data.rules.families.followers):
         yield "  Some applications may rise in the run, when a sibling is given the school."
 
 
 def reserve_counts(data: MarketData) -> list[tuple[str, int, int]]:
     """Return each reserve with its seats, and the number of applications that qualify."""
-    if (rules := data.rules) is None or not rules.has_reserves:
+    if not (rules := data.rules).has_reserves:
         return []
     return [
         (reserve.label, int(rules.seats[:, at].sum()), int(rules.qualified(slice(None), at).sum()))
@@ -148,7 +145,7 @@ def _limits(data: MarketData) -> Iterator[str]:
 def demand(data: MarketData) -> list[list[Any]]:
     """Return seats against applicants: headers, a row for each grade, and one for all."""
     lengths = np.diff(data.offsets)
-    guaranteed = data.rules.guaranteed if data.rules else None
+    guaranteed = data.rules.guaranteed
 
     def row(name: str, schools: Any, students: Any) -> list[Any]:
         seats, applying = (
@@ -161,7 +158,7 @@ def demand(data: MarketData) -> list[list[Any]]:
 
     rows = [row("all", slice(None), slice(None))]
     rows[0][1] = len(data.school_ids)
-    if (grades := data.grades) is not None:
+    if (grades := data.grades).labels:
         rows[:0] = (
             row(name, grades.of_school == at, grades.of_student == at)
             for at, name in enumerate(grades.labels)
@@ -172,6 +169,6 @@ def demand(data: MarketData) -> list[list[Any]]:
         "seats",
         "applicants",
         "seats to spare",
-        *["guaranteed"] * (guaranteed is not None),
+        *(["guaranteed"] if guaranteed is not None else []),
     ]
     return [headers, *rows]

@@ -11,7 +11,6 @@ from paretomatch._support.files.staging import check_destination, staged, write_
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
 from paretomatch.report.by_group import group_figures
@@ -56,7 +55,7 @@ def write_result(
             pages["summary"] = Sheet.of_rows(("name", "value"), figures)
             write_workbook(stage / WORKBOOK, pages)
             hashes[WORKBOOK] = file_hash(stage / WORKBOOK)
-        if (policy := policy_of(outcome.market)).is_stated:
+        if (policy := outcome.market.policy).is_stated:
             name = content["policy"]["copy"] = _name_of_copy(Path(folder), inputs)
             hashes[name] = write_hashed(stage / name, [policy.text.encode(errors="replace")])
         more = {"report": dict(settings.values), "outputs": dict(sorted(hashes.items()))}
@@ -65,7 +64,7 @@ def write_result(
 
 def _name_of_copy(folder: Path, inputs: Collection[str]) -> str:
     """The usual name must not replace the user's own policy, or become one for their tables."""
-    with_inputs = any(Path(each).parent.resolve() == folder.resolve() for each in inputs)
+    with_inputs = any(Path(text).parent.resolve() == folder.resolve() for text in inputs)
     taken = (folder / POLICY_FILE).exists() and POLICY_FILE not in _outdated(folder, inputs)
     return POLICY_COPY if with_inputs or taken else POLICY_FILE
 
@@ -77,7 +76,7 @@ def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
     with suppress(OSError, ValueError, KeyError, TypeError):
         recorded = json.loads((folder / "summary.json").read_bytes())["outputs"]
         files = (folder / name for name in (WORKBOOK, POLICY_FILE, POLICY_COPY, *tables))
-        found = (each for each in files if each.name in recorded and each.is_file())
+        found = (file for file in files if file.name in recorded and file.is_file())
         return [
             f.name for f in found if f.resolve() not in read and file_hash(f) == recorded[f.name]
         ]

@@ -82,4 +82,4 @@ def inheriting(
     now, before = resolve(options, keywords), resolve(options, keywords_of(options, earlier))
     texts = (text for o in options for text in difference(o, now[o], before[o], "the earlier run"))
     warn(Topic.CHANGED.notice(text) for text in texts)
-    return now.updated(**{each.name: before[each] for each in options if now[each] is None})
+    return now.updated(**{option.name: before[option] for option in options if now[option] is None})

@@ -12,10 +12,10 @@ from paretomatch._support.words import counted
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
 from paretomatch.mechanisms.first.most_seated import MOST_SEATED
-from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import CLOSE_SMALL, MECHANISM, METHOD
 from paretomatch.mechanisms.run import run_match
+from paretomatch.model.features import refused
 from paretomatch.model.outcome import Outcome
 
 _MOST_STUDENTS = 25_000
@@ -26,10 +26,12 @@ _MOST_SEARCHED = 1_000
 def other_rules(outcome: Outcome) -> Iterator[str]:
     """Yield a sentence for each mechanism that gives more students a school on their list."""
     others = [
-        each for each in (MOST_SEATED, LEAST_RANKS) if not undefined_rules(each, outcome.market)
+        mechanism
+        for mechanism in (MOST_SEATED, LEAST_RANKS)
+        if not refused(mechanism.name, outcome.market.features)
     ]
     is_default = outcome.mechanism == MECHANISM.default and not (outcome.start or outcome.cut_short)
-    if not is_default or outcome.data.round is not None or not others or not _has_room(outcome):
+    if not is_default or outcome.data.is_later_round or not others or not _has_room(outcome):
         return
     if len(outcome.data.students) > _MOST_STUDENTS:
         yield "Seats are still free. To see whether another rule seats more students, run compare."
@@ -41,7 +43,7 @@ def other_rules(outcome: Outcome) -> Iterator[str]:
             if _seated(other) > most and not len(other.verdict.below_minimum()):
                 most = _seated(other)
                 proven = other.seating is None or other.seating.bound == most
-                more = "at least " * (not proven) + counted(most - seated, "more student")
+                more = ("" if proven else "at least ") + counted(most - seated, "more student")
                 cost = "keeps priorities, but not the lottery's order"
                 if not mechanism.promises.stable:
                     cost = "sets priorities and the lottery's order aside"

@@ -6,7 +6,6 @@ import numpy as np
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted, listing
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.names import school_titles
 from paretomatch.model.optional_columns import TICKETS
@@ -16,7 +15,6 @@ from paretomatch.model.policy.stated import (
     DISTANCE,
     SIBLING_OFFERED,
     Fact,
-    Order,
     Policy,
     Step,
     Unit,
@@ -35,12 +33,12 @@ def rule_sentences(
 ) -> list[str]:
     """Return every rule that decides who gets a seat."""
     sentences = list(_grades(data))
-    if data.rules is not None:
-        sentences += [*_guarantee(data.rules.policy), *_decisions(data)]
+    if data.has_rules:
+        sentences += [*_guarantee(data.policy), *_decisions(data)]
     sentences += _orders(data, with_priorities)
     sentences += [*_tickets(data), *(_bounds(data) if with_priorities else ())]
-    if data.rules is not None:
-        sentences += [*_reserves(data.rules.policy), *_families(data.rules.policy, exchanging)]
+    if data.has_rules:
+        sentences += [*_reserves(data.policy), *_families(data.policy, exchanging)]
     return sentences
 
 
@@ -55,7 +53,7 @@ def fact_sentences(policy: Policy) -> Iterator[tuple[str, str]]:
 
 def _meaning(policy: Policy, fact: Fact) -> str:
     parts = [quoted(policy.label(name)) for name in fact.parts]
-    site = " or its site" * bool(policy.site)
+    site = " or its site" if policy.site else ""
     if fact.unit:
         return f"the school is at most {_limit(fact.within, fact.unit, policy.distance_unit)} away"
     return {
@@ -77,31 +75,29 @@ def _limit(distance: float, unit: Unit, shown_in: Unit | None) -> str:
 
 
 def _grades(data: MarketData) -> Iterator[str]:
-    if data.grades is not None:
+    if data.has_grades:
         yield "Each grade has its own seats, and students apply within their own grade."
-        if data.rules is not None and data.rules.policy.family:
-            order = data.rules.policy.grades or data.grades.labels[::-1]
+        if data.policy.family:
+            order = data.policy.grades or data.grades.labels[::-1]
             yield f"Grades are assigned in the order {listing(order, 'and then')}."
 
 
 def extra_purposes(data: MarketData) -> str:
     """Return what a market's extra seats can be for."""
-    policy, later = policy_of(data), data.round
-    kept = listing(
-        ["a guarantee"] * bool(policy.guarantee) + ["an earlier offer"] * bool(later), "or"
-    )
+    policy, later = data.policy, data.round
+    keeps = {"a guarantee": policy.guarantee, "an earlier offer": data.is_later_round}
+    kept = listing((words for words in keeps if keeps[words]), "or")
     purposes = {
         f"to keep {kept}": kept,
-        "for an appeal": later and later.decisions.appeals,
+        "for an appeal": later.decisions.appeals,
         "to keep twins together": policy.twins_together,
     }
     return listing((words for words, applies in purposes.items() if applies), "or")
 
 
 def _decisions(data: MarketData) -> Iterator[str]:
-    if (later := data.round) is None:
-        return
-    if closed := [_closed_name(data, each) for each in later.decisions.closed]:
+    later = data.round
+    if closed := [_closed_name(data, closure) for closure in later.decisions.closed]:
         yield f"Closed: {_some(closed)}. Offers there have lapsed, and those students apply again."
     if later.decisions.appeals:
         yield "A seat that was won on appeal is kept, over the school's capacity if need be."
@@ -129,27 +125,18 @@ def _guarantee(policy: Policy) -> Iterator[str]:
         )
 
 
-def scales_of(data: MarketData) -> tuple[Scale, ...]:
-    """Return a market's orders of priority. Without a policy, the tables give the only one."""
-    if data.rules is not None:
-        return data.rules.ranking.scales
-    ranked = not np.isnan(data.priority_values).all()
-    return (Scale(Order(), data.priority_kind, None, ranked, ()),)
-
-
 def winning_side(step: Step, dated: bool) -> str:
     """Return which value of a column comes first."""
     return (("lower", "higher"), ("earlier", "later"))[dated][bool(step.descending)]
 
 
 def _orders(data: MarketData, with_priorities: bool) -> Iterator[str]:
-    (own, *variants), policy = scales_of(data), policy_of(data)
+    (own, *variants), policy = data.rules.ranking.scales, data.policy
     yield from _order(policy, own, with_priorities)
     for at, scale in enumerate(variants, 1):
-        assert data.rules is not None
         rows = np.flatnonzero(data.rules.ranking.scale_of_school == at).tolist()
         if names := list(dict.fromkeys(map(school_titles(data).__getitem__, rows))):
-            label = f" ({quoted(scale.order.label)})" * bool(scale.order.label)
+            label = f" ({quoted(scale.order.label)})" if scale.order.label else ""
             rules = " ".join(_order(policy, scale, with_priorities)) or "Every student may apply."
             yield f"At {_some(names)}{label}, these rules hold instead. {rules}"
 
@@ -186,14 +173,15 @@ def _order(policy: Policy, scale: Scale, with_priorities: bool) -> Iterator[str]
 
 
 def _tickets(data: MarketData) -> Iterator[str]:
-    policy, column = policy_of(data), data.text_column(*TICKETS)
+    policy, column = data.policy, data.text_column(*TICKETS)
     ways = [f"{n:,} for {quoted(policy.label(name))}" for name, n in policy.tickets.items()]
     ways += [f"the number in their record under {quoted(column.header)}"] if column else []
     if ways:
         supplied = data.student_lottery is not None or data.application_lottery is not None
         yield (
             f"{'If the lottery is drawn anew, a' if supplied else 'A'} student has one lottery "
-            f"ticket, or more: {listing(ways, 'or')}{', whichever is most' * (len(ways) > 1)}. "
+            f"ticket, or more: {listing(ways, 'or')}"
+            f"{', whichever is most' if len(ways) > 1 else ''}. "
             "Each ticket draws a number, and the student keeps the lowest."
         )
 
@@ -235,7 +223,7 @@ def _reserves(policy: Policy) -> Iterator[str]:
             f"the condition {who}. They are filled {order}. {rest}"
         )
     if len(policy.reserves) > 2:
-        order = listing((quoted(each.label) for each in policy.reserves), "and then")
+        order = listing((quoted(reserve.label) for reserve in policy.reserves), "and then")
         yield f"A student who qualifies for several kinds of seat is tried for {order}."
 
 

@@ -19,16 +19,16 @@ class SeatingFigures(NamedTuple):
     better_than_da: int
     worse_than_da: int
     unseated_against_da: int
-    """Those of the worse off who have no seat at all."""
+    """How many of the students who are worse off have no seat at all."""
 
     def lines(self) -> list[str]:
-        """Return them as they are printed."""
+        """Return the figures as the lines that are printed."""
         most = f"Not proven the most: no stable assignment seats more than {self.seated_bound:,}."
         lost = f", of whom {self.unseated_against_da:,} without a seat"
         return [
             f"Deferred acceptance seats {self.seated_by_da:,}. Against it, "
             f"{counted(self.better_than_da, 'student is', 'students are')} better off and "
-            f"{self.worse_than_da:,} worse off{lost * bool(self.unseated_against_da)}.",
+            f"{self.worse_than_da:,} worse off{lost if self.unseated_against_da else ''}.",
             "It is proven that no stable assignment seats more." if self.seated_proven else most,
         ]
 

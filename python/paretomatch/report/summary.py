@@ -70,7 +70,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         **mechanism_figures(outcome),
         **policy_entry(data),
         **district_figures(outcome),
-        **({"round": round_figures(outcome)} if data.round else {}),
+        **({"round": round_figures(outcome)} if data.is_later_round else {}),
         "reading": stored_reading(outcome.source),
         "policy_stated": outcome.source.policy_stated,
         "fingerprint": fingerprint(outcome.source.before_round or data, read),
@@ -91,7 +91,7 @@ def _closing_lines(outcome: Outcome) -> Iterator[str]:
     if outcome.data.too_small is None:
         return
     names = list(compress(school_labels(outcome.data), outcome.data.closed))
-    more = [f"{len(names) - _CLOSED_NAMED:,} more"] * (len(names) > _CLOSED_NAMED)
+    more = [f"{len(names) - _CLOSED_NAMED:,} more"] if len(names) > _CLOSED_NAMED else []
     line = f"Closed as too small: {printable(listing(names[:_CLOSED_NAMED] + more)) or 'none'}."
     proven = outcome.closing_proven
     yield line if proven is None else f"{line} Proven the best choice: {yes_no(proven)}."
@@ -138,9 +138,9 @@ def mechanism_figures(outcome: Outcome) -> dict[str, int]:
 
 def policy_entry(data: MarketData) -> dict[str, Any]:
     """Return a market's policy and its hash, if it has one."""
-    if data.rules is None or not data.rules.policy.is_stated:
+    if not data.policy.is_stated:
         return {}
-    policy = data.rules.policy
+    policy = data.policy
     file = policy.path and policy.name
     return {"policy": {"file": file, "sha256": policy.hash, "rules": copy.deepcopy(policy.content)}}
 
@@ -148,9 +148,9 @@ def policy_entry(data: MarketData) -> dict[str, Any]:
 def district_figures(outcome: Outcome) -> dict[str, int]:
     """Return the counts that only guarantees, families and placing bring."""
     rules, figures = outcome.market.rules, {}
-    if rules is not None and rules.policy.has_extra_seats:
+    if rules.policy.has_extra_seats:
         figures["extra_seats"] = int(outcome.verdict.extra_seats().sum())
-    if rules is not None and rules.families is not None:
+    if rules.families is not None:
         figures |= splits(rules.families, outcome.verdict.schools)._asdict()
     if outcome.verdict.placed is not None:
         figures["placed"] = int(outcome.verdict.placed.sum())
@@ -168,7 +168,7 @@ def summary_text(outcome: Outcome) -> str:
     if verdict.placed is not None:
         placed = counted(int(verdict.placed.sum()), "student")
         lines.insert(1, f"{placed} placed at a school that they did not list")
-    if outcome.data.round is not None:
+    if outcome.data.is_later_round:
         figures = round_figures(outcome)
         lines.insert(
             0,
@@ -214,7 +214,7 @@ def _extra_seats(outcome: Outcome) -> Iterator[str]:
 
 
 def run_line(outcome: Outcome) -> str:
-    """Return what was run, in a line."""
+    """Return a line that names the mechanism, the method, the objective and the seed."""
     seed = f"seed {outcome.lottery.seed}"
     method = f"{outcome.method}, objective {outcome.objective}, {seed}"
     if outcome.mechanism == DEFERRED_ACCEPTANCE.name:
@@ -232,19 +232,19 @@ def _gain_and_verdicts(outcome: Outcome) -> Iterator[str]:
         if "below_minimum" in own and outcome.data.too_small is None:
             below = counted(own["below_minimum"], "school below its", "schools below their")
             short = counted(own["short_of_minimums"], "more student")
-            yield f"{below} minimum" + f"; {short} needed" * bool(own["below_minimum"])
+            yield f"{below} minimum" + (f"; {short} needed" if own["below_minimum"] else "")
         yield f"{stable} {counted(own['overridden'], 'student')} had a priority overridden."
         return
     if seating := seating_figures(outcome):
         yield from seating.lines()
-    yield "By exchanges after that: " * bool(seating) + (
+    yield ("By exchanges after that: " if seating else "") + (
         f"{outcome.better_off:,} better off, {outcome.worse_off:,} worse off, "
         f"{counted(outcome.change.places_gained, 'place')} gained"
     )
     if outcome.newly_seated or outcome.made_room:
         seated = counted(outcome.newly_seated, "more student has", "more students have")
         room = f"; {outcome.made_room:,} made room by moving to a school that they like as much"
-        yield f"{seated} a seat{room * bool(outcome.made_room)}"
+        yield f"{seated} a seat{room}" if outcome.made_room else f"{seated} a seat"
     if consent := consent_figures(outcome):
         yield (
             f"{stable} Stable with consent: {yes_no(verdict.stable_with_consent)}. "
@@ -265,4 +265,4 @@ def caveats(outcome: Outcome) -> list[str]:
     sentences = [sentence for sentence in said if said[sentence] and outcome.better_off]
     if (mechanism := MECHANISMS[outcome.mechanism]).promises.strategy_proof:
         return sentences
-    return [*(each for each in sentences if each != CAUTION), mechanism.honesty]
+    return [*(sentence for sentence in sentences if sentence != CAUTION), mechanism.honesty]

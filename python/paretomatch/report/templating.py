@@ -8,7 +8,7 @@ from paretomatch._support import words
 
 @cache
 def templates() -> Any:
-    """Return their Jinja environment."""
+    """Return the Jinja environment of the report's templates."""
     return environment_for("paretomatch.report")
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import counted
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import REASONS, Overfull, Verdict
 from paretomatch.model.data import Id
 
@@ -37,7 +36,7 @@ def violations_of(verdict: Verdict) -> tuple[Iterator[str], int]:
     worse = () if verdict.change is None else verdict.change.worse_off
     claims, over_limits = np.flatnonzero(~verdict.waived()), verdict.over_limits()
     sentences = chain(
-        (_overfull(verdict, each) for each in verdict.overfull),
+        (_overfull(verdict, overfull) for overfull in verdict.overfull),
         (_over_limit(verdict, *each) for each in over_limits.items()),
         (_misplaced(verdict, each) for each in verdict.misplaced),
         (_blocking(verdict, int(at)) for at in claims),
@@ -50,9 +49,9 @@ def violations_of(verdict: Verdict) -> tuple[Iterator[str], int]:
 def _overfull(verdict: Verdict, overfull: Overfull) -> str:
     data, (school, reserve, size) = verdict.data, overfull
     seats, within = int(data.capacity[school]), ""
-    if data.rules is not None and data.rules.has_reserves:
+    if data.rules.has_reserves:
         seats = int(data.rules.seats[school, reserve])
-        within = f" in its reserve {data.rules.policy.reserve_names[reserve]}"
+        within = f" in its reserve {data.policy.reserve_names[reserve]}"
     name = data.school_name(school)
     return f"school {name} has {counted(size, 'student')} for {counted(seats, 'seat')}{within}"
 
@@ -78,11 +77,11 @@ def _misplaced(verdict: Verdict, student: int) -> str:
     own = slice(*data.offsets[student : student + 2])
     allowed = school in data.school[own][data.priority[own] != NONE]
     if verdict.placed is not None and verdict.placed[student]:
-        orders = policy_of(data).orders
-        if not (allowed := not any(each.eligible for each in orders)):
+        orders = data.policy.orders
+        if not (allowed := not any(order.eligible for order in orders)):
             return f"{start}, which has no seat that they may take"
-    if allowed and data.rules is not None and verdict.reserves is not None:
-        reserve = data.rules.policy.reserve_names[verdict.reserves[student]]
+    if allowed and verdict.reserves is not None:
+        reserve = data.policy.reserve_names[verdict.reserves[student]]
         return f"{start} in its reserve {reserve}, which has no seat that they may take"
     advice = (
         ""
@@ -95,7 +94,7 @@ def _misplaced(verdict: Verdict, student: int) -> str:
 def _blocking(verdict: Verdict, at: int) -> str:
     data, (student, school, reason, rival, reserve) = (
         verdict.data,
-        (each[at] for each in verdict.blocking),
+        (array[at] for array in verdict.blocking),
     )
     name, place = data.students[student], data.schools[school]
     other = None if rival == NONE else data.students[rival]
@@ -105,10 +104,10 @@ def _blocking(verdict: Verdict, at: int) -> str:
         and verdict.placed[verdict.schools == school].any()
     ):
         return f"student {name} prefers school {place}, which seats a student who did not list it"
-    if data.rules is None or REASONS[reason] == "shared_limit":
+    if not data.has_rules or REASONS[reason] == "shared_limit":
         return blocking_sentence(name, place, REASONS[reason], other)
     if data.rules.was_offered(student, school) and verdict.schools[student] != school:
-        if data.round is not None and data.round.appealed[student] == school:
+        if data.round.appealed[student] == school:
             return f"student {name} prefers school {place}, which they won on appeal"
         return f"student {name} prefers school {place}, which the previous round gave them"
     if data.rules.is_guaranteed(student, school) and verdict.schools[student] != school:
@@ -122,5 +121,5 @@ def _blocking(verdict: Verdict, at: int) -> str:
     wish = (
         "tries an earlier reserve of their own" if verdict.schools[student] == school else "prefers"
     )
-    held = data.rules.policy.reserve_names[reserve]
+    held = data.policy.reserve_names[reserve]
     return f"student {name} {wish} school {place}, whose reserve {held} {why}"

@@ -96,7 +96,7 @@ class Audit(Frozen):
         """Schools with more students than seats, in all or in a reserve, and how many they have."""
         schools = self._verdict.schools
         sizes = np.bincount(schools[schools != NONE], minlength=len(self._data.schools))
-        over = (each.school for each in self._verdict.overfull)
+        over = (overfull.school for overfull in self._verdict.overfull)
         return FrozenDict((self._data.school_keys[c], int(sizes[c])) for c in over)
 
     @property

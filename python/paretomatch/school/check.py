@@ -60,9 +60,9 @@ def check(
         )
     if baseline is not None:
         # An earlier round has students who have left since.
-        closed = data.round.decisions.closed if data.round else None
+        closed = data.round.decisions.closed if data.is_later_round else None
         other = assignment_of(baseline)
-        first = given(data, source, other, "baseline", earlier=bool(data.round), closed=closed)
+        first = given(data, source, other, "baseline", earlier=data.is_later_round, closed=closed)
         before = first.placement.schools
     verdict = judge(data, placement, before)
     asked = None

@@ -212,7 +212,7 @@ class Market(Frozen):
     @property
     def grades(self) -> tuple[str, ...]:
         """The grades, youngest first; none unless both schools and students have them."""
-        return () if self._data.grades is None else self._data.grades.labels
+        return self._data.grades.labels
 
     @property
     def types(self) -> tuple[Id, ...]:
@@ -319,7 +319,7 @@ class Market(Frozen):
 
     def _by_school(self, bounds: Mapping[int, Bound]) -> Mapping[Any, Mapping[Id, int]]:
         columns = [
-            (self._data.types[type_id], each.seats.tolist()) for type_id, each in bounds.items()
+            (self._data.types[type_id], bound.seats.tolist()) for type_id, bound in bounds.items()
         ]
         return FrozenDict(
             (

@@ -45,7 +45,7 @@ class Result:
 
     @property
     def baseline(self) -> Mapping[Id, Id | None]:
-        """The same before improvement: the mechanism's, or the `start` that was given."""
+        """Each student's school before any improvement: by the mechanism, or as `start` gave it."""
         return self._first
 
     @property
@@ -55,7 +55,7 @@ class Result:
 
     @property
     def baseline_reserves(self) -> Mapping[Id, str | None]:
-        """The same before improvement."""
+        """Under a policy, each student's reserve before any improvement."""
         return self._first.reserves
 
     @cached_property
@@ -73,16 +73,16 @@ class Result:
         schools.drawn_as = self._drawn_as
         memory = memory_of(data_of(self.market), outcome.source, outcome.reporting)
         schools.origin = Origin(outcome.options, memory=memory, has_table=False)
-        number, decisions = later.number if later else 1, decisions_made(outcome.data)
+        number, decisions = later.number, decisions_made(outcome.data)
         schools.origin = schools.origin._replace(round=number, decisions=decisions)
         return schools
 
     @cached_property
     def _previous(self) -> SchoolsByStudent | None:
         data = self._outcome.data
-        if data.round is None or data.rules is None or (offers := data.rules.offers) is None:
+        if not data.is_later_round:
             return None
-        held = Placement(data.round.before(offers), data.round.reserves, offers.placed)
+        held = Placement(data.round.before(data.offers), data.round.reserves, data.offers.placed)
         schools = named(data, held, data.round.lapsed)
         schools.drawn_as = self._drawn_as
         return schools
@@ -106,7 +106,7 @@ class Result:
     def on_appeal(self) -> frozenset[Id]:
         """The students who have a seat that they won on appeal."""
         data, schools = self._outcome.data, self._outcome.verdict.schools
-        marked = data.round.on_appeal(schools).nonzero()[0].tolist() if data.round else ()
+        marked = data.round.on_appeal(schools).nonzero()[0].tolist()
         return frozenset(map(data.students.__getitem__, marked))
 
     @cached_property
@@ -237,7 +237,7 @@ class Result:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """The same warnings, each with its place and any options that would settle it."""
+        """The warnings as records, each with its place and any options that would settle it."""
         return self._outcome.all_notices()
 
     def summary(self) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def is_settings(file: Path) -> bool:
     with suppress(InputError):
         if content := load_toml(file).content:
             tables = (each for each in content.values() if isinstance(each, dict))
-            scenarios = sum(bool(each) and each.keys() <= _SCENARIO_KEYS for each in tables)
+            scenarios = sum(bool(table) and table.keys() <= _SCENARIO_KEYS for table in tables)
             if scenarios < len(content):
                 settings_file(file)
         return True

@@ -37,11 +37,11 @@ from paretomatch.mechanisms.registry import (
     METHODS,
     REDRAW,
     SOLVING,
-    mechanism_of,
     solving_settings,
 )
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.data import MarketData
+from paretomatch.model.features import Feature, refused
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.later_round import Decisions, Leaver
 from paretomatch.school.audit import Audit
@@ -116,15 +116,9 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
                 f"{name} was {origin.options[name]} in the previous round, and a later one keeps "
                 "its lottery; leave the option out"
             )
-    if "mechanism" in inherited and "offers" in mechanism_of(inherited).undefined_for:
+    if "mechanism" in inherited and refused(inherited["mechanism"], [Feature.OFFERS]):
         raise InputError([_which_mechanism(inherited["mechanism"], origin)])
-    # Before release 0.4, False only meant that the option was not given.
-    asks = origin.memory is not None and origin.memory.old_warnings is None
-    if (
-        asks
-        and origin.options.get(CLOSE_SMALL.name) is False
-        and keywords.get(CLOSE_SMALL.name) is None
-    ):
+    if origin.options.get(CLOSE_SMALL.name) is False and keywords.get(CLOSE_SMALL.name) is None:
         inherited[CLOSE_SMALL.name] = False
     # A method only improves a stable assignment, so it is not passed on to any other mechanism.
     asked = resolve([MECHANISM], keywords_of([MECHANISM], {**keywords, **inherited}), file)
@@ -132,7 +126,7 @@ def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: O
         inherited.pop("method", None)
     settings = solving_settings({**keywords, **inherited}, file)
     # A method's own options come as a file's would, so keywords change only what they name.
-    own = (each.name for each in METHODS[settings[METHOD]].options)
+    own = (option.name for option in METHODS[settings[METHOD]].options)
     earlier = {name: origin.options[name] for name in own if name in origin.options}
     file = SettingsFile(file.path, {**earlier, **file.content})
     return solving_settings({**keywords, **inherited}, file)
@@ -145,8 +139,8 @@ def _which_mechanism(earlier: str, origin: Origin) -> Question:
     )
     answers = (
         Answer({MECHANISM.name: name}, f"use {name}")
-        for name, each in MECHANISMS.items()
-        if "offers" not in each.undefined_for
+        for name in MECHANISMS
+        if not refused(name, [Feature.OFFERS])
     )
     return Question(cause, _name(origin)).answered_by(answers)
 
@@ -171,7 +165,9 @@ def update_with(
     data, source, before = later_round(*today)
     gone = _gone_undeclined(data)
     if absent is not None and one_of("absent", absent, _ABSENT) == "declined":
-        data, source, before = later_round(*today, Decisions(tuple(each.student for each in gone)))
+        data, source, before = later_round(
+            *today, Decisions(tuple(leaver.student for leaver in gone))
+        )
     questions = [
         *([] if absent else _about_the_absent(gone, data)),
         *_about_the_seed(data, before, settings),
@@ -199,17 +195,17 @@ def _other_options(outcome: Outcome, origin: Origin) -> Iterator[str]:
 
 
 def _gone_undeclined(data: MarketData) -> list[Leaver]:
-    """Return those who had an offer, did not decline it, and are no longer in the records."""
-    assert data.round is not None
+    """Return the students who had an offer, did not decline, and are gone from the records."""
     declined = set(data.round.decisions.declined)
-    return [each for each in data.round.left if each.school and each.student not in declined]
+    return [
+        leaver for leaver in data.round.left if leaver.school and leaver.student not in declined
+    ]
 
 
 def _about_the_absent(gone: Sequence[Leaver], data: MarketData) -> Iterator[Question]:
-    """So many may mean that an export was cut short or filtered."""
-    assert data.round is not None and data.rules is not None and data.rules.offers is not None
-    held = np.count_nonzero(data.round.before(data.rules.offers) != NONE)
-    offers = held + sum(bool(each.school) for each in data.round.left)
+    """Ask if over a tenth are gone, which may mean that an export was cut short or filtered."""
+    held = np.count_nonzero(data.round.before(data.offers) != NONE)
+    offers = held + sum(bool(leaver.school) for leaver in data.round.left)
     if 10 * len(gone) > offers:
         cause = (
             f"{len(gone):,} of the {offers:,} students with an offer are gone from the records "

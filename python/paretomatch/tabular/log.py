@@ -87,7 +87,9 @@ class Log:
                 self.problems.extend(shown, 1)
             if bad := self._bad_values[key]:
                 bad.cells += count
-                more = f" (and {counted(bad.cells - 1, 'more cell')} like it)" * (bad.cells > 1)
+                more = (
+                    f" (and {counted(bad.cells - 1, 'more cell')} like it)" if bad.cells > 1 else ""
+                )
                 whole = bad.problem._replace(cause=bad.problem.cause + more)
                 self.problems.listed[bad.place] = whole.offering(bad.problem.options)
 
@@ -113,7 +115,7 @@ class Log:
         if (key := cell_key(column.header, text)) in self.read_as:
             return
         if any(
-            key in each.get("read_as", ()) for asked in self.questions for each in asked.options
+            key in option.get("read_as", ()) for asked in self.questions for option in asked.options
         ):
             return
         keep = Answer({"read_as": {key: text}}, f"keep {text!r} as it is")
@@ -148,7 +150,7 @@ class Log:
         self._sentences.setdefault(text, topic.notice(text, file, column, rows, options))
 
     def notices(self) -> tuple[Notice, ...]:
-        """Return those that were told, then those that were counted."""
+        """Return the warnings: first the single ones, then the ones that count cells."""
         told = list(self._sentences.values())
         if hidden := told[_SENTENCES_SHOWN:]:
             more = f"and {counted(len(hidden), 'more warning')} like these"

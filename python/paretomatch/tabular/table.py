@@ -31,9 +31,9 @@ class Column:
     codes: Indices
     texts: Sequence[str]
     writes_points: bool
-    """Its source writes decimals with a point, as frames and comma-separated files do."""
+    """Whether the source writes decimals with a point, as frames and comma-separated files do."""
     number: int = 1
-    """Its place in the table, from the left."""
+    """The column's position from the left, counted from 1."""
     decimal: str | None = None
     """The decimal mark, if the user stated one."""
 

@@ -1,4 +1,9 @@
-"""Texts in one native buffer. A rule runs in Python, but only on the texts that it may concern."""
+"""A column's distinct texts, kept in one buffer in Rust so that they take little memory.
+
+Every rule about text is written once, in Python. A quick look at the bytes picks the texts that a
+rule could concern, so a clean column makes no Python string. When you add a rule, widen that look:
+test_fast_paths.py reads messy tables with and without it.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 

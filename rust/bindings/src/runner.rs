@@ -1,4 +1,7 @@
 //! Runs a search off the GIL while the calling thread watches the clock and Ctrl-C.
+//!
+//! Python only sees signals on the main thread, so that thread polls while a pool does the work.
+//! Each call has a pool of its own, because rayon's global pool hangs after a fork.
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};

@@ -102,7 +102,7 @@ def claimed(
 @contextmanager
 def _made(target: Path) -> Iterator[None]:
     """Make a folder and those above it. Any that was made and stays empty is removed again."""
-    missing = [each for each in (target, *target.parents) if not each.exists()]
+    missing = [path for path in (target, *target.parents) if not path.exists()]
     try:
         target.mkdir(parents=True, exist_ok=True)
         yield

@@ -99,7 +99,7 @@ class Configurable(Protocol):
 
     @property
     def options(self) -> Sequence[Option[Any]]:
-        """The options that it takes, beyond those of every method."""
+        """The method's own options, beyond the ones that all methods share."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class SettingsFile:
         if path is None or isinstance(path, cls):
             return path or cls()
         is_table = {
-            each.name: bool(each.parts) or each.values.parsed_as is dict for each in options
+            option.name: bool(option.parts) or option.values.parsed_as is dict for option in options
         }
         tables = [name for name in is_table if is_table[name]]
         keys = [name for name in is_table if not is_table[name]]
@@ -164,7 +164,7 @@ def with_method_options(
 
 
 def keywords_of(options: Iterable[Option[Any]], arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Return those of a function's arguments that set one of `options`."""
+    """Return the arguments of a function that set one of `options`."""
     names = (each.name for option in options for each in (option, *option.parts))
     return {name: arguments[name] for name in names if name in arguments}
 
@@ -185,7 +185,7 @@ def with_answer(given: Keywords, answer: Keywords) -> dict[str, Any]:
 def typed(name: str, value: Any) -> list[str]:
     """Return the flag `name` and a value, as one can paste it into a shell, repeated for a list."""
     if isinstance(value, bool):
-        return [name] * value
+        return [name] if value else []
     if isinstance(value, Mapping):
         value = [f"{key}={each}" for key, each in value.items()]
     values = value if isinstance(value, list | tuple) else [value]
@@ -215,7 +215,7 @@ def resolve(
         if owners and values["method"] not in owners:
             del values[option.name]
             for name in (name for name in given if by_keyword[name] is option):
-                owner = f"method{'s' * (len(owners) > 1)} {listing(owners)}"
+                owner = f"methods {listing(owners)}" if owners[1:] else f"method {owners[0]}"
                 raise InputError(f"{name} is a parameter of {owner}, not of {values['method']}")
     return Settings(values, frozenset({*given, *file.content}))
 

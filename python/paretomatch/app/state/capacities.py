@@ -28,7 +28,7 @@ def change_capacities(understood: Understood, seats: Mapping[int, int]) -> None:
         understood.preview_of("schools"),
     )
     wanted = [seats.get(at, own) for at, own in enumerate(data_of(market).capacity.tolist())]
-    in_use = (each for each in understood.previews if understood.table_in(each))
+    in_use = (preview for preview in understood.previews if understood.table_in(preview))
     alone = preview and all(each is preview or each.file != preview.file for each in in_use)
     name = f"{PurePath(preview.file).stem}.csv" if preview and alone else "schools.csv"
     replaced = preview.file if preview and alone else None
@@ -66,8 +66,8 @@ def _sheet(understood: Understood, wanted: list[int]) -> Sheet:
     columns = [Cells(codes, list(unescaped(texts))) for codes, texts in preview.columns]
     own = {meaning: cells.values() for meaning, cells in zip(meanings, columns, strict=True)}
     blank = [""] * len(preview.rows)
-    grades = own.get("grade", blank) if data.grades else blank
-    keys = (key if data.grades else (key, "") for key in data.school_keys)
+    grades = own.get("grade", blank) if data.has_grades else blank
+    keys = (key if data.has_grades else (key, "") for key in data.school_keys)
     known = {(value_key(str(id)), grade_key(g)): n for (id, g), n in zip(keys, wanted, strict=True)}
     rows = zip(own.get("school", blank), grades, own.get("capacity", blank), strict=True)
     seats = [known.get((value_key(school), grade_key(grade)), old) for school, grade, old in rows]
@@ -80,9 +80,9 @@ def _sheet(understood: Understood, wanted: list[int]) -> Sheet:
 def _ways_to_name(understood: Understood, name: str) -> Iterator[dict[str, Any]]:
     """Beside a file of schools, a workbook's other sheets are found by name, or else by content."""
     others = {
-        table.table: each.file
-        for each in understood.previews
-        if (table := understood.table_in(each)) and table.table != "schools"
+        table.table: preview.file
+        for preview in understood.previews
+        if (table := understood.table_in(preview)) and table.table != "schools"
     }
     if "schools" not in understood.options.get(FILES.name, {}):
         yield {}
@@ -91,7 +91,7 @@ def _ways_to_name(understood: Understood, name: str) -> Iterator[dict[str, Any]]
 
 
 def _differs_only_in_seats(new: Market, old: Market, wanted: list[int]) -> bool:
-    now, before = (source_of(each).before_policy or data_of(each) for each in (new, old))
+    now, before = (source_of(market).before_policy or data_of(market) for market in (new, old))
     if now.capacity.tolist() != wanted or [*now.floors, *now.ceilings] != [
         *before.floors,
         *before.ceilings,

@@ -39,12 +39,14 @@ class Conditions(NamedTuple):
         data, schools = data_of(understood.needed()), understood.preview_of("schools")
         names = {value_key(str(each)) for each in (*data.school_ids, *school_titles(data))}
         shared = set(map(squeezed, schools.headers if schools else ()))
-        headers = {squeezed(each) for preview in understood.previews for each in preview.headers}
+        headers = {
+            squeezed(header) for preview in understood.previews for header in preview.headers
+        }
         distances = homes_and_schools(data) is not None or any("distance" in h for h in headers)
         found = cls({}, [], [], distances)
         for header, values, filled in _free_columns(understood):
-            keys = [value_key(each.partition(";")[0]) for each in values[:_VALUES_LOOKED_AT]]
-            if all(says_yes(each) or says_no(each) for each in values[:_VALUES_LOOKED_AT]):
+            keys = [value_key(value.partition(";")[0]) for value in values[:_VALUES_LOOKED_AT]]
+            if all(says_yes(value) or says_no(value) for value in values[:_VALUES_LOOKED_AT]):
                 found.by_column[header] = [{"column": header}]
             elif squeezed(header) in shared:
                 found.by_column[header] = [{"same": header}]
@@ -59,13 +61,13 @@ class Conditions(NamedTuple):
 
 
 def _free_columns(understood: Understood) -> Iterator[tuple[str, list[str], int]]:
-    """Yield each one's header, its distinct values, and how many cells are filled."""
+    """Yield each column's header, its distinct values, and how many cells are filled."""
     for table in ("students", "applications"):
         if (preview := understood.preview_of(table)) is None:
             continue
         for at, meaning in enumerate(meanings_now(preview, understood.table_in(preview))):
             if preview.headers[at] and (meaning in ("", "type") or meaning.startswith(FOR_POLICY)):
-                values = [each for each in preview.values(at) if each.lower() not in BLANKS]
+                values = [text for text in preview.values(at) if text.lower() not in BLANKS]
                 if values:
                     yield preview.headers[at], values, preview.filled(at)
 

@@ -20,7 +20,7 @@ _MOST_CHOICES = 30
 def meanings_for(understood: Understood, table: str, width: int) -> list[str]:
     """Return what a column of a table may be taken for. A table of lists may have either form."""
     tables = _LISTS if table in _LISTS else (table,)
-    names = [name for name, each in INPUT_COLUMNS.items() if set(tables) & set(each.tables)]
+    names = [name for name, column in INPUT_COLUMNS.items() if set(tables) & set(column.tables)]
     if table in _LISTS:
         names[1:1] = (f"choice_{number}" for number in range(1, min(width, _MOST_CHOICES) + 1))
     if table == "schools" and understood.market is not None:
@@ -31,7 +31,7 @@ def meanings_for(understood: Understood, table: str, width: int) -> list[str]:
 
 def meanings_now(preview: Preview, table: TableReading | None) -> list[str]:
     """Return each column's chief meaning, or a blank."""
-    known = {each.number: each.meaning or "" for each in (table.columns if table else ())}
+    known = {column.number: column.meaning or "" for column in (table.columns if table else ())}
     return [known.get(number, "") for number in range(1, len(preview.headers) + 1)]
 
 
@@ -54,14 +54,14 @@ def for_columns(
         columns |= {key: None for key in own if given[key] == preview.headers[at]}
         changes |= {LATEST.name: None} if now[at] == LATEST.name else {}
     numbers = (f"{UNUSED}_{n}" for n in count(1))
-    free = (each for each in numbers if not any(key.endswith(each) for key in given))
+    free = (number for number in numbers if not any(key.endswith(number) for key in given))
     for at, meaning in changed.items():
         if meaning == LATEST.name:
             changes[LATEST.name] = preview.headers[at]
             continue
         name, header = meaning or next(free), preview.headers[at]
         namesakes = (each for each in understood.previews if header in each.headers)
-        is_plain = alone and all(each is preview for each in namesakes)
+        is_plain = alone and all(namesake is preview for namesake in namesakes)
         columns |= {key: None for key in given if key in (name, f"{table.table}.{name}")}
         columns[name if is_plain else f"{table.table}.{name}"] = header
     return changes

@@ -35,7 +35,7 @@ def safe_name(given: str) -> str:
     """Return a name that is one ordinary file's on every system, and as like `given` as may be."""
     stem, suffix = os.path.splitext(_UNFIT.sub("_", given).lstrip(". ~$").rstrip(". "))
     stem = stem.encode()[:_LONGEST_STEM].decode(errors="ignore") or "file"
-    return "_" * bool(_DEVICE.match(stem)) + stem + suffix[:10]
+    return ("_" if _DEVICE.match(stem) else "") + stem + suffix[:10]
 
 
 class Folder:
@@ -58,7 +58,7 @@ class Folder:
 
     def names(self) -> list[str]:
         """Return the tables, the policy and the settings that are here."""
-        here = sorted(each.name for each in self.root.glob("*") if not each.is_dir())
+        here = sorted(path.name for path in self.root.glob("*") if not path.is_dir())
         return [
             name
             for name in here
@@ -127,13 +127,13 @@ class Folder:
             return
         earlier = self.within(EARLIER)
         copies = (f"{path.stem} ({number}){path.suffix}" for number in count(1))
-        free = next(each for each in copies if not os.path.lexists(earlier.root / each))
+        free = next(copy for copy in copies if not os.path.lexists(earlier.root / copy))
         with staged(earlier.root, force=True) as stage:
             shutil.copyfile(path, stage / free)
 
     def take(self, file: Path, name: str) -> None:
         """Move a file in under this name. One that it replaces is kept."""
-        for old in (each for each in self.names() if each.lower() == name.lower()):
+        for old in (text for text in self.names() if text.lower() == name.lower()):
             self.keep_earlier(old)
             name = old
         os.replace(file, self.root / name)

@@ -27,7 +27,7 @@ class Asked(NamedTuple):
 
     text: str
     answers: Sequence[tuple[str, Sequence[str]]]
-    """Each one's words, and what its button sends."""
+    """Each answer's label, and the values that its button sends."""
 
 
 class Job:

@@ -15,7 +15,7 @@ _DECLINED, _ADMITTED, _CLOSED = "declined.csv", "admitted.csv", "closed.csv"
 
 @dataclass
 class Noted:
-    """They are kept as the tables that `update` takes."""
+    """The news for the next round, stored as the tables that `update` takes."""
 
     folder: Folder
     declined: list[str] = field(default_factory=list)
@@ -24,7 +24,7 @@ class Noted:
 
     @classmethod
     def after(cls, folder: Folder, run: Run) -> "Noted":
-        """Return what is noted so far."""
+        """Return the news that has been noted since a run."""
         own = folder.within(NEXT_ROUND, run.name)
         declined, closed = ([row[0] for row in _rows(own, name)] for name in (_DECLINED, _CLOSED))
         return cls(own, declined, {row[0]: row[-1] for row in _rows(own, _ADMITTED)}, closed)

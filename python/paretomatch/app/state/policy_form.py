@@ -51,7 +51,7 @@ class PolicyForm:
     def add_reserve(self, who: Who, seats: int | str, exclusive: bool, label: str = "") -> None:
         """Set seats aside. They come before the open ones, which makes them a minimum."""
         fact, reserves = self._fact(who, label), self.document.get("reserves", tomlkit.aot())
-        names = [each["name"] for each in reserves]
+        names = [reserve["name"] for reserve in reserves]
         name = _unused(fact, {*names, OPEN, EXTRA})
         words = label or self.document.get("facts", {}).get(fact, {}).get("label") or fact
         entry = tomlkit.table() if reserves.is_aot() else tomlkit.inline_table()
@@ -126,7 +126,7 @@ def _parsed(text: str) -> tomlkit.TOMLDocument:
 
 
 def _unused(name: str, taken: set[str]) -> str:
-    return next(each for n in count(1) if (each := name + f"_{n}" * (n > 1)) not in taken)
+    return next(each for n in count(1) if (each := name + (f"_{n}" if n > 1 else "")) not in taken)
 
 
 class Recipe(NamedTuple):
@@ -147,7 +147,7 @@ class Recipe(NamedTuple):
 
 
 def recipes(conditions: Conditions) -> list[Recipe]:
-    """Return those for which the columns are there."""
+    """Return the ready-made rules whose columns the tables have."""
     facts = [fact for own in conditions.by_column.values() for fact in own]
     siblings = list(filter(names_a_sibling, facts))[:1]
     zone, far = [fact for fact in facts if "same" in fact][:1], conditions.has_distances

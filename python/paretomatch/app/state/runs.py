@@ -27,7 +27,7 @@ class Record:
     """What run.json holds."""
 
     arguments: Sequence[str]
-    """Those of the command, but for `--out`. Paths begin at the page's folder."""
+    """The command's arguments, without `--out`. Paths are relative to the page's folder."""
     follows: str | None = None
     """The run whose round it follows, or whose letters it has."""
     finished: str = ""
@@ -49,7 +49,7 @@ class Run:
 
     @property
     def number(self) -> int:
-        """Its place among all runs, from 1."""
+        """The run's position among all runs, counted from 1."""
         return int(self.name.partition("-")[0])
 
     @property
@@ -61,8 +61,8 @@ class Run:
     def results(self) -> Folder:
         """What it wrote, once sure that no file there is a link."""
         results = self.folder.within(RESULTS)
-        for each in results.root.iterdir():
-            results.path(each.name)
+        for path in results.root.iterdir():
+            results.path(path.name)
         return results
 
     def place(self, *names: str) -> str:
@@ -82,7 +82,7 @@ class Run:
 
     @property
     def round(self) -> int:
-        """That of a match, from 1."""
+        """For a match, the number of its round. The first is 1."""
         return int(self.summary.get("round", {}).get("number", 1))
 
 
@@ -93,7 +93,7 @@ class Runs:
         self.folder = folder
 
     def _names(self) -> list[str]:
-        names = (each.name for each in self.folder.path(RUNS).glob("*"))
+        names = (path.name for path in self.folder.path(RUNS).glob("*"))
         return sorted(filter(_NAME.fullmatch, names), key=lambda name: int(name.partition("-")[0]))
 
     def get(self, name: str) -> Run | None:
@@ -112,8 +112,8 @@ class Runs:
         yield from filter(None, map(self.get, reversed(self._names())))
 
     def of(self, *kinds: str) -> list[Run]:
-        """Return those of some commands, the newest first."""
-        return [each for each in self if each.kind in kinds]
+        """Return the finished runs of some commands, the newest first."""
+        return [run for run in self if run.kind in kinds]
 
     def begin(self, kind: str) -> Run:
         """Make the folder of a new run, which counts as unfinished until `finish`."""

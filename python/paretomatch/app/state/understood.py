@@ -20,7 +20,7 @@ from paretomatch.school.settings import ignored_by, is_settings, settings_file
 
 @dataclass(frozen=True, eq=False)
 class Understood:
-    """It has either a market or a refusal."""
+    """The outcome of reading a folder: either a market, or the error that refused it."""
 
     folder: Folder
     options: dict[str, Any]
@@ -64,14 +64,16 @@ class Understood:
             settings = resolve(MARKET_READING, {})
         names = (n for n in self.folder.tables() if not (self.folder.root / n).is_symlink())
         found = [e for n in names for e in previews(self.folder.path(n), settings, self.reading)]
-        order = {each.file: at for at, each in enumerate(self.reading.tables)}
+        order = {table.file: at for at, table in enumerate(self.reading.tables)}
         return sorted(found, key=lambda each: order.get(each.name, len(order)))
 
     def table_in(self, preview: Preview) -> TableReading | None:
         """Return what a file or a sheet was taken for. One of lists may also give the schools."""
-        return next((each for each in self.reading.tables[::-1] if each.file == preview.name), None)
+        return next(
+            (table for table in self.reading.tables[::-1] if table.file == preview.name), None
+        )
 
     def preview_of(self, table: str) -> Preview | None:
         """Return the cells of one of our tables, if a file holds it."""
-        taken = ((each, self.table_in(each)) for each in self.previews)
-        return next((each for each, own in taken if own and own.table == table), None)
+        taken = ((preview, self.table_in(preview)) for preview in self.previews)
+        return next((preview for preview, own in taken if own and own.table == table), None)

@@ -44,7 +44,7 @@ class Workspace:
         except PermissionError:
             cause = "belongs to another user, so it cannot be made private; choose your own folder"
             raise InputError([Problem(cause, str(root))]) from None
-        for path in chain(own, *(each.rglob("*") for each in own)):
+        for path in chain(own, *(path.rglob("*") for path in own)):
             # Nobody else can reach another user's file either, now that the folder is closed.
             with suppress(PermissionError):
                 if not path.is_symlink():
@@ -54,7 +54,7 @@ class Workspace:
         """Return a text that changes with anything that the user can change."""
         root = self.folder.root
         noted = sorted(
-            str(each.relative_to(root)) for each in self.folder.path(NEXT_ROUND).glob("*/*.csv")
+            str(path.relative_to(root)) for path in self.folder.path(NEXT_ROUND).glob("*/*.csv")
         )
         return self.folder.version(*self.folder.names(), *noted)
 

@@ -51,7 +51,7 @@ class Remark(NamedTuple):
     column: str | None
     value: str | None
     fixes: list[tuple[str, str]]
-    """Each one's words, and its options as JSON."""
+    """Each button's label, and the options that it sets, as JSON."""
     is_problem: bool
     asks_for_seats: bool = False
 
@@ -70,7 +70,7 @@ def _page(visit: Visit) -> Response:
         return RedirectResponse("/", 303)
     understood = visit.workspace.understood()
     remarks, market = list(_remarks(understood)), understood.market
-    tables = [_shown(understood, each, remarks) for each in understood.previews]
+    tables = [_shown(understood, preview, remarks) for preview in understood.previews]
     data = market and (source_of(market).before_policy or data_of(market))
     listing = np.flatnonzero(np.diff(data.offsets)) if data else np.zeros(0, dtype=int)
     spread = np.unique(
@@ -81,7 +81,7 @@ def _page(visit: Visit) -> Response:
         "/check",
         market=market,
         remarks=remarks,
-        at_cells={at for each in tables for own in each["marks"].values() for at in own},
+        at_cells={at for table in tables for own in table["marks"].values() for at in own},
         unlisted=understood.refusal.count - len(understood.refusal.problems)
         if understood.refusal
         else 0,
@@ -95,7 +95,7 @@ def _page(visit: Visit) -> Response:
 
 
 def _fixes(options: Sequence[Keywords]) -> list[tuple[str, str]]:
-    usable = (each for each in options if isinstance(thawed(each).get(POLICY.name, {}), dict))
+    usable = (option for option in options if isinstance(thawed(option).get(POLICY.name, {}), dict))
     return [
         (
             words.label(each.words) if isinstance(each, Answer) else words.setting(each),
@@ -107,18 +107,22 @@ def _fixes(options: Sequence[Keywords]) -> list[tuple[str, str]]:
 
 def _remarks(understood: Understood) -> Iterator[Remark]:
     root = str(understood.folder.root)
-    for each in understood.refusal.problems if understood.refusal else ():
+    for problem in understood.refusal.problems if understood.refusal else ():
         file = (
             None
-            if each.file == root
-            else each.file and each.file.removeprefix(root)[-200:].lstrip("/\\")
+            if problem.file == root
+            else problem.file and problem.file.removeprefix(root)[-200:].lstrip("/\\")
         )
-        subject = each.cause.startswith(_VERBS)
-        about = "this" if each.column else "the file" if file else "the folder"
-        text = words.without_flags(f"{about} " * bool(subject and each.file) + each.cause)
-        rows = [] if each.row is None else [each.row]
-        seats = CAPACITY.flag in each.cause
-        yield Remark(text, file, rows, each.column, each.value, _fixes(each.options), True, seats)
+        subject = problem.cause.startswith(_VERBS)
+        about = "this" if problem.column else "the file" if file else "the folder"
+        text = words.without_flags(
+            (f"{about} " if subject and problem.file else "") + problem.cause
+        )
+        rows = [] if problem.row is None else [problem.row]
+        seats = CAPACITY.flag in problem.cause
+        yield Remark(
+            text, file, rows, problem.column, problem.value, _fixes(problem.options), True, seats
+        )
     for notice in understood.reading.notices:
         # The tables below show these two kinds, each with its menu.
         if notice.kind == "unused" or _guesses_a_table(notice):
@@ -130,7 +134,7 @@ def _remarks(understood: Understood) -> Iterator[Remark]:
 
 
 def _guesses_a_table(notice: Notice) -> bool:
-    return notice.kind == "guess" and [list(each) for each in notice.options] == [[FILES.name]]
+    return notice.kind == "guess" and [list(option) for option in notice.options] == [[FILES.name]]
 
 
 def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) -> dict[str, Any]:
@@ -153,7 +157,7 @@ def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) 
                 marks.setdefault((row, column), []).append(number)
     marked = {column for _, column in marks}
     columns = [at for at in range(len(preview.headers)) if at < _COLUMNS_SHOWN or at in marked]
-    about = {each.number - 1: each.school for each in (table.columns if table else ())}
+    about = {column.number - 1: column.school for column in (table.columns if table else ())}
     offered = corrections.meanings_for(understood, table.table, len(meanings)) if table else []
     return {
         "preview": preview,
@@ -255,7 +259,7 @@ def _options(visit: Visit) -> Go:
 
 def _undo(visit: Visit) -> Go:
     name, *key = json.loads(visit.form["keys"])
-    if name not in (each.name for each in MARKET_READING):
+    if name not in (option.name for option in MARKET_READING):
         raise Missing
     left: Any = dict.fromkeys(key)
     if name == IGNORE.name:

@@ -33,7 +33,7 @@ def framed(page: bytes) -> Response:
 def files_of(run: Run) -> list[Path]:
     """Return what a run wrote."""
     return sorted(
-        each for each in run.results.root.iterdir() if each.is_file() and each.name[0] != "."
+        path for path in run.results.root.iterdir() if path.is_file() and path.name[0] != "."
     )
 
 
@@ -49,7 +49,7 @@ def _own_file(visit: Visit) -> Response:
 
 
 def _result(visit: Visit) -> Path:
-    named = {each.name: each for each in files_of(visit.run())}
+    named = {path.name: path for path in files_of(visit.run())}
     if (path := named.get(visit.request.path_params["name"])) is None:
         raise Missing
     return path
@@ -58,7 +58,7 @@ def _result(visit: Visit) -> Path:
 def _all_files(visit: Visit) -> Response:
     run, packed = visit.run(), io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for each in files_of(run):
-            archive.write(each, each.name)
+        for path in files_of(run):
+            archive.write(path, path.name)
     saved_as = {"content-disposition": f'attachment; filename="{run.name}.zip"'}
     return Response(packed.getvalue(), media_type="application/zip", headers=saved_as)

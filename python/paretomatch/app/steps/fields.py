@@ -26,16 +26,16 @@ def fields(options: Iterable[Option[Any]], values: Mapping[str, Any]) -> list[Fi
     """Return a field for each option, showing any of these values."""
     return [
         Field(
-            each.name,
-            words.option(each.name),
+            option.name,
+            words.option(option.name),
             # The choices say what the help would.
-            "" if each.values.names else each.help,
-            values.get(each.name, ""),
-            each.values.parsed_as is bool,
-            each.values.parsed_as is int,
-            [(name, words.VALUES.get((each.name, name), name)) for name in each.values.names],
+            "" if option.values.names else option.help,
+            values.get(option.name, ""),
+            option.values.parsed_as is bool,
+            option.values.parsed_as is int,
+            [(name, words.VALUES.get((option.name, name), name)) for name in option.values.names],
         )
-        for each in options
+        for option in options
     ]
 
 
@@ -52,8 +52,8 @@ def entered(options: Iterable[Option[Any]], form: Mapping[str, str]) -> dict[str
             said = str(error).replace(option.name, f"“{words.option(option.name)}”", 1)
             raise InputError(said) from None
 
-    texts = ((each, form.get(each.name, "").strip()) for each in options)
-    return {each.name: value(each, text) if text else None for each, text in texts}
+    texts = ((option, form.get(option.name, "").strip()) for option in options)
+    return {option.name: value(option, text) if text else None for option, text in texts}
 
 
 class Paged(NamedTuple):

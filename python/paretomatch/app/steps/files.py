@@ -51,7 +51,7 @@ def refuse_if_no_table(file: Path) -> None:
     if not file.stat().st_size:
         raise InputError(f"{file.name} is empty, so it was not taken")
     found = list(previews(file, resolve(MARKET_READING, {}), Reading()))
-    if (fault := found[0].fault) is None or not all(each.fault for each in found):
+    if (fault := found[0].fault) is None or not all(preview.fault for preview in found):
         return
     with file.open("rb") as opened:
         if b"\0" in opened.read(4096) and file.suffix.lower() in _TEXT:

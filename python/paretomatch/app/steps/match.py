@@ -21,7 +21,7 @@ from paretomatch.report.explain.letters import letter_page
 from paretomatch.report.explain.wording import Wording
 from paretomatch.report.options import LETTERS, TITLE
 
-_OF_LETTERS = [each for each in LETTERS if each.name != TITLE.name]
+_OF_LETTERS = [letter for letter in LETTERS if letter.name != TITLE.name]
 _TRY_AGAIN = {"solve": "/rules", "update": "/next", "letters": "/match"}
 
 
@@ -81,7 +81,7 @@ def _cancel(visit: Visit) -> Go:
 def _answer(visit: Visit) -> Go:
     job, flags = visit.workspace.job, json.loads(visit.form.get("answer", "null"))
     questions = job.questions if job else ()
-    if all(flags != offered for each in questions for _, offered in each.answers):
+    if all(flags != offered for question in questions for _, offered in question.answers):
         raise InputError("that question is no longer open")
     return Go(f"/runs/{visit.workspace.answer(flags).name}")
 
@@ -99,7 +99,7 @@ def _result(visit: Visit, run: Run) -> Response:
         student = found.rows[0].at
     if student is not None and student >= len(roster.ids):
         raise Missing
-    reading = {each.text for each in roster.market.reading.notices}
+    reading = {notice.text for notice in roster.market.reading.notices}
     return visit.show(
         "result.html",
         "/match",
@@ -108,14 +108,18 @@ def _result(visit: Visit, run: Run) -> Response:
         summary=run.summary,
         figures=_figures(roster, run),
         closed=[roster.schools[at] for at in np.flatnonzero(roster.data.closed).tolist()],
-        warnings=[words.without_flags(each) for each in run.record.warnings if each not in reading],
+        warnings=[
+            words.without_flags(warning)
+            for warning in run.record.warnings
+            if warning not in reading
+        ],
         find=visit.asked("find"),
         found=found,
         student=None if student is None else roster.row(student),
         why=None if student is None else roster.explainer.text(student).split("\n\n"),
         letters=[each for each in workspace.runs.of("letters") if each.record.follows == run.name],
         fields=fields(_OF_LETTERS, _letter_words(visit, run)),
-        others=[(each, title_of(each)) for each in matches if each.name != run.name],
+        others=[(match, title_of(match)) for match in matches if match.name != run.name],
         is_latest=matches[0].name == run.name,
     )
 
@@ -137,7 +141,7 @@ def _letter_words(visit: Visit, run: Run) -> dict[str, Any]:
     # A result stays readable when the settings are broken; Check says what is wrong with them.
     with suppress(InputError):
         settings = visit.workspace.folder.document(SETTINGS_FILE).unwrap()
-    own = {each.name: settings[each.name] for each in _OF_LETTERS if each.name in settings}
+    own = {letter.name: settings[letter.name] for letter in _OF_LETTERS if letter.name in settings}
     return {TITLE.name: run.summary["report"].get(TITLE.name) or "", **own}
 
 

@@ -106,7 +106,7 @@ def _back(visit: Visit, run: Run, said: str) -> Go:
         for name in ("find", "page", "school", "schools")
         if visit.form.get(name)
     }
-    return Go(f"/next/{run.name}" + f"?{urlencode(kept)}" * bool(kept), said)
+    return Go(f"/next/{run.name}" + (f"?{urlencode(kept)}" if kept else ""), said)
 
 
 def _noted(visit: Visit) -> tuple[Run, Noted]:
@@ -147,7 +147,9 @@ def _replies(visit: Visit, file: Path) -> Go:
         if not error.only_asks:
             raise
         # The file is not kept, so each button carries the students who leave by that answer.
-        names = {name for each in error.problems for way in each.options for name in way["ignore"]}
+        names = {
+            name for problem in error.problems for way in problem.options for name in way["ignore"]
+        }
         answers = [("they all leave", leaving(names - {file.name})), ("nobody leaves for now", [])]
         asked = [Asked(str(error.problems[0]), answers)]
         return Go(
@@ -218,7 +220,10 @@ def _forget(visit: Visit) -> Go:
 def _run(visit: Visit) -> Go:
     previous, noted = _noted(visit)
     # A later round takes its lottery and its rule from the one before, whatever was chosen since.
-    changes = {**dict.fromkeys(each.name for each in SOLVING), FILL.name: FILL.name in visit.form}
+    changes = {
+        **dict.fromkeys(option.name for option in SOLVING),
+        FILL.name: FILL.name in visit.form,
+    }
 
     def prepare(run: Run) -> list[str]:
         previous.results.path(ASSIGNMENT)

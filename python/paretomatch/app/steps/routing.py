@@ -134,9 +134,11 @@ def _steps(workspace: Workspace) -> dict[str, tuple[str, bool]]:
 def explained(error: Exception) -> Message:
     """Return any failure in plain words."""
     if isinstance(error, InputError):
-        lines = [words.without_flags(str(each)) for each in error.problems]
+        lines = [words.without_flags(str(problem)) for problem in error.problems]
         more = error.count - len(lines)
-        return Message((*lines, *[f"And {counted(more, 'more problem')}."] * (more > 0)), True)
+        return Message(
+            (*lines, *([f"And {counted(more, 'more problem')}."] if more > 0 else [])), True
+        )
     if isinstance(error, OSError):
         cause = f"A file could not be read or saved: {error.strerror or error}."
         return Message((f"{cause} Everything is as it was.",), True)
@@ -257,7 +259,7 @@ def _came_from(request: Request) -> str:
     return (
         "/"
         + quote(parts.path.removeprefix(_home(request)).lstrip("/"), "/%")
-        + f"?{'&'.join(kept)}" * bool(kept)
+        + (f"?{'&'.join(kept)}" if kept else "")
     )
 
 

@@ -50,7 +50,7 @@ class Choice(NamedTuple):
 
 
 def choices(data: MarketData) -> list[Choice]:
-    """Return those that suit a market, the default first."""
+    """Return the rules that suit a market, the default first."""
 
     def choice(each: Contender) -> Choice:
         title, how = _PLAINER.get(each.name, (each.title, each.how_it_works))
@@ -60,7 +60,9 @@ def choices(data: MarketData) -> list[Choice]:
 
     found = contenders_for(data, METHOD.default, closes_small=False)[0]
     asked = data.text_column(*CONSENT) is not None
-    suited = (choice(each) for each in found if each.name != BY_CONSENT.name or asked)
+    suited = (
+        choice(contender) for contender in found if contender.name != BY_CONSENT.name or asked
+    )
     return sorted(suited, key=lambda each: each.name != IMPROVED)
 
 

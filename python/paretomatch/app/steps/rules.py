@@ -17,7 +17,6 @@ from paretomatch.app.steps import rule_choices
 from paretomatch.app.steps.fields import entered, fields
 from paretomatch.app.steps.routing import Go, Missing, Site, Visit
 from paretomatch.mechanisms.registry import CLOSE_SMALL, FILL, OBJECTIVE, TIE_BREAKING
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.policy.stated import DISTANCE, OPEN, Policy
@@ -49,9 +48,9 @@ def _page(visit: Visit) -> Response:
         workspace.conditions(),
         workspace.folder.settings(),
     )
-    policy, document = policy_of(data), workspace.folder.document(workspace.folder.policy_name)
+    policy, document = data.policy, workspace.folder.document(workspace.folder.policy_name)
     has_minimums = data.text_column(*MINIMUM) is not None
-    guaranteed = data.rules.guaranteed if data.rules else None
+    guaranteed = data.rules.guaranteed
     own_lottery = data.student_lottery is not None or data.application_lottery is not None
     return visit.show(
         "rules.html",
@@ -77,7 +76,7 @@ def _page(visit: Visit) -> Response:
         seed=settings.get(SEED.name, resolve_seed(None)),
         own_lottery=own_lottery,
         switches=fields(
-            [*[CLOSE_SMALL] * has_minimums, FILL], {CLOSE_SMALL.name: True, **settings}
+            [*([CLOSE_SMALL] if has_minimums else []), FILL], {CLOSE_SMALL.name: True, **settings}
         ),
         more=fields(_MORE, settings),
         has_match=bool(workspace.runs.of(*MATCHES)),
@@ -86,10 +85,10 @@ def _page(visit: Visit) -> Response:
 
 def _classes(data: MarketData, stated: list[Any]) -> list[tuple[Any, int, int | None]]:
     """Return each class with its count, and its place in the file if the form can move it."""
-    rows, labels = class_counts(data), (data.rules and data.rules.class_labels) or ()
+    rows, labels = class_counts(data), (data.rules.class_labels) or ()
     if len(rows) == 1 and not stated:
         return []
-    is_plain = len(policy_of(data).orders) == 1 and len(set(labels)) == len(labels)
+    is_plain = len(data.policy.orders) == 1 and len(set(labels)) == len(labels)
     places = {label: at for at, label in enumerate(labels[: len(stated)]) if is_plain}
     return [(name, count, places.get(name)) for name, count in rows]
 
@@ -105,7 +104,7 @@ def _known(
 
 def _reserves(data: MarketData, stated: list[Any]) -> list[tuple[str, int, int, int]]:
     places = {str(each["name"]).strip(): at for at, each in enumerate(stated)}
-    rows = zip(policy_of(data).reserves, reserve_counts(data), strict=False)
+    rows = zip(data.policy.reserves, reserve_counts(data), strict=False)
     return [(*row, places[reserve.name]) for reserve, row in rows if reserve.name != OPEN]
 
 
@@ -120,7 +119,7 @@ def _who(visit: Visit) -> list[Fact | str]:
     if text := visit.form.get("within", "").strip().replace(",", "."):
         if not text.replace(".", "", 1).isdecimal():
             raise InputError(f"the distance must be a number, such as 1.5, not {text!r}")
-        unit = policy_of(data_of(visit.workspace.understood().needed())).unit
+        unit = data_of(visit.workspace.understood().needed()).policy.unit
         who.append({f"within_{unit.name}": float(text)})
     return who
 
@@ -180,7 +179,7 @@ def _text(visit: Visit) -> Go:
 def _match(visit: Visit) -> Go:
     workspace, rule = visit.workspace, visit.form.get("rule", "")
     data = data_of(workspace.understood().needed())
-    if rule not in (each.name for each in rule_choices.choices(data)):
+    if rule not in (choice.name for choice in rule_choices.choices(data)):
         raise InputError("choose how seats are given")
     changes = entered((SEED, CLOSE_SMALL, FILL, *_MORE), visit.form)
     if data.text_column(*MINIMUM) is not None:

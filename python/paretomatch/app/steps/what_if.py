@@ -15,6 +15,7 @@ from paretomatch.app.steps.fields import entered, fields
 from paretomatch.app.steps.routing import Go, Site, Visit, templates
 from paretomatch.experiments.planning.options import AIM, UNIT
 from paretomatch.mechanisms.registry import FILL
+from paretomatch.model.features import refused
 from paretomatch.model.growth import SEAT_COST
 from paretomatch.school.market import data_of
 
@@ -55,7 +56,7 @@ def _page(visit: Visit) -> Response:
         titles=_TITLES,
         runs=visit.workspace.runs.of(*_TITLES),
         fields=fields((AIM, UNIT), {}),
-        can_plan=data.limits is None,
+        can_plan=not refused("plan", data.features),
         priced=data.text_column(*SEAT_COST) is not None,
     )
 
@@ -86,8 +87,10 @@ def _plan(visit: Visit) -> Go:
 
 def _result(visit: Visit) -> Response:
     run = visit.run(*_TITLES)
-    known = {each.text for each in visit.workspace.understood().reading.notices}
-    warnings = [words.without_flags(each) for each in run.record.warnings if each not in known]
+    known = {notice.text for notice in visit.workspace.understood().reading.notices}
+    warnings = [
+        words.without_flags(warning) for warning in run.record.warnings if warning not in known
+    ]
     return visit.show(
         "what_if_result.html", "/what-if", run=run, title=_TITLES[run.kind], warnings=warnings
     )
@@ -106,7 +109,7 @@ def _own_page(visit: Visit) -> Response:
 
 def _chances(run: Run) -> bytes:
     """A simulation writes no page, so one is made of its main figures and its plots."""
-    drawn = {each.name: each for each in files_of(run) if each.name in _PLOTS}
+    drawn = {path.name: path for path in files_of(run) if path.name in _PLOTS}
     plots = [
         (_PLOTS[name], base64.b64encode(drawn[name].read_bytes()).decode())
         for name in _PLOTS

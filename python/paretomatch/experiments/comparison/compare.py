@@ -42,7 +42,7 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
 from paretomatch.model.optional_columns import CONSENT, MINIMUM
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import Got, may_reorder
+from paretomatch.report.choices import ChoicesReceived, may_reorder
 from paretomatch.report.options import BY, MIN_COUNT, TITLE
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
@@ -103,7 +103,7 @@ def compare(
     if out is not None:
         folder = Folder(out, "compare", restart, FILES, source.paths, "compare.json", force)
     with finished(make, settings, scheduler, progress, folder) as (settings, tally):
-        rules = [(each.name, each.name, groups) for each in contenders]
+        rules = [(contender.name, contender.name, groups) for contender in contenders]
         figures = by_group.ByGroup.of(tally, rules, shown[MIN_COUNT])
         found = Comparison(
             lotteries or 1,
@@ -158,11 +158,14 @@ class _Comparing(Job):
         self.runs, self.seed = lotteries or 1, settings[SEED]
         shared = settings.updated(fill=False, time_limit=None)
         self.solving = [
-            shared.updated(mechanism=each.mechanism, method=each.method) for each in contenders
+            shared.updated(mechanism=contender.mechanism, method=contender.method)
+            for contender in contenders
         ]
         work = 200_000 if METHODS[settings[METHOD]].quick else 50_000
         self.batch = max(work // (len(data.school) + 5000), 1)
-        reads_them = any(MINIMUM in MECHANISMS[each.mechanism].columns for each in contenders)
+        reads_them = any(
+            MINIMUM in MECHANISMS[contender.mechanism].columns for contender in contenders
+        )
         self.with_minimums = reads_them and data.text_column(*MINIMUM) is not None
 
     @cached_property
@@ -204,5 +207,5 @@ class _Comparing(Job):
             for name, count in counts(outcome, risen, self.with_minimums).items():
                 tally.observe((contender.name, name), count)
             if self.groups.groupings:
-                got = Got.of(outcome)._replace(better_off=risen > 0)
+                got = ChoicesReceived.of(outcome)._replace(better_off=risen > 0)
                 self.counting.observe(tally, contender.name, got, outcome.verdict.schools)

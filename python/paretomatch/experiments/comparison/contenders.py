@@ -8,14 +8,14 @@ import numpy as np
 from paretomatch._support.errors import InputError
 from paretomatch._support.types import Indices
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.improve.none import UNCHANGED
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 from paretomatch.model.data import MarketData
+from paretomatch.model.features import refused
 from paretomatch.model.optional_columns import MINIMUM, minimums
 from paretomatch.model.outcome import Outcome
-from paretomatch.report.choices import GUARANTEED, Got, may_reorder, short_of_minimums
+from paretomatch.report.choices import GUARANTEED, ChoicesReceived, may_reorder, short_of_minimums
 
 IMPROVED = "improved"
 _WITH_EXCHANGES = "A family could in principle gain by another list."
@@ -47,18 +47,18 @@ def contenders_for(
 ) -> tuple[list[Contender], dict[str, str]]:
     """Return the contenders for a market, deferred acceptance first, and why any are left out."""
     found, left_out = [], {}
-    for each in MECHANISMS.values():
-        if undefined := undefined_rules(each, data):
-            left_out[each.name] = f"it has no definition for {undefined}"
-        elif MINIMUM in each.columns and (fault := _fault_in_minimums(data)):
-            left_out[each.name] = f"it cannot use the minimum sizes: {fault}"
+    for mechanism in MECHANISMS.values():
+        if undefined := refused(mechanism.name, data.features):
+            left_out[mechanism.name] = f"it has no definition for {undefined}"
+        elif MINIMUM in mechanism.columns and (fault := _fault_in_minimums(data)):
+            left_out[mechanism.name] = f"it cannot use the minimum sizes: {fault}"
         else:
-            words = each.title, each.how_it_works, each.honesty
-            found.append(Contender(each.name, each.name, UNCHANGED.name, *words))
-    if data.rules is not None and data.rules.policy.family:
+            words = mechanism.title, mechanism.how_it_works, mechanism.honesty
+            found.append(Contender(mechanism.name, mechanism.name, UNCHANGED.name, *words))
+    if data.policy.family:
         found[0] = found[0]._replace(honesty=f"{found[0].honesty} {_WITH_FAMILIES}")
     improved, by_consent = _improvements(method)
-    if undefined := undefined_rules(BY_CONSENT, data):
+    if undefined := refused(BY_CONSENT.name, data.features):
         left_out[by_consent.name] = f"it has no definition for {undefined}"
     found[1:1] = [improved] if undefined else [improved, by_consent]
     if closes_small:
@@ -119,7 +119,7 @@ def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, i
     verdict, sections = outcome.verdict, outcome.sections
     missed = sections.short_of_floors(verdict) > 0
     waiting = sections.count(outcome.waiting.application) > 0
-    got = Got.of(outcome, reordered=True)
+    got = ChoicesReceived.of(outcome, reordered=True)
     choice, (first, three, unassigned, _) = got.choice, got.measures()
     marked = {
         "first_choice": first,
@@ -137,7 +137,7 @@ def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, i
         figures["short_of_minimums"] = int(short_of_minimums(outcome).sum())
     figures |= _ranks(choice)
     if may_reorder(outcome.data):
-        got = Got.of(outcome)
+        got = ChoicesReceived.of(outcome)
         first, three, *_ = got.measures()
         own = {"first_choice": int(first.sum()), "first_three": int(three.sum())} | _ranks(
             got.choice

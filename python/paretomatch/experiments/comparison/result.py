@@ -69,8 +69,8 @@ class Comparison:
             )
             return [f"{prefix}{rank}" for rank in range(1, max(numbers, default=0) + 1)]
 
-        optional = ["short_of_minimums"] * ("short_of_minimums" in counted)
-        if self._data.rules is not None and self._data.rules.policy.guarantee:
+        optional = ["short_of_minimums"] if "short_of_minimums" in counted else []
+        if self._data.policy.guarantee:
             optional.append("guaranteed_unlisted")
         submitted = [SUBMITTED + name for name in _MEASURES if SUBMITTED + name in counted]
         return [*_MEASURES, *optional, *ranks("rank_"), *submitted, *ranks(f"{SUBMITTED}rank_")]
@@ -93,7 +93,7 @@ class Comparison:
 
     def to_frame(self, library: str = "polars", *, table: str = "rules") -> Any:
         """Return compare.csv, or any table of "groups", as a polars or a pandas frame."""
-        one_of("table", table, ["rules", *["groups"] * bool(self._groups.sets)])
+        one_of("table", table, ["rules", *(["groups"] if self._groups.sets else [])])
         return (self._sheet() if table == "rules" else self._groups.sheet("rule")).to_frame(library)
 
     def summary(self) -> dict[str, Any]:

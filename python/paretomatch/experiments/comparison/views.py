@@ -84,7 +84,7 @@ def _context(found: Findings) -> dict[str, Any]:
         counts = [count for name, count in row.items() if name.startswith("rank_")]
         return [*counts[: _RANKS_SHOWN - 1], *[sum(counts[_RANKS_SHOWN - 1 :])]][: len(counts)]
 
-    titles = {each.name: each.title for each in found.contenders}
+    titles = {contender.name: contender.title for contender in found.contenders}
     first = found.rows[found.contenders[0].name]
     labels = [ordinal(rank) for rank in range(1, len(ranks(first)) + 1)]
     if f"rank_{_RANKS_SHOWN + 1}" in first:

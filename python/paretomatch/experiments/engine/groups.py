@@ -17,7 +17,7 @@ from paretomatch.experiments.engine.tally import Tally
 from paretomatch.inputs.groupings import Groups
 from paretomatch.model.groupings import Grouping
 from paretomatch.report.by_group import WIDTH, GroupTable, table_rows, tables, totals
-from paretomatch.report.choices import Got
+from paretomatch.report.choices import ChoicesReceived
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.tabular.formats.output import Sheet
 
@@ -30,8 +30,8 @@ def identity(groups: Groups, by: Sequence[str] | None) -> dict[str, Any]:
     if by is None:
         return {}
     digest = sha256(repr([each.labels for each in groups.groupings]).encode())
-    for each in groups.groupings:
-        digest.update(each.group.astype("<i4").tobytes())
+    for grouping in groups.groupings:
+        digest.update(grouping.group.astype("<i4").tobytes())
     return {"by": [list(by), digest.hexdigest()]}
 
 
@@ -43,8 +43,8 @@ class Counting:
         if not groups.groupings:
             return
         cell = np.zeros(len(groups.groupings[0].group), dtype=np.intp)
-        for each in groups.groupings:
-            keys = pair_keys(cell, each.group)
+        for grouping in groups.groupings:
+            keys = pair_keys(cell, grouping.group)
             _, member, cell = np.unique(keys, return_index=True, return_inverse=True)
         crossed = Grouping("", "", ("",) * len(member), cell.astype(np.int32))
         self._cells = groups._replace(groupings=(crossed,))
@@ -52,7 +52,7 @@ class Counting:
         # For each grouping, the row of the totals that each cell belongs to.
         self._rows = np.stack([next(starts) + each.group[member] for each in groups.groupings])
 
-    def observe(self, tally: Tally, key: str | int, got: Got, schools: Indices) -> None:
+    def observe(self, tally: Tally, key: str | int, got: ChoicesReceived, schools: Indices) -> None:
         """Add one assignment to the sums of a rule or a scenario."""
         if self._cells is not None:
             sums = tally.array(f"groups {key}", self._size * WIDTH).reshape(-1, WIDTH)
@@ -83,10 +83,10 @@ class ByGroup(NamedTuple):
 
     def summary(self) -> dict[str, list[str]]:
         """Return the columns and facts that make the groups, if there are any."""
-        return {"by": [each.grouping.name for each in self.sets[0][1]]} if self.sets else {}
+        return {"by": [table.grouping.name for table in self.sets[0][1]]} if self.sets else {}
 
     def sheet(self, first_column: str) -> Sheet:
-        """Return one table of them all."""
+        """Return the outcomes by group of all rules or scenarios as one table."""
         parts = [(name, *table_rows(own, self.show)) for name, own in self.sets]
         headers = dict.fromkeys(header for _, own, _ in parts for header in own)
         rows = [
@@ -110,10 +110,12 @@ class ByGroup(NamedTuple):
         for at, first in enumerate(self.sets[0][1] if self.sets else ()):
             if len(first.rows) > _PRINTED_GROUPS:
                 continue
-            table = [[f'By "{first.grouping.title}"', "", *_PRINTED, "distance" * bool(first.unit)]]
+            table = [
+                [f'By "{first.grouping.title}"', "", *_PRINTED, "distance" if first.unit else ""]
+            ]
             for place, group in enumerate(first.rows):
                 for number, (name, own) in enumerate(self.sets):
-                    label = f"  {group.label}" * (not number)
+                    label = "" if number else f"  {group.label}"
                     table.append([label, name, *self._cells(own[at], place)])
             table = [list(map(printable, row)) for row in table]
             widths = [max(map(len, column)) for column in zip(*table, strict=True)]

@@ -78,7 +78,7 @@ def run_batch(
 
 def bare(data: MarketData) -> MarketData:
     """Return a market without the text that no run needs, such as names, to send to workers."""
-    used = requested_columns(data.rules.policy) if data.rules else []
+    used = requested_columns(data.policy)
     kept = (*used, "type", CONSENT.name, MINIMUM.name, TICKETS.name)
     text_columns = {
         table: {name: column for name, column in columns.items() if name in kept}

@@ -56,7 +56,7 @@ class Tally:
             )
             order = np.argsort(first)
             found = (indices[first[order]], values[first[order]], times[order])
-            for index, value, count in zip(*(each.tolist() for each in found), strict=True):
+            for index, value, count in zip(*(array.tolist() for array in found), strict=True):
                 if (counts := self.histograms.get(own := (*key, index))) is None:
                     counts = self.histograms[own] = Counter()
                 counts[value] = counts.get(value, 0) + count

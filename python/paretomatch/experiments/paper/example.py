@@ -39,7 +39,7 @@ class Example(Experiment):
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:
         ga, exact = (
-            solved(example_market(), each, None, seed=self.seed) for each in self.school_methods
+            solved(example_market(), method, None, seed=self.seed) for method in self.school_methods
         )
         require_proof(exact.proven_best)
         for name, matching in (
@@ -53,7 +53,7 @@ class Example(Experiment):
 
     def write(self, tally: Tally, folder: Path) -> list[str]:
         ours = {
-            name: "".join(_SCHOOLS[each] for each in seats) for name, seats in tally.sums.items()
+            name: "".join(_SCHOOLS[seat] for seat in seats) for name, seats in tally.sums.items()
         }
         names = ("paper_baseline", "baseline", "paper_improved", "ga", "exact")
         columns = {name: (_PAPER | ours)[name] for name in names}

@@ -83,7 +83,7 @@ class Table1(Experiment):
 
         with figure(folder / "table1.png", 2, 3, (11, 6.6)) as (drawn, panels):
             panels[3].remove()
-            top = max(each.max() for each in columns.values())
+            top = max(array.max() for array in columns.values())
             for axes, (name, percent) in zip(np.delete(panels, 3), columns.items(), strict=True):
                 grid = np.full((18, 18), np.nan)
                 grid[np.triu_indices(18)] = percent

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from paretomatch._support.arrays import counts
 from paretomatch._support.words import plain_number
 from paretomatch.model.data import MAX_CAPACITY, MarketData
-from paretomatch.model.growth import COST_DECIMALS, room_to_grow, seat_costs
+from paretomatch.model.growth import COST_DECIMALS, max_new_seats, seat_costs
 
 MOST_MONEY = 10**12
 UNLIMITED = 2**62 - 1
@@ -26,7 +26,7 @@ class Budget(NamedTuple):
     unit: int
     """The seats in a block."""
     cost: list[int]
-    """Per school, that of a block."""
+    """The cost of one block of seats at each school."""
     most: Blocks
     coin: Fraction
     """What a coin is worth in the user's terms: seats, or the unit of `seat_cost`."""
@@ -36,7 +36,7 @@ class Budget(NamedTuple):
     @classmethod
     def of(cls, data: MarketData, amount: float, unit: int) -> "Budget":
         """Return the budget for a market's columns `room` and `seat_cost`."""
-        room = room_to_grow(data)
+        room = max_new_seats(data)
         costs, finest = seat_costs(data, room), 10**COST_DECIMALS
         most = (room.clip(max=MAX_CAPACITY - data.capacity) // unit).tolist()
         own = [finest] * len(most) if costs is None else costs.tolist()

@@ -37,7 +37,7 @@ def budget_chart(found: Findings) -> dict[str, Any] | None:
         "width": _WIDTH,
         "height": _HEIGHT,
         "points": " ".join("{},{}".format(*at(*each)) for each in line),
-        "marks": [at(*each) if each[0] <= widest else None for each in marks],
+        "marks": [at(*mark) if mark[0] <= widest else None for mark in marks],
         "across": [(at(each, 0)[0], _short(each)) for each in across],
         "up": [(at(0, each)[1], _short(each)) for each in up],
     }

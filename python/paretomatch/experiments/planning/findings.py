@@ -73,7 +73,7 @@ class Findings:
             return {
                 "seats": sum(self.budget.seats(blocks)),
                 "cost": self.budget.amount(self.budget.spent(blocks)),
-                **{each: self._mean(self.tally.total(name, each)) for each in MEASURES},
+                **{measure: self._mean(self.tally.total(name, measure)) for measure in MEASURES},
                 "gain_error": error,
             }
 

@@ -21,7 +21,7 @@ class Match(NamedTuple):
     """One assignment, with the ranks that a plan's aim counts."""
 
     lottery: Lottery
-    """That of the market whose lists are as this assignment's siblings made them."""
+    """The lottery, for the lists as they stand once siblings have their seats."""
     schools: Indices
     seats: Indices
     ranks: Indices
@@ -36,7 +36,7 @@ class Match(NamedTuple):
         lottery, in_core = first_seats(DEFERRED_ACCEPTANCE, lottery, Run(1))
         data = lottery.data
         schools = placement_in(data, data.core.schools_at(in_core)).schools
-        seats = in_core if data.rules is None else data.seats_at(schools)
+        seats = data.seats_at(schools) if data.has_rules else in_core
         last = len(data.school_ids) + 1 if aim == "seated" else None
         ranks = np.where(seats == NONE, last or data.level_counts() + 1, data.rank_at(seats))
         return cls(lottery, schools, seats, ranks, last)
@@ -57,15 +57,15 @@ class Match(NamedTuple):
 
 def _enlarged(data: MarketData, added: Sequence[int]) -> MarketData:
     more, by_reserve = np.array(added, dtype=np.int32), None
-    if data.rules is not None:
+    if data.has_rules:
         by_reserve = data.rules.seats.copy()
-        by_reserve[:, data.rules.policy.open] += more
+        by_reserve[:, data.policy.open] += more
     return data.with_capacities(data.capacity + more, data.floors, data.ceilings, by_reserve)
 
 
 def has_families(data: MarketData) -> bool:
     """Whether one student's seat can change another's list or priority."""
-    return data.rules is not None and data.rules.families is not None
+    return data.rules.families is not None
 
 
 def lottery_matters(data: MarketData) -> bool:
@@ -73,7 +73,7 @@ def lottery_matters(data: MarketData) -> bool:
     if data.level is not None:
         return True
     school, priority = data.school, data.priority
-    if data.rules is not None and (families := data.rules.families) is not None:
+    if (families := data.rules.families) is not None:
         changed = families.priority_if_offered != priority[families.followers]
         school = np.append(school, school[families.followers[changed]])
         priority = np.append(priority, families.priority_if_offered[changed])

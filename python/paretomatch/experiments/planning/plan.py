@@ -41,6 +41,7 @@ from paretomatch.mechanisms.fit import idle_tickets
 from paretomatch.mechanisms.registry import CLOSE_SMALL, MECHANISM, REDRAW, TIE_BREAKING
 from paretomatch.model.assignment.pools import Counts
 from paretomatch.model.data import MarketData
+from paretomatch.model.features import refused
 from paretomatch.model.growth import unused_room
 from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
 from paretomatch.model.names import school_labels
@@ -212,8 +213,8 @@ def _other_budgets(
 def _rules_in_the_way(
     data: MarketData, settings: Settings, file: SettingsFile
 ) -> Iterator[Question]:
-    if data.limits is not None:
-        cause = "no plan can be made under shared limits: a new seat can cost a student theirs"
+    if data.limits and (undefined := refused("plan", data.features)):
+        cause = f"no plan can be made under {undefined}: a new seat can cost a student theirs"
         answer = ignoring(SHARED_LIMITS, "plan without them")
         yield Question(cause, data.limits.file).answered_by([answer])
     column = data.text_column(*MINIMUM)

@@ -157,7 +157,7 @@ class Plan:
     @property
     def _new_policy(self) -> Policy | None:
         policy, rules = self._grown[1], self._found.data.rules
-        return None if rules is None or policy is rules.policy else policy
+        return None if policy is rules.policy else policy
 
     def _figure(self, name: str) -> float:
         figure: float = self._found.rows[PLAN][name]
@@ -199,7 +199,7 @@ class Plan:
             **options_and_inputs(found.data, source, options, [ROOM, SEAT_COST]),
             **policy_entry(found.data),
             **found.by_group.summary(),
-            "warnings": [each.text for each in (*source.reading.notices, *found.notices)],
+            "warnings": [notice.text for notice in (*source.reading.notices, *found.notices)],
         }
 
     def write(self, folder: PathLike, *, force: bool = False) -> None:

@@ -13,7 +13,7 @@ from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.planning.matches import Match, has_families
 from paretomatch.inputs.groupings import Groups
 from paretomatch.model.lottery import Lottery
-from paretomatch.report.choices import Got
+from paretomatch.report.choices import ChoicesReceived
 
 TODAY, PLAN, WAITLISTS, SIZE = "today", "plan", "longest_waitlists", "in_proportion_to_size"
 MEASURES = ("gain", "better_off", "worse_off", "newly_seated", "first_choice", "unassigned")
@@ -25,9 +25,9 @@ class Trials:
 
     aim: str
     ways: Mapping[str, Sequence[int]]
-    """These are matched from scratch."""
+    """The plans to try by a whole new match."""
     for_other_budgets: Sequence[Sequence[int]]
-    """These are only followed in the core, which keeps each sibling's list and priority fixed."""
+    """The plans to try only in Rust, which keeps each sibling's list and priority fixed."""
     groups: Groups
 
     @cached_property
@@ -52,9 +52,9 @@ class Trials:
 
     def _count(self, tally: Tally, name: str, before: Match, after: Match) -> None:
         risen, unassigned = before.ranks - after.ranks, np.count_nonzero(after.seats == NONE)
-        got = Got.at(after.lottery.data, after.seats, risen > 0)
+        got = ChoicesReceived.at(after.lottery.data, after.seats, risen > 0)
         seated = np.count_nonzero(before.seats == NONE) - unassigned
-        marked = (np.count_nonzero(each) for each in (risen > 0, risen < 0))
+        marked = (np.count_nonzero(array) for array in (risen > 0, risen < 0))
         figures = (risen.sum(), *marked, seated, np.count_nonzero(got.choice == 1), unassigned)
         for measure, figure in zip(MEASURES, figures, strict=True):
             tally.observe((name, measure), int(figure))

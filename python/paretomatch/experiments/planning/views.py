@@ -43,12 +43,12 @@ def _sentence(found: Findings) -> str:
     schools, labels, row = _largest_first(found.added), school_labels(found.data), found.rows[PLAN]
     if not schools:
         return f"Add no seats: {_why_nothing(found)}."
-    cost = f", for {_money(row['cost'])}" * found.budget.priced
+    cost = f", for {_money(row['cost'])}" if found.budget.priced else ""
     if len(schools) == 1:
         return f"Add {counted(row['seats'], 'seat')} at {labels[schools[0]]}{cost}."
     count = len({found.data.schools[at] for at in schools})
     where = f"Add {counted(row['seats'], 'seat')} at {counted(count, 'school')}{cost}"
-    if len(schools) > _SCHOOLS_NAMED or found.data.grades:
+    if len(schools) > _SCHOOLS_NAMED or found.data.has_grades:
         return f"{where}."
     return f"{where}: {listing(f'{found.added[at]:,} at {labels[at]}' for at in schools)}."
 
@@ -92,9 +92,9 @@ def text(found: Findings) -> str:
     """Return the plan, a table of the three ways, and what is known of the best."""
     labels, schools = school_labels(found.data), _largest_first(found.added)
     lines = [_sentence(found), *filter(None, [_left_over(found)])]
-    if len(schools) > _SCHOOLS_NAMED or (schools and found.data.grades):
+    if len(schools) > _SCHOOLS_NAMED or (schools and found.data.has_grades):
         lines += [f"{found.added[at]:6,}  {labels[at]}" for at in schools[:_SCHOOLS_PRINTED]]
-        lines += ["        and more: see plan.csv"] * (len(schools) > _SCHOOLS_PRINTED)
+        lines += ["        and more: see plan.csv"] if len(schools) > _SCHOOLS_PRINTED else []
     if schools:
         lines += [*_table(found), *_verdict(found)]
     if column := room_column(found.data):
@@ -143,7 +143,7 @@ def page(found: Findings, new_policy: bool) -> str:
 
 
 def notebook_view(found: Findings, new_policy: bool) -> str:
-    """Return the same as a fragment of a page."""
+    """Return the plan's headline as HTML for a notebook."""
     return str(templates().get_template("plan_body.html").render(_context(found, new_policy)))
 
 
@@ -165,7 +165,7 @@ def _context(found: Findings, new_policy: bool) -> dict[str, Any]:
         "gainers": [
             (
                 labels[at],
-                *(int(each[at]) for each in (data.capacity, found.added)),
+                *(int(array[at]) for array in (data.capacity, found.added)),
                 waiting[at],
                 budget.amount(found.ways[PLAN][at] * budget.cost[at]),
             )
@@ -178,9 +178,7 @@ def _context(found: Findings, new_policy: bool) -> dict[str, Any]:
         "group_sets": [(names[name], tables) for name, tables in found.by_group.sets],
         "with_families": has_families(data),
         "with_room": room_column(data) is not None,
-        "with_shares": bool(
-            data.floors or data.ceilings or (data.rules and data.rules.has_reserves)
-        ),
+        "with_shares": bool(data.floors or data.ceilings or (data.rules.has_reserves)),
         "new_policy": new_policy,
         "seed": found.settings[SEED],
     }

@@ -31,7 +31,7 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
     """Give each class a column, however few its students, and space cutoffs evenly within it."""
     rules, priorities = data.rules, sorted(set(endings) - set(_OTHER_ENDINGS))
     values = data.priority_values[priorities]
-    names = rules.class_names(values) if rules else list(map(plain_number, values.tolist()))
+    names = rules.class_names(values)
     name_of = {
         priority: _class_name(name, data.priority_kind)
         for priority, name in zip(priorities, names, strict=True)
@@ -42,7 +42,7 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
 
     position: dict[int, float] = {}
     classes: dict[float, str] = {}
-    named = sum(len(each.labels or ()) for each in rules.ranking.scales) if rules else 0
+    named = sum(len(scale.labels or ()) for scale in rules.ranking.scales)
     if len(by_class) > _COLUMNS + named:
         # Scores are too many for a column each, so they share one scale.
         position.update(_spaced(priorities, 0, _COLUMNS - 1))
@@ -59,16 +59,15 @@ def cutoff_axis(data: MarketData, endings: Collection[int]) -> CutoffAxis:
         if ending in endings:
             position[ending] = len(classes)
             classes[position[ending]] = name
-    if NOBODY in endings and rules is not None and rules.guaranteed is not None:
+    if NOBODY in endings and rules.guaranteed is not None:
         # A cutoff leaves out those who had their seat anyway.
         classes[position[NOBODY]] += " without a guarantee"
 
     steps = {}
-    for priority in ticked if rules is not None else ():
-        assert rules is not None
+    for priority in ticked:
         for first in rules.ranking.scale(priority).order.then_by[:1]:
             value = plain_number(rules.ranking.steps[0].item(priority))
-            unit = f" {rules.policy.unit.name}" * (first.name == DISTANCE)
+            unit = f" {rules.policy.unit.name}" if first.name == DISTANCE else ""
             steps[position[priority]] = "not given" if value is None else _short(value) + unit
     return CutoffAxis(position, classes, steps, len(classes))
 

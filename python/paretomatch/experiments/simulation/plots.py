@@ -39,11 +39,11 @@ def plot_spread(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) -
     with figure(path, len(shown), 1, size) as (drawn, panels):
         for axes, (measure, heading) in zip(panels, shown.items(), strict=True):
             spreads, figures = [tally.spread(row, measure) for row in rows], []
-            for row, each in enumerate(spreads):
-                axes.hlines(row, each.p05, each.p95, color=colour(row), linewidth=6, alpha=0.4)
-                axes.scatter(each.mean, row, color=colour(row), zorder=3)
+            for row, spread in enumerate(spreads):
+                axes.hlines(row, spread.p05, spread.p95, color=colour(row), linewidth=6, alpha=0.4)
+                axes.scatter(spread.mean, row, color=colour(row), zorder=3)
                 change = change_words(tally.spread(row, measure, "change"), lotteries)
-                figures.append(f"{each.mean:,.1f}" + (f"  ({change})" if row else ""))
+                figures.append(f"{spread.mean:,.1f}" + (f"  ({change})" if row else ""))
             if len(arms) > 1:
                 axes.axvline(spreads[0].mean, color=_GREY, linewidth=0.8, linestyle=":")
             low = min(min(each.p05, each.mean) for each in spreads)
@@ -81,15 +81,15 @@ def plot_cutoffs(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) 
         )
         for group in groups
     ]
-    heights = [0.3 + len(each.shown) * (0.1 + 0.15 * len(each.scenarios)) for each in groups]
+    heights = [0.3 + len(group.shown) * (0.1 + 0.15 * len(group.scenarios)) for group in groups]
     width = max(_width(arms, *each) for each in zip(groups, scales, strict=True))
-    height = 1.1 + sum(heights) + sum(2.0 if each.shown else 0.6 for each in groups)
+    height = 1.1 + sum(heights) + sum(2.0 if group.shown else 0.6 for group in groups)
     with figure(path, len(groups), 1, (width, height)) as (drawn, panels):
         panels[0].get_gridspec().set_height_ratios(heights)
         for axes, group, scale in zip(panels, groups, scales, strict=True):
             heading = _heading(group)
             if len(groups) > 1:
-                names = listing(_shortened(arms[each].name, 36) for each in group.scenarios)
+                names = listing(_shortened(arms[scenario].name, 36) for scenario in group.scenarios)
                 heading = f"{fill(names, 70)}\n{heading}"
             axes.set_title(heading, fontsize=10, pad=10)
             if group.shown:
@@ -100,7 +100,7 @@ def plot_cutoffs(arms: Sequence[Arm], tally: Tally, lotteries: int, path: Path) 
                 same = "At each school, the last student admitted always has the same priority."
                 axes.text(0.5, 0.5, same, ha="center", va="center")
         note = "A cutoff is the priority of the last student admitted; the lottery breaks ties."
-        if any(each.shown for each in groups):
+        if any(group.shown for group in groups):
             note += " The larger a dot, the more often the cutoff fell there."
             note += " Further left is harder to get into. Cutoffs that never vary are left out."
         if lotteries == 1:
@@ -115,7 +115,7 @@ def _width(arms: Sequence[Arm], group: Panel, scale: CutoffAxis) -> float:
     """Return inches enough for the columns, and for the names on both sides of them."""
     data = arms[group.scenarios[0]].data
     pools = max((len(_pool_name(data, *pool)) for pool in group.shown), default=0)
-    scenarios = max(len(_shortened(arms[each].name, 28)) for each in group.scenarios)
+    scenarios = max(len(_shortened(arms[scenario].name, 28)) for scenario in group.scenarios)
     return max(9.5, 0.5 + 0.075 * (pools + scenarios) + scale.columns)
 
 
@@ -166,10 +166,10 @@ def _name_columns(axes: Any, data: MarketData, scale: CutoffAxis) -> None:
     top.tick_params(labelsize=8)
     axes.tick_params(axis="x", labelsize=8)
     what: str = data.priority_kind
-    if scale.steps and data.rules is not None:
+    if scale.steps:
         steps = [_shortened(step, 24) for step in scale.steps.values()]
         axes.set_xticks(list(scale.steps), steps, rotation=90)
-        firsts = (step.name for each in data.rules.policy.orders for step in each.then_by[:1])
+        firsts = (step.name for order in data.policy.orders for step in order.then_by[:1])
         what = _shortened(listing(dict.fromkeys(firsts), "or"), 30)
     else:
         axes.set_xticks(list(scale.classes), names)
@@ -181,8 +181,8 @@ def _name_columns(axes: Any, data: MarketData, scale: CutoffAxis) -> None:
 
 def _pool_name(data: MarketData, school: int, type: int, reserve: int) -> str:
     part = (
-        data.rules.policy.reserves[reserve].label
-        if data.rules and reserve != NONE
+        data.policy.reserves[reserve].label
+        if data.has_rules and reserve != NONE
         else data.types[type]
     )
     name = _shortened(data.school_name(school), 36)

@@ -46,7 +46,7 @@ class Simulation:
 
     @property
     def scenarios(self) -> tuple[str, ...]:
-        """Their names, with "base" first."""
+        """The scenarios' names, with "base" first."""
         return tuple(arm.name for arm in self._arms)
 
     def _index(self, scenario: str) -> int:
@@ -129,7 +129,7 @@ class Simulation:
         mechanism = self._settings[MECHANISM]
         heading = (
             f"{counted(self.lotteries, 'lottery', 'lotteries')}, "
-            f"{f'mechanism {mechanism}, ' * (mechanism != MECHANISM.default)}"
+            f"{'' if mechanism == MECHANISM.default else f'mechanism {mechanism}, '}"
             f"method {self._settings[METHOD]}, seed {self.seed}"
         )
         lines = summary_lines(self._arms, self._tally, self.lotteries)
@@ -137,7 +137,7 @@ class Simulation:
 
     @property
     def _tables(self) -> list[str]:
-        return [*TABLES, *["groups"] * bool(self._groups.sets)]
+        return [*TABLES, *(["groups"] if self._groups.sets else [])]
 
     def _table(self, name: str) -> Sheet:
         if name not in TABLES:

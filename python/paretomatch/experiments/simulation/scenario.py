@@ -44,7 +44,9 @@ class Scenario:
         """Return the market under this scenario's rules, capacities and bounds."""
         data, source = data_of(market), source_of(market)
         seats = Seats(data.capacity, data.floors, data.ceilings)
-        if self.policy is not None or (self.schools is not None and (data.rules or data.grades)):
+        if self.policy is not None or (
+            self.schools is not None and (data.has_rules or data.has_grades)
+        ):
             data, source = self._read_again(data, source)
             seats = Seats(data.capacity, data.floors, data.ceilings)
         elif self.schools is not None:
@@ -72,9 +74,9 @@ class Scenario:
             raise InputError([Problem("the input now has other students", f"scenario {self.name}")])
         known = {notice.text for notice in source.reading.notices}
         warn(
-            replace(each, text=f"scenario {self.name}: {each}")
-            for each in its_source.reading.notices
-            if each.text not in known
+            replace(notice, text=f"scenario {self.name}: {notice}")
+            for notice in its_source.reading.notices
+            if notice.text not in known
         )
         return other, its_source.adding(paths=source.paths)
 

@@ -36,7 +36,7 @@ from paretomatch.model.assignment.sections import Sections
 from paretomatch.model.groupings import Journeys
 from paretomatch.model.lottery import TIE_BREAKINGS, lottery_number, own_tie_breaking
 from paretomatch.model.source import Source
-from paretomatch.report.choices import Got
+from paretomatch.report.choices import ChoicesReceived
 from paretomatch.report.options import BY, MIN_COUNT
 from paretomatch.school.market import Market, data_of, source_of
 from paretomatch.school.settings import settings_file
@@ -86,7 +86,7 @@ def simulate(
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
     settings = with_default_closing(for_market(settings, data_of(market)), data_of(market))
     arms, groups, source = _arms(market, settings, scenarios, shown[BY])
-    warn(each_once(each for arm in arms for each in unused(arm.data, settings)))
+    warn(each_once(notice for arm in arms for notice in unused(arm.data, settings)))
     make = partial(_Lotteries, arms, runs, groups, shown[BY])
     folder = None
     if out is not None:
@@ -111,7 +111,9 @@ def _arms(
     All have the market's own groups of students, so that they can be compared.
     """
     listed = read_scenarios(scenarios) if isinstance(scenarios, str | os.PathLike) else scenarios
-    if not isinstance(listed, Sequence) or not all(isinstance(each, Scenario) for each in listed):
+    if not isinstance(listed, Sequence) or not all(
+        isinstance(scenario, Scenario) for scenario in listed
+    ):
         raise InputError("scenarios must be a list of Scenario objects, or the path of a TOML file")
     data = data_of(market)
     source = replace(source_of(market), tables=None, before_policy=None)
@@ -189,9 +191,9 @@ class _Lotteries(Job):
         for index, (arm, sections) in enumerate(zip(self.arms, self._sections, strict=True)):
             settings = self.settings.updated(seed=seed, threads=1, tie_breaking=arm.tie_breaking)
             outcome = run_match(arm.data, settings, None, heartbeat)
-            rules, got = outcome.data.rules, cache(partial(Got.of, outcome))
+            rules, got = outcome.data.rules, cache(partial(ChoicesReceived.of, outcome))
             for name, seats in (("baseline", outcome.baseline), ("improved", outcome.seats)):
-                held = rules.part.seats_in_whole(seats) if rules else seats
+                held = rules.part.seats_in_whole(seats)
                 tally.array(f"{name} {index}", len(arm.data.school))[held[held != NONE]] += 1
             if self.groups[index].groupings:
                 self._counting[index].observe(tally, index, got(), outcome.verdict.schools)

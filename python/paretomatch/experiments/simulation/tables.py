@@ -127,7 +127,7 @@ def _spreads(arms: Sequence[Arm], tally: Tally, lotteries: int) -> Sheet:
         for measure in measures_in(tally):
             change = tally.spread(index, measure, "change")
             figures = (*tally.spread(index, measure), change.mean, change.se)
-            rows.append((name, measure, *(round(each, _DECIMALS) for each in figures)))
+            rows.append((name, measure, *(round(figure, _DECIMALS) for figure in figures)))
     return Sheet.of_rows(("scenario", "measure", *Spread._fields, "change", "change_se"), rows)
 
 

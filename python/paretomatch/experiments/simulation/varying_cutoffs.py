@@ -33,7 +33,7 @@ def panels_of(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) -> l
     """Group the scenarios, and pick in each group the `most` cutoffs that vary most."""
     groups: dict[int, list[int]] = {}
     for index, arm in enumerate(arms):
-        first = next((each for each in groups if _same_scale(arms[each].data, arm.data)), index)
+        first = next((group for group in groups if _same_scale(arms[group].data, arm.data)), index)
         groups.setdefault(first, []).append(index)
     found = []
     for group in groups.values():
@@ -51,10 +51,10 @@ def panels_of(arms: Sequence[Arm], tally: Tally, lotteries: int, most: int) -> l
 
 def _same_scale(data: MarketData, other: MarketData) -> bool:
     def meaning(each: MarketData) -> tuple[object, ...]:
-        steps = each.rules.ranking.steps if each.rules else ()
+        steps = each.rules.ranking.steps
         # As text, in which one blank (NaN) equals another.
         then_by = [list(map(str, values.tolist())) for values in steps]
-        return each.rules and each.rules.policy.content, each.school_keys, each.types, then_by
+        return each.policy.content, each.school_keys, each.types, then_by
 
     same_classes = np.array_equal(data.priority_values, other.priority_values, equal_nan=True)
     return same_classes and meaning(data) == meaning(other)
@@ -62,7 +62,7 @@ def _same_scale(data: MarketData, other: MarketData) -> bool:
 
 def _endings(index: int, data: MarketData, tally: Tally) -> dict[Pool, Counter[int]]:
     sections = Sections(data)
-    columns = (each.tolist() for each in (sections.school, sections.type, sections.reserve))
+    columns = (array.tolist() for array in (sections.school, sections.type, sections.reserve))
     found: dict[Pool, Counter[int]] = {}
     for section, pool in enumerate(zip(*columns, strict=True)):
         found[pool] = Counter()

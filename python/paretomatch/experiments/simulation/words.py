@@ -44,7 +44,12 @@ def notes(scenarios: int, lotteries: int) -> Iterator[str]:
 
 def summary_lines(arms: Sequence[Arm], tally: Tally, lotteries: int) -> Iterator[str]:
     """Yield a table for each measure, with a row for each scenario, and then the notes."""
-    header = ["scenario", "average", "in 90% of lotteries", f"change from {BASE}" * (len(arms) > 1)]
+    header = [
+        "scenario",
+        "average",
+        "in 90% of lotteries",
+        f"change from {BASE}" if len(arms) > 1 else "",
+    ]
     tables = {}
     for measure, heading in headings(tally).items():
         tables[heading] = table = [header]

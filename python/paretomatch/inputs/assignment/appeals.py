@@ -30,12 +30,12 @@ class Appealed(NamedTuple):
 def _students(data: MarketData, appeals: Sequence[Appeal]) -> list[int]:
     if not appeals:
         return []
-    return list(data.student_texts.find(packed([each.student for each in appeals])).tolist())
+    return list(data.student_texts.find(packed([appeal.student for appeal in appeals])).tolist())
 
 
 def _schools(data: MarketData, names: Iterable[str | None], students: Sequence[int]) -> list[int]:
     ids = {str(each): at for at, each in enumerate(data.school_ids)}
-    found = np.array([ids.get(each or "", NONE) for each in names], dtype=np.int32)
+    found = np.array([ids.get(name or "", NONE) for name in names], dtype=np.int32)
     return list(data.in_own_grade(found, np.array(students, dtype=np.intp)).tolist())
 
 
@@ -65,7 +65,7 @@ def granted(
     found = zip(appeals, _students(data, appeals), strict=True)
     pairs = [(appeal, student) for appeal, student in found if student != NONE]
     students = [student for _, student in pairs]
-    won = _schools(data, (each.school for each, _ in pairs), students) if pairs else []
+    won = _schools(data, (appeal.school for appeal, _ in pairs), students) if pairs else []
     kept: dict[int, Appeal] = {}
     lapsed: dict[int, Lapse] = {}
     problems, appealed = Problems(), np.full_like(schools, NONE)
@@ -121,6 +121,6 @@ def _given_up(data: MarketData, student: int, appeal: Appeal) -> list[int]:
         return []
     [old], own = _schools(data, [appeal.gave_up], [student]), _list(data, student)
     if old not in own:
-        return [old] * (old != NONE)
+        return [old] if old != NONE else []
     seat = data.offsets[[student]] + own.index(old)
     return own[data.preferred_counts(seat, [student]).item() :]

@@ -92,7 +92,7 @@ def decisions_in(data: MarketData, source: Source, news: News) -> Decisions:
 
 
 def decisions_of(data: MarketData, source: Source, origin: Origin) -> Decisions:
-    """Return those that a later round's result or folder records."""
+    """Return the declines, closures and appeals that a result or its folder records."""
     if not origin.files:
         return origin.decisions
     there = {name: file for name, file in origin.files.items() if file.exists()}
@@ -145,7 +145,7 @@ def _closures(data: MarketData, close: Any) -> Iterator[Closure]:
     if isinstance(close, Mapping | os.PathLike) or not isinstance(close, str | int | Iterable):
         raise InputError(f"close must be a school or a list of them, not {type(close).__name__}")
     register = Lookup(data, NO_POLICY, Log()).school_register
-    grades = {grade_key(each): each for each in (data.grades.labels if data.grades else ())}
+    grades = {grade_key(label): label for label in (data.grades.labels)}
     for each in [close] if isinstance(close, str | int) else close:
         text = _GRADE.join(map(str, each)) if isinstance(each, tuple) else str(each).strip()
         school, _, grade = text.rpartition(_GRADE)
@@ -167,7 +167,7 @@ def closed_schools(data: MarketData, closed: Iterable[Closure]) -> Mask:
     keys = {(school, grade and grade_key(grade)) for school, grade in closed}
     if not keys:
         return np.zeros(len(data.schools), dtype=bool)
-    grades = [data.grades and grade_key(key[1]) for key in data.school_keys]
+    grades = [data.has_grades and grade_key(key[1]) for key in data.school_keys]
     pairs = zip(map(str, data.schools), grades, strict=True)
     return np.array([(c, None) in keys or (c, grade) in keys for c, grade in pairs], dtype=bool)
 

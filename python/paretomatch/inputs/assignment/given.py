@@ -24,7 +24,7 @@ class Given(NamedTuple):
     lapsed: Mapping[int, Lapse] = {}
     """The offers of the earlier round that cannot be kept, and so are left out, by student."""
     shows_policy: bool = False
-    """It has the columns that only a run under a policy writes."""
+    """Whether the table has the columns that only a run under a policy writes."""
     drawn_as: Mapping[int, str] | None = None
     """For those who shared a lottery number, the id that it was drawn from; None if not known."""
 
@@ -57,7 +57,7 @@ class Origin(NamedTuple):
     round: int = 1
     memory: Memory | None = None
     decisions: Decisions = Decisions()
-    """Those of a result. In a folder they are in its `files`."""
+    """The declines, closures and appeals that led to a result. A folder has them in `files`."""
     files: Mapping[str, Path] = {}
     has_table: bool = True
-    """It is a file, so the summary beside it may be another run's."""
+    """Whether the assignment is a file, in which case the summary beside it may be another's."""

@@ -19,7 +19,7 @@ class Lapsing:
         self._closed: dict[str, set[str | None]] = {}
         for school, grade in closed:
             self._closed.setdefault(loose_key(school), set()).add(grade and grade_key(grade))
-        self._labels = data.grades.labels if data.grades else ()
+        self._labels = data.grades.labels
         self._grades = {grade_key(label): at for at, label in enumerate(self._labels)}
         self.is_closed = cache(self._is_closed)
         self.grade = cache(self._grade)

@@ -16,7 +16,6 @@ from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, given, origin_of
 from paretomatch.inputs.assignment.twins import with_earlier_numbers
 from paretomatch.inputs.policy.compiling import apply_policy
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.closures import with_closed, without_seats
 from paretomatch.model.data import MarketData
 from paretomatch.model.parts import with_students
@@ -65,8 +64,8 @@ def later_round(
     ruled = _keeping(
         data, today, before, decisions, origin.round + 1, news.place("admit"), known.appeals
     )
-    if isinstance(previous, str | os.PathLike) and ruled.round is not None:
-        ruled = replace(ruled, round=ruled.round._replace(previous_hash=file_hash(previous)))
+    if isinstance(previous, str | os.PathLike):
+        ruled = replace(ruled, later_round=ruled.round._replace(previous_hash=file_hash(previous)))
         files.append(previous)
     paths = tuple(map(os.path.abspath, files))
     return ruled, replace(source.adding(paths=paths), before_round=data), before
@@ -79,7 +78,7 @@ def in_its_round(
     previous: Assignment | None,
     news: News,
 ) -> tuple[MarketData, Given]:
-    """Return an assignment with the market to judge it in, which may be that of a later round."""
+    """Return the market in which to judge an assignment, and the assignment by indices."""
     origin = origin_of(assignment)
     known = decisions_of(data, source, origin)
     if previous is None and isinstance(assignment, SchoolsByStudent):
@@ -112,7 +111,7 @@ def _joined(first: Decisions, second: Decisions) -> Decisions:
 
 
 def _require_policy(data: MarketData, source: Source, assignment: Assignment, found: Given) -> None:
-    left_off = data.rules is None and source.tables is not None and not source.policy_stated
+    left_off = not data.has_rules and source.tables is not None and not source.policy_stated
     if found.shows_policy and left_off and origin_of(assignment).memory is None:
         cause = (
             "was made under a policy, as its column reserve shows, but no summary.json beside "
@@ -133,10 +132,12 @@ def _mistakes(
     held: list[Lapse | Leaver | Closure] = [*before.lapsed.values(), *before.strangers, *old.closed]
     names = [*map(str, data.school_ids), *(each.school for each in held if each.school)]
     schools = set(map(loose_key, names)) if new.closed else ()
-    for school, _ in (each for each in new.closed if loose_key(each.school) not in schools):
+    for school, _ in (
+        closure for closure in new.closed if loose_key(closure.school) not in schools
+    ):
         yield Problem(f"there is no school {school!r}{suggestion(school, names)}", "close")
     gone = {*old.declined, *new.declined}
-    for student, *_ in (each for each in new.appeals if each.student in gone):
+    for student, *_ in (appeal for appeal in new.appeals if appeal.student in gone):
         yield Problem(f"student {student} has declined, so cannot be admitted", news.place("admit"))
 
 
@@ -157,13 +158,13 @@ def _from_its_own_columns(
 
 
 def _reserve_names(data: MarketData) -> tuple[str, ...]:
-    return replace(policy_of(data), keeps_offers=True).reserve_names
+    return replace(data.policy, keeps_offers=True).reserve_names
 
 
 def _without(data: MarketData, source: Source, students: Collection[str]) -> MarketData:
     """Return the market before its policy, without some students."""
     gone, plain = set(students), source.before_policy or data
-    kept = [at for at, each in enumerate(data.student_texts) if each not in gone] if gone else None
+    kept = [at for at, text in enumerate(data.student_texts) if text not in gone] if gone else None
     return plain if kept is None else with_students(plain, np.array(kept, dtype=np.intp))
 
 
@@ -188,8 +189,8 @@ def _keeping(
         **{s: Lapse(str(today.schools[previous.schools[s]]), "closed") for s in lost},
     }
     previous.schools[lost] = NONE
-    settled = {each.student for each in recorded}
-    lost_now = {s: each for s, each in lapsed.items() if today.student_texts[s] not in settled}
+    settled = {appeal.student for appeal in recorded}
+    lost_now = {s: lapse for s, lapse in lapsed.items() if today.student_texts[s] not in settled}
     appealed = granted(today, previous, decisions.appeals, closed, lost_now, place)
     _refuse_to_move_fixed(today, closed, appealed.schools, place)
     is_fixed = today.fixed_schools != NONE
@@ -208,10 +209,10 @@ def _keeping(
         admitted=(appealed.offers.schools != previous.schools) & ~is_fixed,
         before_fixed=np.where(is_fixed, previous.schools, np.int32(NONE)),
     )
-    today = replace(without_seats(today, closed) if closed.any() else today, round=record)
+    today = replace(without_seats(today, closed) if closed.any() else today, later_round=record)
     # The policy's own warnings were given when the input was read.
     return with_earlier_numbers(
-        apply_policy(today, policy_of(data), Log(), appealed.offers), data, before
+        apply_policy(today, data.policy, Log(), appealed.offers), data, before
     )
 
 
@@ -233,15 +234,14 @@ def _refuse_to_move_fixed(data: MarketData, closed: Mask, appealed: Indices, pla
 
 def doubts_about_offers(data: MarketData) -> Iterator[Notice]:
     """Yield what the office should know of a later round's offers."""
-    assert data.round is not None and data.rules is not None and data.rules.offers is not None
-    later, offers = data.round, data.rules.offers
+    later, offers = data.round, data.offers
     if len(barred := np.flatnonzero(offers.ineligible & ~later.on_appeal(offers.school))):
         text = (
             f"{counted(len(barred), 'offer')} kept although the student is now marked as not "
             f"eligible there, such as that of student {data.students[barred[0]]}"
         )
         yield Topic.OFFERS.notice(text)
-    if regraded := [(s, each) for s, each in later.lapsed.items() if each.cause == "grade"]:
+    if regraded := [(s, lapse) for s, lapse in later.lapsed.items() if lapse.cause == "grade"]:
         student, (school, _, grade) = min(regraded)
         text = (
             f"{counted(len(regraded), 'offer')} lapsed because the student's grade has changed, "

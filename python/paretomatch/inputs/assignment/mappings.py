@@ -48,17 +48,15 @@ def named(
         return zip(data.students, found.tolist(), strict=True)
 
     ids = {str(each): each for each in data.school_ids} if lapsed else {}
-    lost = ((data.students[s], ids.get(each.school, each.school)) for s, each in lapsed.items())
+    lost = ((data.students[s], ids.get(lapse.school, lapse.school)) for s, lapse in lapsed.items())
     schools = SchoolsByStudent(chain(by_student(data.schools, placement.schools), lost))
-    if data.grades is not None:
+    if data.has_grades:
         grades = np.array((*data.grades.labels, None), dtype=object).take(data.grades.of_student)
         for student, lapse in lapsed.items():
             grades[student] = lapse.grade or grades[student]
         schools.grades = grades.tolist()
-    if data.rules is not None and placement.reserves is not None:
-        schools.reserves = FrozenDict(
-            by_student(data.rules.policy.reserve_names, placement.reserves)
-        )
+    if data.has_rules and placement.reserves is not None:
+        schools.reserves = FrozenDict(by_student(data.policy.reserve_names, placement.reserves))
     if placement.placed is not None:
         schools.placed = frozenset(ids_at(data.students, np.flatnonzero(placement.placed)))
     return schools
@@ -89,7 +87,7 @@ def given(
     may have students and reserves that are gone since, and schools that have `closed`.
     """
     if names is None:
-        names = data.rules.policy.reserve_names if data.rules else ()
+        names = data.policy.reserve_names if data.has_rules else ()
     if isinstance(assignment, str | os.PathLike):
         from paretomatch.inputs.assignment.tables import read_assignment
 
@@ -115,7 +113,7 @@ def given(
         index = students.get(str(student))
         place = NONE if school is None or school != school else schools.get(str(school))
         if earlier and closed is not None and index is not None and place != NONE:
-            own = NONE if data.grades is None else data.grades.of_student.item(index)
+            own = NONE if not data.has_grades else data.grades.of_student.item(index)
             if grade is not None and lapsing.grade(grade) not in (NONE, own):
                 place, lapsed[index] = NONE, Lapse(str(school), "grade", grade)
             elif closed and lapsing.is_closed(str(school), own):

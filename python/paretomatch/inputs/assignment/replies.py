@@ -70,9 +70,9 @@ def read_listed(
         hidden = np.zeros(len(table.rows), dtype=bool)
         for rows in raw.hidden_rows():
             hidden[slice(*np.searchsorted(table.rows, (rows.start, rows.stop)))] = True
-    known = {squeezed(c.header) for each in source.reading.tables for c in each.columns} - {""}
+    known = {squeezed(c.header) for table in source.reading.tables for c in table.columns} - {""}
     schools = {folded(str(each)) for each in data.school_ids}
-    others = (table.whole(each) for each in table.watched)
+    others = (table.whole(column) for column in table.watched)
     others = (each if each.header else replace(each, header=f"{each.number}") for each in others)
     answers, remarks = [], []
     for column in others:
@@ -101,7 +101,7 @@ def names_to_ignore(path: PathLike, table: str, encoding: str | None) -> set[str
 
 def _is_free_text(column: Column, known: set[str], schools: set[str]) -> bool:
     header = column.header
-    cells = [each for each in times_used(column) if folded(each) not in schools]
+    cells = [text for text in times_used(column) if folded(text) not in schools]
     if mentioned("reason", header):
         # Only those who leave have a reason for it.
         return any(mentioned("accepts", cell) or mentioned("keeps", cell) for cell in cells)
@@ -114,7 +114,7 @@ def _is_free_text(column: Column, known: set[str], schools: set[str]) -> bool:
 
 
 def _said(text: str) -> int:
-    """Return what a cell says in so many words."""
+    """Return whether a cell plainly declines, plainly accepts, is silent, or is unclear."""
     own = re.findall(r"[^\W\d]+", folded(text[:100]))
     if not own:
         return _UNCLEAR if text.strip(" -") else _SILENT
@@ -147,8 +147,8 @@ def _may_answer(column: Column, known: set[str], schools: set[str]) -> bool:
         return True
     familiar = squeezed(header) in known | _OF_RESULTS or mentioned("contact detail", header)
     # A second column that could be the student, such as "code", may be anything.
-    matches = (each for t in ("students", "assignment") for each in schema_of(t).matches(header))
-    if familiar or any(each.name != "student" for each in matches):
+    matches = (match for t in ("students", "assignment") for match in schema_of(t).matches(header))
+    if familiar or any(match.name != "student" for match in matches):
         return False
     if all(folded(cell) in schools for cell in filled):
         return False
@@ -168,7 +168,7 @@ def _meanings(column: Column) -> NDArray[np.intp]:
 def refuse_hidden(listed: Listed, counting: Mask, log: Log, what: str) -> None:
     """Refuse rows that would count, though whoever saved the table may not have seen them."""
     if len(rows := listed.table.rows[listed.hidden & counting].tolist()):
-        shown = ", ".join(map(str, rows[:10])) + ", ..." * (len(rows) > 10)
+        shown = ", ".join(map(str, rows[:10])) + (", ..." if len(rows) > 10 else "")
         cause = (
             f"has {counted(len(rows), 'hidden row')} ({shown}), as under a filter, whose students "
             f"would {what} too; delete the rows that are not meant, and show the rest"
@@ -232,7 +232,11 @@ def _leaving(listed: Listed, ids: Sequence[str], log: Log) -> Mask:
     first, keeping = listed.answers[0], {each for each, s in zip(ids, stays, strict=True) if s}
     both = leaves & np.array([each in keeping for each in ids], dtype=bool)
     log.fault(listed.table.columns["student"], both, "both declines and accepts; keep one answer")
-    if len(ids) and not leaves.any() and not any(each.filled().any() for each in listed.answers):
+    if (
+        len(ids)
+        and not leaves.any()
+        and not any(answer.filled().any() for answer in listed.answers)
+    ):
         log.problems.add(Problem(f"has no answer; {advice}", first.file, column=first.header))
     return leaves
 

@@ -145,7 +145,7 @@ def _without_lapsed(
 ) -> Column:
     """Blank the schools that have closed or were for another grade, and note them in `lapsed`."""
     own = np.full(len(students), NONE)
-    if data.grades is not None:
+    if data.has_grades:
         own[students >= 0] = data.grades.of_student[students[students >= 0]]
     stated = np.full_like(own, NONE)
     if grades is not None:
@@ -173,7 +173,7 @@ def _without_lapsed(
 
 def _refuse_other_grades(grades: Column, lapsed: dict[int, Lapse], kept: Column, log: Log) -> None:
     """A district's own table may have this year's grade, and not the one applied for."""
-    count = sum(each.cause == "grade" for each in lapsed.values())
+    count = sum(lapse.cause == "grade" for lapse in lapsed.values())
     if count > max(int(kept.filled().sum()), 1):
         cause = (
             f"{count:,} offers would lapse, as these grades are not today's; if they are not the "

@@ -16,7 +16,7 @@ def with_earlier_numbers(today: MarketData, records: MarketData, before: Given) 
 
     `records` is today's market before those who declined were taken out.
     """
-    if today.rules is None or (families := today.rules.families) is None:
+    if (families := today.rules.families) is None:
         return today
     ids, came = today.student_texts, ~before.named
     earlier = before.drawn_as
@@ -35,14 +35,14 @@ def with_earlier_numbers(today: MarketData, records: MarketData, before: Given) 
         own_ids = {ids[student] for student in twins} - {families.drawn_as[twins[0]]}
         borrowing += [student for student in twins if drawn_as.get(student) in own_ids]
     families = families._replace(drawn_as=drawn_as, borrowing=tuple(borrowing))
-    return replace(today, rules=replace(today.rules, families=families))
+    return replace(today, policy_rules=replace(today.rules, families=families))
 
 
 def _families_of_earlier_twins(
     today: MarketData, records: MarketData, before: Given
 ) -> Mapping[int, str]:
     """Where the assignment does not say, those drew as a family who had a twin in that round."""
-    if records.rules is None or (families := records.rules.families) is None:
+    if (families := records.rules.families) is None:
         return {}
     index = today.student_texts.find(records.student_texts)
     # Whoever is no longer in the market has declined, and so was there before.

@@ -108,7 +108,9 @@ def split_list(text: str, schools: SchoolRegister) -> list[str]:
     def unknown(split: list[str]) -> float:
         return sum(not schools.knows(part) for part in split) / max(len(split), 1)
 
-    splits = [parts(each) for each in _SEPARATORS if each is None or each in text]
+    splits = [
+        parts(separator) for separator in _SEPARATORS if separator is None or separator in text
+    ]
     # Spaces only separate if nothing else is needed, since names have them.
     if unknown(splits[-1]):
         splits[-1] = [text] if text else []

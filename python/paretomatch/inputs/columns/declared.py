@@ -40,11 +40,11 @@ class InputColumn:
     last_resorts: Spellings = ()
     """Everyday words that only stand for it when no other header does."""
     shared: bool = False
-    """One column may have this meaning and another, as when the email is also the student."""
+    """Whether a column may have this meaning and another, as when the email is the student."""
     on_request: bool = False
-    """It is only read if a policy has a use for it."""
+    """Whether the column is only read when a policy uses it."""
     as_text: bool = False
-    """It is kept as text with each student or school, so a fault in it only stops a run that uses
+    """Whether it is kept as text by student or school, so that a fault only stops a run that uses
     it. `Market.write` writes it back."""
 
 
@@ -204,8 +204,8 @@ BASELINE_SCHOOL, *_OF_RESULTS = (
 )
 
 INPUT_COLUMNS = {
-    each.name: each
-    for each in (
+    column.name: column
+    for column in (
         *(STUDENT, SCHOOL, CAPACITY, RANK, PRIORITY, SCORE),
         *(TYPE, LOTTERY, ELIGIBLE, BASELINE_SCHOOL),
         *(SCHOOL_NAME, STUDENT_NAME, FIRST_NAME, LAST_NAME, EMAIL, CHOICES, LATEST),
@@ -219,4 +219,4 @@ INPUT_COLUMNS = {
 
 def kept_as_text() -> list[str]:
     """Return the names of the columns that are kept as text."""
-    return [each.name for each in INPUT_COLUMNS.values() if each.as_text]
+    return [column.name for column in INPUT_COLUMNS.values() if column.as_text]

@@ -19,7 +19,7 @@ class _End(NamedTuple):
     """A number that a text calls the best or the worst."""
 
     is_plain: bool
-    """It can only be a legend, unlike the "5 (best first)" of "Rank 1-5 (best first)"."""
+    """Whether it can only be a legend, unlike the "5 (best first)" of "Rank 1-5 (best first)"."""
     is_best: bool
     number: int
 

@@ -33,7 +33,7 @@ class Asked(NamedTuple):
 
     number: int
     as_a_choice: bool
-    """It says "choice" or the like, and not just "club"."""
+    """Whether the header says "choice" or the like, and not just "club"."""
 
 
 def may_be_a_list(header: str) -> bool:

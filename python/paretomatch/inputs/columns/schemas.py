@@ -48,14 +48,14 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
     """Return the columns of one table, with those that a policy has `requested`."""
     keys = dict.fromkeys(map(policy_meaning, requested))
     own = [
-        each
-        for each in INPUT_COLUMNS.values()
-        if table in each.tables and (not each.on_request or each.name in keys)
+        column
+        for column in INPUT_COLUMNS.values()
+        if table in column.tables and (not column.on_request or column.name in keys)
     ]
     if table == "priorities" and SHARED_LIMIT.name in keys:
         # A supervisor's ranking stands under their name, where a school's would.
         either = replace(SCHOOL, spellings=(*SCHOOL.spellings, "shared limit"))
-        own = [either if each is SCHOOL else each for each in own]
+        own = [either if column is SCHOOL else column for column in own]
     own += [
         InputColumn(
             key, ((squeezed(key.removeprefix(FOR_POLICY)),),), clean_ids, (table,), shared=True
@@ -67,16 +67,18 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
     return Schema(
         table,
         {
-            each.name: doubts_of(each.spellings_in.get(table, each.spellings), each.last_resorts)
-            for each in own
+            column.name: doubts_of(
+                column.spellings_in.get(table, column.spellings), column.last_resorts
+            )
+            for column in own
         },
-        [each.name for each in own if each.required],
+        [column.name for column in own if column.required],
         _SERIES.get(table, lambda header: None),
         # A student's own only count if no application has one, so only then can they clash.
         rivals=[] if table == "students" else [("priority", "score")],
         incidental=("priority", "score") if table == "students" else (),
         stand_ins={"student": ("last_name", "first_name")},
-        shared=[each.name for each in own if each.shared],
+        shared=[column.name for column in own if column.shared],
         asked_for=keys,
         contested=("capacity",),
         unlimited=("choices",),

@@ -24,17 +24,17 @@ _GRADES_SHOWN = 8
 
 def _of_students(loaded: Loaded) -> list[tuple[Table, Column]]:
     tables = filter(None, map(loaded.tables.get, ("students", "applications")))
-    return [(table, each) for table in tables for _, each in sorted(table.by_number().items())]
+    return [(table, column) for table in tables for _, column in sorted(table.by_number().items())]
 
 
 def decide_matches(loaded: Loaded, draft: Draft, settings: Settings, log: Log) -> None:
     """Give a meaning to each pair of columns that --must-match or --prefer-match names."""
     schools = loaded.schools.table
-    sides = [(schools, each) for each in schools.by_number().values()], _of_students(loaded)
+    sides = [(schools, column) for column in schools.by_number().values()], _of_students(loaded)
     for option in (MUST_MATCH, PREFER_MATCH):
         for number, pair in enumerate(settings[option].items(), 1):
             for header, columns, noun in zip(pair, sides, ("schools", "students"), strict=True):
-                found = [each for each in columns if folded(each[1].header) == folded(header)]
+                found = [column for column in columns if folded(column[1].header) == folded(header)]
                 if not found:
                     near = suggestion(header, (column.header for _, column in columns))
                     log.problems.add(f"{option.flag}: the {noun} have no column {header!r}{near}")
@@ -118,13 +118,13 @@ def _open_to(schools: Table, draft: Draft) -> list[Column]:
                 limited = list(filter(None, cells))
                 ends = [
                     end
-                    for each in limited
-                    for pair in each.ranges
+                    for admitted in limited
+                    for pair in admitted.ranges
                     for end in pair
                     if np.isfinite(end)
                 ]
                 if (
-                    not any(each.values for each in limited)
+                    not any(admitted.values for admitted in limited)
                     and max(ends, default=0) <= OLDEST_GRADE
                 ):
                     found.append(column)
@@ -141,11 +141,11 @@ def _holds_grades(column: Column) -> bool:
 def _have_one_in_common(theirs: list[Column], own: Column) -> bool:
     """Grades that fit no student at all are more likely to be something else, such as marks."""
     numbers = {own_number(text) for text in times_used(own)} - {None}
-    if any(admitted_by(text, each.header) is None for each in theirs for text in each.texts):
+    if any(admitted_by(text, column.header) is None for column in theirs for text in column.texts):
         return bool(numbers)
-    cells = [admitted_by(text, each.header) for each in theirs for text in times_used(each)]
-    ranges = [pair for each in cells if each for pair in each.ranges]
-    words = {value for each in cells if each for value in each.values}
+    cells = [admitted_by(text, column.header) for column in theirs for text in times_used(column)]
+    ranges = [pair for cell in cells if cell for pair in cell.ranges]
+    words = {value for cell in cells if cell for value in cell.values}
     in_a_range = any(
         n is not None and first <= n <= last for n in numbers for first, last in ranges
     )

@@ -167,5 +167,5 @@ def _column(table: _TableDraft, number: int) -> ColumnReading:
     if not (meanings := table.meanings.get(number)):
         return ColumnReading(number, header, None, table.why_unused.get(number, _UNKNOWN))
     chief, *others = meanings
-    school = next((each.school for each in meanings.values() if each.school), None)
+    school = next((meaning.school for meaning in meanings.values() if meaning.school), None)
     return ColumnReading(number, header, chief, meanings[chief].evidence, tuple(others), school)

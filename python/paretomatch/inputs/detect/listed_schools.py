@@ -16,7 +16,7 @@ from paretomatch.inputs.columns.questions import asked_choice, last_part, says_c
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.choice_columns import columns_by_place
 from paretomatch.inputs.detect.lists.scale import two_readings
 from paretomatch.inputs.detect.lists.shape import may_hold_lists, row_holds
@@ -29,27 +29,27 @@ from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table, times_used
 from paretomatch.tabular.values.ids import clean_ids, loose_key
 
 
-def schools_in_headers(catalogue: Catalogue, glimpses: Glimpses) -> list[str]:
+def schools_in_headers(catalogue: Catalogue, first_look: FirstLook) -> list[str]:
     """Return the schools of a table that has a column of numbers for each, if there is one."""
     named = catalogue.chosen.get("applications") or catalogue.chosen.get("students")
     for entry in [named] if named else catalogue.candidates():
-        if glimpses.lists != "choices" and (names := _grid(entry, glimpses)):
+        if first_look.lists != "choices" and (names := _grid(entry, first_look)):
             return names
     return []
 
 
-def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
+def _grid(entry: Entry, first_look: FirstLook) -> list[str]:
     schema = schema_of("students")
-    rows, header = glimpses.header(entry, schema)
-    if header is None or row_holds(glimpses, entry) == "application":
+    rows, header = first_look.header(entry, schema)
+    if header is None or row_holds(first_look, entry) == "application":
         return []
-    headers, body = [" ".join(each.split()) for each in rows[header.row]], rows[header.row + 1 :]
+    headers, body = [" ".join(text.split()) for text in rows[header.row]], rows[header.row + 1 :]
     first_cells = filled_cells(body)
     questions: dict[str, list[int]] = {}
     for at, cells in sorted(first_cells.items()):
         text = headers[at][:MAX_CELL_LENGTH] if at < len(headers) else ""
         numbers = [answered_rank(c) or rating_in(c) for c in cells if not means_no_rank(c)]
-        if says_choice(text) and not glimpses.lists:
+        if says_choice(text) and not first_look.lists:
             return []
         if (
             text
@@ -58,7 +58,7 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
         ):
             questions.setdefault(last_part(text)[0], []).append(at)
     question, own = max(questions.items(), key=lambda each: len(each[1]), default=("", []))
-    if glimpses.lists != "ratings" and not question:
+    if first_look.lists != "ratings" and not question:
         # An age, say, is too large to be the rank of one of these columns.
         own = [at for at in own if not any(rating_in(c) > len(own) for c in first_cells[at])]
     lists = [
@@ -73,9 +73,9 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
     )
     names = [last_part(headers[at])[1] for at in own]
     as_choices = any(asked_choice(headers[at]) or numbered_choice(headers[at]) for at in own)
-    if len(own) < 2 or not (glimpses.lists or count_from_one or (question and not as_choices)):
+    if len(own) < 2 or not (first_look.lists or count_from_one or (question and not as_choices)):
         return []
-    if as_choices and not glimpses.lists:
+    if as_choices and not first_look.lists:
         example = next(each for each in ranked if len(each) > 1)
         row = body[lists.index(example)]
         readings = {
@@ -89,24 +89,24 @@ def _grid(entry: Entry, glimpses: Glimpses) -> list[str]:
 
 
 def listed_schools(
-    catalogue: Catalogue, glimpses: Glimpses, draft: Draft, in_headers: list[str]
+    catalogue: Catalogue, first_look: FirstLook, draft: Draft, in_headers: list[str]
 ) -> Table:
     """Return a table of the schools that the lists name."""
     name = "applications" if "applications" in catalogue.chosen else "students"
-    entry, aside, texts = catalogue.chosen.get(name), glimpses.log.aside(), list(in_headers)
-    row = entry and not in_headers and row_holds(glimpses, entry, name)
-    if entry and not in_headers and not row and may_hold_lists(glimpses, entry):
+    entry, aside, texts = catalogue.chosen.get(name), first_look.log.aside(), list(in_headers)
+    row = entry and not in_headers and row_holds(first_look, entry, name)
+    if entry and not in_headers and not row and may_hold_lists(first_look, entry):
         row = "student"
     if entry and entry.path and row == "order":
         texts = Orders(entry.path, aside).alternatives()
     elif entry and row:
         schema = (
-            glimpses.schema_of_lists(entry, name) if row == "student" else glimpses.schema(name)
+            first_look.schema_of_lists(entry, name) if row == "student" else first_look.schema(name)
         )
         raw = catalogue.open(name)
-        layout = raw.layout(schema, glimpses.renames, aside, ROW_LIMITS[name])
-        draft.found(name, raw.name, layout, glimpses.requested)
-        table = raw.load(layout, schema, glimpses.renames, aside)
+        layout = raw.layout(schema, first_look.renames, aside, ROW_LIMITS[name])
+        draft.found(name, raw.name, layout, first_look.requested)
+        table = raw.load(layout, schema, first_look.renames, aside)
         columns = [table.columns["school"]] if "school" in table.columns else []
         listed = []
         for column in (
@@ -116,19 +116,19 @@ def listed_schools(
             ids = clean_ids(column, aside)
             texts += [ids[code] for code in distinct(column.codes).tolist()]
             listed.append(column)
-        _ask_about_misspellings(listed, glimpses.log)
+        _ask_about_misspellings(listed, first_look.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
     if not names:
         cause = "has no schools table, and no choice columns to take the schools from"
-        raise InputError([Problem(f"{cause}; {glimpses.seen(catalogue)}", catalogue.place)])
+        raise InputError([Problem(f"{cause}; {first_look.seen(catalogue)}", catalogue.place)])
     draft.lists_guessed |= bool(in_headers)
-    shown = listing([*map(shortened, names[:30]), *["more"] * (len(names) > 30)])
+    shown = listing([*map(shortened, names[:30]), *(["more"] if len(names) > 30 else [])])
     text = (
         f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
-        f"{counted(glimpses.capacity or 0, 'seat')}: {shown}"
+        f"{counted(first_look.capacity or 0, 'seat')}: {shown}"
     )
-    glimpses.log.tell(Topic.SCHOOLS_FROM_LISTS, text, entry.name if entry else None)
+    first_look.log.tell(Topic.SCHOOLS_FROM_LISTS, text, entry.name if entry else None)
     index = np.arange(len(names), dtype=np.int32)
     return Table(
         "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}

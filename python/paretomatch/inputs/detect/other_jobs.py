@@ -14,34 +14,36 @@ from paretomatch.inputs.columns.questions import (
 )
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.shape import row_holds
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
 
-def refuse_other_jobs(catalogue: Catalogue, glimpses: Glimpses) -> None:
+def refuse_other_jobs(catalogue: Catalogue, first_look: FirstLook) -> None:
     """Look at the tables that may hold the lists, unless the user has named their columns."""
-    if any(key.rpartition(".")[2].startswith("choice") for key in glimpses.renames.given):
+    if any(key.rpartition(".")[2].startswith("choice") for key in first_look.renames.given):
         return
     named = catalogue.chosen.get("applications") or catalogue.chosen.get("students")
     entries = [named] if named else []
     if not named or (
-        "applications" not in catalogue.chosen and not row_holds(glimpses, named, "students")
+        "applications" not in catalogue.chosen and not row_holds(first_look, named, "students")
     ):
-        entries += [each for each in catalogue.candidates() if not each.hidden]
+        entries += [entry for entry in catalogue.candidates() if not entry.hidden]
     refusals = [
-        _periods(each, glimpses) or _row_per_period(each, glimpses) or _friends(each, glimpses)
-        for each in entries
+        _periods(entry, first_look)
+        or _row_per_period(entry, first_look)
+        or _friends(entry, first_look)
+        for entry in entries
     ]
-    others = (each for each, refusal in zip(entries, refusals, strict=True) if not refusal)
-    if any(refusals) and not any(row_holds(glimpses, each) for each in others):
-        raise InputError([each for each in refusals if each])
+    others = (entry for entry, refusal in zip(entries, refusals, strict=True) if not refusal)
+    if any(refusals) and not any(row_holds(first_look, entry) for entry in others):
+        raise InputError([refusal for refusal in refusals if refusal])
 
 
-def _holds_wishes(header: str, cells: Sequence[str], glimpses: Glimpses) -> bool:
-    schools = glimpses.schools
+def _holds_wishes(header: str, cells: Sequence[str], first_look: FirstLook) -> bool:
+    schools = first_look.schools
     names = [cell for cell in map(str.strip, cells) if not cell.isdecimal()]
     return may_be_a_list(header) and bool(
         asked_choice(header)
@@ -50,13 +52,13 @@ def _holds_wishes(header: str, cells: Sequence[str], glimpses: Glimpses) -> bool
     )
 
 
-def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
+def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Several periods show as the same choice being asked for under each."""
-    columns = glimpses.columns(entry)
+    columns = first_look.columns(entry)
     dated = {
         h: found
         for h, _ in columns
-        if glimpses.schools.index_of(h) is None and (found := period_in(h))
+        if first_look.schools.index_of(h) is None and (found := period_in(h))
     }
     if len({period for period, _ in dated.values()}) < 2:
         return None
@@ -64,15 +66,15 @@ def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
     for header, cells in columns:
         # Without a table of schools, nothing but their headers can show such columns.
         numbered = (
-            header in dated and not glimpses.schools.ids and re.search(r"\d", dated[header][1])
+            header in dated and not first_look.schools.ids and re.search(r"\d", dated[header][1])
         )
-        if not numbered and not _holds_wishes(header, cells, glimpses):
+        if not numbered and not _holds_wishes(header, cells, first_look):
             continue
         if header not in dated:
             if asked_choice(header):
                 return None
             continue
-        question, school = ranked_school(header, glimpses.schools)
+        question, school = ranked_school(header, first_look.schools)
         if school is not None and not asked_choice(header):
             if found := period_in(question):
                 places.setdefault(found[0], {})[school] = header
@@ -94,23 +96,23 @@ def _periods(entry: Entry, glimpses: Glimpses) -> Problem | None:
         f"has choices for several periods, beginning at {begins}, but each student gets one seat. "
         f"Run one period at a time: {how}. Separate runs may give a student the same school twice"
     )
-    return Problem(cause, entry.name).offering([{"columns": mapping}] * by_place)
+    return Problem(cause, entry.name).offering([{"columns": mapping}] if by_place else [])
 
 
-def _row_per_period(entry: Entry, glimpses: Glimpses) -> Problem | None:
+def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
     """A student's row, or their row for one rank, comes again under another day or period."""
-    if not any(mentioned("period", header) for header, _ in glimpses.columns(entry)):
+    if not any(mentioned("period", header) for header, _ in first_look.columns(entry)):
         return None
-    long = row_holds(glimpses, entry) == "application"
-    rows, found = glimpses.header(entry, schema_of("applications" if long else "students"))
-    if found is None or not row_holds(glimpses, entry):
+    long = row_holds(first_look, entry) == "application"
+    rows, found = first_look.header(entry, schema_of("applications" if long else "students"))
+    if found is None or not row_holds(first_look, entry):
         return None
-    key = [found.claims[name][0] for name in ("student", *["rank"] * long)]
+    key = [found.claims[name][0] for name in ("student", *(["rank"] if long else []))]
     for at, header in enumerate(rows[found.row]):
         if folded(header[:100]) in words("period"):
             body = [row for row in rows[found.row + 1 :] if len(row) > max(at, *key) and row[at]]
             pairs = {(*(row[each] for each in key), row[at]) for row in body}
-            repeats = len(pairs) - len({each[:-1] for each in pairs})
+            repeats = len(pairs) - len({pair[:-1] for pair in pairs})
             # A few repeats under "Day" may be students who answered again on a later one.
             if 4 * repeats > len(pairs) and not any(is_a_moment(row[at]) for row in body):
                 cause = (
@@ -121,16 +123,16 @@ def _row_per_period(entry: Entry, glimpses: Glimpses) -> Problem | None:
     return None
 
 
-def _friends(entry: Entry, glimpses: Glimpses) -> Problem | None:
+def _friends(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Lists of other students, in a table that has no lists of schools."""
-    columns, schema = glimpses.columns(entry), schema_of("students")
+    columns, schema = first_look.columns(entry), schema_of("students")
     ids = {
         cell.strip().casefold()
         for header, cells in columns
         if any(match.name == "student" for match in schema.matches(header))
         for cell in cells
         # A number may well be a school's id too.
-        if not cell.strip().isdecimal() and not glimpses.schools.knows(cell.strip())
+        if not cell.strip().isdecimal() and not first_look.schools.knows(cell.strip())
     }
 
     def names_students(header: str, cells: Sequence[str]) -> bool:
@@ -140,9 +142,9 @@ def _friends(entry: Entry, glimpses: Glimpses) -> Problem | None:
 
     friends = [header for header, cells in columns if names_students(header, cells)]
     rest = ((header, cells) for header, cells in columns if header not in friends)
-    if not friends or any(_holds_wishes(*each, glimpses) for each in rest):
+    if not friends or any(_holds_wishes(*each, first_look) for each in rest):
         return None
-    if not any(map(asked_choice, friends)) and row_holds(glimpses, entry):
+    if not any(map(asked_choice, friends)) and row_holds(first_look, entry):
         return None
     cause = (
         "names other students, but a list here names schools, clubs or projects. paretomatch "

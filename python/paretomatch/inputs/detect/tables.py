@@ -10,7 +10,7 @@ from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.identity import with_whole_names
 from paretomatch.inputs.detect.limits import find_limits
 from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
@@ -31,9 +31,9 @@ from paretomatch.tabular.table import MAX_CELL_LENGTH, Table
 from paretomatch.tabular.values.ids import loose_key
 
 
-def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loaded:
+def load_tables(catalogue: Catalogue, first_look: FirstLook, draft: Draft) -> Loaded:
     """Load every table, and refuse all that cannot be read at once."""
-    log, failed = glimpses.log, []
+    log, failed = first_look.log, []
 
     @contextmanager
     def collecting() -> Iterator[None]:
@@ -46,16 +46,16 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
             failed.append(error)
 
     def load(name: str, wide: bool = False) -> Table:
-        schema, limit = glimpses.schema(name, wide=wide), ROW_LIMITS["students" if wide else name]
+        schema, limit = first_look.schema(name, wide=wide), ROW_LIMITS["students" if wide else name]
         if wide or (name == "students" and "applications" not in catalogue.chosen):
-            schema = glimpses.schema_of_lists(catalogue.chosen[name], name)
+            schema = first_look.schema_of_lists(catalogue.chosen[name], name)
         raw = catalogue.open(name)
-        layout = raw.layout(schema, glimpses.renames, log, limit)
-        draft.found(name, raw.name, layout, glimpses.requested)
+        layout = raw.layout(schema, first_look.renames, log, limit)
+        draft.found(name, raw.name, layout, first_look.requested)
         draft.ignored(
-            name, (at + 1 for at in ignored_columns(layout.headers, schema, glimpses.renames))
+            name, (at + 1 for at in ignored_columns(layout.headers, schema, first_look.renames))
         )
-        table = without_test_responses(raw.load(layout, schema, glimpses.renames, log), log)
+        table = without_test_responses(raw.load(layout, schema, first_look.renames, log), log)
         if (doubt := layout.doubts.get("student")) is not None:
             table = with_whole_names(table, doubt, draft, log)
         if not len(table.rows):
@@ -72,29 +72,29 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
         return table
 
     # The schools come first, since their names show which columns of the others hold lists.
-    unnamed, schools = find_schools(catalogue, glimpses), None
-    find_limits(catalogue, glimpses)
+    unnamed, schools = find_schools(catalogue, first_look), None
+    find_limits(catalogue, first_look)
     if "schools" in catalogue.chosen:
         with collecting():
-            table = _by_listed_ids(load("schools"), catalogue, glimpses, draft)
-            schools = Schools.read(table, log, glimpses.capacity)
-            glimpses.schools = schools.register
-    refuse_other_jobs(catalogue, glimpses)
+            table = _by_listed_ids(load("schools"), catalogue, first_look, draft)
+            schools = Schools.read(table, log, first_look.capacity)
+            first_look.schools = schools.register
+    refuse_other_jobs(catalogue, first_look)
     in_headers = []
-    if "schools" not in catalogue.chosen and glimpses.capacity is not None:
-        in_headers = schools_in_headers(catalogue, glimpses)
-        glimpses.schools = SchoolRegister("school", in_headers, "the lists")
+    if "schools" not in catalogue.chosen and first_look.capacity is not None:
+        in_headers = schools_in_headers(catalogue, first_look)
+        first_look.schools = SchoolRegister("school", in_headers, "the lists")
     elif "schools" not in catalogue.chosen:
         cause = (
-            f"has no schools table; {glimpses.seen(catalogue)}. Name it with --file schools=NAME"
+            f"has no schools table; {first_look.seen(catalogue)}. Name it with --file schools=NAME"
         )
         raise InputError([Problem(f"{cause}, or give all the same --capacity N", catalogue.place)])
-    find_the_others(catalogue, glimpses, unnamed)
+    find_the_others(catalogue, first_look, unnamed)
     if "schools" not in catalogue.chosen:
         schools = Schools.read(
-            listed_schools(catalogue, glimpses, draft, in_headers), log, glimpses.capacity
+            listed_schools(catalogue, first_look, draft, in_headers), log, first_look.capacity
         )
-        glimpses.schools = schools.register
+        first_look.schools = schools.register
         draft.made("schools", schools.table, "the lists name these schools")
 
     tables: dict[str, Table] = {}
@@ -103,9 +103,9 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
             if (entry := catalogue.chosen.get(name)) is None:
                 continue
             has_lists = name == "applications" or (name == "students" and entry.is_preflib)
-            row = decide_rows(glimpses, entry, draft) if has_lists else None
+            row = decide_rows(first_look, entry, draft) if has_lists else None
             if row == "order" and entry.path:
-                voters, orders = Orders(entry.path, log).tables(glimpses.schools)
+                voters, orders = Orders(entry.path, log).tables(first_look.schools)
                 for table in (orders,) if "students" in tables else (voters, orders):
                     tables[table.name] = table
                     draft.made(table.name, table, "PrefLib's format")
@@ -116,22 +116,24 @@ def load_tables(catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Loade
     return Loaded(schools, tables)
 
 
-def decide_lists(loaded: Loaded, glimpses: Glimpses, draft: Draft) -> None:
+def decide_lists(loaded: Loaded, first_look: FirstLook, draft: Draft) -> None:
     """Decide which columns hold the lists, unless a row is an application."""
     students, applications = map(loaded.tables.get, ("students", "applications"))
     if students and applications:
         if column := has_own_lists(students):
             cause = f"lists are given both here and in {applications.file}; keep one"
-            glimpses.log.problems.add(Problem(cause, column.file, column=column.header))
+            first_look.log.problems.add(Problem(cause, column.file, column=column.header))
         for meaning in ("choices", *students.series):
             draft.reconsider("students", meaning)
     if draft.shape is None and (table := applications or students):
-        decide_shape(table, glimpses, draft)
+        decide_shape(table, first_look, draft)
     elif draft.shape == "long" and applications:
-        decide_long(applications, glimpses, draft)
+        decide_long(applications, first_look, draft)
 
 
-def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft: Draft) -> Table:
+def _by_listed_ids(
+    table: Table, catalogue: Catalogue, first_look: FirstLook, draft: Draft
+) -> Table:
     """Of two columns such as Club and School, make the ids the one that the lists name."""
     ids, other = table.columns["school"], table.columns.get("school_name")
     nouns = words("school noun") | words("option noun")
@@ -139,10 +141,10 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
         other is None
         or other.header == ids.header
         or not all(squeezed(column.header) in nouns for column in (ids, other))
-        or {"school", "school_name"} & glimpses.renames.for_table(schema_of("schools")).keys()
+        or {"school", "school_name"} & first_look.renames.for_table(schema_of("schools")).keys()
     ):
         return table
-    mentions = glimpses.mentions(catalogue)
+    mentions = first_look.mentions(catalogue)
     by_id, by_other = (
         column.where(lambda text: loose_key(text[:MAX_CELL_LENGTH]) in mentions).any()
         for column in (ids, other)
@@ -151,14 +153,16 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
         return table
     if by_id and by_other:
         answers = (
-            Answer(as_column("schools.school", each.header), f"they name {each.header!r}")
-            for each in (ids, other)
+            Answer(as_column("schools.school", column.header), f"they name {column.header!r}")
+            for column in (ids, other)
         )
         cause = f"the lists could name the schools by this column or by {other.header!r}. Which?"
-        glimpses.log.ask(cause, ids, 0, *answers, as_before=as_column("schools.school", ids.header))
+        first_look.log.ask(
+            cause, ids, 0, *answers, as_before=as_column("schools.school", ids.header)
+        )
         return table
     if by_other:
-        refuse_long_cells(other, glimpses.log)
+        refuse_long_cells(other, first_look.log)
         ids, other = other, ids
         for meaning, column in (("school", ids), ("school_name", other)):
             draft.set_aside("schools", meaning, "")
@@ -170,5 +174,5 @@ def _by_listed_ids(table: Table, catalogue: Catalogue, glimpses: Glimpses, draft
         f"{other.header!r}, pass {column_flag('schools.school', other.header)}"
     )
     options = (as_column("schools.school", column.header) for column in (ids, other))
-    glimpses.log.tell(Topic.COLUMN_FOUND, text, table.file, ids.header, *options)
+    first_look.log.tell(Topic.COLUMN_FOUND, text, table.file, ids.header, *options)
     return replace(table, columns={**table.columns, "school": ids, "school_name": other})

@@ -237,7 +237,7 @@ class _Builder:
         if named.min(initial=0) != NONE:
             return named, classes
         if classes is None and not all(map(_is_id, names)):
-            ties = [each if _is_tie(each) else [each] for each in names]
+            ties = [name if _is_tie(name) else [name] for name in names]
             classes = np.repeat(np.arange(1.0, len(ties) + 1), list(map(len, ties)))
             names = list(chain.from_iterable(ties))
             named = index.find([names])

@@ -62,7 +62,7 @@ def _members(name: Any, limit: Any, schools: Mapping[Any, int], fault: Fault) ->
 def by_school(
     priorities: Mapping[Any, Any], limits: SharedLimits, schools: Mapping[Any, int]
 ) -> dict[Any, Any]:
-    """Return priorities in which each school without its own has those of a limit around it."""
+    """Return the priorities by school. A school without any takes its shared limit's."""
     ranking = {
         at for at, name in enumerate(limits.names) if name in priorities and name not in schools
     }

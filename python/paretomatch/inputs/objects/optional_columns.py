@@ -8,7 +8,7 @@ import numpy as np
 
 from paretomatch._support.errors import InputError, Problem, Problems
 from paretomatch.model.data import Id, MarketData
-from paretomatch.model.growth import ROOM, SEAT_COST, room_to_grow, seat_costs
+from paretomatch.model.growth import ROOM, SEAT_COST, max_new_seats, seat_costs
 from paretomatch.model.optional_columns import CONSENT, MINIMUM, consenting, minimums
 from paretomatch.tabular.table import Column, cell_text
 
@@ -35,14 +35,16 @@ def with_optional_columns(data: MarketData, consent: Any, **by_school: Any) -> M
     # Whoever passes these means them to be used, so their faults need not wait.
     consenting(data, "all" if consent is None else "column")
     minimums(data)
-    seat_costs(data, room_to_grow(data))
+    seat_costs(data, max_new_seats(data))
     return data
 
 
 def _column(argument: str, ids: Sequence[Id], values: Mapping[Any, Any]) -> Column:
     problems, known = Problems(), set(ids)
     # True and False would pass for the ids 1 and 0.
-    unknown = [each for each in values if each not in known or isinstance(each, bool | np.bool_)]
+    unknown = [
+        value for value in values if value not in known or isinstance(value, bool | np.bool_)
+    ]
     problems.extend((Problem(f"unknown id {each!r}", argument) for each in unknown), len(unknown))
     problems.raise_if_any()
     return column_of(argument, [values.get(each) for each in ids])

@@ -35,7 +35,9 @@ class ByStudent(NamedTuple):
 def _own_column(tables: Sequence[ByStudent], name: str, log: Log) -> tuple[Column | None, Indices]:
     """Return the column that says something of each student, and the student of each row."""
     found = [
-        (each.table.columns[name], each.student) for each in tables if name in each.table.columns
+        (table.table.columns[name], table.student)
+        for table in tables
+        if name in table.table.columns
     ]
     for column, _ in found[1:]:
         cause = f"the {name} is given both here and in {found[0][0].file}; keep one"
@@ -80,8 +82,8 @@ def join(
     known = (student >= 0) & (school >= 0)
     table, keys = table.take(known), pair_keys(student, school)[known]
     order, found = np.argsort(keys), np.full(len(lists.school), NONE, dtype=np.int32)
-    for each in reversed(asked) if len(keys) else ():
-        wanted = pair_keys(lists.applicant, each)
+    for array in reversed(asked) if len(keys) else ():
+        wanted = pair_keys(lists.applicant, array)
         row = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
         found = np.where(keys[row] == wanted, row, found).astype(np.int32)
     return Joined(table, found, keys)
@@ -189,7 +191,7 @@ def _refuse_conflicts(
 
 
 def _per_student(values: NDArray[Any], given: Mask, owner: Indices, count: int) -> tuple[Any, Mask]:
-    """Return one of each student's values, and who has any."""
+    """Return one value for each student, and a mask of the students who have one."""
     own, has = np.zeros(count, dtype=values.dtype), np.zeros(count, dtype=bool)
     own[owner[given]], has[owner[given]] = values[given], True
     return own, has

@@ -73,7 +73,7 @@ def read_lists(tables: Tables, ids_stated: bool, log: Log) -> Applicants | None:
 
     if long is not None:
         hints = () if "latest" in long.columns else FOR_REPEATS[:1]
-        advice = period_advice(long) + "".join(each.words for each in hints)
+        advice = period_advice(long) + "".join(hint.words for hint in hints)
         students, rows, lists = read_long(
             long, students, schools, log, advice, hints, tables.may_tie
         )
@@ -140,7 +140,7 @@ def market_parts(
     if school.min(initial=0) == NONE:
         # The input will be refused. Until then, any school will do to find the other faults.
         school = school.clip(min=0)
-    kept = [*requested, *["type"] * ("application_type" in parts)]
+    kept = [*requested, *(["type"] if "application_type" in parts else [])]
     text_columns = read_text_columns(kept, schools.table, own_rows, rows, lists, joined, count, log)
     for table_name, columns in _house_rules(schools.table, applicants, log).items():
         text_columns = {**text_columns, table_name: {**text_columns.get(table_name, {}), **columns}}
@@ -164,12 +164,12 @@ def market_parts(
 def _house_rules(schools: Table, applicants: Applicants, log: Log) -> dict[str, dict[str, Column]]:
     """Return the columns that `with_house_rules` applies, lined up with the schools or students."""
     students, own_rows, rows, _ = applicants
-    tables = filter(None, (*(each.table for each in own_rows), rows.table))
+    tables = filter(None, (*(row.table for row in own_rows), rows.table))
     meanings = [name for table in tables for name in table.columns if is_a_house_rule(name)]
     if GRADES in schools.columns:
         meanings.append(OWN_GRADE)
     of_students = {n: student_column(n, own_rows, rows, len(students.ids), log) for n in meanings}
-    of_schools = {name: each for name, each in schools.columns.items() if is_a_house_rule(name)}
+    of_schools = {name: column for name, column in schools.columns.items() if is_a_house_rule(name)}
     found = {
         table: {rule_key(name): column for name, column in columns.items() if column}
         for table, columns in (("schools", of_schools), ("students", of_students))

@@ -70,10 +70,10 @@ def read_grades(schools: Schools, own: Column | None, lists: Lists, log: Log) ->
     spellings = grades_in(own) | grades_in(theirs)
     order = {key: at for at, key in enumerate(_youngest_first(list(spellings)))}
     of_student, of_row = (
-        np.array([order.get(grade_key(text), NONE) for text in each.texts], dtype=np.int32)[
-            each.codes
+        np.array([order.get(grade_key(text), NONE) for text in column.texts], dtype=np.int32)[
+            column.codes
         ]
-        for each in (own, theirs)
+        for column in (own, theirs)
     )
     applying = np.bincount(lists.applicant, minlength=len(of_student)) > 0
     log.fault(own, (of_student == NONE) & applying, "the grade is missing")
@@ -106,7 +106,7 @@ def rows_applied_to(
         offered = listing(
             grades.labels[g] for g in np.sort(grades.of_school[schools.row_school == school])
         )
-        more = f" (and {counted(count - 1, 'more choice')} like it)" * (count > 1)
+        more = f" (and {counted(count - 1, 'more choice')} like it)" if count > 1 else ""
         cause = (
             f"this school has no row for the student's grade, {grades.labels[wanted[at]]}, only "
             f"for {offered}; add a row with 0 seats, or remove the choice{more}"

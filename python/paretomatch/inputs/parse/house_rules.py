@@ -71,7 +71,9 @@ def with_house_rules(data: MarketData, schools: SchoolRegister, log: Log) -> Mar
         data,
         priority=np.where(allowed, data.priority, np.int32(NONE)),
         text_columns={
-            table: {name: each for name, each in own.items() if not name.startswith(rule_key(""))}
+            table: {
+                name: column for name, column in own.items() if not name.startswith(rule_key(""))
+            }
             for table, own in data.text_columns.items()
         },
     )
@@ -153,7 +155,7 @@ def _preferring(data: MarketData, preferences: Sequence[Condition], log: Log) ->
         column = preferences[0].of_students
         cause = "cannot give a priority, as the tables have their own; combine them in a policy"
         log.problems.add(Problem(cause, column.file, column=column.header))
-    holds = [each.matches(data.applicants(), data.school) for each in preferences]
+    holds = [preference.matches(data.applicants(), data.school) for preference in preferences]
     classes = np.select(holds, range(len(holds)), len(holds)).astype(np.int32)
     return replace(
         data,

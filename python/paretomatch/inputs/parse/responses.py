@@ -184,7 +184,9 @@ def _check_same_student(
     """Siblings share an email, and many a first name. `instead` has the row kept for each row."""
     ids = table.columns["student"]
     names = [table.columns.get(name) for name in ("student_name", "first_name", "last_name")]
-    others = _whole(table, [each for each in table.watched if describes_the_student(each.header)])
+    others = _whole(
+        table, [column for column in table.watched if describes_the_student(column.header)]
+    )
     is_half = ids.where(lambda text: " " not in text.strip())
     is_half &= bool(mentioned("part of a name", ids.header))
     for column in (*filter(None, names), *others):
@@ -206,7 +208,7 @@ def _ask_if_two_students(table: Table, other: Column, differ: Mask, log: Log) ->
     """Ask once whether responses that --latest sets aside are another student's."""
     ids = table.columns["student"]
     one = Answer(as_column("student", ids.header), "they are one student: keep the last response")
-    if differ.any() and not any(one in each.options for each in log.questions):
+    if differ.any() and not any(one in question.options for question in log.questions):
         header = shortened(other.header)
         two = Answer(
             as_column("student", other.header), f"they are two: {header!r} tells students apart"
@@ -253,10 +255,12 @@ def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
 def ask_about_repeats(table: Table, student: Indices, log: Log) -> None:
     """A response's own number may pass for the student, who would get a seat per response."""
     ids = table.columns["student"]
-    is_form = any(_OF_A_FORM.fullmatch(squeezed(each)) for each in table.headers)
+    is_form = any(_OF_A_FORM.fullmatch(squeezed(header)) for header in table.headers)
     numbered = is_form and squeezed(ids.header) in _NUMBERS_OF_RESPONSES
     names = _names(table)
-    telling = [([each], _are_addresses(each)) for each in _emails(table) if each.mentions(b"@")]
+    telling = [
+        ([column], _are_addresses(column)) for column in _emails(table) if column.mentions(b"@")
+    ]
     if numbered:
         telling += [(own, _are_given(own)) for own in names]
     elif mentioned("id word", ids.header) or squeezed(ids.header) == "student":
@@ -290,8 +294,8 @@ def _names(table: Table) -> list[list[Column]]:
     found = [column for column in table.watched if _OWN_NAME.fullmatch(squeezed(column.header))]
     whole = [*filter(None, [table.columns.get("student_name")]), *_whole(table, found)]
     halves = [table.columns[name] for name in ("last_name", "first_name") if name in table.columns]
-    names = [[each] for each in whole] + ([halves] if len(halves) == 2 else [])
-    return [each for each in names if _are_given(each).any()]
+    names = [[column] for column in whole] + ([halves] if len(halves) == 2 else [])
+    return [name for name in names if _are_given(name).any()]
 
 
 def _are_given(columns: Sequence[Column]) -> Mask:

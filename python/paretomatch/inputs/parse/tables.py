@@ -21,7 +21,7 @@ class Loaded(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """The same, with only the meanings that were decided."""
+    """The loaded tables, with each column under the meaning that detection decided on."""
 
     shape: Shape | None
     schools: Schools
@@ -36,7 +36,7 @@ class Tables(NamedTuple):
 def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
     """Return the tables as `reading` says. Equal ranks need `tied_lists`."""
     cells = {"schools": loaded.schools.table, **loaded.tables}
-    tables = {each.table: _with_meanings(cells[each.table], each) for each in reading.tables}
+    tables = {table.table: _with_meanings(cells[table.table], table) for table in reading.tables}
     schools = loaded.schools._replace(table=tables["schools"])
     students, lists, priorities = map(tables.get, ("students", "applications", "priorities"))
     rated = lists is not None and "rating" in lists.columns
@@ -50,17 +50,21 @@ def _with_meanings(table: Table, reading: TableReading) -> Table:
     by_number = table.by_number()
     columns: dict[str, Column] = {}
     series: dict[str, Column] = {}
-    for each in reading.columns:
-        for meaning in each.meanings:
+    for column in reading.columns:
+        for meaning in column.meanings:
             name = (
-                RANK_OF + each.school if each.school and meaning in ("rank", "rating") else meaning
+                RANK_OF + column.school
+                if column.school and meaning in ("rank", "rating")
+                else meaning
             )
             if name.startswith(_IN_A_SERIES):
-                series[name] = by_number[each.number].without_blanks()
+                series[name] = by_number[column.number].without_blanks()
             else:
                 # Which of two equal columns are one object shows in a market's stored hash.
                 own = table.columns.get(name)
-                columns[name] = own if own and own.number == each.number else by_number[each.number]
+                columns[name] = (
+                    own if own and own.number == column.number else by_number[column.number]
+                )
                 if len(columns[name].codes) < len(table.rows):
                     columns[name] = table.whole(columns[name])
     return replace(table, columns=columns, series=series)

@@ -82,13 +82,13 @@ def read_text_columns(
     kept: dict[str, dict[str, Column]] = {"schools": {}, "students": {}, "applications": {}}
     read = [
         schools,
-        *(each.table for each in tables),
+        *(table.table for table in tables),
         *filter(None, [rows.table, joined and joined.table]),
     ]
     ids = next((t.columns["student"].header for t in read if "student" in t.columns), None)
     for name in dict.fromkeys((*kept_as_text(), *requested)):
         key, needed = policy_meaning(name), name in requested
-        for table in (each for each in read if needed and key in each.columns):
+        for table in (table for table in read if needed and key in table.columns):
             refuse_long_cells(table.columns[key], log)
         if key in schools.columns and (
             needed or schools.columns[key] is not schools.columns["school"]

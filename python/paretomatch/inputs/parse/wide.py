@@ -49,7 +49,7 @@ def _joined(parts: Sequence[NDArray[Any]]) -> Indices:
 
 
 def _each(values: Sequence[int], columns: Sequence[Column]) -> Indices:
-    return np.repeat(np.array(values, dtype=np.int32), [len(each.codes) for each in columns])
+    return np.repeat(np.array(values, dtype=np.int32), [len(column.codes) for column in columns])
 
 
 def _check_size(count: int, file: str) -> None:
@@ -60,7 +60,7 @@ def _check_size(count: int, file: str) -> None:
 def _from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: Log) -> _Entries:
     """Read columns that each hold one place of the list."""
     columns = list(numbered.values())
-    _check_size(sum(len(each.codes) for each in columns), columns[0].file)
+    _check_size(sum(len(column.codes) for column in columns), columns[0].file)
     if absent := sorted(set(range(1, max(numbered))) - set(numbered)):
         example = f"no choice {absent[0]} in {columns[0].file}"
         notice = Topic.ODD_CELLS.notice("gaps in the numbering of choice columns", columns[0].file)
@@ -110,7 +110,7 @@ def _from_ranks(
 ) -> _Entries:
     """Read a column for each school, by its index."""
     columns = list(ranked.values())
-    _check_size(sum(len(each.codes) for each in columns), table.file)
+    _check_size(sum(len(column.codes) for column in columns), table.file)
     rank, row = (
         _joined(
             ratings_as_ranks(columns, log)
@@ -149,7 +149,7 @@ def _from_ranks(
 
 def _by_row(row: Indices, used: Mask, columns: Sequence[Column], rows: int) -> Indices | slice:
     """Return the entries that are used, row by row."""
-    if len(columns) > 1 and all(len(each.codes) == rows for each in columns):
+    if len(columns) > 1 and all(len(column.codes) == rows for column in columns):
         # With a cell in every row of every column, the order is known without a sort.
         starts = np.arange(len(columns), dtype=np.int32) * np.int32(rows)
         order: Indices = np.add.outer(np.arange(rows, dtype=np.int32), starts).ravel()

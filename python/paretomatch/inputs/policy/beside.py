@@ -10,8 +10,8 @@ from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
 
 def _toml_files(root: Path) -> dict[str, Path]:
     folder = root if root.is_dir() else root.parent
-    files = (each for each in sorted(folder.glob("*")) if each.suffix.lower() == ".toml")
-    return {each.name.lower(): each for each in files if not each.name.startswith(".")}
+    files = (path for path in sorted(folder.glob("*")) if path.suffix.lower() == ".toml")
+    return {file.name.lower(): file for file in files if not file.name.startswith(".")}
 
 
 def policy_beside(root: Path) -> Path | None:

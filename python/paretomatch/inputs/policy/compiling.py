@@ -1,4 +1,8 @@
-"""Applies a policy to a market as it was read."""
+"""Applies a policy to a market: each application gets a priority, and a bit for each reserve.
+
+Where an older sibling may yet get a seat, both are worked out twice, with that seat and without.
+The run takes the grades in turn, and picks one. Memory grows with applications times reserves.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +15,7 @@ from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.policy.cases import Cases
 from paretomatch.inputs.policy.facts import Facts, of_students, tables_behind
-from paretomatch.inputs.policy.kin import read_kin
+from paretomatch.inputs.policy.families import read_kinship
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.inputs.policy.offers import seated_offers
 from paretomatch.inputs.policy.ranking import bits, eligible, rank
@@ -39,20 +43,24 @@ def apply_policy(
     """
     policy = replace(policy, keeps_offers=previous is not None)
     lookup = Lookup(data, policy, log, headers)
-    seats, guaranteed, kin = reserve_seats(lookup), guaranteed_schools(lookup), read_kin(lookup)
-    if data.round is not None and guaranteed is not None:
+    seats, guaranteed, kinship = (
+        reserve_seats(lookup),
+        guaranteed_schools(lookup),
+        read_kinship(lookup),
+    )
+    if guaranteed is not None:
         guaranteed[data.round.bars(np.arange(len(guaranteed)), guaranteed)] = NONE
     if guaranteed is not None:
         guaranteed[data.fixed_schools != NONE] = NONE
     sure = [
-        each for each in (previous.schools if previous else None, guaranteed) if each is not None
+        array for array in (previous.schools if previous else None, guaranteed) if array is not None
     ]
     listed, row, appended = _with_guaranteed(lookup, sure)
 
     count, student = len(row), listed.applicants()
-    followers = np.flatnonzero(kin.follows[student] if kin else []).astype(np.int32)
+    followers = np.flatnonzero(kinship.follows[student] if kinship else []).astype(np.int32)
     student, school, row = (
-        np.append(each, each[followers]) for each in (student, listed.school, row)
+        np.append(array, array[followers]) for array in (student, listed.school, row)
     )
     cases = Cases(student, school, row, count)
     facts = Facts(lookup, cases)
@@ -65,7 +73,7 @@ def apply_policy(
 
     barred = listed.priority == NONE
     barred = np.append(barred, barred[followers]) | unwanted
-    if data.round is not None and (data.round.closed.any() or len(data.round.given_up)):
+    if data.round.closed.any() or len(data.round.given_up):
         barred |= data.round.bars(student, school)
     ineligible = np.zeros(len(data.students), dtype=bool)
     if previous is not None and barred.any():
@@ -74,21 +82,25 @@ def apply_policy(
         barred &= ~offered
     priority = np.where(barred, np.int32(NONE), ranked.priority).astype(np.int32, copy=False)
     nobody = np.zeros(len(priority), dtype=bool)
-    qualified = [facts.holds[each.fact] if each.fact else nobody for each in policy.reserves]
+    qualified = [
+        facts.holds[reserve.fact] if reserve.fact else nobody for reserve in policy.reserves
+    ]
     marks = Marks(
         bits(qualified) if len(qualified) > 1 else None,
         ranked.earned,
         unwanted if unwanted.any() else None,
     )
     families = None
-    if kin is not None:
+    if kinship is not None:
         site = np.unique(np.array(lookup.sites, dtype=object), return_inverse=True)[1]
         families = Families(
-            family=kin.family,
-            turn=kin.turn,
-            together=kin.together,
-            twin=kin.twin,
-            drawn_as={s: kin.ids[kin.family[s]] for s in np.flatnonzero(kin.twin).tolist()},
+            family=kinship.family,
+            turn=kinship.turn,
+            together=kinship.together,
+            twin=kinship.twin,
+            drawn_as={
+                s: kinship.ids[kinship.family[s]] for s in np.flatnonzero(kinship.twin).tolist()
+            },
             site=site.astype(np.int32),
             followers=followers,
             priority_if_offered=priority[count:],
@@ -105,10 +117,10 @@ def apply_policy(
         offers=None,
         appended=appended,
         qualifying=qualifying,
-        staying=None if kin is None else kin.staying,
+        staying=None if kinship is None else kinship.staying,
         families=families,
         fact_counts={
-            name: int(np.count_nonzero(each[:count])) for name, each in facts.holds.items()
+            name: int(np.count_nonzero(array[:count])) for name, array in facts.holds.items()
         },
         tickets=tickets,
         tickets_vary=vary,
@@ -119,12 +131,14 @@ def apply_policy(
         priority=priority[:count],
         priority_values=ranked.values,
         priority_kind=ranked.kind,
-        rules=rules,
+        policy_rules=rules,
         without_ties=False,
     )
     if previous is None:
         return ruled
-    return replace(ruled, rules=replace(rules, offers=seated_offers(ruled, previous, ineligible)))
+    return replace(
+        ruled, policy_rules=replace(rules, offers=seated_offers(ruled, previous, ineligible))
+    )
 
 
 def _sparing_guarantees(facts: Facts, guaranteed: Indices, unwanted: Mask) -> Mask:
@@ -133,8 +147,8 @@ def _sparing_guarantees(facts: Facts, guaranteed: Indices, unwanted: Mask) -> Ma
     policy, sure = lookup.policy, school == guaranteed[student]
     # Only an application could tell of these, and the student made none there.
     untold = [
-        bool(each.eligible and "applications" in tables_behind(lookup, [each.eligible]))
-        for each in policy.orders
+        bool(order.eligible and "applications" in tables_behind(lookup, [order.eligible]))
+        for order in policy.orders
     ]
     wrong = unwanted & sure & ((row != NONE) | ~np.array(untold)[lookup.order_of_school[school]])
     if column := lookup.get(policy.guarantee or "", "students"):
@@ -227,7 +241,11 @@ def _warn_of_idle_facts(facts: Facts) -> None:
         if name not in used and name != SIBLING_OFFERED:
             lookup.tell(Topic.IDLE_RULE, key, "is not applied: no rule uses it")
         if not holds.any() and (name in used or name != SIBLING_OFFERED):
-            why = ", as no student has a sibling in an earlier grade" * (name == SIBLING_OFFERED)
+            why = (
+                ", as no student has a sibling in an earlier grade"
+                if name == SIBLING_OFFERED
+                else ""
+            )
             lookup.tell(Topic.IDLE_RULE, key, f"never holds{why}")
         elif holds.all():
             lookup.tell(Topic.IDLE_RULE, key, "always holds, so it sets nobody apart")

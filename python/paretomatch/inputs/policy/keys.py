@@ -55,14 +55,14 @@ class KeyParser:
         return value
 
     def text(self, key: str, value: Any) -> str | None:
-        """Return one text, if there is any."""
+        """Return a key's value as text, if the key is there."""
         if value is None or (isinstance(value, str) and any(map(str.isalnum, value))):
             return value and value.strip()
         self.fault(key, f"must be text in quotation marks, not {value!r}")
         return None
 
     def texts(self, key: str, value: Any) -> tuple[str, ...]:
-        """One value, or a list of them; a number counts as its digits."""
+        """Return a key's value, or its list of values, as texts. A number counts as its digits."""
         listed = value if isinstance(value, list) else [value]
         if listed and all(isinstance(each, str | int | float) for each in listed):
             return tuple(str(each).strip() for each in listed)

@@ -126,7 +126,7 @@ class Lookup:
     def school_keys(self) -> list[str]:
         """Each school's id in the form in which cells are compared: see `value_key`."""
         keys = {each: value_key(str(each)) for each in self.data.school_ids}
-        return [keys[each] for each in self.data.schools]
+        return [keys[school] for school in self.data.schools]
 
     @cached_property
     def school_names(self) -> dict[int, str]:
@@ -172,19 +172,23 @@ class Lookup:
                 self.fault(f"{order.key}schools", f"there is no school {text!r}{near}")
             else:
                 ids.add(self.data.school_ids[index])
-        return np.array([each in ids for each in self.data.schools], dtype=bool)
+        return np.array([school in ids for school in self.data.schools], dtype=bool)
 
     def says(self, key: str, fact: Fact, *columns: Column) -> list[Mask]:
         """Return which rows of each column say yes, or have one of the fact's values."""
         if fact.values is None:
             return list(map(self.yes, columns))
         wanted = set(map(value_key, fact.values))
-        present = {value for each in columns for text in each.texts for value in values_in(text)}
+        present = {
+            value for column in columns for text in column.texts for value in values_in(text)
+        }
         for column in columns:
             self.ask_about_slips(
                 column, fact.values, f"does not count for {key} in {self.policy.name}"
             )
-        for value in (each for each in fact.values if columns and value_key(each) not in present):
+        for value in (
+            value for value in fact.values if columns and value_key(value) not in present
+        ):
             near = suggestion(value, present - wanted)
             self.tell(Topic.IDLE_RULE, key, f"no cell of {fact.column} has {value!r}{near}")
         return [c.where(lambda text: not wanted.isdisjoint(values_in(text))) for c in columns]

@@ -18,7 +18,6 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
     a shared limit has.
     """
     rules, seats = data.rules, data.seats_at(previous.schools)
-    assert rules is not None
     students = np.flatnonzero(seats != NONE)
     students = students[np.argsort(data.priority[seats[students]], kind="stable")]
     schools, reserves = previous.schools[students], rules.policy.reserves
@@ -37,7 +36,6 @@ def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Of
         fitting.seat(lambda reserve: these)
 
     # A new appeal comes last, so that it pushes nobody into an extra seat.
-    assert data.round is not None
     seat(owed & ~data.round.admitted[students])
     if data.round.admitted.any():
         seat(owed)

@@ -117,7 +117,7 @@ class OrderParser(KeyParser):
         elif len(words) != len(steps):
             example = ", ".join(['"descending"', *['"ascending"'] * (len(steps) - 1)])
             self.fault(key, f"needs an order for each entry of then_by, such as [{example}]")
-        elif any(each.descending is not None for each in steps) and key == "then_by_order":
+        elif any(step.descending is not None for step in steps) and key == "then_by_order":
             self.fault(key, "is stated within then_by too; keep one")
         else:
             return tuple(

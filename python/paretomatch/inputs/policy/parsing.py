@@ -79,7 +79,7 @@ def with_options(
     """Return a policy in which --order settles what it leaves open, less what --ignore names."""
 
     def directed(step: Step) -> Step:
-        words = [each.lower() for each in stated_order(orders, step.name)]
+        words = [text.lower() for text in stated_order(orders, step.name)]
         if step.descending is not None or not words:
             return step
         if words not in (["ascending"], ["descending"]):
@@ -89,7 +89,7 @@ def with_options(
     return replace(
         policy,
         orders=tuple(
-            each._replace(then_by=tuple(map(directed, each.then_by))) for each in policy.orders
+            order._replace(then_by=tuple(map(directed, order.then_by))) for order in policy.orders
         ),
         grades=tuple(stated_order(orders, "grades")) or policy.grades,
         tickets={} if policy.tickets and ignores("tickets") else policy.tickets,
@@ -100,7 +100,7 @@ def requested_columns(policy: Policy) -> list[str]:
     """Return the columns that a policy may need, as it calls them."""
     named = [fact.column for fact in policy.facts.values()]
     named += [step.name for order in policy.orders for step in order.then_by]
-    named += [each.schools.column for each in policy.orders if isinstance(each.schools, Fact)]
+    named += [order.schools.column for order in policy.orders if isinstance(order.schools, Fact)]
     named += [policy.guarantee or "", policy.site or ""]
     named += [
         policy.family or "",
@@ -192,7 +192,7 @@ class _Parser(OrderParser):
             if kind == "not" and len(parts) > 1:
                 self.fault(own_key, "takes one fact; combine several with any or all first")
             return fact._replace(
-                parts=tuple(each for each in parts if self.fact_named(own_key, each))
+                parts=tuple(part for part in parts if self.fact_named(own_key, part))
             )
         values = self.texts(f"{key}.is", given["is"]) if "is" in given else None
         column = self.text(own_key, given[kind])

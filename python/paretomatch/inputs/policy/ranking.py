@@ -81,17 +81,17 @@ def rank(facts: Facts) -> Ranked:
     priority, earned = np.zeros(len(of_case), np.int32), np.zeros(len(of_case), np.uint32)
     blocks: list[_Block] = []
     for at, order in enumerate(policy.orders):
-        rows, start = np.flatnonzero(of_case == at), sum(len(each.classes) for each in blocks)
+        rows, start = np.flatnonzero(of_case == at), sum(len(block.classes) for block in blocks)
         blocks.append(block := _block(facts, order, rows, words, steps))
         priority[rows] = block.priority + start
         earned[rows] = 0 if block.earned is None else block.earned
-    sizes = [len(each.classes) for each in blocks]
+    sizes = [len(block.classes) for block in blocks]
     ranking = Ranking(
-        tuple(each.scale for each in blocks),
+        tuple(block.scale for block in blocks),
         of_school,
         np.repeat(np.arange(len(blocks), dtype=np.int32), sizes),
-        np.concatenate([each.classes for each in blocks]),
-        tuple(_joined(blocks, at) for at in range(max(len(each.steps) for each in blocks))),
+        np.concatenate([block.classes for block in blocks]),
+        tuple(_joined(blocks, at) for at in range(max(len(block.steps) for block in blocks))),
     )
     values, labels = _in_words(blocks)
     return Ranked(priority, earned, ranking, values, "priority", labels)
@@ -100,12 +100,12 @@ def rank(facts: Facts) -> Ranked:
 def _joined(blocks: Sequence[_Block], step: int) -> NDArray[Any]:
     """Return one step's value for every priority; a blank where an order has fewer steps."""
     parts = [
-        each.steps[step] if step < len(each.steps) else np.full(len(each.classes), np.nan)
-        for each in blocks
+        block.steps[step] if step < len(block.steps) else np.full(len(block.classes), np.nan)
+        for block in blocks
     ]
-    if all(each.dtype != object for each in parts):
+    if all(part.dtype != object for part in parts):
         return np.concatenate(parts)
-    return np.array([plain_number(value) for each in parts for value in each.tolist()], object)
+    return np.array([plain_number(value) for part in parts for value in part.tolist()], object)
 
 
 def _in_words(blocks: Sequence[_Block]) -> tuple[Numbers, tuple[str, ...]]:
@@ -137,9 +137,7 @@ def _block(
         mix, mixes = classes_of(earned, "priority", len(earned))
         # As decimals, so that 0.1 and 0.2 tie with 0.3.
         points = [Fraction(repr(each)) for each in order.points.values()]
-        sums = [
-            float(sum(p for at, p in enumerate(points) if int(each) >> at & 1)) for each in mixes
-        ]
+        sums = [float(sum(p for at, p in enumerate(points) if int(mix) >> at & 1)) for mix in mixes]
         class_of_mix, values = classes_of(np.array(sums), "score", len(sums))
         priority, kind = class_of_mix[mix], "score"
     elif order.sets_priorities:
@@ -167,7 +165,7 @@ def _block(
         both = priority.astype(np.int64) * width + place
         priority, keys = classes_of(both, "priority", len(place))
         before, own_step = np.divmod(keys.astype(np.int64), width)
-        values, shown = values[before], [*(each[before] for each in shown), step_values[own_step]]
+        values, shown = values[before], [*(array[before] for array in shown), step_values[own_step]]
         dated.append(is_dated)
     scale = Scale(order, kind, labels, not np.isnan(values).all(), tuple(dated))
     return _Block(scale, priority, earned, values, shown)

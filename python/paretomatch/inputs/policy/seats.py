@@ -43,9 +43,9 @@ def reserve_seats(lookup: Lookup) -> Indices:
     )
     seats[:, policy.open] = (data.capacity - seats.sum(axis=1)).clip(min=0)
 
-    bounded = any((each.seats > 0).any() for each in data.floors.values())
-    bounded |= any((each.seats != NONE).any() for each in data.ceilings.values())
-    if bounded and any(each.name != OPEN for each in policy.reserves):
+    bounded = any((bound.seats > 0).any() for bound in data.floors.values())
+    bounded |= any((bound.seats != NONE).any() for bound in data.ceilings.values())
+    if bounded and any(reserve.name != OPEN for reserve in policy.reserves):
         cause = "cannot be combined with floors or ceilings; a reserve before open is a floor"
         lookup.fault("reserves", f"{cause}, and an exclusive one for everyone else is a cap")
     return seats.astype(np.int32)

@@ -19,8 +19,7 @@ def qualifying(
     data: MarketData, students: NDArray[Any], schools: NDArray[Any], offered: Mask
 ) -> NDArray[np.int64]:
     """See `Rules.qualifying`. What only an application could tell counts as not so."""
-    assert data.rules is not None
-    policy = data.rules.policy
+    policy = data.policy
     exclusive = {at: r.fact for at, r in enumerate(policy.reserves) if r.exclusive and r.fact}
     for_all = sum(1 << at for at in range(len(policy.reserves)) if at not in exclusive)
     found = np.full(len(students), for_all, dtype=np.int64)

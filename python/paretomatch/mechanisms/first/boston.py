@@ -1,4 +1,15 @@
-"""Mechanism `boston`: first choices are seated first, and for good."""
+"""Mechanism `boston`: first choices are seated first, and for good.
+
+As described by Abdulkadiroğlu and Sönmez (2003). Ben keeps South, although Ada comes first there,
+because she listed it second:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"], "Cy": ["North"]}
+>>> priorities = {"North": ["Ben", "Cy", "Ada"], "South": ["Ada", "Ben"]}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities)
+>>> dict(pm.solve(market, mechanism="boston").assignment)
+{'Ada': None, 'Ben': 'South', 'Cy': 'North'}
+"""
 
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.promises import Promises
@@ -16,6 +27,5 @@ BOSTON = Mechanism(
     honesty="A family can gain by putting a safer school first.",
     promises=Promises(efficient=True),
     revision=1,
-    undefined_for=("reserves", "guarantees", "offers", "limits"),
     by_place_in_list=True,
 )

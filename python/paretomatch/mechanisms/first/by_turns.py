@@ -14,7 +14,7 @@ def in_one_core(lottery: Lottery) -> tuple[Lottery, Indices]:
     The market must be `amendable`.
     """
     data, multiple = lottery.data, lottery.tie_breaking == "multiple"
-    assert data.rules is not None and data.rules.families is not None
+    assert data.rules.families is not None
     families = data.rules.families
     # Many lotteries each amend a copy of one core. A large one is not kept, and needs no copy.
     turns = Turns(

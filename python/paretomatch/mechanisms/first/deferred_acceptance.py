@@ -1,4 +1,15 @@
-"""Mechanism `da`: students propose, and schools keep the best so far within soft bounds."""
+"""Mechanism `da`: students propose, and schools keep the best so far within soft bounds.
+
+The algorithm is that of Gale and Shapley (1962), with the soft bounds of Ehlers, Hafalir, Yenmez
+and Yildirim (2014). Of two stable assignments, it gives the one that the students prefer:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
+>>> priorities = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities)
+>>> dict(pm.solve(market, mechanism="da").assignment)
+{'Ada': 'North', 'Ben': 'South'}
+"""
 
 import numpy as np
 

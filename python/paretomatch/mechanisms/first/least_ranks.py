@@ -1,4 +1,14 @@
-"""Mechanism `least-ranks`: the best choices in total, for clubs and projects."""
+"""Mechanism `least-ranks`: the best choices in total, for clubs and projects.
+
+It is the assignment problem of Kuhn (1955), solved as a min-cost flow. Ada takes her second choice,
+so that both have a seat:
+
+>>> import paretomatch as pm
+>>> lists, lottery = {"Ada": ["North", "South"], "Ben": ["North"]}, {"Ada": 1, "Ben": 2}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, lottery=lottery)
+>>> dict(pm.solve(market, mechanism="least-ranks").assignment)
+{'Ada': 'South', 'Ben': 'North'}
+"""
 
 from dataclasses import replace
 
@@ -18,7 +28,7 @@ def _assign(lottery: Lottery, run: Run) -> Indices:
     # A time limit does not apply here, since there is no assignment until the flow is solved.
     data, run = lottery.data, replace(run, time_limit=None)
     needed = (minimums(data) - data.fixed_counts).clip(min=0)
-    if data.rules is None or (offers := data.rules.offers) is None:
+    if (offers := data.rules.offers) is None:
         return lottery.ranked.least_ranks(run, needed, np.zeros(0, dtype=np.int32))
     # Whoever has an extra seat competes for an ordinary one, and otherwise keeps theirs.
     has_extra = (offers.school != NONE) & (offers.reserve == NONE)
@@ -42,7 +52,7 @@ def _without_worse_seats(data: MarketData, offers: Indices, has_extra: Mask) -> 
     allowed = (better & ~np.isin(data.school, offers[has_extra])) | (data.school == offers[student])
     # The flow needs no priorities, so all that are left may be equal.
     priority = np.where(allowed & (data.priority != NONE), 0, NONE).astype(np.int32)
-    return replace(data, rules=None, priority=priority)
+    return replace(data, policy_rules=None, priority=priority)
 
 
 LEAST_RANKS = Mechanism(
@@ -58,7 +68,6 @@ LEAST_RANKS = Mechanism(
     honesty="A family can gain by handing in a shorter list.",
     promises=Promises(),
     revision=1,
-    undefined_for=("reserves", "guarantees", "families"),
     columns=(MINIMUM,),
     uses_priorities=False,
     uses_levels=True,

@@ -1,4 +1,14 @@
-"""Mechanism `most-seated`: of the stable assignments, one that seats the most students."""
+"""Mechanism `most-seated`: of the stable assignments, one that seats the most students.
+
+The search is our own; Manlove, Irving, Iwama, Miyazaki and Morita (2002) show that the problem is
+NP-hard. The lottery would give North to Ada, and leave Ben out:
+
+>>> import paretomatch as pm
+>>> lists, lottery = {"Ada": ["North", "South"], "Ben": ["North"]}, {"Ada": 1, "Ben": 2}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, lottery=lottery)
+>>> dict(pm.solve(market, mechanism="most-seated").assignment)
+{'Ada': 'South', 'Ben': 'North'}
+"""
 
 from paretomatch._support.settings.run import EFFORT, SEED
 from paretomatch.mechanisms.declarations import Mechanism, Task
@@ -28,5 +38,4 @@ MOST_SEATED = Mechanism(
     honesty="A family can gain by handing in a shorter list.",
     promises=Promises(stable=True),
     revision=1,
-    undefined_for=("guarantees", "offers", "families"),
 )

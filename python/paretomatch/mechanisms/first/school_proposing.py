@@ -1,4 +1,14 @@
-"""Mechanism `school-proposing`: deferred acceptance in which the schools make the offers."""
+"""Mechanism `school-proposing`: deferred acceptance in which the schools make the offers.
+
+From Gale and Shapley (1962). Of two stable assignments, it gives the one that the schools prefer:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
+>>> priorities = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities)
+>>> dict(pm.solve(market, method="none", mechanism="school-proposing").assignment)
+{'Ada': 'South', 'Ben': 'North'}
+"""
 
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.promises import Promises
@@ -15,5 +25,4 @@ SCHOOL_PROPOSING = Mechanism(
     honesty="A family can sometimes gain by leaving a school off its list.",
     promises=Promises(stable=True),
     revision=1,
-    undefined_for=("limits",),
 )

@@ -1,4 +1,15 @@
-"""Mechanism `ttc`: students trade their priorities."""
+"""Mechanism `ttc`: students trade their priorities.
+
+Top trading cycles, from Abdulkadiroğlu and Sönmez (2003). Ada and Ben trade, although Cy comes
+before Ada at North:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"], "Cy": ["North"]}
+>>> priorities = {"North": ["Ben", "Cy", "Ada"], "South": ["Ada", "Ben"]}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities)
+>>> dict(pm.solve(market, mechanism="ttc").assignment)
+{'Ada': 'North', 'Ben': 'South', 'Cy': None}
+"""
 
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.promises import Promises
@@ -16,5 +27,4 @@ TOP_TRADING_CYCLES = Mechanism(
     "listing more schools can pay.",
     promises=Promises(efficient=True),
     revision=1,
-    undefined_for=("reserves", "guarantees", "offers", "limits"),
 )

@@ -1,4 +1,14 @@
-"""Method `consent`: after `hybrid`, the exchanges that only consenting families could object to."""
+"""Method `consent`: after `hybrid`, the exchanges that only consenting families could object to.
+
+After Kesten (2010). Cy could never get North, and by waiving that claim lets Ada and Ben swap:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"], "Cy": ["North"]}
+>>> priorities = {"North": ["Ben", "Cy", "Ada"], "South": ["Ada", "Ben"]}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities)
+>>> dict(pm.solve(market, method="consent", consent="all").assignment)
+{'Ada': 'North', 'Ben': 'South', 'Cy': None}
+"""
 
 from paretomatch._native import Start
 from paretomatch._support.settings.options import Option, choice
@@ -30,7 +40,6 @@ BY_CONSENT = Method(
     promises=HYBRID.promises._replace(stable=False, student_optimal=False),
     # It goes on from the result of `hybrid`, so a new revision of that is one of this too.
     revision=HYBRID.revision - 1,
-    undefined_for=("ties", "limits"),
     options=(*HYBRID.options, WHO_CONSENTS),
     fitness_note=f"{HYBRID.fitness_note} The exchanges by consent came after its best result.",
 )

@@ -1,4 +1,16 @@
-"""Method `cycles`: each pass makes the best set of exchanges, until none is left."""
+"""Method `cycles`: each pass makes the best set of exchanges, until none is left.
+
+These are the stable improvement cycles of Erdil and Ergin (2008). The lottery leaves Ada and Ben
+with their second choices, and they can swap:
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"], "Cy": ["North"]}
+>>> priorities = {"North": ["Ben", ["Ada", "Cy"]], "South": ["Ada", "Ben"]}
+>>> lottery = {"Cy": 1, "Ada": 2, "Ben": 3}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities, lottery=lottery)
+>>> dict(pm.solve(market, method="cycles").assignment)
+{'Ada': 'North', 'Ben': 'South', 'Cy': None}
+"""
 
 from paretomatch.mechanisms.declarations import Method
 from paretomatch.model.outcome import Found

@@ -1,4 +1,16 @@
-"""Method `exact`: `hybrid`, then more branching, and then an integer program."""
+"""Method `exact`: `hybrid`, then more branching, and then an integer program.
+
+The program is our own, and HiGHS solves it: see Huangfu and Hall (2018).
+
+>>> import paretomatch as pm
+>>> lists = {"Ada": ["North", "South"], "Ben": ["South", "North"], "Cy": ["North"]}
+>>> priorities = {"North": ["Ben", ["Ada", "Cy"]], "South": ["Ada", "Ben"]}
+>>> lottery = {"Cy": 1, "Ada": 2, "Ben": 3}
+>>> market = pm.Market.from_dicts(lists, {"North": 1, "South": 1}, priorities, lottery=lottery)
+>>> result = pm.solve(market, method="exact")
+>>> result.places_gained, result.proven_best
+(2, True)
+"""
 
 import math
 import time

@@ -10,20 +10,15 @@ from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.assignment.siblings import given_to_sibling
 from paretomatch.model.data import MarketData
-from paretomatch.model.policy.stated import NO_POLICY, Policy
+from paretomatch.model.policy.stated import Policy
 
-Room = NDArray[np.int64]
+FreeSeats = NDArray[np.int64]
 """Free seats, by school and then reserve."""
 
 
-def policy_of(data: MarketData) -> Policy:
-    """Return a market's policy; without one, it has the reserve `open` alone."""
-    return NO_POLICY if data.rules is None else data.rules.policy
-
-
-def room_left(data: MarketData, schools: Indices, reserves: Indices | None) -> Room:
+def free_seats_left(data: MarketData, schools: Indices, reserves: Indices | None) -> FreeSeats:
     """Return the seats that an assignment leaves free."""
-    seats = data.capacity[:, None] if data.rules is None else data.rules.seats
+    seats = data.rules.seats
     reserves = np.zeros_like(schools) if reserves is None else reserves
     within = (schools != NONE) & (reserves < seats.shape[1])
     taken = np.bincount((schools * seats.shape[1] + reserves)[within], minlength=seats.size)
@@ -33,7 +28,7 @@ def room_left(data: MarketData, schools: Indices, reserves: Indices | None) -> R
 class Fitting:
     """Gives students seats at schools that are decided already. Earlier students come first."""
 
-    def __init__(self, room: Room, schools: Indices) -> None:
+    def __init__(self, room: FreeSeats, schools: Indices) -> None:
         self.room, self.schools = room.copy(), schools
         self.reserves = np.full(len(schools), NONE, dtype=np.int32)
 
@@ -58,9 +53,11 @@ def usable_reserves(
 ) -> NDArray[np.int64]:
     """Return a bit for each reserve that students may use at schools that they did not list."""
     admitted = data.admits(students, schools).astype(np.int64)
-    if data.rules is None:
+    if not data.has_rules:
         return admitted
-    policy, offered = data.rules.policy, np.zeros(len(students), dtype=bool)
-    if any(each.exclusive for each in policy.reserves) or any(o.eligible for o in policy.orders):
+    policy, offered = data.policy, np.zeros(len(students), dtype=bool)
+    if any(reserve.exclusive for reserve in policy.reserves) or any(
+        o.eligible for o in policy.orders
+    ):
         offered = given_to_sibling(data, given, students, schools)
     return np.where(admitted, data.rules.qualifying(data, students, schools, offered), 0)

@@ -21,7 +21,7 @@ _RANDOM_TRIES = 24
 
 def core_schools(data: MarketData, schools: Indices, reserves: Indices | None) -> Indices:
     """Return each student's school in the core, where each reserve is one."""
-    if (rules := data.rules) is None or rules.width == 1:
+    if (rules := data.rules).width == 1:
         return schools
     stated = np.full_like(schools, NONE) if reserves is None else reserves
     unsure = np.unique(schools[(schools != NONE) & (stated == NONE)])
@@ -55,7 +55,6 @@ def core_schools(data: MarketData, schools: Indices, reserves: Indices | None) -
 
 def _tie_breaks(data: MarketData, seats: Indices) -> Iterator[NDArray[Any]]:
     """Yield orders of the students, the likeliest first; lower wins."""
-    assert data.rules is not None
     if data.student_lottery is not None:
         yield data.student_lottery
     elif data.application_lottery is not None and len(data.school):
@@ -64,7 +63,7 @@ def _tie_breaks(data: MarketData, seats: Indices) -> Iterator[NDArray[Any]]:
     held = qualifies[seats] if qualifies is not None and len(qualifies) else np.zeros_like(seats)
     mixes, mix = np.unique(held, return_inverse=True)
     # Those with the fewest other reserves to fall back on come first, and then last.
-    options = np.array([each.bit_count() for each in mixes.tolist()], dtype=np.int64)[mix]
+    options = np.array([mix.bit_count() for mix in mixes.tolist()], dtype=np.int64)[mix]
     yield options
     yield -options
     rng = np.random.Generator(np.random.PCG64(0))

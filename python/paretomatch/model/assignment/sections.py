@@ -17,12 +17,11 @@ class Sections:
 
     def __init__(self, data: MarketData, pools: Pools | None = None) -> None:
         self.data, self.rules = data, data.rules
-        self.pools = None if self.rules and self.rules.has_reserves else pools or Pools(data)
+        self.pools = None if self.rules.has_reserves else pools or Pools(data)
         if self.pools is not None:
             self.school, self.type = self.pools.school, self.pools.type
             self.reserve = np.full_like(self.school, NONE)
         else:
-            assert self.rules is not None
             count = len(self.rules.policy.reserves)
             self.school, self.reserve = np.divmod(
                 np.arange(self.rules.seats.size, dtype=np.int32), count
@@ -32,12 +31,12 @@ class Sections:
     def _seated(self, verdict: Verdict) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return the students within capacity, and their sections."""
         seated = verdict.seats != NONE
-        if self.rules is not None and verdict.reserves is not None:
+        if verdict.reserves is not None:
             seated &= verdict.reserves < len(self.rules.policy.reserves)
         students = np.flatnonzero(seated)
         if self.pools is not None:
             return students, self.pools.of(verdict.seats[students])
-        assert self.rules is not None and verdict.reserves is not None
+        assert verdict.reserves is not None
         count = len(self.rules.policy.reserves)
         return students, (verdict.schools * count + verdict.reserves)[students]
 
@@ -48,8 +47,6 @@ class Sections:
     def guaranteed(self, verdict: Verdict) -> Counts:
         """Return how many of those are guaranteed their seat."""
         students, section = self._seated(verdict)
-        if self.rules is None:
-            return np.zeros(len(self.school), dtype=np.int64)
         sure = self.rules.is_guaranteed(students, verdict.schools[students])
         return np.bincount(section[sure], minlength=len(self.school))
 
@@ -68,13 +65,12 @@ class Sections:
     def _last(self, verdict: Verdict, students: NDArray[Any], section: NDArray[Any]) -> Indices:
         held = verdict.seats[students]
         claims = gather(self.data.priority, held)
-        if self.rules is not None:
-            if self.pools is None:
-                unqualified = ~self.rules.qualified(held, gather(self.reserve, section))
-                claims = claims + np.int32(len(self.data.priority_values)) * unqualified
-            claims = np.where(
-                self.rules.is_guaranteed(students, verdict.schools[students]), NONE, claims
-            )
+        if self.pools is None:
+            unqualified = ~self.rules.qualified(held, gather(self.reserve, section))
+            claims = claims + np.int32(len(self.data.priority_values)) * unqualified
+        claims = np.where(
+            self.rules.is_guaranteed(students, verdict.schools[students]), NONE, claims
+        )
         worst = np.full(len(self.school), NONE, dtype=np.int32)
         np.maximum.at(worst, section, claims.astype(np.int32))
         return worst
@@ -83,7 +79,7 @@ class Sections:
         """Return how many of these applications are in each pool, or qualify for each reserve."""
         if self.pools is not None:
             return self.pools.count(applications)
-        assert self.rules is not None and self.rules.marks.qualifies is not None
+        assert self.rules.marks.qualifies is not None
         schools, bits = self.data.school[applications], self.rules.marks.qualifies[applications]
         each = [
             counts(
@@ -95,10 +91,9 @@ class Sections:
         return np.stack(each, axis=1).ravel()
 
     def floors(self) -> Counts:
-        """Return the seats that each sets aside: a pool's floor, or those of a reserve."""
+        """Return the seats that each section sets aside: a pool's floor, or a reserve's size."""
         if self.pools is not None:
             return self.pools.floor.clip(min=0).astype(np.int64)
-        assert self.rules is not None
         return np.where(self.reserve == self.rules.policy.open, 0, self.rules.seats.ravel())
 
     def short_of_floors(self, verdict: Verdict) -> Counts:

@@ -21,7 +21,7 @@ from paretomatch.model.parts import part_of
 def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | None) -> MarketData:
     """Return the market in which to judge an assignment."""
     fixed, rules = after_siblings(data, schools), data.rules
-    if rules is None or rules.families is None or not rules.policy.twins_together:
+    if rules.families is None or not rules.policy.twins_together:
         return fixed
     twins = Twins(fixed, twin_groups(rules.families), schools)
     return with_fallbacks(fixed, twins.fallbacks(reserves))
@@ -34,7 +34,7 @@ def after_siblings(
 
     The students must be in rising order.
     """
-    if data.rules is None or (families := data.rules.families) is None:
+    if (families := data.rules.families) is None:
         return data
     rules, rows = data.rules, slice(None) if students is None else students
     chosen = np.arange(len(data.students), dtype=np.int32) if students is None else students
@@ -48,7 +48,6 @@ def after_siblings(
     priority = gather(data.priority, applications)
     priority[places] = families.priority_if_offered[offered]
     part = part_of(data, rows, offsets, applications, priority)
-    assert part.rules is not None
     for own, if_offered in zip(part.rules.marks, families.marks_if_offered, strict=True):
         if own is not None and if_offered is not None:
             own[places] = if_offered[offered]
@@ -65,7 +64,7 @@ def given_to_sibling(
     data: MarketData, schools: Indices, students: NDArray[Any], wanted: Indices
 ) -> NDArray[np.bool_]:
     """Return whether a family member of an earlier grade has each wanted school or its site."""
-    if data.rules is None or (families := data.rules.families) is None:
+    if (families := data.rules.families) is None:
         return np.zeros(len(students), dtype=bool)
     pairs = (each.astype(np.int32) for each in (students, wanted))
     return sibling_offers(families, _counting(data, schools), *pairs)
@@ -73,8 +72,7 @@ def given_to_sibling(
 
 def _counting(data: MarketData, schools: Indices) -> Indices:
     """Placing comes after all grades, so it gives a sibling nothing, then or in a later round."""
-    if data.rules is not None and data.rules.offers is not None:
-        schools = np.where(data.rules.still_placed(schools), NONE, schools)
+    schools = np.where(data.rules.still_placed(schools), NONE, schools)
     if data.fixed is not None:
         schools = np.where(data.fixed.school == NONE, schools, data.fixed.school)
     return schools.astype(np.int32, copy=False)

@@ -26,13 +26,11 @@ def twin_groups(families: Families) -> Indices:
 
 def with_fallbacks(data: MarketData, fallback: Indices) -> MarketData:
     """Return the market in which each student may have an extra seat at that school."""
-    assert data.rules is not None
-    return replace(data, rules=replace(data.rules, fallback=fallback))
+    return replace(data, policy_rules=replace(data.rules, fallback=fallback))
 
 
 def _places(data: MarketData, list_keys: Keys | None) -> NDArray[Any]:
     """Return a number per application that is lower where its student prefers it."""
-    assert data.rules is not None
     if data.level is None:
         return np.arange(len(data.school))
     if list_keys is None:
@@ -49,7 +47,6 @@ class Twins:
         self, data: MarketData, groups: Indices, schools: Indices, list_keys: Keys | None = None
     ) -> None:
         """With `list_keys`, ties in the lists are broken as a mechanism breaks them."""
-        assert data.rules is not None
         self.data, self.rules, self.groups = data, data.rules, groups
         self.seats, self.schools = data.seats_at(schools), schools
         twins = np.flatnonzero(groups != NONE)

@@ -11,9 +11,8 @@ from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import yes_no
 from paretomatch.model.assignment.free_seats import (
     Fitting,
+    free_seats_left,
     placing_order,
-    policy_of,
-    room_left,
     usable_reserves,
 )
 from paretomatch.model.assignment.seating import core_schools
@@ -64,7 +63,7 @@ class Change(NamedTuple):
 
     @property
     def better_off(self) -> Indices:
-        """Those who prefer their school to the baseline's."""
+        """The students who prefer their school to the one that they had in the baseline."""
         return np.flatnonzero(self.places > 0).astype(np.int32)
 
     @property
@@ -74,7 +73,7 @@ class Change(NamedTuple):
 
     @property
     def places_gained(self) -> int:
-        """The places that students rose, less those that they fell."""
+        """The places that students rose on their lists, less the places that others fell."""
         return int(self.places.sum())
 
 
@@ -141,8 +140,8 @@ class Verdict:
         if self.consenting is None:
             return np.zeros(len(student), dtype=bool)
         waived = self.consenting[student]
-        if (rules := self.data.rules) is not None:
-            waived &= ~rules.is_guaranteed(student, school) | (self.schools[student] == school)
+        rules = self.data.rules
+        waived &= ~rules.is_guaranteed(student, school) | (self.schools[student] == school)
         return waived
 
     @property
@@ -186,9 +185,9 @@ class Verdict:
 
     def extra_seats(self) -> NDArray[np.intp]:
         """Return how many students each school has in extra seats."""
-        rules, extra = self.data.rules, self.schools[:0]
-        if rules is not None:
-            extra = self.schools[self.reserves == len(rules.policy.reserves)]
+        extra = self.schools[:0]
+        if self.reserves is not None:
+            extra = self.schools[self.reserves == len(self.data.policy.reserves)]
         return np.bincount(extra, minlength=len(self.data.schools))
 
     @property
@@ -200,11 +199,9 @@ class Verdict:
 def placement_in(data: MarketData, in_core: Indices) -> Placement:
     """Return schools of the core as schools and reserves, with the fixed seats added."""
     if (fixed := data.fixed) is not None:
-        theirs = fixed.school
-        if data.rules is not None:
-            theirs = theirs * data.rules.width + fixed.reserves(data.rules.seats, data.rules.policy)
+        theirs = fixed.school * data.rules.width + fixed.reserves(data.rules.seats, data.policy)
         in_core = np.where(fixed.school == NONE, in_core, theirs)
-    if data.rules is None:
+    if not data.has_rules:
         return Placement(in_core)
     # NumPy divides by a constant far faster than it takes a remainder.
     width = np.int32(data.rules.width)
@@ -254,10 +251,10 @@ def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Ver
     check is that each has a free seat that they may use, in their reserve if one is stated.
     """
     assert placement.placed is not None
-    students, policy = np.flatnonzero(placement.placed), policy_of(data)
+    students, policy = np.flatnonzero(placement.placed), data.policy
     own = placement.schools[students]
     usable = usable_reserves(data, verdict.schools, students, own)
-    fitting = Fitting(room_left(data, verdict.schools, verdict.reserves), own)
+    fitting = Fitting(free_seats_left(data, verdict.schools, verdict.reserves), own)
     stated = np.full_like(own, NONE) if placement.reserves is None else placement.reserves[students]
     unstated = stated == NONE
     barred = (usable == 0) | (~unstated & (usable >> stated.clip(min=0) & 1 == 0))
@@ -270,7 +267,7 @@ def with_placed(data: MarketData, verdict: Verdict, placement: Placement) -> Ver
     seatless = fitting.reserves == NONE
     claimed = np.where(unstated, policy.open, stated)
     reserves[students] = np.where(seatless, claimed, fitting.reserves)
-    overfull = {each[:2]: each for each in verdict.overfull}
+    overfull = {overfull[:2]: overfull for overfull in verdict.overfull}
     for school, reserve in np.unique(np.c_[own, claimed][seatless & ~barred], axis=0).tolist():
         size = np.count_nonzero((schools == school) & (reserves == reserve))
         overfull[school, reserve] = Overfull(school, reserve, int(size))
@@ -289,7 +286,7 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
     core_seats, (misplaced, overfull, pairs) = data.core.audit_schools(in_core)
     schools, reserves, _ = placement_in(data, in_core)
     stable = not (len(misplaced) or len(overfull) or len(pairs))
-    width, seats = 1 if data.rules is None else data.rules.width, core_seats
+    width, seats = data.rules.width, core_seats
     student, wanted, reason, rival = pairs.reshape(-1, 4).T
     school, reserve = np.divmod(wanted, np.int32(width))
     blocking = Blocking(student, school, reason, rival, reserve)
@@ -297,21 +294,19 @@ def judge_in_core(data: MarketData, in_core: Indices, baseline: Indices | None) 
         seats = data.seats_at(np.where(core_seats == NONE, NONE, schools))
     if width > 1 and len(student):
         first = (np.diff(student, prepend=NONE) != 0) | (np.diff(school, prepend=NONE) != 0)
-        blocking = Blocking(*(each[first] for each in blocking))
+        blocking = Blocking(*(array[first] for array in blocking))
 
     fixed_seats = data.fixed_counts
-    if data.rules is not None and len(overfull):
+    if len(overfull):
         taken = data.rules.seats - data.seats_to_match()
         fixed_seats = np.pad(taken, ((0, 0), (0, width - taken.shape[1]))).ravel()
-    change, placed = None, data.rules.still_placed(schools) if data.rules else None
+    change, placed = None, data.rules.still_placed(schools)
     if baseline is not None:
         change = Change(data.places_risen(baseline, seats))
     moves, decided = data.core.helpful_exchange(core_seats) if stable else (None, True)
     return Verdict(
         data=data,
-        placement=Placement(
-            schools, reserves, placed if placed is not None and placed.any() else None
-        ),
+        placement=Placement(schools, reserves, placed if placed.any() else None),
         seats=seats,
         core_seats=core_seats,
         misplaced=misplaced,

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import among, pair_keys
+from paretomatch._support.arrays import among, constant, pair_keys
 from paretomatch._support.types import NONE, Indices
 
 DECLINED_FILE, CLOSED_FILE, APPEALS_FILE = "declined.csv", "closed.csv", "appeals.csv"
@@ -19,9 +19,15 @@ class Offers(NamedTuple):
     reserve: Indices
     """The reserve in which they hold a seat today; NONE if the school has none left for them."""
     placed: NDArray[np.bool_]
-    """They were placed there, and still do not list it."""
+    """Whether `--fill` placed the student there, and they still do not list the school."""
     ineligible: NDArray[np.bool_]
     """But for the offer, they would not be eligible there."""
+
+    @classmethod
+    def none(cls, students: int) -> "Offers":
+        """Return the offers of a first round."""
+        nowhere, nobody = constant(NONE, students), constant(False, students)
+        return cls(school=nowhere, reserve=nowhere, placed=nobody, ineligible=nobody)
 
 
 class Leaver(NamedTuple):
@@ -56,7 +62,7 @@ class Decisions(NamedTuple):
 
     def closes_only_grades(self, school: str) -> bool:
         """Whether a school has closed some of its grades, and not as a whole."""
-        grades = {each.grade for each in self.closed if each.school == school}
+        grades = {closure.grade for closure in self.closed if closure.school == school}
         return bool(grades) and None not in grades
 
 
@@ -70,10 +76,10 @@ class Lapse(NamedTuple):
 
 
 class Round(NamedTuple):
-    """What a later round knows of those before it."""
+    """What a round knows of those before it."""
 
     number: int
-    """The first match is round 1, so this is 2 or more."""
+    """The first match is round 1."""
     decisions: Decisions
     reserves: Indices
     """Each student's reserve, as the previous assignment states it."""
@@ -92,6 +98,24 @@ class Round(NamedTuple):
     before_fixed: Indices
     """The earlier school of each student whose seat is fixed, which is no offer; else NONE."""
     previous_hash: str | None = None
+
+    @classmethod
+    def first(cls, students: int, schools: int) -> "Round":
+        """Return the first round, which has nothing to know."""
+        nowhere, nobody = constant(NONE, students), constant(False, students)
+        return cls(
+            number=1,
+            decisions=Decisions(),
+            reserves=nowhere,
+            came=nobody,
+            left=(),
+            lapsed={},
+            closed=constant(False, schools),
+            appealed=nowhere,
+            given_up=np.zeros(0, dtype=np.int64),
+            admitted=nobody,
+            before_fixed=nowhere,
+        )
 
     def has_given_up(self, students: Any, schools: Any) -> NDArray[np.bool_]:
         """Return whether an appeal took each school off that student's list."""

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.arrays import gather
+from paretomatch._support.arrays import constant, gather
 from paretomatch._support.types import NONE, Indices, Numbers
 from paretomatch._support.words import plain_number
 from paretomatch.model.policy.later_round import Offers
-from paretomatch.model.policy.ranking import Ranking
-from paretomatch.model.policy.stated import Policy
+from paretomatch.model.policy.ranking import Ranking, Scale
+from paretomatch.model.policy.stated import NO_POLICY, Policy
 
 Rows = NDArray[Any] | slice
 
@@ -37,6 +37,11 @@ class Grades(NamedTuple):
     of_student: Indices
     """NONE for a student who has no grade, and so no list."""
     of_school: Indices
+
+    @classmethod
+    def neutral(cls, students: int, schools: int) -> "Grades":
+        """Return the grades of a market that has none."""
+        return cls((), constant(0, students), constant(0, schools))
 
 
 class Marks(NamedTuple):
@@ -104,6 +109,10 @@ class CoreReserves(NamedTuple):
     staying: NDArray[np.bool_]
 
 
+def _only_open_seats(data: Any, students: Any, schools: Any, of_sibling: Any) -> NDArray[Any]:
+    return np.ones(len(students), dtype=np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Rules:
     """What a policy comes to in one market, beyond the priorities that the market itself holds."""
@@ -135,6 +144,34 @@ class Rules:
     fallback: Indices | None = None
     """With `twins_together`, the school where each student may join a twin in an extra seat."""
     part: Part = field(default_factory=Part)
+
+    @classmethod
+    def neutral(
+        cls,
+        capacity: Indices,
+        priority_values: Numbers,
+        priority_kind: Literal["priority", "score"],
+        students: int,
+    ) -> "Rules":
+        """Return the rules of a market that has no policy."""
+        scale = Scale(
+            NO_POLICY.orders[0], priority_kind, None, not np.isnan(priority_values).all(), ()
+        )
+        on_that_scale = constant(0, len(capacity)), constant(0, len(priority_values))
+        return cls(
+            policy=NO_POLICY,
+            seats=capacity[:, None],
+            marks=Marks(None, None, None),
+            class_labels=None,
+            ranking=Ranking((scale,), *on_that_scale, priority_values, ()),
+            guaranteed=None,
+            offers=None,
+            appended=constant(False, students),
+            qualifying=_only_open_seats,
+            staying=None,
+            families=None,
+            fact_counts={},
+        )
 
     @property
     def width(self) -> int:
@@ -184,7 +221,7 @@ class Rules:
             self,
             marks=self.marks.take(applications),
             guaranteed=rows_of(self.guaranteed, students),
-            offers=self.offers and Offers._make(each[students] for each in self.offers),
+            offers=self.offers and Offers._make(offer[students] for offer in self.offers),
             appended=self.appended[students],
             staying=rows_of(self.staying, students),
             families=None,
@@ -200,7 +237,7 @@ class Rules:
             return np.asarray(() if values is None else values, dtype=dtype)
 
         return CoreReserves(
-            [each.exclusive for each in self.policy.reserves],
+            [reserve.exclusive for reserve in self.policy.reserves],
             self.policy.open,
             seats.ravel(),
             given(self.marks.qualifies, np.int32),

@@ -108,7 +108,7 @@ class Policy:
     hash: str
     path: str | None = None
     facts: Mapping[str, Fact] = field(default_factory=dict)
-    """Each comes after those that it is made of."""
+    """The facts by name. Each comes after the facts that it is made of."""
     orders: tuple[Order, ...] = (Order(),)
     """The district's own comes first. A variant has been given whatever it does not state."""
     tickets: Mapping[str, int] = field(default_factory=dict)
@@ -122,7 +122,7 @@ class Policy:
     reserves: tuple[Reserve, ...] = (Reserve(OPEN, OPEN),)
     """In the order in which a student tries them, with `open` among them."""
     keeps_offers: bool = False
-    """It is applied to a later round, so the offers of the one before are guaranteed."""
+    """Whether the policy is for a later round, in which earlier offers are guaranteed."""
 
     @property
     def is_stated(self) -> bool:
@@ -147,12 +147,15 @@ class Policy:
     @cached_property
     def open(self) -> int:
         """The index of `open` among the reserves."""
-        return [each.name for each in self.reserves].index(OPEN)
+        return [reserve.name for reserve in self.reserves].index(OPEN)
 
     @property
     def reserve_names(self) -> tuple[str, ...]:
         """The reserves' names, and `extra` if there may be such seats."""
-        return (*(each.name for each in self.reserves), *[EXTRA] * self.has_extra_seats)
+        return (
+            *(reserve.name for reserve in self.reserves),
+            *([EXTRA] if self.has_extra_seats else []),
+        )
 
     @property
     def sets_priorities(self) -> bool:
@@ -162,12 +165,12 @@ class Policy:
     @property
     def facts_for_all_schools(self) -> set[str]:
         """The facts that reserves and tickets name."""
-        return {*self.tickets, *(each.fact for each in self.reserves if each.fact)}
+        return {*self.tickets, *(reserve.fact for reserve in self.reserves if reserve.fact)}
 
     @property
     def facts_used(self) -> set[str]:
         """The facts that any rule names."""
-        return self.facts_for_all_schools.union(*(each.facts for each in self.orders))
+        return self.facts_for_all_schools.union(*(order.facts for order in self.orders))
 
     def label(self, fact: str) -> str:
         """Return the words for a fact, or for a word of the priority column."""

@@ -22,18 +22,18 @@ class Case(NamedTuple):
     rank: int
     """In the final list; 0 for an unlisted school."""
     submitted_rank: int
-    """The same in the list that was handed in."""
+    """The school's rank on the list as it was handed in."""
     previous: int
     """The school of the round before."""
     reserve: int
     placed: int
     applied: int
-    """They applied to their school, and may attend it."""
+    """Whether the student applied to their school, and may attend it."""
     has_list: int
     refused: int
     """There is a school that they would rather have."""
     tied: int
-    """They like another school just as much as theirs."""
+    """Whether the student likes another school just as much as theirs."""
     on_appeal: int
     moved: int
     """Exchanges took them from their first seat, or from having none."""
@@ -42,9 +42,9 @@ class Case(NamedTuple):
     guaranteed: int
     with_twin: int
     qualified: int
-    """They qualify for their reserve."""
+    """Whether the student qualifies for the reserve that they sit in."""
     fixed: int
-    """Their seat was decided before the match."""
+    """Whether the student's seat was decided before the match."""
     lapsed: int
     """The student, if their earlier seat has lapsed. Then the case is theirs alone."""
 
@@ -52,26 +52,25 @@ class Case(NamedTuple):
 def cases(known: Background) -> Indices:
     """Return each student's `Case` as a row."""
     verdict, data = known.verdict, known.verdict.data
-    schools, rules, later = verdict.schools, data.rules, data.round
+    schools, later = verdict.schools, data.round
     ranks, lengths = verdict.ranks(), own_lengths(data)
     submitted = as_submitted(data, verdict.seats, ranks)
     first = schools if known.baseline is None else known.baseline
     lapsed = np.full(len(schools), NONE)
-    if later:
-        lapsed[list(later.lapsed)] = list(later.lapsed)
+    lapsed[list(later.lapsed)] = list(later.lapsed)
     facts: dict[str, Any] = {
         "school": schools,
-        "grade": data.grades.of_student if data.grades else NONE,
+        "grade": data.grades.of_student if data.has_grades else NONE,
         "rank": ranks * (submitted <= lengths),
         "submitted_rank": submitted * (submitted <= lengths),
-        "previous": later.before(rules.offers) if later and rules and rules.offers else NONE,
-        "reserve": NONE if rules is None or verdict.reserves is None else verdict.reserves,
+        "previous": later.before(data.offers),
+        "reserve": NONE if verdict.reserves is None else verdict.reserves,
         "placed": verdict.placed is not None and verdict.placed,
         "applied": verdict.seats != NONE,
         "has_list": lengths != 0,
         "refused": data.preferred_counts(verdict.seats) > 0,
         "tied": _tied(verdict),
-        "on_appeal": later is not None and later.on_appeal(schools),
+        "on_appeal": later.on_appeal(schools),
         "moved": first != schools,
         "had_seat": first != NONE,
         "rose": verdict.change is None or verdict.change.places != 0,
@@ -96,7 +95,7 @@ def _tied(verdict: Verdict) -> Flags:
 
 def _by_rules(verdict: Verdict) -> dict[str, Flags]:
     rules, schools, seated = verdict.data.rules, verdict.schools, verdict.seats != NONE
-    if rules is None or verdict.reserves is None:
+    if verdict.reserves is None:
         return {}
     facts = {"qualified": np.zeros_like(seated)}
     facts["qualified"][seated] = rules.qualified(verdict.seats[seated], verdict.reserves[seated])

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.types import NONE, Indices
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.pools import Pools, places_within
 from paretomatch.model.assignment.verdict import Verdict
 
@@ -39,9 +38,9 @@ class SeatsTaken(NamedTuple):
     """Seats held by students who did not list the school, or are not eligible."""
     free: int
     same_number: int = 0
-    """Those of `earlier` whose number is the same, and who won that tie."""
+    """Of the seats in `earlier`, how many went to someone with the same lottery number."""
     on_appeal: int = 0
-    """Those of `kept` that were won on appeal."""
+    """Of the seats in `kept`, how many were won on appeal."""
     fixed: int = 0
     """Seats that were decided before the match."""
 
@@ -79,18 +78,14 @@ class Holders:
     ) -> None:
         """`luck` has each seated student's place in the lottery, or zeros if that is unknown."""
         data, rules, schools = verdict.data, verdict.data.rules, verdict.schools
-        self.data, self.pools, self.reserves = data, pools, policy_of(data).reserves
+        self.data, self.pools, self.reserves = data, pools, data.policy.reserves
         self.by_reserve = len(self.reserves) > 1
         reserve = np.zeros_like(schools) if verdict.reserves is None else verdict.reserves
         within = (schools != NONE) & (reserve < len(self.reserves))
         section, everyone = schools * len(self.reserves) + reserve, np.arange(len(schools))
         listed = verdict.ranks() > 0
-        kept, sure = (
-            (rules.was_offered(everyone, schools), rules.is_guaranteed(everyone, schools))
-            if rules
-            else np.zeros((2, len(schools)), dtype=bool)
-        )
-        won = data.round.on_appeal(schools) if data.round else np.zeros_like(kept)
+        kept, sure = rules.was_offered(everyone, schools), rules.is_guaranteed(everyone, schools)
+        won = data.round.on_appeal(schools)
         without_merit = {"kept": kept, "on_appeal": won, "guaranteed": sure & ~kept}
         without_merit["fixed"] = data.fixed_schools == schools
         without_merit["unlisted"] = ~listed & ~sure & ~without_merit["fixed"]
@@ -107,7 +102,7 @@ class Holders:
         held = verdict.seats[students]
         traded = np.zeros(len(held), bool) if baseline is None else (baseline != schools)[students]
         self.in_pool = pools.count(verdict.seats[within & (verdict.seats != NONE)])
-        if rules is not None and self.by_reserve:
+        if self.by_reserve:
             level = (~rules.qualified(held, reserve[students])).astype(np.int8)
         else:
             pool, level = pools.of(held), np.zeros(len(held), dtype=np.int8)
@@ -118,7 +113,7 @@ class Holders:
         self.levels = np.unique(level).tolist()
         self.of_section = _Groups(section[students].astype(np.int64) * _LEVELS + level, traded)
 
-        values = np.nan_to_num(rules.ranking.classes if rules else data.priority_values, nan=np.inf)
+        values = np.nan_to_num(rules.ranking.classes, nan=np.inf)
         begins = np.append(True, values[1:] != values[:-1])
         self.best_of_class = np.maximum.accumulate(np.arange(len(values)) * begins)
 
@@ -145,8 +140,8 @@ class Holders:
         school, aside = data.school[application], np.zeros(len(application), dtype=np.int64)
         for at, reserve in enumerate(self.reserves):
             section = school.astype(np.int64) * len(self.reserves) + at
-            seats = data.capacity[school] if rules is None else rules.seats[school, at]
-            if rules is not None and self.by_reserve:
+            seats = rules.seats[school, at]
+            if self.by_reserve:
                 level = (~rules.qualified(application, at)).astype(np.int8)
             else:
                 pool = self.pools.of(application)

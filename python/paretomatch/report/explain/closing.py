@@ -28,13 +28,13 @@ class Closing:
             single = lottery.tie_breaking == "single"
             self.tickets = (student_tickets if single else application_tickets)(self.data)
         self.reordered = _reordered(self.data)
-        self.staying = self.data.rules.staying if self.data.rules and self.exchanging else None
+        self.staying = self.data.rules.staying if self.exchanging else None
         self._around = cache(self._around_the_lottery)
 
     def of(self, student: int, seat: Seat, number: object, choices: Sequence[Choice]) -> str:
         """Return the paragraph. `number` is the student's own in the lottery, or None."""
         before, after = self._around(_met(choices)) if choices else ((), ())
-        family = self._family(student, seat, bool(choices)) if self.data.rules else ()
+        family = self._family(student, seat, bool(choices))
         return " ".join([*family, *before, *self._lottery(student, number, choices), *after])
 
     def _around_the_lottery(self, met: _Met) -> tuple[Sequence[str], Sequence[str]]:
@@ -56,7 +56,7 @@ class Closing:
         mechanism = self.known.mechanism
         if mechanism.seat_more or not mechanism.promises.stable:
             yield mechanism.how_it_works
-        if self.data.limits is not None and self.data.round is not None:
+        if self.data.limits is not None and self.data.is_later_round:
             yield "Where schools share a limit, a student with an earlier offer at one of them"
             yield "comes first at the others too."
         if not waived:
@@ -76,24 +76,24 @@ class Closing:
             yield f"Their lottery number is {number} (lower comes first)."
             if (draws := self._draws(student)) > 1:
                 yield f"It is the lowest of {draws:,} draws, one for each of their lottery tickets."
-        elif drawn := [each for each in choices if each.lottery is not None]:
-            numbers = listing(f"{each.lottery} at {each.school_name}" for each in drawn)
+        elif drawn := [choice for choice in choices if choice.lottery is not None]:
+            numbers = listing(f"{choice.lottery} at {choice.school_name}" for choice in drawn)
             shared = "" if self.data.limits is None else ", or one with those that share its limit"
             yield f"Each school held its own lottery{shared}. Their lottery number is {numbers}"
             yield "(lower comes first)."
             applied = enumerate(choices, self.data.offsets.item(student))
-            counts = ((self._draws(at), each.school_name) for at, each in applied)
+            counts = ((self._draws(at), choice.school_name) for at, choice in applied)
             if tickets := listing(f"{count:,} at {name}" for count, name in counts if count > 1):
                 yield "It is the lowest of one draw for each lottery ticket, and they had"
                 yield f"{tickets}."
 
     def _same_number(self) -> Iterator[str]:
         if self.known.lottery:
-            families = self.data.rules is not None and self.data.rules.policy.family
+            families = self.data.policy.family
             if self.known.lottery.own_numbers is None:
                 yield "Siblings in one grade share a lottery number, and students with the same"
                 yield "number go in the order of their student ids."
-                if self.data.round is not None:
+                if self.data.is_later_round:
                     yield "One who took a sibling's number by applying late comes after them."
             else:
                 yield "Between students with the same lottery number, a second draw decided."
@@ -112,18 +112,18 @@ class Closing:
 
 def _met(choices: Sequence[Choice]) -> _Met:
     waived = same_number = exchanged = waits = False
-    for each in choices:
-        waived = waived or each.reason == "waived"
-        same_number = same_number or each.taken.same_number != 0
-        exchanged = exchanged or each.taken.exchanged != 0
-        waits = waits or bool(each.waitlist)
+    for choice in choices:
+        waived = waived or choice.reason == "waived"
+        same_number = same_number or choice.taken.same_number != 0
+        exchanged = exchanged or choice.taken.exchanged != 0
+        waits = waits or bool(choice.waitlist)
     return waived, same_number, exchanged, waits
 
 
 def _reordered(data: MarketData) -> NDArray[np.bool_]:
     """Return whose list is no longer in the order in which they wrote it."""
     reordered = np.zeros(len(data.students), dtype=bool)
-    if data.rules is not None and not isinstance(origin := data.rules.part.applications, slice):
+    if not isinstance(origin := data.rules.part.applications, slice):
         student = data.applicants()
         reordered[student[1:][(origin[1:] < origin[:-1]) & (student[1:] == student[:-1])]] = True
     return reordered

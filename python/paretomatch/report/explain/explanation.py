@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from paretomatch._support.words import printable
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import MECHANISMS, mechanism_of
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import Placement, judge
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
@@ -96,7 +95,7 @@ class Explainer(Background):
     def text(self, student: int) -> str:
         """Say why a student got their school, and not each one that they ranked higher."""
         [letter] = self.letters(np.array([student]))
-        return "\n\n".join([*letter.paragraphs(), *[UNSTABLE] * self.has_faults])
+        return "\n\n".join([*letter.paragraphs(), *([UNSTABLE] if self.has_faults else [])])
 
     def letters(self, students: NDArray[Any]) -> Iterator[Letter]:
         """Yield the letters of some students, who are in rising order."""
@@ -114,7 +113,7 @@ class _Writer:
     def __init__(self, known: Background) -> None:
         data = self.data = known.verdict.data
         self.refusals, self.cases, self.closing = Refusals(known), cases(known), Closing(known)
-        self.names, self.unit = student_names(data), policy_of(data).unit.name
+        self.names, self.unit = student_names(data), data.policy.unit.name
         opening = Opening(known.verdict, self.refusals.schools)
         # Many students get the same opening paragraph.
         self._opening = lru_cache(1 << 16)(opening.of)

@@ -32,6 +32,6 @@ class Letter(NamedTuple):
     def paragraphs(self) -> list[str]:
         """Return the letter's paragraphs, as they read without a district's own template."""
         paragraphs = [self.opening]
-        for each in self.choices:
-            paragraphs.append(f"{each.ordinal} choice, {each.school_name}: {each.text}")
+        for choice in self.choices:
+            paragraphs.append(f"{choice.ordinal} choice, {choice.school_name}: {choice.text}")
         return [*paragraphs, self.closing] if self.closing else paragraphs

@@ -69,7 +69,7 @@ def _frame() -> str:
 
 
 def _earlier_pages(folder: Path) -> list[str]:
-    return [each.name for each in folder.iterdir() if _PAGES.fullmatch(each.name)]
+    return [path.name for path in folder.iterdir() if _PAGES.fullmatch(path.name)]
 
 
 def _doubts(explainer: Explainer) -> Iterator[str]:

@@ -45,13 +45,13 @@ class MailMerge:
         students = slice(self.count, self.count + len(letters))
         sheet = Sheet(student=Cells(rows, data.students[students]))
         sheet |= {name: Cells(rows, list(map(attrgetter(name), letters))) for name in _FIELDS}
-        ranks = np.array([each.rank or 0 for each in letters], dtype=np.int32)
+        ranks = np.array([letter.rank or 0 for letter in letters], dtype=np.int32)
         sheet["rank"] = Cells.numbers(ranks, ranks == 0)
         # The ids are kept as they are, where a letter shows their control characters as escapes.
         schools = self.schools[students].tolist()
         sheet["school"] = Cells(rows, ["" if at == NONE else data.schools[at] for at in schools])
         sheet["text"] = Cells(rows, texts)
-        sheet["waitlists"] = Cells(rows, [_waitlists(each.choices) for each in letters])
+        sheet["waitlists"] = Cells(rows, [_waitlists(letter.choices) for letter in letters])
         if email := data.text_column("students", "email"):
             sheet["email"] = Cells(rows, packed(email.texts).take(email.codes[students]))
         return sheet

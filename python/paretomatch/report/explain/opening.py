@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from paretomatch._support.types import NONE
 from paretomatch._support.words import listing, ordinal, printable
-from paretomatch.model.assignment.free_seats import Room, room_left
+from paretomatch.model.assignment.free_seats import FreeSeats, free_seats_left
 from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.report.explain.cases import Case
 from paretomatch.report.policy_words import quoted
@@ -41,11 +41,11 @@ class Opening:
     def of(self, case: Case) -> Seat:
         """Return the paragraph, and the fields that it speaks of."""
         grades, later, previous = self.data.grades, self.data.round, self.schools[case.previous]
-        if lapse := later and later.lapsed.get(case.lapsed):
+        if lapse := later.lapsed.get(case.lapsed):
             school = printable(lapse.school)
             previous = school, self.titles.get(school, school)
         seat = Seat(
-            printable(grades.labels[case.grade]) if grades and case.grade != NONE else "",
+            printable(grades.labels[case.grade]) if case.grade != NONE else "",
             "unassigned" if case.school == NONE else "placed" if case.placed else "assigned",
             *self.schools[case.school],
             case.rank or None,
@@ -57,7 +57,8 @@ class Opening:
         return seat._replace(words=" ".join((*self._seat(case, seat), *self._lapse(case, seat))))
 
     def _seat(self, case: Case, seat: Seat) -> Iterator[str]:
-        has = f"has a seat{f' in grade {seat.grade}' * bool(seat.grade)} at {seat.school_name}"
+        grade = f" in grade {seat.grade}" if seat.grade else ""
+        has = f"has a seat{grade} at {seat.school_name}"
         if case.fixed:
             yield f"{has}. This seat was decided before the match."
             return
@@ -106,8 +107,9 @@ class Opening:
         return "a sibling was given it too." if case.has_list else "they listed no school."
 
     def _lapse(self, case: Case, seat: Seat) -> Iterator[str]:
-        if not seat.lapsed or (later := self.data.round) is None:
+        if not seat.lapsed:
             return
+        later = self.data.round
         school, _, grade = later.lapsed[case.lapsed]
         if grade is not None:
             lost, why = f"seat in grade {printable(grade)}", "their grade has changed"
@@ -119,8 +121,7 @@ class Opening:
 
     def _admission(self, case: Case) -> Iterator[str]:
         yield from self._exchange(case)
-        if (rules := self.data.rules) is None:
-            return
+        rules = self.data.rules
         reserves = rules.policy.reserves
         if case.guaranteed:
             yield "This school is guaranteed to them."
@@ -132,21 +133,18 @@ class Opening:
             yield f"Their seat is one of those for {quoted(reserves[case.reserve].label)}."
 
     @cached_property
-    def _room(self) -> Room:
-        return room_left(self.data, self.verdict.schools, self.verdict.reserves)
+    def _room(self) -> FreeSeats:
+        return free_seats_left(self.data, self.verdict.schools, self.verdict.reserves)
 
     def _why_extra(self, school: int) -> str:
-        assert self.data.rules is not None
-        free = [
-            r for r, n in zip(self.data.rules.policy.reserves, self._room[school], strict=True) if n
-        ]
+        free = [r for r, n in zip(self.data.policy.reserves, self._room[school], strict=True) if n]
         if not self.data.capacity[school]:
             return "It has no seats of its own to offer, so they have an extra seat."
         if free and self.data.limits is not None:
             return "It shares a limit with others, which was full, so they have an extra seat."
         if not free:
             return "It was full, so they have an extra seat."
-        if not all(each.exclusive for each in free):
+        if not all(reserve.exclusive for reserve in free):
             return "They have an extra seat."
-        labels = listing((quoted(each.label) for each in free), "or")
+        labels = listing((quoted(reserve.label) for reserve in free), "or")
         return f"Its other seats are set aside for {labels}, so they have an extra seat."

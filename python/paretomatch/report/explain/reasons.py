@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from paretomatch._support.words import counted, listing
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.policy.ranking import Scale
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.explain.claims import SeatsTaken
 from paretomatch.report.explain.standing import comparisons
-from paretomatch.report.policy_words import quoted, scales_of
+from paretomatch.report.policy_words import quoted
 
 _ORDER = (
     "fixed",
@@ -26,17 +25,17 @@ def went_to(count: int, holders: str) -> str:
 
 def of_its_seats(capacity: int, parts: Sequence[str]) -> str:
     """Return the sentence that accounts for a school's seats."""
-    listed = ", ".join(parts[:-1]) + ", and " * (len(parts) > 1) + parts[-1]
+    listed = ", ".join(parts[:-1]) + (", and " if len(parts) > 1 else "") + parts[-1]
     return f"Of its {counted(capacity, 'seat')}, {listed}."
 
 
 def _holders(scale: Scale) -> dict[str, str]:
     """Return what those have in common who hold seats for each reason."""
     (higher, same, _), steps = comparisons(scale), scale.order.then_by
-    alike = f"with {same} " * scale.ranked
-    names = (DISTANCE if each.name == DISTANCE else quoted(each.name) for each in steps)
+    alike = f"with {same} " if scale.ranked else ""
+    names = (DISTANCE if step.name == DISTANCE else quoted(step.name) for step in steps)
     tie_broken = f"{alike}who came first by {' and then by '.join(names)}"
-    if [each.name for each in steps] == [DISTANCE]:
+    if [step.name for step in steps] == [DISTANCE]:
         way = f"a {'longer' if steps[0].descending else 'shorter'} way to school"
         tie_broken = f"with {same} and {way}" if scale.ranked else f"with {way}"
     return {
@@ -47,7 +46,9 @@ def _holders(scale: Scale) -> dict[str, str]:
         "higher": f"with {higher}",
         "tie_broken": tie_broken,
         "earlier": f"{alike}who came earlier in the lottery",
-        "same_number": f"with {f'{same} and ' * scale.ranked}the same lottery number",
+        "same_number": f"with {same} and the same lottery number"
+        if scale.ranked
+        else "with the same lottery number",
         "exchanged": "who gave up another seat in an exchange",
         "equal": f"with {same}",
         "over_limit": "of another group, as this student's group has reached its limit",
@@ -60,8 +61,8 @@ class Reasons:
     """The sentences for one market. None names another student."""
 
     def __init__(self, data: MarketData) -> None:
-        self.policy = policy_of(data)
-        self.holders = list(map(_holders, scales_of(data)))
+        self.policy = data.policy
+        self.holders = list(map(_holders, data.rules.ranking.scales))
         for words in self.holders if data.sizes_vary else ():
             # Then a student may come by a seat without having had one.
             words["exchanged"] = "who got it in an exchange"
@@ -78,7 +79,8 @@ class Reasons:
 
     def _of_part(self, name: str, count: int, aside: int, scale: int, first: bool) -> str:
         if name in self.holders[scale]:
-            return f"{count:,}{' went' * first} {went_to(count, self.holders[scale][name])}"
+            holders = went_to(count, self.holders[scale][name])
+            return f"{count:,} went {holders}" if first else f"{count:,} {holders}"
         verb = "is" if count == 1 else "are"
         if name == "free":
             return f"{count:,} {verb} free"

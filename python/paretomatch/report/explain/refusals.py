@@ -20,8 +20,8 @@ from paretomatch.model.names import school_titles
 from paretomatch.model.policy.stated import DISTANCE
 from paretomatch.report.explain.claims import Holders, SeatsTaken
 from paretomatch.report.explain.reasons import Reasons
+from paretomatch.report.explain.seat_holders import SeatHolders
 from paretomatch.report.explain.standing import UNSAID, Facts, Standing
-from paretomatch.report.explain.takers import Takers
 from paretomatch.report.policy_words import quoted
 from paretomatch.report.tables.waitlists import queues
 
@@ -59,7 +59,7 @@ class Choice(NamedTuple):
     then_by: Mapping[str, Any] = {}
     """The student's value for each step that orders a class there."""
     last_then_by: Mapping[str, Any] = {}
-    """The same of the last student admitted."""
+    """The last admitted student's value at each step of `then_by` that is published."""
     distance: float | None = None
     last_distance: float | None = None
 
@@ -91,7 +91,7 @@ class Background:
     """The assignment should have no blocking pair, apart from claims that were waived."""
     mechanism: Mechanism
     options: Mapping[str, Any]
-    """Those of the run, as far as they are known."""
+    """The run's options, as far as they are known."""
 
 
 class Refusals:
@@ -115,7 +115,7 @@ class Refusals:
         seated = self._luck(self.luck, np.arange(len(data.students)), verdict.seats)
         self.holders = Holders(verdict, pools, seated, known.baseline)
         self.mechanism = mechanism
-        self.takers = None if mechanism.promises.stable else Takers(verdict, mechanism)
+        self.seat_holders = None if mechanism.promises.stable else SeatHolders(verdict, mechanism)
         self.claims = dict.fromkeys(_CLAIMS, np.zeros(len(data.school), dtype=bool))
         if known.meant_stable and len(verdict.blocking.student):
             pairs, waived = pair_keys(*verdict.blocking[:2]), verdict.waived()
@@ -157,12 +157,12 @@ class Refusals:
         )
         taken, aside = self.holders.against(application, luck, tied)
         school, rank = data.school[application], data.rank_of(student, application)
-        unmet = data.rules.marks.unmet if data.rules else None
+        unmet = data.rules.marks.unmet
         facts = (
             school,
             self._reasons(student, application, school),
             aside,
-            rank * (self.takers is not None),
+            rank * (self.seat_holders is not None),
             np.zeros_like(school) if unmet is None else unmet[application],
         )
         causes = starmap(self._cached_cause, np.column_stack([*facts, taken]).astype(int).tolist())
@@ -176,9 +176,9 @@ class Refusals:
         data = self.data
         cases = (
             data.closed[school],
-            data.round.has_given_up(student, school) if data.round else np.False_,
+            data.round.has_given_up(student, school),
             data.priority[application] == NONE,
-            data.rules.is_guaranteed(student, school) if data.rules else np.False_,
+            data.rules.is_guaranteed(student, school),
             data.capacity[school] == 0,
         )
         claims = (self.claims[reason][application] for reason in _CLAIMS)
@@ -205,8 +205,8 @@ class Refusals:
             words = printable(self._without_counts(reason, bool(unmet), school))
             return _Cause(reason, capacity, _NOTHING_TAKEN, words)
         taken = SeatsTaken(*counts)
-        if self.takers is not None:
-            return _Cause("by_rule", capacity, taken, self.takers.sentence(school, rank))
+        if self.seat_holders is not None:
+            return _Cause("by_rule", capacity, taken, self.seat_holders.sentence(school, rank))
         if reason == "full" and taken.free and (full := self._full_limit(school)):
             return _Cause("shared_limit", capacity, taken, printable(full))
         words = self.reasons.seats(capacity, taken, aside, self.standing.scale_at(school))
@@ -266,12 +266,13 @@ class Refusals:
 
     def _without_counts(self, reason: str, unmet: bool, school: int) -> str:
         data, rules = self.data, self.data.rules
-        if reason == "closed" and data.round is None:
+        if reason == "closed" and not data.is_later_round:
             return "It was closed, under the rule that each must reach its minimum size."
-        decided = data.round.decisions if data.round and reason == "closed" else None
-        if decided and decided.closes_only_grades(str(data.schools[school])):
+        if reason == "closed" and data.round.decisions.closes_only_grades(
+            str(data.schools[school])
+        ):
             return "This school no longer offers their grade."
-        if rules is None or reason != "not_eligible" or not unmet:
+        if reason != "not_eligible" or not unmet:
             return _WITHOUT_COUNTS[reason]
         fact = rules.policy.orders[self.standing.scale_at(school)].eligible or ""
         condition = f"they do not meet its condition {quoted(rules.policy.label(fact))}"

@@ -9,13 +9,12 @@ import numpy as np
 
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, listing, plain_number, printable
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.pools import Pools
 from paretomatch.model.assignment.sections import Sections
 from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.model.policy.ranking import Scale
 from paretomatch.model.policy.stated import DISTANCE
-from paretomatch.report.policy_words import quoted, scales_of, winning_side
+from paretomatch.report.policy_words import quoted, winning_side
 
 Facts = tuple[int, int, int]
 """An application's priority, its bits of points earned, and its school's cutoff or NONE."""
@@ -43,16 +42,12 @@ class Standing:
 
     def __init__(self, verdict: Verdict, pools: Pools) -> None:
         data, rules = verdict.data, verdict.data.rules
-        self.data, self.rules, self.policy, self.scales = (
-            data,
-            rules,
-            policy_of(data),
-            scales_of(data),
-        )
-        self.classes = rules.ranking.classes if rules else data.priority_values
+        self.data, self.rules, self.policy = data, rules, data.policy
+        self.scales = rules.ranking.scales
+        self.classes = rules.ranking.classes
         self.own, self.last = lru_cache(1 << 16)(self._of_own), lru_cache(1 << 16)(self._of_last)
         self.cutoffs, self.where = np.zeros(0, dtype=np.int32), ""
-        if rules is None or not rules.ranking.steps:
+        if not rules.ranking.steps:
             return
         sections = Sections(data, pools)
         last = sections.last_admitted(verdict)
@@ -66,25 +61,26 @@ class Standing:
             np.maximum.at(by_school, sections.school, last)
             self.cutoffs = by_school[data.school]
         # Those who kept an earlier offer are no part of a cutoff.
-        self.where += " in this round" * bool(data.round)
+        if data.is_later_round:
+            self.where += " in this round"
 
     def scale_at(self, school: int) -> int:
         """Return the index of a school's scale."""
-        return self.rules.ranking.scale_of_school.item(school) if self.rules else 0
+        return self.rules.ranking.scale_of_school.item(school)
 
     def _scale(self, priority: int) -> Scale:
-        return self.rules.ranking.scale(priority) if self.rules else self.scales[0]
+        return self.rules.ranking.scale(priority)
 
     def steps(self, priority: int) -> dict[str, Any]:
         """Return the value of each step of `then_by` that a priority stands for."""
-        if self.rules is None or priority == NONE or not self.rules.ranking.steps:
+        if priority == NONE or not self.rules.ranking.steps:
             return {}
         pairs = zip(self._scale(priority).order.then_by, self.rules.ranking.steps, strict=False)
         return {step.name: plain_number(values.item(priority)) for step, values in pairs}
 
     def facts(self, applications: Indices) -> Iterator[Facts]:
         """Yield what the sentences on each application depend on."""
-        earned = self.rules.marks.earned if self.rules else None
+        earned = self.rules.marks.earned
         return zip(
             self.data.priority[applications].tolist(),
             repeat(0) if earned is None else earned[applications].tolist(),
@@ -100,14 +96,14 @@ class Standing:
             if step.name == DISTANCE:
                 facts += [] if value is None else [f"they live {self._away(value)}"]
             else:
-                side = f" ({winning_side(step, dated)} comes first)" * (value is not None)
+                side = f" ({winning_side(step, dated)} comes first)" if value is not None else ""
                 facts.append(f"they have {_entry(step.name, value)}{side}")
         return Said(printable(f"There, {listing(facts)}.") if facts else "", steps)
 
     def _class(self, priority: int, earned: int) -> Iterator[str]:
         scale, value = self._scale(priority), plain_number(self.classes.item(priority))
         if value is None:
-            yield from [f"they have no {scale.kind}"] * scale.ranked
+            yield from [f"they have no {scale.kind}"] if scale.ranked else []
         elif scale.labels is not None:
             yield f"their priority is {quoted(scale.labels[value - 1])}"
         elif scale.order.points:
@@ -116,7 +112,9 @@ class Standing:
                 for at, (fact, worth) in enumerate(scale.order.points.items())
                 if earned >> at & 1
             ]
-            yield f"they have {counted(value, 'point')}" + f" ({', '.join(parts)})" * bool(parts)
+            yield f"they have {counted(value, 'point')}" + (
+                f" ({', '.join(parts)})" if parts else ""
+            )
         elif scale.kind == "score":
             yield f"their score is {value}"
         else:
@@ -142,7 +140,7 @@ class Standing:
                 facts.append(f"lives {self._away(value)}")
         # In miles, distances that differ by a metre can read the same.
         close = theirs == ours and cutoff != own and steps == self.steps(own)
-        rounded = ", which differs from theirs by about a metre" * close
+        rounded = ", which differs from theirs by about a metre" if close else ""
         sentence = f"The last student admitted{self.where} {listing(facts)}{rounded}."
         return Said(printable(sentence) if facts else "", steps)
 

@@ -24,7 +24,7 @@ from paretomatch.tabular.formats.opening import input_path
 
 OWN_TEMPLATE = Path(__file__).parents[1] / "templates" / "letter.html"
 DEFAULT_TITLE = "School assignment"
-_FIELDS = (*Letter._fields, *(each.name for each in LETTERS), "next_steps")
+_FIELDS = (*Letter._fields, *(letter.name for letter in LETTERS), "next_steps")
 
 
 class Wording:

@@ -16,7 +16,7 @@ from paretomatch.report.disclosure import WITHHELD, Disclosure
 from paretomatch.report.page.groups import type_name, types_left_out
 
 OUTCOME_COLUMNS = [1, 3]
-"""Those of `school_counts` that tell how students fared."""
+"""The columns of `school_counts` that tell how students fared."""
 
 _TYPES_PER_SCHOOL = 6
 _SCHOOLS_SHOWN = 5000
@@ -44,7 +44,7 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
         (
             titles[school],
             (int(grades.of_school[school]), grades.labels[grades.of_school[school]])
-            if grades
+            if data.has_grades
             else None,
             *counts[school].tolist(),
             *(mix.at(school) if mix else ([], 0)),
@@ -57,7 +57,7 @@ def school_table(outcome: Outcome, counts: NDArray[np.int64], show: Disclosure) 
         "count": len(counts),
         "full": int(np.count_nonzero((filled >= seats) & ~data.closed)) if all_shown else None,
         "mix": mix,
-        "graded": grades is not None,
+        "graded": data.has_grades,
     }
 
 
@@ -78,7 +78,7 @@ class _Mix:
     def __init__(self, outcome: Outcome, left_out: NDArray[np.bool_]) -> None:
         data, seats, pools = outcome.data, outcome.seats, outcome.pools
         rules = data.rules
-        within = outcome.verdict.reserves != len(rules.policy.reserves) if rules else True
+        within = outcome.verdict.reserves != len(rules.policy.reserves)
         self._pools, self._seated = pools, pools.count(seats[(seats != NONE) & within])
         shown = ~left_out[pools.type]
         self._below = shown & (self._seated < pools.floor)

@@ -12,7 +12,7 @@ from paretomatch._support.words import plain_number
 from paretomatch.model.data import UNTYPED, MarketData
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import OPEN
-from paretomatch.report.choices import Got, first_choices
+from paretomatch.report.choices import ChoicesReceived, first_choices
 from paretomatch.report.disclosure import WITHHELD, Disclosure
 from paretomatch.report.policy_words import quoted
 
@@ -35,7 +35,7 @@ class Group(NamedTuple):
 
 
 def group_tables(
-    outcome: Outcome, got: Got, schools: NDArray[np.int64], show: Disclosure
+    outcome: Outcome, got: ChoicesReceived, schools: NDArray[np.int64], show: Disclosure
 ) -> dict[str, list[Group]]:
     """Return the rows of each table, which are none where the market has no such groups.
 
@@ -58,8 +58,8 @@ def type_name(data: MarketData, type: int) -> str:
 def _tally(group: NDArray[Any], size: int, measures: Sequence[NDArray[Any]]) -> NDArray[np.int64]:
     """Return a row of counts for each group, and a last one for the students of group NONE."""
     group = np.where(group == NONE, size, group)
-    parts = (group, *(group[each] for each in measures))
-    return np.column_stack([np.bincount(each, minlength=size + 1) for each in parts])
+    parts = (group, *(group[measure] for measure in measures))
+    return np.column_stack([np.bincount(part, minlength=size + 1) for part in parts])
 
 
 def _rows(labels: Sequence[str], shown: NDArray[np.int64], show: Disclosure) -> list[Group]:
@@ -84,7 +84,7 @@ def _with_rest(
 def _grades(
     data: MarketData, measures: Sequence[NDArray[Any]], schools: NDArray[np.int64], show: Disclosure
 ) -> list[Group]:
-    if data.grades is None:
+    if not data.has_grades:
         return []
     labels = data.grades.labels
     counts = _tally(data.grades.of_student, len(labels), measures)
@@ -98,8 +98,8 @@ def _grades(
 
 def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
     """A priority depends on the school, so students count under that at their first choice."""
-    named = data.rules.class_labels if data.rules else None
-    orders = data.rules.policy.orders if data.rules else ()
+    named = data.rules.class_labels
+    orders = data.policy.orders
     points = len(orders) == 1 and bool(orders[0].points)
     if named and len(orders) > 1 and len(named) > _MOST_CLASSES * len(orders):
         return []
@@ -127,15 +127,17 @@ def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosur
 
 def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
     rules, verdict = outcome.data.rules, outcome.verdict
-    if rules is None or not rules.has_reserves or verdict.reserves is None:
+    if not rules.has_reserves or verdict.reserves is None:
         return []
     labels = [
         "Open to all"
-        if each.label == OPEN
-        else f"Seats {'reserved as ' * bool(each.fact)}{quoted(each.label)}"
-        for each in rules.policy.reserves
+        if reserve.label == OPEN
+        else f"Seats reserved as {quoted(reserve.label)}"
+        if reserve.fact
+        else f"Seats {quoted(reserve.label)}"
+        for reserve in rules.policy.reserves
     ]
-    labels += ["Extra seats"] * rules.policy.has_extra_seats
+    labels += ["Extra seats"] if rules.policy.has_extra_seats else []
     held = np.where(verdict.schools == NONE, NONE, verdict.reserves)
     counts = _tally(held, len(labels), measures)[:-1]
     seats = np.append(rules.seats.sum(axis=0), counts[len(rules.policy.reserves) :, 0])
@@ -144,7 +146,7 @@ def _reserves(outcome: Outcome, measures: Sequence[NDArray[Any]], show: Disclosu
 
 def grades_left_out(data: MarketData, show: Disclosure) -> NDArray[np.bool_]:
     """Return the schools whose rows would give away the outcomes of a small grade."""
-    if (grades := data.grades) is None:
+    if not (grades := data.grades).labels:
         return np.zeros(len(data.schools), dtype=bool)
     sizes = _tally(grades.of_student, len(grades.labels), ())[:, 0]
     return np.asarray(show.groups_left_out(sizes)[grades.of_school])

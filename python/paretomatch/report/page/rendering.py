@@ -11,7 +11,7 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.by_group import GroupTable
-from paretomatch.report.choices import Got, overview, round_rows, short_of_minimums
+from paretomatch.report.choices import ChoicesReceived, overview, round_rows, short_of_minimums
 from paretomatch.report.disclosure import WITHHELD, Disclosure
 from paretomatch.report.page.demand import OUTCOME_COLUMNS, school_counts, school_table
 from paretomatch.report.page.groups import grades_left_out, group_tables
@@ -36,10 +36,10 @@ def report_page(
     by: Sequence[GroupTable] = (),
 ) -> str:
     """Return report.html."""
-    show, got = Disclosure.of(min_count), Got.of(outcome)
+    show, got = Disclosure.of(min_count), ChoicesReceived.of(outcome)
     true, grades, later = school_counts(outcome), outcome.data.grades, summary.get("round")
     # Seats are rounded too: a full school has as many students.
-    counts = show.table(true, grades.of_school if grades else None)
+    counts = show.table(true, grades.of_school if grades.labels else None)
     counts[np.flatnonzero(grades_left_out(outcome.data, show))[:, None], OUTCOME_COLUMNS] = WITHHELD
     mechanism, possible = MECHANISMS[outcome.mechanism], prospect(outcome)
     consent, district = (
@@ -53,7 +53,7 @@ def report_page(
             title=title or "School assignment report",
             changes=later and round_rows(later, summary["unassigned"], show),
             groups=group_tables(outcome, got, true, show),
-            by=[_largest(each) for each in by],
+            by=[_largest(table) for table in by],
             district=district,
             extra_purposes=extra_purposes(outcome.market),
             schools=school_table(outcome, counts, show),
@@ -82,7 +82,9 @@ def notebook_view(outcome: Outcome) -> str:
     """Return the opening figures and the ranks, as a fragment of a page."""
     view = templates().get_template("notebook.html")
     return str(
-        view.render(**overview(outcome, Got.of(outcome), Disclosure()), run=run_line(outcome))
+        view.render(
+            **overview(outcome, ChoicesReceived.of(outcome), Disclosure()), run=run_line(outcome)
+        )
     )
 
 
@@ -116,4 +118,4 @@ def _shared_limits(outcome: Outcome) -> list[tuple[Any, int, int]]:
 
 
 def _terms(data: MarketData) -> list[str]:
-    return [meaning for _, meaning in fact_sentences(data.rules.policy)] if data.rules else []
+    return [meaning for _, meaning in fact_sentences(data.policy)]

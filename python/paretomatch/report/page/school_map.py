@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.data import MarketData
 from paretomatch.model.geography import EARTH_RADIUS_KM, degrees
 from paretomatch.model.names import school_titles
@@ -53,13 +52,13 @@ def _map(
     if (place := degrees(data, "schools")) is None:
         return None
     index = {each: at for at, each in enumerate(data.school_ids)}
-    school = np.array([index[each] for each in data.schools], dtype=np.intp)
+    school = np.array([index[school] for school in data.schools], dtype=np.intp)
     located = np.flatnonzero(~np.isnan(place[0] + place[1]))
     drawn, first_row = np.unique(school[located], return_index=True)
     if len(drawn) < 2:
         return None
     rows = located[first_row]
-    size, level = style(*(np.bincount(school, each)[drawn] for each in figures))
+    size, level = style(*(np.bincount(school, figure)[drawn] for figure in figures))
     north, east = place[0][rows], place[1][rows]
     # Measured from one school, a district on both sides of the date line stays whole.
     east = (east - east[0] + 180) % 360 - 180
@@ -77,7 +76,7 @@ def _map(
         (titles[rows[at]], float(x[at]), float(y[at]), float(radius[at]), int(level[at]))
         for at in order.tolist()
     ]
-    unit = policy_of(data).unit
+    unit = data.policy.unit
     length = _round_length(_WIDTH / 4 / scale / unit.km)
     return {
         "dots": dots,
@@ -99,7 +98,7 @@ def _round_length(most: float) -> float:
 def _labels(
     dots: list[tuple[str, float, float, float, int]], count: int
 ) -> list[tuple[str, float, float]]:
-    """Return those of the first `count` names that fit under or over their dots."""
+    """Return the labels of the first `count` schools that fit under or over their dots."""
     taken = [(x, y, radius, radius) for _, x, y, radius, _ in dots]
     labels = []
     for title, x, y, radius, _ in dots[:count]:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.geography import fill_kilometres, homes_and_schools
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import Unit
@@ -23,7 +22,7 @@ def travel(outcome: Outcome, show: Disclosure) -> dict[str, Any] | None:
     """Return the students in each band of distance, if enough of them have coordinates."""
     if (positions := homes_and_schools(outcome.data)) is None:
         return None
-    (homes, places), unit = positions, policy_of(outcome.data).unit
+    (homes, places), unit = positions, outcome.data.policy.unit
     km = np.full(len(homes), np.nan)
     fill_kilometres(km, homes, np.arange(len(homes)), places, outcome.verdict.schools)
     far = km[~np.isnan(km)] / unit.km

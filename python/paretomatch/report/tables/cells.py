@@ -32,7 +32,7 @@ def _used(codes: NDArray[Any], values: NDArray[Any], instead_of_nan: str | None)
         return Cells(codes, WholeNumbers(values))
     labels = values.tolist()
     if values.dtype.kind == "f":
-        labels = [instead_of_nan if each != each else plain_number(each) for each in labels]
+        labels = [instead_of_nan if label != label else plain_number(label) for label in labels]
     return Cells(codes, labels)
 
 
@@ -48,7 +48,7 @@ def lottery_cells(lottery: Lottery, entries: NDArray[Any]) -> Cells:
 
 def priority_cells(data: MarketData, classes: NDArray[Any], ungiven: str | None = "none") -> Cells:
     """Return priority classes as they were given, or in the policy's words."""
-    if data.rules is None or data.rules.class_labels is None:
+    if data.rules.class_labels is None:
         return _used(classes, data.priority_values, ungiven)
     labels = data.rules.class_labels
     number = np.nan_to_num(data.priority_values, nan=len(labels) + 1).astype(np.int32)
@@ -57,14 +57,14 @@ def priority_cells(data: MarketData, classes: NDArray[Any], ungiven: str | None 
 
 def grade_column(data: MarketData, schools: NDArray[Any]) -> dict[str, Cells]:
     """Return the column `grade` for some schools, if there are grades."""
-    if data.grades is None:
+    if not data.has_grades:
         return {}
     return {"grade": Cells(data.grades.of_school[schools], data.grades.labels)}
 
 
 def student_grade_column(data: MarketData, students: Any = slice(None)) -> dict[str, Cells]:
     """Return the column `grade` for some students or for all, if there are grades."""
-    if data.grades is None:
+    if not data.has_grades:
         return {}
     return {"grade": Cells(data.grades.of_student[students], data.grades.labels)}
 
@@ -107,14 +107,16 @@ def yes_cells(marked: NDArray[np.bool_]) -> Cells:
 
 def reserve_cells(data: MarketData, reserves: NDArray[Any]) -> Cells:
     """Return reserves by name."""
-    return Cells(reserves, data.rules.policy.reserve_names if data.rules else ())
+    return Cells(reserves, data.policy.reserve_names if data.has_rules else ())
 
 
 def then_by_columns(data: MarketData, classes: NDArray[Any], prefix: str = "") -> dict[str, Cells]:
     """Return a column for each step that breaks ties within a class."""
-    steps = data.rules.ranking.steps if data.rules else ()
+    steps = data.rules.ranking.steps
     return {
-        f"{prefix}then_by{f'_{number}' * (number > 1)}": _used(classes, values, None)
+        (f"{prefix}then_by_{number}" if number > 1 else f"{prefix}then_by"): _used(
+            classes, values, None
+        )
         for number, values in enumerate(steps, 1)
     }
 
@@ -123,6 +125,6 @@ def split_claims(data: MarketData, claims: NDArray[Any]) -> tuple[NDArray[Any], 
     """Split the claims of `Sections.last_admitted` into priorities, and a policy's own columns."""
     unqualified, priority = np.divmod(claims, max(len(data.priority_values), 1))
     priority, columns = np.where(claims == NONE, NONE, priority), {}
-    if data.rules is not None and data.rules.has_reserves:
+    if data.rules.has_reserves:
         columns["last_qualified"] = Cells(unqualified, ("yes", "no"))
     return priority, columns | then_by_columns(data, priority, "last_")

@@ -28,10 +28,9 @@ class _Students(NamedTuple):
 
 
 def _students(outcome: Outcome) -> _Students:
-    later, rules, now = outcome.data.round, outcome.data.rules, outcome.verdict.schools
-    assert later is not None and rules is not None and rules.offers is not None
-    before, lapsed = later.before(rules.offers), np.zeros(len(now), dtype=bool)
-    lapsed[[student for student, each in later.lapsed.items() if each.cause != "appeal"]] = True
+    later, now = outcome.data.round, outcome.verdict.schools
+    before, lapsed = later.before(outcome.data.offers), np.zeros(len(now), dtype=bool)
+    lapsed[[student for student, lapse in later.lapsed.items() if lapse.cause != "appeal"]] = True
     admitted = later.admitted & later.on_appeal(now) & ~later.came
     lapsed &= ~admitted
     return _Students(
@@ -65,7 +64,7 @@ def previous_schools(outcome: Outcome) -> Cells:
     """Return each student's school in the round before, also if that offer has lapsed."""
     later, codes, *_ = _students(outcome)
     schools = outcome.data.schools
-    own = {str(each): each for each in schools} if later.lapsed else {}
+    own = {str(school): school for school in schools} if later.lapsed else {}
     codes[list(later.lapsed)] = len(schools) + np.arange(len(later.lapsed))
     return Cells(codes, [*schools, *(own.get(e.school, e.school) for e in later.lapsed.values())])
 
@@ -92,7 +91,7 @@ def _changes(outcome: Outcome, names: Names) -> Sheet:
         previous_school=Cells.of(earlier),
         school=Cells(now, data.schools),
     )
-    if data.grades is not None:
+    if data.has_grades:
         sheet["grade"] = Cells(np.append(data.grades.of_student[student], left), data.grades.labels)
     if names.schools:
         by_id = dict(zip(map(str, data.schools), names.schools, strict=True))
@@ -115,7 +114,7 @@ def round_tables(outcome: Outcome) -> dict[str, Callable[..., Sheet]]:
 
     later = {"changes": _changes, "declined": table(("student",), [(each,) for each in declined])}
     return {
-        **(later if outcome.data.round else {}),
+        **(later if outcome.data.is_later_round else {}),
         **({"closed": table(Closure._fields, closed)} if closed else {}),
         **({"appeals": table(Appeal._fields, appeals)} if appeals else {}),
     }

@@ -42,7 +42,7 @@ def write_market(
     data: MarketData, source: Source, path: PathLike, *, force: bool, template: bool = False
 ) -> None:
     """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
-    policy, inputs = data.rules.policy if data.rules else None, source.paths
+    policy, inputs = data.policy if data.has_rules else None, source.paths
     data = source.before_policy or data
     values = data.priority_values
     if data.priority_kind == "priority" and values[~np.isnan(values)].tolist() == [0, 1]:
@@ -64,7 +64,7 @@ def write_market(
     sheets["students"] |= student_grade_column(data)
     if data.fixed is not None:
         sheets["students"]["fixed"] = Cells(data.fixed.school, data.schools)
-    for condition in (each for each in data.conditions if each.name == "grades"):
+    for condition in (condition for condition in data.conditions if condition.name == "grades"):
         sheets["schools"]["grades"] = _cells_of(condition.of_schools)
         sheets["students"]["grade"] = _cells_of(condition.of_students)
     for table, columns in data.text_columns.items():
@@ -175,7 +175,7 @@ def _marked_not_eligible(data: MarketData) -> Mask:
     """Leave out what the columns fixed and grades say already."""
     student = data.applicants()
     refused = (data.priority == NONE) & (data.fixed_schools[student] == NONE)
-    for condition in (each for each in data.conditions if each.name == "grades"):
+    for condition in (condition for condition in data.conditions if condition.name == "grades"):
         refused &= condition.admits(student, data.school)
     return np.asarray(refused)
 

@@ -14,7 +14,7 @@ from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.data import MarketData
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.by_group import GroupTable, table_rows
-from paretomatch.report.choices import Got, may_reorder
+from paretomatch.report.choices import ChoicesReceived, may_reorder
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.tables.cells import (
     Names,
@@ -48,18 +48,18 @@ def _assignment(outcome: Outcome, names: Names) -> Sheet:
         **student_grade_column(data),
     )
     held = {"reserve": verdict.reserves, "baseline_reserve": outcome.baseline_placement.reserves}
-    sheet |= {name: reserve_cells(data, each) for name, each in held.items() if each is not None}
-    if data.round is not None and data.rules is not None and data.rules.offers is not None:
+    sheet |= {name: reserve_cells(data, array) for name, array in held.items() if array is not None}
+    if data.is_later_round:
         sheet["previous_school"] = previous_schools(outcome)
         sheet["previous_reserve"] = reserve_cells(data, data.round.reserves)
     if verdict.placed is not None:
         sheet["placed"] = yes_cells(verdict.placed)
     sheet |= names.columns(verdict.schools, everyone)
     if may_reorder(data):
-        sheet["submitted_rank"] = rank_cells(Got.of(outcome).choice.clip(min=0))
-    if data.round is not None and any(each.grade for each in data.round.lapsed.values()):
+        sheet["submitted_rank"] = rank_cells(ChoicesReceived.of(outcome).choice.clip(min=0))
+    if any(lapse.grade for lapse in data.round.lapsed.values()):
         lapses = map(data.round.lapsed.get, everyone.tolist())
-        sheet["previous_grade"] = Cells.of(each and each.grade for each in lapses)
+        sheet["previous_grade"] = Cells.of(lapse and lapse.grade for lapse in lapses)
     sheet |= _appeal_column(outcome, everyone) | _fixed_column(data, everyone)
     if drawn_as := outcome.market.drawn_as:
         sheet["drawn_as"] = Cells.of(map(drawn_as.get, everyone.tolist()))
@@ -71,7 +71,7 @@ def _fixed_column(data: MarketData, students: NDArray[Any]) -> dict[str, Cells]:
 
 
 def _appeal_column(outcome: Outcome, students: NDArray[Any]) -> dict[str, Cells]:
-    if (later := outcome.data.round) is None or not later.decisions.appeals:
+    if not (later := outcome.data.round).decisions.appeals:
         return {}
     return {"appeal": yes_cells(later.on_appeal(outcome.verdict.schools)[students])}
 
@@ -123,11 +123,11 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
             **grade_column(data, school),
         }
     )
-    if data.rules is not None and data.rules.has_reserves:
+    if data.rules.has_reserves:
         sheet["reserve"] = reserve_cells(data, sections.reserve)
         sheet["reserve_seats"] = Cells.numbers(data.rules.seats.ravel())
     sheet |= rest_of_last
-    if data.rules is not None and data.rules.policy.has_extra_seats:
+    if data.policy.has_extra_seats:
         sheet["guaranteed"] = Cells.numbers(rows(sections.guaranteed(verdict), 0))
         sheet["school_extra"] = Cells.numbers(verdict.extra_seats()[school])
     sheet |= names.columns(school)

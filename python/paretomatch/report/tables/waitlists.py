@@ -77,7 +77,7 @@ def queues(verdict: Verdict, lottery: Lottery, pools: Pools, waiting: Waiting) -
     student, application = gather(student, by_claim), gather(application, by_claim)
 
     reserve = None
-    if rules is not None and rules.has_reserves:
+    if rules.has_reserves:
         claim, reserve = _by_reserve(rules, gather(data.school, application), application)
         student, application = gather(student, claim), gather(application, claim)
         tier = np.ones(len(claim), dtype=np.int8)

@@ -7,10 +7,9 @@ import numpy as np
 from paretomatch._native import Start
 from paretomatch._support.arrays import among, distinct
 from paretomatch._support.types import NONE
-from paretomatch.mechanisms.fit import undefined_rules
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
-from paretomatch.model.assignment.free_seats import policy_of
 from paretomatch.model.assignment.verdict import placement_in
+from paretomatch.model.features import refused
 from paretomatch.model.names import school_labels
 from paretomatch.model.outcome import Outcome
 from paretomatch.report.tables.cells import Names, grade_column
@@ -48,7 +47,7 @@ class UnmetFloor(NamedTuple):
     floor: int
     seated: int
     students: int
-    """Those of the group who applied to the school."""
+    """How many students of the group applied to the school."""
 
 
 def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
@@ -59,7 +58,7 @@ def unmet_floors(outcome: Outcome) -> list[UnmetFloor]:
     waived = application[among(student.astype(np.int64) << 32 | data.school[application], pairs)]
     floors, short = sections.floors(), sections.short_of_floors(verdict)
     applicants = sections.count(slice(None))
-    titles, reserves, found = school_labels(data), policy_of(data).reserves, []
+    titles, reserves, found = school_labels(data), data.policy.reserves, []
     for at in np.flatnonzero((short > 0) & (sections.count(waived) > 0)).tolist():
         school, type = sections.school[at], sections.type[at]
         group = reserves[sections.reserve[at]].label if type == NONE else str(data.types[type])
@@ -79,7 +78,7 @@ class Prospect(NamedTuple):
 
 def prospect(outcome: Outcome) -> Prospect | None:
     """Return what consent could add to a stable run that did not ask for it."""
-    if not outcome.promises.stable or undefined_rules(BY_CONSENT, outcome.market):
+    if not outcome.promises.stable or refused(BY_CONSENT.name, outcome.market.features):
         return None
     data, verdict = outcome.data, outcome.verdict
     start = Start(outcome.lottery.ranked, verdict.core_seats, outcome.objective)

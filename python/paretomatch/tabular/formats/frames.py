@@ -1,4 +1,7 @@
-"""Tables in pandas and polars frames, and in Parquet files."""
+"""Tables in pandas and polars frames, and in Parquet files.
+
+polars reads no other format here, because its pool of threads hangs after a fork.
+"""
 
 import re
 from collections.abc import Callable, Iterator

@@ -11,7 +11,7 @@ from paretomatch.tabular.table import cell_text
 
 
 class InMemory(RawTable):
-    """Its rows are numbered as in the file that it would be."""
+    """A table that is in memory. Its rows are numbered as they would be in a file."""
 
     def __init__(self, sheet: Sheet, name: str) -> None:
         self.sheet, self.name = sheet, name

@@ -105,7 +105,7 @@ class Sheet(dict[str, Cells]):
         first = np.zeros(1, dtype=np.int32)
         header = write_rows([(first, Cells.of([header]).texts()) for header in self])
         columns = [(cells.codes, cells.texts()) for cells in self.values()]
-        plain = header.isascii() and not any(_shows_more_than_ascii(*each) for each in columns)
+        plain = header.isascii() and not any(_shows_more_than_ascii(*column) for column in columns)
         yield header if plain else codecs.BOM_UTF8 + header
         step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
         for start in range(0, min((len(codes) for codes, _ in columns), default=0), step):

@@ -144,4 +144,4 @@ class TextFile(CountedTable):
         cause = f"has more cells than the header's {width}; put quotes around text with a "
         found = (Problem(cause + repr(self._separator), self.name, int(row)) for row in overlong)
         log.problems.extend(found, len(overlong))
-        return rows, [Encoded(*each) for each in columns]
+        return rows, [Encoded(*column) for column in columns]

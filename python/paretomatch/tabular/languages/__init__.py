@@ -8,7 +8,7 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 MAIN = "en"
-"""Its words win over those of the others, and its file has every section."""
+"""The language whose words win over the others', and whose file has every section."""
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _PLACEHOLDER = re.compile(r"<([^<>]*)>|\{([^{}]*)\}")

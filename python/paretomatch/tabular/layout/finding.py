@@ -110,7 +110,7 @@ def _as_header(row: int, cells: Sequence[str], schema: Schema, renames: Renames)
             known += 1
             continue
         matches = [Match(name, -2 if exact else -1) for name in exact or loose]
-        taken = any(each.name not in schema.shared for each in matches)
+        taken = any(match.name not in schema.shared for match in matches)
         for match in schema.matches(header):
             ignored = match.name in mapped and not mapped[match.name][1]
             if not ignored and (not taken or match.name in schema.shared):
@@ -179,7 +179,7 @@ def shown_headers(rows: Rows, header: Header) -> tuple[int, str]:
         index = max(range(len(rows)), key=lambda number: sum(map(bool, rows[number])), default=0)
     cells = [" ".join(cell.split()) for cell in (rows[index] if rows else ()) if cell.strip()]
     shown = ", ".join(repr(shortened(cell)) for cell in cells[:_HEADERS_SHOWN])
-    return index, shown + ", ..." * (len(cells) > _HEADERS_SHOWN)
+    return index, shown + (", ..." if len(cells) > _HEADERS_SHOWN else "")
 
 
 def _looks_like_data(rows: Rows, index: int) -> bool:
@@ -245,7 +245,7 @@ def ignored_columns(headers: Sequence[str], schema: Schema, renames: Renames) ->
         for index, header in enumerate(headers if names or unused or renames.ignored else ())
         if folded(header[:MAX_CELL_LENGTH]) in unused
         or renames.ignores_column(header, schema)
-        or any(each.name in names for each in schema.matches(header))
+        or any(match.name in names for match in schema.matches(header))
     }
 
 
@@ -278,17 +278,17 @@ def _faults(
 
     def key(name: str) -> str:
         # A mapping that another table needs must stay.
-        return f"{schema.table}." * (name in renames.given) + name
+        return (f"{schema.table}." if name in renames.given else "") + name
 
     def quoted(indices: Sequence[int]) -> str:
-        return " and ".join(repr(shortened(headers[each])) for each in indices[:_HEADERS_SHOWN])
+        return " and ".join(repr(shortened(headers[index])) for index in indices[:_HEADERS_SHOWN])
 
     for name in (name for name in schema.required if name not in claims):
         advice = f"name it with --column {key(name)}=HEADER{schema.advice.get(name, '')}"
         yield f"no column {name} among {shown}; {advice}", [Hint(as_column(key(name), ANY_COLUMN))]
     for name, indices in claims.items():
         if len(indices) > 1:
-            uses = Counter(headers[each] for each in indices[:_HEADERS_SHOWN])
+            uses = Counter(headers[index] for index in indices[:_HEADERS_SHOWN])
             yield (
                 f"{quoted(indices)} could each be {name}; choose with --column {key(name)}=HEADER",
                 [as_column(key(name), header) for header in uses if uses[header] == 1],

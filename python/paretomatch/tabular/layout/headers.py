@@ -140,23 +140,23 @@ class Schema:
 
     @cached_property
     def _seen(self) -> dict[str, list[Match]]:
-        """The same rows are tried as the header many times."""
+        """Cache what a header matches, since the same rows are tried as the header many times."""
         return {}
 
     def _look_up(self, header: str) -> list[Match]:
         found = self._spelt(squeezed(header))
-        if all(each.name in self.shared for each in found) and not self.is_about_an_item(header):
+        if all(match.name in self.shared for match in found) and not self.is_about_an_item(header):
             bare = self._spelt(squeezed(without_notes(header)))
             # Of "Zone" and "Zone (old)", the first is the surer shared column.
             found = found + [
-                each._replace(doubt=each.doubt + (each.name in self.shared))
-                for each in bare
-                if each not in found
+                match._replace(doubt=match.doubt + (match.name in self.shared))
+                for match in bare
+                if match not in found
             ]
-        own = [each for each in found if each.name not in self.shared][:1]
+        own = [match for match in found if match.name not in self.shared][:1]
         if not found and (patterned := self.patterned(header)):
             own = [patterned]
-        return own + [each for each in found if each.name in self.shared]
+        return own + [match for match in found if match.name in self.shared]
 
     def match(self, header: str) -> Match | None:
         """Return what a header chiefly stands for, if anything."""
@@ -181,7 +181,7 @@ class Renames:
     def ignores(self, *names: str) -> bool:
         """Whether --ignore has one of the names that a column, a table or a file goes by."""
         keys = {folded(name[:MAX_CELL_LENGTH]) for name in names} if self.ignored else ()
-        found = [each for each in self.ignored if folded(each) in keys]
+        found = [text for text in self.ignored if folded(text) in keys]
         self.found_ignored.update(found)
         return bool(found)
 
@@ -189,7 +189,7 @@ class Renames:
         """Whether --ignore has a column's header, alone or after its table, or our name for it."""
         if not self.ignored:
             return False
-        ours = (each.name for each in schema.matches(header) if each.name not in schema.required)
+        ours = (match.name for match in schema.matches(header) if match.name not in schema.required)
         return self.ignores(header, f"{schema.table}.{header}", *ours)
 
     def for_table(self, schema: Schema) -> dict[str, tuple[str, str]]:

@@ -148,7 +148,7 @@ def _parse(text: str) -> _Moment | None:
     if not (day_first or month_first):
         return None
     year_first = moment(*date) if (date := _year_first(found)) else None
-    kind, zone = kind + " time" * undated, None if found["sign"] else zone
+    kind, zone = kind + (" time" if undated else ""), None if found["sign"] else zone
     return _Moment(day_first, month_first, kind, year_first, zone, offset / timedelta(hours=1))
 
 
@@ -164,7 +164,9 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
         moments[code] = _parse(column.texts[code])
 
     def rows_where(test: Callable[[_Moment], object]) -> Mask:
-        return np.array([bool(each and test(each)) for each in moments], dtype=bool)[column.codes]
+        return np.array([bool(moment and test(moment)) for moment in moments], dtype=bool)[
+            column.codes
+        ]
 
     valid = rows_where(bool)
     log.fault(
@@ -182,7 +184,7 @@ def parse_moments(column: Column, log: Log, groups: Indices | None = None) -> tu
 
     readings, possible = [], []
     for reading in ("day_first", "month_first"):
-        times = [getattr(each, reading, None) for each in moments]
+        times = [getattr(moment, reading, None) for moment in moments]
         if times.count(None) == moments.count(None):
             possible.append(times)
             readings.append(_places(times)[column.codes])
@@ -223,7 +225,7 @@ def _with_year_first(moments: list[_Moment | None], possible: list[_Times]) -> I
 
     Most dates can be read so, but the days of one month then become thirty years.
     """
-    times = [each and each.year_first for each in moments]
+    times = [moment and moment.year_first for moment in moments]
     if times.count(None) > moments.count(None) or times == possible[0]:
         return
 
@@ -263,7 +265,7 @@ def _in_other_zones(moments: list[_Moment | None], times: _Times) -> Iterator[_R
 def _places(times: _Times) -> Numbers:
     in_order = sorted(set(filter(None, times)))
     places: dict[datetime | None, float] = {time: at for at, time in enumerate(in_order, 1)}
-    return np.array([places.get(each, np.nan) for each in times], dtype=np.float64)
+    return np.array([places.get(time, np.nan) for time in times], dtype=np.float64)
 
 
 def _swapped_back(moments: list[_Moment | None]) -> _Times:
@@ -272,11 +274,13 @@ def _swapped_back(moments: list[_Moment | None]) -> _Times:
     It leaves 13/09 as text and makes a date of 12/09, with the day for the month.
     """
     times: _Times = []
-    for each in moments:
-        if each is None or not (each.day_first and each.month_first):
-            times.append(each and (each.day_first or each.month_first))
-        elif each.day_first == each.month_first and each.day_first.day <= 12:
-            times.append(each.day_first.replace(month=each.day_first.day, day=each.day_first.month))
+    for moment in moments:
+        if moment is None or not (moment.day_first and moment.month_first):
+            times.append(moment and (moment.day_first or moment.month_first))
+        elif moment.day_first == moment.month_first and moment.day_first.day <= 12:
+            times.append(
+                moment.day_first.replace(month=moment.day_first.day, day=moment.day_first.month)
+            )
         else:
             return []
     return times

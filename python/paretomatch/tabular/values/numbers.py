@@ -263,7 +263,7 @@ def parse_priorities(column: Column, log: Log) -> Coded:
 def without_noise(numbers: NDArray[Any], column: Column, log: Log) -> NDArray[Any]:
     """Return the numbers of `parse_lottery`, tying those that differ only by rounding noise."""
     if numbers.dtype == object and any(
-        abs(each) >= 2**53 or len(each.as_tuple().digits) > _FLOAT_DIGITS for each in numbers
+        abs(number) >= 2**53 or len(number.as_tuple().digits) > _FLOAT_DIGITS for number in numbers
     ):
         return numbers
     floats = numbers.astype(np.float64)

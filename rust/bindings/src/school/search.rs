@@ -45,7 +45,7 @@ impl Start {
     }
 
     fn require_strict_lists(&self) -> PyResult<()> {
-        match self.market().has_ties() {
+        match self.market().school_sizes_can_change() {
             true => Err(to_python_error(Error::Input("this search needs strict lists".into()))),
             false => Ok(()),
         }

@@ -5,11 +5,12 @@
 //!    pools, and split the schools again.
 //! 3. Share the students' lists with the old market, so that the work is per school and per pool.
 
-use super::market::{pool_limits, pools_with_quotas, require};
-use super::reserves::has_quotas;
-use super::shared_limits::NOT_WITH_LIMITS;
+use super::forest::NOT_WITH_LIMITS;
+use super::market::{pool_limits, pools_with_quotas};
+use super::pool::has_quotas;
 use super::{Market, Quota};
 use crate::Result;
+use crate::error::require;
 
 impl Market {
     /// The market that would have been built with these seats, floors and ceilings.

@@ -6,33 +6,21 @@
 
 use std::ops::Range;
 
-use super::market::{Application, require};
 use super::{Lottery, Market};
+use crate::error::require;
 use crate::groups::Groups;
 use crate::{NONE, Result};
 
-pub(super) fn check_levels(levels: &[u32], lists: &Groups<Application>) -> Result<()> {
-    let counts_up = |student| {
-        let own = &levels[lists.range(student)];
-        own.first().is_none_or(|&first| first == 0)
-            && own.windows(2).all(|pair| pair[1].wrapping_sub(pair[0]) <= 1)
-    };
-    let valid = levels.is_empty()
-        || (levels.len() == lists.items().len() && (0..lists.len()).all(counts_up));
-    require(valid, "each list's levels must count up from 0")
-}
-
 impl Market {
-    /// Whether lists have levels, so that an improvement can change a school's size. Under shared
-    /// limits they always have.
+    /// Whether an improvement can change a school's size: with tied lists, or shared limits.
     #[inline]
-    pub fn has_ties(&self) -> bool {
+    pub fn school_sizes_can_change(&self) -> bool {
         !self.levels.is_empty()
     }
 
     /// The same market, in which a strict list has a level for each school. Sizes may then change.
     pub(super) fn with_levels(&self) -> Self {
-        if self.has_ties() {
+        if self.school_sizes_can_change() {
             return self.clone();
         }
         let own = |student| self.list(student).map(move |index| self.entry(student, index as u32));
@@ -44,7 +32,7 @@ impl Market {
     /// level.
     #[inline]
     pub fn place(&self, student: usize, seat: u32) -> u32 {
-        match self.has_ties() {
+        match self.school_sizes_can_change() {
             false => self.entry(student, seat),
             true if seat != NONE => self.levels[seat as usize],
             true => self.list(student).next_back().map_or(0, |last| self.levels[last] + 1),
@@ -75,7 +63,7 @@ impl Market {
     pub(super) fn waits(&self, seat: u32, application: usize) -> bool {
         let own = seat as usize;
         application < own
-            && (!self.has_ties()
+            && (!self.school_sizes_can_change()
                 || seat == NONE
                 || self.levels[application] < self.levels[own]
                 || self.same_entry(application, own))
@@ -85,7 +73,7 @@ impl Market {
     #[inline]
     pub(super) fn waited_at(&self, student: usize, seat: u32) -> [Range<usize>; 2] {
         let before = self.preferred(student, seat);
-        if !self.has_ties() || seat == NONE {
+        if !self.school_sizes_can_change() || seat == NONE {
             return [before, 0..0];
         }
         let own = seat as usize;
@@ -120,7 +108,11 @@ impl Market {
         let mut forbidden = None;
         for index in options {
             match forbidden {
-                Some(at) if !self.has_ties() || self.levels[at] < self.levels[index] => break,
+                Some(at)
+                    if !self.school_sizes_can_change() || self.levels[at] < self.levels[index] =>
+                {
+                    break;
+                }
                 Some(at) if self.same_entry(at, index) => continue,
                 _ => offer(index),
             }
@@ -178,7 +170,7 @@ pub fn with_ties_broken(
     keys: &[u64],
     mechanism: impl FnOnce(&Market, &Lottery) -> Result<Vec<u32>>,
 ) -> Result<Vec<u32>> {
-    if !market.has_ties() || (market.has_shared_limits() && keys.is_empty()) {
+    if !market.school_sizes_can_change() || (market.has_shared_limits() && keys.is_empty()) {
         return mechanism(market, lottery);
     }
     let length = |student| market.entry(student, NONE) as usize;

@@ -35,13 +35,16 @@
 
 mod capacities;
 mod checks;
+mod forest;
 mod improve;
 mod levels;
 mod lottery;
 mod market;
 mod mechanisms;
 pub mod plan;
+mod pool;
 mod queues;
+mod reserve_layout;
 mod reserves;
 mod shared_limits;
 pub mod siblings;

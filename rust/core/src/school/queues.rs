@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::market::Application;
+use super::pool::Application;
 use super::{Lottery, Market};
 use crate::NONE;
 use crate::groups::Groups;

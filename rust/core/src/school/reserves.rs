@@ -13,12 +13,14 @@
 //! Reserve `k` of school `c` becomes school `c * width + k`, where the width counts *extra*.
 
 use super::Market;
-use super::market::{Application, PRIORITY_LIMIT, Pool, pool_limits, require};
-use super::shared_limits::{DEEPEST, NOT_WITH_LIMITS};
+use super::forest::{DEEPEST, NOT_WITH_LIMITS};
+use super::market::pool_limits;
+use super::pool::has_quotas;
+use super::pool::{Application, PRIORITY_LIMIT, Pool};
+use super::reserve_layout::{QUOTAS_WITH_RESERVES, ReserveLayout, bits, with_seats};
+use crate::error::require;
 use crate::groups::Groups;
 use crate::{NONE, Result};
-
-const QUOTAS_WITH_RESERVES: &str = "floors and ceilings do not go with reserves";
 
 /// A district's rules, as far as the core needs to know them.
 #[derive(Debug, Clone, Default)]
@@ -113,80 +115,6 @@ impl Reserves {
     }
 }
 
-fn bits(marks: impl Iterator<Item = bool>) -> u32 {
-    marks.enumerate().map(|(index, marked)| u32::from(marked) << index).sum()
-}
-
-/// A bit for each of a school's reserves that has any seats.
-fn with_seats(seats: &[u32]) -> u32 {
-    bits(seats.iter().map(|&seats| seats > 0))
-}
-
-pub(super) fn has_quotas(pools: &Groups<Pool>) -> bool {
-    pools.items().iter().any(Pool::has_quota)
-}
-
-/// How each school of a market was split into reserves.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct ReserveLayout {
-    /// How many reserves a school has, without and with *extra*.
-    pub reserves: usize,
-    pub width: usize,
-    pub open: usize,
-    /// Whether `open` keeps a pool for each type. Types only matter to floors and ceilings, and
-    /// with those `open` is the only reserve.
-    by_type: bool,
-    /// Priorities below this are those of students with a guarantee or an offer.
-    guaranteed_below: u32,
-}
-
-impl ReserveLayout {
-    /// The pools and the capacity of each reserve, from the pools of the `whole` schools.
-    pub fn schools(
-        &self,
-        whole: &Groups<Pool>,
-        seats: &[u32],
-        students: usize,
-    ) -> (Groups<Pool>, Vec<u32>) {
-        let (mut pools, mut capacity) = (Groups::default(), Vec::new());
-        let (guaranteed_below, never_full) = (self.guaranteed_below, students as u32 + 1);
-        for (own, seats) in whole.iter().zip(seats.chunks(self.reserves)) {
-            for reserve in 0..self.width {
-                let school = capacity.len() as u32;
-                if self.by_type && reserve == 0 {
-                    own.iter().for_each(|&p| pools.push(Pool { school, guaranteed_below, ..p }));
-                } else {
-                    pools.push(Pool::unlimited(school));
-                }
-                pools.close(0);
-                capacity.push(seats.get(reserve).copied().unwrap_or(never_full));
-            }
-        }
-        (pools, capacity)
-    }
-
-    /// Refuses new quotas on the `whole` schools, or new `seats` in place of `capacity`, under which
-    /// students would try other pools than they do now.
-    pub fn require_same_lists(
-        &self,
-        whole: &Groups<Pool>,
-        capacity: &[u32],
-        seats: &[u32],
-    ) -> Result<()> {
-        require(self.reserves == 1 || !has_quotas(whole), QUOTAS_WITH_RESERVES)?;
-        require(
-            has_quotas(whole) == self.by_type,
-            "a market with guarantees or offers must be built again when it gets its first floor \
-             or ceiling, or loses its last",
-        )?;
-        let tried = |seats: &[u32]| with_seats(&seats[..self.reserves]) | 1 << self.open;
-        require(
-            capacity.chunks(self.width).map(tried).eq(seats.chunks(self.reserves).map(tried)),
-            "a market must be built again when a reserve goes from or to zero seats",
-        )
-    }
-}
-
 /// Where the applicants of one pool go once its school is split.
 #[derive(Clone, Copy)]
 struct Split {
@@ -259,12 +187,13 @@ impl Market {
         let most = self.applications() * count + 2 * self.students();
         let (mut lists, mut entries) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let (mut offsets, mut applicants) = (vec![0], vec![0; pools.items().len()]);
-        let mut levels = Vec::with_capacity(if self.has_ties() { most } else { 0 });
+        let mut levels = Vec::with_capacity(if self.school_sizes_can_change() { most } else { 0 });
         let limited = self.has_shared_limits();
         for student in 0..self.students() {
             let [offer, sure, fallback] = [&rules.offered, &rules.guaranteed, &rules.fallback]
                 .map(|schools| schools.get(student).copied().unwrap_or(NONE));
-            let seat = self.has_ties().then(|| self.seat_at(student, offer)).flatten();
+            let seat =
+                self.school_sizes_can_change().then(|| self.seat_at(student, offer)).flatten();
             let offered_level = seat.map(|seat| self.levels[seat as usize]);
             for (index, entry) in self.list(student).zip(0..u16::MAX) {
                 let Application { pool, priority } = self.application(index);

@@ -5,43 +5,13 @@
 //! own seat, and seats nobody with a worse priority. A matching is stable exactly if every wait is
 //! excused.
 
+use super::forest::{DEEPEST, Forest, NOT_WITH_LIMITS};
 use std::iter::successors;
 
 use super::Market;
-use super::market::require;
-use super::reserves::has_quotas;
-use crate::shared::Shared;
+use super::pool::has_quotas;
+use crate::error::require;
 use crate::{NONE, Result};
-
-/// How deep limits may nest. Each level takes a band of priorities in a later round.
-pub(super) const DEEPEST: usize = 16;
-
-/// Empty in a market without shared limits.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Forest {
-    /// Per node, the innermost limit around it, as a node, or `NONE`.
-    parent: Shared<u32>,
-    /// Per limit.
-    capacity: Shared<u32>,
-}
-
-impl Forest {
-    /// The same forest once each of `schools` is split into `width`. Only the first part is in a
-    /// limit.
-    pub fn widened(&self, schools: usize, width: usize) -> Self {
-        let Some((own, limits)) =
-            self.parent.split_at_checked(schools).filter(|_| !self.parent.is_empty())
-        else {
-            return Self::default();
-        };
-        let moved = |&node: &u32| node.saturating_add((schools * (width - 1)) as u32);
-        let parts = own
-            .iter()
-            .flat_map(|node| (0..width).map(move |at| if at == 0 { moved(node) } else { NONE }));
-        let parent: Vec<u32> = parts.chain(limits.iter().map(moved)).collect();
-        Self { parent: parent.into(), capacity: self.capacity.clone() }
-    }
-}
 
 /// Who sits within a node.
 #[derive(Debug, Clone, Copy, Default)]
@@ -72,7 +42,11 @@ impl Market {
             (0..within.len() as u32).all(|node| market.around(node).nth(DEEPEST).is_none());
         require(shallow, "shared limits are nested too deep, or in a circle")?;
         // Without an application there are no levels, and nothing to limit.
-        Ok(if market.has_ties() { market } else { Self { forest: Forest::default(), ..market } })
+        Ok(if market.school_sizes_can_change() {
+            market
+        } else {
+            Self { forest: Forest::default(), ..market }
+        })
     }
 
     #[inline]
@@ -170,6 +144,3 @@ impl Market {
         })
     }
 }
-
-pub(super) const NOT_WITH_LIMITS: &str =
-    "shared limits do not go with floors, ceilings or reserves";

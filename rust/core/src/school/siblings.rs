@@ -6,7 +6,7 @@
 //!
 //! Applications here are those of the market as it was read, before any split into reserves.
 
-use super::market::require;
+use crate::error::require;
 use crate::groups::Groups;
 use crate::{NONE, Result};
 

@@ -63,12 +63,12 @@ class Hints:
         taken: Keywords = {}
         for question in questions:
             ways = [
-                Answer(way, each.words)
-                for each in question.options
-                if isinstance(each, Answer)
-                for way in self._ways_to_answer(each, question.file)
+                Answer(way, option.words)
+                for option in question.options
+                if isinstance(option, Answer)
+                for way in self._ways_to_answer(option, question.file)
             ]
-            good = [each for each in ways if self._settles(each, question, faults)]
+            good = [way for way in ways if self._settles(way, question, faults)]
             # If none works, the input has a fault that this question had hidden.
             good = good or ways
             for answer in good if taken else ():
@@ -84,7 +84,9 @@ class Hints:
         if answer.get("latest") != ANY_COLUMN:
             yield answer
             return
-        columns = [each for each in self._samples if each.file == file and _suits("latest", each)]
+        columns = [
+            sample for sample in self._samples if sample.file == file and _suits("latest", sample)
+        ]
         # A form has the time at which a response was begun before the one at which it was sent.
         for column in columns[-1:]:
             yield {**answer, "latest": column.header}
@@ -93,8 +95,8 @@ class Hints:
         if self._trial is None or (refusal := self._trial(answer)) is None:
             return True
         places = {fault[1:] for fault in faults}
-        new = (each for each in refusal.problems if not isinstance(each, Question))
-        return question not in refusal.problems and all(each[1:] in places for each in new)
+        new = (problem for problem in refusal.problems if not isinstance(problem, Question))
+        return question not in refusal.problems and all(problem[1:] in places for problem in new)
 
     def _tried(
         self,
@@ -117,16 +119,16 @@ class Hints:
             flags += [shown for _, shown in good if shown and shown not in self._shown]
             text = text if good else text.replace(hint.words, "")
         self._shown.update(flags)
-        return text + f"; try {' or '.join(flags)}" * bool(flags), tuple(options)
+        return text + (f"; try {' or '.join(flags)}" if flags else ""), tuple(options)
 
     def _ways(self, hint: Hint, file: str | None) -> Iterator[tuple[Keywords, str]]:
         """Yield a hint if its cells suit it; for ANY_COLUMN, a copy for each column that does,
         with that as a flag."""
-        own = [each for each in self._samples if each.file == file]
+        own = [sample for sample in self._samples if sample.file == file]
         columns = dict(hint.get("columns", {}))
         if hint.get("latest") == ANY_COLUMN:
-            for each in (each for each in own if _suits("latest", each)):
-                yield {**hint, "latest": each.header}, flag("latest", shortened(each.header))
+            for column in (each for each in own if _suits("latest", each)):
+                yield {**hint, "latest": column.header}, flag("latest", shortened(column.header))
         elif key := next((key for key in columns if columns[key] == ANY_COLUMN), None):
             for each in (each for each in own if _is_a_candidate(key.rpartition(".")[2], each)):
                 yield {"columns": {key: each.header}}, column_flag(key, each.header)
@@ -147,7 +149,7 @@ class Hints:
             self._refusals[key] = self._trial(option)
         headers = [*option.get("columns", {}).values(), option.get("latest", "")]
         refusal = self._refusals[key]
-        return refusal is None or all(harmless(each, headers) for each in refusal.problems)
+        return refusal is None or all(harmless(problem, headers) for problem in refusal.problems)
 
 
 def _contradicts(answer: Keywords, taken: Keywords) -> bool:

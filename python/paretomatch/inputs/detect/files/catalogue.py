@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
     name: str
     stem: str
-    """Its name without any suffix."""
+    """The file's or the sheet's name, without any suffix."""
     path: Path | None
     open: Callable[[Sequence[str]], RawTable]
     """Takes the names of the sheet to read, should the file be a workbook."""
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 
     @property
     def is_preflib(self) -> bool:
-        """It holds orders in PrefLib's format, and no table."""
+        """Whether the file holds orders in PrefLib's format, and no table."""
         return self.path is not None and self.path.suffix.lower() in preflib.SUFFIXES
 
 
@@ -81,7 +81,7 @@ class Catalogue:
                         sheets = _sheets(entry.path, f"{entry.name}, sheet ")
             found += sheets if len(sheets) > 1 else [entry]
         taken = {entry.name for entry in self.chosen.values()}
-        found = [each for each in found if not self.ignores(each.name, each.stem)]
+        found = [entry for entry in found if not self.ignores(entry.name, entry.stem)]
         return [e for e in found if e.name not in taken and folded(e.stem) not in words("no table")]
 
 
@@ -123,19 +123,19 @@ def find_tables(
             if each.suffix.lower() in (*SUFFIXES, *preflib.SUFFIXES)
             if not each.name.startswith((".", "~$")) and not ignores(each.name, each.stem)
         ]
-        paths = [path / each.name for each in found]
+        paths = [path / entry.name for entry in found]
         books = [each for each in paths if each.suffix.lower() in XLSX]
         # An xls or ods workbook only stands for its folder if the rest cannot be a whole input.
         if not books and len(found) <= (1 if lone_file else 2):
             books = list(filter(is_workbook, paths))
-        has_schools = any(_names(each.stem, "schools", exactly=False) for each in found)
+        has_schools = any(_names(entry.stem, "schools", exactly=False) for entry in found)
         if len(books) == 1 and (len(found) == 1 or not (has_schools or files)):
             with suppress(InputError) if len(found) > 1 else nullcontext():
                 book = find_tables(books[0], files, lone_file, ignores)
                 if len(found) == 1 or "schools" in book.chosen:
                     return book
         given = [name for name in files.values() if name and (path / name).is_file()]
-        found = [each for each in found if each.name not in given]
+        found = [entry for entry in found if entry.name not in given]
         found += [file_entry(path / name, "")._replace(name=name) for name in dict.fromkeys(given)]
         catalogue = Catalogue(str(path), "file", found, is_folder=True, originals=exported(paths))
     elif is_workbook(path):
@@ -146,7 +146,7 @@ def find_tables(
         cause = "give the folder that holds the tables, or one .xlsx workbook"
         raise InputError([Problem(f"{cause}; a file of lists alone needs --capacity N", str(path))])
     catalogue.ignores = ignores
-    catalogue.free = [each for each in catalogue.free if not ignores(each.name, each.stem)]
+    catalogue.free = [entry for entry in catalogue.free if not ignores(entry.name, entry.stem)]
     left_out = [name for name in (*_TABLES[2:], LIMITS) if ignores(name, files.get(name, ""))]
     _choose(catalogue, {**files, **dict.fromkeys(left_out, "")})
     return catalogue
@@ -157,10 +157,10 @@ def names_in(path: Path) -> list[str]:
     books = [
         each for each in (sorted(path.iterdir()) if path.is_dir() else [path]) if each.is_file()
     ]
-    names = [each.name for each in books]
+    names = [book.name for book in books]
     for book in filter(is_workbook, books):
         with suppress(InputError):
-            names += [each.name for each in _sheets(book)]
+            names += [entry.name for entry in _sheets(book)]
     return names
 
 
@@ -178,34 +178,36 @@ def _names(stem: str, table: str, exactly: bool, language: str | None = MAIN) ->
 def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catalogue) -> Problem:
     """Return the problem that several entries fit one table."""
     cause = f"{names} could each be {table}; choose with --file {table}=NAME"
-    return Problem(cause, catalogue.place).offering(as_file(table, each.name) for each in entries)
+    return Problem(cause, catalogue.place).offering(as_file(table, entry.name) for entry in entries)
 
 
 def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:
     entries, problems = catalogue.free, []
-    free = [each for each in entries if each.name not in given.values()]
-    for table in (*_TABLES, *[LIMITS] * (LIMITS in given)):
+    free = [entry for entry in entries if entry.name not in given.values()]
+    for table in (*_TABLES, *([LIMITS] if LIMITS in given else [])):
         if table in given:
-            found = [each for each in entries if each.name == given[table]]
-            found = found or [each for each in entries if folded(each.name) == folded(given[table])]
+            found = [entry for entry in entries if entry.name == given[table]]
+            found = found or [
+                entry for entry in entries if folded(entry.name) == folded(given[table])
+            ]
             if not given[table]:
                 catalogue.excluded.add(table)
             elif not found:
-                here = ", ".join(each.name for each in entries[:20]) or "none"
+                here = ", ".join(entry.name for entry in entries[:20]) or "none"
                 noun = catalogue.noun
                 cause = f"has no {noun} {given[table]!r} for {table}; the {noun}s here are {here}"
                 problems.append(Problem(cause, catalogue.place))
         else:
-            tables = [each for each in free if not each.is_preflib]
-            found = [each for each in tables if folded(each.stem) == table]
-            found = found or [each for each in tables if _names(each.stem, table, True)]
-            found = found or [each for each in tables if _names(each.stem, table, False)]
+            tables = [entry for entry in free if not entry.is_preflib]
+            found = [entry for entry in tables if folded(entry.stem) == table]
+            found = found or [entry for entry in tables if _names(entry.stem, table, True)]
+            found = found or [entry for entry in tables if _names(entry.stem, table, False)]
             # A spreadsheet in these formats often lies beside its own export.
             for suffixes in (UNREADABLE, OTHER_WORKBOOKS):
                 found = [e for e in found if not e.name.lower().endswith(suffixes)] or found
-            found = [each for each in found if not each.hidden] or found
+            found = [entry for entry in found if not entry.hidden] or found
         if len(found) > 1:
-            both = " and ".join(each.name for each in found)
+            both = " and ".join(entry.name for entry in found)
             problems.append(could_each_be(both, found, table, catalogue))
         elif found:
             catalogue.take(table, found[0], "an option says so" if table in given else "its name")

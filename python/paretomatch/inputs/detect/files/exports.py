@@ -17,11 +17,11 @@ from paretomatch.tabular.log import Log
 
 def exported(files: Sequence[Path]) -> set[Path]:
     """Return the workbooks that share their name, or a sheet's headers, with another format."""
-    books = {each for each in files if each.suffix.lower() in OTHER_WORKBOOKS}
-    others = [each for each in files if each.suffix.lower() not in (*OTHER_WORKBOOKS, *UNREADABLE)]
-    stems = {folded(each.stem) for each in others}
+    books = {file for file in files if file.suffix.lower() in OTHER_WORKBOOKS}
+    others = [file for file in files if file.suffix.lower() not in (*OTHER_WORKBOOKS, *UNREADABLE)]
+    stems = {folded(other.stem) for other in others}
     found = {book for book in books if folded(book.stem) in stems}
-    if books - found and (headers := {row for each in others for row in _headers(each)}):
+    if books - found and (headers := {row for other in others for row in _headers(other)}):
         found |= {book for book in books - found if headers & _headers(book)}
     return found
 

@@ -101,7 +101,9 @@ def the_only(columns: Sequence[Column], name: str, content: Test) -> Column:
     if len(columns) > 1 and any(content(c) != content(columns[0]) for c in columns[1:]):
         both = listing(repr(shortened(column.header)) for column in columns[:10])
         cause = f"{both} could each be {name}; choose with --column {name}=HEADER"
-        more = ", or number them with --column choice_1=HEADER and so on" * (name == "choices")
+        more = (
+            ", or number them with --column choice_1=HEADER and so on" if name == "choices" else ""
+        )
         options = (as_column(name, column.header) for column in columns[:10])
         raise InputError([Problem(cause + more, columns[0].file).offering(options)])
     return columns[0]

@@ -39,19 +39,19 @@ def refuse_misnumbered(places: Mapping[int, Column]) -> None:
 def _more_is_better(places: Mapping[int, Column]) -> bool:
     top, points = max(places), any_of("points")
     return bool(
-        all(re.search(rf"\b{n} ?{points}\b", folded(each.header)) for n, each in places.items())
+        all(re.search(rf"\b{n} ?{points}\b", folded(column.header)) for n, column in places.items())
         or re.search(rf"\b{top} ?\({any_of('best')}(?: \w+)?\)", folded(places[top].header))
-        or all(legend_in(each.header) for each in places.values())
+        or all(legend_in(column.header) for column in places.values())
     )
 
 
 def _each_has_its_period(columns: Sequence[Column]) -> bool:
-    found = (period_in(each.header) for each in columns)
+    found = (period_in(column.header) for column in columns)
     return len({each[0] for each in found if each}) == len(columns)
 
 
 def _in_order(columns: Sequence[Column]) -> dict[str, str]:
-    return {f"choice_{place}": each.header for place, each in enumerate(columns, 1)}
+    return {f"choice_{place}": column.header for place, column in enumerate(columns, 1)}
 
 
 def _flags(columns: Sequence[Column]) -> str:

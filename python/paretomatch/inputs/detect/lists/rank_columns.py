@@ -37,7 +37,7 @@ class RankColumns:
         self.fits = _hold_ratings if rated else _hold_ranks
         self.table, self.schools, self.question = table, schools, ""
         self.faults: list[Problem] = []
-        """They only count if the table is read as ranks."""
+        """Faults in the cells, which only count if the table is read as ranks."""
         self.by_school = self._find()
 
     def _find(self) -> dict[int, Column]:
@@ -86,9 +86,9 @@ class RankColumns:
             return self.table.indices(column)[given].astype(np.int32), ranks[column.codes][given]
 
         ranked = list(self.by_school.values())
-        seen = {*(column.header for column in ranked), *(each.column for each in self.faults)}
+        seen = {*(column.header for column in ranked), *(fault.column for fault in self.faults)}
         rest = (*self.table.others, *self.table.watched)
-        seen |= {each.header for each in rest if beside_school(each.header, self.schools)}
+        seen |= {column.header for column in rest if beside_school(column.header, self.schools)}
         strays = [c for c in rest if c.header not in seen and _hold_ranks([c])]
         if not strays:
             return

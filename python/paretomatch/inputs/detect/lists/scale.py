@@ -75,8 +75,8 @@ def scale_of_grid(
     table: Table, columns: Mapping[int, Column], question: str, schools: SchoolRegister, tied: bool
 ) -> Scale:
     """Decide it for a column per school, by the school's index. `tied` is --tied-lists."""
-    owner = np.concatenate([table.indices(each) for each in columns.values()])
-    school = np.repeat(list(columns), [len(each.codes) for each in columns.values()])
+    owner = np.concatenate([table.indices(column) for column in columns.values()])
+    school = np.repeat(list(columns), [len(column.codes) for column in columns.values()])
     value = np.concatenate(list(map(_numbers, columns.values())))
     given, ids = np.flatnonzero(value > 0), table.columns["student"]
     cells = _Cells(
@@ -85,7 +85,7 @@ def scale_of_grid(
         lambda at: (ids.text(owner[given[at]]), schools.ids[int(school[given[at]])]),
     )
     return (
-        _by_words([text for each in columns.values() for text in each.texts[:_TEXTS_LOOKED_AT]])
+        _by_words([text for column in columns.values() for text in column.texts[:_TEXTS_LOOKED_AT]])
         or _by_neighbours(table, columns, schools)
         or _by_question_and_numbers(
             question, table.notes, cells, len(columns), next(iter(columns.values())), tied
@@ -145,7 +145,7 @@ def _by_words(texts: Sequence[str]) -> Scale | None:
     texts = list(dict.fromkeys(texts))[:_TEXTS_LOOKED_AT]
     if any(map(_is_worded_rank, texts)):
         return Scale(False, "the cells name places in a list")
-    higher = _said_of_numbers([(rating_in(each), re.sub(r"^[\W\d]+", "", each)) for each in texts])
+    higher = _said_of_numbers([(rating_in(text), re.sub(r"^[\W\d]+", "", text)) for text in texts])
     return None if higher is None else Scale(higher, "the words in the cells say which end is best")
 
 

@@ -29,7 +29,7 @@ from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
 from paretomatch.inputs.detect.files.catalogue import Entry
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.choice_columns import (
     columns_by_place,
     first_wishes,
@@ -62,50 +62,52 @@ class _Found(NamedTuple):
     columns: dict[int, Column]
 
 
-def row_holds(glimpses: Glimpses, entry: Entry, table: str = "applications") -> Row | None:
+def row_holds(first_look: FirstLook, entry: Entry, table: str = "applications") -> Row | None:
     """Return what a row is, if an entry's first rows show lists."""
     if entry.is_preflib:
         return "order"
-    _, long = glimpses.header(entry, replace(schema_of("applications"), table=table))
+    _, long = first_look.header(entry, replace(schema_of("applications"), table=table))
     if long and not long.guessed:
         return "application"
-    if glimpses.has_choices(entry, table):
+    if first_look.has_choices(entry, table):
         return "student"
-    schema = glimpses.schema(table, wide=True)
-    rows, header = glimpses.header(entry, schema)
+    schema = first_look.schema(table, wide=True)
+    rows, header = first_look.header(entry, schema)
     wide = header and gathered(rows, header, schema.gathers)
     return "application" if long else "student" if wide else None
 
 
-def may_hold_lists(glimpses: Glimpses, entry: Entry) -> bool:
+def may_hold_lists(first_look: FirstLook, entry: Entry) -> bool:
     """Whether an entry that shows no lists asks a single question, or lacks a student column."""
-    rows, header = glimpses.header(entry, glimpses.schema("applications", wide=True))
+    rows, header = first_look.header(entry, first_look.schema("applications", wide=True))
     if header:
         return any(map(asks_for_a_wish, rows[header.row])) and (
-            len(rows) == 1 or any(map(glimpses.schools.knows, chain(*rows)))
+            len(rows) == 1 or any(map(first_look.schools.knows, chain(*rows)))
         )
     return any(
-        asked_choice(cell) or ranked_school(cell, glimpses.schools)[1] is not None
-        for cell in glimpses.headers(entry)[0]
+        asked_choice(cell) or ranked_school(cell, first_look.schools)[1] is not None
+        for cell in first_look.headers(entry)[0]
         if len(cell) <= MAX_CELL_LENGTH
     )
 
 
-def pairs_students_with_schools(glimpses: Glimpses, entry: Entry) -> bool:
+def pairs_students_with_schools(first_look: FirstLook, entry: Entry) -> bool:
     """Whether an entry has several rows per student, each with a school, whatever else it lacks."""
-    rows, header = glimpses.header(entry, schema_of("priorities"))
+    rows, header = first_look.header(entry, schema_of("priorities"))
     if header is None:
         return False
     cells = filled_cells(rows[header.row + 1 :])
     students, schools = (cells.get(header.claims[name][0], []) for name in ("student", "school"))
-    return len(set(students)) < len(students) and any(map(glimpses.schools.knows, schools))
+    return len(set(students)) < len(students) and any(map(first_look.schools.knows, schools))
 
 
-def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
+def decide_rows(first_look: FirstLook, entry: Entry, draft: Draft) -> Row:
     """Return what a row of the table of applications is, and note any shape that follows."""
-    row = row_holds(glimpses, entry)
+    row = row_holds(first_look, entry)
     if row is None:
-        wide = may_hold_lists(glimpses, entry) and not pairs_students_with_schools(glimpses, entry)
+        wide = may_hold_lists(first_look, entry) and not pairs_students_with_schools(
+            first_look, entry
+        )
         row = "student" if wide else "application"
     if row == "order":
         draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
@@ -115,10 +117,12 @@ def decide_rows(glimpses: Glimpses, entry: Entry, draft: Draft) -> Row:
     return row
 
 
-def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
+def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
     """Note which columns of a table with a row per student hold the lists, and how."""
-    schools = glimpses.schools
-    found = _in_row_per_student(table, schools, glimpses.lists, glimpses.tied_lists, glimpses.log)
+    schools = first_look.schools
+    found = _in_row_per_student(
+        table, schools, first_look.lists, first_look.tied_lists, first_look.log
+    )
     places = found.columns if found and found.shape == "choices" else {}
     if all(draft.evidence(table.name, c, f"choice_{n}") != BY_OPTION for n, c in places.items()):
         refuse_misnumbered(places)
@@ -126,7 +130,7 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
         if places.get(place) is not column:
             draft.reconsider(table.name, f"choice_{place}")
     if found is None:
-        if glimpses.lists in (None, "ranks"):
+        if first_look.lists in (None, "ranks"):
             refuse_grid_of_ticks(table, schools)
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
@@ -144,9 +148,9 @@ def decide_shape(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     draft.lists_guessed |= found.evidence == _EITHER
 
 
-def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
+def decide_long(table: Table, first_look: FirstLook, draft: Draft) -> None:
     """Note whether the numbers in a table with a row per application are ranks or ratings."""
-    column, stated = table.columns["rank"], glimpses.lists
+    column, stated = table.columns["rank"], first_look.lists
     named = draft.evidence(table.name, column, "rank") == BY_OPTION
     if stated == "ratings":
         scale = Scale(True, BY_OPTION)
@@ -156,13 +160,13 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
     elif (
         stated
         or (named and not mentioned("asks for ratings", column.header))
-        or (found := scale_of_rows(table, glimpses.tied_lists)) is None
+        or (found := scale_of_rows(table, first_look.tied_lists)) is None
     ):
         return
     else:
         scale, draft.lists_guessed = found, True
         if scale.question is not None:
-            glimpses.log.questions.append(scale.question)
+            first_look.log.questions.append(scale.question)
     if scale.higher_wins:
         draft.set_aside(table.name, "rank", "")
         draft.assign(table.name, column, "rating", scale.evidence)
@@ -171,7 +175,7 @@ def decide_long(table: Table, glimpses: Glimpses, draft: Draft) -> None:
                 f"column {shortened(column.header)!r} in {table.file} is read as ratings, where "
                 "more is better; --lists ratings confirms that"
             )
-            glimpses.log.tell(
+            first_look.log.tell(
                 Topic.COLUMN_FOUND, text, table.file, column.header, {"lists": "ratings"}
             )
 
@@ -249,8 +253,8 @@ def _could_be_either(
     choices: dict[int, Column], ranks: dict[int, Column], schools: SchoolRegister
 ) -> bool:
     """With numbers for schools, a column "2" may be the second choice or the ranks of school 2."""
-    filled = {each.number for each in choices.values() if len(each.codes)}
-    if not filled or not filled <= {each.number for each in ranks.values()} or len(ranks) < 2:
+    filled = {column.number for column in choices.values() if len(column.codes)}
+    if not filled or not filled <= {column.number for column in ranks.values()} or len(ranks) < 2:
         return False
     if len(ranks) == len(schools.ids) or not any(names_schools(schools, c) for c in ranks.values()):
         return True

@@ -14,7 +14,7 @@ from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.draft import BY_OPTION
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue, Entry
-from paretomatch.inputs.detect.glimpses import Glimpses
+from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.shape import row_holds
 from paretomatch.inputs.detect.recognition import inputs_of, is_priorities, is_students
 from paretomatch.model.data import MAX_STUDENTS
@@ -37,17 +37,17 @@ class _Roster(NamedTuple):
 
 
 def ask_about_files(
-    catalogue: Catalogue, glimpses: Glimpses, students: Register, known: Collection[str]
+    catalogue: Catalogue, first_look: FirstLook, students: Register, known: Collection[str]
 ) -> None:
     """Ask about each that looks like a roster or a rule. The `known` ones have other uses."""
-    log = glimpses.log
+    log = first_look.log
     log.questions += _about_hidden_rules(catalogue)
-    for entry in (each for each in inputs_of(catalogue, glimpses) if each.name not in known):
-        headers, shown = glimpses.headers(entry)
+    for entry in (entry for entry in inputs_of(catalogue, first_look) if entry.name not in known):
+        headers, shown = first_look.headers(entry)
         what = f"hidden {catalogue.noun}" if entry.hidden else catalogue.noun
         ignore = ignoring(entry.name, "do not use it")
-        roster = None if row_holds(glimpses, entry) else _as_roster(entry, glimpses, students)
-        answers = list(_as_tables(catalogue, glimpses, entry, roster))
+        roster = None if row_holds(first_look, entry) else _as_roster(entry, first_look, students)
+        answers = list(_as_tables(catalogue, first_look, entry, roster))
         if roster and roster.others:
             first, more = roster.others[0], counted(len(roster.others), "student")
             cause = f"this {what} is not used, and has {more} with no list. Do they take part?"
@@ -80,15 +80,15 @@ def _about_hidden_rules(catalogue: Catalogue) -> Iterator[Question]:
             yield Question(cause, entry.name).answered_by(answers, as_before=use)
 
 
-def _as_roster(entry: Entry, glimpses: Glimpses, students: Register) -> _Roster | None:
-    """Return its column that has most of the students who gave a list, if there is one."""
+def _as_roster(entry: Entry, first_look: FirstLook, students: Register) -> _Roster | None:
+    """Return the table's column that has most of the students who gave a list, if any does."""
     schema = replace(schema_of("students"), may_matter=bool)
-    if not glimpses.has(entry, "students", "student"):
+    if not first_look.has(entry, "students", "student"):
         return None
     with suppress(InputError, OSError):
-        aside = glimpses.log.aside()
+        aside = first_look.log.aside()
         table = entry.open(["students"]).read(schema, Renames(), aside, MAX_STUDENTS)
-        for column in (each.without_blanks() for each in table.by_number().values()):
+        for column in (column.without_blanks() for column in table.by_number().values()):
             index = students.find(column, aside, ())
             found = np.unique(index[index >= 0])
             if 2 * len(found) >= max(len(students.ids), 1) and len(found) == np.sum(index >= 0):
@@ -97,7 +97,7 @@ def _as_roster(entry: Entry, glimpses: Glimpses, students: Register) -> _Roster 
 
 
 def _as_tables(
-    catalogue: Catalogue, glimpses: Glimpses, entry: Entry, roster: _Roster | None
+    catalogue: Catalogue, first_look: FirstLook, entry: Entry, roster: _Roster | None
 ) -> Iterator[Answer]:
     """Yield the answers that read an entry as one of our tables."""
     chosen = catalogue.chosen
@@ -106,14 +106,14 @@ def _as_tables(
         files = {"students": entry.name, "applications": lists.name}
         columns = {"students.student": roster.ids.header}
         yield Answer({"files": files, "columns": columns}, "it is the table of all students")
-    elif is_priorities(glimpses, entry):
+    elif is_priorities(first_look, entry):
         yield Answer(as_file("priorities", entry.name), "it is the table of priorities")
-    elif is_students(glimpses, entry):
+    elif is_students(first_look, entry):
         yield Answer(as_file("students", entry.name), "it is the table of all students")
-    elif row_holds(glimpses, entry):
+    elif row_holds(first_look, entry):
         table = "applications" if "applications" in chosen else "students"
         yield Answer(as_file(table, entry.name), f"it has the lists, in place of {lists.name}")
-    elif glimpses.has(entry, "schools", "school", "capacity"):
+    elif first_look.has(entry, "schools", "school", "capacity"):
         yield Answer(as_file("schools", entry.name), "it is the table of schools")
-    if glimpses.has(entry, LIMITS, "limit", "capacity"):
+    if first_look.has(entry, LIMITS, "limit", "capacity"):
         yield Answer(as_file(LIMITS, entry.name), "it limits the schools that name one of its rows")

@@ -34,7 +34,7 @@ class Unused(NamedTuple):
 
 
 def unused_columns(loaded: Loaded, draft: Draft) -> Iterator[Unused]:
-    """Yield those of all tables, but not the ones that were set aside for a reason."""
+    """Yield the unused columns of all tables, except any that were set aside for a reason."""
     for table in (loaded.schools.table, *loaded.tables.values()):
         for number, column in sorted(table.by_number().items()):
             is_unused = draft.is_undecided(table.name, number) and column.header != UNCALCULATED
@@ -76,14 +76,14 @@ class Leftovers:
         ignore = self.ignore(unused)
         last = [] if ignore in answers else [ignore]
         self.log.ask(cause, unused.column, index, *answers, *last)
-        self.columns = [each for each in self.columns if each is not unused]
+        self.columns = [column for column in self.columns if column is not unused]
 
 
 def unused_line(draft: Draft) -> list[Notice]:
     """Return one notice for the columns that are not used, if there are any."""
-    unused = (each for each in draft.samples() if not each.meanings)
+    unused = (column for column in draft.samples() if not column.meanings)
     by_file = {
-        file: [repr(shortened(each.header)) for each in own]
+        file: [repr(shortened(column.header)) for column in own]
         for file, own in groupby(unused, lambda each: each.file)
     }
     for own in by_file.values():

@@ -28,7 +28,7 @@ _MOST_VALUES = 5_000
 
 def ask_about_schools(left: Leftovers) -> None:
     """Ask about each column that looks like a limit, a bar, or whether the school runs."""
-    for unused in [each for each in left.columns if each.table.name == "schools"]:
+    for unused in [column for column in left.columns if column.table.name == "schools"]:
         header = unused.header
         staff = says(header, "background") and not says(header, "restriction", "seat rule")
         if may_hold_a_rule(header) and not staff:
@@ -44,8 +44,8 @@ def ask_about_bounds(left: Leftovers) -> None:
         return
     bounds = [c for name, c in schools.series.items() if left.draft.evidence("schools", c, name)]
     if bounds := [column for column in bounds if len(column.codes)]:
-        types = {folded(parts[1]) for each in bounds if (parts := bound_header(each.header))}
-        headers = [each.header for each in bounds]
+        types = {folded(parts[1]) for bound in bounds if (parts := bound_header(bound.header))}
+        headers = [bound.header for bound in bounds]
         ignore = Answer({"ignore": headers}, f"do not use {listing(map(repr, headers))}")
         cause = "limits the seats for a type, but the students have no column type"
         left.log.ask(cause, bounds[0], 0, *_as_types(left, types), ignore)
@@ -53,14 +53,14 @@ def ask_about_bounds(left: Leftovers) -> None:
 
 def _of_students(left: Leftovers) -> list[Unused]:
     """Return the columns that could sort the students into groups, used as their grade or not."""
-    found = [each for each in left.columns if each.table.name in ("students", "applications")]
+    found = [column for column in left.columns if column.table.name in ("students", "applications")]
     for table in left.loaded.tables.values():
         for meaning in ("grade", "type"):
             if (column := table.columns.get(meaning)) and left.draft.evidence(
                 table.name, column, meaning
             ):
                 found.append(Unused(table, column.without_blanks()))
-    return [each for each in found if len(each.column.texts) <= _MOST_VALUES]
+    return [unused for unused in found if len(unused.column.texts) <= _MOST_VALUES]
 
 
 def _texts(column: Column) -> list[str]:
@@ -68,9 +68,9 @@ def _texts(column: Column) -> list[str]:
 
 
 def _as_types(left: Leftovers, types: set[str]) -> Iterator[Answer]:
-    for each in _of_students(left):
-        if types & set(map(folded, _texts(each.column))):
-            yield each.read_as("type", f"the types are in column {each.header!r}")
+    for unused in _of_students(left):
+        if types & set(map(folded, _texts(unused.column))):
+            yield unused.read_as("type", f"the types are in column {unused.header!r}")
 
 
 def _ask_about_type(left: Leftovers, unused: Unused) -> bool:
@@ -100,7 +100,7 @@ def _ask_about_match(left: Leftovers, unused: Unused) -> bool:
         f"shares its values with {theirs} in {other.column.file}, but is not used. Is it a rule?"
     )
     left.ask(unused, cause, *answers)
-    left.columns = [each for each in left.columns if each is not other]
+    left.columns = [column for column in left.columns if column is not other]
     return True
 
 
@@ -144,7 +144,7 @@ def _ask_if_it_runs(left: Leftovers, unused: Unused) -> bool:
         if out.any() and not out.all():
             school = unused.table.columns["school"].text(index := int(out.argmax()))
             words = f"schools like {school} do not run"
-            if all(words != each.words for _, each in answers):
+            if all(words != answer.words for _, answer in answers):
                 answers.append((index, unused.read_as(meaning, words)))
     if answers:
         ways = [answer for _, answer in answers]

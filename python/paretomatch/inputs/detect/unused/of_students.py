@@ -39,12 +39,14 @@ _CELLS_SPLIT = 200
 
 def ask_about_students(left: Leftovers) -> None:
     """Ask about each that looks like a choice, a fixed seat, a priority or who takes part."""
-    used = {each.header: each.meanings for each in left.draft.samples() if each.meanings}
+    used = {column.header: column.meanings for column in left.draft.samples() if column.meanings}
     taken = {meaning for meanings in used.values() for meaning in meanings}
     places = (place for place in count(1) if f"choice_{place}" not in taken)
     lists = [header for header in used if any(m.startswith("choice") for m in used[header])]
     periods = {found[0] for header in lists if (found := period_in(header))}
-    for unused in [each for each in left.columns if each.table.name not in ("schools", "limits")]:
+    for unused in [
+        column for column in left.columns if column.table.name not in ("schools", "limits")
+    ]:
         header, period = unused.header, period_in(unused.header)
         # "Chess - Text" only spells out the column "Chess".
         if not may_hold_a_rule(header) or last_part(header)[0] in used:
@@ -81,7 +83,9 @@ def _rows_with_schools(left: Leftovers, unused: Unused) -> Mask | None:
 def _repeats_another(left: Leftovers, unused: Unused) -> bool:
     column = unused.column
     others = (each for each in unused.table.by_number().values() if each.number != column.number)
-    read = (each for each in others if not left.draft.is_undecided(unused.table.name, each.number))
+    read = (
+        column for column in others if not left.draft.is_undecided(unused.table.name, column.number)
+    )
     return any(_same_schools(left, column, each) for each in read)
 
 

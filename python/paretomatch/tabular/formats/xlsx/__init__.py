@@ -2,4 +2,4 @@
 
 MAX_COLUMNS = 16_384
 MAX_TEXT_LENGTH = 32_767
-"""Both are a spreadsheet's own limits."""
+"""The most columns in a sheet, and characters in a cell, that a spreadsheet allows."""

@@ -49,8 +49,10 @@ class Book:
 
         types = self.archive.elements("[Content_Types].xml", ("Override",))
         parts = {
-            each.attributes.get("ContentType", ""): each.attributes.get("PartName", "").lstrip("/")
-            for each in types
+            element.attributes.get("ContentType", ""): element.attributes.get(
+                "PartName", ""
+            ).lstrip("/")
+            for element in types
         }
         main = next((p for t, p in parts.items() if t.endswith(".main+xml")), "xl/workbook.xml")
         links = self._links(main)

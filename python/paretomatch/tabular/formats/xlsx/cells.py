@@ -69,7 +69,7 @@ class _Cell(NamedTuple):
         return book.awaits_calculation and is_zero
 
     def text(self, lookups: Lookups) -> str:
-        """Return what it shows."""
+        """Return the text that the cell shows."""
         if self.data_type == "inlineStr" and self.runs:
             return "".join(map(unescaped, self.runs))
         if not (value := self.value):

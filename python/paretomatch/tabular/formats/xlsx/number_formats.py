@@ -62,9 +62,11 @@ def _shown(code: str, from_1904: bool) -> Shown:
             sections.append([])
         else:
             sections[-1].append(token if token[0] in '"\\' or len(token) == 1 else token.lower())
-    sections = [each for each in sections[:3] if "@" not in each] or [[]]
+    sections = [section for section in sections[:3] if "@" not in section] or [[]]
     # A section without digits, such as a dash for zero, leaves the meaning to the first.
-    ways = [_section(each if set(each) & set(_PLACES) else sections[0]) for each in sections]
+    ways = [
+        _section(section if set(section) & set(_PLACES) else sections[0]) for section in sections
+    ]
     if len(set(ways)) == 1:
         return ways[0]
     tests = [_condition(each, at, len(sections)) for at, each in enumerate(sections[:-1])]

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::NONE;
 use crate::school::Market;
-use crate::school::market::{NOBODY_WAITS, Pool, Standing};
+use crate::school::pool::{NOBODY_WAITS, Pool, Standing};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct PoolCensus {
@@ -36,7 +36,7 @@ pub fn census(market: &Market, seats: &[u32]) -> Vec<PoolCensus> {
             }
         };
         // Both arms mean the same on strict lists, where the first is quicker.
-        match market.has_ties() {
+        match market.school_sizes_can_change() {
             false => wait(market.preferred(student, seat)),
             true => market.waited_at(student, seat).into_iter().for_each(wait),
         }

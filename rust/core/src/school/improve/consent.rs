@@ -15,7 +15,7 @@
 //! that of Faenza and Zhang (2022).
 
 use crate::NONE;
-use crate::school::market::{NOBODY_WAITS, Standing};
+use crate::school::pool::{NOBODY_WAITS, Standing};
 use crate::school::queues::{Claim, Cursor, Entry, Queues};
 use crate::school::{Lottery, Market};
 

@@ -1,6 +1,6 @@
 //! Moves a stable matching of a reduced market about, one flow at a time.
 
-use super::passes;
+use super::moves;
 use super::reduction::Reduction;
 use super::room::Room;
 use crate::Control;
@@ -42,7 +42,7 @@ impl State {
             return (false, 0);
         };
         let before = self.worth(values);
-        passes::apply(&problem, &solution.chosen, &mut self.seats);
+        moves::apply(&problem, &solution.chosen, &mut self.seats);
         self.prices = solution.prices;
         (self.worth(values) > before, solution.work + reduced.preparation_work())
     }

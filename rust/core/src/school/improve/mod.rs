@@ -8,12 +8,14 @@
 //! | `exact` | `program.rs` |
 //! | `consent` | `consent.rs` |
 
+pub mod budget;
 pub mod consent;
 pub mod exchanges;
 mod fairness;
 pub mod flows;
 pub mod genetic;
 pub mod hybrid;
+mod moves;
 mod narrowing;
 pub mod objective;
 pub mod optimality;

@@ -7,11 +7,13 @@
 //!    wait, the innermost seats nobody worse. If it is the only one, it is full too.
 //! 3. Rule out the seats that step 2 bars, and those that lie on no cycle of moves. Go back to 1.
 
-use super::reduction::MOST_SWEEPS;
 use crate::flow::components;
 use crate::groups::Groups;
 use crate::school::Market;
 use crate::{Control, NONE};
+
+/// Later sweeps remove little, and stopping early only leaves a larger market.
+pub(super) const MOST_SWEEPS: usize = 40;
 
 #[derive(Default)]
 pub struct Narrowed {

@@ -21,7 +21,7 @@ pub enum Objective {
 impl Objective {
     /// The plainest objective that orders this market's improvements in the same way.
     pub fn on(self, market: &Market) -> Self {
-        if self == Self::Seated && !market.has_ties() { Self::Ranks } else { self }
+        if self == Self::Seated && !market.school_sizes_can_change() { Self::Ranks } else { self }
     }
 }
 

@@ -7,15 +7,15 @@
 //! 3. Otherwise a move that gains nothing may change the room. Decide by branching (`proof/`),
 //!    within a budget of work.
 
-use super::hybrid::budget;
+use super::budget;
+use super::moves::undo_needless_moves;
 use super::objective::Gains;
-use super::passes::undo_needless_moves;
 use super::proof::{Root, Tree};
 use super::reduction::Reduction;
 use super::room::Room;
 use crate::flow::shortest_path;
 use crate::groups::Groups;
-use crate::school::reserves::has_quotas;
+use crate::school::pool::has_quotas;
 use crate::school::{Market, Objective};
 use crate::{Control, NONE};
 
@@ -34,7 +34,7 @@ pub enum Optimality {
 impl Market {
     /// Whether a matching may be improvable although no cycle shows it.
     pub fn needs_branching(&self) -> bool {
-        self.has_ties()
+        self.school_sizes_can_change()
             && (self.reserve_layout.is_some()
                 || self.has_shared_limits()
                 || has_quotas(&self.pools))
@@ -56,7 +56,7 @@ pub(in crate::school) fn helpful_exchange(
 ) -> Option<Vec<(u32, u32)>> {
     let gains = |student: usize, seat: usize| {
         let place = |seat| market.place(student, seat);
-        i64::from(!market.has_ties() || place(seat as u32) < place(seats[student]))
+        i64::from(!market.school_sizes_can_change() || place(seat as u32) < place(seats[student]))
     };
     let problem = Room::new(market, seats).circulation(seats, gains);
     let component = problem.components();

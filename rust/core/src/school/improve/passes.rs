@@ -12,6 +12,7 @@
 //! Every matching given to this module must be stable.
 
 use super::fairness::favour_lottery;
+use super::moves::{apply, undo_needless_moves};
 use super::objective::Gains;
 use super::optimality::{Optimality, by_branching};
 use super::room::Room;
@@ -25,16 +26,6 @@ pub struct Improvement {
     pub seats: Vec<u32>,
     /// The search was asked to stop before its end.
     pub cut_short: bool,
-}
-
-/// Moves students to the seats that a solution has `chosen`, and says whether anyone moved.
-pub(super) fn apply(problem: &Circulation, chosen: &[u32], seats: &mut [u32]) -> bool {
-    let mut moved = false;
-    for (&student, &index) in problem.owner.iter().zip(chosen) {
-        let seat = problem.choices.items()[index as usize].label;
-        moved |= std::mem::replace(&mut seats[student as usize], seat) != seat;
-    }
-    moved
 }
 
 /// The problem that one pass solves, for comparison with other solvers. Its values are places
@@ -61,7 +52,7 @@ fn run_passes(
             false => gains.of(student, seat),
         };
         let problem = Room::new(market, seats).circulation(seats, value).pruned();
-        if problem.choices.is_empty() && !market.has_ties() {
+        if problem.choices.is_empty() && !market.school_sizes_can_change() {
             break;
         }
         let mut chosen = problem.solve(control)?.chosen;
@@ -72,7 +63,7 @@ fn run_passes(
             gains.of(student, seat as usize) > gains.of(student, seats[student] as usize)
         };
         let gained = problem.owner.iter().zip(&chosen).any(rises);
-        if !gained && market.has_ties() {
+        if !gained && market.school_sizes_can_change() {
             // Undoing can change the room, so branching comes last, on the very seats that are
             // returned.
             if undo_needless_moves(market, gains.baseline, seats, control)? {
@@ -89,22 +80,6 @@ fn run_passes(
         only_reserves = !apply(&problem, &chosen, seats);
     }
     (!market.needs_branching() || !control.stopped()).then_some(gaining)
-}
-
-/// Of those who moved within a level, sends as many as possible back to their baseline seats, and
-/// says whether anyone went. `None` if asked to stop.
-pub(super) fn undo_needless_moves(
-    market: &Market,
-    baseline: &[u32],
-    seats: &mut [u32],
-    control: &Control,
-) -> Option<bool> {
-    let sideways = |&student: &usize| {
-        let (old, new) = (baseline[student], seats[student]);
-        old != new && market.place(student, old) == market.place(student, new)
-    };
-    let problem = Room::new(market, seats).going_back((0..seats.len()).filter(sideways), baseline);
-    Some(apply(&problem, &problem.solve(control)?.chosen, seats))
 }
 
 /// Makes the best exchanges, pass after pass, until none is left or `limit` passes have run.

@@ -18,7 +18,7 @@ use super::objective::Gains;
 use super::reduction::{CountRange, Reduction};
 use crate::groups::Groups;
 use crate::school::checks::census::{self, PoolCensus, census};
-use crate::school::market::Standing;
+use crate::school::pool::Standing;
 use crate::school::{Market, Objective};
 use crate::{Control, Error, NONE, Result};
 

@@ -11,17 +11,14 @@
 //!    pass through the outside: from a school with a free seat, to one where nobody waits for good.
 //! 5. If anything was ruled out, more may now be fixed: go back to 1.
 
-use super::narrowing::Narrowed;
+use super::narrowing::{MOST_SWEEPS, Narrowed};
 use super::objective::Gains;
 use crate::flow::components;
 use crate::groups::Groups;
 use crate::school::Market;
-use crate::school::market::{Application, NOBODY_WAITS, Pool, Standing};
+use crate::school::pool::{Application, NOBODY_WAITS, Pool, Standing};
 use crate::shared::Shared;
 use crate::{Control, NONE};
-
-/// Later sweeps remove little, and stopping early only leaves a larger market.
-pub(super) const MOST_SWEEPS: usize = 40;
 
 /// The fewest and the most students that a stable improvement can seat in a pool.
 #[derive(Clone, Copy)]
@@ -120,7 +117,10 @@ impl Reduction {
             lists.close(0);
         }
         // On strict lists the order of the applications says all that the searches need.
-        let kept = applications.iter().filter(|_| market.has_ties()).map(|&index| index as usize);
+        let kept = applications
+            .iter()
+            .filter(|_| market.school_sizes_can_change())
+            .map(|&index| index as usize);
         let entries: Vec<_> =
             kept.clone().filter_map(|at| market.entries.get(at).copied()).collect();
         let levels: Vec<_> = kept.map(|at| market.levels[at]).collect();
@@ -232,7 +232,8 @@ impl<'a> Pruner<'a> {
                 pruner.sizes[market.school_of(seat as usize) as usize] += 1;
             }
             // On strict lists, no stable improvement seats a student who has no seat.
-            let may_move = (seat != NONE || market.has_ties()) && !market.stays(student);
+            let may_move =
+                (seat != NONE || market.school_sizes_can_change()) && !market.stays(student);
             let wish = |index: usize| {
                 let application = market.application(index);
                 let usable = may_move && application.priority != NONE;
@@ -256,7 +257,7 @@ impl<'a> Pruner<'a> {
         // Whoever waits somewhere from both ends of their best level waits there from any seat.
         let best = first.map_or(own, |first| first.min(own));
         let mut last = best;
-        if market.has_ties() {
+        if market.school_sizes_can_change() {
             let level = market.no_worse_than(student as usize, best);
             let tied = usable.chain([own]).filter(|&seat| level.contains(&(seat as usize)));
             last = tied.max().unwrap_or(best);
@@ -283,7 +284,7 @@ impl<'a> Pruner<'a> {
 
     /// How many students an improvement can seat at a school.
     fn size(&self, school: usize) -> CountRange {
-        if !self.market.has_ties() {
+        if !self.market.school_sizes_can_change() {
             return CountRange { least: self.sizes[school], most: self.sizes[school] };
         }
         let pools = &self.pools[self.market.pools.range(school)];
@@ -355,7 +356,7 @@ impl<'a> Pruner<'a> {
         let outside = market.schools() as u32;
         let school = |node: u32| pools.get(node as usize).map_or(outside, |pool| pool.school);
         let mut arcs = Vec::new();
-        for (school, &size) in (0..).zip(&self.sizes).filter(|_| market.has_ties()) {
+        for (school, &size) in (0..).zip(&self.sizes).filter(|_| market.school_sizes_can_change()) {
             let CountRange { least, most } = self.size(school as usize);
             arcs.extend((size < most).then_some((school, outside)));
             arcs.extend((size > least).then_some((outside, school)));

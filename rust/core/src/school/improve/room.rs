@@ -18,7 +18,7 @@ use crate::NONE;
 use crate::flow::{Choice, Circulation, Link};
 use crate::school::Market;
 use crate::school::checks::census::{self, census};
-use crate::school::market::{Application, NOBODY_WAITS, Pool};
+use crate::school::pool::{Application, NOBODY_WAITS, Pool};
 use crate::school::shared_limits::Load;
 
 #[derive(Debug, Clone, Copy)]
@@ -50,7 +50,7 @@ impl<'a> Room<'a> {
         let mut pools = census(market, seats);
         // One who moves within a level need not be waiting, so they may beat their pool's front. At
         // a school without quotas, types then must not narrow the room: all share the best front.
-        for school in (0..market.schools()).filter(|_| market.has_ties()) {
+        for school in (0..market.schools()).filter(|_| market.school_sizes_can_change()) {
             if !market.pools[school].iter().any(Pool::has_quota) {
                 let here = &mut pools[market.pools.range(school)];
                 let front = here.iter().map(|now| now.front).min().unwrap_or(NONE);
@@ -106,12 +106,14 @@ impl<'a> Room<'a> {
                 };
                 cutoffs.push(Cutoff { front, worst_admitted, school_front: best_waiting.priority });
                 let growth = most.min(market.pool_limit[index]).saturating_sub(count);
-                if (range.len() > 1 || market.has_ties()) && (growth > 0 || count > least) {
+                if (range.len() > 1 || market.school_sizes_can_change())
+                    && (growth > 0 || count > least)
+                {
                     let (from, to) = (index as u32, (pools.len() + school) as u32);
                     links.push(Link { from, to, forward: growth, backward: count - least });
                 }
             }
-            if market.has_ties() {
+            if market.school_sizes_can_change() {
                 let size = census::size(&pools[range]);
                 links.push(Link {
                     from: (pools.len() + school) as u32,
@@ -212,7 +214,7 @@ impl<'a> Room<'a> {
         let (market, mut problem) = (self.market, self.without_students());
         for (student, (&seat, &fallback)) in self.seats.iter().zip(fallback).enumerate() {
             // On strict lists nobody can make room for a student without a seat.
-            let stuck = !market.has_ties()
+            let stuck = !market.school_sizes_can_change()
                 && (seat == NONE || fallback as usize == market.list(student).start);
             if stuck || market.stays(student) {
                 continue;

@@ -11,7 +11,8 @@
 use std::ops::Range;
 
 use super::deferred_acceptance::propose;
-use crate::school::market::{PRIORITY_LIMIT, require};
+use crate::error::require;
+use crate::school::pool::PRIORITY_LIMIT;
 use crate::school::siblings::{Families, Lists, SiblingSeats};
 use crate::school::{Lottery, Market};
 use crate::{NONE, Result};
@@ -35,7 +36,10 @@ pub fn deferred_acceptance_by_turns(
     priorities: FollowerPriorities<'_>,
 ) -> Result<(Market, Vec<u32>)> {
     let FollowerPriorities { otherwise, if_offered } = priorities;
-    require(!market.has_ties() && !market.has_shared_limits(), "this needs strict lists")?;
+    require(
+        !market.school_sizes_can_change() && !market.has_shared_limits(),
+        "this needs strict lists",
+    )?;
     require(families.turn.len() == market.students(), MISFIT)?;
     require([otherwise.len(), if_offered.len()] == [lists.followers.len(); 2], MISFIT)?;
     let width = market.reserve_layout.map_or(1, |layout| layout.width as u32);

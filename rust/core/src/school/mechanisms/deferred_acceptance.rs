@@ -12,7 +12,7 @@
 //! worst on top.
 
 use crate::NONE;
-use crate::school::market::{Application, Pool};
+use crate::school::pool::{Application, Pool};
 use crate::school::{Lottery, Market};
 
 const TIER_SHIFT: u32 = 62;

@@ -7,8 +7,8 @@
 //!    can only leave when a student takes their seat, which is worth more than any ranks.
 //! 3. Solve it. Among the best solutions, let the students choose in lottery order.
 
+use crate::error::require;
 use crate::flow::{Choice, Circulation, Link};
-use crate::school::market::require;
 use crate::school::{Lottery, Market};
 use crate::{Control, NONE, Result};
 

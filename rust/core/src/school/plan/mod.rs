@@ -20,7 +20,7 @@ mod waitlists;
 
 use rayon::prelude::*;
 
-use super::market::require;
+use crate::error::require;
 use crate::{Control, Result};
 use proof::Proof;
 use trial::Trial;

@@ -3,8 +3,9 @@
 //! A new seat harms nobody, so a student only ever moves between their seat under today's
 //! capacities, their *home*, and the applications before it.
 
+use crate::error::require;
 use crate::groups::Groups;
-use crate::school::market::{Pool, require};
+use crate::school::pool::Pool;
 use crate::school::queues::{self, claim};
 use crate::school::{Lottery, Market, deferred_acceptance, with_ties_broken};
 use crate::{NONE, Result};

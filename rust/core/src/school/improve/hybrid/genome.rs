@@ -12,7 +12,7 @@ use crate::groups::Groups;
 use crate::random::Rng;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::improve::room::Room;
-use crate::school::market::Application;
+use crate::school::pool::Application;
 
 /// What a gene can ask of its pool.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

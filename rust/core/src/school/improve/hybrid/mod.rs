@@ -17,11 +17,11 @@
 //!
 //! Where tied lists may let more students be seated, `walk.rs` takes the place of steps 3 to 5.
 
-pub(in crate::school) mod budget;
 mod genome;
 mod search;
 mod walk;
 
+use super::budget;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::objective::Gains;
@@ -198,7 +198,7 @@ impl Best {
         };
         let work = |effort: f64| budget::work(reduced.gain.len(), effort) as u64;
         let proof = effort.proof;
-        let strict = !reduced.market.has_ties();
+        let strict = !reduced.market.school_sizes_can_change();
         let looks_ahead = strict && budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
         let mut tree = Tree::new(reduced, root, self.gain, control);
         if looks_ahead {

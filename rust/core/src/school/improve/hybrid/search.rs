@@ -12,11 +12,11 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use super::budget::Budget;
 use super::genome::{Genes, Genome};
 use crate::Control;
 use crate::ga::Problem;
 use crate::random::Rng;
+use crate::school::improve::budget::Budget;
 use crate::school::improve::flows::{Cutoffs, State};
 use crate::school::improve::reduction::Reduction;
 

@@ -8,7 +8,7 @@ use super::limits::{Limits, Relaxed};
 use crate::groups::Groups;
 use crate::school::Market;
 use crate::school::improve::reduction::Reduction;
-use crate::school::market::Pool;
+use crate::school::pool::Pool;
 
 /// An application, seen from its pool.
 #[derive(Clone, Copy, Default)]

@@ -20,9 +20,9 @@ use super::nodes::NodeRanges;
 use crate::flow::{Choice, Circulation, Link, Outcome};
 use crate::school::Market;
 use crate::school::checks::census::{self, PoolCensus, census};
-use crate::school::improve::passes;
+use crate::school::improve::moves;
 use crate::school::improve::reduction::{CountRange, Reduction};
-use crate::school::market::{Application, NOBODY_WAITS, Standing};
+use crate::school::pool::{Application, NOBODY_WAITS, Standing};
 use crate::{Control, NONE};
 
 /// A school's cutoff is no worse than this exactly if someone waits there.
@@ -140,7 +140,7 @@ impl Limits {
             return CountRange::of_school(market.seats_of(school), self.nodes.is_shut(school));
         }
         let pools = &self.pools[market.pools.range(school)];
-        let shut = !market.has_ties()
+        let shut = !market.school_sizes_can_change()
             || self.schools[school].1 <= ANYONE_WAITS
             || pools.iter().any(|&(_, worst)| worst != NONE);
         CountRange::of_school(market.capacity[school], shut)
@@ -254,7 +254,7 @@ impl<'a> Relaxation<'a> {
         let sizes = match market.has_shared_limits() {
             true => market.loads(&reduced.baseline).iter().map(|load| load.size).collect(),
             false => {
-                let schools = (0..market.schools()).filter(|_| market.has_ties());
+                let schools = (0..market.schools()).filter(|_| market.school_sizes_can_change());
                 schools.map(|school| census::size(&pools[market.pools.range(school)])).collect()
             }
         };
@@ -337,7 +337,7 @@ impl<'a> Relaxation<'a> {
         }
         match problem.solve_with_surplus(&surplus, prices, control) {
             Outcome::Solved(solution) => {
-                passes::apply(&problem, &solution.chosen, &mut seats);
+                moves::apply(&problem, &solution.chosen, &mut seats);
                 let gain = self.reduced.total_gain(&seats);
                 (
                     Some(Relaxed { seats, gain, prices: solution.prices }),

@@ -98,7 +98,7 @@ impl<'a> Tree<'a> {
     /// Makes a new tree look ahead, beginning with its first branch. Lists must be strict.
     pub fn look_ahead(&mut self) {
         let reduced = self.parts.relaxation.reduced;
-        assert!(!reduced.market.has_ties() && !reduced.market.has_shared_limits());
+        assert!(!reduced.market.school_sizes_can_change() && !reduced.market.has_shared_limits());
         if self.bound() > self.gain {
             (self.parts.lookahead, self.next_dive) = (Some(Lookahead::new(reduced)), 0);
             self.replace_best(|tree, first, bound| {

@@ -13,13 +13,14 @@
 mod pruning;
 mod walk;
 
+use crate::error::require;
+use crate::school::improve::budget;
 use crate::school::improve::flows::{Cutoffs, State};
-use crate::school::improve::hybrid::{Effort, budget, hybrid};
+use crate::school::improve::hybrid::{Effort, hybrid};
 use crate::school::improve::objective::Gains;
 use crate::school::improve::passes::favour_lottery_within_room;
 use crate::school::improve::proof::{Root, Tree};
 use crate::school::improve::reduction::Reduction;
-use crate::school::market::require;
 use crate::school::{Lottery, Market, Objective};
 use crate::{Control, NONE, Result};
 
@@ -88,7 +89,7 @@ pub fn most_seated(
         return Ok(MostSeated { seats: deferred.to_vec(), bound, cut_short: true });
     };
     let (mut seats, mut bound) = (deferred.to_vec(), root.gain() as usize);
-    if market.has_ties() && seated(&seats) < bound {
+    if market.school_sizes_can_change() && seated(&seats) < bound {
         let effort = Effort::from(WITHOUT_HARM * effort);
         let found = hybrid(market, deferred, lottery, Objective::Seated, effort, seed, control)?;
         if seated(&found.improvement.seats) > seated(deferred) {

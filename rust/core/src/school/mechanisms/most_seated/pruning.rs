@@ -10,7 +10,7 @@
 
 use crate::groups::Groups;
 use crate::school::Market;
-use crate::school::market::{Application, Pool, Standing};
+use crate::school::pool::{Application, Pool, Standing};
 use crate::{Control, NONE};
 
 /// Later sweeps strike out little, and stopping early only leaves a larger market.

@@ -252,7 +252,7 @@ impl Tied {
 fn check(case: Tied, seed: u64) -> (usize, usize) {
     let control = Control::default();
     let Tied { market, lottery, baseline, .. } = &case;
-    if !market.has_ties() {
+    if !market.school_sizes_can_change() {
         return (0, 0);
     }
     let improvements = case.improvements(baseline);

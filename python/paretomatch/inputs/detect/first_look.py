@@ -103,7 +103,7 @@ def _watching(schema: Schema, schools: SchoolRegister, ranked: bool) -> Schema:
     return replace(schema, watches=watches)
 
 
-class Glimpses:
+class FirstLook:
     """The first rows of an input's files or sheets. Looking leaves no trace in its log."""
 
     def __init__(
@@ -221,4 +221,5 @@ class Glimpses:
             f"{e.name} ({self.headers(e)[1] or 'no headers read'})" for e in entries[:FILES_SHOWN]
         ]
         more = len(entries) > FILES_SHOWN
-        return f"the {catalogue.noun}s here are {listing(shown + ['more'] * more) or 'none'}"
+        names = listing([*shown, "more"] if more else shown)
+        return f"the {catalogue.noun}s here are {names or 'none'}"

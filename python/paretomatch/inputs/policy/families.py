@@ -16,7 +16,7 @@ from paretomatch.tabular.values.ids import Register
 _LARGE_FAMILY = 12
 
 
-class Kin(NamedTuple):
+class Kinship(NamedTuple):
     """The families as read, with an entry per student in each array: see `Families`."""
 
     family: Indices
@@ -32,7 +32,7 @@ class Kin(NamedTuple):
 def turns(lookup: Lookup) -> Indices:
     """Return when each student's grade is run: as the policy lists them, or else oldest first."""
     grades, listed = lookup.data.grades, lookup.policy.grades
-    if grades is None:
+    if not grades.labels:
         if listed is not None:
             lookup.fault("grades", "needs a grade column in both the schools and the students")
         return np.zeros(len(lookup.data.students), dtype=np.int32)
@@ -61,7 +61,7 @@ def turns(lookup: Lookup) -> Indices:
     return np.array([*turn, len(order)], dtype=np.int32)[grades.of_student]
 
 
-def read_kin(lookup: Lookup) -> Kin | None:
+def read_kinship(lookup: Lookup) -> Kinship | None:
     """Return the families, if the policy has any."""
     policy, turn = lookup.policy, turns(lookup)
     column = policy.family and lookup.need("families.column", policy.family, "students").get(
@@ -73,9 +73,9 @@ def read_kin(lookup: Lookup) -> Kin | None:
     if not column:
         return None
     register, family = Register.of_mentions("family", column, lookup.log)
-    unnamed = np.array([*(each.lower() in BLANKS for each in register.ids), True], dtype=bool)
-    graded = True if lookup.data.grades is None else lookup.data.grades.of_student != NONE
-    family = np.where(unnamed[family] | ~np.asarray(graded), NONE, family)
+    unnamed = np.array([*(text.lower() in BLANKS for text in register.ids), True], dtype=bool)
+    graded = lookup.data.grades.of_student != NONE
+    family = np.where(unnamed[family] | ~graded, NONE, family)
     sizes = np.append(np.bincount(family[family != NONE], minlength=len(register.ids)), 0)[family]
     if (large := sizes > _LARGE_FAMILY).any():
         index = int(large.argmax())
@@ -93,6 +93,6 @@ def read_kin(lookup: Lookup) -> Kin | None:
     first = np.full(len(register.ids) + 1, np.iinfo(np.int32).max)
     np.minimum.at(first, family[members], turn[members])
     together = lookup.yes(wish) if wish else np.zeros(len(family), dtype=bool)
-    return Kin(
+    return Kinship(
         family, tuple(register.ids), turn, together, twin, turn > first[family], twin | has_later
     )

@@ -17,7 +17,7 @@ _HOLDERS = (
 )
 
 
-class Takers:
+class SeatHolders:
     """Says who has a school's seats. It gives no reasons, so it suits an edited assignment too."""
 
     def __init__(self, verdict: Verdict, mechanism: Mechanism) -> None:
@@ -37,11 +37,11 @@ class Takers:
             holders = [(n, went_to(n, who)) for n, who in zip(counts, _HOLDERS, strict=True) if n]
         else:
             others = "another student" if sum(counts) == 1 else "other students"
-            holders = [(sum(counts), f"to {others}")] * any(counts)
+            holders = [(sum(counts), f"to {others}")] if any(counts) else []
         if [count for count, _ in holders] == [capacity]:
             seats = "Its one seat" if capacity == 1 else f"All its {capacity:,} seats"
             return f"{seats} went {holders[0][1]}."
-        parts = [f"{n:,}{' went' * (not at)} {to}" for at, (n, to) in enumerate(holders)]
+        parts = [f"{n:,} {to}" if at else f"{n:,} went {to}" for at, (n, to) in enumerate(holders)]
         if (free := capacity - sum(counts)) > 0:
             parts.append(f"{free:,} {'is' if free == 1 else 'are'} free")
         return of_its_seats(capacity, parts)
