@@ -35,7 +35,7 @@ class Coded(NamedTuple):
 
 
 def stretches(count: int) -> Iterator[slice]:
-    """Yield all entries, so few at a time that the steps on them stay in the cache."""
+    """Yield slices that cover `count` entries, each small enough to stay in the CPU's cache."""
     starts = range(0, count, _ENTRIES_IN_THE_CACHE)
     return (slice(start, start + _ENTRIES_IN_THE_CACHE) for start in starts)
 
@@ -87,7 +87,7 @@ def pair_keys(first: Any, second: Any) -> NDArray[np.int64]:
 
 
 def pair_order(groups: NDArray[Any], keys: NDArray[Any] | None = None) -> Indices | slice:
-    """Return what sorts by group, then by key, then as they come. Both are indices, from 0."""
+    """Return the order that sorts stably by group and then by key. Both are indices, from 0."""
     unsigned = _narrow(groups).view(np.uint32)
     order = order_of_pairs(unsigned, unsigned if keys is None else _narrow(keys).view(np.uint32))
     return slice(None) if order is None else order

@@ -135,7 +135,7 @@ class Problems:
 
 
 def warn(notices: Iterable[Notice]) -> None:
-    """Issue each as an InputWarning, attributed to the caller of the public function."""
+    """Issue each notice as an InputWarning, attributed to the caller of the public function."""
     for notice in notices:
         warning = InputWarning(notice.text)
         warning.notice = notice

@@ -58,9 +58,9 @@ class Notice:
     text: str
     file: str | None = None
     column: str | None = None
-    """The header."""
+    """The header of the column that the notice is about."""
     rows: tuple[int, ...] = ()
-    """The first 100 that it concerns in that column, numbered as in a spreadsheet."""
+    """The first 100 rows that the notice is about, numbered as in a spreadsheet."""
     options: tuple[Keywords, ...] = field(default=(), hash=False)
     """The ways to settle the warning, each as keywords to add to the call."""
     topic: str = ""

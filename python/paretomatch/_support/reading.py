@@ -27,7 +27,7 @@ class ColumnReading:
 
     @property
     def meanings(self) -> tuple[str, ...]:
-        """All that it is used as."""
+        """Everything that the column is used as, its chief meaning first."""
         return () if self.meaning is None else (self.meaning, *self.also)
 
 
@@ -56,7 +56,7 @@ class Reading:
     shape_evidence: str | None = None
     notices: tuple[Notice, ...] = ()
     lists_guessed: bool = False
-    """Neither an option nor the usual headers say how to read the lists, so look at one."""
+    """The lists' layout was guessed, so the user is shown one list to check."""
 
     def table(self, name: str) -> TableReading | None:
         """Return one table, if the input has it."""

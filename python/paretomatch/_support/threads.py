@@ -22,7 +22,7 @@ _TERMS: ContextVar[_Terms | None] = ContextVar("terms", default=None)
 
 @contextmanager
 def working(threads: int | None, progress: Progress | None = None) -> Iterator[None]:
-    """Set both for a block. Otherwise all cores are used, and nobody is told."""
+    """Set the threads and progress callback for a block; by default, all cores and no callback."""
     token = _TERMS.set(_Terms(threads, progress))
     try:
         yield

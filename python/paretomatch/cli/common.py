@@ -32,7 +32,7 @@ VIOLATION = 1
 _LINE_SECONDS = 10
 
 listeners: list[Callable[[str, int, int], None]] = []
-"""If there is one, it is told each step's label and progress, and no bar is drawn."""
+"""Callbacks that take each step's label and progress. While there is one, no bar is drawn."""
 
 
 def new_app(description: str) -> typer.Typer:

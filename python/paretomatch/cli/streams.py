@@ -32,7 +32,7 @@ class Forgiving(_Wrapper):
     """A stream that notes a failure and drops the rest, so that no work is lost over it."""
 
     failure: OSError | None = None
-    """A reader that left, as `head` does, is none."""
+    """The error that writing met. A reader that closed the pipe, as `head` does, is no error."""
 
     def write(self, text: str) -> int:
         with self._noting_failure():

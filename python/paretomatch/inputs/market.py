@@ -68,7 +68,7 @@ from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 _QUICK_BYTES = 1 << 20
 _QUICK_ROWS = 20_000
 _PATIENCE_FOR_ANSWERS = 16
-"""Answers are tried on inputs that many times larger than hints are, since a run waits for them."""
+"""Answers are tried on inputs this many times larger than hints are, as a run depends on them."""
 
 
 class Context(NamedTuple):

@@ -38,7 +38,7 @@ class Preview(NamedTuple):
     columns: Sequence[tuple[Indices, Sequence[str]]] = ()
     """For each column, an index per row into its distinct texts."""
     fault: InputError | None = None
-    """Why no cell could be read, if so."""
+    """Why the file could not be read, or None."""
 
     def cells(self, at: int) -> list[str]:
         """Return the row at an index of `rows`."""

@@ -96,7 +96,7 @@ def omitted_options(settings: Settings, memory: Memory, tables: object) -> dict[
 
 
 def _named_by(settings: Settings) -> set[str]:
-    """Return the columns and files that options put to use, and so no longer ignore."""
+    """Return the columns and files that options name, and which are therefore not ignored."""
     pairs = (settings[option].items() for option in (COLUMNS, FILES, MUST_MATCH, PREFER_MATCH))
     names = [name for own in pairs for pair in own if pair[1] for name in pair]
     policy = [settings[POLICY].name] if isinstance(settings[POLICY], Path) else []
@@ -104,7 +104,7 @@ def _named_by(settings: Settings) -> set[str]:
 
 
 def _omitted_policy(memory: Memory, tables: object) -> dict[str, Any]:
-    """A policy that lies with the tables is one of the records, unless an option replaced it."""
+    """Return the earlier run's policy if this run lacks it and none lies beside the tables."""
     beside = isinstance(tables, Path) and policy_beside(tables)
     if beside and not memory.policy_stated:
         return {}
@@ -115,7 +115,7 @@ def _omitted_policy(memory: Memory, tables: object) -> dict[str, Any]:
 
 
 def with_more(settings: Settings, more: Mapping[str, Any]) -> Settings:
-    """Return the settings with what `omitted_options` gave."""
+    """Return the settings with the options from `omitted_options` added."""
     grown = (name for name in more if name != POLICY.name and settings.values[name])
     stated = {name: settings.values[name] for name in grown}
     return settings.updated(**with_answer(more, stated))
@@ -138,7 +138,7 @@ def read_after(
     memory: Memory | None,
     every_rule: bool = False,
 ) -> tuple[MarketData, Source]:
-    """Read an input. What `settings` leave off is as in an earlier run, if there was one."""
+    """Read an input. Options that `settings` omit are taken from the earlier run, if any."""
     if memory is not None:
         more = omitted_options(settings, memory, path)
         remembered = (*more.get(COLUMNS.name, ()), *more.get(IGNORE.name, ()))
@@ -254,7 +254,7 @@ def _headers(reading: Mapping[str, Any]) -> dict[str, set[str]]:
 def records_changed(
     data: MarketData, source: Source, memory: Memory, read: Collection[tuple[str, str]]
 ) -> bool:
-    """Whether seats or waitlists could differ from the run's, without an option having said so."""
+    """Whether the records differ from the run's in a way that could change seats or waitlists."""
     now, before = (each and each.content for each in (_policy_of(data), memory.policy))
     if now != before and not source.policy_stated and not memory.policy_lost:
         return True

@@ -42,7 +42,7 @@ def _lacking(least: Indices, closed: Mask, schools: Indices) -> Indices:
 
 
 def one_at_a_time(data: MarketData, match: Matcher) -> Closing:
-    """Steps 1 and 2. Of two that are as far below, the one with fewer applicants closes first."""
+    """Do steps 1 and 2. Of two schools equally far below, the less popular one closes first."""
     if data.text_column(*MINIMUM) is None:
         raise InputError(
             "--close-small needs minimum sizes; give the schools a column minimum (minimums= in "

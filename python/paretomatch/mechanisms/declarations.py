@@ -42,13 +42,13 @@ class Mechanism:
     uses_levels: bool = False
     """Whether it takes tied lists as they are. Otherwise the lottery breaks their ties first."""
     seat_more: Callable[["Task"], tuple[Found, int]] | None = None
-    """A search that goes on from `assign`'s seats, and may set the lottery aside. It also returns
+    """A search that seats more than `assign` did, and may set the lottery aside. It also returns
     the most that can be seated."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """What a search is given."""
+    """The input of an improvement method."""
 
     lottery: Lottery
     baseline: Indices
@@ -81,8 +81,8 @@ class Method:
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""
     quick: bool = False
-    """Whether it takes about as long as the mechanism, so that one batch can hold many runs."""
+    """Whether the method is about as fast as the mechanism, so that a batch can hold many runs."""
     search_note: str = ""
-    """What the report says of the search. `{until}` is left out if that was cut short."""
+    """The report's sentence on the search. `{until}` is left out if the search was cut short."""
     fitness_note: str = ""
     """What the report says that fitness means, if there is any. `{gain}` names the objective."""

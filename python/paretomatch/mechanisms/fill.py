@@ -108,7 +108,7 @@ def _turns(
 def _in_lottery_order(
     data: MarketData, students: NDArray[np.intp], lottery: Lottery
 ) -> NDArray[np.intp]:
-    """With a lottery per school nobody has one number, so the seed draws one as it would have."""
+    """Return the students in lottery order. With a lottery per school, the seed draws one."""
     keys = (lottery.keys if lottery.tie_breaking == "single" else single_draw(data, lottery))[
         students
     ]

@@ -48,7 +48,7 @@ def minimums_kept(data: MarketData, settings: Settings) -> Indices:
 
 
 def for_market(settings: Settings, data: MarketData) -> Settings:
-    """Return the settings with the defaults that depend on the market, and refuse a misfit."""
+    """Return the settings with the market's own defaults. Refuse any that do not fit it."""
     mechanism, method = mechanism_of(settings.values), method_of(settings)
     if questions := list(questions_for(settings, data)):
         raise InputError(questions)
@@ -130,7 +130,7 @@ def _sizes_before(data: MarketData) -> NDArray[np.intp]:
 
 
 def promises_for(promises: Promises, mechanism: Mechanism, data: MarketData) -> Promises:
-    """Return what is left of a run's promises in this market."""
+    """Return the promises of a mechanism and method that still hold in this market."""
     if data.too_small is not None:
         # A list can then decide which schools run.
         promises = promises._replace(strategy_proof=False)

@@ -128,7 +128,7 @@ SOLVING = with_method_options(
     METHODS,
 )
 COMPARING = tuple(o for o in SOLVING if o not in (MECHANISM, WHO_CONSENTS, FILL, TIME_LIMIT))
-"""A comparison tries every mechanism, supposes that all consent, and must be repeatable."""
+"""The settings of a comparison: every mechanism runs, all consent, and no time limit applies."""
 
 
 def solving_settings(keywords: Mapping[str, Any], file: SettingsFile | None = None) -> Settings:

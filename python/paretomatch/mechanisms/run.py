@@ -251,7 +251,7 @@ def first_seats(mechanism: Mechanism, lottery: Lottery, run: Run) -> tuple[Lotte
 def _one_grade(
     mechanism: Mechanism, lottery: Lottery, run: Run, grade: MarketData, twins: Indices | None
 ) -> Indices:
-    """Return schools of the core. While `twins` are apart, one joins the other and it runs again.
+    """Assign one grade. While `twins` are apart, one joins the other and the mechanism runs again.
 
     Nobody does worse in the next pass, and that twin does better, so this ends.
     """

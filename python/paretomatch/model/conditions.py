@@ -10,16 +10,16 @@ from paretomatch.tabular.table import Column, Mask
 
 
 class Condition(NamedTuple):
-    """A student's cell must be one of the values in the school's."""
+    """A condition of entry: the student's value must be one of those in the school's cell."""
 
     name: str
     """The meaning of the schools' column."""
     of_students: Column
     of_schools: Column
     matching: NDArray[np.int64]
-    """The `pair_keys` of each student's text and each school's text that has its value."""
+    """The `pair_keys` of each pair of a student's text and a school's text that lists its value."""
     open_to_all: Mask
-    """By the schools' texts."""
+    """Whether a school admits everyone, by the index of its text."""
 
     def matches(self, students: Any, schools: Any) -> Mask:
         """Return whether each student's value is among the school's."""

@@ -89,7 +89,7 @@ class MarketData:
     """With grades, `schools` repeats a school's id for each of its grades."""
     policy_rules: Rules | None = None
     later_round: Round | None = None
-    """Read these three as `grades`, `rules` and `round`, which every market has."""
+    """Use the properties `grades`, `rules` and `round` instead, which are never None."""
     text_columns: TextColumns = field(default_factory=dict)
     without_ties: bool = False
     """Whether it is known that no two eligible applicants to a school have the same priority."""
@@ -118,7 +118,7 @@ class MarketData:
 
     @cached_property
     def rules(self) -> Rules:
-        """What the policy comes to. Without one, all seats are open and nobody is sure of any."""
+        """The policy, worked out for this market. Without one, all seats are open to all."""
         if self.policy_rules is not None:
             return self.policy_rules
         return Rules.neutral(
@@ -147,7 +147,7 @@ class MarketData:
 
     @cached_property
     def features(self) -> frozenset[Feature]:
-        """What it has that some mechanism or method has no definition for."""
+        """The features of this market for which some mechanism or method is not defined."""
         present = {
             Feature.FLOORS: any((bound.seats > 0).any() for bound in self.floors.values()),
             Feature.CEILINGS: any((bound.seats != NONE).any() for bound in self.ceilings.values()),
@@ -179,7 +179,7 @@ class MarketData:
 
     @property
     def is_large(self) -> bool:
-        """Whether it pays to keep only one copy of it in Rust."""
+        """Whether the market is so large that Rust should keep only one copy of it."""
         return len(self.school) >= 200_000
 
     @cached_property
@@ -188,7 +188,7 @@ class MarketData:
         return self.new_core()
 
     def new_core(self) -> CoreMarket:
-        """Return a `core` that this market does not keep."""
+        """Build the Rust market, as `core` does, without caching it."""
         # A later round has the market of a first, but for the priorities that offers bring.
         if (limits := self.limits) and not self.is_later_round and (misfit := self.limits_misfit()):
             raise InputError(f"shared limits cannot apply: {misfit}")
@@ -303,7 +303,7 @@ class MarketData:
         return None
 
     def sharing_core(self, **changes: Any) -> "MarketData":
-        """Return a copy with changes that the core does not see, so that it is not built again."""
+        """Return a copy with changes that do not affect the Rust market, which it shares."""
         changed = replace(self, **changes)
         if "core" in self.__dict__:
             changed.__dict__["core"] = self.core
@@ -536,7 +536,7 @@ def _triples(bounds: Mapping[int, Bound]) -> Indices:
 
 
 def types_by_application(types: Sequence[Id], count: int, find: Callable[[], Indices]) -> Indices:
-    """Return what `find` does. With one type those are zeros, which unwritten take no memory."""
+    """Return each application's type, using `find`. With a single type, these are lazy zeros."""
     return find() if len(types) > 1 else np.zeros(count, dtype=np.int32)
 
 

@@ -7,7 +7,7 @@ from paretomatch._support.words import listing
 
 
 class Feature(Enum):
-    """Each value is what messages and the manual call it."""
+    """What a market may have that not every rule supports. The value is its name in messages."""
 
     FLOORS = "floors"
     CEILINGS = "ceilings"

@@ -14,7 +14,7 @@ from paretomatch.model.policy.stated import Policy
 
 
 class FixedSeats(NamedTuple):
-    """Who sits where."""
+    """The seats that were decided before the match."""
 
     school: Indices
     """By student; NONE for those who are matched as usual."""
@@ -27,7 +27,7 @@ class FixedSeats(NamedTuple):
         return cls(school, counts(school[school != NONE], schools).astype(np.int32))
 
     def by_reserve(self, seats: Indices, policy: Policy) -> Indices:
-        """Return how many of each school's `seats` in each reserve they take."""
+        """Return how many of each school's `seats` in each reserve are fixed."""
         taken, left = np.zeros_like(seats), self.counts.copy()
         for reserve in _order_taken(policy):
             taken[:, reserve] = np.minimum(left, seats[:, reserve])
@@ -47,6 +47,6 @@ class FixedSeats(NamedTuple):
 
 
 def _order_taken(policy: Policy) -> list[int]:
-    """The open seats go first, and the exclusive ones last."""
+    """Return the order in which fixed seats use up reserves: open first, exclusive last."""
     reserves = policy.reserves
     return sorted(range(len(reserves)), key=lambda r: (r != policy.open, reserves[r].exclusive, -r))

@@ -18,7 +18,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 def measures(column: Column, least: float, most: float) -> Numbers:
-    """Return each distinct text's number, or NaN. A comma is a decimal mark: none has thousands."""
+    """Return each distinct text's number, or NaN. A comma is always a decimal mark here."""
 
     def number(text: str) -> float:
         try:

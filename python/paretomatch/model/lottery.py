@@ -155,7 +155,7 @@ class Lottery:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """What to know about supplied numbers."""
+        """Warnings about the lottery numbers that the input supplied."""
         return tuple(self._shared())
 
     def _shared(self) -> Iterator[Notice]:

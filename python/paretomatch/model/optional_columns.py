@@ -16,7 +16,7 @@ from paretomatch.tabular.table import Mask
 
 
 class OptionalColumn(NamedTuple):
-    """Where one is among a market's text columns."""
+    """Where an optional column is kept among a market's text columns."""
 
     table: str
     name: str

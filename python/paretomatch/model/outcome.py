@@ -19,7 +19,7 @@ from paretomatch.model.source import Source
 
 
 class Found(NamedTuple):
-    """What a search ends with."""
+    """The result of a search for an improvement."""
 
     seats: Indices
     """Each student's seat in the core, which has an application for each reserve."""
@@ -44,7 +44,7 @@ class Outcome:
     """A baseline, its improvement, and the verdict on that."""
 
     market: MarketData
-    """As it was given; `data` has its lists as siblings' schools in this run made them."""
+    """The market as given. `data` has the lists that siblings' seats led to in this run."""
     source: Source
     mechanism: str
     method: str

@@ -12,7 +12,7 @@ from paretomatch.model.data import MarketData
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The defaults are those of a market that was built in Python."""
+    """Where a market came from. The defaults describe one that was built in Python."""
 
     reading: Reading = field(default_factory=Reading)
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -36,12 +36,12 @@ class Game:
         return self.preferences[player].index(level) + 1
 
     def is_open(self, coalition: Coalition, newcomer: int) -> bool:
-        """No member prefers the coalition without the newcomer."""
+        """Whether no member would be worse off with the newcomer."""
         before, after = self.level(coalition), self.level([*coalition, newcomer])
         return all(self.rank(each, after) <= self.rank(each, before) for each in coalition)
 
     def prefers(self, player: int, other: Coalition, level: int) -> bool:
-        """The player would rather join `other` than have `level`."""
+        """Whether the player would rather join `other` than have `level`."""
         return self.rank(player, self.level([*other, player])) < self.rank(player, level)
 
     def ranks(self, partition: Partition) -> list[int]:
@@ -98,17 +98,17 @@ def deviations(
 
 
 def is_individually_stable(game: Game, partition: Partition) -> bool:
-    """Nobody would gain by a move that those they join accept."""
+    """Whether nobody would gain by a move that the coalition they join accepts."""
     return not any(deviations(game, partition))
 
 
 def is_nash_stable(game: Game, partition: Partition) -> bool:
-    """Nobody would gain by any move."""
+    """Whether nobody would gain by any move."""
     return not any(deviations(game, partition, consent=False))
 
 
 def dominates(game: Game, after: Partition, before: Partition) -> bool:
-    """Someone is better off, and nobody is worse off."""
+    """Whether someone is better off, and nobody is worse off."""
     new, old = game.ranks(after), game.ranks(before)
     return new != old and all(map(int.__le__, new, old))
 
@@ -140,7 +140,7 @@ def best_rank_sum(game: Game, no_worse_than: Partition | None = None, stable: bo
 
 
 def is_weakly_pareto_optimal(game: Game, partition: Partition) -> bool:
-    """No partition is better for everyone, by brute force."""
+    """Whether no partition is better for everyone, by brute force."""
     now = game.ranks(partition)
     return not any(all(map(int.__lt__, game.ranks(each), now)) for each in partitions(len(now)))
 

@@ -205,7 +205,7 @@ def too_small(
 
 
 def is_feasible(market: Market, matching: Matching) -> bool:
-    """No school or shared limit is over capacity, and nobody sits where they may not."""
+    """Whether all capacities and shared limits hold, and nobody sits where they may not."""
     seated = [(student, school) for student, school in matching.items() if school is not None]
     sizes = Counter(school for _, school in seated)
     within = all(sum(sizes[c] for c in schools) <= most for schools, most in market.limits)
@@ -244,7 +244,7 @@ def blocking_pairs(market: Market, matching: Matching) -> Iterator[tuple[Any, An
 
 
 def is_stable(market: Market, matching: Matching) -> bool:
-    """Feasible, and without a blocking pair."""
+    """Whether the matching is feasible and has no blocking pair."""
     return is_feasible(market, matching) and not any(blocking_pairs(market, matching))
 
 
@@ -254,7 +254,7 @@ def places_gained(market: Market, before: Matching, after: Matching) -> dict[Any
 
 
 def dominates(market: Market, after: Matching, before: Matching) -> bool:
-    """Someone is better off, and nobody is worse off."""
+    """Whether someone is better off, and nobody is worse off."""
     gains = places_gained(market, before, after).values()
     return any(gain > 0 for gain in gains) and all(gain >= 0 for gain in gains)
 
@@ -271,7 +271,7 @@ def gain(market: Market, before: Matching, after: Matching, objective: str) -> t
 
 
 def is_student_optimal(market: Market, matching: Matching) -> bool:
-    """Stable, and no cycle of `round_graph` passes through a student's move.
+    """Whether it is stable, and no cycle of `round_graph` passes through a student's move.
 
     With tied lists or shared limits it goes by brute force.
     """

@@ -34,9 +34,9 @@ class GroupRow(NamedTuple):
     label: str
     counts: tuple[float, ...]
     distance: float | None
-    """The average, among those with a school at a known distance."""
+    """The average distance, among the students whose school is at a known distance."""
     left_out: bool
-    """A page for a board does not show it."""
+    """Whether the group is too small for a board's page to show."""
 
 
 class GroupTable(NamedTuple):

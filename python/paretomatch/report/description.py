@@ -61,7 +61,7 @@ def _some(headers: Sequence[str]) -> str:
 
 
 def _used_as(column: ColumnReading) -> str:
-    """The header of a list's column or of a policy's says enough."""
+    """Return what a column is used as, unless its header says that already."""
     name = column.meaning or ""
     plain = name == column.header or column.school or name.startswith(("choice", FOR_POLICY))
     return column.header if plain else f"{column.header} (as {name})"

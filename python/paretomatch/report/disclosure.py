@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 WITHHELD = -1
 SMALLEST_GROUP = 10
 _LEAST_STEP = 5
-"""With narrower bands, all of a column's counts would often be at the top of theirs."""
+"""The narrowest band for rounding. Narrower ones would let a total give counts away."""
 _OUTSIDE = 2
 """How many counts from elsewhere, such as the unassigned, may join a column's sum."""
 _STEPS_FOR_A_SHARE = 10
@@ -108,7 +108,7 @@ class Disclosure:
         return np.where(counts > 0, self.step - 1 - counts % self.step, 0)
 
     def _tight(self, room: Any, terms: Any) -> Any:
-        """Return whether so many counts, so near the tops of their bands, could be worked out."""
+        """Return whether a total would give away counts this near the tops of their bands."""
         # A room of 1 counts too: otherwise the withholding itself would tell the counts.
         return (room <= 1) & (terms >= self.step - _OUTSIDE)
 

@@ -11,7 +11,7 @@ from paretomatch.model.policy.rules import Families
 
 
 class Splits(NamedTuple):
-    """A group is split if its members have different sites, or only some of them have a school."""
+    """Counts of split families: at different sites, or with only some members at a school."""
 
     families: int
     split_families: int

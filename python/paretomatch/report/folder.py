@@ -63,7 +63,7 @@ def write_result(
 
 
 def _name_of_copy(folder: Path, inputs: Collection[str]) -> str:
-    """The usual name must not replace the user's own policy, or become one for their tables."""
+    """Name the policy's copy so that it neither replaces the user's own nor passes for it."""
     with_inputs = any(Path(text).parent.resolve() == folder.resolve() for text in inputs)
     taken = (folder / POLICY_FILE).exists() and POLICY_FILE not in _outdated(folder, inputs)
     return POLICY_COPY if with_inputs or taken else POLICY_FILE

@@ -57,7 +57,7 @@ OF_GROUPS = (BY, replace(MIN_COUNT, help="Hide counts below this in the outcomes
 
 
 def _words(name: str, value: object) -> str:
-    """A settings file may give a date as a date."""
+    """Return a setting as text. A settings file may hold a TOML date here."""
     return _text(name, value.isoformat() if isinstance(value, datetime.date) else value)
 
 

@@ -10,7 +10,7 @@ from paretomatch.model.outcome import Outcome
 
 
 class SeatingFigures(NamedTuple):
-    """Under the names that the summary gives them. Placed students do not count as seated."""
+    """The figures of most-seated, named as in the summary. Placed students are not seated."""
 
     seated: int
     seated_bound: int

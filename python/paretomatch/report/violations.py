@@ -31,7 +31,7 @@ def too_small_sentence(verdict: Verdict, school: int, minimum: int) -> str:
 
 
 def violations_of(verdict: Verdict) -> tuple[Iterator[str], int]:
-    """Return a sentence for each thing that keeps it from being stable, and their number."""
+    """Return a sentence for each violation of stability, and how many there are."""
     students = verdict.data.students
     worse = () if verdict.change is None else verdict.change.worse_off
     claims, over_limits = np.flatnonzero(~verdict.waived()), verdict.over_limits()

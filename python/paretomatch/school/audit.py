@@ -226,7 +226,7 @@ class Audit(Frozen):
 
 
 def _by_name(sizes: Mapping[Any, int]) -> dict[Any, int]:
-    """A key in JSON cannot be a pair of school and grade."""
+    """Key counts by school name, since a JSON key cannot be a pair of school and grade."""
     return {
         ", grade ".join(map(str, key)) if isinstance(key, tuple) else key: size
         for key, size in sizes.items()

@@ -218,7 +218,7 @@ def _about_the_absent(gone: Sequence[Leaver], data: MarketData) -> Iterator[Ques
 
 
 def _about_the_seed(data: MarketData, before: Given, settings: Settings) -> Iterator[Question]:
-    """A table of ours shows lottery numbers, but only the summary beside it has their seed."""
+    """Ask for the seed if it is lost: our tables have lottery numbers, but not their seed."""
     has_own = data.student_lottery is not None or data.application_lottery is not None
     if "seed" in settings.stated or (has_own and not settings[REDRAW]):
         return

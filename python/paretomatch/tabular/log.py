@@ -43,7 +43,7 @@ class Log:
     """What to read in place of a cell's text, by `cell_key`."""
     problems: Problems = field(default_factory=Problems)
     questions: list[Question] = field(default_factory=list)
-    """Unlike problems, they let the reading go on, so that all can be asked at once."""
+    """The questions so far. Unlike problems they let reading go on, so all are asked at once."""
     guessed_encoding: str | None = None
     _counted: dict[str, _Counted] = field(default_factory=dict)
     _sentences: dict[str, Notice] = field(default_factory=dict)

@@ -15,7 +15,7 @@ from paretomatch.tabular.texts import Mask as Mask
 from paretomatch.tabular.texts import blank, packed, with_blank
 
 MAX_CELL_LENGTH = 2_000
-"""Of a header, or of a cell in a column that is read."""
+"""The most characters in a header, or in a cell of a column that is read."""
 UNCALCULATED = "#formula-not-calculated!"
 """The text of a cell whose formula was saved without its value."""
 
@@ -91,7 +91,7 @@ class Table:
     lone_words: Sequence[int] = ()
     """The numbers of the last rows that have an id alone, and so may be notes."""
     name: str = ""
-    """Which of the input's tables it is."""
+    """Which of the input's tables this is, such as "schools"."""
     rest: Sequence[Column] = ()
     """The filled cells of the remaining columns that could hold a rule."""
     notes: Sequence[str] = ()

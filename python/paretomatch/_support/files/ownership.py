@@ -13,7 +13,7 @@ SUMMARY = "summary.json"
 
 
 class _Results(NamedTuple):
-    """How to know a folder of one command's results."""
+    """The marks by which a folder is recognised as holding one command's results."""
 
     command: str
     table: str
@@ -56,7 +56,7 @@ def refuse_other_kinds(folder: Path, names: Collection[str]) -> None:
 
 
 def _finished(folder: Path) -> list[_Results]:
-    """The summary decides if it can, since a table with such a name may be the user's own."""
+    """Return the kinds of result in a folder. Its summary decides, as a table may be the user's."""
     try:
         keys = json.loads((folder / SUMMARY).read_bytes()).keys()
     except (OSError, ValueError, AttributeError, RecursionError):

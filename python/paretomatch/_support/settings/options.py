@@ -37,17 +37,17 @@ class Values(NamedTuple):
 
 
 def whole(least: int, most: int) -> Values:
-    """Return the whole numbers in a range."""
+    """Declare that an option takes the whole numbers in a range."""
     return Values(int, partial(whole_number, least=least, most=most), f"{least:,} to {most:,}")
 
 
 def real(least: int, most: int) -> Values:
-    """Return the numbers in a range."""
+    """Declare that an option takes the real numbers in a range."""
     return Values(float, partial(real_number, least=least, most=most), f"{least:,} to {most:,}")
 
 
 def choice(names: Collection[str]) -> Values:
-    """Return a few words."""
+    """Declare that an option takes one of these words."""
     return Values(str, partial(one_of, choices=names), listing(names, "or"), tuple(names))
 
 
@@ -95,7 +95,7 @@ class Configurable(Protocol):
 
     @property
     def description(self) -> str:
-        """What it does, to follow its name."""
+        """What the choice does, worded to follow its name in the help."""
 
     @property
     def options(self) -> Sequence[Option[Any]]:

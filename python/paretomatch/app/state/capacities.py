@@ -78,7 +78,7 @@ def _sheet(understood: Understood, wanted: list[int]) -> Sheet:
 
 
 def _ways_to_name(understood: Understood, name: str) -> Iterator[dict[str, Any]]:
-    """Beside a file of schools, a workbook's other sheets are found by name, or else by content."""
+    """Yield the options that would still find a workbook's sheets once a schools file is added."""
     others = {
         table.table: preview.file
         for preview in understood.previews

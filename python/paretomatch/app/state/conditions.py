@@ -17,7 +17,7 @@ from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 Fact = dict[str, Any]
-"""As it stands in a policy."""
+"""A fact about students, in the form that it has in a policy file."""
 
 _MOST_VALUES = 12
 _VALUES_LOOKED_AT = 200
@@ -87,7 +87,7 @@ def in_words(fact: Fact) -> str:
 
 
 def names_a_sibling(fact: Fact) -> bool:
-    """Whether a fact is about a column of siblings' schools, going by its header."""
+    """Whether a fact reads a column of siblings' schools, judging by that column's header."""
     return any(
         word in fact.get("school_in", "").lower() for word in ("sibling", "brother", "sister")
     )

@@ -32,7 +32,7 @@ _LONGEST_STEM = 150
 
 
 def safe_name(given: str) -> str:
-    """Return a name that is one ordinary file's on every system, and as like `given` as may be."""
+    """Return a file name that is valid on every system, and as close to `given` as possible."""
     stem, suffix = os.path.splitext(_UNFIT.sub("_", given).lstrip(". ~$").rstrip(". "))
     stem = stem.encode()[:_LONGEST_STEM].decode(errors="ignore") or "file"
     return ("_" if _DEVICE.match(stem) else "") + stem + suffix[:10]
@@ -85,7 +85,7 @@ class Folder:
         return hashlib.sha256(ascii(marks).encode()).hexdigest()[:16]
 
     def config(self) -> Path | None:
-        """Return the settings file if there is one, once sure that a run would stay in here."""
+        """Return the settings file, if any. Refuse one that would make a run leave this folder."""
         for name in self.names():
             self.path(name)
         if not (path := self.path(SETTINGS_FILE)).exists():

@@ -18,7 +18,7 @@ PROGRESS_MARK = "\x1e"
 QUESTION_MARK = "\x1f"
 """Begins a line that has an `Asked`, as JSON."""
 _WORTH_KNOWING = ("warning: ", "--mechanism ")
-"""How the lines begin that a result's page repeats. The second tells of a rule that seats more."""
+"""The starts of the output lines that a result's page repeats: warnings, and a better rule."""
 _PATIENCE = 3
 
 

@@ -17,7 +17,7 @@ from paretomatch.school.market import Market
 from paretomatch.tabular.languages import folded
 
 Who = Sequence[Fact | str]
-"""New facts, and names of those that the policy has. Values of one column are alternatives."""
+"""Whom a rule is for: new facts, or names of existing ones. Values of a column are alternatives."""
 
 
 class PolicyForm:
@@ -86,7 +86,7 @@ class PolicyForm:
         return self.document[key]
 
     def _fact(self, who: Who, label: str) -> str:
-        """Return the name of one fact that says all of `who`, defining what is new."""
+        """Return the name of one fact that combines all of `who`, adding any new facts."""
         values: dict[str, list[str]] = {}
         for each in (each for each in who if isinstance(each, dict) and "is" in each):
             values.setdefault(each["column"], []).extend(each["is"])

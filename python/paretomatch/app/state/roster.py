@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 
 class Roster:
-    """Making it takes as long as `explain` does. After that, each look-up is quick."""
+    """Looks up students in a result. Building it is as slow as `explain`; a look-up is quick."""
 
     def __init__(self, run: Run) -> None:
         understood = Understood.of(run.input, after=run)

@@ -59,7 +59,7 @@ class Run:
 
     @property
     def results(self) -> Folder:
-        """What it wrote, once sure that no file there is a link."""
+        """The folder of the run's results. It is refused if a file there is a link."""
         results = self.folder.within(RESULTS)
         for path in results.root.iterdir():
             results.path(path.name)
@@ -71,7 +71,7 @@ class Run:
 
     @property
     def command(self) -> str:
-        """What repeats it, from the page's folder."""
+        """The command that repeats the run, from the page's folder."""
         return shlex.join(["paretomatch", *self.record.arguments, "--out", f"again-{self.number}"])
 
     @cached_property
@@ -87,7 +87,7 @@ class Run:
 
 
 class Runs:
-    """All that are in a folder."""
+    """The runs that are stored in a folder."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
@@ -108,7 +108,7 @@ class Runs:
         return None
 
     def __iter__(self) -> Iterator[Run]:
-        """Yield the finished ones, the newest first."""
+        """Yield the finished runs, the newest first."""
         yield from filter(None, map(self.get, reversed(self._names())))
 
     def of(self, *kinds: str) -> list[Run]:
@@ -124,7 +124,7 @@ class Runs:
         return Run(name, own, Record(()))
 
     def finish(self, run: Run, record: Record) -> None:
-        """Make a run count."""
+        """Write a run's record, which marks the run as finished."""
         content = {"format_version": FORMAT_VERSION, **asdict(record)}
         run.folder.write(_RECORD, json.dumps(content, indent=2).encode())
         run.folder.path(_UNFINISHED).unlink()

@@ -50,7 +50,7 @@ class Understood:
 
     @property
     def reading(self) -> Reading:
-        """As far as it was worked out."""
+        """How the files were read, as far as reading got."""
         if self.market is not None:
             return self.market.reading
         return (self.refusal and self.refusal.reading) or Reading()
@@ -68,7 +68,7 @@ class Understood:
         return sorted(found, key=lambda each: order.get(each.name, len(order)))
 
     def table_in(self, preview: Preview) -> TableReading | None:
-        """Return what a file or a sheet was taken for. One of lists may also give the schools."""
+        """Return the table that a file or sheet was read as. Lists may also give the schools."""
         return next(
             (table for table in self.reading.tables[::-1] if table.file == preview.name), None
         )

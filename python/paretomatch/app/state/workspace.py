@@ -23,7 +23,7 @@ Prepare = Callable[[Run], Sequence[str]]
 
 
 class Workspace:
-    """All that it remembers can be worked out again from the folder."""
+    """The page's state. All of it can be worked out again from the folder."""
 
     def __init__(self, root: Path) -> None:
         self.folder = Folder(root)
@@ -80,7 +80,7 @@ class Workspace:
         return self._latest("after", (key, after.name), lambda: Understood.of(self.folder, after))
 
     def conditions(self) -> Conditions:
-        """Return what rules could ask for."""
+        """Return the conditions that the form for rules can offer."""
         understood = self.understood()
         return self._latest("conditions", understood, lambda: Conditions.of(understood))
 

@@ -136,7 +136,7 @@ def _figures(roster: Roster, run: Run) -> list[tuple[int, str]]:
 
 
 def _letter_words(visit: Visit, run: Run) -> dict[str, Any]:
-    """The heading is the run's own."""
+    """Return the wording for a run's letters, with that run's own heading."""
     settings = {}
     # A result stays readable when the settings are broken; Check says what is wrong with them.
     with suppress(InputError):

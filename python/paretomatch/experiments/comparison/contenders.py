@@ -104,7 +104,7 @@ def _improvements(method: str) -> Iterator[Contender]:
 
 
 SUBMITTED = "submitted_"
-"""Where lists can be reordered, the names of the figures for lists as handed in begin so."""
+"""Prefix of the figures that refer to lists as handed in, where a policy reorders lists."""
 
 
 def against(outcome: Outcome, plain: Outcome) -> Indices:
@@ -115,7 +115,7 @@ def against(outcome: Outcome, plain: Outcome) -> Indices:
 
 
 def counts(outcome: Outcome, risen: Indices, with_minimums: bool) -> dict[str, int]:
-    """Return an outcome's figures. `risen` is what `against` gave."""
+    """Return an outcome's figures. `risen` holds the places gained, as `against` returns them."""
     verdict, sections = outcome.verdict, outcome.sections
     missed = sections.short_of_floors(verdict) > 0
     waiting = sections.count(outcome.waiting.application) > 0

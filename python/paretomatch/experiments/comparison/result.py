@@ -148,7 +148,7 @@ class Comparison:
 
 
 def _as_submitted(row: Mapping[str, Any]) -> dict[str, Any]:
-    """People are shown choices as the families wrote them."""
+    """Return the row with its figures for lists as handed in, which is what people are shown."""
     own = {name.removeprefix(SUBMITTED): row[name] for name in row if name.startswith(SUBMITTED)}
     replaced = (SUBMITTED, "rank_") if own else ()
     return {name: value for name, value in row.items() if not name.startswith(replaced)} | own

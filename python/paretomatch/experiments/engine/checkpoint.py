@@ -35,7 +35,7 @@ class Saved(NamedTuple):
 
 
 class Checkpoint:
-    """One file in the output folder. It holds arrays and JSON, and never a pickle."""
+    """Saves a run's progress in the output folder. The file has arrays and JSON, never a pickle."""
 
     def __init__(self, folder: PathLike, name: str) -> None:
         self.name, self.path = name, checkpoint_path(Path(folder), name)

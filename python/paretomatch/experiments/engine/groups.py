@@ -26,7 +26,7 @@ _PRINTED = ("students", "first choice", "first three", "no school", "better off"
 
 
 def identity(groups: Groups, by: Sequence[str] | None) -> dict[str, Any]:
-    """Return what a resumed run must share. The default groups follow from the market."""
+    """Return the groups that a resumed run must have too. Default groups follow from the market."""
     if by is None:
         return {}
     digest = sha256(repr([each.labels for each in groups.groupings]).encode())
@@ -36,7 +36,7 @@ def identity(groups: Groups, by: Sequence[str] | None) -> dict[str, Any]:
 
 
 class Counting:
-    """Counts groups by the cells that they cut each other into, which takes one pass for all."""
+    """Counts all groups in one pass, by counting each combination of groups and adding up."""
 
     def __init__(self, groups: Groups) -> None:
         self._cells, self._size = None, sum(len(each.labels) for each in groups.groupings)
@@ -63,7 +63,7 @@ class Counting:
 
 
 class ByGroup(NamedTuple):
-    """The tables of each rule or scenario, with its name."""
+    """The tables by group, for each named rule or scenario."""
 
     sets: list[tuple[str, list[GroupTable]]]
     show: Disclosure

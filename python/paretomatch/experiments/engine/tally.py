@@ -47,7 +47,7 @@ class Tally:
         self._rows.setdefault(key, []).append(values)
 
     def settle(self) -> None:
-        """Count what was noted. Most values repeat from run to run, and those take one step."""
+        """Add the noted rows to the counts. Rows that repeat between runs are added at once."""
         for key, rows in self._rows.items():
             values = np.concatenate(rows)
             indices = np.concatenate([np.arange(len(row)) for row in rows])

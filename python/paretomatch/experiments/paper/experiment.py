@@ -17,7 +17,7 @@ from paretomatch.school.solve import solve_with
 
 
 class Experiment(Job):
-    """A job that repeats each of its cases, and writes its own tables and plots."""
+    """One of the paper's experiments: it repeats each case, and writes its tables and plots."""
 
     cases: int
     repeats: tuple[int, int]

@@ -79,7 +79,7 @@ def in_proportion_to_size(budget: Budget, data: MarketData) -> Blocks:
 
 
 def _in_turn(budget: Budget, claim: Callable[[int, int], float]) -> Blocks:
-    """Give a block at a time to the greatest claim above 0. A claim depends on the seats so far."""
+    """Spend the budget a block at a time, on the school with the greatest `claim` above 0."""
     blocks, left = [0] * len(budget.most), budget.money
     claims = [(-claim(school, 0), school) for school in range(len(blocks))]
     heapq.heapify(claims)

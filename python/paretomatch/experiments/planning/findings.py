@@ -27,7 +27,7 @@ _DECIMALS = 4
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Over several lotteries, its figures are averages."""
+    """What planning found. Over several lotteries, the figures are averages."""
 
     market: Market
     settings: Settings
@@ -35,11 +35,11 @@ class Findings:
     """The budget as it was given."""
     budget: Budget
     ways: Mapping[str, Blocks]
-    """The plan, and the two usual ways."""
+    """The new seats under our plan, and under the two usual rules that it is compared with."""
     others: Mapping[int, Blocks]
-    """A plan for each of some budgets, in coins."""
+    """The best plan found for each of several other budgets, by the budget in coins."""
     reaches_all: bool
-    """Whether the last of those is the one that no more money could improve."""
+    """Whether the largest of those budgets is one that more money could not improve on."""
     bound: int | None
     stopped_by: str | None
     groups: Groups
@@ -82,7 +82,7 @@ class Findings:
 
     @property
     def gain(self) -> float:
-        """The plan's."""
+        """What the recommended plan gains."""
         gain: float = self.rows[PLAN]["gain"]
         return gain
 
@@ -93,7 +93,7 @@ class Findings:
 
     @property
     def why_no_bound(self) -> str | None:
-        """Why nothing is known of what the best plan would gain, if so."""
+        """Why there is no bound on the best plan's gain, or None if there is one."""
         if has_families(self.data):
             return "the rules for families let one child's seat change a sibling's list or priority"
         return "the lottery is still to be drawn" if self.bound is None else None

@@ -147,7 +147,7 @@ def plan(
 
 
 class _Draws:
-    """A plan's lotteries: the market's one order, or some to plan on and as many to test on."""
+    """A plan's lotteries: the market's own, or some to plan on and as many to test on."""
 
     def __init__(self, data: MarketData, settings: Settings, run: Run) -> None:
         self.run, asked = run, settings[LOTTERIES]
@@ -165,7 +165,7 @@ class _Draws:
         self.notices.append(Topic.OUTPUT.notice(f"--lotteries {asked} is not applied: {why}"))
 
     def each(self, work: Callable[[Lottery], _Value], testing: bool) -> Iterator[_Value]:
-        """Yield what `work` makes of each lottery. Those for testing are a simulation's."""
+        """Yield the result of `work` for each lottery. Testing uses the same ones as `simulate`."""
         if self.count == 1:
             yield work(self.first)
             return

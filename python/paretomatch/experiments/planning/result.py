@@ -81,7 +81,7 @@ class Plan:
 
     @property
     def cost(self) -> float:
-        """What they cost; without a `seat_cost`, their number."""
+        """What the new seats cost; without a `seat_cost`, their number."""
         return self._figure("cost")
 
     @property

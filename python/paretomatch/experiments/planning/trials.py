@@ -35,7 +35,7 @@ class Trials:
         return by_group.Counting(self.groups)
 
     def under(self, lottery: Lottery) -> Tally:
-        """Return what each plan comes to under one lottery."""
+        """Return the figures of each plan under one lottery."""
         tally, before = Tally(), Match.of(lottery, self.aim)
         plans = [*self.ways.values(), *self.for_other_budgets]
         [gains] = plan_gains([before.waitlists()], plans, 1)

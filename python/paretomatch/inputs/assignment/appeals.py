@@ -18,7 +18,7 @@ from paretomatch.tabular.texts import packed
 
 
 class Appealed(NamedTuple):
-    """The offers once the appeals are granted. `Round` describes the last three."""
+    """The offers after appeals were granted. `Round` documents the last three fields."""
 
     offers: Placement
     appeals: tuple[Appeal, ...]
@@ -116,7 +116,7 @@ def _best(data: MarketData, student: int, names: list[str | None], won: str) -> 
 
 
 def _given_up(data: MarketData, student: int, appeal: Appeal) -> list[int]:
-    """Return the old school and those no better, which the student had no wish to move to."""
+    """Return the schools that an appeal gives up: the old one, and those that are no better."""
     if appeal.gave_up is None:
         return []
     [old], own = _schools(data, [appeal.gave_up], [student]), _list(data, student)

@@ -56,11 +56,11 @@ class News(NamedTuple):
 
     @property
     def paths(self) -> list[PathLike]:
-        """The files among them."""
+        """The decisions that were given as files."""
         return [each for each in (self.declined, self.admit) if isinstance(each, str | os.PathLike)]
 
     def place(self, name: str) -> str:
-        """Return what to call one of them in a message."""
+        """Return the file or option by which a message refers to one kind of decision."""
         given = getattr(self, name)
         return os.fspath(given) if isinstance(given, str | os.PathLike) else name
 

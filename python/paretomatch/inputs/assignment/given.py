@@ -17,7 +17,7 @@ class Given(NamedTuple):
     named: Mask
     """Whether the assignment names the student, with a school or without."""
     strangers: Sequence[Leaver] = ()
-    """In an earlier round's assignment, those whom the market does not have."""
+    """Students of an earlier round's assignment who are no longer in the market."""
     baseline: Placement | None = None
     previous: Placement | None = None
     lottery: Sequence[str] | None = None
@@ -38,10 +38,10 @@ class Memory(NamedTuple):
     policy: Policy | None
     policy_stated: bool
     reading: Mapping[str, Any] | None
-    """As `Reading.to_dict` gives it."""
+    """How the run read its input, as `Reading.to_dict` returns it."""
     reporting: Mapping[str, Any] = {}
     hashes: frozenset[str] = frozenset()
-    """Of its tables' files, or of a market that had none."""
+    """The hashes of the run's input files, or of its market if it was built in Python."""
     fingerprint: str | None = None
     policy_lost: str | None = None
     """The name of a policy that it had, and that is nowhere to be found."""

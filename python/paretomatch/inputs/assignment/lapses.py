@@ -13,7 +13,7 @@ _OTHER_GRADE = -2
 
 
 class Lapsing:
-    """Tells them by the texts of an assignment, since the market may lack the school."""
+    """Finds offers that lapse. It compares texts, since the market may lack the school."""
 
     def __init__(self, data: MarketData, closed: Collection[Closure]) -> None:
         self._closed: dict[str, set[str | None]] = {}

@@ -100,7 +100,7 @@ def in_its_round(
 
 
 def _with_known_draws(found: Given, origin: Origin) -> Given:
-    """An assignment of ours without the column drawn_as had no twins, unless it is older."""
+    """Fill in `drawn_as`. Our assignments lack it if there were no twins, or if they are old."""
     if found.drawn_as is None and origin.memory and origin.memory.old_warnings is None:
         return found._replace(drawn_as={})
     return found
@@ -162,7 +162,7 @@ def _reserve_names(data: MarketData) -> tuple[str, ...]:
 
 
 def _without(data: MarketData, source: Source, students: Collection[str]) -> MarketData:
-    """Return the market before its policy, without some students."""
+    """Return the market as it was before the policy was applied, less these students."""
     gone, plain = set(students), source.before_policy or data
     kept = [at for at, text in enumerate(data.student_texts) if text not in gone] if gone else None
     return plain if kept is None else with_students(plain, np.array(kept, dtype=np.intp))

@@ -23,7 +23,7 @@ Assignment = Mapping[Any, Any] | PathLike
 
 
 class SchoolsByStudent(FrozenDict[Id, Id | None]):
-    """Each student's school, or None. It also knows what a result's files would, for `check`."""
+    """Each student's school, or None. It also carries what `check` would find in result files."""
 
     reserves: Mapping[Id, str | None] = FrozenDict()
     placed: frozenset[Id] = frozenset()

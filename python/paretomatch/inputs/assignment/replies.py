@@ -36,7 +36,7 @@ _OF_RESULTS = {"rank", "baselinerank", "submittedrank", "appeal", "position", "c
 
 
 class Listed(NamedTuple):
-    """A table of students, with what could mean that some of them are not meant."""
+    """A table that lists students, with any signs that some of its rows are not meant to count."""
 
     table: Table
     answers: Sequence[Column]

@@ -11,7 +11,7 @@ from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
 from paretomatch.tabular.log import Log
 
 _AFTER_STUDENT_IDS = 9
-"""The doubt of a header that is less sure than "Student ID", and surer than any kind of name."""
+"""Ranks a header as less likely to be the id than "Student ID", but likelier than any name."""
 _ALSO_IN_RECORDS = {"student", "school", "lottery"}
 _OUR_HEADERS = {*_ALSO_IN_RECORDS, "rank", "baseline_school", "baseline_rank"}
 """Every assignment that we write has these."""

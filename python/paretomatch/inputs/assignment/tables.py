@@ -128,7 +128,7 @@ def read_assignment(
 
 
 def _shows_policy(table: Table) -> bool:
-    """A later round has the reserves open and extra even without one."""
+    """Whether an assignment was made under a policy. "open" and "extra" alone do not show that."""
     if not {"reserve", "baseline_reserve"} <= table.columns.keys():
         return False
     named = table.columns["reserve"].where(lambda text: text.strip() not in ("", OPEN, EXTRA))

@@ -41,7 +41,7 @@ def with_earlier_numbers(today: MarketData, records: MarketData, before: Given) 
 def _families_of_earlier_twins(
     today: MarketData, records: MarketData, before: Given
 ) -> Mapping[int, str]:
-    """Where the assignment does not say, those drew as a family who had a twin in that round."""
+    """Return who drew as a family: without a record of it, those who had a twin in that round."""
     if (families := records.rules.families) is None:
         return {}
     index = today.student_texts.find(records.student_texts)

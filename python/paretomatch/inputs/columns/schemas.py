@@ -29,7 +29,7 @@ FOR_POLICY = "policy "
 LENT_TO_POLICY = ("grade", "priority")
 """A policy finds these under any of their usual headers, also where they are not applied."""
 _ALSO_OF_STUDENTS = (ROOM.name, SEAT_COST.name)
-"""Ours are the schools', but a policy may mean a column of another table by such a name."""
+"""Columns of the schools' table whose names a policy may also use for another table's column."""
 _SERIES: dict[str, Callable[[str], Match | None]] = {
     "schools": match_bound,
     "students": numbered_choice,

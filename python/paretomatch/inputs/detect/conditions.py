@@ -45,7 +45,7 @@ def decide_matches(loaded: Loaded, draft: Draft, settings: Settings, log: Log) -
 
 
 def decide_grades(loaded: Loaded, draft: Draft, log: Log) -> None:
-    """A school has either a row for each of its grades, or a cell that says which it is open to."""
+    """Decide how schools give their grades: a row for each grade, or a cell that lists them."""
     schools = loaded.schools.table
     row_per_grade = schools.columns.get("grade")
     graded = [(t, t.columns["grade"]) for t in loaded.tables.values() if "grade" in t.columns]

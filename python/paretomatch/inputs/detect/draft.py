@@ -38,10 +38,10 @@ class _TableDraft:
     header_row: int | None = None
     rows: int | None = None
     meanings: dict[int, dict[str, _Meaning]] = field(default_factory=dict)
-    """By the column's number, its chief meaning first."""
+    """Each column's meanings, by the column's number. The chief meaning comes first."""
     why_unused: dict[int, str] = field(default_factory=dict)
     first_cells: Mapping[int, Sequence[str]] = field(default_factory=dict)
-    """By the column's index."""
+    """The first few cells of each column, by the column's index."""
 
 
 class Sample(NamedTuple):

@@ -66,7 +66,7 @@ class Meanings:
     def decide(
         self, policy: Policy | None, requested: list[str], of_policy: list[str], settings: Settings
     ) -> None:
-        """Make them all. Some columns are `requested`: by --by, and those `of_policy`."""
+        """Decide what every column means. --by asks for `requested`, a policy for `of_policy`."""
         table = self.tables.get("priorities")
         if table and table.columns.keys() <= {"student", "school"}:
             cause = "no column priority or score; name it with --column priority=HEADER"

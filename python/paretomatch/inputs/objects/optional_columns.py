@@ -16,7 +16,7 @@ _BY_SCHOOL = {"minimums": MINIMUM, "room": ROOM, "seat_cost": SEAT_COST}
 
 
 def with_optional_columns(data: MarketData, consent: Any, **by_school: Any) -> MarketData:
-    """`consent` maps students to their answers, or lists those who say yes."""
+    """Add consent and columns by school. `consent` is a mapping, or lists those who say yes."""
     columns: dict[str, dict[str, Column]] = {}
     if consent is not None:
         if isinstance(consent, str) or not isinstance(consent, Collection):

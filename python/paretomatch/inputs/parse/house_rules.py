@@ -30,7 +30,7 @@ from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 
 MUST_MATCH, PREFER_MATCH = "must_match_", "prefer_match_"
-"""With a number after it, the meaning of a column of schools and of one of students."""
+"""With a number added, these name a pair of columns: one of schools and one of students."""
 GRADES, OWN_GRADE = "grades", "grade"
 
 

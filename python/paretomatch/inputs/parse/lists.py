@@ -141,7 +141,7 @@ def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
 
 
 def _rating(text: str) -> float:
-    """A ticked box rates 1."""
+    """Return the rating in a cell. A ticked box rates 1."""
     if means_no_rank(text) or says_no(text):
         return 0
     return 1 if says_yes(text) else rating_in(text)
@@ -169,7 +169,7 @@ def _refuse_differences(column: Column, copies: Mask, first: NDArray[np.intp], l
 
 
 def _spelt_alike(ids: Texts) -> bool:
-    """Whether they are ASCII without spaces, and all in one case."""
+    """Whether the ids are ASCII without spaces, and all in one case."""
     odd, small, capital = (
         ids.having(each).any()
         for each in (all_but(VISIBLE), ascii_lowercase.encode(), ascii_uppercase.encode())

@@ -24,14 +24,14 @@ _ORDER = re.compile(rf"([0-9]{{1,18}}) ?[:,] ?((?:(?:{_LEVEL}) ?(?:, ?|$))*+)")
 
 
 class Orders:
-    """One file. Each line is a count of voters and their order of numbered alternatives."""
+    """One PrefLib file. Each line is a count of voters and their order of numbered alternatives."""
 
     def __init__(self, path: Path, log: Log) -> None:
         self.name, self._log = path.name, log
         self._stated_alternatives = 0
         self.names: dict[str, str] = {}
         self._orders: list[tuple[int, int, list[str]]] = []
-        """Each with its row and count."""
+        """The orders, each with its row and its number of voters."""
         self._levels: list[int] = []
         """The level of each entry of those orders."""
         self._unwanted: dict[int, str] = {}
@@ -104,7 +104,7 @@ class Orders:
         return list(self.names.values() if named else numbers)
 
     def _as_schools(self, listed: list[str], schools: SchoolRegister) -> list[str]:
-        """Return what stands for each alternative: its name, the number in that, or its own."""
+        """Return each alternative's school: its name, the number in its name, or its own number."""
 
         def known(texts: Iterable[str]) -> int:
             return sum(schools.index_of(text) is not None for text in texts)

@@ -32,7 +32,7 @@ FOR_REPEATS = (
     Hint({"latest": ANY_COLUMN}, "; to keep each student's last response, pass --latest COLUMN"),
     Hint(as_column("student", ANY_COLUMN)),
 )
-"""A student in several rows has answered again, or the column does not tell students apart."""
+"""Advice for a student in several rows: they answered again, or the column is not unique."""
 # Fewer than this say nothing about the column: one pupil may well answer a few times.
 _FEWEST_MERGED = 5
 
@@ -181,7 +181,7 @@ def keep_latest(
 def _check_same_student(
     table: Table, set_aside: Mask, instead: Indices, stated: bool, log: Log
 ) -> None:
-    """Siblings share an email, and many a first name. `instead` has the row kept for each row."""
+    """Refuse to merge two students, such as siblings with one email. `instead` has kept rows."""
     ids = table.columns["student"]
     names = [table.columns.get(name) for name in ("student_name", "first_name", "last_name")]
     others = _whole(
@@ -238,7 +238,7 @@ def _timed_by_row(table: Table, person: Indices, times: Indices, log: Log) -> Ma
 
 
 def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
-    """Return which of `rows` say just what an earlier one does, as when a form is sent twice."""
+    """Return which of `rows` repeat an earlier row exactly, as when a form is sent twice."""
     content = defaultdict(list)
     own = [column for name, column in table.columns.items() if name != "student"]
     wishes = [column for column in table.watched if asks_for_a_wish(column.header)]
@@ -253,7 +253,7 @@ def _copies(table: Table, person: Indices, rows: Mask) -> Mask:
 
 
 def ask_about_repeats(table: Table, student: Indices, log: Log) -> None:
-    """A response's own number may pass for the student, who would get a seat per response."""
+    """Ask if response numbers were taken for students, as one student could then get two seats."""
     ids = table.columns["student"]
     is_form = any(_OF_A_FORM.fullmatch(squeezed(header)) for header in table.headers)
     numbered = is_form and squeezed(ids.header) in _NUMBERS_OF_RESPONSES

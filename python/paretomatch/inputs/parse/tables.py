@@ -17,7 +17,7 @@ class Loaded(NamedTuple):
 
     schools: Schools
     tables: dict[str, Table]
-    """The others, by name."""
+    """The remaining tables, by name."""
 
 
 class Tables(NamedTuple):
@@ -34,7 +34,7 @@ class Tables(NamedTuple):
 
 
 def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
-    """Return the tables as `reading` says. Equal ranks need `tied_lists`."""
+    """Return the tables with the meanings in `reading`. Equal ranks need `tied_lists`."""
     cells = {"schools": loaded.schools.table, **loaded.tables}
     tables = {table.table: _with_meanings(cells[table.table], table) for table in reading.tables}
     schools = loaded.schools._replace(table=tables["schools"])

@@ -22,7 +22,7 @@ def policy_beside(root: Path) -> Path | None:
 
 
 def other_policies(root: Path, is_known: Callable[[Path], bool]) -> Iterator[Question]:
-    """Ask about each further TOML file, unless it `is_known` to be something else."""
+    """Ask whether any other TOML file is a policy, unless it `is_known` to be something else."""
     own = policy_beside(root)
     for name, file in _toml_files(root).items():
         # A lone workbook may lie among any files, and among other workbooks' policies.

@@ -173,7 +173,7 @@ def _tickets(facts: Facts) -> tuple[Indices | None, bool]:
 
 
 def _with_guaranteed(lookup: Lookup, sure: Sequence[Indices]) -> tuple[MarketData, Indices, Mask]:
-    """End each list with the first of the student's `sure` schools that it lacks, if any.
+    """Append to each list the student's first guaranteed (`sure`) school that it lacks, if any.
 
     Also return each application's index before that, or NONE, and whose list grew.
     """

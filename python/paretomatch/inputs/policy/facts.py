@@ -105,7 +105,7 @@ class Facts:
 
     @cached_property
     def distance(self) -> Numbers:
-        """In kilometres. It can only be NaN at a school that was not listed, or does not use it."""
+        """Each case's distance in km. NaN only at an unlisted school, or one that ignores it."""
         return case_distances(self.lookup, self.cases, self._distance_key)
 
 
@@ -124,14 +124,14 @@ def tables_behind(lookup: Lookup, names: Iterable[str]) -> set[str]:
 
 
 def holding(lookup: Lookup, names: Iterable[str], cases: Cases) -> dict[str, Mask]:
-    """Work out only some facts. Their faults were found when the policy was applied."""
+    """Return where the named facts hold. Any faults in them were reported with the policy."""
     policy, needed = lookup.policy, with_parts(lookup.policy.facts, names)
     policy = replace(policy, facts={n: fact for n, fact in policy.facts.items() if n in needed})
     return Facts(Lookup(lookup.data, policy, Log()), cases).holds
 
 
 def of_students(lookup: Lookup, name: str) -> Mask:
-    """Return of whom a fact holds. If it depends on the school, that is their first choice."""
+    """Return the students of whom a fact holds; at their first choice, if the school matters."""
     data, own = lookup.data, tables_behind(lookup, [name]) <= {"students"}
     students = np.flatnonzero((np.diff(data.offsets) > 0) | own).astype(np.int32)
     first = np.full_like(students, NONE) if own else data.offsets[students]

@@ -26,7 +26,7 @@ def is_number(value: object) -> bool:
 
 
 class KeyParser:
-    """A faulty value is noted among the problems, and a harmless one is returned in its place."""
+    """Reads a policy's keys. A faulty value is noted as a problem, and replaced by a safe one."""
 
     def __init__(self, name: str, problems: Problems) -> None:
         self.name, self.problems = name, problems

@@ -37,7 +37,7 @@ def values_in(text: str) -> list[str]:
 
 
 class Lookup:
-    """A market's text columns, with the faults of a policy that asks for others."""
+    """Finds a market's text columns for a policy, and collects the faults where one is missing."""
 
     def __init__(
         self, data: MarketData, policy: Policy, log: Log, headers: Sequence[str] = ()

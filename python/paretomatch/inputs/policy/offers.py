@@ -11,7 +11,7 @@ from paretomatch.tabular.table import Mask
 
 
 def seated_offers(data: MarketData, previous: Placement, ineligible: Mask) -> Offers:
-    """Everyone keeps their reserve as far as it still has seats, the better priority first.
+    """Return the offers with their reserves. Where one has shrunk, better priorities keep it.
 
     The rest take any seat that is left: one that they qualify for, one for all, and only then an
     exclusive one. So a school has extra seats only if it has more offers than seats, or

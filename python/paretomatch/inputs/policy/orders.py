@@ -13,7 +13,7 @@ _VARIANT_KEYS = ("name", "label", "schools", "column", "is", *ORDER_KEYS)
 
 
 class OrderParser(KeyParser):
-    """The policy's facts must be known already."""
+    """Reads a policy's orders of priority. Its facts must have been read first."""
 
     def orders(self, content: dict[str, Any]) -> tuple[Order, ...]:
         """Return the district's own order, and then each variant."""
@@ -49,7 +49,7 @@ class OrderParser(KeyParser):
         return Fact("column", "", column, values) if column else ()
 
     def _order(self, order: Order, entry: dict[str, Any]) -> Order:
-        """Return `order` with whatever the entry states in its place."""
+        """Return `order`, with the keys that the entry states replacing its own."""
         key = order.key
         if "priorities" in entry:
             order = order._replace(priorities=self._classes(key, entry["priorities"]), points=None)
@@ -71,7 +71,7 @@ class OrderParser(KeyParser):
         return order
 
     def _classes(self, key: str, given: Any) -> tuple[tuple[str, ...], ...]:
-        """A name that is no fact may be a word of the priority column, which is checked later."""
+        """Read the classes. A name that is not a fact may be a value of the priority column."""
         key += "priorities"
         if not isinstance(given, list):
             self.fault(key, f"must be a list of classes, best first, not {given!r}")

@@ -37,7 +37,7 @@ MAX_RESERVES = 30
 _KINDS = ("column", "school_in", "same", "within_km", "within_miles", "all", "any", "not")
 _UNITS = {"km": KM, "kilometres": KM, "kilometers": KM, "miles": MILES, "mi": MILES}
 _NEVER = Fact("any", "")
-"""Stands for a faulty fact, so that those made of it raise no further fault."""
+"""Replaces a faulty fact, so that facts built on it do not report the fault again."""
 
 
 def read_policy(given: Any, problems: Problems) -> Policy | None:
@@ -76,7 +76,7 @@ def _plain(value: Any) -> Any:
 def with_options(
     policy: Policy, orders: Mapping[str, str], ignores: Callable[[str], bool]
 ) -> Policy:
-    """Return a policy in which --order settles what it leaves open, less what --ignore names."""
+    """Return the policy with --order filling in what it leaves open, less what --ignore names."""
 
     def directed(step: Step) -> Step:
         words = [text.lower() for text in stated_order(orders, step.name)]

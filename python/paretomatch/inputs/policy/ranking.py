@@ -27,7 +27,7 @@ class Ranked(NamedTuple):
     """The priority of each case, and what it stands for."""
 
     priority: Indices
-    """Lower wins."""
+    """The priority of each case; lower wins."""
     earned: NDArray[Any] | None
     ranking: Ranking
     values: Numbers
@@ -109,7 +109,7 @@ def _joined(blocks: Sequence[_Block], step: int) -> NDArray[Any]:
 
 
 def _in_words(blocks: Sequence[_Block]) -> tuple[Numbers, tuple[str, ...]]:
-    """Classes, points and scores share the outputs' one column, so each class gets a name."""
+    """Name each class in words, as classes, points and scores share one column of the outputs."""
     numbers: dict[str, int] = {}
     values = []
     for block in blocks:

@@ -98,7 +98,7 @@ class Steps:
 
 
 def _without_label(column: Column) -> Column:
-    """Return L0043 or 000-043 as its digits if all are written alike, as number formats do."""
+    """Return L0043 or 000-043 as its digits if all are written alike, as by a number format."""
     shapes = set()
     for text in filter(None, column.texts):
         if text.isdecimal() or not _LABELLED.fullmatch(text):

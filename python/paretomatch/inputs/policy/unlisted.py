@@ -18,7 +18,7 @@ from paretomatch.tabular.table import Mask
 def qualifying(
     data: MarketData, students: NDArray[Any], schools: NDArray[Any], offered: Mask
 ) -> NDArray[np.int64]:
-    """See `Rules.qualifying`. What only an application could tell counts as not so."""
+    """Return `Rules.qualifying`. A fact that only an application could state counts as false."""
     policy = data.policy
     exclusive = {at: r.fact for at, r in enumerate(policy.reserves) if r.exclusive and r.fact}
     for_all = sum(1 << at for at in range(len(policy.reserves)) if at not in exclusive)

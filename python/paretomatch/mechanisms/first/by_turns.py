@@ -9,7 +9,7 @@ from paretomatch.model.lottery import Lottery
 
 
 def in_one_core(lottery: Lottery) -> tuple[Lottery, Indices]:
-    """Return the lottery of the market with its lists fixed, and the first seats in its core.
+    """Return the lottery, and the first seats in the Rust core's market, all grades together.
 
     The market must be `amendable`.
     """

@@ -26,7 +26,7 @@ def free_seats_left(data: MarketData, schools: Indices, reserves: Indices | None
 
 
 class Fitting:
-    """Gives students seats at schools that are decided already. Earlier students come first."""
+    """Finds each student a reserve at a school that is already decided, earlier students first."""
 
     def __init__(self, room: FreeSeats, schools: Indices) -> None:
         self.room, self.schools = room.copy(), schools
@@ -43,7 +43,7 @@ class Fitting:
 
 
 def placing_order(policy: Policy) -> list[int]:
-    """Return the reserves that a placed student tries. Exclusive ones help nobody else, so lead."""
+    """Return the reserves that a placed student tries, the exclusive ones first."""
     reserves = policy.reserves
     return sorted(range(len(reserves)), key=lambda r: (not reserves[r].exclusive, r != policy.open))
 

@@ -13,7 +13,7 @@ from paretomatch.model.data import MarketData
 
 
 class Sections:
-    """By school. With reserves, `type` is NONE; without them, `reserve` is."""
+    """Each school's seats, split by reserve or else by type. The field not in use is NONE."""
 
     def __init__(self, data: MarketData, pools: Pools | None = None) -> None:
         self.data, self.rules = data, data.rules
@@ -41,17 +41,17 @@ class Sections:
         return students, (verdict.schools * count + verdict.reserves)[students]
 
     def filled(self, verdict: Verdict) -> Counts:
-        """Return how many sit in each, without those over capacity."""
+        """Return how many students sit in each section, leaving out those over capacity."""
         return np.bincount(self._seated(verdict)[1], minlength=len(self.school))
 
     def guaranteed(self, verdict: Verdict) -> Counts:
-        """Return how many of those are guaranteed their seat."""
+        """Return how many students in each section are guaranteed their seat."""
         students, section = self._seated(verdict)
         sure = self.rules.is_guaranteed(students, verdict.schools[students])
         return np.bincount(section[sure], minlength=len(self.school))
 
     def last_admitted(self, verdict: Verdict) -> Indices:
-        """Return the weakest claim seated in each, leaving out the guaranteed; NONE for nobody.
+        """Return each section's weakest seated claim, ignoring guarantees; NONE if it is empty.
 
         A claim is a priority, plus the number of priorities if it does not qualify for its reserve.
         """
@@ -97,5 +97,5 @@ class Sections:
         return np.where(self.reserve == self.rules.policy.open, 0, self.rules.seats.ravel())
 
     def short_of_floors(self, verdict: Verdict) -> Counts:
-        """Return how many more students who count for it each one's school needs to reach that."""
+        """Return how many more qualifying students each section needs to reach its floor."""
         return (self.floors() - self.count(verdict.seats[verdict.seats != NONE])).clip(min=0)

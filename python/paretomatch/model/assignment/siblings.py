@@ -19,7 +19,7 @@ from paretomatch.model.parts import part_of
 
 
 def with_fixed_lists(data: MarketData, schools: Indices, reserves: Indices | None) -> MarketData:
-    """Return the market in which to judge an assignment."""
+    """Return the market with the lists and priorities that siblings' seats lead to."""
     fixed, rules = after_siblings(data, schools), data.rules
     if rules.families is None or not rules.policy.twins_together:
         return fixed
@@ -71,7 +71,7 @@ def given_to_sibling(
 
 
 def _counting(data: MarketData, schools: Indices) -> Indices:
-    """Placing comes after all grades, so it gives a sibling nothing, then or in a later round."""
+    """Return the schools that count for siblings. Placing comes too late to count."""
     schools = np.where(data.rules.still_placed(schools), NONE, schools)
     if data.fixed is not None:
         schools = np.where(data.fixed.school == NONE, schools, data.fixed.school)

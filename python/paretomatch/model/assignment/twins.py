@@ -46,7 +46,7 @@ class Twins:
     def __init__(
         self, data: MarketData, groups: Indices, schools: Indices, list_keys: Keys | None = None
     ) -> None:
-        """With `list_keys`, ties in the lists are broken as a mechanism breaks them."""
+        """Find the twins. With `list_keys`, ties in lists are broken as a mechanism breaks them."""
         self.data, self.rules, self.groups = data, data.rules, groups
         self.seats, self.schools = data.seats_at(schools), schools
         twins = np.flatnonzero(groups != NONE)
@@ -73,7 +73,7 @@ class Twins:
         return found
 
     def next_to_join(self) -> Indices:
-        """Return `wanted` for one school in each group, or two twins could change places."""
+        """Return `wanted` for one school per family, since two twins could otherwise swap."""
         wanted = self.wanted()
         students = np.flatnonzero(wanted != NONE)
         _, first, group = np.unique(self.groups[students], return_index=True, return_inverse=True)

@@ -35,7 +35,7 @@ class Placement(NamedTuple):
 
 
 class Blocking(NamedTuple):
-    """An entry per blocking pair."""
+    """The blocking pairs, with one entry per pair in each array."""
 
     student: Indices
     school: Indices
@@ -85,7 +85,7 @@ class Verdict:
     """The market, with the lists and priorities that this assignment leads to."""
     placement: Placement
     seats: Indices
-    """Each student's application there; NONE also if they may not sit there."""
+    """The application behind each student's seat; NONE if they have none, or may not sit there."""
     core_seats: Indices
     """Each student's seat in the core, which has an application for each reserve."""
     misplaced: Indices
@@ -93,7 +93,7 @@ class Verdict:
     blocking: Blocking
     stable: bool
     exchange: list[tuple[int, int]] | None
-    """If stable: students with new schools that together help some, harm none and keep it so."""
+    """For a stable assignment: moves that help some students, harm none, and keep it stable."""
     change: Change | None
     consenting: NDArray[np.bool_] | None = None
     """Whose claims may be waived; None if nobody was asked."""
@@ -192,7 +192,7 @@ class Verdict:
 
     @property
     def harmless(self) -> bool:
-        """Nobody is worse off than in the baseline, if there is one."""
+        """Whether nobody is worse off than in the baseline, if there is one."""
         return self.change is None or not len(self.change.worse_off)
 
 

@@ -101,7 +101,7 @@ class Round(NamedTuple):
 
     @classmethod
     def first(cls, students: int, schools: int) -> "Round":
-        """Return the first round, which has nothing to know."""
+        """Return the first round, which has no earlier offers or decisions."""
         nowhere, nobody = constant(NONE, students), constant(False, students)
         return cls(
             number=1,

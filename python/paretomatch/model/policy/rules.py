@@ -50,7 +50,7 @@ class Marks(NamedTuple):
     qualifies: NDArray[Any] | None
     """Bit r says whether the application qualifies for reserve r."""
     earned: NDArray[Any] | None
-    """Bit k says whether the k-th of the facts that give points holds."""
+    """Bit k says whether the application earned the policy's k-th kind of points."""
     unmet: NDArray[Any] | None
     """Whether it fails the school's condition, `eligible`."""
 
@@ -75,7 +75,7 @@ class Families(NamedTuple):
     followers: Indices
     """The applications of students with a sibling in a grade that is run earlier."""
     priority_if_offered: Indices
-    """The priority of each of those if a sibling is given the school; likewise its marks."""
+    """Each follower's priority if a sibling is offered the school; likewise its marks."""
     marks_if_offered: Marks
     borrowing: tuple[int, ...] = ()
     """Twins who applied late and took a sibling's own number. They come just after that sibling."""
@@ -115,7 +115,7 @@ def _only_open_seats(data: Any, students: Any, schools: Any, of_sibling: Any) ->
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """What a policy comes to in one market, beyond the priorities that the market itself holds."""
+    """A policy as worked out for one market, apart from the priorities, which the market holds."""
 
     policy: Policy
     seats: Indices
@@ -175,7 +175,7 @@ class Rules:
 
     @property
     def width(self) -> int:
-        """Into how many schools the core splits each one."""
+        """The number of reserves. The core treats each reserve of a school as a school."""
         return len(self.policy.reserve_names)
 
     @property

@@ -61,7 +61,7 @@ class Order(NamedTuple):
     """An order of priority: the district's own, or a variant for some schools."""
 
     key: str = ""
-    """What the names of its keys begin with in a message."""
+    """The prefix with which messages name this order's keys."""
     priorities: tuple[tuple[str, ...], ...] | None = None
     points: Mapping[str, float] | None = None
     then_by: tuple[Step, ...] = ()
@@ -101,7 +101,7 @@ class Policy:
     """The rules as they were stated."""
 
     name: str
-    """What to call it in a message."""
+    """What messages call the policy."""
     content: Mapping[str, Any]
     text: str
     """As TOML, with the comments that it had."""

@@ -31,12 +31,12 @@ class Case(NamedTuple):
     """Whether the student applied to their school, and may attend it."""
     has_list: int
     refused: int
-    """There is a school that they would rather have."""
+    """Whether there is a school that the student would rather have."""
     tied: int
     """Whether the student likes another school just as much as theirs."""
     on_appeal: int
     moved: int
-    """Exchanges took them from their first seat, or from having none."""
+    """Whether exchanges moved the student from their first seat, or from having none."""
     had_seat: int
     rose: int
     guaranteed: int

@@ -18,7 +18,7 @@ _Met = tuple[bool, bool, bool, bool]
 
 
 class Closing:
-    """The sentences for one assignment."""
+    """Writes the closing paragraph of each letter about one assignment."""
 
     def __init__(self, known: Background) -> None:
         self.known, self.data, lottery = known, known.verdict.data, known.lottery

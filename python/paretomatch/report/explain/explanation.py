@@ -108,7 +108,7 @@ class Explainer(Background):
 
 
 class _Writer:
-    """Puts letters together from their parts, each of which is worded once for all who share it."""
+    """Assembles letters. Each paragraph is rendered once, since many students get the same text."""
 
     def __init__(self, known: Background) -> None:
         data = self.data = known.verdict.data

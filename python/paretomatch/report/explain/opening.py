@@ -30,7 +30,7 @@ class Seat(NamedTuple):
 
 
 class Opening:
-    """The sentences for one assignment."""
+    """Writes the opening paragraph of each letter about one assignment."""
 
     def __init__(self, verdict: Verdict, schools: Sequence[tuple[str, str]]) -> None:
         """`schools` has each one's id and what to call it."""

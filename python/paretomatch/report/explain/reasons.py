@@ -58,7 +58,7 @@ def _holders(scale: Scale) -> dict[str, str]:
 
 
 class Reasons:
-    """The sentences for one market. None names another student."""
+    """Writes why schools turned a student away. No sentence names another student."""
 
     def __init__(self, data: MarketData) -> None:
         self.policy = data.policy

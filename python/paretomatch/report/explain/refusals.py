@@ -86,9 +86,9 @@ class Background:
     """Each student's first school, if the assignment came from that by exchanges."""
     lottery: Lottery | None
     given_start: bool
-    """The baseline was the user's own, so the lottery only orders the waitlists."""
+    """Whether the baseline was the user's own, so that the lottery only orders the waitlists."""
     meant_stable: bool
-    """The assignment should have no blocking pair, apart from claims that were waived."""
+    """Whether the assignment should have no blocking pair, apart from waived claims."""
     mechanism: Mechanism
     options: Mapping[str, Any]
     """The run's options, as far as they are known."""

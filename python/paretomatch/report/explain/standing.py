@@ -38,7 +38,7 @@ def comparisons(scale: Scale) -> tuple[str, str, str]:
 
 
 class Standing:
-    """The sentences for one assignment. None names another student."""
+    """Writes where a student stood in a school's order. No sentence names another student."""
 
     def __init__(self, verdict: Verdict, pools: Pools) -> None:
         data, rules = verdict.data, verdict.data.rules
@@ -121,7 +121,7 @@ class Standing:
             yield f"they are in priority group {value}"
 
     def _of_last(self, cutoff: int, own: int) -> Said:
-        """Say the same of the last student admitted, if the school uses `then_by`.
+        """Say what counted for the last student admitted, if the school uses `then_by`.
 
         Their values are another child's records, so only the published ones are given.
         """

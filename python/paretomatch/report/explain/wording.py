@@ -91,7 +91,7 @@ class Wording:
         return text if self.is_html else f'<div class="plain">{html.escape(text.strip())}</div>'
 
     def plain(self, letter: Letter, page: str) -> str:
-        """Return a letter as text. `page` is what that method gave for it."""
+        """Return a letter as text, given the HTML that `page` returned for it."""
         if self.is_own:
             parts = (self.words["date"], *letter.paragraphs(), *self._steps[bool(letter.school)])
             return "\n\n".join(filter(None, parts))

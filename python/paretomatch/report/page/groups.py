@@ -97,7 +97,7 @@ def _grades(
 
 
 def _classes(data: MarketData, measures: Sequence[NDArray[Any]], show: Disclosure) -> list[Group]:
-    """A priority depends on the school, so students count under that at their first choice."""
+    """Count students by priority class, each under their class at their first choice."""
     named = data.rules.class_labels
     orders = data.policy.orders
     points = len(orders) == 1 and bool(orders[0].points)

@@ -89,7 +89,7 @@ def notebook_view(outcome: Outcome) -> str:
 
 
 def _largest(table: GroupTable) -> GroupTable:
-    """A page shows only so many groups; groups.csv has them all."""
+    """Return the largest groups, as a page shows only so many. groups.csv has them all."""
     shown = [row for row in table.rows if not row.left_out]
     if len(shown) <= _GROUPS_SHOWN:
         return table

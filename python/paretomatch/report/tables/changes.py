@@ -17,7 +17,7 @@ _CHANGES = ("moved", "came", "left", "appeal", "closed", "grade")
 
 
 class _Students(NamedTuple):
-    """Each student of a round is in at most one of the three masks, or else came or stayed."""
+    """Masks of how students fared in a round. One who is in none of them is new or unchanged."""
 
     round: Round
     before: Indices

@@ -135,7 +135,7 @@ def _cutoffs(outcome: Outcome, names: Names) -> Sheet:
 
 
 def _exchanges(outcome: Outcome, names: Names) -> Sheet:
-    """In an exchange each student takes the next one's seat.
+    """Return the exchanges behind the moves. In one, each student takes the next one's seat.
 
     The last takes the first's, or where sizes can vary a free one.
     """

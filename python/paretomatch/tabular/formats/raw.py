@@ -46,7 +46,7 @@ class Encoded(NamedTuple):
 
 
 class RawTable(ABC):
-    """Each format gives its first rows and its columns in its own way."""
+    """A table as it is stored. Each file format has a subclass that yields its rows and columns."""
 
     name: str
     writes_points = True
@@ -64,7 +64,7 @@ class RawTable(ABC):
         return ()
 
     def glimpse(self) -> "RawTable":
-        """Return this table for a look at the first rows alone, if that is quicker."""
+        """Return a version of this table that reads only the first rows, if that is quicker."""
         return self
 
     def first_rows(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Rows:

@@ -82,7 +82,7 @@ def _first_text(row: int, columns: Sequence[Column]) -> str:
 
 
 def _lone_words(ids: Column, tail: list[int], lone: Mask, several: bool) -> list[int]:
-    """A word such as Confidential cannot be told from a last student who listed nothing."""
+    """Find last rows that have one word alone: a note, or a student who listed nothing."""
 
     def like_a_code(index: int) -> bool:
         return bool(re.search(r"[0-9@]", ids.text(index)))

@@ -25,7 +25,7 @@ from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 Rows = Sequence[Sequence[str]]
 _Claims = dict[str, list[tuple[int, int]]]
-"""For each of our names, the doubt and the index of every header that may stand for it."""
+"""For each column that we know, the index and doubt of every header that may stand for it."""
 _HEADERS_SHOWN = 30
 
 
@@ -60,7 +60,7 @@ class Header(NamedTuple):
     known: int
     """How many of its cells mean anything to the schema."""
     guessed: bool
-    """A required column was only found by a last resort."""
+    """Whether a required column was only found by a last resort."""
     doubts: dict[str, int]
     """For each of our names, the doubt of its match; below 0 if the user named the column."""
 
@@ -77,7 +77,7 @@ class Header(NamedTuple):
 
 
 def _across_languages(claims: _Claims, cells: Sequence[str], schema: Schema) -> _Claims:
-    """Beside "Posti", the header "CAP" is a postcode; and "Max" may be anything beside "Plätze"."""
+    """Settle clashes of languages: beside "Posti", "CAP" is a postcode and not a capacity."""
     ids = claims.get(schema.required[0])
     is_foreign = ids and min(ids)[0] >= OTHER_LANGUAGE
     claims = dict(claims)

@@ -15,9 +15,9 @@ HEADER_SEARCH_ROWS = 60
 MAX_COLUMNS = 16_384
 UNUSED = "unused"
 LAST_RESORT = 100
-"""The least doubt of a match by an everyday word, which counts only if no surer one is there."""
+"""A match with this doubt or more is by an everyday word, and yields to any surer one."""
 OTHER_LANGUAGE = 200
-"""Is added to the doubt of a word that is not the main language's."""
+"""The doubt that is added for a word outside the main language."""
 
 Spellings = Sequence[str | Sequence[str]]
 """A column's headers from the surest to the least sure. Each entry is a section of the language
@@ -73,7 +73,7 @@ def doubts_of(usual: Spellings, everyday: Spellings = ()) -> Mapping[str, int]:
 
 
 class Match(NamedTuple):
-    """Our name for a header; of two headers with one name, the lower `doubt` wins."""
+    """Our name for a header, with a `doubt`: how unsure the match is. The lower one wins."""
 
     name: str
     doubt: int = 0

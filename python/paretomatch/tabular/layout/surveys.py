@@ -33,7 +33,7 @@ def _is_id(header: str, schema: Schema) -> bool:
 
 
 def _are_codes_and_questions(codes: list[str], questions: list[str], schema: Schema) -> bool:
-    """Qualtrics spells out its own codes. Without those, both rows must read as the header."""
+    """Whether two rows are Qualtrics' codes and questions, or both read as the header."""
     pairs = list(zip(codes, questions, strict=True))
     if any(code in QUALTRICS_CODES and squeezed(text[:40]) == code.lower() for code, text in pairs):
         return True
@@ -66,7 +66,7 @@ def _codes_or_questions(
 
 
 def _are_questions_and_items(upper: list[str], lower: list[str], schema: Schema) -> bool:
-    """The second row has no id, and either SurveyMonkey's words or items under one question."""
+    """Whether two rows are questions and their items, as SurveyMonkey writes them."""
     ids = [below for above, below in zip(upper, lower, strict=True) if _is_id(above, schema)]
     if not ids or any(cell and cell not in _KINDS_OF_ANSWER for cell in ids):
         return False

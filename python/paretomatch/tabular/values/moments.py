@@ -49,7 +49,7 @@ class _Moment(NamedTuple):
     day_first: datetime | None
     month_first: datetime | None
     kind: str
-    """Only moments of one kind can be compared: with a date or not, and in which time zone."""
+    """What a moment has: a date or not, and which time zone. Only equal kinds are compared."""
     year_first: datetime | None
     """Only for a date such as 26/01/30, or one that has no other reading."""
     zone: str | None
@@ -67,7 +67,7 @@ class _Rival(NamedTuple):
 
     times: _Times
     code: int
-    """The text to show with the cause."""
+    """The cell's text, to show in the refusal."""
     cause: str
 
 
@@ -269,7 +269,7 @@ def _places(times: _Times) -> Numbers:
 
 
 def _swapped_back(moments: list[_Moment | None]) -> _Times:
-    """Undo what a spreadsheet set to the other order does, if the dates look like its work.
+    """Undo a spreadsheet's swap of day and month, if the dates look swapped.
 
     It leaves 13/09 as text and makes a date of 12/09, with the day for the month.
     """

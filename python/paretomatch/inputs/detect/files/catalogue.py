@@ -30,7 +30,7 @@ class Entry(NamedTuple):
     """The file's or the sheet's name, without any suffix."""
     path: Path | None
     open: Callable[[Sequence[str]], RawTable]
-    """Takes the names of the sheet to read, should the file be a workbook."""
+    """Reads the table. Its argument names the sheets to look for, if the file is a workbook."""
     hidden: bool = False
     evidence: str = "it was given as this table"
     """Why it is the table that it was taken for."""

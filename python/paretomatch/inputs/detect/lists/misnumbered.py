@@ -12,7 +12,7 @@ from paretomatch.tabular.table import Column
 
 
 def refuse_misnumbered(places: Mapping[int, Column]) -> None:
-    """`places` has the columns by the number in their header, which rises."""
+    """Refuse misnumbered choice columns. `places` has them by the number in their header."""
     if len(places) < 2:
         return
     columns = list(places.values())

@@ -74,7 +74,7 @@ def two_readings(
 def scale_of_grid(
     table: Table, columns: Mapping[int, Column], question: str, schools: SchoolRegister, tied: bool
 ) -> Scale:
-    """Decide it for a column per school, by the school's index. `tied` is --tied-lists."""
+    """Decide whether a column per school holds ranks or ratings. `tied` is --tied-lists."""
     owner = np.concatenate([table.indices(column) for column in columns.values()])
     school = np.repeat(list(columns), [len(column.codes) for column in columns.values()])
     value = np.concatenate(list(map(_numbers, columns.values())))
@@ -94,7 +94,7 @@ def scale_of_grid(
 
 
 def scale_of_rows(table: Table, tied: bool) -> Scale | None:
-    """Decide it for a row per application. None means that the header plainly says rank."""
+    """Decide whether a row per application has a rank or a rating; None if the header says rank."""
     column, ids, names = (table.columns[name] for name in ("rank", "student", "school"))
     plain = mentioned("asks for ranks", column.header) or folded(column.header) in words(
         "plain choice"

@@ -78,7 +78,7 @@ def row_holds(first_look: FirstLook, entry: Entry, table: str = "applications") 
 
 
 def may_hold_lists(first_look: FirstLook, entry: Entry) -> bool:
-    """Whether an entry that shows no lists asks a single question, or lacks a student column."""
+    """Whether a table might hold lists after all: it has one question, or no student column."""
     rows, header = first_look.header(entry, first_look.schema("applications", wide=True))
     if header:
         return any(map(asks_for_a_wish, rows[header.row])) and (

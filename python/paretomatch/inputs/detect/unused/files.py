@@ -30,7 +30,7 @@ _RULE_WORDS = (
 
 
 class _Roster(NamedTuple):
-    """The column of another table that has the students, and its rows that have others."""
+    """The column that has the students in an unused table, and the rows that name nobody known."""
 
     ids: Column
     others: list[int]
@@ -39,7 +39,7 @@ class _Roster(NamedTuple):
 def ask_about_files(
     catalogue: Catalogue, first_look: FirstLook, students: Register, known: Collection[str]
 ) -> None:
-    """Ask about each that looks like a roster or a rule. The `known` ones have other uses."""
+    """Ask about each unused file that looks like a roster or a rule, except the `known` ones."""
     log = first_look.log
     log.questions += _about_hidden_rules(catalogue)
     for entry in (entry for entry in inputs_of(catalogue, first_look) if entry.name not in known):

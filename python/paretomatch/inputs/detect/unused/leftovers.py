@@ -21,7 +21,7 @@ class Unused(NamedTuple):
 
     table: Table
     column: Column
-    """Only its filled cells."""
+    """The column, reduced to its filled cells."""
 
     @property
     def header(self) -> str:

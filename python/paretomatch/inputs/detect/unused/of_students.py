@@ -38,7 +38,7 @@ _CELLS_SPLIT = 200
 
 
 def ask_about_students(left: Leftovers) -> None:
-    """Ask about each that looks like a choice, a fixed seat, a priority or who takes part."""
+    """Ask about each unused column that looks like a choice, fixed seat, priority or opt-out."""
     used = {column.header: column.meanings for column in left.draft.samples() if column.meanings}
     taken = {meaning for meanings in used.values() for meaning in meanings}
     places = (place for place in count(1) if f"choice_{place}" not in taken)

@@ -42,7 +42,7 @@ def value_text(cell: Attributes, shown: str | None) -> str:
 
 
 def _error_text(shown: str) -> str:
-    """LibreOffice has errors of its own, such as Err:502, and translates the usual ones."""
+    """Return an error cell's text. LibreOffice translates errors, and adds some, like Err:502."""
     return shown if error_cause(shown) else "#VALUE!"
 
 
