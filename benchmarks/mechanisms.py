@@ -51,7 +51,8 @@ def least_ranks(seed: int) -> Rows:
     market = city(LARGE, seed)
     ranked = pm.solve(market, "none", seed=seed)._outcome.lottery.ranked
     minimums = np.zeros(len(market.schools), dtype=np.int32)
-    ours, seats = timed(partial(ranked.least_ranks, Run(1), minimums))
+    no_offers = np.zeros(0, dtype=np.int32)
+    ours, seats = timed(partial(ranked.least_ranks, Run(1), minimums, no_offers))
     theirs, expected = peers.least_ranks_with_or_tools(market)
     ranks = market._data.rank_at(seats)
     agree((np.count_nonzero(ranks), ranks.sum()) == expected, "OR-Tools")

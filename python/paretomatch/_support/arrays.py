@@ -51,7 +51,7 @@ def _narrow(indices: NDArray[Any]) -> Indices:
 
 def gather(values: NDArray[Any], indices: NDArray[Any] | slice) -> Indices:
     """Return `values[indices]` as 32-bit whole numbers, which is what Rust takes."""
-    return _narrow(values[indices] if isinstance(indices, slice) else values.take(indices))
+    return _narrow(values[indices])
 
 
 def renumbered(indices: Indices, new: NDArray[Any]) -> Indices:

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from paretomatch._support.arrays import counts
 from paretomatch._support.types import Indices
 from paretomatch.tabular.texts import Mask as Mask
 from paretomatch.tabular.texts import blank, packed, with_blank
@@ -151,7 +152,7 @@ def cell_text(value: object) -> str:
 def times_used(column: Column) -> Counter[str]:
     """Return how many cells have each text, without the spaces around it and without blanks."""
     uses: Counter[str] = Counter()
-    sizes = np.bincount(column.codes, minlength=len(column.texts)).tolist()
+    sizes = counts(column.codes, len(column.texts)).tolist()
     for text, size in zip(column.texts, sizes, strict=True):
         if size and text.strip():
             uses[text.strip()] += size

@@ -103,13 +103,15 @@ def _open_to(schools: Table, draft: Draft) -> list[Column]:
     """Return the columns of schools that restrict them to some grades."""
     found: list[Column] = []
     for number, column in sorted(schools.by_number().items()):
+        if not (draft.evidence("schools", column, GRADES) or draft.is_undecided("schools", number)):
+            continue
         cells = [admitted_by(text, column.header) for text in times_used(column)]
         if draft.evidence("schools", column, GRADES):
             if any(cells):
                 found.insert(0, column)
             else:
                 draft.set_aside("schools", GRADES, "every school is open to all")
-        elif draft.is_undecided("schools", number) and any(cells):
+        elif any(cells):
             if column is schools.columns.get("grade"):
                 found.append(column)
             elif says(column.header, "grade word") or all(
