@@ -78,7 +78,6 @@ def test_fixes_take_one_click_each(user):
     user.press("Check these files")
     user.type("same number of seats", 2)
     user.press("Use this number")
-    user.press("Use \u201cRecord ID\u201d as student")
     assert user.texts("#lists li") == [
         "7 wants Clay most, then Judo.",
         "8 wants Judo most, then Clay.",

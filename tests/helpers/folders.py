@@ -1,12 +1,15 @@
 """Small inputs, typed into a test."""
 
 import warnings
+from functools import reduce
 
 import pytest
 
 import paretomatch as pm
 from paretomatch._support.settings.options import with_answer
 from paretomatch.cli.answers import as_flags
+
+_WAYS_TRIED = 60
 
 
 def read(folder, files, /, **options):
@@ -57,3 +60,23 @@ def questions(folder, files, /, **options):
         assert error.only_asks, error
         return "\n".join(error.lines(as_flags))
     return ""
+
+
+def answered(folder, most, /, **options):
+    """Yields each market that at most so many rounds of offered answers lead to, with their count.
+
+    In a round, one takes any one option, or the first option of every problem.
+    """
+    level = [options]
+    for count in range(most + 1):
+        following = {}
+        for given in level:
+            try:
+                yield count, read(folder, {}, **given)
+            except pm.InputError as error:
+                firsts = [problem.options[0] for problem in error.problems if problem.options]
+                ways = [[way] for problem in error.problems for way in problem.options]
+                for way in (firsts, *ways) if firsts else ():
+                    more = reduce(with_answer, way, given)
+                    following[repr(more)] = more
+        level = list(following.values())[:_WAYS_TRIED]

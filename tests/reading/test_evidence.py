@@ -179,8 +179,11 @@ def test_a_column_is_only_offered_if_it_then_reads_sensibly(tmp_path, header, ce
 def test_latest_is_neither_offered_nor_taken_where_it_would_merge_most_rows(tmp_path):
     rows = " / ".join(f"2026-09-01 08:{n:02},Team {n % 3},Q{n},Clay" for n in range(12))
     text = f"When,Name,Who,Choice 1 / {rows}"
-    said = str(refusal(tmp_path, text))
-    assert "--latest" not in said and "try --column 'student=Who'" in said
+    [question] = refusal(tmp_path, text).problems
+    assert [answer["columns"]["students.student"] for answer in question.options] == [
+        "Who",
+        "row-number",
+    ]
     [problem] = refusal(tmp_path, text, latest="When").problems
     assert "would keep only 3 of 12 rows" in problem.cause
     assert len(read(tmp_path, {}, latest="When", **problem.options[0]).students) == 12
@@ -189,7 +192,7 @@ def test_latest_is_neither_offered_nor_taken_where_it_would_merge_most_rows(tmp_
 def test_latest_is_offered_with_its_column(tmp_path):
     text = "Sent,Name,1 / 2026-09-02,P1,Judo / 2026-09-01,P1,Clay / 2026-09-01,P2,Clay"
     [problem] = refusal(tmp_path, text).problems
-    assert problem.options == ({"latest": "Sent"},) and "try --latest 'Sent'" in problem.cause
+    assert problem.options[0] == {"latest": "Sent"}
 
 
 @pytest.mark.parametrize(
@@ -209,7 +212,11 @@ def test_namesakes_in_two_classes_are_not_merged(tmp_path):
 def test_a_missing_column_lists_the_candidates_that_work(tmp_path):
     text = "Ref,When,Team,Who,1 / 71,1/9/26,a,P1,Clay / 72,2/9/26,a,P2,Judo"
     [problem] = refusal(tmp_path, text).problems
-    assert problem.cause.endswith("try --column 'student=Ref' or --column 'student=Who'")
+    assert [answer["columns"]["students.student"] for answer in problem.options] == [
+        "Ref",
+        "Who",
+        "row-number",
+    ]
     schools = {"schools": "school,note,c_min,c_max / Clay,x,1,2"}
     [problem] = refusal(tmp_path, "student,1 / P1,Clay", schools).problems
     assert problem.options == ({"columns": {"capacity": "c_max"}},)

@@ -11,7 +11,7 @@ import paretomatch as pm
 
 ARCHIVE = ROOT / "tests/data/reading.zip"
 CASES = list(map(json.loads, zipfile.ZipFile(ARCHIVE).read("cases.jsonl").splitlines()))
-REFUSED = {"unknown-id-column", "several-periods", "friends", "mixed-percentages", "year-first"}
+REFUSED = {"several-periods", "friends", "mixed-percentages", "year-first"}
 REFUSED |= {"unused-classes", "unused-active", "numbered-rank-columns", "higher-is-better"}
 
 
@@ -38,5 +38,10 @@ def test_known_cases(tmp_path, case):
         for schools, count in case.get("seated_at", {}).items():
             assert sum(c in schools.split("|") for c in found["assignment"].values()) == count
         assert "refused" not in case and all(found[key] == case[key] for key in found & case.keys())
-    words = case.get("mentions", case.get("if_refused_mentions", ()))
+    words = case.get(
+        "mentions",
+        case.get("if_refused_mentions", ())
+        if case["input"] in REFUSED or case.get("refused")
+        else (),
+    )
     assert [word for word in words if word not in said] == []

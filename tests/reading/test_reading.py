@@ -170,7 +170,7 @@ def test_each_option_of_a_notice_settles_it(tmp_path, files, count):
         ({"schools": "school,seats,places / Clay,1,2 / Judo,1,2"}, 2),
         ({"schools": 'school,capacity / Clay,"2.000" / Judo,1'}, 2),
         ({"schools": SCHOOLS, "students": "student,1,score,priority / P1,Clay,1,2"}, 2),
-        ({"schools": SCHOOLS, "students": "student,Wish A,Wish B / P1,Clay,Judo"}, 2),
+        ({"schools": SCHOOLS, "students": "student,Wish A,Wish B / P1,Clay,Judo"}, 3),
     ],
 )
 def test_each_option_of_a_refusal_settles_it(tmp_path, files, options):
@@ -181,7 +181,7 @@ def test_each_option_of_a_refusal_settles_it(tmp_path, files, options):
 
 
 def test_a_refusal_has_what_was_worked_out(tmp_path):
-    error = refusal(tmp_path, {"schools": SCHOOLS, "students": "Who,choice_1 / P1,Clay"})
+    error = refusal(tmp_path, {"schools": SCHOOLS, "students": "Who,choice_1"})
     assert meanings(error.reading, "schools") == {"school": "school", "capacity": "capacity"}
     assert meanings(error.reading, "students") == {"Who": None, "choice_1": "choice_1"}
     assert (error.reading.shape, error.reading.table("students").rows) == (None, None)

@@ -156,16 +156,15 @@ def test_the_lists_show_which_column_is_the_school(tmp_path, other):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "options"),
     [
-        ("Who,Choice 1 / p,Art", "no column student among 'Who'.*--column student=HEADER"),
-        ("Who,Art,Chess / p,1,2", "no column student among 'Who'"),
-        ("s1,Art,Chess / s2,Chess,Art", "has no header row"),
+        ("Who,Choice 1,Choice 2 / p,Art,Chess", {}),
+        ("Who,Art,Chess / p,1,2", {"lists": "ranks"}),
+        ("p,Art,Chess / q,Chess,Art", {"columns": {"choice_1": "B", "choice_2": "C"}}),
     ],
 )
-def test_an_error_names_what_a_form_lacks(tmp_path, text, message):
-    with pytest.raises(pm.InputError, match=f"responses.csv, row 1: {message}"):
-        form(tmp_path, text)
+def test_cells_show_what_no_header_names(tmp_path, text, options):
+    assert form(tmp_path, text, **options).preferences["p"] == ("Art", "Chess")
 
 
 def test_a_form_that_nobody_answered(tmp_path):
@@ -310,7 +309,7 @@ def test_an_empty_column_does_not_settle_what_numbered_headers_are(tmp_path):
 
 
 def test_questions_without_an_order_are_not_chosen_between(tmp_path):
-    with pytest.raises(pm.InputError, match=r"could each be choices.*--column choice_1=HEADER"):
+    with pytest.raises(pm.InputError, match="Which comes first"):
         form(tmp_path, "student,Pick one,Pick another / p,Art,Chess")
 
 

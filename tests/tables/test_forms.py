@@ -71,7 +71,7 @@ def test_two_sets_of_choices_must_agree_or_be_chosen_from(tmp_path):
     }
     assert read(tmp_path, files).preferences == {"p": ("2",)}
     files["students"] = "student,Pupil [1st choice],Parent [1st choice] / p,Art,Chess"
-    with pytest.raises(pm.InputError, match="could each be choice_1; choose with --column"):
+    with pytest.raises(pm.InputError, match="could each be choice_1"):
         read(tmp_path, files)
     columns = {"choice_1": "Parent [1st choice]"}
     assert "Pupil" in questions(tmp_path, files, columns=columns)

@@ -1,7 +1,7 @@
 """Tables are found by their content, and whatever is not applied is said."""
 
 import pytest
-from helpers.folders import asked, questions, read, unasked, warned
+from helpers.folders import answered, asked, questions, read, unasked, warned, write
 from helpers.support import rows
 
 import paretomatch as pm
@@ -189,19 +189,18 @@ def test_a_rare_type_next_to_one_with_a_floor(tmp_path, kind, count, said):
 
 def test_lists_not_found_names_files_headers_and_options(tmp_path):
     with pytest.raises(pm.InputError) as caught:
-        read(tmp_path, SCHOOLS | {"students": "student,Q7 / p,A", "misc": "a,b / 1,2"})
-    for part in ("students.csv ('student', 'Q7')", "misc.csv ('a', 'b')", "--column choice_1="):
+        read(tmp_path, SCHOOLS | {"students": "student,Q7 / p,blue", "misc": "x,y / 1,2"})
+    for part in ("students.csv ('student', 'Q7')", "misc.csv ('x', 'y')", "--column choice_1="):
         assert part in str(caught.value)
 
 
-@pytest.mark.parametrize(
-    "text", ["s1,A,B / s2,B,A", "Pat,A,B / Sam,B,A", "1;2;1 / 2;1;2", "s1 A B / s2 B"]
-)
-def test_a_file_without_a_header(tmp_path, text):
+@pytest.mark.parametrize("names", [("s1", "s2"), ("Pat", "Sam"), ("1", "2")])
+def test_a_file_without_a_header(tmp_path, names):
+    write(tmp_path, SCHOOLS | {"students": "{},A,B / {},B,A".format(*names)})
+    _, market = next(answered(tmp_path, 2))
+    assert market.preferences == dict(zip(names, [("A", "B"), ("B", "A")], strict=True))
     with pytest.raises(pm.InputError, match=r"students\.csv, row 1: has no header"):
-        read(tmp_path, SCHOOLS | {"students": text})
-    with pytest.raises(pm.InputError, match="no column student among 'Who'"):
-        read(tmp_path, {"students": "Who,Choice 1 / s1,A / s2,A"})
+        read(tmp_path, {"students": "s1 A B / s2 B"})
 
 
 def test_one_bad_value_in_many_cells_is_one_problem(tmp_path):

@@ -90,7 +90,7 @@ def test_the_last_response_counts_in_any_row_order(tmp_path, form, seed):
     header = "Timestamp,student," + ("Choice 1,Choice 2" if form == "wide" else "school,rank")
     files = SCHOOLS | {"applications": "\n".join([header, *lines])}
     assert read(tmp_path, files, latest="timestamp").preferences == expected
-    with pytest.raises(pm.InputError, match="--latest COLUMN"):
+    with pytest.raises(pm.InputError, match=r"--latest COLUMN|latest='Timestamp'"):
         read(tmp_path, files)
 
 
@@ -142,8 +142,8 @@ def test_responses_that_are_hard_to_tell_apart(tmp_path):
 def test_a_repeated_email_is_asked_about(tmp_path, text, repeated):
     said = questions(tmp_path, SCHOOLS | {"applications": text})
     assert ("answer twice" in said) == repeated
-    # Only a column that numbers or times the responses can tell which is the latest.
-    assert ("--latest" in said) == (repeated and text.startswith("ID"))
+    # Without a column that numbers or times the responses, the lowest row is the latest.
+    assert ("--latest 'row-number'" in said) == (repeated and not text.startswith("ID"))
 
 
 @pytest.mark.parametrize("header", ["University email", "Email2", "Q7"])

@@ -98,6 +98,7 @@ _MEANINGS = {
 }
 _PAIRS = {
     "order": "order “{}” as “{}”",
+    "header": "take the header of “{}” from row or place “{}”",
     "read_as": "read “{}” as “{}”",
     "must_match": "only admit students whose “{1}” is in “{0}”",
     "prefer_match": "put students first whose “{1}” is in “{0}”",

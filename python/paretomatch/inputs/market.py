@@ -39,6 +39,7 @@ from paretomatch.inputs.detect.unused.of_students import ask_about_students
 from paretomatch.inputs.options import (
     CAPACITY,
     FILES,
+    HEADER,
     IGNORE,
     LATEST,
     MARKET_READING,
@@ -217,7 +218,7 @@ class _Reader:
         for_assignments = (key for key in mappings if key.startswith("assignment."))
         used = {*context.spared, *for_assignments}
         ignored = settings[IGNORE]
-        self.renames = Renames(mappings, used, ignored or ())
+        self.renames = Renames(mappings, used, ignored or (), headers=settings[HEADER])
 
     def read(
         self,

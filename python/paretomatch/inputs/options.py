@@ -18,6 +18,8 @@ from paretomatch._support.settings.options import (
 )
 from paretomatch.model.data import MAX_CAPACITY
 from paretomatch.model.policy.stated import Policy
+from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS
+from paretomatch.tabular.layout.top import NO_HEADER, TURNED
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING, READING
 
 
@@ -25,6 +27,16 @@ def _header(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{name} must be the header of a column, not {value!r}")
     return value
+
+
+def _places_of_headers(name: str, value: object) -> Mapping[str, str]:
+    if isinstance(value, Mapping):
+        value = {file: str(place) for file, place in value.items()}
+    places: Mapping[str, str] = NAMES.check(name, value)
+    for place in {*places.values()} - {NO_HEADER, TURNED, *map(str, range(1, HEADER_SEARCH_ROWS))}:
+        wanted = f"a row from 1 to {HEADER_SEARCH_ROWS - 1}, {NO_HEADER} or {TURNED}"
+        raise InputError(f"{name} must be {wanted}, not {place!r}")
+    return places
 
 
 def _policy(name: str, value: object) -> object:
@@ -43,6 +55,17 @@ FILES: Option[Mapping[str, str]] = Option(
     "none",
     own_flag="--file",
     metavar="TABLE=NAME",
+    heading=READING,
+)
+
+HEADER: Option[Mapping[str, str]] = Option(
+    "header",
+    NAMES._replace(check=_places_of_headers),
+    f"Where a file or sheet has its header: a row's number, {NO_HEADER}, or {TURNED} for the first "
+    "column.",
+    dict,
+    "as the cells show",
+    metavar="NAME=ROW",
     heading=READING,
 )
 
@@ -126,5 +149,5 @@ PREFER_MATCH: Option[Mapping[str, str]] = replace(
 MARKET_READING: tuple[Option[Any], ...] = (
     *(COLUMNS, FILES, POLICY, ENCODING, DECIMAL),
     *(LISTS, TIED_LISTS, LATEST, CAPACITY),
-    *(IGNORE, ORDER, READ_AS, MUST_MATCH, PREFER_MATCH),
+    *(IGNORE, ORDER, READ_AS, MUST_MATCH, PREFER_MATCH, HEADER),
 )

@@ -1,7 +1,7 @@
 """The cells of an input's files as they stand, to show beside what was made of them."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +12,15 @@ from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import Indices
 from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
+from paretomatch.inputs.options import HEADER
 from paretomatch.inputs.parse import preflib
 from paretomatch.tabular.formats.book_kinds import is_workbook
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.formats.raw import RawTable
+from paretomatch.tabular.formats.turned import Turned
 from paretomatch.tabular.formats.workbook import Worksheet, sheet_names
 from paretomatch.tabular.layout.headers import Renames
+from paretomatch.tabular.layout.top import TURNED
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 
@@ -80,12 +83,12 @@ def previews(path: Path, settings: Settings, reading: Reading) -> Iterator[Previ
 
 
 def _filled(empty: Preview, raw: RawTable, table: str, settings: Settings) -> Preview:
-    log, renames = Log(settings[ENCODING], settings[DECIMAL]), Renames(settings[COLUMNS])
-    terms = (schema_of(table), renames, log, ROW_LIMITS["applications"])
-    head, header = raw.first_rows(*terms), 0
-    with suppress(InputError):
-        header = raw.layout(*terms).row
-    headers = [text.strip() for text in head[header][:_MOST_COLUMNS]] if head else []
+    log = Log(settings[ENCODING], settings[DECIMAL])
+    renames = Renames(settings[COLUMNS], headers=settings[HEADER])
+    raw = Turned(raw) if renames.header_of(raw.name) == TURNED else raw
+    schema = replace(schema_of(table), may_lack_header=True)
+    top = raw.top(schema, renames, log, ROW_LIMITS["applications"])
+    header, headers = top.row, list(top.headers[: min(raw.width, _MOST_COLUMNS)])
     while headers and not headers[-1]:
         headers.pop()
     try:
@@ -93,7 +96,7 @@ def _filled(empty: Preview, raw: RawTable, table: str, settings: Settings) -> Pr
         columns = [each.spread(len(rows)) for each in encoded]
     except InputError:
         # The first rows are still of use in finding a fault further down.
-        below = [[*row, *[""] * len(headers)] for row in head[header + 1 :]]
+        below = [[*row, *[""] * len(headers)] for row in top.rows]
         codes = np.arange(len(below), dtype=np.int32)
         rows = codes + np.int32(header + 2)
         columns = [(codes, [row[at] for row in below]) for at in range(len(headers))]

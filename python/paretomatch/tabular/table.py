@@ -157,3 +157,15 @@ def times_used(column: Column) -> Counter[str]:
         if size and text.strip():
             uses[text.strip()] += size
     return uses
+
+
+def joined(columns: Sequence[Column]) -> Column:
+    """Return a column whose cells are those of some whole columns, with spaces between them."""
+    distinct, codes = np.unique(
+        np.stack([own.codes for own in columns]), axis=1, return_inverse=True
+    )
+    texts = [
+        " ".join(" ".join(own.texts[code] for own, code in zip(columns, row, strict=True)).split())
+        for row in distinct.T.tolist()
+    ]
+    return replace(columns[0], codes=codes.ravel().astype(np.int32), texts=texts)

@@ -63,10 +63,11 @@ def read_listed(
         renames = assignment_renames(raw, source)
         layout = raw.layout(schema, renames, log, MAX_STUDENTS)
         # Answers may stand in a column without a header.
-        width = max(len(layout.headers), max(layout.first_cells, default=0) + 1)
-        headers = [*layout.headers, *[""] * (width - len(layout.headers))]
+        top = layout.top
+        width = max(len(top.headers), max(top.cells, default=0) + 1)
+        top = replace(top, headers=[*top.headers, *[""] * (width - len(top.headers))])
         rest = sorted(set(range(width)) - set(layout.columns.values()))
-        table = raw.load(layout._replace(headers=headers, watched=rest), schema, renames, log)
+        table = raw.load(layout._replace(top=top, watched=rest), schema, renames, log)
         hidden = np.zeros(len(table.rows), dtype=bool)
         for rows in raw.hidden_rows():
             hidden[slice(*np.searchsorted(table.rows, (rows.start, rows.stop)))] = True

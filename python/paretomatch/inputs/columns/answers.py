@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.tabular.languages import any_of, folded, numbered, words
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 from paretomatch.tabular.values.numbers import MISSING, error_cause
+from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 NO_CHOICE = MISSING | {"-", "--", "\u2013", "\u2014"} | words("no choice")
 _NO_RANK = NO_CHOICE | {""} | words("no rank")
@@ -32,6 +34,9 @@ _CARDINAL_WORD = re.compile(
 )
 _BEST = re.compile(rf"(?:{any_of('filler')} )*{any_of('best')}\b")
 _WORST = re.compile(rf"\b{any_of('worst')}\b")
+_SCORED = re.compile(
+    r"([^;|,\n:=]{1,200}?) ?[:=(] ?(\d{1,9}(?:\.\d+|,\d+(?=[;|]|$))?)\)? *(?:[;|,\n] *|$)"
+)
 LAST_RANK = 10**5
 _SEPARATORS = (";", "|", "\n", ">", ",", "/", None)
 
@@ -67,6 +72,18 @@ def rating_in(text: str) -> float:
 def means_no_rank(text: str) -> bool:
     """Whether an answer leaves a school out."""
     return text.strip().lower() in _NO_RANK or folded(text[:100]) in _NO_RANK
+
+
+def rating_of(text: str) -> float:
+    """Return the rating in a cell. Yes rates 1, no rates 0, and maybe lies between them."""
+    if means_no_rank(text) or says_no(text):
+        return 0
+    return 1 if says_yes(text) else 0.5 if says_maybe(text) else rating_in(text)
+
+
+def says_maybe(text: str) -> bool:
+    """Whether an answer lies between yes and no."""
+    return folded(text[:40]) in words("maybe")
 
 
 def rank_in(text: str) -> int | None:
@@ -136,3 +153,26 @@ def lists_schools(text: str, schools: SchoolRegister) -> bool:
         bool(re.search(r"[;|>,/\s]", text))
         and sum(map(schools.knows, split_list(text, schools))) > 1
     )
+
+
+def scored_list(text: str) -> list[tuple[str, str]]:
+    """Return the names and numbers in a cell such as "Clay:4; Judo:2", or nothing for any other."""
+    found = list(_SCORED.finditer(text)) if re.search(r"[:=(] ?\d", text) else []
+    is_all = sum(len(part[0]) for part in found) == len(text)
+    return [(part[1].strip(), part[2]) for part in found] if is_all else []
+
+
+def has_a_school(text: str, schools: SchoolRegister) -> bool:
+    """Whether a cell has a school, alone or in a list."""
+    text = text[: 16 * MAX_CELL_LENGTH]
+    parts = [*split_list(text, schools), *(name for name, _ in scored_list(text))]
+    return any(map(schools.knows, parts))
+
+
+def mostly_schools(cells: Sequence[str], schools: SchoolRegister) -> bool:
+    """Whether some cells have schools, but for a few slips and the ways to say "none"."""
+    given = [cell for cell in cells if cell.lower() not in NO_CHOICE] if schools.ids else []
+    found = [cell for cell in given if has_a_school(cell, schools)]
+    # A few small numbers are schools by chance in many a column.
+    least = 0.9 if all(map(is_a_rank, found)) else 0.5
+    return bool(found) and len(found) >= least * len(given)

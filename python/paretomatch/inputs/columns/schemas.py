@@ -80,6 +80,7 @@ def schema_of(table: str, requested: Collection[str] = ()) -> Schema:
         stand_ins={"student": ("last_name", "first_name")},
         shared=[column.name for column in own if column.shared],
         asked_for=keys,
+        reserved=INPUT_COLUMNS.keys(),
         contested=("capacity",),
         unlimited=("choices",),
         advice={"capacity": ", or give every school the same with --capacity N"}

@@ -15,6 +15,7 @@ _NUMBERED = re.compile(
     rf"(?:(?i:{_NOUN}) )?[(\[#]?(\w{{1,12}})(?:[.):\]] ?| ?[-\u2013\u2014] ?)"
     r"(?=[^\W\d]|(?<= )\d++[^\W\d])(.+)"
 )
+_WORD = re.compile(r"[^\W_]+")
 _BRACKETED = re.compile(r"([^()\[\]]+) [(\[]([^()\[\]]+)[)\]]")
 
 
@@ -71,6 +72,28 @@ class SchoolRegister(Register):
             if numbering and (by_code in (None, by_rest) or loose_key(parts[2]) in self._by_name):
                 return by_rest
         return None
+
+    @cached_property
+    def _by_first_word(self) -> dict[str, list[tuple[list[str], int]]]:
+        found: dict[str, list[tuple[list[str], int]]] = {}
+        for index, name in (*enumerate(self.ids), *self.names.items()):
+            if len(name) > 1 and not name.isdecimal() and (own := _WORD.findall(name.casefold())):
+                found.setdefault(own[0], []).append((own, index))
+        return found
+
+    def named_in(self, header: str) -> tuple[str, int] | None:
+        """Return the rest of a header that has a school's name in it, and that school."""
+        own = _WORD.findall(header.casefold())
+        found = [
+            (len(name), at, index)
+            for at, word in enumerate(own)
+            for name, index in self._by_first_word.get(word, ())
+            if own[at : at + len(name)] == name
+        ]
+        if not found:
+            return None
+        length, at, index = max(found)
+        return " ".join([*own[:at], *own[at + length :]]), index
 
     def knows(self, text: str) -> bool:
         """Whether a cell would be read as a school."""

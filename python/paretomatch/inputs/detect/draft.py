@@ -15,13 +15,15 @@ from paretomatch.inputs.columns.schemas import (
 from paretomatch.inputs.detect.files.catalogue import Catalogue
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.finding import Layout
-from paretomatch.tabular.layout.headers import LAST_RESORT, OTHER_LANGUAGE
+from paretomatch.tabular.layout.headers import BY_CELLS, LAST_RESORT, OTHER_LANGUAGE
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
 
 BY_OPTION = "an option says so"
 BY_HEADER = "its header"
 BY_HEADER_AND_CELLS = "its header, and its cells name schools"
 _BY_EVERYDAY_WORD = "its header is an everyday word for it, and no other is surer"
+_BY_CELLS = "its cells"
+_JOINED = "it is read together with another"
 _BY_POLICY = "the policy or --by names it"
 _UNKNOWN = "nothing shows a meaning for it"
 
@@ -66,9 +68,12 @@ class Draft:
 
     def found(self, table: str, file: str, layout: Layout, requested: Collection[str]) -> None:
         """Note the columns that a table's headers name. A policy has `requested` some."""
+        top = layout.top
         self._tables[table] = _TableDraft(
-            file, list(layout.headers), layout.row + 1, first_cells=layout.first_cells
+            file, list(top.headers), top.header_row, first_cells=top.cells
         )
+        parts = (part + 1 for own in top.composed.values() for part in own)
+        self.leave(table, parts, _JOINED)
         for_policy = set(map(policy_meaning, requested))
         for meaning, index in layout.columns.items():
             doubt, own = layout.doubts[meaning], self._meanings(table, index + 1)
@@ -76,6 +81,8 @@ class Draft:
             own[meaning] = _Meaning(
                 BY_OPTION
                 if doubt < 0
+                else _BY_CELLS
+                if doubt == BY_CELLS
                 else _BY_EVERYDAY_WORD
                 if LAST_RESORT <= doubt < OTHER_LANGUAGE
                 else usual
@@ -131,16 +138,16 @@ class Draft:
         shared = any(folded(header) in map(folded, own.headers) for own in others)
         return f"{table}.{header}" if shared else header
 
-    def ignored(self, table: str, numbers: Iterable[int]) -> None:
-        """Note columns that the user asked us to ignore."""
-        self._tables[table].why_unused |= dict.fromkeys(numbers, BY_OPTION)
+    def leave(self, table: str, numbers: Iterable[int], why: str) -> None:
+        """Note why some columns are not used, so that nothing is asked about them."""
+        self._tables[table].why_unused |= dict.fromkeys(numbers, why)
 
     def samples(self) -> Iterator[Sample]:
         """Yield every column that has a header, but those that the user asked us to ignore."""
         for name, own in self._tables.items():
             for index, header in enumerate(own.headers):
                 used = tuple(own.meanings.get(index + 1, ()))
-                if header and (used or own.why_unused.get(index + 1) != BY_OPTION):
+                if header and (used or own.why_unused.get(index + 1) not in (BY_OPTION, _JOINED)):
                     cells = [
                         text for cell in own.first_cells.get(index, ()) if (text := cell.strip())
                     ]

@@ -1,138 +1,213 @@
-"""Where there is no table of schools, takes the schools from the lists."""
+"""Without a table of schools, they are the values that the lists share, or their headers."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import combinations, takewhile
 
 import numpy as np
 
 from paretomatch._support.arrays import distinct
-from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Topic
+from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.notices import Answer, Topic
 from paretomatch._support.spelling import rare_slips
 from paretomatch._support.words import counted, listing
-from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
-from paretomatch.inputs.columns.questions import asked_choice, last_part, says_choice
-from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
+from paretomatch.inputs.columns.answers import (
+    NO_CHOICE,
+    answered_rank,
+    is_a_rank,
+    means_no_rank,
+    rating_of,
+    scored_list,
+)
+from paretomatch.inputs.columns.questions import (
+    asked_choice,
+    asks_for_a_wish,
+    last_part,
+    says_choice,
+)
+from paretomatch.inputs.columns.rule_words import may_hold_a_rule, says
+from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.choice_columns import columns_by_place
+from paretomatch.inputs.detect.lists.rows import row_holds
 from paretomatch.inputs.detect.lists.scale import two_readings
-from paretomatch.inputs.detect.lists.shape import may_hold_lists, row_holds
 from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.layout.choices import numbered_choice
-from paretomatch.tabular.layout.finding import filled_cells
+from paretomatch.tabular.layout.top import Top
 from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table, times_used
+from paretomatch.tabular.table import Column, Table, times_used
 from paretomatch.tabular.values.ids import clean_ids, loose_key
+from paretomatch.tabular.values.moments import is_a_moment
+from paretomatch.tabular.values.yes_no import says_no, says_yes
+
+_IN_HEADERS = "the headers"
+_SCHOOLS_SHOWN = 30
+_COLUMNS_COMPARED = 60
 
 
-def schools_in_headers(catalogue: Catalogue, first_look: FirstLook) -> list[str]:
-    """Return the schools of a table that has a column of numbers for each, if there is one."""
+def schools_in_first_rows(catalogue: Catalogue, look: FirstLook) -> SchoolRegister:
+    """Return the schools that only a file's top can tell: those of a grid, or of PrefLib."""
     named = catalogue.chosen.get("applications") or catalogue.chosen.get("students")
     for entry in [named] if named else catalogue.candidates():
-        if first_look.lists != "choices" and (names := _grid(entry, first_look)):
-            return names
-    return []
+        if entry.is_preflib and entry.path:
+            return SchoolRegister(
+                "school", Orders(entry.path, look.log.aside()).alternatives(), _IN_HEADERS
+            )
+        if look.lists != "choices" and (names := _grid(entry, look)):
+            return SchoolRegister("school", names, _IN_HEADERS)
+    return SchoolRegister("school", [], "the lists")
 
 
-def _grid(entry: Entry, first_look: FirstLook) -> list[str]:
-    schema = schema_of("students")
-    rows, header = first_look.header(entry, schema)
-    if header is None or row_holds(first_look, entry) == "application":
+def _grid(entry: Entry, look: FirstLook) -> list[str]:
+    """Return the schools of a table that has a column of numbers for each, if it has."""
+    top, schema = look.top(entry, "students"), look.schema("students")
+    if row_holds(look, entry) == "application":
         return []
-    headers, body = [" ".join(text.split()) for text in rows[header.row]], rows[header.row + 1 :]
-    first_cells = filled_cells(body)
     questions: dict[str, list[int]] = {}
-    for at, cells in sorted(first_cells.items()):
-        text = headers[at][:MAX_CELL_LENGTH] if at < len(headers) else ""
-        numbers = [answered_rank(c) or rating_in(c) for c in cells if not means_no_rank(c)]
-        if says_choice(text) and not first_look.lists:
+    for at, (text, cells) in look.columns(top).items():
+        if says_choice(text) and not look.lists:
             return []
-        if (
-            text
-            and (numbered_choice(text) or not schema.match(text))
-            and all(n >= 0 for n in numbers)
-        ):
-            questions.setdefault(last_part(text)[0], []).append(at)
-    question, own = max(questions.items(), key=lambda each: len(each[1]), default=("", []))
-    if first_look.lists != "ratings" and not question:
+        is_free = at not in top.lettered and (numbered_choice(text) or not schema.match(text))
+        if cells and is_free and all(answered_rank(c) or rating_of(c) >= 0 for c in cells):
+            # Sentences that begin alike are one question.
+            start = " ".join(text.split()[:3]) if text.count(" ") > 3 else ""
+            questions.setdefault(last_part(text)[0] or start, []).append(at)
+    question, own = max(questions.items(), key=lambda pair: len(pair[1]), default=("", []))
+    if look.lists != "ratings" and not question:
         # An age, say, is too large to be the rank of one of these columns.
-        own = [at for at in own if not any(rating_in(c) > len(own) for c in first_cells[at])]
+        own = [at for at in own if not any(rating_of(c) > len(own) for c in top.cells[at])]
     lists = [
         {at: rank for at in own if at < len(row) and (rank := answered_rank(row[at]))}
-        for row in body
+        for row in top.rows
     ]
-    ranked = [
-        each for each in lists if sorted(each.values()) == list(range(1, len(each) + 1)) and each
-    ]
-    count_from_one = 2 * len(ranked) > sum(map(bool, lists)) and any(
-        len(each) > 1 for each in ranked
-    )
-    names = [last_part(headers[at])[1] for at in own]
-    as_choices = any(asked_choice(headers[at]) or numbered_choice(headers[at]) for at in own)
-    if len(own) < 2 or not (first_look.lists or count_from_one or (question and not as_choices)):
+    ranked = [one for one in lists if one and sorted(one.values()) == [*range(1, len(one) + 1)]]
+    from_one = 2 * len(ranked) > sum(map(bool, lists)) and any(len(one) > 1 for one in ranked)
+    headers = [top.headers[at] for at in own]
+    as_choices = any(asked_choice(text) or numbered_choice(text) for text in headers)
+    if len(own) < 2 or not (look.lists or from_one or (question and not as_choices)):
         return []
-    if as_choices and not first_look.lists:
-        example = next(each for each in ranked if len(each) > 1)
-        row = body[lists.index(example)]
-        readings = {
-            "choices": [f"school {row[at]}" for at in example],
-            "ranks": [names[own.index(at)] for at in sorted(example, key=example.__getitem__)],
-        }
-        why = "the cells could be the numbers of schools, or the ranks of the school in the header"
-        student = row[header.claims["student"][0]]
-        raise InputError([two_readings(entry.name, headers[own[0]], student, readings, why)])
+    names = [last_part(text)[1] for text in headers]
+    names = _what_differs(headers) if question and names == headers else names
+    if as_choices and not look.lists:
+        _ask_about_numbers(entry, top, dict(zip(own, names, strict=True)), lists, ranked)
     return names
 
 
+def _what_differs(sentences: Sequence[str]) -> list[str]:
+    """Return each sentence without the words that all begin and end with."""
+    split = [re.findall(r"\w+|\W", text) for text in sentences]
+    start, end = (
+        len(list(takewhile(lambda words: len(set(words)) == 1, zip(*side, strict=False))))
+        for side in (split, [own[::-1] for own in split])
+    )
+    return ["".join(own[start : len(own) - end]).strip() for own in split]
+
+
+def _ask_about_numbers(
+    entry: Entry,
+    top: Top,
+    names: dict[int, str],
+    lists: list[dict[int, int]],
+    ranked: list[dict[int, int]],
+) -> None:
+    example = next(one for one in ranked if len(one) > 1)
+    row = top.rows[lists.index(example)]
+    readings = {
+        "choices": [f"school {row[at]}" for at in example],
+        "ranks": [names[at] for at in sorted(example, key=example.__getitem__)],
+    }
+    why = "the cells could be the numbers of schools, or the ranks of the school in the header"
+    student = next((cell for at, cell in enumerate(row) if cell and at not in names), "a student")
+    raise InputError([two_readings(entry.name, top.headers[min(names)], student, readings, why)])
+
+
 def listed_schools(
-    catalogue: Catalogue, first_look: FirstLook, draft: Draft, in_headers: list[str]
+    table: Table | None, catalogue: Catalogue, look: FirstLook, draft: Draft
 ) -> Table:
     """Return a table of the schools that the lists name."""
-    name = "applications" if "applications" in catalogue.chosen else "students"
-    entry, aside, texts = catalogue.chosen.get(name), first_look.log.aside(), list(in_headers)
-    row = entry and not in_headers and row_holds(first_look, entry, name)
-    if entry and not in_headers and not row and may_hold_lists(first_look, entry):
-        row = "student"
-    if entry and entry.path and row == "order":
-        texts = Orders(entry.path, aside).alternatives()
-    elif entry and row:
-        schema = (
-            first_look.schema_of_lists(entry, name) if row == "student" else first_look.schema(name)
-        )
-        raw = catalogue.open(name)
-        layout = raw.layout(schema, first_look.renames, aside, ROW_LIMITS[name])
-        draft.found(name, raw.name, layout, first_look.requested)
-        table = raw.load(layout, schema, first_look.renames, aside)
-        columns = [table.columns["school"]] if "school" in table.columns else []
-        listed = []
-        for column in (
-            columns or columns_by_place(table, lambda c: len(c.codes), id, aside).values()
-        ):
+    texts, aside = list(look.schools.ids), look.log.aside()
+    if table is not None and not texts:
+        columns = _columns_of_lists(table, aside)
+        for column in columns:
             refuse_long_cells(column, aside)
             ids = clean_ids(column, aside)
-            texts += [ids[code] for code in distinct(column.codes).tolist()]
-            listed.append(column)
-        _ask_about_misspellings(listed, first_look.log)
+            cells = [ids[code] for code in distinct(column.codes).tolist()]
+            texts += cells if "school" in table.columns else [p for c in cells for p in _parts(c)]
+        _ask_about_misspellings(columns, look.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
-    if not names:
+    shown = listing(map(shortened, names))
+    if len(names) > _SCHOOLS_SHOWN:
+        shown = listing([*map(shortened, names[:_SCHOOLS_SHOWN]), "more"])
+    if table is None or not names:
         cause = "has no schools table, and no choice columns to take the schools from"
-        raise InputError([Problem(f"{cause}; {first_look.seen(catalogue)}", catalogue.place)])
-    draft.lists_guessed |= bool(in_headers)
-    shown = listing([*map(shortened, names[:30]), *(["more"] if len(names) > 30 else [])])
+        advice = "; give the folder that holds all tables" if catalogue.is_lone else ""
+        raise InputError([Problem(f"{cause}; {look.seen(catalogue)}{advice}", catalogue.place)])
+    if look.capacity is None:
+        seats = -(-len(distinct(table.columns["student"].codes)) // len(names))
+        cause = (
+            f"has no schools table; {look.seen(catalogue)}. Give the folder that holds one, "
+            "name it with --file schools=NAME, or give all the same --capacity N"
+        )
+        even = Answer({"capacity": seats}, f"share the students out evenly among {shown}")
+        raise InputError([Question(cause, catalogue.place).answered_by([even])])
+    draft.lists_guessed |= look.schools.source == _IN_HEADERS
     text = (
         f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
-        f"{counted(first_look.capacity or 0, 'seat')}: {shown}"
+        f"{counted(look.capacity, 'seat')}: {shown}"
     )
-    first_look.log.tell(Topic.SCHOOLS_FROM_LISTS, text, entry.name if entry else None)
+    look.log.tell(Topic.SCHOOLS_FROM_LISTS, text, table.file)
     index = np.arange(len(names), dtype=np.int32)
     return Table(
         "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}
     )
+
+
+def _parts(cell: str) -> list[str]:
+    """Split a cell at the marks that no name has. A comma may be part of one."""
+    parts = [name for name, _ in scored_list(cell)] or re.split(r"[;|\n]", cell)
+    return [part.strip() for part in parts if part.strip()]
+
+
+def _columns_of_lists(table: Table, log: Log) -> list[Column]:
+    """Return the columns that a word calls lists, with any that share their values."""
+    if column := table.columns.get("school") or table.columns.get("choices"):
+        return [column]
+    worded = list(columns_by_place(table, lambda column: len(column.codes), id, log).values())
+    named = {column.number for column in (*table.columns.values(), *worded)}
+    free = [
+        column
+        for number, column in sorted(table.by_number().items())[:_COLUMNS_COMPARED]
+        if number not in named and may_hold_a_rule(column.header) and len(column.texts) < 50_000
+    ]
+    values = {column: _possible_schools(column) for column in (*worded, *free)}
+    sharing = {
+        column
+        for a, b in combinations(values, 2)
+        if 2 * len(values[a] & values[b]) >= max(min(len(values[a]), len(values[b])), 1)
+        if not worded or a in worded
+        for column in (a, b)
+    }
+    if found := [column for column in values if column in worded or column in sharing]:
+        # The others are only schools if the user says so: they are asked about as further choices.
+        return worded or found
+    free = [
+        column
+        for column in free
+        if values[column] and not says(column.header, "class", "background")
+    ]
+    return [column for column in free if asks_for_a_wish(column.header)] or free
+
+
+def _possible_schools(column: Column) -> set[str]:
+    parts = {part for text in times_used(column) for part in _parts(text)}
+    no_names = is_a_rank, means_no_rank, says_yes, says_no, is_a_moment
+    return {loose_key(part) for part in parts if not any(test(part) for test in no_names)}
 
 
 def _ask_about_misspellings(columns: Sequence[Column], log: Log) -> None:

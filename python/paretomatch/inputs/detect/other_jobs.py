@@ -15,7 +15,7 @@ from paretomatch.inputs.columns.questions import (
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
-from paretomatch.inputs.detect.lists.shape import row_holds
+from paretomatch.inputs.detect.lists.rows import row_holds
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
@@ -54,7 +54,7 @@ def _holds_wishes(header: str, cells: Sequence[str], first_look: FirstLook) -> b
 
 def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Several periods show as the same choice being asked for under each."""
-    columns = first_look.columns(entry)
+    columns = list(first_look.columns(first_look.top(entry)).values())
     dated = {
         h: found
         for h, _ in columns
@@ -101,16 +101,20 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
 
 def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
     """A student's row, or their row for one rank, comes again under another day or period."""
-    if not any(mentioned("period", header) for header, _ in first_look.columns(entry)):
+    if not any(
+        mentioned("period", header)
+        for header, _ in list(first_look.columns(first_look.top(entry)).values())
+    ):
         return None
     long = row_holds(first_look, entry) == "application"
-    rows, found = first_look.header(entry, schema_of("applications" if long else "students"))
-    if found is None or not row_holds(first_look, entry):
+    table = "applications" if long else "students"
+    top, claims = first_look.top(entry, table), first_look.header(entry, table).claims
+    if "student" not in claims or not row_holds(first_look, entry):
         return None
-    key = [found.claims[name][0] for name in ("student", *(["rank"] if long else []))]
-    for at, header in enumerate(rows[found.row]):
+    key = [claims[name][0] for name in ("student", *(["rank"] if long else []))]
+    for at, header in enumerate(top.headers):
         if folded(header[:100]) in words("period"):
-            body = [row for row in rows[found.row + 1 :] if len(row) > max(at, *key) and row[at]]
+            body = [row for row in top.rows if len(row) > max(at, *key) and row[at]]
             pairs = {(*(row[each] for each in key), row[at]) for row in body}
             repeats = len(pairs) - len({pair[:-1] for pair in pairs})
             # A few repeats under "Day" may be students who answered again on a later one.
@@ -125,7 +129,10 @@ def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
 
 def _friends(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Lists of other students, in a table that has no lists of schools."""
-    columns, schema = first_look.columns(entry), schema_of("students")
+    columns, schema = (
+        list(first_look.columns(first_look.top(entry)).values()),
+        schema_of("students"),
+    )
     ids = {
         cell.strip().casefold()
         for header, cells in columns

@@ -1,61 +1,153 @@
 """Loads an input's tables, and decides what their columns mean."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
 from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import Answer, Topic, as_column
-from paretomatch.inputs.columns.schemas import ROW_LIMITS, schema_of
-from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.draft import Draft
+from paretomatch._support.notices import Topic
+from paretomatch.inputs.columns.rule_words import says
+from paretomatch.inputs.columns.schemas import ROW_LIMITS
+from paretomatch.inputs.detect.draft import BY_OPTION, Draft
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue
 from paretomatch.inputs.detect.first_look import FirstLook
-from paretomatch.inputs.detect.identity import with_whole_names
+from paretomatch.inputs.detect.identity import student_column, with_whole_names
 from paretomatch.inputs.detect.limits import find_limits
-from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_headers
+from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_first_rows
 from paretomatch.inputs.detect.lists.choice_columns import has_own_lists
-from paretomatch.inputs.detect.lists.shape import decide_long, decide_rows, decide_shape
+from paretomatch.inputs.detect.lists.rows import (
+    ask_if_turned,
+    long_columns,
+    row_holds,
+    scored_column,
+)
+from paretomatch.inputs.detect.lists.shape import decide_long, decide_shape
 from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
-from paretomatch.inputs.detect.recognition import find_schools, find_the_others
+from paretomatch.inputs.detect.recognition import claim, find_the_others
+from paretomatch.inputs.detect.schools import References, find_schools, plain, school_columns
 from paretomatch.inputs.parse.preflib import Orders
 from paretomatch.inputs.parse.responses import keep_latest, without_test_responses
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.tables import Loaded
-from paretomatch.tabular.formats.raw import refuse_long_cells
-from paretomatch.tabular.languages import words
 from paretomatch.tabular.layout.finding import ignored_columns
-from paretomatch.tabular.layout.headers import squeezed
-from paretomatch.tabular.log import column_flag
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Table
-from paretomatch.tabular.values.ids import loose_key
+from paretomatch.tabular.layout.headers import Schema
+from paretomatch.tabular.table import Table
 
 
-def load_tables(catalogue: Catalogue, first_look: FirstLook, draft: Draft) -> Loaded:
+def load_tables(catalogue: Catalogue, look: FirstLook, draft: Draft) -> Loaded:
     """Load every table, and refuse all that cannot be read at once."""
-    log, failed = first_look.log, []
+    return _Loader(catalogue, look, draft).load_all()
+
+
+class _Loader:
+    def __init__(self, catalogue: Catalogue, look: FirstLook, draft: Draft) -> None:
+        self.catalogue, self.look, self.draft, self.log = catalogue, look, draft, look.log
+        self.tables: dict[str, Table] = {}
+        self.failed = False
 
     @contextmanager
-    def collecting() -> Iterator[None]:
+    def _collecting(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
             # An error that the log raised itself has all the problems already.
-            if error.problems != tuple(log.problems.listed):
-                log.problems.extend(error.problems, error.count)
-            failed.append(error)
+            if error.problems != tuple(self.log.problems.listed):
+                self.log.problems.extend(error.problems, error.count)
+            self.failed = True
 
-    def load(name: str, wide: bool = False) -> Table:
-        schema, limit = first_look.schema(name, wide=wide), ROW_LIMITS["students" if wide else name]
-        if wide or (name == "students" and "applications" not in catalogue.chosen):
-            schema = first_look.schema_of_lists(catalogue.chosen[name], name)
-        raw = catalogue.open(name)
-        layout = raw.layout(schema, first_look.renames, log, limit)
-        draft.found(name, raw.name, layout, first_look.requested)
-        draft.ignored(
-            name, (at + 1 for at in ignored_columns(layout.headers, schema, first_look.renames))
+    def load_all(self) -> Loaded:
+        catalogue, look, schools = self.catalogue, self.look, None
+        # The schools come first, since their names show which columns of the others hold lists.
+        references = References(catalogue, look)
+        unnamed = find_schools(catalogue, look, references)
+        find_limits(catalogue, look)
+        if "schools" in catalogue.chosen:
+            with self._collecting():
+                schools = self._schools(references)
+        if self.failed and any(problem.options for problem in self.log.problems.listed):
+            # Until the schools are known, nothing sensible can be asked about the lists.
+            claim(catalogue, look, "applications", row_holds, needed=False)
+            self.log.problems.raise_if_any()
+        refuse_other_jobs(catalogue, look)
+        if "schools" not in catalogue.chosen:
+            look.know(schools_in_first_rows(catalogue, look))
+        find_the_others(catalogue, look, unnamed)
+        with_lists = "applications" if "applications" in catalogue.chosen else "students"
+        for name in ("students", "applications", "priorities", LIMITS):
+            with self._collecting():
+                if name == with_lists and name in catalogue.chosen:
+                    self._load_lists(name)
+                elif name in catalogue.chosen:
+                    self.tables[name] = self._load(name, look.schema(name))
+        if "schools" not in catalogue.chosen and not self.failed:
+            table = listed_schools(self.tables.get(with_lists), catalogue, look, self.draft)
+            schools = Schools.read(table, self.log, look.capacity)
+            look.know(schools.register)
+            self.draft.made("schools", schools.table, "the lists name these schools")
+        if self.failed or schools is None:
+            raise InputError(self.log.problems.listed, self.log.problems.count)
+        return Loaded(schools, self.tables)
+
+    def _schools(self, references: References) -> Schools:
+        entry = self.catalogue.chosen["schools"]
+        schema = replace(
+            self.look.schema("schools"),
+            is_value=lambda cell: not cell.isdecimal() and references.to(entry, plain(cell)) > 0,
         )
-        table = without_test_responses(raw.load(layout, schema, first_look.renames, log), log)
+        self.look.pin(entry, schema)
+        table = self._load("schools", schema, school_columns(entry, self.look, references))
+        schools = Schools.read(table, self.log, self.look.capacity)
+        self.look.know(schools.register)
+        names = table.columns.get("school_name")
+        is_a_code = names and says(names.header, "id word") and names is not table.columns["school"]
+        if (
+            names
+            and is_a_code
+            and self.draft.evidence("schools", names, "school_name") != BY_OPTION
+        ):
+            self.draft.set_aside("schools", "school_name", "lists may use it, but it is no name")
+        return schools
+
+    def _load_lists(self, name: str) -> None:
+        """Load the table that has the lists, and note any shape that follows from its rows."""
+        entry, look, draft = self.catalogue.chosen[name], self.look, self.draft
+        row = row_holds(look, entry, name)
+        if row == "order" and entry.path:
+            draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
+            draft.lists_guessed = True
+            voters, orders = Orders(entry.path, self.log).tables(look.schools)
+            for table in (orders,) if "students" in self.tables else (voters, orders):
+                self.tables[table.name] = table
+                draft.made(table.name, table, "PrefLib's format")
+            return
+        found: dict[str, int] | None = {}
+        if row != "application":
+            ask_if_turned(look, entry, look.top(entry, name, wide=True), is_plain=row is not None)
+            found = None if row else long_columns(look, entry)
+        if found is None:
+            schema = look.schema(name, wide=True)
+            found = student_column(look, entry, name) | scored_column(look, entry, name)
+            self.tables[name] = self._load(name, schema, found, wide=True)
+            return
+        self.catalogue.take("applications", self.catalogue.chosen.pop(name), entry.evidence)
+        draft.shape, draft.shape_evidence = "long", "no row holds a student's whole list"
+        draft.lists_guessed |= bool(found)
+        self.tables["applications"] = self._load("applications", look.schema("applications"), found)
+
+    def _load(
+        self, name: str, schema: Schema, found: Mapping[str, int] | None = None, wide: bool = False
+    ) -> Table:
+        """Load a table, in which cells have identified the columns that are `found`."""
+        log, draft, renames = self.log, self.draft, self.look.renames
+        schema, raw = (
+            replace(schema, found=found or {}),
+            self.look.opened(self.catalogue.open(name)),
+        )
+        layout = raw.layout(schema, renames, log, ROW_LIMITS["students" if wide else name])
+        draft.found(name, raw.name, layout, self.look.requested)
+        ignored = ignored_columns(layout.top.headers, schema, renames)
+        draft.leave(name, (at + 1 for at in ignored), BY_OPTION)
+        table = without_test_responses(raw.load(layout, schema, renames, log), log)
         if (doubt := layout.doubts.get("student")) is not None:
             table = with_whole_names(table, doubt, draft, log)
         if not len(table.rows):
@@ -71,50 +163,6 @@ def load_tables(catalogue: Catalogue, first_look: FirstLook, draft: Draft) -> Lo
         draft.loaded(table)
         return table
 
-    # The schools come first, since their names show which columns of the others hold lists.
-    unnamed, schools = find_schools(catalogue, first_look), None
-    find_limits(catalogue, first_look)
-    if "schools" in catalogue.chosen:
-        with collecting():
-            table = _by_listed_ids(load("schools"), catalogue, first_look, draft)
-            schools = Schools.read(table, log, first_look.capacity)
-            first_look.schools = schools.register
-    refuse_other_jobs(catalogue, first_look)
-    in_headers = []
-    if "schools" not in catalogue.chosen and first_look.capacity is not None:
-        in_headers = schools_in_headers(catalogue, first_look)
-        first_look.schools = SchoolRegister("school", in_headers, "the lists")
-    elif "schools" not in catalogue.chosen:
-        cause = (
-            f"has no schools table; {first_look.seen(catalogue)}. Name it with --file schools=NAME"
-        )
-        raise InputError([Problem(f"{cause}, or give all the same --capacity N", catalogue.place)])
-    find_the_others(catalogue, first_look, unnamed)
-    if "schools" not in catalogue.chosen:
-        schools = Schools.read(
-            listed_schools(catalogue, first_look, draft, in_headers), log, first_look.capacity
-        )
-        first_look.schools = schools.register
-        draft.made("schools", schools.table, "the lists name these schools")
-
-    tables: dict[str, Table] = {}
-    for name in ("students", "applications", "priorities", LIMITS):
-        with collecting():
-            if (entry := catalogue.chosen.get(name)) is None:
-                continue
-            has_lists = name == "applications" or (name == "students" and entry.is_preflib)
-            row = decide_rows(first_look, entry, draft) if has_lists else None
-            if row == "order" and entry.path:
-                voters, orders = Orders(entry.path, log).tables(first_look.schools)
-                for table in (orders,) if "students" in tables else (voters, orders):
-                    tables[table.name] = table
-                    draft.made(table.name, table, "PrefLib's format")
-            else:
-                tables[name] = load(name, wide=row == "student")
-    if failed or schools is None:
-        raise InputError(log.problems.listed, log.problems.count)
-    return Loaded(schools, tables)
-
 
 def decide_lists(loaded: Loaded, first_look: FirstLook, draft: Draft) -> None:
     """Decide which columns hold the lists, unless a row is an application."""
@@ -129,50 +177,3 @@ def decide_lists(loaded: Loaded, first_look: FirstLook, draft: Draft) -> None:
         decide_shape(table, first_look, draft)
     elif draft.shape == "long" and applications:
         decide_long(applications, first_look, draft)
-
-
-def _by_listed_ids(
-    table: Table, catalogue: Catalogue, first_look: FirstLook, draft: Draft
-) -> Table:
-    """Of two columns such as Club and School, make the ids the one that the lists name."""
-    ids, other = table.columns["school"], table.columns.get("school_name")
-    nouns = words("school noun") | words("option noun")
-    if (
-        other is None
-        or other.header == ids.header
-        or not all(squeezed(column.header) in nouns for column in (ids, other))
-        or {"school", "school_name"} & first_look.renames.for_table(schema_of("schools")).keys()
-    ):
-        return table
-    mentions = first_look.mentions(catalogue)
-    by_id, by_other = (
-        column.where(lambda text: loose_key(text[:MAX_CELL_LENGTH]) in mentions).any()
-        for column in (ids, other)
-    )
-    if by_id and not by_other:
-        return table
-    if by_id and by_other:
-        answers = (
-            Answer(as_column("schools.school", column.header), f"they name {column.header!r}")
-            for column in (ids, other)
-        )
-        cause = f"the lists could name the schools by this column or by {other.header!r}. Which?"
-        first_look.log.ask(
-            cause, ids, 0, *answers, as_before=as_column("schools.school", ids.header)
-        )
-        return table
-    if by_other:
-        refuse_long_cells(other, first_look.log)
-        ids, other = other, ids
-        for meaning, column in (("school", ids), ("school_name", other)):
-            draft.set_aside("schools", meaning, "")
-            draft.assign(
-                "schools", column, meaning, "the lists name the schools of one column only"
-            )
-    text = (
-        f"column {ids.header!r} in {table.file} is read as the school; if that is "
-        f"{other.header!r}, pass {column_flag('schools.school', other.header)}"
-    )
-    options = (as_column("schools.school", column.header) for column in (ids, other))
-    first_look.log.tell(Topic.COLUMN_FOUND, text, table.file, ids.header, *options)
-    return replace(table, columns={**table.columns, "school": ids, "school_name": other})

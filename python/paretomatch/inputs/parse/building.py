@@ -20,12 +20,17 @@ from paretomatch.inputs.parse.grades import read_grades, rows_applied_to
 from paretomatch.inputs.parse.house_rules import GRADES, OWN_GRADE, is_a_house_rule, rule_key
 from paretomatch.inputs.parse.limits import read_limits
 from paretomatch.inputs.parse.lists import Lists, read_long
-from paretomatch.inputs.parse.responses import FOR_REPEATS, ask_about_repeats, period_advice
+from paretomatch.inputs.parse.responses import (
+    FOR_REPEATS,
+    ask_about_repeats,
+    period_advice,
+    students_by_row,
+)
 from paretomatch.inputs.parse.schools import bounded_types
 from paretomatch.inputs.parse.student_types import StudentTypes
 from paretomatch.inputs.parse.tables import Tables
 from paretomatch.inputs.parse.text_columns import by_student, read_text_columns, student_column
-from paretomatch.inputs.parse.wide import read_wide
+from paretomatch.inputs.parse.wide import has_levels, read_wide
 from paretomatch.model.data import size_fault
 from paretomatch.model.policy.stated import Policy
 from paretomatch.tabular.layout.clutter import warn_of_lone_words
@@ -55,7 +60,7 @@ def read_lists(tables: Tables, ids_stated: bool, log: Log) -> Applicants | None:
     students, own_rows = None, []
     for table in filter(None, (tables.students, wide)):
         ids, advice = table.columns["student"], period_advice(table) + FOR_REPEATS[0].words
-        own, index = Register.of_rows("student", ids, log, advice, FOR_REPEATS)
+        own, index = students_by_row(table, log)
         if students is not None:
             index = np.where(index == NONE, NONE, students.find(ids, log, ()).clip(min=NONE))
             twice = repeats(index)[0] & (index != NONE)
@@ -140,6 +145,7 @@ def market_parts(
     if school.min(initial=0) == NONE:
         # The input will be refused. Until then, any school will do to find the other faults.
         school = school.clip(min=0)
+    has_ties = tables.shape == "choices" and has_levels(own_rows[-1].table, schools.register)
     kept = [*requested, *(["type"] if "application_type" in parts else [])]
     text_columns = read_text_columns(kept, schools.table, own_rows, rows, lists, joined, count, log)
     for table_name, columns in _house_rules(schools.table, applicants, log).items():
@@ -154,7 +160,7 @@ def market_parts(
         "applicant": lists.applicant,
         "school": school,
         "rank": lists.rank,
-        "may_tie": tables.may_tie,
+        "may_tie": tables.may_tie or has_ties,
         "grades": grades,
         "limits": limits,
         "text_columns": text_columns,

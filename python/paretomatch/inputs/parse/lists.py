@@ -15,14 +15,17 @@ from paretomatch._native import Texts
 from paretomatch._support.arrays import any_pair_twice, distinct, gather, pair_keys
 from paretomatch._support.notices import Hint, Topic
 from paretomatch._support.types import NONE, Indices
-from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, rating_in
+from paretomatch.inputs.columns.answers import (
+    NO_CHOICE,
+    answered_rank,
+    rating_of,
+)
 from paretomatch.inputs.columns.declared import RANK
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
 from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
 from paretomatch.tabular.values.numbers import error_cause
-from paretomatch.tabular.values.yes_no import says_no, says_yes
 
 TWICE = "schools listed again by the same student, where only the first mention counts"
 AS_A_TIE = Hint({"tied_lists": True}, "; if they like both equally, pass --tied-lists")
@@ -128,7 +131,7 @@ def read_long(
 
 def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
     """Return ranks on one scale for all columns, lowest for the best; NONE for 0 or blank."""
-    by_text = [np.array(list(map(_rating, column.texts)), dtype=np.float64) for column in columns]
+    by_text = [np.array(list(map(rating_of, column.texts)), dtype=np.float64) for column in columns]
     scale = np.unique(np.concatenate(by_text))
     found = []
     for column, values in zip(columns, by_text, strict=True):
@@ -138,13 +141,6 @@ def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
         ranks = np.where(values > 0, len(scale) - np.searchsorted(scale, values), NONE)
         found.append(gather(ranks, column.codes))
     return found
-
-
-def _rating(text: str) -> float:
-    """Return the rating in a cell. A ticked box rates 1."""
-    if means_no_rank(text) or says_no(text):
-        return 0
-    return 1 if says_yes(text) else rating_in(text)
 
 
 def _not_a_rating(column: Column, index: int) -> str:

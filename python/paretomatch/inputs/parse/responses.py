@@ -15,7 +15,7 @@ from paretomatch._support.notices import (
     Topic,
     as_column,
 )
-from paretomatch._support.types import Indices
+from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted
 from paretomatch.inputs.columns.answers import answered_rank
 from paretomatch.inputs.columns.declared import parse_order
@@ -25,7 +25,7 @@ from paretomatch.tabular.languages import any_of, folded, mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import Column, Mask, Table
-from paretomatch.tabular.values.ids import loosely_equal, repeats
+from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
 from paretomatch.tabular.values.moments import are_last
 
 FOR_REPEATS = (
@@ -64,6 +64,27 @@ def period_advice(table: Table) -> str:
     periods = [shortened(header) for header in table.headers if mentioned("period", header[:100])]
     advice = "run each on a copy with only its rows, as each student gets one seat"
     return f"; if column {periods[0]!r} names several periods, {advice}" if periods else ""
+
+
+def students_by_row(table: Table, log: Log) -> tuple[Register, Indices]:
+    """Register a student for each row. Those who are in several rows are one question."""
+    ids = table.columns["student"]
+    students, index = Register.of_mentions("student", ids, log)
+    log.fault(ids, index == NONE, "the student is missing")
+    repeated, first = repeats(index)
+    if (repeated := repeated & (index != NONE)).any():
+        at = int(repeated.argmax())
+        cause = (
+            f"this student is also in row {ids.rows[first[at]]}{_more(int(repeated.sum()) - 1)}"
+            f"{period_advice(table)}"
+        )
+        last = Answer({"latest": ANY_COLUMN}, "keep each student's last response")
+        others = Answer(
+            as_column(f"{table.name}.student", ANY_COLUMN), "they are different students"
+        )
+        log.ask(cause, ids, at, last, others)
+        index[repeated] = NONE
+    return students, index
 
 
 def holds_emails(header: str, cells: Sequence[str]) -> bool:

@@ -1,7 +1,9 @@
 """Lists from a row per student: in choice columns, in a column per school, or in one cell."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,13 @@ from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import Topic
 from paretomatch._support.reading import Shape
 from paretomatch._support.types import NONE, Indices
-from paretomatch.inputs.columns.answers import NO_CHOICE, answered_rank, means_no_rank, split_list
+from paretomatch.inputs.columns.answers import (
+    NO_CHOICE,
+    answered_rank,
+    means_no_rank,
+    scored_list,
+    split_list,
+)
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.parse.lists import AS_A_TIE, TWICE, Lists, ratings_as_ranks, repeated_pairs
 from paretomatch.inputs.parse.tables import RANK_OF
@@ -20,10 +28,11 @@ from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Column, Mask, Table
+from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Mask, Table
 from paretomatch.tabular.values.numbers import error_cause
 
 _NO_RANK, _BAD_RANK = -1, -2
+_TEXTS_LOOKED_AT = 50
 
 
 class _Entries(NamedTuple):
@@ -65,28 +74,69 @@ def _from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: 
         example = f"no choice {absent[0]} in {columns[0].file}"
         notice = Topic.ODD_CELLS.notice("gaps in the numbering of choice columns", columns[0].file)
         log.count(notice, example, len(absent))
-    for column in columns:
+    places = [_split(column, partial(_tied_in, schools))[0] for column in columns]
+    for column in places:
         refuse_long_cells(column, log)
-    school = _joined([schools.find(column, log, NO_CHOICE) for column in columns])
-    return _Entries(columns, school, _each(list(numbered), columns))
+    school = _joined([schools.find(column, log, NO_CHOICE) for column in places])
+    return _Entries(places, school, _each(list(numbered), places))
+
+
+def _tied_in(schools: SchoolRegister, text: str) -> list[str]:
+    """Return the schools that share one place in a list, or else the cell as it is."""
+    if len(text) > MAX_CELL_LENGTH or schools.knows(text.strip()):
+        return [text]
+    parts = split_list(text, schools)
+    # Spaces alone do not make a tie: "Arts Crafts" may be a school that is not in the table.
+    is_a_level = len(parts) > 1 and re.search(r"[;,|/\n]", text) and all(map(schools.knows, parts))
+    return parts if is_a_level else [text]
+
+
+def has_levels(table: Table, schools: SchoolRegister) -> bool:
+    """Whether a choice column has several schools in one cell."""
+    texts = {text for column in choice_columns(table).values() for text in column.texts}
+    return any(len(_tied_in(schools, text)) > 1 for text in texts)
+
+
+def _split(column: Column, parts_of: Callable[[str], Sequence[str]]) -> tuple[Column, Indices]:
+    """Return a column with a cell for each part of a cell, and each part's place in its cell."""
+    distinct: dict[str, int] = {}
+    lists = [
+        [distinct.setdefault(part, len(distinct)) for part in parts_of(text)]
+        for text in column.texts
+    ]
+    if list(distinct) == list(column.texts) and all(len(own) == 1 for own in lists):
+        return column, np.zeros(len(column.codes), dtype=np.int32)
+    sizes = np.array(list(map(len, lists)), dtype=np.int64)
+    lengths = sizes[column.codes]
+    _check_size(int(lengths.sum()), column.file)
+    place = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    starts = np.repeat((np.cumsum(sizes) - sizes)[column.codes], lengths)
+    codes = np.array([code for own in lists for code in own], dtype=np.int32)[starts + place]
+    parts = replace(column, rows=np.repeat(column.rows, lengths), codes=codes, texts=list(distinct))
+    return parts, place.astype(np.int32)
 
 
 def _from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> _Entries:
     """Read a column that holds whole lists."""
-    distinct: dict[str, int] = {}
-    lists = [
-        [distinct.setdefault(part, len(distinct)) for part in split_list(text, schools)]
-        for text in column.texts
-    ]
-    sizes = np.array(list(map(len, lists)), dtype=np.int64)
-    lengths = sizes[column.codes]
-    _check_size(int(lengths.sum()), column.file)
-    rank = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    starts = np.repeat((np.cumsum(sizes) - sizes)[column.codes], lengths)
-    codes = np.array([code for each in lists for code in each], dtype=np.int32)[starts + rank]
-    parts = replace(column, rows=np.repeat(column.rows, lengths), codes=codes, texts=list(distinct))
+    parts, rank = _split(column, partial(split_list, schools=schools))
     refuse_long_cells(parts, log)
-    return _Entries([parts], schools.find(parts, log, NO_CHOICE), rank.astype(np.int32))
+    return _Entries([parts], schools.find(parts, log, NO_CHOICE), rank)
+
+
+def is_scored(column: Column, schools: SchoolRegister) -> bool:
+    """Whether a column's cells give schools numbers, as in "Clay:4; Judo:2"."""
+    first = [text for text in column.texts[:_TEXTS_LOOKED_AT] if not means_no_rank(text)]
+    names = [[name for name, _ in scored_list(text)] for text in first if not schools.knows(text)]
+    return 2 * sum(any(map(schools.knows, own)) for own in names) > len(first)
+
+
+def names_and_numbers(column: Column) -> tuple[Column, Column]:
+    """Split such a column into one of schools and one of their numbers."""
+
+    def half(side: int, text: str) -> list[str]:
+        return [] if means_no_rank(text) else [p[side] for p in scored_list(text) or [(text, "?")]]
+
+    return _split(column, partial(half, 0))[0], _split(column, partial(half, 1))[0]
 
 
 def _ranks(column: Column, log: Log) -> Indices:
@@ -100,26 +150,27 @@ def _ranks(column: Column, log: Log) -> Indices:
     return ranks
 
 
-def _from_ranks(
-    table: Table,
-    ranked: Mapping[int, Column],
-    schools: SchoolRegister,
-    shape: Shape,
-    log: Log,
-    may_tie: bool,
+def _from_numbers(
+    table: Table, schools: SchoolRegister, shape: Shape, log: Log, may_tie: bool
 ) -> _Entries:
-    """Read a column for each school, by its index."""
-    columns = list(ranked.values())
-    _check_size(sum(len(column.codes) for column in columns), table.file)
-    rank, row = (
-        _joined(
-            ratings_as_ranks(columns, log)
-            if shape == "ratings"
-            else [_ranks(c, log) for c in columns]
-        ),
-        _joined(list(map(table.indices, columns))),
+    """Read a column for each school, or one column that has schools with their numbers."""
+    if whole_lists := table.series.get("choices"):
+        names, numbers = names_and_numbers(whole_lists)
+        columns, school = [numbers], schools.find(names, log, NO_CHOICE)
+    else:
+        ranked = [schools.index[name.removeprefix(RANK_OF)] for name in table.series]
+        columns = list(table.series.values())
+        _check_size(sum(len(column.codes) for column in columns), table.file)
+        school = _each(ranked, columns)
+        if absent := sorted(set(range(len(schools.ids))) - set(ranked)):
+            what = "schools that nobody can list, since no column is headed by them"
+            example = f"{schools.ids[absent[0]]!r} in {table.file}"
+            log.count(Topic.NO_LIST.notice(what, table.file), example, len(absent))
+    is_rated = shape == "ratings"
+    rank = _joined(
+        ratings_as_ranks(columns, log) if is_rated else [_ranks(c, log) for c in columns]
     )
-    entries = _Entries(columns, _each(list(ranked), columns), rank)
+    row, entries = _joined(list(map(table.indices, columns))), _Entries(columns, school, rank)
 
     zeros = np.bincount(row[rank == 0], minlength=len(table.rows))[row[rank >= 0]]
     if len(zeros) and (zeros == 1).all():
@@ -139,21 +190,16 @@ def _from_ranks(
     for column, marked in entries.by_column(tied):
         cause = f"the student gave this rank to another school too{AS_A_TIE.words}"
         log.fault(column, marked, cause, options=lambda _: (AS_A_TIE,))
-    if absent := [schools.ids[at] for at in range(len(schools.ids)) if at not in ranked]:
-        what = "schools that nobody can list, since no column is headed by them"
-        log.count(
-            Topic.NO_LIST.notice(what, table.file), f"{absent[0]!r} in {table.file}", len(absent)
-        )
     return entries._replace(school=np.where(given, entries.school, NONE))
 
 
-def _by_row(row: Indices, used: Mask, columns: Sequence[Column], rows: int) -> Indices | slice:
+def _by_row(row: Indices, used: Mask, columns: Sequence[Column], rows: Indices) -> Indices | slice:
     """Return the entries that are used, row by row."""
-    if len(columns) > 1 and all(len(column.codes) == rows for column in columns):
+    if len(columns) > 1 and all(np.array_equal(column.rows, rows) for column in columns):
         # With a cell in every row of every column, the order is known without a sort.
-        starts = np.arange(len(columns), dtype=np.int32) * np.int32(rows)
-        order: Indices = np.add.outer(np.arange(rows, dtype=np.int32), starts).ravel()
-        return order if used.all() else order[used.reshape(len(columns), rows).T.ravel()]
+        starts = np.arange(len(columns), dtype=np.int32) * np.int32(len(rows))
+        order: Indices = np.add.outer(np.arange(len(rows), dtype=np.int32), starts).ravel()
+        return order if used.all() else order[used.reshape(len(columns), -1).T.ravel()]
     if used.all():
         return pair_order(row)
     return np.arange(len(row), dtype=np.int32)[used][pair_order(row[used])]
@@ -170,14 +216,10 @@ def read_wide(
         if shape == "ticks":
             entries.rank.fill(0)
     else:
-        ranked = {
-            schools.index[name.removeprefix(RANK_OF)]: column
-            for name, column in table.series.items()
-        }
-        entries = _from_ranks(table, ranked, schools, shape, log, may_tie)
+        entries = _from_numbers(table, schools, shape, log, may_tie)
     row = _joined(list(map(table.indices, entries.columns)))
     used = (entries.school >= 0) & (student != NONE)[row]
-    order = _by_row(row, used, entries.columns, len(table.rows))
+    order = _by_row(row, used, entries.columns, table.rows)
     owner = gather(student, gather(row, order))
     lists = Lists(owner, gather(entries.school, order), gather(entries.rank, order))
     repeated, _ = lists.later_mentions()

@@ -19,6 +19,7 @@ _COLUMNS_SEARCHED = 256
 class CountedTable(RawTable):
     """A table whose rows count towards the limit once blank rows and totals are left out."""
 
+    can_be_read_twice = True
     _limit: int | None = None
 
     def layout(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Layout:

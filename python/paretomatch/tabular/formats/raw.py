@@ -1,7 +1,9 @@
 """A table that is not read yet, and the steps that read it whatever its format."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,19 +13,16 @@ from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.notices import ignoring
 from paretomatch._support.types import Indices
 from paretomatch.tabular.layout.clutter import without_clutter
-from paretomatch.tabular.layout.finding import (
-    Layout,
-    Rows,
-    filled_cells,
-    find_layout,
-    ignored_columns,
-)
+from paretomatch.tabular.layout.finding import Layout, find_layout, ignored_columns
 from paretomatch.tabular.layout.headers import Renames, Schema
+from paretomatch.tabular.layout.likeness import Rows
 from paretomatch.tabular.layout.surveys import with_one_survey_header
+from paretomatch.tabular.layout.top import Top, top_of
 from paretomatch.tabular.log import Log, cell_key
-from paretomatch.tabular.table import MAX_CELL_LENGTH, UNCALCULATED, Column, Table
+from paretomatch.tabular.table import MAX_CELL_LENGTH, UNCALCULATED, Column, Table, joined
 from paretomatch.tabular.texts import packed, passing, with_blank
 
+_LABELS_SEARCHED = 10
 CHANGED = "changed while it was being read"
 
 
@@ -50,6 +49,9 @@ class RawTable(ABC):
 
     name: str
     writes_points = True
+    can_be_read_twice = False
+    width = 0
+    """How many columns its header has, once that is known."""
 
     @abstractmethod
     def head(self, schema: Schema, renames: Renames, log: Log, limit: int) -> list[list[str]]:
@@ -67,16 +69,18 @@ class RawTable(ABC):
         """Return a version of this table that reads only the first rows, if that is quicker."""
         return self
 
-    def first_rows(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Rows:
-        """Return `head` with a header of one row."""
-        return with_one_survey_header(self.head(schema, renames, log, limit), schema, renames)
+    def top(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Top:
+        """Return the header and the first rows of data."""
+        # A column that its cells identify says nothing of which row is the header.
+        schema = replace(schema, found={}) if schema.found else schema
+        rows = with_one_survey_header(self.head(schema, renames, log, limit), schema, renames)
+        top = top_of(rows, self.name, schema, renames, self.sample())
+        self.width = len(top.headers) - len(top.composed)
+        return top
 
     def layout(self, schema: Schema, renames: Renames, log: Log, limit: int) -> Layout:
         """Return where the header and the columns of `schema` are."""
-        layout = find_layout(
-            self.first_rows(schema, renames, log, limit), self.name, schema, renames
-        )
-        return layout._replace(first_cells=layout.first_cells or filled_cells(self.sample()))
+        return find_layout(self.top(schema, renames, log, limit), self.name, schema, renames)
 
     def sample(self) -> Rows:
         """Return some rows of data, for a format whose `head` has the header alone."""
@@ -91,36 +95,31 @@ class RawTable(ABC):
         if layout.problems:
             raise InputError(layout.problems)
         named = {name: at for name, at in layout.columns.items() if name in schema.spellings}
-        ignored = ignored_columns(layout.headers, schema, renames)
-        heeded = {at: header for at, header in enumerate(layout.headers) if at not in ignored}
+        top = layout.top
+        ignored = ignored_columns(top.headers, schema, renames)
+        heeded = {at: header for at, header in enumerate(top.headers) if at not in ignored}
         if UNCALCULATED in heeded.values():
             cause = (
                 "a header is a formula without a saved value, so it is not known what its column "
                 "holds; recalculate the workbook in a spreadsheet, and save it"
             )
             answer = ignoring(UNCALCULATED, "or do not use that column")
-            log.questions.append(Question(cause, self.name, layout.row + 1).answered_by([answer]))
+            log.questions.append(Question(cause, self.name, top.row + 1).answered_by([answer]))
         watched = [index for index in layout.watched if index in heeded]
         wanted = sorted({*layout.columns.values(), *layout.others, *watched})
-        rest = [at for at in sorted(heeded.keys() - wanted) if schema.may_matter(heeded[at])]
-        wanted = sorted([*wanted, *rest])
-        rows, encoded = self.body(layout.row, wanted, log)
-        read, needed_whole = {}, set(named.values())
-        for index, cells in zip(wanted, encoded, strict=True):
-            if index in needed_whole:
-                cells = Encoded(*cells.spread(len(rows)))
-            own_rows = rows if cells.at is None else rows[cells.at]
-            column = Column(
-                self.name,
-                layout.headers[index],
-                own_rows,
-                cells.codes,
-                _as_meant(cells.texts, layout.headers[index], log.read_as),
-                self.writes_points,
-                index + 1,
-                log.decimal,
+        parts = {part for own in top.composed.values() for part in own}
+        unread = sorted(heeded.keys() - wanted - parts - top.composed.keys())
+        rest = [at for at in unread if schema.may_matter(heeded[at])]
+        read = self._read_columns(top, {*wanted, *rest, *parts}, {*named.values(), *parts}, log)
+        ids = read[named[schema.required[0]]]
+        if self.can_be_read_twice and len(ids.codes) and not ids.text(-1).strip():
+            # The last row may be a total, with that word in a column that has no other use.
+            self.head(schema, renames, log.aside(), sys.maxsize)
+            labels = self._read_columns(
+                top, {*unread[:_LABELS_SEARCHED]} - {*rest}, set(), log.aside()
             )
-            read[index] = column if index in needed_whole else column.without_blanks()
+        else:
+            labels = {}
         table = Table(
             self.name,
             {name: read[index] for name, index in named.items()},
@@ -130,19 +129,52 @@ class RawTable(ABC):
                 if name not in named
             },
             [read[index].without_blanks() for index in layout.others],
-            [header for header in layout.headers if header],
+            [header for header in top.headers if header],
             [read[index].without_blanks() for index in watched],
             name=schema.table,
             rest=[read[index].without_blanks() for index in rest],
             notes=[
-                *layout.titles,
-                *(text for at, text in heeded.items() if text and at not in layout.first_cells),
+                *top.titles,
+                *(text for at, text in heeded.items() if text and at not in top.cells),
             ],
         )
         for name, column in (*table.columns.items(), *table.series.items()):
             if name not in schema.shared and name not in schema.unlimited:
                 refuse_long_cells(column, log)
-        return without_clutter(table, schema, log)
+        return without_clutter(table, list(labels.values()), schema, log)
+
+    def _read_columns(
+        self, top: Top, wanted: set[int], whole: set[int], log: Log
+    ) -> dict[int, Column]:
+        """Return the `wanted` columns. Only those that are needed `whole` keep their blanks."""
+        stored = sorted(wanted - top.composed.keys())
+        rows, encoded = self.body(top.row, stored, log)
+        read = {}
+        for index, cells in zip(stored, encoded, strict=True):
+            if index in whole:
+                cells = Encoded(*cells.spread(len(rows)))
+            column = Column(
+                self.name,
+                top.headers[index],
+                rows if cells.at is None else rows[cells.at],
+                cells.codes,
+                _as_meant(cells.texts, top.headers[index], log.read_as),
+                self.writes_points,
+                index + 1,
+                log.decimal,
+            )
+            read[index] = column if index in whole else column.without_blanks()
+        for index in wanted & top.composed.keys():
+            parts = top.composed[index]
+            column = joined([read[at] for at in parts]) if parts else self._numbered(rows, read)
+            read[index] = replace(column, header=top.headers[index], number=index + 1)
+        return read
+
+    def _numbered(self, rows: Indices, read: Mapping[int, Column]) -> Column:
+        """Return a column that has the number of each row which is not blank."""
+        filled = np.concatenate([rows[:0], *(own.without_blanks().rows for own in read.values())])
+        codes = np.where(np.isin(rows, filled), np.arange(len(rows)), len(rows)).astype(np.int32)
+        return Column(self.name, "", rows, codes, [*map(str, rows.tolist()), ""], True)
 
     def refuse(self, cause: str, row: int | None = None) -> InputError:
         """Return an error about this table."""

@@ -2,6 +2,7 @@
 
 import re
 from codecs import BOM_UTF8
+from collections import Counter
 from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -15,7 +16,7 @@ from paretomatch._support.types import Indices
 from paretomatch.tabular.formats.encoding import Inspection, decode
 from paretomatch.tabular.formats.limits import CountedTable, filled_lines, is_too_wide, searchable
 from paretomatch.tabular.formats.raw import CHANGED, Encoded, RawTable, version_of
-from paretomatch.tabular.layout.finding import Header, best_header, shown_headers
+from paretomatch.tabular.layout.claims import Header, best_header
 from paretomatch.tabular.layout.headers import HEADER_SEARCH_ROWS, MAX_COLUMNS, Renames, Schema
 from paretomatch.tabular.layout.surveys import with_one_survey_header
 from paretomatch.tabular.log import Log
@@ -56,23 +57,28 @@ class TextFile(CountedTable):
                 if head not in self._heads.values():
                     self._heads[separator] = head
 
-        def header_of(head: list[list[str]], or_any: bool = True) -> Header:
+        def header_of(head: list[list[str]], or_any: bool = True) -> tuple[int, Header]:
             rows = with_one_survey_header(searchable(head), schema, renames)
             return best_header(rows, schema, renames, or_any=or_any)
 
         def merit(separator: str) -> tuple[int, int, int]:
             head = self._heads[separator]
-            best = header_of(head, or_any=False)
+            row, best = header_of(head, or_any=False)
             if best.required:
-                return best.required, best.known, len(head[best.row])
-            return 0, 0, max(map(len, head), default=0)
+                return best.required, best.known, len(head[row])
+            # The right separator splits the most rows into equally many cells.
+            widths = Counter(len(row) for row in head if len(row) > 1)
+            width, rows = max(widths.items(), key=lambda pair: pair[::-1], default=(1, 0))
+            return 0, rows, width
 
         self._separator = max(self._heads, key=merit)
         self.writes_points = self._separator == ","
         head = self._heads[self._separator]
         if not any(map(is_too_wide, head)):
             return head
-        if not is_too_wide(head[row := shown_headers(head, header_of(head))[0]]):
+        row, best = header_of(head, or_any=False)
+        row = row if best.required else list(map(is_too_wide, head)).index(True)
+        if not is_too_wide(head[row]):
             return head
         if self._first_bytes >= 0:
             # A glimpse still shows which table this is, so that reading it gives the refusal.
@@ -126,7 +132,8 @@ class TextFile(CountedTable):
         return file
 
     def body(self, header: int, wanted: list[int], log: Log) -> tuple[Indices, list[Encoded]]:
-        width, threads = len(self._heads[self._separator][header]), allowed_threads()
+        width = self.width or max(map(len, self._heads[self._separator]))
+        threads = allowed_threads()
         reader = Reader(self._separator, header + 1, width, wanted)
         try:
             with self._opened() as file:

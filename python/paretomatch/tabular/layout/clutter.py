@@ -9,14 +9,17 @@ import numpy as np
 
 from paretomatch._support.notices import Topic
 from paretomatch.tabular.layout.headers import Schema
+from paretomatch.tabular.layout.likeness import TOTAL
+from paretomatch.tabular.layout.top import ROW_NUMBER
 from paretomatch.tabular.log import Log, cell_place
 from paretomatch.tabular.table import Column, Mask, Table
 
 _FOOTER_ROWS = 10
+_COLUMNS_SEARCHED = 40
 
 
-def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
-    """Return the table's rows of data."""
+def without_clutter(table: Table, unused: Sequence[Column], schema: Schema, log: Log) -> Table:
+    """Return the table's rows of data. The `unused` columns may show that a row is a total."""
     ids = table.columns[schema.required[0]]
     aside = {*schema.shared, *schema.incidental}
     whole = [column for name, column in table.columns.items() if name not in aside]
@@ -36,6 +39,8 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
     tail = _last_rows(kept)
     footer = np.zeros_like(kept)
     lone_run: list[int] = []
+    # The word "Total" may stand in any column, if the row has no id of its own.
+    beside = [*unused, *table.by_number().values()][:_COLUMNS_SEARCHED]
     for previous, index in reversed(list(pairwise(tail))):
         first, lone = (
             _first_text(int(ids.rows[index]), [*whole, *partial]),
@@ -43,7 +48,11 @@ def without_clutter(table: Table, schema: Schema, log: Log) -> Table:
         )
         if ids.text(index) in schema.known_ids:
             break
-        total = re.fullmatch(r"(grand |sub)?totals?\s*:?", first, re.IGNORECASE)
+        row = int(ids.rows[index])
+        total = TOTAL.fullmatch(first) or (
+            (not ids.text(index).strip() or ids.header == ROW_NUMBER)
+            and any(TOTAL.fullmatch(_first_text(row, [column])) for column in beside)
+        )
         if total or (lone and re.match(r"#\s|\*|```|(source|notes?)\s*:", first, re.IGNORECASE)):
             footer[[index, *lone_run]] = True
         elif lone and " " in first:

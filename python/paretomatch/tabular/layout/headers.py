@@ -18,6 +18,8 @@ LAST_RESORT = 100
 """A match with this doubt or more is by an everyday word, and yields to any surer one."""
 OTHER_LANGUAGE = 200
 """The doubt that is added for a word outside the main language."""
+BY_CELLS = 1_000
+"""The doubt of a column that its cells identify, and no word."""
 
 Spellings = Sequence[str | Sequence[str]]
 """A column's headers from the surest to the least sure. Each entry is a section of the language
@@ -118,6 +120,14 @@ class Schema:
     """Columns for which a loose word of the main language is no surer than another's own word."""
     is_about_an_item: Callable[[str], bool] = lambda header: False
     """Whether a header's brackets are no mere note, as those of "Points [Chess]" are not."""
+    reserved: Collection[str] = ()
+    """Our names for other tables' columns. In a mapping they mean nothing here."""
+    may_lack_header: bool = False
+    """Whether the columns can be found by their cells, so that letters will do as headers."""
+    is_value: Callable[[str], bool] = lambda cell: False
+    """Whether a cell is one that the data are known to have, such as a school."""
+    found: Mapping[str, int] = field(default_factory=dict)
+    """The index of each column that its cells have identified. Only a mapping overrules that."""
 
     def _spelt(self, key: str) -> list[Match]:
         found = [Match(name, own[key]) for name, own in self.spellings.items() if key in own]
@@ -177,6 +187,13 @@ class Renames:
     ignored: Sequence[str] = ()
     """The values of --ignore."""
     found_ignored: set[str] = field(default_factory=set)
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The values of --header, by file or sheet."""
+
+    def header_of(self, file: str) -> str | None:
+        """Return where the user says that the header of a file or a sheet is."""
+        names = folded(file), folded(file.rpartition(", sheet ")[2])
+        return next((self.headers[key] for key in self.headers if folded(key) in names), None)
 
     def ignores(self, *names: str) -> bool:
         """Whether --ignore has one of the names that a column, a table or a file goes by."""
@@ -197,9 +214,10 @@ class Renames:
         found = {}
         for key in sorted(self.given, key=lambda key: key.startswith(f"{schema.table}.")):
             ours = key.removeprefix(f"{schema.table}.")
-            match = (
-                Match(ours) if ours in schema.spellings or is_unused(ours) else schema.match(ours)
-            )
+            if ours in schema.spellings or is_unused(ours):
+                match: Match | None = Match(ours)
+            else:
+                match = None if ours in schema.reserved else schema.match(ours)
             if match is not None and not re.match(r"([a-z]+s|assignment)\.", ours):
                 found[match.name] = key, self.given[key]
         return found

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from paretomatch.tabular.languages import folded
-from paretomatch.tabular.layout.finding import Rows
 from paretomatch.tabular.layout.headers import MAX_COLUMNS, Renames, Schema, squeezed
+from paretomatch.tabular.layout.likeness import Rows
 from paretomatch.tabular.table import MAX_CELL_LENGTH
 
 QUALTRICS_CODES = ("StartDate", "ResponseId", "ResponseID")

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from paretomatch._native import Texts
 from paretomatch._support.arrays import counts, gather, renumbered
 from paretomatch._support.errors import suggestion
-from paretomatch._support.notices import Hint, Topic
+from paretomatch._support.notices import Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Mask
@@ -142,9 +142,7 @@ class Register:
         self.noun, self.ids, self.source = noun, packed(ids), source
 
     @classmethod
-    def of_rows(
-        cls, noun: str, column: Column, log: Log, advice: str = "", hints: Sequence[Hint] = ()
-    ) -> tuple[Self, Indices]:
+    def of_rows(cls, noun: str, column: Column, log: Log) -> tuple[Self, Indices]:
         """Register one id per row. Also return each row's index, NONE if blank or repeated."""
         register, index = cls.of_mentions(noun, column, log)
         log.fault(column, index == NONE, f"the {noun} is missing")
@@ -153,9 +151,8 @@ class Register:
         log.fault(
             column,
             repeated,
-            lambda i: f"this {noun} is also in row {column.rows[first[i]]}{advice}",
+            lambda i: f"this {noun} is also in row {column.rows[first[i]]}",
             "repeated",
-            lambda index: hints,
         )
         index[repeated] = NONE
         return register, index

@@ -18,6 +18,7 @@ from paretomatch.inputs.columns.questions import asked_choice
 from paretomatch.inputs.detect.draft import Sample
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.layout.headers import header_words
+from paretomatch.tabular.layout.top import ROW_NUMBER
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
 
@@ -49,7 +50,11 @@ class Hints:
             same = other.cause == problem.cause or (
                 other.options and other.options == problem.options
             )
-            return not same and other.column not in (*headers, problem.column or "")
+            is_here = other.file == problem.file and other.column in (
+                *headers,
+                problem.column or "",
+            )
+            return not same and not is_here
 
         cause, options = self._tried(problem.cause, problem.file, problem.options, is_unrelated)
         return problem._replace(cause=cause).offering(options)
@@ -62,11 +67,9 @@ class Hints:
         found: list[Question] = []
         taken: Keywords = {}
         for question in questions:
+            answers = (option for option in question.options if isinstance(option, Answer))
             ways = [
-                Answer(way, option.words)
-                for option in question.options
-                if isinstance(option, Answer)
-                for way in self._ways_to_answer(option, question.file)
+                way for answer in answers for way in self._ways_to_answer(answer, question.file)
             ]
             good = [way for way in ways if self._settles(way, question, faults)]
             # If none works, the input has a fault that this question had hidden.
@@ -80,22 +83,30 @@ class Hints:
             found.append(question.answered_by(good, question.as_before))
         return found
 
-    def _ways_to_answer(self, answer: Answer, file: str | None) -> Iterator[Keywords]:
-        if answer.get("latest") != ANY_COLUMN:
+    def _ways_to_answer(self, answer: Answer, file: str | None) -> Iterator[Answer]:
+        """Yield an answer with each column that suits it in place of ANY_COLUMN."""
+        own = [sample for sample in self._samples if sample.file == file]
+        columns = answer.get("columns", {})
+        if answer.get("latest") == ANY_COLUMN:
+            # A form has the time at which a response was begun before the one at which it was sent.
+            times = [ROW_NUMBER, *(sample.header for sample in own if _suits("latest", sample))]
+            yield Answer({**answer, "latest": times[-1]}, answer.words)
+        elif key := next((key for key in columns if columns[key] == ANY_COLUMN), None):
+            headers = [
+                sample.header
+                for sample in own
+                if sample.cells and _is_a_candidate("student", sample)
+            ]
+            for header in (*headers[:_CANDIDATES_SHOWN], ROW_NUMBER):
+                yield Answer({"columns": {key: header}}, f"{answer.words}, by {header!r}")
+        else:
             yield answer
-            return
-        columns = [
-            sample for sample in self._samples if sample.file == file and _suits("latest", sample)
-        ]
-        # A form has the time at which a response was begun before the one at which it was sent.
-        for column in columns[-1:]:
-            yield {**answer, "latest": column.header}
 
     def _settles(self, answer: Keywords, question: Question, faults: Sequence[Problem]) -> bool:
         if self._trial is None or (refusal := self._trial(answer)) is None:
             return True
         places = {fault[1:] for fault in faults}
-        new = (problem for problem in refusal.problems if not isinstance(problem, Question))
+        new = (problem for problem in refusal.problems if _is_a_dead_end(problem, question))
         return question not in refusal.problems and all(problem[1:] in places for problem in new)
 
     def _tried(
@@ -150,6 +161,13 @@ class Hints:
         headers = [*option.get("columns", {}).values(), option.get("latest", "")]
         refusal = self._refusals[key]
         return refusal is None or all(harmless(problem, headers) for problem in refusal.problems)
+
+
+def _is_a_dead_end(problem: Problem, asked: Question) -> bool:
+    """A problem that offers a way on is none, unless it only takes back the answer."""
+    return not isinstance(problem, Question) and (
+        not problem.options or (asked.column is not None and problem.column == asked.column)
+    )
 
 
 def _contradicts(answer: Keywords, taken: Keywords) -> bool:

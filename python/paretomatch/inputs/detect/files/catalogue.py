@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from paretomatch._support.errors import InputError, Problem, suggestion
-from paretomatch._support.notices import as_file
+from paretomatch._support.errors import InputError, Problem, Question, suggestion
+from paretomatch._support.notices import Answer, as_file
 from paretomatch.inputs.detect.files.exports import exported
 from paretomatch.inputs.parse import preflib
 from paretomatch.tabular.formats.book_kinds import OTHER_WORKBOOKS, XLSX, is_workbook
@@ -18,6 +18,7 @@ from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.languages import MAIN, folded, words
 
 _TABLES = ("schools", "applications", "students", "priorities")
+MAX_SHEETS = 200
 LIMITS = "limits"
 """Unless an option names this table, it only counts if the schools refer to it."""
 
@@ -57,14 +58,21 @@ class Catalogue:
     originals: set[Path] = field(default_factory=set)
     """The xls and ods workbooks that lie beside their export. Their content is not looked at."""
 
+    @property
+    def is_lone(self) -> bool:
+        """Whether the input is a single file, and no workbook."""
+        return self.noun == "file" and not self.is_folder
+
     def take(self, table: str, entry: Entry, evidence: str) -> None:
         """Note which table an entry is."""
-        self.chosen[table] = entry._replace(evidence=evidence)
+        # Of a workbook that is given for one table, the sheet with that table's name is meant.
+        sheets = [table, *sorted(words(f"{table} table"))]
+        self.chosen[table] = entry._replace(evidence=evidence, open=lambda _: entry.open(sheets))
         self.free = [each for each in self.free if each is not entry]
 
     def open(self, table: str) -> RawTable:
         """Return a chosen table, unread."""
-        return self.chosen[table].open([table, *sorted(words(f"{table} table"))])
+        return self.chosen[table].open([table])
 
     def candidates(self) -> list[Entry]:
         """Return the free entries that could be input, with a workbook as its sheets."""
@@ -95,6 +103,8 @@ def _sheets(path: Path, prefix: str = "") -> list[Entry]:
     def opened(title: str, sheets: Sequence[str]) -> RawTable:
         return Worksheet(path, title)
 
+    if len(sheet_names(path)) > MAX_SHEETS:
+        raise InputError([Problem(f"has more than the limit of {MAX_SHEETS} sheets", path.name)])
     hidden = hidden_sheets(path)
     return [
         Entry(prefix + title, title, path, partial(opened, title), title in hidden)
@@ -112,7 +122,7 @@ def find_tables(
 ) -> Catalogue:
     """Return the tables that have a telling name; `files` names any that are called otherwise.
 
-    With `lone_file`, one file of lists is enough. `ignores` says whether --ignore has a name.
+    With `lone_file`, no table of schools is needed. `ignores` says whether --ignore has a name.
     """
     for table in files.keys() - {*_TABLES, LIMITS}:
         raise InputError(f"there is no table {table!r}{suggestion(table, (*_TABLES, LIMITS))}")
@@ -140,11 +150,8 @@ def find_tables(
         catalogue = Catalogue(str(path), "file", found, is_folder=True, originals=exported(paths))
     elif is_workbook(path):
         catalogue = Catalogue(path.name, "sheet", _sheets(path))
-    elif lone_file:
-        return Catalogue(str(path), "file", chosen={"applications": file_entry(path, path.stem)})
     else:
-        cause = "give the folder that holds the tables, or one .xlsx workbook"
-        raise InputError([Problem(f"{cause}; a file of lists alone needs --capacity N", str(path))])
+        return Catalogue(str(path), "file", chosen={"applications": file_entry(path, path.stem)})
     catalogue.ignores = ignores
     catalogue.free = [entry for entry in catalogue.free if not ignores(entry.name, entry.stem)]
     left_out = [name for name in (*_TABLES[2:], LIMITS) if ignores(name, files.get(name, ""))]
@@ -176,9 +183,9 @@ def _names(stem: str, table: str, exactly: bool, language: str | None = MAIN) ->
 
 
 def could_each_be(names: str, entries: list[Entry], table: str, catalogue: Catalogue) -> Problem:
-    """Return the problem that several entries fit one table."""
-    cause = f"{names} could each be {table}; choose with --file {table}=NAME"
-    return Problem(cause, catalogue.place).offering(as_file(table, entry.name) for entry in entries)
+    """Return the question which of several entries is one table."""
+    answers = (Answer(as_file(table, entry.name), f"it is {entry.name}") for entry in entries)
+    return Question(f"{names} could each be {table}", catalogue.place).answered_by(answers)
 
 
 def _choose(catalogue: Catalogue, given: Mapping[str, str]) -> None:

@@ -5,28 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretomatch._support.arrays import pair_keys
-from paretomatch._support.errors import InputError, Problem
-from paretomatch._support.notices import ignoring
+from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.notices import Answer, ignoring
 from paretomatch._support.types import Indices
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import (
     is_a_rank,
     means_no_rank,
     rank_in,
+    rating_of,
+    says_maybe,
 )
 from paretomatch.inputs.columns.questions import (
     asked_choice,
     beside_school,
     ranked_school,
 )
+from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.lists.choice_columns import (
     has_own_lists,
     names_schools,
 )
 from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.table import Column, Table, times_used
 from paretomatch.tabular.values.yes_no import says_no, says_yes
+
+_SETS_SHOWN = 10
 
 
 class RankColumns:
@@ -38,26 +43,56 @@ class RankColumns:
         self.table, self.schools, self.question = table, schools, ""
         self.faults: list[Problem] = []
         """Faults in the cells, which only count if the table is read as ranks."""
+        self.remarks: list[Column] = []
+        """Columns that are about the same schools, and hold no ranks of their own."""
         self.by_school = self._find()
 
-    def _find(self) -> dict[int, Column]:
+    @property
+    def has_maybes(self) -> bool:
+        """Whether the cells say yes, maybe and no."""
+        return _are_maybes(list(self.by_school.values()))
+
+    def _questions(self) -> dict[str, list[tuple[int | None, Column]]]:
+        """Return the columns with their schools, by what their headers have besides the school."""
         questions: dict[str, list[tuple[int | None, Column]]] = {}
+        inside: dict[str, list[tuple[int | None, Column]]] = {}
         for column in (*self.table.series.values(), *self.table.others):
             question, school = ranked_school(column.header, self.schools)
-            remark = school is None and beside_school(column.header, self.schools)
-            if (question or school is not None) and not remark:
+            if school is None and (found := self.schools.named_in(column.header)):
+                inside.setdefault(found[0], []).append((found[1], column))
+            if (question and not beside_school(column.header, self.schools)) or school is not None:
                 questions.setdefault(question, []).append((school, column))
+        # One header such as "Art teacher" is no question about each school.
+        return {key: own for key, own in inside.items() if len(own) > 1} | questions
+
+    def _find(self) -> dict[int, Column]:
+        questions = {
+            question: own
+            for question, own in self._questions().items()
+            if any(school is not None for school, _ in own)
+        }
         fitting = {
             question: own
             for question, own in questions.items()
-            if any(school is not None for school, _ in own) and self.fits([c for _, c in own])
+            if self.fits([column for _, column in own]) and not says(question, "shown order")
         }
+        # "Chess - Text" only spells out the column "Chess".
+        spelt_out = {
+            question
+            for question, own in fitting.items()
+            if "" in fitting and beside_school(own[0][1].header, self.schools)
+        }
+        fitting = {question: own for question, own in fitting.items() if question not in spelt_out}
         if not fitting or (has_own_lists(self.table) and not self._headed_by_schools()):
             return {}
         if len(fitting) > 1:
-            both = listing(repr(shortened(own[0][1].header)) for own in list(fitting.values())[:10])
-            cause = f"{both} each begin a set of ranks; keep one set"
-            raise InputError([Problem(cause, self.table.file)])
+            self._ask_which([[column.header for _, column in own] for own in fitting.values()])
+        self.remarks = [
+            column
+            for question, own in questions.items()
+            if question in spelt_out or says(question, "shown order")
+            for _, column in own
+        ]
         ranks: dict[int, Column] = {}
         self.question, own = next(iter(fitting.items()))
         for school, column in own:
@@ -68,6 +103,18 @@ class RankColumns:
             elif len(column.codes):
                 self._refuse_ranks(column, twice=school is not None)
         return ranks
+
+    def _ask_which(self, sets: Sequence[list[str]]) -> None:
+        both = listing(repr(shortened(own[0])) for own in sets[:_SETS_SHOWN])
+        answers = [
+            Answer(
+                {"ignore": [header for other in sets if other is not own for header in other]},
+                f"only the set that begins with {shortened(own[0])!r}",
+            )
+            for own in sets[:_SETS_SHOWN]
+        ]
+        question = Question(f"{both} each begin a set of ranks. Which counts?", self.table.file)
+        raise InputError([question.answered_by(answers)])
 
     def _refuse_ranks(self, column: Column, twice: bool = False) -> None:
         unknown = f"not a school in {self.schools.source}; mend the header, or add the school"
@@ -87,7 +134,8 @@ class RankColumns:
 
         ranked = list(self.by_school.values())
         seen = {*(column.header for column in ranked), *(fault.column for fault in self.faults)}
-        rest = (*self.table.others, *self.table.watched)
+        rest = (*self.table.others, *self.table.watched, *self.table.rest)
+        seen |= {column.header for column in self.remarks}
         seen |= {column.header for column in rest if beside_school(column.header, self.schools)}
         strays = [c for c in rest if c.header not in seen and _hold_ranks([c])]
         if not strays:
@@ -122,8 +170,14 @@ def _hold_ratings(columns: Sequence[Column]) -> bool:
     return _hold_ranks(columns) or (ticked and bool(boxes.mean() > 0.5))
 
 
+def _are_maybes(columns: Sequence[Column]) -> bool:
+    texts = {text for column in columns for text in times_used(column)}
+    in_words = all(rating_of(text) >= 0 and not is_a_rank(text) for text in texts)
+    return in_words and any(map(says_maybe, texts))
+
+
 def _hold_ranks(columns: Sequence[Column]) -> bool:
     """Most filled cells are ranks, or say that there is none."""
     ranks = sum(int(column.where(is_a_rank).sum()) for column in columns)
     others = sum(int((~column.where(means_no_rank)).sum()) for column in columns)
-    return 0 < others <= 2 * ranks
+    return 0 < others <= 2 * ranks or _are_maybes(columns)

@@ -153,7 +153,7 @@ def _beside(
     table: Table, columns: Mapping[int, Column], schools: SchoolRegister
 ) -> Iterator[tuple[int, float, str]]:
     """Yield a row, a number in it, and the text beside that in a column like "Chess - Text"."""
-    for other in (*table.others, *table.watched):
+    for other in table.others:
         found = beside_school(other.header, schools)
         if found and (own := columns.get(found[0])) and own is not other:
             _, here, there = np.intersect1d(own.rows, other.rows, return_indices=True)

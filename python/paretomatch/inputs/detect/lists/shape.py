@@ -1,56 +1,46 @@
-"""Decides how the students' lists are laid out. Nothing else does.
+"""Decides how a table with a row per student holds the lists, once it is loaded.
 
-1. The first rows show whether a row is an application or a student: `row_holds`.
-2. With a row per student, the whole table shows whether its columns are places in the list,
-   schools, or whole lists: `decide_shape`.
-3. Where the cells are numbers, `scale.py` tells ranks from ratings.
+The lists are the columns whose cells are schools, or whose headers have one. Headers then say in
+which order such columns come, and `scale.py` tells ranks from ratings.
 """
 
 from dataclasses import replace
 from functools import partial
-from itertools import chain
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Topic, as_column
 from paretomatch._support.reading import Shape
 from paretomatch.inputs.columns.answers import (
     rank_in,
-    split_list,
 )
 from paretomatch.inputs.columns.questions import (
-    asked_choice,
-    asks_for_a_wish,
-    may_be_a_list,
-    ranked_school,
+    asks_for_a_fallback,
     says_choice,
 )
-from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import BY_HEADER, BY_HEADER_AND_CELLS, BY_OPTION, Draft
-from paretomatch.inputs.detect.files.catalogue import Entry
 from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.choice_columns import (
     columns_by_place,
-    first_wishes,
+    in_order,
     is_a_choice,
     names_schools,
-    the_only,
+    schools_in,
+    unnumbered_lists,
 )
 from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
 from paretomatch.inputs.detect.lists.ticks import holds_ticks, refuse_grid_of_ticks
+from paretomatch.inputs.parse.wide import is_scored, names_and_numbers
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
-from paretomatch.tabular.layout.finding import filled_cells, gathered
 from paretomatch.tabular.log import Log, shortened
-from paretomatch.tabular.table import MAX_CELL_LENGTH, Column, Table
+from paretomatch.tabular.table import Column, Table
 
-Row = Literal["application", "student", "order"]
-"""What one row of a table of lists is. An order is a line of a PrefLib file."""
-
-
+_ALL_SCHOOLS = -1
+"""The key of a column that has each student's whole list."""
 _EITHER = "a guess, since the headers could also be schools"
 
 
@@ -62,67 +52,9 @@ class _Found(NamedTuple):
     columns: dict[int, Column]
 
 
-def row_holds(first_look: FirstLook, entry: Entry, table: str = "applications") -> Row | None:
-    """Return what a row is, if an entry's first rows show lists."""
-    if entry.is_preflib:
-        return "order"
-    _, long = first_look.header(entry, replace(schema_of("applications"), table=table))
-    if long and not long.guessed:
-        return "application"
-    if first_look.has_choices(entry, table):
-        return "student"
-    schema = first_look.schema(table, wide=True)
-    rows, header = first_look.header(entry, schema)
-    wide = header and gathered(rows, header, schema.gathers)
-    return "application" if long else "student" if wide else None
-
-
-def may_hold_lists(first_look: FirstLook, entry: Entry) -> bool:
-    """Whether a table might hold lists after all: it has one question, or no student column."""
-    rows, header = first_look.header(entry, first_look.schema("applications", wide=True))
-    if header:
-        return any(map(asks_for_a_wish, rows[header.row])) and (
-            len(rows) == 1 or any(map(first_look.schools.knows, chain(*rows)))
-        )
-    return any(
-        asked_choice(cell) or ranked_school(cell, first_look.schools)[1] is not None
-        for cell in first_look.headers(entry)[0]
-        if len(cell) <= MAX_CELL_LENGTH
-    )
-
-
-def pairs_students_with_schools(first_look: FirstLook, entry: Entry) -> bool:
-    """Whether an entry has several rows per student, each with a school, whatever else it lacks."""
-    rows, header = first_look.header(entry, schema_of("priorities"))
-    if header is None:
-        return False
-    cells = filled_cells(rows[header.row + 1 :])
-    students, schools = (cells.get(header.claims[name][0], []) for name in ("student", "school"))
-    return len(set(students)) < len(students) and any(map(first_look.schools.knows, schools))
-
-
-def decide_rows(first_look: FirstLook, entry: Entry, draft: Draft) -> Row:
-    """Return what a row of the table of applications is, and note any shape that follows."""
-    row = row_holds(first_look, entry)
-    if row is None:
-        wide = may_hold_lists(first_look, entry) and not pairs_students_with_schools(
-            first_look, entry
-        )
-        row = "student" if wide else "application"
-    if row == "order":
-        draft.shape, draft.shape_evidence = "preflib", "the file's name ends as PrefLib's do"
-        draft.lists_guessed = True
-    elif row == "application":
-        draft.shape, draft.shape_evidence = "long", "no row holds a student's whole list"
-    return row
-
-
 def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
     """Note which columns of a table with a row per student hold the lists, and how."""
-    schools = first_look.schools
-    found = _in_row_per_student(
-        table, schools, first_look.lists, first_look.tied_lists, first_look.log
-    )
+    schools, found = first_look.schools, _in_row_per_student(table, first_look, draft)
     places = found.columns if found and found.shape == "choices" else {}
     if all(draft.evidence(table.name, c, f"choice_{n}") != BY_OPTION for n, c in places.items()):
         refuse_misnumbered(places)
@@ -135,7 +67,7 @@ def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
     for key, column in found.columns.items():
-        if found.shape in ("ranks", "ratings"):
+        if found.shape in ("ranks", "ratings") and key != _ALL_SCHOOLS:
             evidence = f"its header names a school, and its cells are {found.shape}"
             draft.assign(table.name, column, found.shape[:-1], evidence, schools.ids[key])
         else:
@@ -180,19 +112,19 @@ def decide_long(table: Table, first_look: FirstLook, draft: Draft) -> None:
             )
 
 
-def _in_row_per_student(
-    table: Table, schools: SchoolRegister, stated: str | None, tied: bool, log: Log
-) -> _Found | None:
-    """Return the columns that hold the lists, if any. `stated` is the value of --lists."""
+def _in_row_per_student(table: Table, look: FirstLook, draft: Draft) -> _Found | None:
+    """Return the columns that hold the lists, if any."""
+    schools, stated, tied, log = look.schools, look.lists, look.tied_lists, look.log
     if column := table.columns.get("choices"):
-        return _Found("ticks" if tied else "one_cell", BY_OPTION, {1: column})
+        scored = _as_scored(column, table, look)
+        return scored or _Found("ticks" if tied else "one_cell", BY_OPTION, {_ALL_SCHOOLS: column})
     if table.others and not len(table.rows):
         return _Found(
             "choices", "the table has no rows, so any shape will do", {1: table.others[0]}
         )
     holds_choices, choices = partial(names_schools, schools), {}
     if stated in (None, "choices"):
-        choices = columns_by_place(table, holds_choices, partial(_schools_in, schools), log)
+        choices = columns_by_place(table, holds_choices, partial(schools_in, schools), log)
     ranks = None if stated == "choices" else RankColumns(table, schools, stated == "ratings")
     evidence = "the headers are places in a list"
     if ranks and _could_be_either(choices, ranks.by_school, schools):
@@ -205,27 +137,55 @@ def _in_row_per_student(
         return _Found("choices", BY_OPTION if stated else evidence, choices)
     if ranks and ranks.by_school:
         scale = _scale(ranks, stated, tied, log)
+        draft.leave(
+            table.name, (column.number for column in ranks.remarks), "it only adds to another"
+        )
         log.problems.extend(ranks.faults, len(ranks.faults))
         evidence = BY_OPTION if stated else f"the headers are schools, and {scale.evidence}"
         return _Found("ratings" if scale.higher_wins else "ranks", evidence, ranks.by_school)
-    if stated in (None, "choices") and (column := _one_cell(table, schools)):
-        ticks = holds_ticks(column, table, schools, tied)
-        read_as = "ticks, all liked equally" if ticks else "list, best first"
-        text = (
-            f"column {shortened(column.header)!r} in {column.file} is read as each student's "
-            f"{read_as}"
-        )
-        named = as_column("choices", column.header)
-        options = [{**named, "tied_lists": True}, named] if ticks else [named]
-        log.tell(Topic.COLUMN_FOUND, text, column.file, column.header, *options)
-        return _Found(
-            "ticks" if ticks else "one_cell", "the cells of one column name schools", {1: column}
-        )
+    columns = unnumbered_lists(table, schools)
+    if len(columns) == 1 and not asks_for_a_fallback(columns[0].header):
+        return _as_scored(columns[0], table, look) or _in_one_cell(columns[0], table, look)
+    if len(columns) > 1 and stated in (None, "choices"):
+        places = dict(enumerate(in_order(columns, table, schools), 1))
+        return _Found("choices", "the cells name schools, and the headers are numbered", places)
     return None
+
+
+def _as_scored(column: Column, table: Table, look: FirstLook) -> _Found | None:
+    """Return the shape of a column of cells such as "Clay:4; Judo:2", if it is one."""
+    if not is_scored(column, look.schools):
+        return None
+    names, numbers = names_and_numbers(column)
+    ids = table.columns["student"].take(table.indices(names))
+    scale = Scale(look.lists == "ratings", BY_OPTION)
+    if look.lists is None:
+        long = replace(table, columns={"student": ids, "school": names, "rank": numbers})
+        scale = scale_of_rows(long, look.tied_lists) or Scale(False, BY_HEADER)
+        look.log.questions += filter(None, [scale.question])
+    evidence = f"the cells of one column give schools numbers, and {scale.evidence}"
+    return _Found("ratings" if scale.higher_wins else "ranks", evidence, {_ALL_SCHOOLS: column})
+
+
+def _in_one_cell(column: Column, table: Table, look: FirstLook) -> _Found | None:
+    if look.lists not in (None, "choices"):
+        return None
+    ticks = holds_ticks(column, table, look.schools, look.tied_lists)
+    read_as = "ticks, all liked equally" if ticks else "list, best first"
+    text = (
+        f"column {shortened(column.header)!r} in {column.file} is read as each student's {read_as}"
+    )
+    named = as_column("choices", column.header)
+    options = [{**named, "tied_lists": True}, named] if ticks else [named]
+    look.log.tell(Topic.COLUMN_FOUND, text, column.file, column.header, *options)
+    evidence = "the cells of one column name schools"
+    return _Found("ticks" if ticks else "one_cell", evidence, {_ALL_SCHOOLS: column})
 
 
 def _scale(ranks: RankColumns, stated: str | None, tied: bool, log: Log) -> Scale:
     scale = Scale(stated == "ratings", BY_OPTION)
+    if stated is None and ranks.has_maybes:
+        return Scale(True, "the cells say yes, maybe or no")
     if stated is None:
         try:
             scale = scale_of_grid(ranks.table, ranks.by_school, ranks.question, ranks.schools, tied)
@@ -241,12 +201,6 @@ def _scale(ranks: RankColumns, stated: str | None, tied: bool, log: Log) -> Scal
     if not scale.higher_wins:
         ranks.check_for_strays(log)
     return scale
-
-
-def _schools_in(schools: SchoolRegister, column: Column) -> object:
-    """Return what is equal for two columns that name the same school in every row."""
-    indices = list(map(schools.index_of, column.texts))
-    return column.rows.tolist(), [indices[code] for code in column.codes.tolist()]
 
 
 def _could_be_either(
@@ -295,15 +249,6 @@ def _tell_of_grid(file: str, header: str, scale: Scale, log: Log) -> None:
         f"with {best}; --lists {lists} confirms that"
     )
     log.tell(Topic.COLUMN_FOUND, text, file, header, {"lists": lists})
-
-
-def _one_cell(table: Table, schools: SchoolRegister) -> Column | None:
-    def has_a_school(text: str) -> bool:
-        return any(map(schools.knows, split_list(text, schools)))
-
-    found = [c for c in table.others if may_be_a_list(c.header) and c.share(has_a_school) >= 0.5]
-    found = found or first_wishes(table, partial(names_schools, schools))
-    return the_only(found, "choices", id) if found else None
 
 
 def _first(columns: dict[int, Column]) -> str:

@@ -15,10 +15,11 @@ from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.draft import BY_OPTION
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
-from paretomatch.inputs.detect.lists.shape import row_holds
+from paretomatch.inputs.detect.lists.rows import row_holds
 from paretomatch.inputs.detect.recognition import inputs_of, is_priorities, is_students
 from paretomatch.model.data import MAX_STUDENTS
 from paretomatch.tabular.layout.headers import Renames
+from paretomatch.tabular.layout.top import shown
 from paretomatch.tabular.log import shortened
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.values.ids import UNKNOWN, Register
@@ -43,7 +44,7 @@ def ask_about_files(
     log = first_look.log
     log.questions += _about_hidden_rules(catalogue)
     for entry in (entry for entry in inputs_of(catalogue, first_look) if entry.name not in known):
-        headers, shown = first_look.headers(entry)
+        headers = first_look.top(entry).headers
         what = f"hidden {catalogue.noun}" if entry.hidden else catalogue.noun
         ignore = ignoring(entry.name, "do not use it")
         roster = None if row_holds(first_look, entry) else _as_roster(entry, first_look, students)
@@ -61,11 +62,11 @@ def ask_about_files(
             )
         elif entry.is_preflib or any(says(text, *_RULE_WORDS) for text in (entry.stem, *headers)):
             cause = f"this {what} looks like a part of the input, but is not used"
-            if shown:
-                cause += f"; its columns are {shown}"
+            if headers:
+                cause += f"; its columns are {shown(headers)}"
             order = [*answers, ignore] if roster and not entry.hidden else [ignore, *answers]
             log.questions.append(Question(cause, entry.name).answered_by(order))
-        elif shown or catalogue.is_folder:
+        elif headers or catalogue.is_folder:
             log.tell(Topic.UNUSED, f"{what} {entry.name} is not used", entry.name)
 
 

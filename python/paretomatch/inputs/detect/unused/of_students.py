@@ -20,8 +20,9 @@ from paretomatch.inputs.columns.questions import (
 from paretomatch.inputs.columns.rule_words import may_hold_a_rule, points_at_schools, says
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.unused.leftovers import Leftovers, Unused
+from paretomatch.tabular.layout.choices import choice_columns
 from paretomatch.tabular.layout.headers import header_words
-from paretomatch.tabular.table import Column, Mask
+from paretomatch.tabular.table import Column, Mask, times_used
 from paretomatch.tabular.values.yes_no import says_yes
 
 _DECIDING = {
@@ -42,6 +43,7 @@ def ask_about_students(left: Leftovers) -> None:
     used = {column.header: column.meanings for column in left.draft.samples() if column.meanings}
     taken = {meaning for meanings in used.values() for meaning in meanings}
     places = (place for place in count(1) if f"choice_{place}" not in taken)
+    first_free = next(place for place in count(1) if f"choice_{place}" not in taken)
     lists = [header for header in used if any(m.startswith("choice") for m in used[header])]
     periods = {found[0] for header in lists if (found := period_in(header))}
     for unused in [
@@ -58,7 +60,7 @@ def ask_about_students(left: Leftovers) -> None:
             _ask_if_it_ranks(left, unused, taken)
         elif (rows := _rows_with_schools(left, unused)) is not None:
             if not _repeats_another(left, unused):
-                _ask_about_schools(left, unused, int(rows.argmax()), places)
+                _ask_about_schools(left, unused, int(rows.argmax()), places, first_free)
         elif not _ask_who_takes_part(left, unused):
             _ask_about_header(left, unused, taken)
 
@@ -66,6 +68,7 @@ def ask_about_students(left: Leftovers) -> None:
 def _rows_with_schools(left: Leftovers, unused: Unused) -> Mask | None:
     """Return which cells name a school, if they mostly do."""
     column, schools, telling = unused.column, left.schools, points_at_schools(unused.header)
+    telling = telling or _never_repeats_a_choice(left, unused)
     split = len(column.texts) <= _CELLS_SPLIT or telling
 
     def names_one(text: str) -> bool:
@@ -78,6 +81,20 @@ def _rows_with_schools(left: Leftovers, unused: Unused) -> Mask | None:
     rows = column.where(names_one)
     given = np.count_nonzero(~column.where(lambda text: text.strip().lower() in NO_CHOICE))
     return rows if rows.any() and 2 * np.count_nonzero(rows) >= given else None
+
+
+def _never_repeats_a_choice(left: Leftovers, unused: Unused) -> bool:
+    """Whether a column has nothing but schools, and never one that its row has as a choice."""
+    column, table = unused.column, unused.table
+    if left.draft.shape != "choices" or not all(map(left.schools.knows, times_used(column))):
+        return False
+    own = np.array(column.texts, dtype=object)[column.codes]
+    others = (
+        table.whole(choice).take(table.indices(column)) for choice in choice_columns(table).values()
+    )
+    return not any(
+        (np.array(other.texts, dtype=object)[other.codes] == own).any() for other in others
+    )
 
 
 def _repeats_another(left: Leftovers, unused: Unused) -> bool:
@@ -102,7 +119,9 @@ def _same_schools(left: Leftovers, column: Column, other: Column) -> bool:
     return None not in first and np.array_equal(first, second)
 
 
-def _ask_about_schools(left: Leftovers, unused: Unused, index: int, places: Iterator[int]) -> None:
+def _ask_about_schools(
+    left: Leftovers, unused: Unused, index: int, places: Iterator[int], first_free: int
+) -> None:
     header, ids = unused.header, left.loaded.schools.table.columns["school"]
     fixed = unused.read_as("fixed", "each student gets that school, listed or not")
     first = Answer(
@@ -122,10 +141,13 @@ def _ask_about_schools(left: Leftovers, unused: Unused, index: int, places: Iter
         asked = asked_choice(header)
         place = asked.number if asked and asked.as_a_choice else next(places)
         choice = Answer(as_column(f"choice_{place}", header), f"it is choice {place}")
+        # With several such columns, any of them may come next.
+        sooner = [Answer(as_column(f"choice_{first_free}", header), f"it is choice {first_free}")]
+        choices = [choice, *sooner] if place != first_free and not asked else [choice]
         if says(header, "backup", "choice", "wish"):
-            left.ask(unused, cause, choice, fixed, index=index)
+            left.ask(unused, cause, *choices, fixed, index=index)
         elif not left.has_policy:
-            left.ask(unused, cause, left.ignore(unused), choice, fixed, index=index)
+            left.ask(unused, cause, left.ignore(unused), *choices, fixed, index=index)
     elif not left.has_policy or says(header, "backup", "choice", "wish"):
         cause += " If it holds further choices, add those to the lists"
         left.ask(unused, cause, left.ignore(unused), fixed, first, index=index)
