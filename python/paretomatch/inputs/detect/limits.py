@@ -34,7 +34,8 @@ def _reference(schools: Entry, limits: Entry, look: FirstLook) -> tuple[int, int
     targets = {
         at: set(map(plain, cells))
         for at, cells in look.top(limits, LIMITS).cells.items()
-        if at not in theirs["capacity"] and len(set(cells)) == len(cells)
+        if at not in theirs["capacity"]
+        if len(set(cells)) == len(cells) or [at] == theirs.get("limit")
     }
     top = look.top(schools, "schools")
     for at in (at for at in (*worded, *top.cells) if at not in taken):
