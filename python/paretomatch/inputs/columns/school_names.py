@@ -27,6 +27,7 @@ class SchoolRegister(Register):
         self.names: Mapping[int, str] = {}
         """By index; to be set before the first look-up."""
         self._label_of: dict[int, str] = {}
+        self._known: dict[str, bool] = {}
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -97,7 +98,10 @@ class SchoolRegister(Register):
 
     def knows(self, text: str) -> bool:
         """Whether a cell would be read as a school."""
-        return self.index_of(text) is not None or self._by_code_alone(text) is not None
+        if text not in self._known:
+            found = self.index_of(text) is not None or self._by_code_alone(text) is not None
+            self._known[text] = found
+        return self._known[text]
 
     def _is_called(self, index: int, name: str) -> bool:
         return loose_key(self.names.get(index, "")) == loose_key(name)

@@ -170,9 +170,11 @@ def ask_if_turned(look: FirstLook, entry: Entry, top: Top, is_plain: bool) -> No
         # Without a table of schools, a grid reads either way unless a word names the students.
         unnamed = not look.has(entry, "students", "student") and first not in top.lettered
         by_school = len(labels) if unnamed or says(top.headers[first], "options") else 0
-    along, down = (_repeats(look, lines) for lines in (top.rows, rest))
     is_turned = are_choices or (is_grid and 2 * by_school >= len(labels))
-    if is_turned or (not is_plain and along > 3 * down):
+    if not is_turned and not is_plain:
+        corner = [row[:_COLUMNS_TRIED] for row in top.rows]
+        is_turned = _repeats(look, corner) > 3 * _repeats(look, rest[:_COLUMNS_TRIED])
+    if is_turned:
         name = shortened(top.headers[first + 1])
         answers = [
             Answer({"header": {file: TURNED}}, f"yes: {name!r} is a student"),
@@ -197,7 +199,7 @@ def _repeats(look: FirstLook, lines: Iterable[Sequence[str]]) -> int:
     """Count the schools that come twice in a row or a column, as none does in one list."""
     count = 0
     for line in lines:
-        parts = [part for cell in line[:200] for part in split_list(cell[:500], look.schools)]
+        parts = [part for cell in line for part in split_list(cell[:500], look.schools)]
         own = [part for part in parts if not _fits_a_grid(part)]
         own = list(filter(look.schools.knows, parts)) if look.schools.ids else own
         count += len(own) - len(set(own))
