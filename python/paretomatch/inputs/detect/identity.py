@@ -38,7 +38,8 @@ def student_column(look: FirstLook, entry: Entry, table: str) -> dict[str, int]:
     free = {
         at: cells
         for at, (text, cells) in look.columns(top).items()
-        if at not in taken and not asked_choice(text) and not says(text, "remark")
+        if at not in taken and not asked_choice(text) and not says(text, "remark", "higher wins")
+        if not says(text, "list header")
         if 5 * len(cells) >= 4 * len(top.rows) and not all(map(is_a_moment, cells))
     }
     # Small numbers may be schools by chance, but a column of lists has repeats or words.

@@ -88,7 +88,8 @@ def _grid(entry: Entry, look: FirstLook) -> list[str]:
     ranked = [one for one in lists if one and sorted(one.values()) == [*range(1, len(one) + 1)]]
     from_one = 2 * len(ranked) > sum(map(bool, lists)) and any(len(one) > 1 for one in ranked)
     headers = [top.headers[at] for at in own]
-    as_choices = any(asked_choice(text) or numbered_choice(text) for text in headers)
+    places = [text for text in headers if asked_choice(text) or numbered_choice(text)]
+    as_choices = 2 * len(places) > len(headers)
     if len(own) < 2 or not (look.lists or from_one or (question and not as_choices)):
         return []
     names = [last_part(text)[1] for text in headers]
@@ -137,7 +138,7 @@ def listed_schools(
             refuse_long_cells(column, aside)
             ids = clean_ids(column, aside)
             cells = [ids[code] for code in distinct(column.codes).tolist()]
-            texts += cells if "school" in table.columns else [p for c in cells for p in _parts(c)]
+            texts += cells if "school" in table.columns else _parts(cells)
         _ask_about_misspellings(columns, look.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
@@ -168,10 +169,16 @@ def listed_schools(
     )
 
 
-def _parts(cell: str) -> list[str]:
-    """Split a cell at the marks that no name has. A comma may be part of one."""
-    parts = [name for name, _ in scored_list(cell)] or re.split(r"[;|\n]", cell)
-    return [part.strip() for part in parts if part.strip()]
+def _parts(cells: Sequence[str]) -> list[str]:
+    """Return the names in a column's distinct cells.
+
+    A comma may be part of a name, so it only separates what comes again in other cells.
+    """
+    listed = (cell for cell in cells if "," in cell)
+    uses = Counter(part.strip() for cell in listed for part in cell.split(","))
+    marks = r"[;|\n,]" if 2 * sum(count > 1 for count in uses.values()) > len(uses) else r"[;|\n]"
+    split = ([name for name, _ in scored_list(cell)] or re.split(marks, cell) for cell in cells)
+    return [part.strip() for parts in split for part in parts if part.strip()]
 
 
 def _columns_of_lists(table: Table, log: Log) -> list[Column]:
@@ -196,16 +203,13 @@ def _columns_of_lists(table: Table, log: Log) -> list[Column]:
     if found := [column for column in values if column in worded or column in sharing]:
         # The others are only schools if the user says so: they are asked about as further choices.
         return worded or found
-    free = [
-        column
-        for column in free
-        if values[column] and not says(column.header, "class", "background")
-    ]
-    return [column for column in free if asks_for_a_wish(column.header)] or free
+    free = [column for column in free if not says(column.header, "class", "background")]
+    wished = [c for c in free if asks_for_a_wish(c.header) or says(c.header, "list header")]
+    return wished or [column for column in free if values[column]]
 
 
 def _possible_schools(column: Column) -> set[str]:
-    parts = {part for text in times_used(column) for part in _parts(text)}
+    parts = set(_parts(list(times_used(column))))
     no_names = is_a_rank, means_no_rank, says_yes, says_no, is_a_moment
     return {loose_key(part) for part in parts if not any(test(part) for test in no_names)}
 

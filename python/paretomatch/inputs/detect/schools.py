@@ -138,6 +138,8 @@ def _may_be_schools(entry: Entry, look: FirstLook) -> bool:
     has_students = has_students and pairs.claims["student"] != own.get("school")
     if "capacity" in own or has_students:
         return "capacity" in own and not (has_students and "school" in pairs.claims)
+    if look.has(entry, "applications", "school", "rank"):
+        return False
     top = look.top(entry, "schools")
     names = [{cell for cell in cells if len(cell) > 3} for cells in top.cells.values()]
     share = any(len(a & b) > 1 and a != b for a, b in combinations(names[:_COLUMNS_TRIED], 2))

@@ -121,10 +121,15 @@ def top_of(rows: Rows, file: str, schema: Schema, renames: Renames, sample: Rows
 
 
 def _below_titles(rows: Rows) -> int:
-    """Return the first row that has more than one cell, if any has."""
+    """Return the row where a table without a header begins."""
     filled = [sum(map(bool, row)) for row in rows]
     several = next((at for at, cells in enumerate(filled) if cells > 1), None)
-    return filled.index(1) if several is None else several
+    start = filled.index(1) if several is None else several
+    # A name just above the data is a student who listed nothing.
+    alike = likeness(rows)
+    while start and filled[start - 1] and not alike[start - 1].unlike:
+        start -= 1
+    return start
 
 
 def _is_surely_data(alike: Likeness, row: Sequence[str], schema: Schema, renames: Renames) -> bool:
@@ -150,7 +155,10 @@ def _find_header(
     as_data = Answer({"header": {file: NO_HEADER}}, "the table has no header")
     lost = [at for at in range(start, index) if _would_be_lost(alike[at], own)]
     if lost and schema.may_lack_header:
-        cause = f"looks like data, but stands above the header, {shown(rows[index])}"
+        cause = (
+            f"looks like data, but stands above the header, {shown(rows[index])}; if it is data, "
+            "move the header to the top"
+        )
         question = Question(cause, file, lost[0] + 1)
         as_header = Answer(as_header, f"{as_header.words}: leave out what is above it")
         return index, True, question.answered_by([as_header, as_data], as_before=as_header)
@@ -163,11 +171,11 @@ def _find_header(
             return index, True, None
         return index, True, _without_header(rows, index, file, schema)
     if not own.unlike and (own.words_alike or not _counts_up(rows[index])) and not header.required:
-        return _below_titles(rows[: index + 1]), False, None
+        return min(index, _below_titles(rows)), False, None
     if header.known > 1 and own.unlike:
         return index, True, None
     question = Question(f"could be the header, or a row of data: {shown(rows[index])}", file)
-    answers = [as_data, as_header] if own.is_data else [as_header, as_data]
+    answers = [as_data, as_header] if own.words_alike else [as_header, as_data]
     return index, True, question._replace(row=index + 1).answered_by(answers, as_before=as_header)
 
 

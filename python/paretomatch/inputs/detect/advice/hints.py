@@ -95,7 +95,8 @@ class Hints:
             headers = [
                 sample.header
                 for sample in own
-                if sample.cells and _is_a_candidate("student", sample)
+                if 0 < len(sample.cells) == len(set(sample.cells))
+                and _is_a_candidate("student", sample)
             ]
             for header in (*headers[:_CANDIDATES_SHOWN], ROW_NUMBER):
                 yield Answer({"columns": {key: header}}, f"{answer.words}, by {header!r}")

@@ -99,8 +99,8 @@ def long_columns(look: FirstLook, entry: Entry) -> dict[str, int] | None:
     readings = list(_long_readings(look, top, claims))
     if not readings or top.doubt is not None:
         return None
-    distinct = [cells for cells in top.cells.values() if len(set(cells)) == len(top.rows)]
-    if len(readings) == 1 and not distinct:
+    distinct = {at for at, cells in top.cells.items() if len(set(cells)) == len(top.rows)}
+    if len(readings) == 1 and distinct <= {*claims.get("school", ())}:
         return {name: at for name, at in zip(_LONG, readings[0], strict=True) if name not in claims}
     answers = []
     for reading in readings[:_ANSWERS_SHOWN]:
@@ -126,8 +126,8 @@ def _long_readings(
     full = dict(list(full.items())[:_COLUMNS_TRIED])
     numbers = [at for at in full if all(map(is_a_rank, full[at]))]
     repeating = [at for at in full if 1 < len(set(full[at])) <= 0.8 * len(full[at])]
-    naming = naming_schools(look, top) if look.schools.ids else repeating
-    in_words = [at for at in naming if not all(map(is_a_rank, top.cells[at]))]
+    naming = naming_schools(look, top) if look.schools.ids else claims.get("school", repeating)
+    in_words = [at for at in naming if not all(map(is_a_rank, top.cells.get(at, ())))]
     if (look.schools.ids and len(in_words) > 1) or headed_by_schools(look, top)[1:]:
         return
     schools = [at for at in (in_words or naming) if at in full]
@@ -142,6 +142,8 @@ def _long_readings(
     for student, school, rank in product(*fitting):
         pairs, ranks = (set(zip(full[student], full[at], strict=True)) for at in (school, rank))
         is_apart = len({student, school, rank}) == 3 and len(pairs) == len(top.rows)
+        # Two columns with the same words are two choices.
+        is_apart &= school in numbers or set(full[student]).isdisjoint(full[school])
         if is_apart and len(ranks) > len(set(full[student])):
             yield student, school, rank
 
@@ -169,6 +171,9 @@ def ask_if_turned(look: FirstLook, entry: Entry, top: Top, is_plain: bool) -> No
     if not look.schools.ids:
         # Without a table of schools, a grid reads either way unless a word names the students.
         unnamed = not look.has(entry, "students", "student") and first not in top.lettered
+        # Ranks repeat among students, and not within one list.
+        is_upright = not any(map(_has_repeats, (row[first + 1 :] for row in top.rows)))
+        unnamed = unnamed and not (is_upright and any(map(_has_repeats, rest)))
         by_school = len(labels) if unnamed or says(top.headers[first], "options") else 0
     is_turned = are_choices or (is_grid and 2 * by_school >= len(labels))
     if not is_turned and not is_plain:
@@ -185,6 +190,11 @@ def ask_if_turned(look: FirstLook, entry: Entry, top: Top, is_plain: bool) -> No
         ]
         question = Question("does this table have a column for each student?", file)
         raise InputError([question.answered_by(answers, as_before=answers[1])])
+
+
+def _has_repeats(cells: Sequence[str]) -> bool:
+    filled = list(filter(None, cells))
+    return len(set(filled)) < len(filled)
 
 
 def _fits_a_grid(cell: str) -> bool:

@@ -1,0 +1,74 @@
+"""Tables, lists, students and headers that no word identifies."""
+
+import openpyxl
+import pytest
+from helpers.folders import asked, read
+
+import paretomatch as pm
+
+CLUBS = {"clubs": "Club,Max / Clay,2 / Judo,2 / Radio,2"}
+IN_ORDER = {"columns": {"choice_1": "B", "choice_2": "C"}}
+
+
+def test_many_repeated_responses_are_one_question(tmp_path):
+    rows = (
+        f"2026-09-{14 + n // 20} 08:{n % 20:02},P{n % 20},{('Clay', 'Judo')[n // 20]}"
+        for n in range(33)
+    )
+    [question] = asked(tmp_path, CLUBS | {"form": "Timestamp,Name,Choice 1 / " + " / ".join(rows)})
+    lists = read(tmp_path, {}, **question.options[0]).preferences
+    assert lists == {f"P{n}": ("Judo" if n < 13 else "Clay",) for n in range(20)}
+
+
+def test_yes_and_maybe_are_levels(tmp_path):
+    grid = "Name,Clay,Judo,Radio / P1,Maybe,Yes,No / P2,No,Yes,Yes"
+    lists = read(tmp_path, CLUBS | {"form": grid}).preferences
+    assert lists == {"P1": ("Judo", "Clay"), "P2": (("Judo", "Radio"),)}
+
+
+def test_ids_do_not_become_the_names_of_schools(tmp_path):
+    files = {"clubs": "ID,Thing,Max / 71,Clay,2 / 72,Judo,2", "form": "Name,Choice 1 / P1,Clay"}
+    result = pm.solve(read(tmp_path, files, columns={"school": "Thing"}), seed=1)
+    assert "Clay" in result.explain("P1") and "71" not in result.explain("P1")
+
+
+@pytest.mark.parametrize("first", ["Ann,,", "Ann,Clay,", "Student E,Clay,Judo"])
+def test_the_first_row_of_a_table_without_a_header_is_never_lost(tmp_path, first):
+    files = CLUBS | {"form": f"{first} / Bo,Judo,Radio / Cy,Clay,Radio"}
+    try:
+        market = read(tmp_path, files, **IN_ORDER)
+    except pm.InputError as error:
+        market = read(tmp_path, {}, **IN_ORDER, **error.problems[0].options[0])
+    assert set(market.students) == {first.split(",")[0], "Bo", "Cy"}
+
+
+def test_data_above_the_header_are_asked_about(tmp_path):
+    rows = "Ann,Clay,Judo / Bo,Judo,Radio / Name,Choice 1,Choice 2 / Zed,Radio,Clay"
+    [question] = asked(tmp_path, CLUBS | {"form": rows})
+    assert question.row == 1 and "move the header" in question.cause
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('Name,preferences / a,"4, 3" / b,"3, 2, 4"', {"a": ("4", "3"), "b": ("3", "2", "4")}),
+        ('Name,Wish / a,"Arts, Crafts" / b,Judo', {"a": ("Arts, Crafts",), "b": ("Judo",)}),
+        ("who,course_id,rank / a,X,1 / a,Y,2 / b,Z,1 / b,W,2", {"a": ("X", "Y"), "b": ("Z", "W")}),
+    ],
+)
+def test_the_lists_give_the_schools(tmp_path, text, expected):
+    assert read(tmp_path, {"form": text}, capacity=1).preferences == expected
+
+
+def test_seats_are_asked_for_with_an_answer_that_seats_all(tmp_path):
+    [question] = asked(tmp_path, {"form": "Name,Choice 1 / a,X / b,X / c,Y / d,Y / e,Y"})
+    assert question.options == ({"capacity": 3},)
+
+
+def test_a_workbook_has_at_most_200_sheets(tmp_path):
+    book = openpyxl.Workbook()
+    for _ in range(200):
+        book.create_sheet()
+    book.save(tmp_path / "many.xlsx")
+    with pytest.raises(pm.InputError, match="limit of 200 sheets"):
+        pm.Market.read(tmp_path / "many.xlsx")
