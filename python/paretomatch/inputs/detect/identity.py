@@ -38,8 +38,8 @@ def student_column(look: FirstLook, entry: Entry, table: str) -> dict[str, int]:
     free = {
         at: cells
         for at, (text, cells) in look.columns(top).items()
-        if at not in taken and not asked_choice(text) and not says(text, "remark", "higher wins")
-        if not says(text, "list header")
+        if at not in taken and not asked_choice(text)
+        if not says(text, "remark", "higher wins", "list header")
         if 5 * len(cells) >= 4 * len(top.rows) and not all(map(is_a_moment, cells))
     }
     # Small numbers may be schools by chance, but a column of lists has repeats or words.
@@ -54,11 +54,13 @@ def student_column(look: FirstLook, entry: Entry, table: str) -> dict[str, int]:
     if len(apart) == 1 and apart[0] not in of_lists and len(set(free[apart[0]])) == len(top.rows):
         return {"student": apart[0]}
     worded = [at for at, cells in free.items() if not any(map(is_a_rank, cells))]
+    if any(len(set(free[at])) == len(top.rows) for at in worded):
+        # No pair of names is needed where one column will do.
+        worded = []
     pairs = [
         pair
         for pair in combinations(worded[:_COLUMNS_OFFERED], 2)
         if len(set(zip(*map(top.column, pair), strict=True))) == len(top.rows)
-        if all(len(set(cells)) < len(top.rows) for cells in map(free.get, worded) if cells)
     ]
     answers = []
     for own in [*pairs[:2], *((at,) for at in apart)][:_COLUMNS_OFFERED]:

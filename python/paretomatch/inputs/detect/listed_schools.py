@@ -182,27 +182,27 @@ def _parts(cells: Sequence[str]) -> list[str]:
 
 
 def _columns_of_lists(table: Table, log: Log) -> list[Column]:
-    """Return the columns that a word calls lists, with any that share their values."""
+    """Return the columns that a word calls lists, or else those that share their values."""
     if column := table.columns.get("school") or table.columns.get("choices"):
         return [column]
-    worded = list(columns_by_place(table, lambda column: len(column.codes), id, log).values())
-    named = {column.number for column in (*table.columns.values(), *worded)}
+    if worded := columns_by_place(table, lambda column: len(column.codes), id, log):
+        # Any other columns of schools are asked about as further choices.
+        return list(worded.values())
+    named = {column.number for column in table.columns.values()}
     free = [
         column
         for number, column in sorted(table.by_number().items())[:_COLUMNS_COMPARED]
         if number not in named and may_hold_a_rule(column.header) and len(column.texts) < 50_000
     ]
-    values = {column: _possible_schools(column) for column in (*worded, *free)}
+    values = {column: _possible_schools(column) for column in free}
     sharing = {
         column
-        for a, b in combinations(values, 2)
+        for a, b in combinations(free, 2)
         if 2 * len(values[a] & values[b]) >= max(min(len(values[a]), len(values[b])), 1)
-        if not worded or a in worded
         for column in (a, b)
     }
-    if found := [column for column in values if column in worded or column in sharing]:
-        # The others are only schools if the user says so: they are asked about as further choices.
-        return worded or found
+    if sharing:
+        return [column for column in free if column in sharing]
     free = [column for column in free if not says(column.header, "class", "background")]
     wished = [c for c in free if asks_for_a_wish(c.header) or says(c.header, "list header")]
     return wished or [column for column in free if values[column]]

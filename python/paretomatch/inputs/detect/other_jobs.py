@@ -42,6 +42,10 @@ def refuse_other_jobs(catalogue: Catalogue, first_look: FirstLook) -> None:
         raise InputError([refusal for refusal in refusals if refusal])
 
 
+def _columns(entry: Entry, first_look: FirstLook) -> list[tuple[str, Sequence[str]]]:
+    return [*first_look.columns(first_look.top(entry)).values()]
+
+
 def _holds_wishes(header: str, cells: Sequence[str], first_look: FirstLook) -> bool:
     schools = first_look.schools
     names = [cell for cell in map(str.strip, cells) if not cell.isdecimal()]
@@ -54,7 +58,7 @@ def _holds_wishes(header: str, cells: Sequence[str], first_look: FirstLook) -> b
 
 def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Several periods show as the same choice being asked for under each."""
-    columns = list(first_look.columns(first_look.top(entry)).values())
+    columns = _columns(entry, first_look)
     dated = {
         h: found
         for h, _ in columns
@@ -101,10 +105,7 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
 
 def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
     """A student's row, or their row for one rank, comes again under another day or period."""
-    if not any(
-        mentioned("period", header)
-        for header, _ in list(first_look.columns(first_look.top(entry)).values())
-    ):
+    if not any(mentioned("period", header) for header, _ in _columns(entry, first_look)):
         return None
     long = row_holds(first_look, entry) == "application"
     table = "applications" if long else "students"
@@ -129,10 +130,7 @@ def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
 
 def _friends(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Lists of other students, in a table that has no lists of schools."""
-    columns, schema = (
-        list(first_look.columns(first_look.top(entry)).values()),
-        schema_of("students"),
-    )
+    columns, schema = _columns(entry, first_look), schema_of("students")
     ids = {
         cell.strip().casefold()
         for header, cells in columns

@@ -117,11 +117,12 @@ def unnumbered_lists(table: Table, schools: SchoolRegister) -> list[Column]:
     found = [column for column in found if names_schools(schools, column)]
     # Numbers are schools by chance, so words count for more.
     found = [column for column in found if not all(map(is_a_rank, times_used(column)))] or found
-    return (
-        list({repr(schools_in(schools, column)): column for column in found[::-1]}.values())[::-1]
-        if found[1:]
-        else found
-    )
+    if len(found) < 2:
+        return found
+    by_content: dict[str, Column] = {}
+    for column in found:
+        by_content.setdefault(repr(schools_in(schools, column)), column)
+    return list(by_content.values())
 
 
 def in_order(columns: Sequence[Column], table: Table, schools: SchoolRegister) -> list[Column]:
@@ -143,13 +144,10 @@ def in_order(columns: Sequence[Column], table: Table, schools: SchoolRegister) -
         for order in orders
     ]
     for column in likeliest[:_COLUMNS_SHOWN]:
-        is_whole = any(lists_schools(text, schools) for text in column.texts[:_COLUMNS_SHOWN])
-        for name, what in [("choice_1", "the first choice"), ("choices", "each whole list")][
-            : 1 + is_whole
-        ]:
-            answers.append(
-                Answer(as_column(name, column.header), f"{shortened(column.header)!r} has {what}")
-            )
+        header, name = column.header, repr(shortened(column.header))
+        answers.append(Answer(as_column("choice_1", header), f"{name} has the first choice"))
+        if any(lists_schools(text, schools) for text in column.texts[:_COLUMNS_SHOWN]):
+            answers.append(Answer(as_column("choices", header), f"{name} has each whole list"))
     quoted = listing(repr(shortened(header)) for header in headers[:_COLUMNS_SHOWN])
     cause = f"{quoted} name schools. Which comes first?"
     raise InputError([Question(cause, table.file, int(table.rows[0])).answered_by(answers)])

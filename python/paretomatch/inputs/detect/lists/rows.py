@@ -128,7 +128,7 @@ def _long_readings(
     repeating = [at for at in full if 1 < len(set(full[at])) <= 0.8 * len(full[at])]
     naming = naming_schools(look, top) if look.schools.ids else claims.get("school", repeating)
     in_words = [at for at in naming if not all(map(is_a_rank, top.cells.get(at, ())))]
-    if (look.schools.ids and len(in_words) > 1) or headed_by_schools(look, top)[1:]:
+    if (look.schools.ids and len(in_words) > 1) or len(headed_by_schools(look, top)) > 1:
         return
     schools = [at for at in (in_words or naming) if at in full]
     schools = [at for at in schools if not any(map(_is_a_list, full[at]))]
