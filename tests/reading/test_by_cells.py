@@ -72,3 +72,17 @@ def test_a_workbook_has_at_most_200_sheets(tmp_path):
     book.save(tmp_path / "many.xlsx")
     with pytest.raises(pm.InputError, match="limit of 200 sheets"):
         pm.Market.read(tmp_path / "many.xlsx")
+
+
+def test_a_column_of_yes_and_no_beside_ratings_is_no_school(tmp_path):
+    files = {"form": "Name,Clay,Judo,Lunch / a,5,2,Yes / b,1,4,No"}
+    market = read(tmp_path, files, capacity=1, lists="ratings")
+    assert market.preferences == {"a": ("Clay", "Judo"), "b": ("Judo", "Clay")}
+
+
+def test_a_slip_inside_a_list_does_not_become_a_school(tmp_path):
+    rows = " / ".join(f"P{n},{('Pottery;Judo', 'Judo;Pottery')[n % 2]}" for n in range(12))
+    files = {"form": f"Name,Wishes / {rows} / Q,Judo;Chess;Potery"}
+    [question] = asked(tmp_path, files, capacity=9)
+    market = read(tmp_path, {}, capacity=9, **question.options[0])
+    assert market.preferences["Q"] == ("Judo", "Chess", "Pottery") and len(market.schools) == 3

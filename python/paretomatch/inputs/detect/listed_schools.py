@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from itertools import combinations, takewhile
+from itertools import chain, combinations, takewhile
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from paretomatch.inputs.columns.answers import (
     is_a_rank,
     means_no_rank,
     rating_of,
+    says_maybe,
     scored_list,
 )
 from paretomatch.inputs.columns.questions import (
@@ -45,6 +46,8 @@ from paretomatch.tabular.values.ids import clean_ids, loose_key
 from paretomatch.tabular.values.moments import is_a_moment
 from paretomatch.tabular.values.yes_no import says_no, says_yes
 
+_Splitter = Callable[[str], list[str]]
+"""Returns the names in a cell."""
 _IN_HEADERS = "the headers"
 _SCHOOLS_SHOWN = 30
 _COLUMNS_COMPARED = 60
@@ -68,12 +71,18 @@ def _grid(entry: Entry, look: FirstLook) -> list[str]:
     top, schema = look.top(entry, "students"), look.schema("students")
     if row_holds(look, entry) == "application":
         return []
+    has_maybes = any(says_maybe(cell) for cells in top.cells.values() for cell in cells)
+
+    def is_a_level(cell: str) -> bool:
+        """A yes beside numbers answers some other question."""
+        return is_a_rank(cell) or means_no_rank(cell) or (has_maybes and rating_of(cell) >= 0)
+
     questions: dict[str, list[int]] = {}
     for at, (text, cells) in look.columns(top).items():
         if says_choice(text) and not look.lists:
             return []
         is_free = at not in top.lettered and (numbered_choice(text) or not schema.match(text))
-        if cells and is_free and all(answered_rank(c) or rating_of(c) >= 0 for c in cells):
+        if cells and is_free and all(map(is_a_level, cells)):
             # Sentences that begin alike are one question.
             start = " ".join(text.split()[:3]) if text.count(" ") > 3 else ""
             questions.setdefault(last_part(text)[0] or start, []).append(at)
@@ -133,13 +142,14 @@ def listed_schools(
     """Return a table of the schools that the lists name."""
     texts, aside = list(look.schools.ids), look.log.aside()
     if table is not None and not texts:
-        columns = _columns_of_lists(table, aside)
-        for column in columns:
+        splitters: dict[Column, _Splitter] = {}
+        for column in _columns_of_lists(table, aside):
             refuse_long_cells(column, aside)
             ids = clean_ids(column, aside)
             cells = [ids[code] for code in distinct(column.codes).tolist()]
-            texts += cells if "school" in table.columns else _parts(cells)
-        _ask_about_misspellings(columns, look.log)
+            splitters[column] = _whole_cell if "school" in table.columns else _splitter(cells)
+            texts += [name for cell in cells for name in splitters[column](cell)]
+        _ask_about_misspellings(splitters, look.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
     shown = listing(map(shortened, names))
@@ -169,16 +179,24 @@ def listed_schools(
     )
 
 
-def _parts(cells: Sequence[str]) -> list[str]:
-    """Return the names in a column's distinct cells.
+def _whole_cell(cell: str) -> list[str]:
+    return [cell.strip()]
+
+
+def _splitter(cells: Collection[str]) -> _Splitter:
+    """Return what splits the cells of a column, given its distinct ones.
 
     A comma may be part of a name, so it only separates what comes again in other cells.
     """
     listed = (cell for cell in cells if "," in cell)
     uses = Counter(part.strip() for cell in listed for part in cell.split(","))
     marks = r"[;|\n,]" if 2 * sum(count > 1 for count in uses.values()) > len(uses) else r"[;|\n]"
-    split = ([name for name, _ in scored_list(cell)] or re.split(marks, cell) for cell in cells)
-    return [part.strip() for parts in split for part in parts if part.strip()]
+
+    def names_in(cell: str) -> list[str]:
+        parts = [name for name, _ in scored_list(cell)] or re.split(marks, cell)
+        return [part.strip() for part in parts if part.strip()]
+
+    return names_in
 
 
 def _columns_of_lists(table: Table, log: Log) -> list[Column]:
@@ -209,22 +227,29 @@ def _columns_of_lists(table: Table, log: Log) -> list[Column]:
 
 
 def _possible_schools(column: Column) -> set[str]:
-    parts = set(_parts(list(times_used(column))))
+    cells = times_used(column)
+    parts = set(chain.from_iterable(map(_splitter(cells), cells)))
     no_names = is_a_rank, means_no_rank, says_yes, says_no, is_a_moment
     return {loose_key(part) for part in parts if not any(test(part) for test in no_names)}
 
 
-def _ask_about_misspellings(columns: Sequence[Column], log: Log) -> None:
+def _ask_about_misspellings(columns: Mapping[Column, _Splitter], log: Log) -> None:
     """A misspelt school would get seats of its own."""
     uses: Counter[str] = Counter()
-    for column in columns:
-        uses.update(times_used(column))
+    for column, names_in in columns.items():
+        for cell, count in times_used(column).items():
+            uses.update(dict.fromkeys(names_in(cell), count))
     for rare, meant in rare_slips(uses, uses):
-        for column in columns:
-            if (rows := column.where(partial(_is, rare))).any():
+        for column, names_in in columns.items():
+            if (rows := column.where(partial(_has, rare, names_in))).any():
+                index = int(rows.argmax())
+                cell = column.text(index).strip()
+                mended = re.sub(
+                    rf"(?<!\w){re.escape(rare)}(?!\w)", meant.replace("\\", r"\\"), cell
+                )
                 cause = f"would be a school of its own. Is it {meant!r}?"
-                log.ask_if_meant(cause, column, int(rows.argmax()), meant)
+                log.ask_if_meant(cause, column, index, mended)
 
 
-def _is(text: str, cell: str) -> bool:
-    return cell.strip() == text
+def _has(name: str, names_in: _Splitter, cell: str) -> bool:
+    return name in names_in(cell)
