@@ -86,3 +86,53 @@ def test_a_slip_inside_a_list_does_not_become_a_school(tmp_path):
     [question] = asked(tmp_path, files, capacity=9)
     market = read(tmp_path, {}, capacity=9, **question.options[0])
     assert market.preferences["Q"] == ("Judo", "Chess", "Pottery") and len(market.schools) == 3
+
+
+SLOTS = (
+    "Name,Tue 8:00,Tue 10:20 AM to 12:10 PM,Wed 8:00 / A,Conflict,Possible,Preferred"
+    " / B,Possible,Preferred,Preferred / C,Preferred,Conflict,Conflict"
+)
+
+
+def test_the_order_of_a_grids_own_words_is_asked_for(tmp_path):
+    [question] = asked(tmp_path, {"form": SLOTS}, capacity=1)
+    assert len(question.options) == 6
+    late = "Tue 10:20 AM to 12:10 PM"
+    assert read(tmp_path, {}, capacity=1, **question.options[0]).preferences == {
+        "A": ("Wed 8:00", late),
+        "B": ((late, "Wed 8:00"), "Tue 8:00"),
+        "C": ("Tue 8:00",),
+    }
+
+
+def test_a_rating_below_zero_can_be_read_as_no_wish(tmp_path):
+    files = CLUBS | {"form": "Name,Clay,Judo,Radio / A,2,-5,1 / B,1,2,3"}
+    with pytest.raises(pm.InputError) as refusal:
+        read(tmp_path, files, lists="ratings")
+    market = read(tmp_path, {}, lists="ratings", **refusal.value.problems[0].options[0])
+    assert market.preferences["A"] == ("Clay", "Radio")
+
+
+def test_a_column_of_schools_is_offered_where_no_lists_are_found(tmp_path):
+    [question] = asked(tmp_path, CLUBS | {"form": "Name,Current club / A,Clay / B,Judo"})
+    assert read(tmp_path, {}, **question.options[0]).preferences == {"A": ("Clay",), "B": ("Judo",)}
+
+
+def test_schools_without_seats_are_offered_an_even_share(tmp_path):
+    files = {"schools": "Club / Clay / Judo", "form": "Name,Choice 1 / A,Clay / B,Judo / C,Judo"}
+    [question] = asked(tmp_path, files)
+    assert read(tmp_path, {}, **question.options[0]).capacities == {"Clay": 2, "Judo": 2}
+
+
+def test_a_sheet_may_have_its_students_in_columns(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Club", "Max"], ["Clay", 2], ["Judo", 2]):
+        book.active.append(row)
+    wishes = book.create_sheet("Wishes")
+    for row in (["Name", "A", "B"], ["Choice 1", "Clay", "Judo"], ["Choice 2", "Judo", "Clay"]):
+        wishes.append(row)
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(pm.InputError) as refusal:
+        pm.Market.read(tmp_path / "book.xlsx")
+    market = pm.Market.read(tmp_path / "book.xlsx", **refusal.value.problems[0].options[0])
+    assert market.preferences == {"A": ("Clay", "Judo"), "B": ("Judo", "Clay")}

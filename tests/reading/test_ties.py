@@ -75,7 +75,7 @@ def test_numbers_that_are_all_equal_have_no_direction(tmp_path):
 @pytest.mark.parametrize("cells", [("x", "", "x"), ("yes", "no", "yes")])
 def test_a_grid_of_ticks_is_refused_with_the_option_that_reads_it(tmp_path, cells):
     text = "student,Judo,Radio,Clay / P1,{},{},{} / P2,{},,".format(*cells, cells[0])
-    with pytest.raises(pm.InputError, match=r"hold ticks.*pass --lists ratings") as raised:
+    with pytest.raises(pm.InputError, match="likes what they ticked equally") as raised:
         read(tmp_path, SCHOOLS | {"responses": text})
     [option] = raised.value.problems[0].options
     assert read(tmp_path, {}, **option).preferences == {"P1": BOTH, "P2": ("Judo",)}

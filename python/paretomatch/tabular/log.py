@@ -13,6 +13,8 @@ from paretomatch._support.words import counted, flag
 from paretomatch.tabular.table import Column, Mask
 
 _SENTENCES_SHOWN = 30
+EVERY_COLUMN = "*"
+"""In --read-as, it stands for the header of any column."""
 
 
 @dataclass

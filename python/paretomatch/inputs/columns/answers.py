@@ -38,6 +38,8 @@ _SCORED = re.compile(
     r"([^;|,\n:=]{1,200}?) ?[:=(] ?(\d{1,9}(?:\.\d+|,\d+(?=[;|]|$))?)\)? *(?:[;|,\n] *|$)"
 )
 LAST_RANK = 10**5
+MOST_LEVELS = 3
+"""The most words in a grid for which each order is offered as an answer."""
 _SEPARATORS = (";", "|", "\n", ">", ",", "/", None)
 
 
@@ -79,6 +81,12 @@ def rating_of(text: str) -> float:
     if means_no_rank(text) or says_no(text):
         return 0
     return 1 if says_yes(text) else 0.5 if says_maybe(text) else rating_in(text)
+
+
+def refuses(text: str) -> bool:
+    """Whether an answer is a word such as No or Conflict, or a number below 0."""
+    negative = text.startswith("-") and rating_in(text[1:]) > 0
+    return negative or says_no(text) or folded(text[:40]) in words("keep apart") | words("no rank")
 
 
 def says_maybe(text: str) -> bool:

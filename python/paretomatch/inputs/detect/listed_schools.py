@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from itertools import chain, combinations, takewhile
+from typing import NoReturn
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from paretomatch.inputs.columns.answers import (
     is_a_rank,
     means_no_rank,
     rating_of,
-    says_maybe,
     scored_list,
 )
 from paretomatch.inputs.columns.questions import (
@@ -34,9 +34,10 @@ from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.choice_columns import columns_by_place
-from paretomatch.inputs.detect.lists.rows import row_holds
+from paretomatch.inputs.detect.lists.rows import level_words, row_holds
 from paretomatch.inputs.detect.lists.scale import two_readings
 from paretomatch.inputs.parse.preflib import Orders
+from paretomatch.inputs.parse.schools import Schools
 from paretomatch.tabular.formats.raw import refuse_long_cells
 from paretomatch.tabular.layout.choices import numbered_choice
 from paretomatch.tabular.layout.top import Top
@@ -71,11 +72,10 @@ def _grid(entry: Entry, look: FirstLook) -> list[str]:
     top, schema = look.top(entry, "students"), look.schema("students")
     if row_holds(look, entry) == "application":
         return []
-    has_maybes = any(says_maybe(cell) for cells in top.cells.values() for cell in cells)
+    levels = level_words(top)
 
     def is_a_level(cell: str) -> bool:
-        """A yes beside numbers answers some other question."""
-        return is_a_rank(cell) or means_no_rank(cell) or (has_maybes and rating_of(cell) >= 0)
+        return is_a_rank(cell) or means_no_rank(cell) or cell in levels
 
     questions: dict[str, list[int]] = {}
     for at, (text, cells) in look.columns(top).items():
@@ -85,9 +85,10 @@ def _grid(entry: Entry, look: FirstLook) -> list[str]:
         if cells and is_free and all(map(is_a_level, cells)):
             # Sentences that begin alike are one question.
             start = " ".join(text.split()[:3]) if text.count(" ") > 3 else ""
+            start = "" if levels.issuperset(cells) else start
             questions.setdefault(last_part(text)[0] or start, []).append(at)
     question, own = max(questions.items(), key=lambda pair: len(pair[1]), default=("", []))
-    if look.lists != "ratings" and not question:
+    if look.lists != "ratings" and not question and not levels:
         # An age, say, is too large to be the rank of one of these columns.
         own = [at for at in own if not any(rating_of(c) > len(own) for c in top.cells[at])]
     lists = [
@@ -99,7 +100,8 @@ def _grid(entry: Entry, look: FirstLook) -> list[str]:
     headers = [top.headers[at] for at in own]
     places = [text for text in headers if asked_choice(text) or numbered_choice(text)]
     as_choices = 2 * len(places) > len(headers)
-    if len(own) < 2 or not (look.lists or from_one or (question and not as_choices)):
+    levels &= {cell for at in own for cell in top.cells[at]}
+    if len(own) < 2 or not (look.lists or from_one or levels or (question and not as_choices)):
         return []
     names = [last_part(text)[1] for text in headers]
     names = _what_differs(headers) if question and names == headers else names
@@ -152,31 +154,45 @@ def listed_schools(
         _ask_about_misspellings(splitters, look.log)
     names = sorted({loose_key(text): text for text in sorted(texts, reverse=True)}.values())
     names = [text for text in names if text and text.lower() not in NO_CHOICE]
-    shown = listing(map(shortened, names))
-    if len(names) > _SCHOOLS_SHOWN:
-        shown = listing([*map(shortened, names[:_SCHOOLS_SHOWN]), "more"])
     if table is None or not names:
         cause = "has no schools table, and no choice columns to take the schools from"
         advice = "; give the folder that holds all tables" if catalogue.is_lone else ""
         raise InputError([Problem(f"{cause}; {look.seen(catalogue)}{advice}", catalogue.place)])
-    if look.capacity is None:
-        seats = -(-len(distinct(table.columns["student"].codes)) // len(names))
-        cause = (
-            f"has no schools table; {look.seen(catalogue)}. Give the folder that holds one, "
-            "name it with --file schools=NAME, or give all the same --capacity N"
-        )
-        even = Answer({"capacity": seats}, f"share the students out evenly among {shown}")
-        raise InputError([Question(cause, catalogue.place).answered_by([even])])
     draft.lists_guessed |= look.schools.source == _IN_HEADERS
-    text = (
-        f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
-        f"{counted(look.capacity, 'seat')}: {shown}"
-    )
-    look.log.tell(Topic.SCHOOLS_FROM_LISTS, text, table.file)
+    if look.capacity is not None:
+        text = (
+            f"with no schools table, the {counted(len(names), 'school')} in the lists each get "
+            f"{counted(look.capacity, 'seat')}: {_shown(names)}"
+        )
+        look.log.tell(Topic.SCHOOLS_FROM_LISTS, text, table.file)
     index = np.arange(len(names), dtype=np.int32)
     return Table(
         "the lists", {"school": Column("the lists", "school", index + 1, index, names, True)}
     )
+
+
+def _shown(names: Sequence[str]) -> str:
+    more = ["more"] if len(names) > _SCHOOLS_SHOWN else []
+    return listing([*map(shortened, names[:_SCHOOLS_SHOWN]), *more])
+
+
+def ask_for_seats(
+    schools: Schools, lists: Table | None, catalogue: Catalogue, look: FirstLook
+) -> NoReturn:
+    """Ask how many seats the schools have, where nothing says so."""
+    names = list(schools.register.ids)
+    students = len(distinct(lists.columns["student"].codes)) if lists else 0
+    seats = -(-students // max(len(names), 1))
+    place, cause = schools.table.file, "has no column capacity. Add one"
+    if "schools" not in catalogue.chosen:
+        place = catalogue.place
+        cause = (
+            f"has no schools table; {look.seen(catalogue)}. Give the folder that holds one, "
+            "name it with --file schools=NAME"
+        )
+    even = Answer({"capacity": seats}, f"share the students out evenly among {_shown(names)}")
+    question = Question(f"{cause}, or give all the same --capacity N", place)
+    raise InputError([question.answered_by([even])])
 
 
 def _whole_cell(cell: str) -> list[str]:

@@ -15,7 +15,7 @@ from paretomatch.inputs.columns.questions import (
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
-from paretomatch.inputs.detect.lists.rows import row_holds
+from paretomatch.inputs.detect.lists.rows import level_words, row_holds
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
@@ -59,6 +59,9 @@ def _holds_wishes(header: str, cells: Sequence[str], first_look: FirstLook) -> b
 def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     """Several periods show as the same choice being asked for under each."""
     columns = _columns(entry, first_look)
+    if not first_look.schools.ids and level_words(first_look.top(entry)):
+        # The periods themselves are what is chosen.
+        return None
     dated = {
         h: found
         for h, _ in columns

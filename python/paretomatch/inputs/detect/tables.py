@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.notices import Topic
+from paretomatch.inputs.columns.answers import is_a_rank
 from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.schemas import ROW_LIMITS
 from paretomatch.inputs.detect.draft import BY_OPTION, Draft
@@ -13,7 +14,11 @@ from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue
 from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.identity import student_column, with_whole_names
 from paretomatch.inputs.detect.limits import find_limits
-from paretomatch.inputs.detect.listed_schools import listed_schools, schools_in_first_rows
+from paretomatch.inputs.detect.listed_schools import (
+    ask_for_seats,
+    listed_schools,
+    schools_in_first_rows,
+)
 from paretomatch.inputs.detect.lists.choice_columns import has_own_lists
 from paretomatch.inputs.detect.lists.rows import (
     ask_if_turned,
@@ -86,6 +91,8 @@ class _Loader:
             self.draft.made("schools", schools.table, "the lists name these schools")
         if self.failed or schools is None:
             raise InputError(self.log.problems.listed, self.log.problems.count)
+        if "capacity" not in schools.table.columns and look.capacity is None:
+            ask_for_seats(schools, self.tables.get(with_lists), catalogue, look)
         return Loaded(schools, self.tables)
 
     def _schools(self, references: References) -> Schools:
@@ -95,6 +102,10 @@ class _Loader:
             is_value=lambda cell: not cell.isdecimal() and references.to(entry, plain(cell)) > 0,
         )
         self.look.pin(entry, schema)
+        top = self.look.top(entry, "schools")
+        if top.rows and not any(any(map(is_a_rank, own)) for own in top.cells.values()):
+            # No column could hold the seats, so they are asked for once the students are counted.
+            schema = replace(schema, required=["school"])
         table = self._load("schools", schema, school_columns(entry, self.look, references))
         schools = Schools.read(table, self.log, self.look.capacity)
         self.look.know(schools.register)

@@ -13,15 +13,16 @@ from numpy.typing import NDArray
 
 from paretomatch._native import Texts
 from paretomatch._support.arrays import any_pair_twice, distinct, gather, pair_keys
-from paretomatch._support.notices import Hint, Topic
+from paretomatch._support.notices import Answer, Hint, Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch.inputs.columns.answers import (
     NO_CHOICE,
     answered_rank,
     rating_of,
+    refuses,
 )
 from paretomatch.inputs.columns.declared import RANK
-from paretomatch.tabular.log import Log
+from paretomatch.tabular.log import EVERY_COLUMN, Log, cell_key
 from paretomatch.tabular.table import Column, Mask, Table
 from paretomatch.tabular.texts import VISIBLE, all_but
 from paretomatch.tabular.values.ids import Register, loosely_equal, repeats
@@ -135,12 +136,18 @@ def ratings_as_ranks(columns: Sequence[Column], log: Log) -> list[Indices]:
     scale = np.unique(np.concatenate(by_text))
     found = []
     for column, values in zip(columns, by_text, strict=True):
-        log.fault(
-            column, column.marked(np.isnan(values)), partial(_not_a_rating, column), "no rating"
-        )
+        wrong, cause = column.marked(np.isnan(values)), partial(_not_a_rating, column)
+        log.fault(column, wrong, cause, "no rating", partial(as_unwanted, column))
         ranks = np.where(values > 0, len(scale) - np.searchsorted(scale, values), NONE)
         found.append(gather(ranks, column.codes))
     return found
+
+
+def as_unwanted(column: Column, index: int) -> list[Answer]:
+    """Return the answer that reads a cell such as -5 or Conflict as no wish."""
+    text = column.text(index).strip()
+    answer = Answer({"read_as": {cell_key(EVERY_COLUMN, text): "0"}}, "it means not at all")
+    return [answer] if refuses(text) else []
 
 
 def _not_a_rating(column: Column, index: int) -> str:

@@ -51,7 +51,7 @@ class Schools(NamedTuple):
                 if at != NONE and 0 < len(name.strip()) <= MAX_CELL_LENGTH
             }
         if "capacity" not in table.columns:
-            return cls(table, register, index, np.full(len(index), capacity, dtype=np.int32))
+            return cls(table, register, index, np.full(len(index), capacity or 0, dtype=np.int32))
         column = table.columns["capacity"]
         if capacity is not None and column.filled().all():
             text = f"--capacity is not applied: {table.file} gives every school its own"

@@ -22,7 +22,14 @@ from paretomatch.inputs.columns.answers import (
     split_list,
 )
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.parse.lists import AS_A_TIE, TWICE, Lists, ratings_as_ranks, repeated_pairs
+from paretomatch.inputs.parse.lists import (
+    AS_A_TIE,
+    TWICE,
+    Lists,
+    as_unwanted,
+    ratings_as_ranks,
+    repeated_pairs,
+)
 from paretomatch.inputs.parse.tables import RANK_OF
 from paretomatch.model.data import size_fault
 from paretomatch.tabular.formats.raw import refuse_long_cells
@@ -146,7 +153,13 @@ def _ranks(column: Column, log: Log) -> Indices:
 
     ranks: Indices = np.array(list(map(code, column.texts)), dtype=np.int32)[column.codes]
     cause = "is not a rank such as 2 or 2nd choice, where 1 is best"
-    log.fault(column, ranks == _BAD_RANK, lambda i: error_cause(column.text(i)) or cause, "no rank")
+    log.fault(
+        column,
+        ranks == _BAD_RANK,
+        lambda i: error_cause(column.text(i)) or cause,
+        "no rank",
+        partial(as_unwanted, column),
+    )
     return ranks
 
 

@@ -18,7 +18,7 @@ from paretomatch.tabular.layout.headers import Renames, Schema
 from paretomatch.tabular.layout.likeness import Rows
 from paretomatch.tabular.layout.surveys import with_one_survey_header
 from paretomatch.tabular.layout.top import Top, top_of
-from paretomatch.tabular.log import Log, cell_key
+from paretomatch.tabular.log import EVERY_COLUMN, Log, cell_key
 from paretomatch.tabular.table import MAX_CELL_LENGTH, UNCALCULATED, Column, Table, joined
 from paretomatch.tabular.texts import packed, passing, with_blank
 
@@ -188,9 +188,10 @@ class RawTable(ABC):
 
 def _as_meant(texts: Sequence[str], header: str, read_as: Mapping[str, str]) -> Sequence[str]:
     """Return a column's texts with the changes of --read-as."""
-    if not any(key.startswith(cell_key(header, "")) for key in read_as):
-        return texts
-    return [read_as.get(cell_key(header, text), text) for text in texts]
+    for name in (header, EVERY_COLUMN):
+        if any(key.startswith(cell_key(name, "")) for key in read_as):
+            texts = [read_as.get(cell_key(name, text), text) for text in texts]
+    return texts
 
 
 def version_of(path: Path) -> tuple[int, int, int]:

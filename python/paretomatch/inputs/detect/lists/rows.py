@@ -9,9 +9,13 @@ from typing import Literal
 from paretomatch._support.errors import InputError, Question
 from paretomatch._support.notices import Answer, as_column
 from paretomatch.inputs.columns.answers import (
+    MOST_LEVELS,
     is_a_rank,
     means_no_rank,
     mostly_schools,
+    rating_of,
+    refuses,
+    says_maybe,
     scored_list,
     split_list,
 )
@@ -67,6 +71,18 @@ def headed_by_schools(look: FirstLook, top: Top) -> list[int]:
         if at not in top.lettered
         if ranked_school(header, look.schools)[1] is not None or look.schools.named_in(header)
     ]
+
+
+def level_words(top: Top) -> set[str]:
+    """Return the few words that fill the columns of a grid, such as Yes, Maybe and No.
+
+    A yes or a no alone answers some other question.
+    """
+    values = [{cell for cell in own if not is_a_rank(cell)} for own in top.cells.values()]
+    telling = [own for own in values if any(refuses(cell) or says_maybe(cell) for cell in own)]
+    found = {cell for own in telling if len(own) <= MOST_LEVELS for cell in own}
+    is_a_scale = any(says_maybe(cell) or not rating_of(cell) >= 0 for cell in found)
+    return found if is_a_scale and len(telling) > 1 else set()
 
 
 def scored_column(look: FirstLook, entry: Entry, table: str) -> dict[str, int]:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from paretomatch._support.errors import InputError
-from paretomatch._support.notices import Topic, as_column
+from paretomatch._support.errors import InputError, Question
+from paretomatch._support.notices import Answer, Topic, as_column
 from paretomatch._support.reading import Shape
 from paretomatch.inputs.columns.answers import (
     rank_in,
@@ -32,7 +32,7 @@ from paretomatch.inputs.detect.lists.choice_columns import (
 from paretomatch.inputs.detect.lists.misnumbered import refuse_misnumbered
 from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.inputs.detect.lists.scale import Scale, scale_of_grid, scale_of_rows, two_readings
-from paretomatch.inputs.detect.lists.ticks import holds_ticks, refuse_grid_of_ticks
+from paretomatch.inputs.detect.lists.ticks import ask_about_grid, holds_ticks
 from paretomatch.inputs.parse.wide import is_scored, names_and_numbers
 from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns
@@ -62,8 +62,9 @@ def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
         if places.get(place) is not column:
             draft.reconsider(table.name, f"choice_{place}")
     if found is None:
-        if first_look.lists in (None, "ranks"):
-            refuse_grid_of_ticks(table, schools)
+        if first_look.lists != "choices":
+            ask_about_grid(table, schools)
+        _ask_about_any_schools(table, schools)
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
     for key, column in found.columns.items():
@@ -78,6 +79,18 @@ def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
             evidence not in (BY_OPTION, BY_HEADER) and found.evidence != BY_OPTION
         )
     draft.lists_guessed |= found.evidence == _EITHER
+
+
+def _ask_about_any_schools(table: Table, schools: SchoolRegister) -> None:
+    """Offer the columns of schools that only their headers kept from being the lists."""
+    columns = [c for c in (*table.others, *table.rest) if names_schools(schools, c)]
+    answers = [
+        Answer(as_column("choices", column.header), f"they are in {shortened(column.header)!r}")
+        for column in columns
+    ]
+    if answers:
+        cause = "no lists were found, though some columns name schools. Which has them?"
+        raise InputError([Question(cause, table.file).answered_by(answers)])
 
 
 def decide_long(table: Table, first_look: FirstLook, draft: Draft) -> None:

@@ -3,17 +3,18 @@
 Ticks in a column per school could also say something else, such as where a sibling is.
 """
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, permutations
 
-from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.errors import InputError, Question
 from paretomatch._support.notices import Answer, as_column
 from paretomatch._support.words import listing, wishes
-from paretomatch.inputs.columns.answers import split_list
+from paretomatch.inputs.columns.answers import MOST_LEVELS, rating_of, refuses, split_list
+from paretomatch.inputs.columns.questions import asks_for_a_wish, ranked_school
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.inputs.detect.lists.rank_columns import RankColumns
 from paretomatch.tabular.languages import mentioned
-from paretomatch.tabular.log import shortened
-from paretomatch.tabular.table import Column, Table
+from paretomatch.tabular.log import EVERY_COLUMN, cell_key, shortened
+from paretomatch.tabular.table import Column, Table, times_used
 
 # Ticks come in the form's own order. Among so many pairs, real rankings would disagree on one.
 _PAIRS_IN_ONE_ORDER = 12
@@ -48,17 +49,30 @@ def holds_ticks(column: Column, table: Table, schools: SchoolRegister, tied_list
     return False
 
 
-def refuse_grid_of_ticks(table: Table, schools: SchoolRegister) -> None:
-    """Say how to read a table without lists, if it has a column of ticks for each school."""
-    try:
-        ticked = RankColumns(table, schools, rated=True).by_school
-    except InputError:
-        # There are several such sets, and so the option would not help.
+def ask_about_grid(table: Table, schools: SchoolRegister) -> None:
+    """Ask how to read a table without lists, if it has a column of words for each school."""
+    own = [c for c in table.others if ranked_school(c.header, schools)[1] is not None]
+    texts = sorted({text for column in own for text in times_used(column)}, key=_least_liked)
+    if not texts or len(texts) > MOST_LEVELS:
         return
-    if ticked:
-        header = shortened(next(iter(ticked.values())).header)
-        cause = (
-            f"no lists were found, but columns such as {header!r} hold ticks; if each student "
-            "likes the schools that they ticked equally, pass --lists ratings"
-        )
-        raise InputError([Problem(cause, table.file).offering([{"lists": "ratings"}])])
+    answers = [Answer({"lists": "ratings"}, "each student likes what they ticked equally")]
+    if not all(rating_of(text) >= 0 for text in texts):
+        answers = [
+            Answer(
+                {"lists": "ratings", "read_as": _as_ratings(order)},
+                f"from best to not at all, they mean {listing(map(repr, order))}",
+            )
+            for order in permutations(texts)
+            if len(texts) > 1
+        ]
+    cause = f"no lists were found, but columns such as {shortened(own[0].header)!r} are schools"
+    if answers:
+        raise InputError([Question(cause, table.file).answered_by(answers)])
+
+
+def _least_liked(text: str) -> tuple[bool, bool, int, str]:
+    return refuses(text), not asks_for_a_wish(text), len(text), text
+
+
+def _as_ratings(best_first: Sequence[str]) -> dict[str, str]:
+    return {cell_key(EVERY_COLUMN, text): str(at) for at, text in enumerate(best_first[::-1])}
