@@ -348,3 +348,13 @@ def test_the_folder_of_an_earlier_release_goes_on(visit, folder, tmp_path):
         user.step("Next round")
         user.press("Run round 2")
         assert "0 came and 1 left" in user.text("#round")
+
+
+def test_a_table_with_no_header_or_with_students_in_columns_is_read_by_clicks(user):
+    turned = "Name,Ann,Bo / Choice 1,Clay,Judo / Choice 2,Judo,Clay"
+    user.drop({"a.csv": "Clay,1 / Judo,1", "b.csv": turned})
+    user.press("Use “B” as")
+    user.press("is a student")
+    user.press("go on")
+    user.press("Match", user.page.locator("main"))
+    assert user.texts("#found tbody tr") == ["Ann Clay 1st", "Bo Judo 1st"]

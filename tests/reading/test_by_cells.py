@@ -136,3 +136,9 @@ def test_a_sheet_may_have_its_students_in_columns(tmp_path):
         pm.Market.read(tmp_path / "book.xlsx")
     market = pm.Market.read(tmp_path / "book.xlsx", **refusal.value.problems[0].options[0])
     assert market.preferences == {"A": ("Clay", "Judo"), "B": ("Judo", "Clay")}
+
+
+def test_the_times_of_responses_in_a_turned_table_are_no_periods(tmp_path):
+    form = "x,A,B,C / t,2026-09-17 08:00,2026-09-16 08:01,2026-09-16 08:02 / y,Clay,Judo,Clay"
+    [question] = asked(tmp_path, CLUBS | {"form": form + " / z,Judo,Clay,Radio"})
+    assert {"header": {"form.csv": "column"}} in question.options

@@ -65,7 +65,7 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     dated = {
         h: found
         for h, _ in columns
-        if first_look.schools.index_of(h) is None and (found := period_in(h))
+        if first_look.schools.index_of(h) is None and not is_a_moment(h) and (found := period_in(h))
     }
     if len({period for period, _ in dated.values()}) < 2:
         return None

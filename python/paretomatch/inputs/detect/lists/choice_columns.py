@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import permutations
 
 from paretomatch._support.errors import InputError, Question
 from paretomatch._support.notices import Answer, Topic, as_column
@@ -25,6 +26,8 @@ from paretomatch.tabular.values.numbers import error_cause
 
 Test = Callable[[Column], object]
 _COLUMNS_SHOWN = 10
+_ALL_ORDERS_SHOWN = 3
+"""For up to so many columns, every order is an answer."""
 _MOST_LISTS = 2_000
 """A column with more texts is only searched for schools if its first cells had some."""
 
@@ -135,7 +138,8 @@ def in_order(columns: Sequence[Column], table: Table, schools: SchoolRegister) -
     # Students leave their later choices blank more often.
     likeliest = sorted(columns, key=lambda c: (asks_for_a_fallback(c.header), -len(c.codes)))
     headers = [column.header for column in columns]
-    orders = dict.fromkeys([tuple(headers), tuple(column.header for column in likeliest)])
+    others = permutations(headers) if len(headers) <= _ALL_ORDERS_SHOWN else ()
+    orders = dict.fromkeys([tuple(headers), tuple(c.header for c in likeliest), *others])
     answers = [
         Answer(
             {"columns": {f"choice_{place}": text for place, text in enumerate(order, 1)}},
