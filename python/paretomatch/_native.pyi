@@ -9,6 +9,7 @@ from paretomatch._support.settings.run import Run
 
 __all__ = [
     "MAX_PLAYERS",
+    "Arranger",
     "Encoder",
     "GaProbe",
     "Game",
@@ -30,6 +31,7 @@ __all__ = [
     "find_in_lists",
     "first_rows",
     "fixed_lists",
+    "helpful_swaps",
     "join_priorities",
     "pair_order",
     "plan_gains",
@@ -279,3 +281,22 @@ class Game:
     def dominating(
         self, run: Run, labels: Sequence[int], strictly: bool, effort: float
     ) -> _Searched: ...
+
+_Seats: TypeAlias = Sequence[Sequence[int]]
+
+@final
+class Arranger:
+    def __new__(cls, packed: Any, start: _Seats, seed: int, effort: float) -> Self: ...
+    def run(self, run: Run, rounds: int) -> str | None: ...
+    def seats(self) -> list[list[int]]: ...
+    def values(self) -> list[int]: ...
+    def bounds(self) -> list[int]: ...
+    def raise_bound(self, aim: int, bound: int) -> None: ...
+    def offer(self, seats: _Seats) -> None: ...
+    def regrets(
+        self, aim: int, ceiling: float, threads: int
+    ) -> tuple[float, NDArray[np.float32]]: ...
+
+def helpful_swaps(
+    packed: Any, seats: _Seats, only: int | None, most: int
+) -> list[list[tuple[int, int]]]: ...

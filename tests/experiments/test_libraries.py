@@ -57,7 +57,7 @@ def test_a_worker_with_another_version_refuses():
 def test_the_highs_process_imports_it_before_a_thread_waits_for_input():
     script = (
         "import os, pickle, sys, threading\n"
-        "from paretomatch.mechanisms.improve import highs\n"
+        "from paretomatch._support import highs\n"
         "pickle.load = lambda _: None\n"
         "threading.Thread.start = lambda _: os._exit(10 + ('highspy' in sys.modules))\n"
         "highs.serve()"

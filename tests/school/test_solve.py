@@ -16,8 +16,8 @@ from helpers.support import needed_by
 from helpers.sweeps import LONG
 
 import paretomatch as pm
+from paretomatch._support import highs
 from paretomatch.experiments.paper.example import example_market
-from paretomatch.mechanisms.improve import highs
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS
 
 CITY = pm.generate.city(2000, 60, seed=4)

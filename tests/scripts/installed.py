@@ -13,7 +13,7 @@ from urllib import request
 IN_A_PROCESS = """
 import sys
 import paretomatch as pm
-from paretomatch.mechanisms.improve import highs
+from paretomatch._support import highs
 
 started = []
 sys.addaudithook(lambda event, what: event == "subprocess.Popen" and started.append(str(what[1])))

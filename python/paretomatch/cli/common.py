@@ -94,7 +94,7 @@ def read_input(
     from paretomatch.inputs.assignment.mappings import origin_of
     from paretomatch.inputs.assignment.tables import mappings_used
     from paretomatch.inputs.groupings import columns_for
-    from paretomatch.inputs.market import Context
+    from paretomatch.inputs.reader import Context
     from paretomatch.model.names import one_list
 
     file = settings_file(config)

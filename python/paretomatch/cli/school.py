@@ -21,8 +21,8 @@ from paretomatch.cli.flags import with_options
 from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.groupings import groups_of
-from paretomatch.inputs.market import Unanswered
 from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.reader import Unanswered
 from paretomatch.mechanisms.fit import questions_for
 from paretomatch.mechanisms.registry import CLOSE_SMALL, SOLVING, solving_settings
 from paretomatch.report.options import BY, LETTERS, REPORTING

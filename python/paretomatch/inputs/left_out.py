@@ -13,9 +13,9 @@ from paretomatch._support.settings.options import Settings, resolve, with_answer
 from paretomatch._support.words import listing
 from paretomatch.inputs.assignment.given import Memory
 from paretomatch.inputs.detect.draft import BY_OPTION
-from paretomatch.inputs.market import Unanswered
 from paretomatch.inputs.options import IGNORE, MARKET_READING
 from paretomatch.inputs.parse.house_rules import is_a_house_rule
+from paretomatch.inputs.reader import Unanswered
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import MINIMUM, TICKETS
 from paretomatch.model.shared_limits import SHARED_LIMITS

@@ -14,7 +14,7 @@ from paretomatch._support.words import listing
 from paretomatch.inputs.assignment.given import Memory
 from paretomatch.inputs.detect.files.catalogue import names_in
 from paretomatch.inputs.left_out import read_as_before
-from paretomatch.inputs.market import Context, read_again, read_market, settings_of
+from paretomatch.inputs.market import read_again, read_market, settings_of
 from paretomatch.inputs.options import (
     FILES,
     IGNORE,
@@ -27,6 +27,7 @@ from paretomatch.inputs.options import (
 )
 from paretomatch.inputs.policy.beside import policy_beside
 from paretomatch.inputs.policy.parsing import read_policy
+from paretomatch.inputs.reader import Context
 from paretomatch.model.data import MarketData
 from paretomatch.model.fingerprint import fingerprint
 from paretomatch.model.policy.stated import Policy

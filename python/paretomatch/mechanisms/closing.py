@@ -68,7 +68,7 @@ def one_at_a_time(data: MarketData, match: Matcher) -> Closing:
 
 def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) -> Closing:
     """Step 3. The program has a variable for each application, and then one for each school."""
-    from paretomatch.mechanisms.improve.highs import Model, maximise
+    from paretomatch._support.highs import Model, maximise
 
     deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
     least, used = minimums(data), np.flatnonzero(data.priority != NONE).astype(np.int32)

@@ -3,6 +3,6 @@
 It is slow on purpose, calls nothing native, and no solver calls it.
 """
 
-from paretomatch.reference import hedonic, mechanisms, school, school_ga
+from paretomatch.reference import groups, hedonic, mechanisms, school, school_ga
 
-__all__ = ["hedonic", "mechanisms", "school", "school_ga"]
+__all__ = ["groups", "hedonic", "mechanisms", "school", "school_ga"]

@@ -75,7 +75,8 @@ class Market(Frozen):
         Where the input leaves open who would sit where, the InputError has questions. Each answer
         is more keywords for this call. `ignore` sets columns, tables or files aside.
         """
-        from paretomatch.inputs.market import Context, read_market
+        from paretomatch.inputs.market import read_market
+        from paretomatch.inputs.reader import Context
 
         options |= keywords_of(MARKET_READING, locals())
         file = settings_file(config)

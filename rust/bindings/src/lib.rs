@@ -3,6 +3,7 @@
 mod arrays;
 mod convert;
 mod ga;
+mod groups;
 mod hedonic;
 mod runner;
 mod school;
@@ -18,6 +19,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<hedonic::Game>()?;
     module.add("MAX_PLAYERS", paretomatch_core::hedonic::MAX_PLAYERS)?;
     arrays::register(module)?;
+    groups::register(module)?;
     school::register(module)?;
     tables::register(module)?;
     workbook::register(module)

@@ -10,6 +10,7 @@ pub mod groups;
 pub mod hedonic;
 pub mod ids;
 pub mod pairs;
+pub mod ragged;
 pub mod random;
 pub mod school;
 pub mod shared;

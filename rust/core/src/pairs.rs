@@ -2,7 +2,7 @@
 //! Groups are numbered from 0 and there are not many more of them than pairs, so sorting by group
 //! only takes counting.
 
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// Pairs are first dealt onto this many piles, each of which then fits in the cache.
 const PILES: u32 = 256;
@@ -17,9 +17,9 @@ fn each_group<T: Copy + Default>(
     let shift = (last / PILES + 1).next_power_of_two().ilog2();
     let piles = || groups.iter().map(|group| group >> shift);
     let dealt = piles().zip(groups.iter().map(|group| group % (1 << shift)).zip(items));
-    for pile in Groups::collect_into(PILES as usize, piles(), dealt).iter() {
+    for pile in Ragged::collect_into(PILES as usize, piles(), dealt).iter() {
         if !pile.is_empty() {
-            let mut sorted = Groups::collect(1 << shift, pile.iter().copied());
+            let mut sorted = Ragged::collect(1 << shift, pile.iter().copied());
             (0..sorted.len()).for_each(|group| visit(&mut sorted[group]));
         }
     }

@@ -24,6 +24,7 @@ class _Results(NamedTuple):
 
 _RESULTS = (
     _Results("solve", "assignment.csv", "applications"),
+    _Results("arrange", "arrangement.csv", "aims"),
     _Results("simulate", "chances.csv", "lotteries"),
     _Results("plan", "plan.csv", "added"),
     _Results("hedonic solve", "partition.csv", "players"),

@@ -10,9 +10,9 @@ from paretomatch._support.settings.options import keywords_of, resolve
 from paretomatch.app.state.folder import Folder
 from paretomatch.app.state.runs import ASSIGNMENT, Run
 from paretomatch.inputs.assignment.mappings import origin_of
-from paretomatch.inputs.market import Context
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.preview import Preview, previews
+from paretomatch.inputs.reader import Context
 from paretomatch.inputs.recall import read_after
 from paretomatch.school.market import Market
 from paretomatch.school.settings import ignored_by, is_settings, settings_file

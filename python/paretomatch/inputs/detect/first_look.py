@@ -51,6 +51,9 @@ def shows_lists(schools: SchoolRegister, header: str, cells: Sequence[str] | Non
 class FirstLook:
     """The first rows of an input's files or sheets. Looking leaves no trace in its log."""
 
+    noun = "school"
+    """What messages call one of the things that students list."""
+
     def __init__(
         self, renames: Renames, log: Log, settings: Settings, requested: Collection[str]
     ) -> None:

@@ -13,7 +13,7 @@ from paretomatch.tabular.layout.headers import squeezed
 
 # Only paretomatch's own outputs have these.
 _OUTPUT_HEADERS = {"baselineschool", "assignedschool", "fromschool", "schoolfilled"}
-_OUTPUT_HEADERS |= {"baselinechance", "changese", "filledmedian"}
+_OUTPUT_HEADERS |= {"baselinechance", "changese", "filledmedian", "friendsmet"}
 
 Test = Callable[[FirstLook, Entry], object]
 

@@ -176,7 +176,8 @@ def _ids(
 ) -> int | None:
     ids, names = (claims.get(name, [None])[0] for name in ("school", "school_name"))
     named = [key for key in keys if 2 * key.by_text > keys[0].by_text]
-    if len(named) > 1 and not any(key.is_distinct for key in named) and "grade" not in claims:
+    may_repeat = "grade" in claims or "period" in claims
+    if len(named) > 1 and not any(key.is_distinct for key in named) and not may_repeat:
         _ask_about_pairs(entry, top, named, references)
     fitting = [key.column for key in named if key.is_distinct or key.column in (ids, names)]
     if ids is None and not fitting:

@@ -26,7 +26,7 @@ from paretomatch.inputs.detect.lists.rows import (
     row_holds,
     scored_column,
 )
-from paretomatch.inputs.detect.lists.shape import decide_long, decide_shape
+from paretomatch.inputs.detect.lists.shape import ask_about_any_schools, decide_long, decide_shape
 from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
 from paretomatch.inputs.detect.recognition import claim, find_the_others
 from paretomatch.inputs.detect.schools import References, find_schools, plain, school_columns
@@ -39,12 +39,9 @@ from paretomatch.tabular.layout.headers import Schema
 from paretomatch.tabular.table import Table
 
 
-def load_tables(catalogue: Catalogue, look: FirstLook, draft: Draft) -> Loaded:
-    """Load every table, and refuse all that cannot be read at once."""
-    return _Loader(catalogue, look, draft).load_all()
+class Loader:
+    """Loads an input's tables."""
 
-
-class _Loader:
     def __init__(self, catalogue: Catalogue, look: FirstLook, draft: Draft) -> None:
         self.catalogue, self.look, self.draft, self.log = catalogue, look, draft, look.log
         self.tables: dict[str, Table] = {}
@@ -60,7 +57,12 @@ class _Loader:
                 self.log.problems.extend(error.problems, error.count)
             self.failed = True
 
+    def consider_the_job(self) -> None:
+        """Act on what the first rows show of the job, once the schools are known."""
+        refuse_other_jobs(self.catalogue, self.look)
+
     def load_all(self) -> Loaded:
+        """Load every table, and refuse all that cannot be read at once."""
         catalogue, look, schools = self.catalogue, self.look, None
         # The schools come first, since their names show which columns of the others hold lists.
         references = References(catalogue, look)
@@ -73,7 +75,7 @@ class _Loader:
             # Until the schools are known, nothing sensible can be asked about the lists.
             claim(catalogue, look, "applications", row_holds, needed=False)
             self.log.problems.raise_if_any()
-        refuse_other_jobs(catalogue, look)
+        self.consider_the_job()
         if "schools" not in catalogue.chosen:
             look.know(schools_in_first_rows(catalogue, look))
         find_the_others(catalogue, look, unnamed)
@@ -83,10 +85,10 @@ class _Loader:
                 if name == with_lists and name in catalogue.chosen:
                     self._load_lists(name)
                 elif name in catalogue.chosen:
-                    self.tables[name] = self._load(name, look.schema(name))
+                    self.tables[name] = self.load(name, look.schema(name))
         if "schools" not in catalogue.chosen and not self.failed:
             table = listed_schools(self.tables.get(with_lists), catalogue, look, self.draft)
-            schools = Schools.read(table, self.log, look.capacity)
+            schools = Schools.read(table, self.log, look.capacity, look.noun)
             look.know(schools.register)
             self.draft.made("schools", schools.table, "the lists name these schools")
         if self.failed or schools is None:
@@ -106,8 +108,8 @@ class _Loader:
         if top.rows and not any(any(map(is_a_rank, own)) for own in top.cells.values()):
             # No column could hold the seats, so they are asked for once the students are counted.
             schema = replace(schema, required=["school"])
-        table = self._load("schools", schema, school_columns(entry, self.look, references))
-        schools = Schools.read(table, self.log, self.look.capacity)
+        table = self.load("schools", schema, school_columns(entry, self.look, references))
+        schools = Schools.read(table, self.log, self.look.capacity, self.look.noun)
         self.look.know(schools.register)
         names = table.columns.get("school_name")
         is_a_code = names and says(names.header, "id word") and names is not table.columns["school"]
@@ -138,14 +140,14 @@ class _Loader:
         if found is None:
             schema = look.schema(name, wide=True)
             found = student_column(look, entry, name) | scored_column(look, entry, name)
-            self.tables[name] = self._load(name, schema, found, wide=True)
+            self.tables[name] = self.load(name, schema, found, wide=True)
             return
         self.catalogue.take("applications", self.catalogue.chosen.pop(name), entry.evidence)
         draft.shape, draft.shape_evidence = "long", "no row holds a student's whole list"
         draft.lists_guessed |= bool(found)
-        self.tables["applications"] = self._load("applications", look.schema("applications"), found)
+        self.tables["applications"] = self.load("applications", look.schema("applications"), found)
 
-    def _load(
+    def load(
         self, name: str, schema: Schema, found: Mapping[str, int] | None = None, wide: bool = False
     ) -> Table:
         """Load a table, in which cells have identified the columns that are `found`."""
@@ -186,5 +188,7 @@ def decide_lists(loaded: Loaded, first_look: FirstLook, draft: Draft) -> None:
             draft.reconsider("students", meaning)
     if draft.shape is None and (table := applications or students):
         decide_shape(table, first_look, draft)
+        if draft.shape is None:
+            ask_about_any_schools(table, first_look.schools)
     elif draft.shape == "long" and applications:
         decide_long(applications, first_look, draft)

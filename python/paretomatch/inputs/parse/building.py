@@ -1,6 +1,6 @@
 """From the tables that were read to a market, before any policy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,26 @@ class Applicants(NamedTuple):
     """The applications among them."""
 
 
+def register_students(
+    tables: Iterable[Table], ids_stated: bool, log: Log
+) -> tuple[Register | None, list[ByStudent]]:
+    """Return the students in the first of some tables with a row each, and every table's rows."""
+    students, own_rows = None, []
+    for table in tables:
+        own, index = students_by_row(table, log)
+        if students is not None:
+            ids = table.columns["student"]
+            index = np.where(index == NONE, NONE, students.find(ids, log, ()).clip(min=NONE))
+            cause = f"this student is in an earlier row too{period_advice(table)}"
+            twice = repeats(index)[0] & (index != NONE)
+            log.fault(ids, twice, cause + FOR_REPEATS[0].words, "", lambda _: FOR_REPEATS)
+        students = students or own
+        own_rows.append(ByStudent(table, index))
+        if not ids_stated:
+            ask_about_repeats(table, index, log)
+    return students, own_rows
+
+
 def read_lists(tables: Tables, ids_stated: bool, log: Log) -> Applicants | None:
     """Return the students and their lists, if there are any.
 
@@ -57,25 +77,7 @@ def read_lists(tables: Tables, ids_stated: bool, log: Log) -> Applicants | None:
     """
     schools, is_long = tables.schools.register, tables.shape in ("long", "preflib")
     long, wide = (tables.applications, None) if is_long else (None, tables.applications)
-    students, own_rows = None, []
-    for table in filter(None, (tables.students, wide)):
-        ids, advice = table.columns["student"], period_advice(table) + FOR_REPEATS[0].words
-        own, index = students_by_row(table, log)
-        if students is not None:
-            index = np.where(index == NONE, NONE, students.find(ids, log, ()).clip(min=NONE))
-            twice = repeats(index)[0] & (index != NONE)
-            log.fault(
-                ids,
-                twice,
-                f"this student is in an earlier row too{advice}",
-                "",
-                lambda _: FOR_REPEATS,
-            )
-        students = students or own
-        own_rows.append(ByStudent(table, index))
-        if not ids_stated:
-            ask_about_repeats(table, index, log)
-
+    students, own_rows = register_students(filter(None, (tables.students, wide)), ids_stated, log)
     if long is not None:
         hints = () if "latest" in long.columns else FOR_REPEATS[:1]
         advice = period_advice(long) + "".join(hint.words for hint in hints)

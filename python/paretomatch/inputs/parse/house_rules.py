@@ -27,7 +27,7 @@ from paretomatch.model.fixed_seats import FixedSeats
 from paretomatch.model.names import school_titles
 from paretomatch.model.parts import with_students
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Mask
+from paretomatch.tabular.table import Column, Mask
 
 MUST_MATCH, PREFER_MATCH = "must_match_", "prefer_match_"
 """With a number added, these name a pair of columns: one of schools and one of students."""
@@ -62,7 +62,7 @@ def with_house_rules(data: MarketData, schools: SchoolRegister, log: Log) -> Mar
     student = data.applicants()
     takes_part = data.fixed_schools[student] == NONE
     for condition in bars:
-        _refuse_missing_values(condition, student[takes_part], data.school[takes_part], log)
+        refuse_missing_values(condition, student[takes_part], data.school[takes_part], log)
     if not log.problems.count and (fault := data.fixed_seats_fault()):
         column = data.text_columns["students"][rule_key("fixed")]
         log.problems.add(Problem(fault, column.file, column=column.header))
@@ -96,6 +96,15 @@ def _left_out(data: MarketData, table: str, log: Log) -> Mask:
 def _condition(data: MarketData, name: str, log: Log) -> Condition:
     theirs = data.text_columns["schools"][rule_key(name)]
     own = data.text_columns["students"][rule_key(OWN_GRADE if name == GRADES else name)]
+    # A student's cell may give a school by its name, where the school's own cell has its id.
+    titles = dict(zip(map(str, data.schools), school_titles(data), strict=True))
+    return read_condition(name, own, theirs, titles, log)
+
+
+def read_condition(
+    name: str, own: Column, theirs: Column, titles: Mapping[str, str], log: Log
+) -> Condition:
+    """Return which of the students' `own` values each of the schools' cells admits."""
     by_value, numbered = defaultdict(list), []
     for code in distinct(own.codes).tolist():
         for value in own_values(own.texts[code]):
@@ -104,8 +113,6 @@ def _condition(data: MarketData, name: str, log: Log) -> Condition:
             numbered.append((number, code))
     numbered.sort()
     numbers = [number for number, _ in numbered]
-    # A student's cell may give a school by its name, where the school's own cell has its id.
-    titles = dict(zip(map(str, data.schools), school_titles(data), strict=True))
     pairs: set[int] = set()
     open_to_all, unclear = np.zeros((2, len(theirs.texts)), dtype=bool)
     for code in distinct(theirs.codes).tolist():
@@ -131,7 +138,7 @@ def _condition(data: MarketData, name: str, log: Log) -> Condition:
     return Condition(name, own, theirs, np.array(sorted(pairs), dtype=np.int64), open_to_all)
 
 
-def _refuse_missing_values(
+def refuse_missing_values(
     condition: Condition, students: Indices, schools: Indices, log: Log
 ) -> None:
     """A student is only turned away for a value that they have, and that we understand."""

@@ -34,15 +34,17 @@ class Schools(NamedTuple):
     capacity: Indices
 
     @classmethod
-    def read(cls, table: Table, log: Log, capacity: int | None = None) -> "Schools":
+    def read(
+        cls, table: Table, log: Log, capacity: int | None = None, noun: str = "school"
+    ) -> "Schools":
         """Read ids, names and seats; `capacity` serves the schools that are given none."""
         ids = table.columns["school"]
-        if "grade" in table.columns:
-            # Whether a school may come twice is only known once the students' grades are.
-            register, index = SchoolRegister.of_mentions("school", ids, log)
-            log.fault(ids, index == NONE, "the school is missing")
+        if "grade" in table.columns or "period" in table.columns:
+            # Whether a school may come twice is only known once those columns are read.
+            register, index = SchoolRegister.of_mentions(noun, ids, log)
+            log.fault(ids, index == NONE, f"the {noun} is missing")
         else:
-            register, index = SchoolRegister.of_rows("school", ids, log)
+            register, index = SchoolRegister.of_rows(noun, ids, log)
         if (names := table.columns.get("school_name")) and names.header != ids.header:
             given = zip(index.tolist(), map(names.text, range(len(index))), strict=True)
             register.names = {

@@ -36,7 +36,7 @@ class Tables(NamedTuple):
 def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
     """Return the tables with the meanings in `reading`. Equal ranks need `tied_lists`."""
     cells = {"schools": loaded.schools.table, **loaded.tables}
-    tables = {table.table: _with_meanings(cells[table.table], table) for table in reading.tables}
+    tables = {table.table: with_meanings(cells[table.table], table) for table in reading.tables}
     schools = loaded.schools._replace(table=tables["schools"])
     students, lists, priorities = map(tables.get, ("students", "applications", "priorities"))
     rated = lists is not None and "rating" in lists.columns
@@ -46,11 +46,12 @@ def as_decided(loaded: Loaded, reading: Reading, tied_lists: bool) -> Tables:
     )
 
 
-def _with_meanings(table: Table, reading: TableReading) -> Table:
+def with_meanings(table: Table, reading: TableReading) -> Table:
+    """Return a table, or some of its columns, under the meanings that they were given."""
     by_number = table.by_number()
     columns: dict[str, Column] = {}
     series: dict[str, Column] = {}
-    for column in reading.columns:
+    for column in (column for column in reading.columns if column.number in by_number):
         for meaning in column.meanings:
             name = (
                 RANK_OF + column.school

@@ -81,7 +81,7 @@ def _from_choices(numbered: Mapping[int, Column], schools: SchoolRegister, log: 
         example = f"no choice {absent[0]} in {columns[0].file}"
         notice = Topic.ODD_CELLS.notice("gaps in the numbering of choice columns", columns[0].file)
         log.count(notice, example, len(absent))
-    places = [_split(column, partial(_tied_in, schools))[0] for column in columns]
+    places = [split_cells(column, partial(_tied_in, schools))[0] for column in columns]
     for column in places:
         refuse_long_cells(column, log)
     school = _joined([schools.find(column, log, NO_CHOICE) for column in places])
@@ -104,7 +104,7 @@ def has_levels(table: Table, schools: SchoolRegister) -> bool:
     return any(len(_tied_in(schools, text)) > 1 for text in texts)
 
 
-def _split(column: Column, parts_of: Callable[[str], Sequence[str]]) -> tuple[Column, Indices]:
+def split_cells(column: Column, parts_of: Callable[[str], Sequence[str]]) -> tuple[Column, Indices]:
     """Return a column with a cell for each part of a cell, and each part's place in its cell."""
     distinct: dict[str, int] = {}
     lists = [
@@ -125,7 +125,7 @@ def _split(column: Column, parts_of: Callable[[str], Sequence[str]]) -> tuple[Co
 
 def _from_one_cell(column: Column, schools: SchoolRegister, log: Log) -> _Entries:
     """Read a column that holds whole lists."""
-    parts, rank = _split(column, partial(split_list, schools=schools))
+    parts, rank = split_cells(column, partial(split_list, schools=schools))
     refuse_long_cells(parts, log)
     return _Entries([parts], schools.find(parts, log, NO_CHOICE), rank)
 
@@ -143,7 +143,7 @@ def names_and_numbers(column: Column) -> tuple[Column, Column]:
     def half(side: int, text: str) -> list[str]:
         return [] if means_no_rank(text) else [p[side] for p in scored_list(text) or [(text, "?")]]
 
-    return _split(column, partial(half, 0))[0], _split(column, partial(half, 1))[0]
+    return split_cells(column, partial(half, 0))[0], split_cells(column, partial(half, 1))[0]
 
 
 def _ranks(column: Column, log: Log) -> Indices:

@@ -74,7 +74,7 @@ def _by_branching(
 def _with_highs(
     task: Task, found: Found, known: Gains, deadline: float | None
 ) -> tuple[Found, Gains]:
-    from paretomatch.mechanisms.improve.highs import Model, maximise
+    from paretomatch._support.highs import Model, maximise
 
     start, untimed = task.start, replace(task.run, time_limit=None)
     program, stopped_by = start.program(untimed, found.seats)

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::NONE;
-use paretomatch_core::groups::Groups;
+use paretomatch_core::ragged::Ragged;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString};
@@ -78,11 +78,11 @@ pub fn join_priorities<'py>(
 ) -> PyResult<Joined<'py>> {
     let (py, classes) = (classes.py(), classes.as_slice()?);
     let (applicant, school) = (applicant.as_slice()?, school.as_slice()?);
-    let named = Groups::from_parts(from_indices(&starts), from_indices(&named))
+    let named = Ragged::from_parts(from_indices(&starts), from_indices(&named))
         .ok_or_else(|| PyValueError::new_err("the starts do not span the names"))?;
     let known = school.iter().zip(0..).filter(|(school, _)| **school >= 0);
     let by_school =
-        Groups::collect(named.len(), known.map(|(&school, index)| (school as u32, index)));
+        Ragged::collect(named.len(), known.map(|(&school, index)| (school as u32, index)));
     let mut priority = vec![f64::NAN; school.len()];
     let (mut listed_twice, mut named_twice) = (Vec::new(), Vec::new());
     // For each student: the last school that named them, the entry in which it did, and the last

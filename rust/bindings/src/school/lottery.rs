@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use paretomatch_core::groups::Groups;
+use paretomatch_core::ragged::Ragged;
 use paretomatch_core::school::{self, draw_number, with_ties_broken};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -40,8 +40,8 @@ pub fn draw_application_numbers<'py>(
     threads: usize,
 ) -> PyResult<Array<'py, u64>> {
     let (py, students, schools) = (offsets.py(), &students.texts, &schools.texts);
-    let known = |lists: &Groups<u32>| lists.items().iter().all(|&c| (c as usize) < schools.len());
-    let lists = Groups::from_parts(from_indices(&offsets), from_indices(&school))
+    let known = |lists: &Ragged<u32>| lists.items().iter().all(|&c| (c as usize) < schools.len());
+    let lists = Ragged::from_parts(from_indices(&offsets), from_indices(&school))
         .filter(|lists| lists.len() == students.len() && known(lists))
         .ok_or_else(|| PyValueError::new_err("each student and each school needs an id"))?;
     let draw = || {

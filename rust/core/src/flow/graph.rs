@@ -14,10 +14,10 @@
 use std::collections::VecDeque;
 
 use crate::NONE;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// Each node's strongly connected component, by Tarjan's algorithm.
-pub fn components(successors: &Groups<u32>) -> Vec<u32> {
+pub fn components(successors: &Ragged<u32>) -> Vec<u32> {
     let nodes = successors.len();
     let mut component = vec![NONE; nodes];
     // A finished node's number becomes NONE, so that it lowers nobody's reach.
@@ -63,7 +63,7 @@ pub fn components(successors: &Groups<u32>) -> Vec<u32> {
 }
 
 /// The labels on a path with fewest arcs, where each arc is `(successor, label)`.
-pub fn shortest_path<T: Copy>(arcs: &Groups<(u32, T)>, from: u32, to: u32) -> Option<Vec<T>> {
+pub fn shortest_path<T: Copy>(arcs: &Ragged<(u32, T)>, from: u32, to: u32) -> Option<Vec<T>> {
     let mut reached_by: Vec<Option<(u32, T)>> = vec![None; arcs.len()];
     let mut queue = VecDeque::from([from]);
     while let Some(mut node) = queue.pop_front() {

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::primal_dual::{Arc, State};
-use crate::groups::{Groups, fetch};
+use crate::ragged::{Ragged, fetch};
 use crate::{Control, NONE};
 
 /// The search fetches the exits of this many nodes at once, so that the waits for memory overlap.
@@ -39,8 +39,8 @@ struct Exit {
 struct Network {
     floaters: Vec<Floater>,
     /// Per floater, the nodes it likes equally.
-    nodes: Groups<u32>,
-    exits: Groups<Exit>,
+    nodes: Ragged<u32>,
+    exits: Ragged<Exit>,
     /// Per exit, where it leads now: back to its own node while a link is full or a floater is away.
     /// NONE for a floater with more than two nodes. Searches mostly read this alone, which saves
     /// waiting for scattered memory.
@@ -112,7 +112,7 @@ impl State<'_> {
 
     fn free_network(&mut self) -> Network {
         let count = self.excess.len();
-        let (mut floaters, mut nodes, mut exits) = (Vec::new(), Groups::default(), Vec::new());
+        let (mut floaters, mut nodes, mut exits) = (Vec::new(), Ragged::default(), Vec::new());
         for (index, arc) in self.arcs.iter().enumerate() {
             let from = self.arcs[index ^ 1].to;
             if self.price[from as usize] == self.price[arc.to as usize] {
@@ -137,7 +137,7 @@ impl State<'_> {
             }
         }
         self.work += self.choices.items().len() as u64;
-        let (listed, exits) = (&exits, Groups::collect(count, exits.iter().copied()));
+        let (listed, exits) = (&exits, Ragged::collect(count, exits.iter().copied()));
         let (mut next, mut exit_at) = (exits.starts().to_vec(), Vec::new());
         let mut exit_of_arc = vec![NONE; self.arcs.len()];
         for &(node, exit) in listed {

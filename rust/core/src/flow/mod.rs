@@ -13,7 +13,7 @@ mod turns;
 
 pub use graph::{components, shortest_path};
 
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// A node that a unit may sit at, and what that is worth.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,7 +42,7 @@ pub struct Circulation {
     pub nodes: usize,
     pub links: Vec<Link>,
     /// The choices of each unit, no two of which are at the same node.
-    pub choices: Groups<Choice>,
+    pub choices: Ragged<Choice>,
     /// Per unit, the node where it sits now, which is among its choices.
     pub origin: Vec<u32>,
     /// Per unit, the caller's name for it.
@@ -95,7 +95,7 @@ impl Circulation {
 
     /// Each node's strongly connected component. Only arcs within one can carry flow.
     pub fn components(&self) -> Vec<u32> {
-        components(&Groups::collect(self.nodes, self.arcs().map(|(from, to, _)| (from, to))))
+        components(&Ragged::collect(self.nodes, self.arcs().map(|(from, to, _)| (from, to))))
     }
 
     /// The same problem without the arcs that lie on no cycle.

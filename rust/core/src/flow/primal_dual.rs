@@ -15,7 +15,7 @@ use std::collections::BinaryHeap;
 
 use super::{Choice, Circulation, Outcome, Solution};
 use crate::Control;
-use crate::groups::{Groups, fetch};
+use crate::ragged::{Ragged, fetch};
 
 /// A link in one direction. The other direction has the index `^ 1`.
 #[derive(Debug, Clone, Copy)]
@@ -25,11 +25,11 @@ pub(super) struct Arc {
 }
 
 pub(super) struct State<'a> {
-    pub choices: &'a Groups<Choice>,
+    pub choices: &'a Ragged<Choice>,
     pub chosen: Vec<u32>,
     pub arcs: Vec<Arc>,
     /// Per node, the indices of the arcs that leave it.
-    pub arcs_from: Groups<u32>,
+    pub arcs_from: Ragged<u32>,
     /// For each node, how many units it has too many. That is above 0 if it is crowded, and below 0
     /// if it is lacking.
     pub excess: Vec<i32>,
@@ -124,7 +124,7 @@ impl<'a> State<'a> {
             }
         }
         let tails = (0..arcs.len()).map(|index| (arcs[index ^ 1].to, index as u32));
-        let arcs_from = Groups::collect(problem.nodes, tails);
+        let arcs_from = Ragged::collect(problem.nodes, tails);
         let work = choices.items().len() as u64;
         Self { choices, chosen, arcs, arcs_from, excess, price, work }
     }
@@ -139,7 +139,7 @@ impl<'a> State<'a> {
             let choice = all[index as usize];
             (choice.node, (range.start as u32, range.end as u32, choice.value))
         };
-        let seated = Groups::collect(nodes, self.chosen.iter().enumerate().map(seat));
+        let seated = Ragged::collect(nodes, self.chosen.iter().enumerate().map(seat));
 
         let mut distance = vec![i64::MAX; nodes];
         let mut queue = BinaryHeap::new();

@@ -70,6 +70,6 @@ fn equals_brute_force_pruned_or_not_and_from_any_prices() {
 #[test]
 fn a_ring_of_a_million_nodes_is_one_component() {
     let size = 1_000_000;
-    let ring = Groups::collect(size as usize, (0..size).map(|node| (node, (node + 1) % size)));
+    let ring = Ragged::collect(size as usize, (0..size).map(|node| (node, (node + 1) % size)));
     assert!(components(&ring).iter().all(|&component| component == 0));
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{Lottery, Market};
 use crate::error::require;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::{NONE, Result};
 
 impl Market {
@@ -191,7 +191,7 @@ pub fn with_ties_broken(
         first += length(student);
     }
     let applications = order.iter().map(|&index| market.application(index as usize)).collect();
-    let lists = Groups::from_parts(market.lists.starts().to_vec(), applications);
+    let lists = Ragged::from_parts(market.lists.starts().to_vec(), applications);
     let lists = lists.expect("the lists keep their lengths").into_shared();
     let ordered = Market { lists, entries: entries.into(), ..market.clone() };
     let seats = mechanism(&ordered, &lottery.for_applications(&order))?;

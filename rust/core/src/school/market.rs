@@ -6,7 +6,7 @@ use std::ops::{Deref, Range};
 
 use super::forest::Forest;
 use super::reserve_layout::ReserveLayout;
-use crate::groups::{Groups, SharedGroups};
+use crate::ragged::{Ragged, SharedRagged};
 use crate::shared::Shared;
 use crate::{Error, NONE, Result};
 
@@ -47,9 +47,9 @@ pub type MarketInput = MarketColumns<Vec<u32>>;
 pub struct Market {
     pub(super) capacity: Vec<u32>,
     /// The pools of each school. A type that nobody applies with has no pool.
-    pub(super) pools: Groups<Pool>,
+    pub(super) pools: Ragged<Pool>,
     /// Each student's applications, best first.
-    pub(super) lists: SharedGroups<Application>,
+    pub(super) lists: SharedRagged<Application>,
     /// For each pool, the most students that it can ever seat.
     pub(super) pool_limit: Vec<u32>,
     /// Per application, the entry of its school in the student's own list, where a school is split
@@ -106,7 +106,7 @@ impl Market {
 
         let (keys, applicants, applications) = into_pools(schools, &school, &kind, &priority);
         let pools = pools_with_quotas(&keys, &capacity, &floors, &ceilings)?;
-        let lists = Groups::from_parts(offsets, applications)
+        let lists = Ragged::from_parts(offsets, applications)
             .ok_or_else(|| Error::Input("the offsets do not span the applications".into()))?;
         let mut last_applicant = vec![usize::MAX; schools];
         for student in 0..lists.len() {
@@ -229,7 +229,7 @@ pub(super) fn pools_with_quotas(
     capacity: &[u32],
     floors: &[Quota],
     ceilings: &[Quota],
-) -> Result<Groups<Pool>> {
+) -> Result<Ragged<Pool>> {
     let valid = |q: &Quota| (q.school as usize) < capacity.len() && q.seats as i32 >= -1;
     require(floors.iter().chain(ceilings).all(valid), "a floor or a ceiling is out of range")?;
     let mut pools: Vec<Pool> = keys.iter().map(|&(school, _)| Pool::unlimited(school)).collect();
@@ -241,7 +241,7 @@ pub(super) fn pools_with_quotas(
         pools[pool].ceiling = seats;
     }
     require(pools.iter().all(|p| p.floor <= p.ceiling), "a floor is above its ceiling")?;
-    let pools = Groups::collect(capacity.len(), pools.iter().map(|pool| (pool.school, *pool)));
+    let pools = Ragged::collect(capacity.len(), pools.iter().map(|pool| (pool.school, *pool)));
     for (pools, &seats) in pools.iter().zip(capacity) {
         let reserved: u64 = pools.iter().map(|pool| u64::from(pool.floor)).sum();
         require(reserved <= u64::from(seats), "a school's floors exceed its capacity")?;
@@ -250,7 +250,7 @@ pub(super) fn pools_with_quotas(
 }
 
 /// The most students that each pool can seat: all its applicants, or its school's capacity.
-pub(super) fn pool_limits(pools: &Groups<Pool>, applicants: &[u32], capacity: &[u32]) -> Vec<u32> {
+pub(super) fn pool_limits(pools: &Ragged<Pool>, applicants: &[u32], capacity: &[u32]) -> Vec<u32> {
     let limit = |(pool, &count): (&Pool, &u32)| count.min(capacity[pool.school as usize]);
     pools.items().iter().zip(applicants).map(limit).collect()
 }
@@ -289,7 +289,7 @@ fn into_pools(
     (keys, applicants, pools.zip(priority).map(application).collect())
 }
 
-fn check_levels(levels: &[u32], lists: &Groups<Application>) -> Result<()> {
+fn check_levels(levels: &[u32], lists: &Ragged<Application>) -> Result<()> {
     let counts_up = |student| {
         let own = &levels[lists.range(student)];
         own.first().is_none_or(|&first| first == 0)

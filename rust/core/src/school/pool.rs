@@ -1,7 +1,7 @@
 //! Applications, the pools that they fall into, and how a school compares its pools.
 
 use crate::NONE;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// Priorities stay below this, so that a tier, a priority and a lottery number fit in 64 bits.
 pub(super) const PRIORITY_LIMIT: u32 = (1 << 30) - 1;
@@ -96,6 +96,6 @@ impl Pool {
     }
 }
 
-pub(super) fn has_quotas(pools: &Groups<Pool>) -> bool {
+pub(super) fn has_quotas(pools: &Ragged<Pool>) -> bool {
     pools.items().iter().any(Pool::has_quota)
 }

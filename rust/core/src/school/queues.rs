@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::pool::Application;
 use super::{Lottery, Market};
 use crate::NONE;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// An application, with what a school compares it by.
 #[derive(Debug, Clone, Copy, Default)]
@@ -51,7 +51,7 @@ pub(super) struct Queues<'a> {
     market: &'a Market,
     lottery: &'a Lottery,
     /// Each pool's queue, as `width` groups in a row: either one for each class, or one in all.
-    entries: Groups<Entry>,
+    entries: Ragged<Entry>,
     width: usize,
 }
 
@@ -92,7 +92,7 @@ impl<'a> Queues<'a> {
         let dealt = students.clone().map(|at| in_order.map_or(at, |order| order[at] as usize));
         let groups = students.flat_map(deal).map(|(group, _)| group);
         let count = market.pool_count() * width as usize;
-        let entries = Groups::collect_into(count, groups, dealt.flat_map(deal));
+        let entries = Ragged::collect_into(count, groups, dealt.flat_map(deal));
         let mut queues = Self { market, lottery, entries, width: width as usize };
         for pool in (0..count).filter(|_| in_order.is_none()) {
             queues.entries[pool].sort_by_cached_key(|&entry| claim(market, lottery, entry).key);

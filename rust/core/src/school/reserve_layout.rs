@@ -3,7 +3,7 @@
 use super::pool::{Pool, has_quotas};
 use crate::Result;
 use crate::error::require;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 pub(super) const QUOTAS_WITH_RESERVES: &str = "floors and ceilings do not go with reserves";
 
@@ -34,11 +34,11 @@ impl ReserveLayout {
     /// The pools and the capacity of each reserve, from the pools of the `whole` schools.
     pub fn schools(
         &self,
-        whole: &Groups<Pool>,
+        whole: &Ragged<Pool>,
         seats: &[u32],
         students: usize,
-    ) -> (Groups<Pool>, Vec<u32>) {
-        let (mut pools, mut capacity) = (Groups::default(), Vec::new());
+    ) -> (Ragged<Pool>, Vec<u32>) {
+        let (mut pools, mut capacity) = (Ragged::default(), Vec::new());
         let (guaranteed_below, never_full) = (self.guaranteed_below, students as u32 + 1);
         for (own, seats) in whole.iter().zip(seats.chunks(self.reserves)) {
             for reserve in 0..self.width {
@@ -59,7 +59,7 @@ impl ReserveLayout {
     /// students would try other pools than they do now.
     pub fn require_same_lists(
         &self,
-        whole: &Groups<Pool>,
+        whole: &Ragged<Pool>,
         capacity: &[u32],
         seats: &[u32],
     ) -> Result<()> {

@@ -19,7 +19,7 @@ use super::pool::has_quotas;
 use super::pool::{Application, PRIORITY_LIMIT, Pool};
 use super::reserve_layout::{QUOTAS_WITH_RESERVES, ReserveLayout, bits, with_seats};
 use crate::error::require;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::{NONE, Result};
 
 /// A district's rules, as far as the core needs to know them.
@@ -233,7 +233,7 @@ impl Market {
             }
             offsets.push(lists.len() as u32);
         }
-        let lists = Groups::from_parts(offsets, lists).expect("the offsets follow the lists");
+        let lists = Ragged::from_parts(offsets, lists).expect("the offsets follow the lists");
         Ok(Self {
             forest: self.forest.widened(self.schools(), width),
             pool_limit: pool_limits(&pools, &applicants, &capacity),

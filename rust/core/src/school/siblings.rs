@@ -7,7 +7,7 @@
 //! Applications here are those of the market as it was read, before any split into reserves.
 
 use crate::error::require;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::{NONE, Result};
 
 /// Who belongs together.
@@ -52,7 +52,7 @@ pub struct FixedLists {
 pub struct SiblingSeats<'a> {
     families: Families<'a>,
     /// Each family's sites and turns, sorted, since an id that means "none" makes a huge family.
-    held: Groups<(u32, u32)>,
+    held: Ragged<(u32, u32)>,
 }
 
 impl<'a> SiblingSeats<'a> {
@@ -74,7 +74,7 @@ impl<'a> SiblingSeats<'a> {
         let seat =
             |student: usize| (family[student], (site[schools[student] as usize], turn[student]));
         let seats = seated[..found].iter().map(|&student| seat(student as usize));
-        let mut held = Groups::collect(count(family) as usize, seats);
+        let mut held = Ragged::collect(count(family) as usize, seats);
         (0..held.len()).for_each(|family| held[family].sort_unstable());
         Ok(Self { families, held })
     }

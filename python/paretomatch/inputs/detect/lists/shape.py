@@ -64,7 +64,6 @@ def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
     if found is None:
         if first_look.lists != "choices":
             ask_about_grid(table, schools)
-        _ask_about_any_schools(table, schools)
         return
     draft.shape, draft.shape_evidence = found.shape, found.evidence
     for key, column in found.columns.items():
@@ -81,7 +80,7 @@ def decide_shape(table: Table, first_look: FirstLook, draft: Draft) -> None:
     draft.lists_guessed |= found.evidence == _EITHER
 
 
-def _ask_about_any_schools(table: Table, schools: SchoolRegister) -> None:
+def ask_about_any_schools(table: Table, schools: SchoolRegister) -> None:
     """Offer the columns of schools that only their headers kept from being the lists."""
     columns = [c for c in (*table.others, *table.rest) if names_schools(schools, c)]
     answers = [

@@ -8,7 +8,7 @@
 
 use crate::NONE;
 use crate::flow::components;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::Market;
 
 /// Whether no student can get a better seat unless another gets a worse one.
@@ -26,6 +26,6 @@ pub fn is_pareto_efficient(market: &Market, seats: &[u32]) -> bool {
     let free = (0..outside).filter(|&c| sizes[c as usize] < market.capacity[c as usize]);
     let arcs = moves.clone().map(|(own, other, _)| (own, other));
     let arcs = arcs.chain(free.map(|c| (c, outside))).chain((0..outside).map(|c| (outside, c)));
-    let component = components(&Groups::collect(sizes.len(), arcs));
+    let component = components(&Ragged::collect(sizes.len(), arcs));
     !moves.any(|(own, other, gains)| gains && component[own as usize] == component[other as usize])
 }

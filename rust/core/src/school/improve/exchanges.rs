@@ -1,7 +1,7 @@
 //! Splits students' moves into exchanges, for the table that lists them.
 
 use crate::NONE;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// The moves in the order of their exchanges, and the length of each exchange. Move `i` goes from
 /// school `origin[i]` to `target[i]`. `None` unless as many enter each school as leave it.
@@ -15,7 +15,7 @@ use crate::groups::Groups;
 /// ```
 pub fn exchanges(origin: &[u32], target: &[u32]) -> Option<(Vec<u32>, Vec<u32>)> {
     let schools = origin.iter().chain(target).max().map_or(0, |&last| last as usize + 1);
-    let leaving = Groups::collect(schools, origin.iter().copied().zip(0..origin.len() as u32));
+    let leaving = Ragged::collect(schools, origin.iter().copied().zip(0..origin.len() as u32));
     let mut unused: Vec<_> = leaving.iter().map(<[u32]>::iter).collect();
     let mut leave = |school: usize| unused[school].next().copied();
     let (mut moves, mut lengths, mut path) = (Vec::new(), Vec::new(), Vec::new());

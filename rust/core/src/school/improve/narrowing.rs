@@ -8,7 +8,7 @@
 //! 3. Rule out the seats that step 2 bars, and those that lie on no cycle of moves. Go back to 1.
 
 use crate::flow::components;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::{Control, NONE};
 
@@ -107,7 +107,7 @@ impl Narrowed {
                 }
             }
         }
-        let component = components(&Groups::collect(market.nodes(), arcs.iter().copied()));
+        let component = components(&Ragged::collect(market.nodes(), arcs.iter().copied()));
         for (&index, &(from, to)) in moves.iter().zip(&arcs[links..]) {
             self.usable[index] = component[from as usize] == component[to as usize];
             changed |= !self.usable[index];

@@ -14,7 +14,7 @@ use super::proof::{Root, Tree};
 use super::reduction::Reduction;
 use super::room::Room;
 use crate::flow::shortest_path;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::pool::has_quotas;
 use crate::school::{Market, Objective};
 use crate::{Control, NONE};
@@ -67,7 +67,7 @@ pub(in crate::school) fn helpful_exchange(
     let labelled = |(from, to, choice): (_, _, Option<usize>)| {
         (from, (to, choice.map_or(NONE, |index| index as u32)))
     };
-    let arcs = Groups::collect(problem.nodes, problem.arcs().map(labelled));
+    let arcs = Ragged::collect(problem.nodes, problem.arcs().map(labelled));
     let back = shortest_path(&arcs, to, from).expect("both ends are in one component");
     let moves = [first as u32].into_iter().chain(back).filter(|&index| index != NONE);
     let student_and_seat = |index: u32| {

@@ -16,7 +16,7 @@
 
 use super::objective::Gains;
 use super::reduction::{CountRange, Reduction};
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::checks::census::{self, PoolCensus, census};
 use crate::school::pool::Standing;
 use crate::school::{Market, Objective};
@@ -31,7 +31,7 @@ pub struct Model {
     pub first_indicator: usize,
     /// A solution to start from.
     pub incumbent: Vec<bool>,
-    pub rows: Groups<(u32, f64)>,
+    pub rows: Ragged<(u32, f64)>,
     pub bounds: Vec<(f64, f64)>,
 }
 
@@ -212,7 +212,7 @@ fn formulate(reduced: &Reduction, incumbent: &[u32]) -> Model {
     }
     let now = census(market, incumbent);
     let by_pool = market.lists.items().iter().zip(0..).map(|(wish, index)| (wish.pool, index));
-    let applications = Groups::collect(market.pool_count(), by_pool);
+    let applications = Ragged::collect(market.pool_count(), by_pool);
 
     for school in 0..market.schools() {
         let pools = market.pools.range(school);

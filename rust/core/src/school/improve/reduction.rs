@@ -14,7 +14,7 @@
 use super::narrowing::{MOST_SWEEPS, Narrowed};
 use super::objective::Gains;
 use crate::flow::components;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::pool::{Application, NOBODY_WAITS, Pool, Standing};
 use crate::shared::Shared;
@@ -83,7 +83,7 @@ struct Pruner<'a> {
     /// that.
     sizes: Vec<u32>,
     students: Vec<u32>,
-    wishes: Groups<Wish>,
+    wishes: Ragged<Wish>,
     /// One student's wishes while they are sorted out. It is kept to save allocating it each time.
     scratch: Vec<Wish>,
 }
@@ -101,7 +101,7 @@ impl Reduction {
             }
         }
         let Pruner { pools, counts, students, wishes, .. } = pruner;
-        let (mut lists, mut applications, mut gain) = (Groups::default(), Vec::new(), Vec::new());
+        let (mut lists, mut applications, mut gain) = (Ragged::default(), Vec::new(), Vec::new());
         let mut seats = Vec::new();
         for (&student, wishes) in students.iter().zip(wishes.iter()) {
             let own = baseline[student as usize];
@@ -125,7 +125,7 @@ impl Reduction {
             kept.clone().filter_map(|at| market.entries.get(at).copied()).collect();
         let levels: Vec<_> = kept.map(|at| market.levels[at]).collect();
         let market = Market {
-            pools: Groups::collect(market.schools(), pools.iter().map(|pool| (pool.school, *pool))),
+            pools: Ragged::collect(market.schools(), pools.iter().map(|pool| (pool.school, *pool))),
             lists: lists.into_shared(),
             entries: entries.into(),
             levels: levels.into(),
@@ -224,7 +224,7 @@ impl<'a> Pruner<'a> {
             counts: vec![CountRange { least: 0, most: NONE }; market.pool_count()],
             sizes: vec![0; market.schools()],
             students: Vec::new(),
-            wishes: Groups::default(),
+            wishes: Ragged::default(),
             scratch: Vec::new(),
         };
         for (student, &seat) in baseline.iter().enumerate() {
@@ -366,7 +366,7 @@ impl<'a> Pruner<'a> {
             let wanted = wishes.iter().filter(|wish| admissible(wish));
             arcs.extend(wanted.map(|wish| (from, school(wish.application.pool))));
         }
-        let component = components(&Groups::collect(market.schools() + 1, arcs.iter().copied()));
+        let component = components(&Ragged::collect(market.schools() + 1, arcs.iter().copied()));
         let component = |pool: u32| component[school(pool) as usize];
 
         let mut changed = false;

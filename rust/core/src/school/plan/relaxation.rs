@@ -15,7 +15,7 @@
 
 use super::trial::Trial;
 use crate::NONE;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 
 /// A number for each thing that has a price.
 #[derive(Clone)]
@@ -50,15 +50,15 @@ pub(super) struct Seats {
 /// The plans from one plan up to another.
 pub(super) struct Relaxation {
     /// For each queue that might make an offer, those entries.
-    pub slots: Groups<u32>,
+    pub slots: Ragged<u32>,
     /// For each of those queues, who might leave it. Under a quota that need not bring an offer in
     /// the same queue, so it lists nobody.
-    leavers: Groups<u32>,
+    leavers: Ragged<u32>,
     /// For each of them, whether its last possible offer leaves nobody waiting.
     can_run_out: Vec<bool>,
     /// The students who might get an offer, those offers with the best first, and their schools now.
     pub students: Vec<u32>,
-    offers: Groups<Offer>,
+    offers: Ragged<Offer>,
     homes: Vec<u32>,
     pub schools: Vec<Seats>,
     /// The money that is left, in seats of average cost.
@@ -71,7 +71,7 @@ impl Relaxation {
     pub fn new(low: &Trial, high: &Trial) -> Self {
         let (now, best, lists) = (&low.matches[0], &high.matches[0], low.matches[0].lists);
         let (mut schools, money) = seats_between(low, high);
-        let (mut slots, mut can_run_out) = (Groups::default(), Vec::new());
+        let (mut slots, mut can_run_out) = (Ragged::default(), Vec::new());
         let mut index_of = vec![NONE; lists.entries.items().len()];
         let mut refilled = vec![NONE; now.heads.len()];
         for (queue, (&first, &end)) in now.heads.iter().zip(&best.heads).enumerate() {
@@ -91,7 +91,7 @@ impl Relaxation {
                 can_run_out.push(end as usize == lists.entries.range(queue).end);
             }
         }
-        let (mut offers, mut students) = (Groups::default(), Vec::new());
+        let (mut offers, mut students) = (Ragged::default(), Vec::new());
         let (mut homes, mut leavers) = (Vec::new(), Vec::new());
         for (student, &held) in now.held.iter().enumerate() {
             let home = lists.wishes.items()[held as usize];
@@ -108,7 +108,7 @@ impl Relaxation {
                 homes.push(lists.school_of(home.queue));
             }
         }
-        let leavers = Groups::collect(slots.len(), leavers.iter().copied());
+        let leavers = Ragged::collect(slots.len(), leavers.iter().copied());
         let gain_so_far = now.gain as f64;
         Self { slots, leavers, can_run_out, students, offers, homes, schools, money, gain_so_far }
     }

@@ -4,7 +4,7 @@
 //! capacities, their *home*, and the applications before it.
 
 use crate::error::require;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::pool::Pool;
 use crate::school::queues::{self, claim};
 use crate::school::{Lottery, Market, deferred_acceptance, with_ties_broken};
@@ -33,11 +33,11 @@ pub(super) struct Entry {
 #[derive(Debug)]
 pub struct Waitlists {
     /// For each student who waits somewhere: where, best first, and last their home.
-    pub(super) wishes: Groups<Wish>,
+    pub(super) wishes: Ragged<Wish>,
     /// The queues of each school: one for each pool if it has a quota, and otherwise one in all.
-    pub(super) queues: Groups<Pool>,
+    pub(super) queues: Ragged<Pool>,
     /// Who waits in each queue, the strongest claim first.
-    pub(super) entries: Groups<Entry>,
+    pub(super) entries: Ragged<Entry>,
     /// Per queue, how many sit there today. Per school, how many seats are free.
     pub(super) counts: Vec<u32>,
     pub(super) free: Vec<i64>,
@@ -72,7 +72,7 @@ impl Waitlists {
         let queue_at = |seat: usize| queue_of[market.application(seat).pool as usize];
         let mut counts = vec![0; queues.items().len()];
         let mut free: Vec<i64> = market.capacity.iter().map(|&seats| seats.into()).collect();
-        let (mut wishes, mut waiting) = (Groups::default(), Vec::new());
+        let (mut wishes, mut waiting) = (Ragged::default(), Vec::new());
         for (student, &seat) in seats.iter().enumerate() {
             let (mut home, mut place) = (NONE, market.place(student, seat));
             if seat == NONE {
@@ -95,13 +95,13 @@ impl Waitlists {
             wishes.push(Wish { queue: home, slot: NONE, gain: 0 });
             wishes.close(2);
         }
-        let mut entries = Groups::collect(counts.len(), waiting.iter().copied());
+        let mut entries = Ragged::collect(counts.len(), waiting.iter().copied());
         (0..counts.len()).for_each(|queue| entries[queue].sort_unstable_by_key(|each| each.key));
         let mut numbered = wishes.items().to_vec();
         for (slot, entry) in (0..).zip(entries.items()) {
             numbered[entry.wish as usize].slot = slot;
         }
-        let wishes = Groups::from_parts(wishes.starts().to_vec(), numbered);
+        let wishes = Ragged::from_parts(wishes.starts().to_vec(), numbered);
         let wishes = wishes.expect("the wishes keep their number");
         let (width, open) = market.reserve_layout.map_or((1, 0), |each| (each.width, each.open));
         Self { wishes, queues, entries, counts, free, width, open }
@@ -136,8 +136,8 @@ impl Waitlists {
 }
 
 /// The queues of each school, and the queue of each pool.
-fn queues_of(market: &Market) -> (Groups<Pool>, Vec<u32>) {
-    let (mut queues, mut queue_of) = (Groups::default(), Vec::new());
+fn queues_of(market: &Market) -> (Ragged<Pool>, Vec<u32>) {
+    let (mut queues, mut queue_of) = (Ragged::default(), Vec::new());
     for (school, pools) in (0..).zip(market.pools.iter()) {
         let first = queues.items().len() as u32;
         if pools.iter().any(Pool::has_quota) {

@@ -15,7 +15,7 @@ pub use permutation::Permutation;
 
 use super::passes::Improvement;
 use crate::ga::{self, Generation, Problem, Settings};
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::random::Rng;
 use crate::school::checks::census::{PoolCensus, census};
 use crate::school::{Market, Objective};
@@ -45,11 +45,11 @@ pub struct SchoolGa<'a> {
     schools: Vec<u32>,
     census: Vec<PoolCensus>,
     /// Per pool, those who wait there, best priority first.
-    waiting: Groups<Claim>,
+    waiting: Ragged<Claim>,
     /// Per pool, the classes that wait, best first.
-    waiting_classes: Groups<Class>,
+    waiting_classes: Ragged<Class>,
     /// Per pool, the classes that sit, worst first.
-    seated_classes: Groups<Class>,
+    seated_classes: Ragged<Class>,
     /// Students with a seat who would like a better one.
     hopefuls: Vec<u32>,
     scale: fitness::Scale,
@@ -73,7 +73,7 @@ impl<'a> SchoolGa<'a> {
                     (wish.priority != NONE).then_some((wish.pool, claim))
                 })
             });
-            let mut waiting = Groups::collect(pools, claims);
+            let mut waiting = Ragged::collect(pools, claims);
             (0..pools).for_each(|pool| waiting[pool].sort_by_key(|claim| claim.priority));
             let classes = count_classes(&waiting, |claim| claim.priority);
             (waiting, classes)
@@ -81,7 +81,7 @@ impl<'a> SchoolGa<'a> {
         let index_seated = || {
             let seats = baseline.iter().filter(|&&seat| seat != NONE);
             let held = seats.map(|&seat| market.application(seat as usize));
-            let mut seated = Groups::collect(pools, held.map(|held| (held.pool, held.priority)));
+            let mut seated = Ragged::collect(pools, held.map(|held| (held.pool, held.priority)));
             (0..pools).for_each(|pool| seated[pool].sort_unstable_by(|a, b| b.cmp(a)));
             let hopeful = |&student: &u32| {
                 let seat = baseline[student as usize];
@@ -174,8 +174,8 @@ impl<'a> SchoolGa<'a> {
 }
 
 /// The classes of each group, which must be sorted by priority.
-fn count_classes<T>(groups: &Groups<T>, class: impl Fn(&T) -> u32) -> Groups<Class> {
-    let mut counted = Groups::default();
+fn count_classes<T>(groups: &Ragged<T>, class: impl Fn(&T) -> u32) -> Ragged<Class> {
+    let mut counted = Ragged::default();
     for group in groups.iter() {
         for run in group.chunk_by(|a, b| class(a) == class(b)) {
             counted.push(Class { priority: class(&run[0]), students: run.len() as u32 });

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::random::Rng;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::school::improve::room::Room;
@@ -34,7 +34,7 @@ pub(super) struct Genome<'a> {
     reduced: &'a Reduction,
     /// Per gene, its pool and the requests that it can make.
     pools: Vec<u32>,
-    requests: Groups<Request>,
+    requests: Ragged<Request>,
     /// The genes of each school that has any.
     schools: Vec<Range<usize>>,
 }
@@ -48,7 +48,7 @@ impl<'a> Genome<'a> {
             others.map(|index| market.application(index))
         });
         let mut wished =
-            Groups::collect(market.pool_count(), wishes.map(|wish| (wish.pool, wish.priority)));
+            Ragged::collect(market.pool_count(), wishes.map(|wish| (wish.pool, wish.priority)));
         (0..market.pool_count()).for_each(|pool| wished[pool].sort_unstable());
         // The worst class that wishes for a pool, if the pool is locked.
         let locked = |pool: usize| {
@@ -57,7 +57,7 @@ impl<'a> Genome<'a> {
         };
 
         let mut genome =
-            Self { reduced, pools: Vec::new(), requests: Groups::default(), schools: Vec::new() };
+            Self { reduced, pools: Vec::new(), requests: Ragged::default(), schools: Vec::new() };
         for school in 0..market.schools() {
             let pools = market.pools.range(school);
             let Some(worst_locked) = pools.clone().filter_map(locked).max() else { continue };

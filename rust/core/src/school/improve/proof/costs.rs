@@ -5,7 +5,7 @@
 //! the best one does, less its costs. `lookahead.rs` then uses some of these costs up.
 
 use super::limits::{Limits, Relaxed};
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::improve::reduction::Reduction;
 use crate::school::pool::Pool;
@@ -18,14 +18,14 @@ pub(super) struct Applicant {
 }
 
 /// The applicants of each pool.
-pub(super) fn applicants(market: &Market) -> Groups<Applicant> {
+pub(super) fn applicants(market: &Market) -> Ragged<Applicant> {
     let own = |student: usize| {
         market.list(student).map(move |seat| {
             let applicant = Applicant { student: student as u32, seat: seat as u32 };
             (market.application(seat).pool, applicant)
         })
     };
-    Groups::collect(market.pool_count(), (0..market.students()).flat_map(own))
+    Ragged::collect(market.pool_count(), (0..market.students()).flat_map(own))
 }
 
 /// A pool's count in the best matching, and the cost of each student more or fewer.
@@ -39,7 +39,7 @@ pub(super) struct PoolCosts {
 #[derive(Clone)]
 pub(super) struct Costs<'a> {
     pub market: &'a Market,
-    pub applicants: &'a Groups<Applicant>,
+    pub applicants: &'a Ragged<Applicant>,
     /// By application. The value means nothing where the limits forbid the seat.
     pub seats: Vec<i64>,
     pub pools: Vec<PoolCosts>,
@@ -54,7 +54,7 @@ pub(super) struct Leftovers {
 }
 
 impl<'a> Costs<'a> {
-    pub fn new(reduced: &'a Reduction, applicants: &'a Groups<Applicant>, best: &Relaxed) -> Self {
+    pub fn new(reduced: &'a Reduction, applicants: &'a Ragged<Applicant>, best: &Relaxed) -> Self {
         let (market, prices) = (&reduced.market, &best.prices);
         let worth =
             |seat: usize| reduced.gain[seat] - prices[market.application(seat).pool as usize];

@@ -16,7 +16,7 @@ use super::costs::{Applicant, Costs, Leftovers, applicants};
 use super::limits::{Limits, Relaxed, Side, Split};
 use super::repair::{Repair, Searches};
 use crate::Control;
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::improve::reduction::Reduction;
 
 /// The most splits in step 2. Few schools need as many.
@@ -30,7 +30,7 @@ const COPIED_PER_WORK: u64 = 32;
 
 pub(super) struct Lookahead<'a> {
     reduced: &'a Reduction,
-    applicants: Groups<Applicant>,
+    applicants: Ragged<Applicant>,
 }
 
 pub(super) struct Outlook {

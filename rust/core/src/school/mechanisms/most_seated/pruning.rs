@@ -8,7 +8,7 @@
 //!
 //! The stable matchings stay the same. Under shared limits they would not, so nothing is struck out.
 
-use crate::groups::Groups;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::pool::{Application, Pool, Standing};
 use crate::{Control, NONE};
@@ -41,7 +41,7 @@ pub(super) fn pruned(market: &Market, control: &Control) -> Market {
             (pool, Claim { priority, student: student as u32, application: index as u32 })
         })
     });
-    let mut claims = Groups::collect(market.pool_count(), claims);
+    let mut claims = Ragged::collect(market.pool_count(), claims);
     (0..claims.len()).for_each(|pool| claims[pool].sort_by_key(|claim| claim.priority));
     let mut queues: Vec<Vec<Claim>> = claims.iter().map(<[_]>::to_vec).collect();
     for _ in 0..MOST_SWEEPS {
@@ -59,7 +59,7 @@ pub(super) fn pruned(market: &Market, control: &Control) -> Market {
             break;
         }
     }
-    let lists = Groups::from_parts(market.lists.starts().to_vec(), pruner.applications);
+    let lists = Ragged::from_parts(market.lists.starts().to_vec(), pruner.applications);
     Market { lists: lists.expect("the lists keep their lengths").into_shared(), ..market.clone() }
 }
 

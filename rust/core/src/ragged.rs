@@ -6,22 +6,22 @@ use std::ops::{Deref, Index, IndexMut, Range};
 use crate::shared::Shared;
 
 #[derive(Debug, Clone)]
-pub struct Groups<T, Items = Vec<T>, Starts = Vec<u32>> {
+pub struct Ragged<T, Items = Vec<T>, Starts = Vec<u32>> {
     starts: Starts,
     items: Items,
     item: PhantomData<T>,
 }
 
 /// Groups of fixed sizes, of which a clone copies nothing.
-pub type SharedGroups<T> = Groups<T, Shared<T>, Shared<u32>>;
+pub type SharedRagged<T> = Ragged<T, Shared<T>, Shared<u32>>;
 
-impl<T> Default for Groups<T> {
+impl<T> Default for Ragged<T> {
     fn default() -> Self {
         Self { starts: vec![0], items: Vec::new(), item: PhantomData }
     }
 }
 
-impl<T: Copy + Default> Groups<T> {
+impl<T: Copy + Default> Ragged<T> {
     /// Sorts `(group, item)` pairs into `count` groups, keeping their order within each.
     pub fn collect(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         Self::collect_into(count, pairs.clone().map(|(group, _)| group), pairs)
@@ -52,15 +52,15 @@ impl<T: Copy + Default> Groups<T> {
     }
 }
 
-impl<T> Groups<T> {
+impl<T> Ragged<T> {
     /// `None` unless `starts` rises from 0 to the number of items.
     pub fn from_parts(starts: Vec<u32>, items: Vec<T>) -> Option<Self> {
         let spans = starts.first() == Some(&0) && *starts.last()? as usize == items.len();
         (spans && starts.is_sorted()).then_some(Self { starts, items, item: PhantomData })
     }
 
-    pub fn into_shared(self) -> SharedGroups<T> {
-        Groups { starts: self.starts.into(), items: self.items.into(), item: PhantomData }
+    pub fn into_shared(self) -> SharedRagged<T> {
+        Ragged { starts: self.starts.into(), items: self.items.into(), item: PhantomData }
     }
 
     /// Adds to the group under construction.
@@ -83,7 +83,7 @@ impl<T> Groups<T> {
     }
 }
 
-impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Groups<T, Items, Starts> {
+impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Ragged<T, Items, Starts> {
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -119,7 +119,7 @@ impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Groups<T, Ite
 }
 
 impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Index<usize>
-    for Groups<T, Items, Starts>
+    for Ragged<T, Items, Starts>
 {
     type Output = [T];
 
@@ -129,14 +129,14 @@ impl<T, Items: Deref<Target = [T]>, Starts: Deref<Target = [u32]>> Index<usize>
     }
 }
 
-impl<T: Clone> SharedGroups<T> {
+impl<T: Clone> SharedRagged<T> {
     /// See [`Shared::edit`].
     pub fn edit_items<R>(&mut self, change: impl FnOnce(&mut [T]) -> R) -> R {
         self.items.edit(change)
     }
 }
 
-impl<T> IndexMut<usize> for Groups<T> {
+impl<T> IndexMut<usize> for Ragged<T> {
     #[inline]
     fn index_mut(&mut self, group: usize) -> &mut [T] {
         let range = self.range(group);

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -51,6 +51,12 @@ class Model(NamedTuple):
     coefficients: NDArray[np.float64]
     lower: NDArray[np.float64]
     upper: NDArray[np.float64]
+    budgeted: Mapping[str, Any] | None = None
+    """Options for a run that may end without an optimum, as one with a limit on its nodes does.
+
+    Then only the indicators are binary and in the solution, and the incumbent has the first of them.
+    The other variables have no upper bound but their rows.
+    """
 
 
 class State:
@@ -60,6 +66,8 @@ class State:
         self.solution = model.incumbent
         self.bound = math.inf
         self.optimal = False
+        self.infeasible = False
+        self.ended = False
         self.failure = "it ended without an answer"
 
 
@@ -78,7 +86,7 @@ def maximise(
                     progress(0, 0)
     except KeyboardInterrupt:
         return state, "interrupt"
-    if not state.optimal:
+    if not state.optimal and not state.ended:
         raise RuntimeError(f"HiGHS failed: {state.failure}")
     return state, None
 
@@ -162,10 +170,11 @@ def serve() -> None:
 def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
     import highspy
 
-    solver = _loaded(model)
+    solver, statuses = _loaded(model), highspy.HighsModelStatus
+    first = 0 if model.budgeted is None else model.first_indicator
 
     def report_if_whole(solution: Any) -> bool:
-        values = np.asarray(solution)
+        values = np.asarray(solution)[first:]
         whole = bool(np.abs(values - np.round(values)).max() < 1e-5)
         if whole:
             report("solution", values > 0.5)
@@ -179,11 +188,17 @@ def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
     solver.cbMipImprovingSolution += lambda event: report_if_whole(event.data_out.mip_solution)
     count = len(model.gains)
     columns = np.arange(count, dtype=np.int32)
-    solver.setSolution(count, columns, model.incumbent.astype(np.float64))
+    if len(model.incumbent):
+        given = columns[first:][: len(model.incumbent)]
+        solver.setSolution(len(given), given, model.incumbent.astype(np.float64))
     for _ in range(2):
         solver.run()
-        if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        if (status := solver.getModelStatus()) != statuses.kOptimal:
             report("failure", solver.modelStatusToString(status))
+            if model.budgeted and status in (statuses.kInfeasible, statuses.kSolutionLimit):
+                report("infeasible", status == statuses.kInfeasible)
+                report("bound", solver.getInfo().mip_dual_bound)
+                report("ended", True)
             return
         values = np.asarray(solver.getSolution().col_value)
         if report_if_whole(values):
@@ -200,11 +215,13 @@ def _loaded(model: Model) -> Any:
     import highspy
 
     solver = highspy.Highs()
-    for name, value in _OPTIONS.items():
+    for name, value in {**_OPTIONS, **(model.budgeted or {})}.items():
         solver.setOptionValue(name, value)
     count = len(model.gains)
     integrality = np.full(count, int(highspy.HighsVarType.kInteger), dtype=np.int32)
     integrality[: model.first_indicator] = int(highspy.HighsVarType.kContinuous)
+    most = np.ones(count)
+    most[: 0 if model.budgeted is None else model.first_indicator] = np.inf
     solver.passModel(
         count,
         len(model.lower),
@@ -214,7 +231,7 @@ def _loaded(model: Model) -> Any:
         0.0,
         model.gains,
         np.zeros(count),
-        np.ones(count),
+        most,
         model.lower,
         model.upper,
         model.starts,

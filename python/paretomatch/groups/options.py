@@ -1,0 +1,75 @@
+"""The options for reading a cohort, and for arranging it."""
+
+from dataclasses import replace
+from typing import Any
+
+from paretomatch._support.settings.options import SWITCH, TEXTS, Option, Values, whole
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, TIME_LIMIT
+from paretomatch.inputs.options import MARKET_READING, ORDER, POLICY, PREFER_MATCH
+from paretomatch.report.options import TITLE
+
+MAX_PERIODS = 64
+_HEADING = "Arranging"
+
+GROUPS: Option[int | None] = Option(
+    "groups",
+    whole(1, 100_000),
+    "Make so many groups of even size, in place of a table of groups.",
+    heading=_HEADING,
+)
+GROUP_SIZE: Option[int | None] = replace(
+    GROUPS, name="group_size", help="The same, with at most so many students in each."
+)
+PERIODS: Option[int | None] = Option(
+    "periods",
+    whole(1, MAX_PERIODS),
+    "Run every group in each of so many periods.",
+    heading=_HEADING,
+)
+BALANCE: Option[tuple[str, ...] | None] = Option(
+    "balance",
+    TEXTS,
+    "Give each group its share of every value in this column of the students.",
+    metavar="COLUMN",
+    heading=_HEADING,
+)
+BALANCE_SLACK: Option[int] = Option(
+    "balance_slack",
+    whole(0, 100_000),
+    "Let a group's count of a value be so many further from its share.",
+    0,
+    heading=_HEADING,
+)
+FRIEND_WORTH: Option[int] = Option(
+    "friend_worth",
+    whole(0, 10_000),
+    "What having no friend costs. A second choice costs 1, and a third 4.",
+    4,
+    heading=_HEADING,
+)
+LISTED_ONLY: Option[bool] = Option(
+    "listed_only",
+    SWITCH,
+    "Give a student with a list no group that is not on it.",
+    False,
+    heading=_HEADING,
+)
+LISTS_BY: Option[str | None] = Option(
+    "lists_by",
+    Values(str, TITLE.values.check, "a header"),
+    "Also print a list for each value of this column, such as the homeroom.",
+    metavar="COLUMN",
+    heading=TITLE.heading,
+)
+
+SHAPING: tuple[Option[Any], ...] = (GROUPS, GROUP_SIZE, PERIODS, BALANCE)
+"""Both reading and arranging take these."""
+JUDGING: tuple[Option[Any], ...] = (BALANCE_SLACK, FRIEND_WORTH, LISTED_ONLY)
+TABLE_READING = tuple(o for o in MARKET_READING if o not in (POLICY, ORDER, PREFER_MATCH))
+COHORT_READING: tuple[Option[Any], ...] = (*SHAPING, *TABLE_READING)
+SEARCHING: tuple[Option[Any], ...] = (SEED, THREADS, TIME_LIMIT, EFFORT)
+ARRANGING: tuple[Option[Any], ...] = (*SHAPING, *JUDGING, *SEARCHING)
+PRINTING: tuple[Option[Any], ...] = (
+    replace(TITLE, help="The heading, such as the school's name and the term."),
+    LISTS_BY,
+)

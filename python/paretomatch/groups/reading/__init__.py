@@ -1,0 +1,1 @@
+"""From tables or dictionaries to a cohort."""
