@@ -21,6 +21,9 @@ if _TYPE_CHECKING:
     from paretomatch.experiments.simulation.result import Simulation
     from paretomatch.experiments.simulation.scenario import Scenario
     from paretomatch.experiments.simulation.simulate import simulate
+    from paretomatch.groups.arrangement import Arrangement
+    from paretomatch.groups.arranging import arrange
+    from paretomatch.groups.cohort import Cohort
     from paretomatch.model.lottery import lottery_number
     from paretomatch.school.audit import Audit
     from paretomatch.school.check import check
@@ -31,7 +34,9 @@ if _TYPE_CHECKING:
     from paretomatch.school.update import update
 else:
     _HOMES = {
+        "Arrangement": "groups.arrangement",
         "Audit": "school.audit",
+        "Cohort": "groups.cohort",
         "Comparison": "experiments.comparison.result",
         "GaParameters": "_support.settings.genetic",
         "InputError": "_support.errors",
@@ -43,6 +48,7 @@ else:
         "Result": "school.result",
         "Scenario": "experiments.simulation.scenario",
         "Simulation": "experiments.simulation.result",
+        "arrange": "groups.arranging",
         "check": "school.check",
         "compare": "experiments.comparison.compare",
         "explain": "school.explain",
@@ -68,7 +74,9 @@ else:
 
 
 __all__ = [
+    "Arrangement",
     "Audit",
+    "Cohort",
     "Comparison",
     "GaParameters",
     "InputError",
@@ -81,6 +89,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "__version__",
+    "arrange",
     "check",
     "compare",
     "explain",

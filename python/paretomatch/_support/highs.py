@@ -54,8 +54,8 @@ class Model(NamedTuple):
     budgeted: Mapping[str, Any] | None = None
     """Options for a run that may end without an optimum, as one with a limit on its nodes does.
 
-    Then only the indicators are binary and in the solution, and the incumbent has the first of them.
-    The other variables have no upper bound but their rows.
+    Then only the indicators are binary and in the solution, and the incumbent has the first of
+    them. The other variables have no upper bound but their rows.
     """
 
 

@@ -15,6 +15,7 @@ from paretomatch.cli.common import new_app, register
 
 _COMMANDS = {
     "app": ("page", "admissions"),
+    "arrange": ("groups", "clubs --seed 1 --lists-by homeroom --out groups"),
     "describe": ("school", "records"),
     "solve": ("school", "records --seed 2027 --fill --out results"),
     "update": (
@@ -37,7 +38,9 @@ _COMMANDS = {
 @cache
 def app_for(first_word: str | None) -> typer.Typer:
     """Return a parser for the command that a line begins with, or else for all, which is slower."""
-    app = new_app("Assign students to schools, then find stable Pareto improvements.")
+    app = new_app(
+        "Assign students to schools by their claims, or arrange them in groups by your rules."
+    )
     app.callback(cls=_Commands)(_options)
     for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
         module, example = _COMMANDS[name]

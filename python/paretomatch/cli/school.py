@@ -1,6 +1,7 @@
 """The commands for one school market."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +19,8 @@ from paretomatch._support.settings.run import SEED, THREADS
 from paretomatch._support.words import counted
 from paretomatch.cli import common
 from paretomatch.cli.flags import with_options
+from paretomatch.groups.marks import looks_arranged, summary_beside
+from paretomatch.groups.options import JUDGING, SHAPING
 from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.groupings import groups_of
@@ -33,7 +36,10 @@ from paretomatch.school.settings import settings_file
 from paretomatch.school.solve import solve_with
 from paretomatch.school.update import update_with, updating_settings
 
-_Assignment = Annotated[Path, Argument(metavar="ASSIGNMENT", help="A table of student and school.")]
+_Assignment = Annotated[
+    Path,
+    Argument(metavar="ASSIGNMENT", help="A table of student and school, or of student and group."),
+]
 _Student = Annotated[str, Argument(metavar="STUDENT", help="The student's id.")]
 _Workbook = Annotated[bool, Option("--workbook", help="Also write results.xlsx.")]
 _Previous = Annotated[
@@ -172,7 +178,16 @@ def _write(
     print(f"Wrote {out / 'assignment.csv'}, {out / 'report.html'} and the other tables")
 
 
-@with_options(*MARKET_READING)
+def _is_an_arrangement(table: Path, given: Mapping[str, Any]) -> bool:
+    """Whether a table is for `arrange`: by an option, by the run that made it, or by its header."""
+    if any(given[option.name] is not None for option in (*SHAPING, *JUDGING)):
+        return True
+    # A mapping may make any header that of the schools.
+    is_mapped = any(key.endswith("school") for key in given["columns"])
+    return bool(summary_beside(table)) or (not is_mapped and looks_arranged(table))
+
+
+@with_options(*SHAPING, *JUDGING, *MARKET_READING)
 def check(
     source: common.Input,
     assignment: _Assignment,
@@ -194,7 +209,18 @@ def check(
     config: common.Config = None,
     **given: Any,
 ) -> None:
-    """Check any assignment. Exits with 1 if it is not stable, or anyone is worse off."""
+    """Check any assignment or arrangement. Exits with 1 if it is unstable or breaks a rule."""
+    if _is_an_arrangement(assignment, given):
+        from paretomatch.cli import groups
+
+        given |= {
+            "previous": previous,
+            "declined": declined,
+            "close": close,
+            "admit": admit,
+            "consent": consent,
+        }
+        return groups.check(source, assignment, baseline, as_json, config, given)
     market = common.read_input(
         *(source, config, given, assignment, baseline, previous),
         remembering=[assignment, previous],
@@ -217,7 +243,7 @@ def check(
         raise typer.Exit(common.VIOLATION)
 
 
-@with_options(*MARKET_READING)
+@with_options(*SHAPING, *JUDGING, *MARKET_READING)
 def explain(
     source: common.Input,
     assignment: _Assignment,
@@ -230,6 +256,11 @@ def explain(
     **given: Any,
 ) -> None:
     """Say why a student got their school and not each one they ranked higher."""
+    if _is_an_arrangement(assignment, given):
+        from paretomatch.cli import groups
+
+        given |= {"previous": previous, "declined": declined, "close": close, "admit": admit}
+        return groups.explain(source, assignment, student, config, given)
     market = common.read_input(
         source,
         config,
@@ -252,7 +283,7 @@ def explain(
     print(explanation)
 
 
-@with_options(*LETTERS, *MARKET_READING)
+@with_options(*LETTERS, *SHAPING, *JUDGING, *MARKET_READING)
 def letters(
     source: common.Input,
     assignment: _Assignment,
@@ -270,6 +301,11 @@ def letters(
     **given: Any,
 ) -> None:
     """Write a letter to every family: pages to print, and a table for a mail merge."""
+    if _is_an_arrangement(assignment, given):
+        from paretomatch.cli import groups
+
+        given |= {"previous": previous, "declined": declined, "close": close, "admit": admit}
+        return groups.letters(source, assignment, out, template, force, config, given)
     file = settings_file(config)
     words = resolve(LETTERS, keywords_of(LETTERS, given), file)
     market = common.read_input(

@@ -89,7 +89,7 @@ class Verdict:
     @cached_property
     def alone(self) -> Mask:
         """Which students named friends, and have none."""
-        return (self.friends_named > 0) & (self.friends_met == 0)
+        return np.asarray((self.friends_named > 0) & (self.friends_met == 0))
 
     def counts(self, trait: Trait) -> NDArray[np.int64]:
         """Return for each meeting how many of its students have each value."""
@@ -138,7 +138,7 @@ class Verdict:
         return self.task.start and Verdict(self.task, self.task.start.held)
 
     def compared(self, before: "Verdict") -> tuple[Mask, Mask]:
-        """Return who has more than `before` down to some rank, or more friends; and who has less."""
+        """Return who has more than `before`, down to some rank or in friends; and who has less."""
         more, less = self.friends_met > before.friends_met, self.friends_met < before.friends_met
         for rank in {*self.seat_ranks.tolist(), *before.seat_ranks.tolist()}:
             now, then = (own.down_to(rank or _UNLISTED) for own in (self, before))

@@ -94,10 +94,12 @@ class CohortData:
     """Who named whom as a friend."""
     limits: Sequence[Limit] = ()
     entries: Sequence[Entry] = ()
+    lists_by_period: bool = False
     is_numbered: bool = False
     """Whether an option made the groups. They then all run, with even sizes."""
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The students' other columns, by header."""
+    emails: Sequence[str] = ()
     places: Mapping[Rule, Problem] = field(default_factory=dict)
     """The cell of each rule that has one, with a blank cause."""
 
@@ -159,25 +161,25 @@ def check_size(students: int, meetings: int) -> None:
         )
 
 
-def group_count(students: int, count: int | None, size: int | None) -> int:
-    """Return how many groups there are: so many, or as few as have at most `size`."""
-    if count is not None and size is not None:
+def made_groups(students: int, groups: int | Sequence[str] | None, size: int | None) -> list[str]:
+    """Return the groups that are named, or so many, or as few as have at most `size` students."""
+    if groups is not None and size is not None:
         raise InputError("give either the number of groups or their size, and not both")
-    count = count or -(-students // (size or 1))
+    count = len(groups) if isinstance(groups, Sequence) else groups or -(-students // (size or 1))
     if count > students:
         raise InputError(
             f"there are more groups than students: {count:,} for {counted(students, 'student')}"
         )
     check_size(students, count)
-    return count
+    return list(groups) if isinstance(groups, Sequence) else [str(n + 1) for n in range(count)]
 
 
 def with_even_sizes(data: CohortData) -> CohortData:
     """Return a cohort whose groups all run, with sizes that differ by at most one."""
     seats, meetings = int(data.takes.clip(max=len(data.groups)).sum()), max(len(data.meetings), 1)
-    sizes = {"capacity": -(-seats // meetings), "minimum": seats // meetings}
-    even = [meeting._replace(**sizes) for meeting in data.meetings]
-    titles = [f"Group {group}" for group in data.groups]
+    least, most = seats // meetings, -(-seats // meetings)
+    even = [meeting._replace(capacity=most, minimum=least) for meeting in data.meetings]
+    titles = [f"Group {title}" if title.isdecimal() else title for title in data.titles]
     return replace(data, meetings=even, titles=titles, is_numbered=True)
 
 
@@ -214,5 +216,6 @@ def with_students(data: CohortData, kept: Mask) -> CohortData:
             Entry(own.take(kept), theirs, admits[kept]) for own, theirs, admits in data.entries
         ],
         columns={header: [own[at] for at in order] for header, own in data.columns.items()},
+        emails=[data.emails[at] for at in order],
         places={own: place for rule, place in data.places.items() if (own := renumbered(rule))},
     )

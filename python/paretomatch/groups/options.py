@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import SWITCH, TEXTS, Option, Values, whole
 from paretomatch._support.settings.run import EFFORT, SEED, THREADS, TIME_LIMIT
 from paretomatch.inputs.options import MARKET_READING, ORDER, POLICY, PREFER_MATCH
@@ -11,14 +12,30 @@ from paretomatch.report.options import TITLE
 MAX_PERIODS = 64
 _HEADING = "Arranging"
 
-GROUPS: Option[int | None] = Option(
+_COUNT = whole(1, 100_000)
+
+
+def _count_or_names(name: str, value: object) -> int | tuple[str, ...]:
+    if isinstance(value, str):
+        value = int(value) if value.strip().lstrip("-").isdecimal() else value.split(",")
+    if not isinstance(value, list | tuple):
+        count: int = _COUNT.check(name, value)
+        return count
+    names = tuple(str(own).strip() for own in value)
+    if len(names) < 2 or not all(names) or len({own.casefold() for own in names}) < len(names):
+        raise InputError(f"{name} must be a number, or different names such as 7A,7B,7C")
+    return names
+
+
+GROUPS: Option[int | tuple[str, ...] | None] = Option(
     "groups",
-    whole(1, 100_000),
+    Values(str, _count_or_names, "a number, or names such as 7A,7B,7C"),
     "Make so many groups of even size, in place of a table of groups.",
+    metavar="N",
     heading=_HEADING,
 )
-GROUP_SIZE: Option[int | None] = replace(
-    GROUPS, name="group_size", help="The same, with at most so many students in each."
+GROUP_SIZE: Option[int | None] = Option(
+    "group_size", _COUNT, "The same, with at most so many students in each.", heading=_HEADING
 )
 PERIODS: Option[int | None] = Option(
     "periods",

@@ -20,7 +20,10 @@ from paretomatch.hedonic.partitions import coalitions, labels_of
 from paretomatch.tabular.formats.encoding import decode
 from paretomatch.tabular.formats.opening import input_path, open_table
 from paretomatch.tabular.formats.output import Cells, Sheet
+from paretomatch.tabular.formats.raw import RawTable
+from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.choices import choice_columns, numbered_choice
+from paretomatch.tabular.layout.finding import header_of
 from paretomatch.tabular.layout.headers import Renames, Schema, doubts_of, id_spellings
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
@@ -94,7 +97,9 @@ def read_game(path: PathLike, settings: Settings) -> GameData:
             content = _read_json(file, log)
         else:
             renames = Renames(settings[COLUMNS])
-            table = open_table(file, ("players", "game")).read(_PLAYERS, renames, log, MAX_PLAYERS)
+            raw = open_table(file, ("players", "game"))
+            _refuse_friends(raw, renames, log)
+            table = raw.read(_PLAYERS, renames, log, MAX_PLAYERS)
             renames.check_all_used(log)
             content = _from_table(table, log)
         source = SourceFile(str(file.absolute()), file_hash(file))
@@ -109,6 +114,17 @@ def read_game(path: PathLike, settings: Settings) -> GameData:
         raise InputError(located, error.count) from None
     warn(log.notices())
     return replace(game, source=source)
+
+
+def _refuse_friends(raw: RawTable, renames: Renames, log: Log) -> None:
+    top = raw.glimpse().top(_PLAYERS, renames, log.aside(), MAX_PLAYERS)
+    friends = [header for header in top.headers if mentioned("friend", header[:200])]
+    if friends and {*header_of(top, _PLAYERS, renames).claims} <= {"player"}:
+        cause = (
+            "names friends, but players in these games only care about the size of their team. "
+            "To put friends together, use paretomatch arrange with --groups N or --group-size N"
+        )
+        raise InputError([Problem(cause, raw.name, column=friends[0])])
 
 
 def _from_content(content: dict[str, Any]) -> GameData:

@@ -43,7 +43,8 @@ class Student:
         """Return where a meeting is in their list. A fixed group is a first choice."""
         if meeting.group in self.fixed:
             return 1
-        keys = [meeting.group, *((meeting.group, period) for period in meeting.periods)]
+        keys: list[str | tuple[str, str]] = [meeting.group]
+        keys += ((meeting.group, period) for period in meeting.periods)
         return min((self.ranks[key] for key in keys if key in self.ranks), default=None)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -17,14 +18,22 @@ from paretomatch.model.assignment.verdict import judge
 from paretomatch.model.data import Id
 from paretomatch.model.optional_columns import WHO_MAY_CONSENT, consenting
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.school.market import Market, as_cohort, data_of, source_of
 from paretomatch.school.result import Result, assignment_of
 
+if TYPE_CHECKING:
+    from paretomatch.groups.auditing import Review
+    from paretomatch.groups.cohort import Cohort
 
+
+@overload
+def check(market: Market, assignment: Any, baseline: Any = None, **options: Any) -> Audit: ...
+@overload
+def check(market: "Cohort", assignment: Any, baseline: Any = None, **options: Any) -> "Review": ...
 def check(
-    market: Market,
-    assignment: Result | Assignment,
-    baseline: Result | Assignment | None = None,
+    market: Any,
+    assignment: Any,
+    baseline: Any = None,
     *,
     previous: Result | Assignment | None = None,
     declined: Declined | None = None,
@@ -32,7 +41,8 @@ def check(
     consent: str | None = None,
     close: Closed | None = None,
     admit: Admitted | None = None,
-) -> Audit:
+    **options: Any,
+) -> "Audit | Review":
     """Check a result, a mapping from student to school, or the path of such a table.
 
     baseline: also compare the two.
@@ -43,7 +53,20 @@ def check(
         default it is as in the run that made the assignment, and "none" waives no claim.
 
     The policy and the reading options are that run's too, unless the market was given others.
+
+    Given a Cohort, it checks an arrangement against the house rules and returns a Review. The
+    `options` are then those of `arrange` that say what the groups are and how they are judged.
     """
+    if cohort := as_cohort(market):
+        from paretomatch.groups import auditing
+
+        of_markets = {"previous": previous, "declined": declined, "placed": placed}
+        auditing.refuse_for_markets(
+            {**of_markets, "consent": consent, "close": close, "admit": admit}
+        )
+        return auditing.Review(auditing.verdict_on(cohort, assignment, options, baseline))
+    for name in options:
+        raise TypeError(f"check() of a market got an unexpected keyword argument {name!r}")
     earlier = None if previous is None else assignment_of(previous)
     stated, news = assignment_of(assignment), News(declined, close, admit)
     origin = origin_of(stated)

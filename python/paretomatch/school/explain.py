@@ -16,7 +16,7 @@ from paretomatch.inputs.recall import recalled, records_changed
 from paretomatch.mechanisms.registry import columns_read
 from paretomatch.model.data import Id
 from paretomatch.report.options import LETTERS, inheriting
-from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.school.market import Market, as_cohort, data_of, source_of
 from paretomatch.school.result import Result, assignment_of, explainer_of, outcome_of
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 
 def explain(
-    market: Market,
-    assignment: Result | Assignment,
+    market: Any,
+    assignment: Any,
     student: Id,
     *,
     previous: Result | Assignment | None = None,
@@ -37,14 +37,22 @@ def explain(
 
     Given a Result, or an assignment.csv beside its summary.json, it also covers the lottery, the
     waitlists and the exchanges. It names no other student. The keywords are those of `check`.
+    It also takes a Cohort and an arrangement.
     """
+    if cohort := as_cohort(market):
+        from paretomatch.groups import auditing
+
+        auditing.refuse_for_markets(
+            {"previous": previous, "declined": declined, "close": close, "admit": admit}
+        )
+        return auditing.explain(cohort, assignment, student, {})
     explainer = _known(market, assignment, previous, News(declined, close, admit), False).explainer
     return explainer.text(explainer.data.student_index(student))
 
 
 def letters(
-    market: Market,
-    assignment: Result | Assignment,
+    market: Any,
+    assignment: Any,
     out: PathLike,
     *,
     template: PathLike | None = None,
@@ -64,12 +72,19 @@ def letters(
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
     It has any `date`, `deadline` for a reply, whom to `contact`, and how to `appeal`.
     It is refused if the records have changed since the assignment was made, or if `out` has
-    other letters and there is no `force`.
+    other letters and there is no `force`. It also takes a Cohort and an arrangement.
     """
     from paretomatch.report.explain.letters import write_letters
     from paretomatch.report.explain.wording import Wording
 
     keywords, news = keywords_of(LETTERS, locals()), News(declined, close, admit)
+    if cohort := as_cohort(market):
+        from paretomatch.groups import auditing
+
+        auditing.refuse_for_markets(
+            {"previous": previous, "declined": declined, "close": close, "admit": admit}
+        )
+        return auditing.letters(cohort, assignment, out, template, keywords, force)
     known = _known(market, assignment, previous, news, True)
     wording = Wording(template, inheriting(LETTERS, keywords, known.reporting))
     files = [

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
 from operator import itemgetter
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 from numpy.typing import ArrayLike
 
@@ -19,6 +19,9 @@ from paretomatch.model.assemble import absent_types
 from paretomatch.model.data import UNTYPED, Bound, Id, MarketData
 from paretomatch.model.source import Source
 from paretomatch.school.settings import ignored_by, is_settings, settings_file
+
+if TYPE_CHECKING:
+    from paretomatch.groups.cohort import Cohort
 
 
 class Application(NamedTuple):
@@ -336,6 +339,15 @@ def data_of(market: object) -> MarketData:
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see Market.read")
     return market._data
+
+
+def as_cohort(market: object) -> "Cohort | None":
+    """Return what was given in place of a market, if it is a cohort."""
+    if isinstance(market, Market):
+        return None
+    from paretomatch.groups.cohort import Cohort
+
+    return market if isinstance(market, Cohort) else None
 
 
 def source_of(market: Market) -> Source:

@@ -7,6 +7,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import SettingsFile, resolve
 from paretomatch._support.settings.toml import load_toml
 from paretomatch._support.types import PathLike
+from paretomatch.groups.options import ARRANGING, PRINTING
 from paretomatch.inputs.options import IGNORE, MARKET_READING
 from paretomatch.mechanisms.registry import SOLVING
 from paretomatch.report.options import LETTERS, REPORTING
@@ -16,7 +17,9 @@ _SCENARIO_KEYS = {"capacities", "floors", "ceilings", "tie_breaking", "schools",
 
 def settings_file(path: PathLike | None) -> SettingsFile:
     """Parse the file, unless that is done already."""
-    return SettingsFile.read(path, (*SOLVING, *MARKET_READING, *REPORTING, *LETTERS))
+    return SettingsFile.read(
+        path, (*SOLVING, *MARKET_READING, *REPORTING, *LETTERS, *ARRANGING, *PRINTING)
+    )
 
 
 def is_settings(file: Path) -> bool:

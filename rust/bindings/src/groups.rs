@@ -36,9 +36,20 @@ impl Packed<'_> {
         let student = |row: StudentRow| {
             let (party, takes, weight, has_list, fixed, had, promised, promised_friends, traits) =
                 row;
-            Student { party, takes, weight, has_list, fixed, had, promised, promised_friends, traits }
+            Student {
+                party,
+                takes,
+                weight,
+                has_list,
+                fixed,
+                had,
+                promised,
+                promised_friends,
+                traits,
+            }
         };
-        let meeting = |(group, periods, capacity, minimum)| Meeting { group, periods, capacity, minimum };
+        let meeting =
+            |(group, periods, capacity, minimum)| Meeting { group, periods, capacity, minimum };
         let (ranks, flags) = (self.ranks.as_array(), self.flags.as_array());
         let input = Input {
             students: self.students.into_iter().map(student).collect(),
@@ -62,7 +73,13 @@ struct Arranger(groups::Search);
 #[pymethods]
 impl Arranger {
     #[new]
-    fn new(py: Python<'_>, packed: Packed<'_>, start: Seats, seed: u64, effort: f64) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        packed: Packed<'_>,
+        start: Seats,
+        seed: u64,
+        effort: f64,
+    ) -> PyResult<Self> {
         let cohort = packed.cohort()?;
         let search = py.detach(|| groups::Search::new(cohort, &start, seed, effort));
         search.map(Self).map_err(to_python_error)
@@ -102,7 +119,8 @@ impl Arranger {
         if aim >= AIMS {
             return Err(out_of_range());
         }
-        let (bound, regrets) = py.detach(|| on_threads(threads, || self.0.regrets(aim, ceiling)))?;
+        let (bound, regrets) =
+            py.detach(|| on_threads(threads, || self.0.regrets(aim, ceiling)))?;
         Ok((bound, regrets.into_pyarray(py)))
     }
 }

@@ -15,6 +15,8 @@ const BLOCK_BYTES: usize = 1 << 16;
 /// A spreadsheet shows a longer number with an exponent, unless its format says otherwise.
 const LONGEST_PLAIN_NUMBER: f64 = 1e10;
 
+const MOST_UPRIGHT_COLUMNS: u16 = 4;
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(read_sheet, module)?)?;
     module.add_function(wrap_pyfunction!(workbook_bytes, module)?)
@@ -84,23 +86,34 @@ struct Column {
     width: u16,
 }
 
+/// A sheet's name and columns. One that is made for print has a heading, and says how many of its
+/// columns are printed.
+type Page = (String, Vec<Column>, Option<(String, u16)>);
+
 /// Returns the bytes of a workbook. Each sheet has a bold header that stays in view.
 #[pyfunction]
-fn workbook_bytes(
-    py: Python<'_>,
-    sheets: Vec<(String, Vec<Column>)>,
-) -> PyResult<Bound<'_, PyBytes>> {
+fn workbook_bytes(py: Python<'_>, sheets: Vec<Page>) -> PyResult<Bound<'_, PyBytes>> {
     let bytes = py.detach(|| write(sheets));
     Ok(PyBytes::new(py, &bytes.map_err(|error| PyValueError::new_err(error.to_string()))?))
 }
 
-fn write(sheets: Vec<(String, Vec<Column>)>) -> Result<Vec<u8>, XlsxError> {
+fn write(sheets: Vec<Page>) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
     // With a fixed date, the same run gives the same file.
     let date = ExcelDateTime::from_ymd(2000, 1, 1)?;
     book.set_properties(&DocProperties::new().set_creation_datetime(&date));
-    for (title, columns) in sheets {
+    for (title, columns, for_print) in sheets {
         let sheet = book.add_worksheet().set_name(title)?.set_freeze_panes(1, 0)?;
+        if let Some((heading, printed)) = for_print {
+            let rows = columns.first().map_or(0, |column| column.codes.len() as u32);
+            // In a heading, & begins a code.
+            sheet.set_header(format!("&L&B&14 {}", heading.replace('&', "&&")));
+            sheet.set_print_area(0, 0, rows, printed.max(1) - 1)?.set_repeat_rows(0, 0)?;
+            sheet.set_print_fit_to_pages(1, 0).set_print_gridlines(true);
+            if printed > MOST_UPRIGHT_COLUMNS {
+                sheet.set_landscape();
+            }
+        }
         for (index, column) in (0..).zip(columns) {
             write_column(sheet, index, &column)?;
         }

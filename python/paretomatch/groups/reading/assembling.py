@@ -65,7 +65,9 @@ def cohort_of(
         list(wishes),
         own_limits,
         list(_entries(groups.table, rows, columns, absent)),
+        lists_by_period=any(part.period for part in parts),
         columns=columns.others(),
+        emails=columns.texts("email"),
         places=places,
     )
     if absent.all():

@@ -118,7 +118,8 @@ class ListReader:
     ) -> Iterator[Part]:
         if self.is_long:
             decide_long(table, self.look, self.draft)
-        codes, names = defaultdict(list), {}
+        codes = defaultdict(list)
+        names: dict[object, str | None] = {}
         for code in np.unique(column.codes).tolist():
             codes[key := period_key(text := column.texts[code].strip())].append(code)
             names.setdefault(key, text or None)

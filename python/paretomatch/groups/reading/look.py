@@ -1,10 +1,12 @@
 """The columns of a cohort's tables, and how those tables are found."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.notices import Answer, as_file, ignoring
+from paretomatch.groups.marks import GROUP_HEADERS
 from paretomatch.inputs.columns.answers import with_digits
 from paretomatch.inputs.columns.questions import period_in
 from paretomatch.inputs.columns.rule_words import says
@@ -52,7 +54,7 @@ class CohortLook(FirstLook):
         spellings = {name: own for name, own in schema.spellings.items() if name not in _NOT_READ}
         if "school" in spellings:
             spellings["school"] = {
-                **doubts_of(("group",), ("everyday group",)),
+                **GROUP_HEADERS,
                 **spellings["school"],
             }
         if table == "schools":
@@ -110,6 +112,13 @@ def has_lists(catalogue: Catalogue, look: FirstLook) -> bool:
 
 def _has_students(look: FirstLook, entry: Entry) -> bool:
     return look.has(entry, "students", "student") and not says(entry.stem, "limits table")
+
+
+def set_aside(catalogue: Catalogue, look: FirstLook, names: Collection[str]) -> None:
+    """Leave out files with another use, such as a draft, unless they alone have the students."""
+    others = [entry for entry in catalogue.free if entry.name not in names]
+    if any(_has_students(look, entry) for entry in (*others, *catalogue.chosen.values())):
+        catalogue.free = others
 
 
 class CohortLoader(Loader):

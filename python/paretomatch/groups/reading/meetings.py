@@ -74,10 +74,11 @@ def timetable_of(groups: Schools, periods: Periods, parts: Sequence[Part], log: 
         if part.period is not None and periods.index_of(part.period) is None:
             cause = f"is about {part.period!r}, but the periods are {listing(periods.names)}"
             log.problems.add(Problem(cause, part.place.file, column=part.place.header))
-    everywhen = [(period,) for period in range(len(periods.names))] or [()]
+    everywhen: list[tuple[int, ...]] = [(period,) for period in range(len(periods.names))] or [()]
     least, running = _minimums(groups, log), _running(table, log)
     hosts, venues = _described(table, "host"), _described(table, "venue")
-    found, first_row = Timetable(periods, [], []), {}
+    found = Timetable(periods, [], [])
+    first_row: dict[tuple[int, tuple[int, ...]], int] = {}
     for row, group in enumerate(groups.row_school.tolist()):
         if group == NONE or groups.capacity[row] == NONE:
             continue

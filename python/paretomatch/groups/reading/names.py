@@ -52,15 +52,15 @@ class Directory:
             if len(_words(name)) > 1:
                 self._by_first[_first_name(name)].add(student)
 
-    def matching(self, text: str) -> list[int]:
-        """Return the students whom one name fits: whole, or as a first name with any initial."""
+    def matching(self, text: str, whole: bool = False) -> list[int]:
+        """Return the students whom a name fits. Unless it must be `whole`, a first name does."""
         if text in self._by_id:
             return [self._by_id[text]]
         own = _words(text)
-        if whole := self._whole.get(tuple(sorted(own))):
-            namesakes = self._by_first.get(own[0], set()) if len(own) == 1 else set()
-            exact = [student for student in whole if _words(self.names[student]) == own]
-            return sorted({*(exact or whole), *namesakes})
+        if (named := self._whole.get(tuple(sorted(own)), set())) or whole:
+            namesakes = self._by_first.get(own[0], set()) if len(own) == 1 and not whole else set()
+            exact = [student for student in named if _words(self.names[student]) == own]
+            return sorted({*(exact or named), *namesakes})
         found = []
         for student in sorted(self._by_first.get(own[0], ())) if own else ():
             rest = _words(self.names[student])

@@ -10,7 +10,7 @@ from paretomatch._support.errors import Problem, Question
 from paretomatch._support.files.hashing import file_hash
 from paretomatch._support.notices import ignoring
 from paretomatch._support.settings.options import Settings
-from paretomatch.groups.data import CohortData, check_size, group_count, with_even_sizes
+from paretomatch.groups.data import CohortData, check_size, made_groups, with_even_sizes
 from paretomatch.groups.options import BALANCE, COHORT_READING, GROUP_SIZE, GROUPS, PERIODS
 from paretomatch.groups.reading import unused
 from paretomatch.groups.reading.assembling import cohort_of
@@ -21,6 +21,7 @@ from paretomatch.groups.reading.look import (
     has_groups,
     has_lists,
     refuse_two_kinds_of_groups,
+    set_aside,
 )
 from paretomatch.groups.reading.meetings import (
     Timetable,
@@ -120,6 +121,7 @@ class CohortReader(Reader[CohortData]):
 
     def _load(self, catalogue: Catalogue) -> Loaded:
         look, loader = self.look, CohortLoader(catalogue, self.look, self.draft)
+        set_aside(catalogue, look, self.context.other_files)
         if has_groups(catalogue, look):
             if self.is_numbered:
                 refuse_two_kinds_of_groups(catalogue)
@@ -135,11 +137,11 @@ class CohortReader(Reader[CohortData]):
         absent = StudentColumns(
             Answers(students, own_rows, []), self.draft, self.log.aside()
         ).absent()
-        count, made = int((~absent).sum()), 0
+        count, names = int((~absent).sum()), []
         if self.is_numbered and count:
-            made = group_count(count, self.settings[GROUPS], self.settings[GROUP_SIZE])
-        index, names = np.arange(made, dtype=np.int32), [str(at + 1) for at in range(made)]
-        place = f"the groups 1 to {made}"
+            names = made_groups(count, self.settings[GROUPS], self.settings[GROUP_SIZE])
+        index = np.arange(len(names), dtype=np.int32)
+        place = f"the groups {names[0]} to {names[-1]}" if names else "the groups"
         ids = Column(place, "group", index + 1, index, names, True)
         groups = Schools.read(
             Table(place, {"school": ids}, name="schools"), self.log, count, look.noun

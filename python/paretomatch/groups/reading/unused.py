@@ -34,7 +34,7 @@ _FOR_ADMISSIONS = (
 
 
 def names_others(column: Column, own: ByStudent, directory: Directory, is_likely: bool) -> bool:
-    """Whether a column's cells mostly name other students. A number only does if that `is_likely`."""
+    """Whether a column's cells mostly name other students. Numbers only do if it `is_likely`."""
     column = column.without_blanks()
     students = own.student[own.table.indices(column)][:_CELLS_LOOKED_AT].tolist()
     named = []

@@ -29,9 +29,10 @@ _FIRST_REGRET = 1.0
 
 
 class Found(NamedTuple):
-    """The best arrangement that was found, which breaks a rule if none was that keeps them all."""
+    """The best arrangement that was found."""
 
     held: Held
+    keeps_the_rules: bool
     values: Mapping[str, int]
     bounds: Mapping[str, int]
     """What each aim is at least, while those before it are no greater than their values."""
@@ -64,24 +65,9 @@ class Clock:
         options: dict[str, Any] = {"mip_max_nodes": int(min(nodes + 1, 2e9)), "mip_abs_gap": 0.99}
         if start is None:
             options |= {"mip_heuristic_effort": 0.05, "mip_detect_symmetry": True}
-        import os
-        import json
-
-        options |= json.loads(os.environ.get("HO", "{}"))
-        t = time.monotonic()
         run = self.run
         deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
         state, stopped_by = maximise(program.model(costs, start, options), deadline, run.progress)
-        if os.environ.get("PM_LOG"):
-            print(
-                "highs",
-                len(program.places),
-                terms,
-                state.optimal,
-                state.bound,
-                round(time.monotonic() - t, 2),
-                flush=True,
-            )
         self.note(stopped_by)
         return state
 
@@ -105,7 +91,13 @@ def search(packed: Packed, start: Seats, seed: int, clock: Clock) -> Found:
     values, bounds = (
         dict(zip(AIMS, own[1:], strict=False)) for own in (arranger.values(), arranger.bounds())
     )
-    return Found(packed.held(arranger.seats()), values, bounds, clock.stopped_by)
+    return Found(
+        packed.held(arranger.seats()),
+        not arranger.values()[_BROKEN],
+        values,
+        bounds,
+        clock.stopped_by,
+    )
 
 
 def _is_open(arranger: Arranger, aim: int) -> bool:

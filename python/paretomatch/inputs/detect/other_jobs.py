@@ -1,9 +1,10 @@
-"""Refuses, in plain words, the sign-up sheets for jobs that paretomatch does not do."""
+"""Refuses the sign-up sheets that are a job for `arrange`, and not for `solve`."""
 
 import re
 from collections.abc import Sequence
 
-from paretomatch._support.errors import InputError, Problem
+from paretomatch._support.errors import InputError, Problem, Question
+from paretomatch._support.notices import ignoring
 from paretomatch._support.words import listing
 from paretomatch.inputs.columns.answers import with_digits
 from paretomatch.inputs.columns.questions import (
@@ -16,6 +17,7 @@ from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.files.catalogue import Catalogue, Entry
 from paretomatch.inputs.detect.first_look import FirstLook
 from paretomatch.inputs.detect.lists.rows import level_words, row_holds
+from paretomatch.inputs.parse.responses import USE_ARRANGE
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.values.moments import is_a_moment
@@ -40,6 +42,31 @@ def refuse_other_jobs(catalogue: Catalogue, first_look: FirstLook) -> None:
     others = (entry for entry, refusal in zip(entries, refusals, strict=True) if not refusal)
     if any(refusals) and not any(row_holds(first_look, entry) for entry in others):
         raise InputError([refusal for refusal in refusals if refusal])
+
+
+def refuse_meetings(catalogue: Catalogue, first_look: FirstLook) -> None:
+    """Refuse a table of schools that has some of them once for each period."""
+    entry, schema = catalogue.chosen.get("schools"), first_look.schema("schools")
+    if entry is None or "period" in schema.spellings:
+        return
+    top, claims = first_look.top(entry, "schools"), first_look.header(entry, "schools").claims
+    names = top.column(claims.get("school", [0])[0])
+    for at, (header, cells) in first_look.columns(top).items():
+        if folded(header) not in words("period column") or schema.match(header):
+            continue
+        cause = f"has several periods, but solve gives each student one seat. {USE_ARRANGE}"
+        problem = Problem(cause, entry.name, column=header)
+        if (
+            len({*zip(names, top.column(at), strict=True)}) > len({*names})
+            and "grade" not in claims
+        ):
+            raise InputError([problem])
+        is_ours = folded(header) == "period" and not first_look.renames.ignores_column(
+            header, schema
+        )
+        if is_ours and len({*re.split(r" ?[;+] ?", ";".join(cells))}) > 1:
+            answer = ignoring(f"schools.{header}", "or give each student one seat in all")
+            first_look.log.questions.append(Question(*problem).answered_by([answer]))
 
 
 def _columns(entry: Entry, first_look: FirstLook) -> list[tuple[str, Sequence[str]]]:
@@ -98,10 +125,10 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     mapping = {f"choice_{at}": header for at, header in enumerate(first.values(), 1)}
     by_place = all(isinstance(place, str) for place in first)
     flags = " ".join(column_flag(name, header) for name, header in mapping.items())
-    how = f"for the first, pass {flags}" if by_place else "keep only its columns in a copy"
+    how = f"; or, for the first period alone, pass {flags}" if by_place else ""
     cause = (
-        f"has choices for several periods, beginning at {begins}, but each student gets one seat. "
-        f"Run one period at a time: {how}. Separate runs may give a student the same school twice"
+        f"has choices for several periods, beginning at {begins}, but solve gives each student "
+        f"one seat. {USE_ARRANGE}{how}"
     )
     return Problem(cause, entry.name).offering([{"columns": mapping}] if by_place else [])
 
@@ -124,8 +151,8 @@ def _row_per_period(entry: Entry, first_look: FirstLook) -> Problem | None:
             # A few repeats under "Day" may be students who answered again on a later one.
             if 4 * repeats > len(pairs) and not any(is_a_moment(row[at]) for row in body):
                 cause = (
-                    "has a student's choices for several periods, but each student gets one seat. "
-                    "Run one period at a time, on a copy with only its rows"
+                    "has a student's choices for several periods, but solve gives each student "
+                    f"one seat. {USE_ARRANGE}"
                 )
                 return Problem(cause, entry.name, column=header)
     return None
@@ -155,8 +182,7 @@ def _friends(entry: Entry, first_look: FirstLook) -> Problem | None:
     if not any(map(asked_choice, friends)) and row_holds(first_look, entry):
         return None
     cause = (
-        "names other students, but a list here names schools, clubs or projects. paretomatch "
-        "cannot put friends together: its coalition games only form teams by the size that each "
-        "player prefers, and not by who is in them"
+        "names other students, but a list here names schools, clubs or projects. To put "
+        "friends together, use paretomatch arrange"
     )
     return Problem(cause, entry.name, column=shortened(friends[0]))

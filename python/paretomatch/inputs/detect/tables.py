@@ -27,7 +27,7 @@ from paretomatch.inputs.detect.lists.rows import (
     scored_column,
 )
 from paretomatch.inputs.detect.lists.shape import ask_about_any_schools, decide_long, decide_shape
-from paretomatch.inputs.detect.other_jobs import refuse_other_jobs
+from paretomatch.inputs.detect.other_jobs import refuse_meetings, refuse_other_jobs
 from paretomatch.inputs.detect.recognition import claim, find_the_others
 from paretomatch.inputs.detect.schools import References, find_schools, plain, school_columns
 from paretomatch.inputs.parse.preflib import Orders
@@ -68,6 +68,7 @@ class Loader:
         references = References(catalogue, look)
         unnamed = find_schools(catalogue, look, references)
         find_limits(catalogue, look)
+        refuse_meetings(catalogue, look)
         if "schools" in catalogue.chosen:
             with self._collecting():
                 schools = self._schools(references)

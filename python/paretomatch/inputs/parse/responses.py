@@ -33,6 +33,7 @@ FOR_REPEATS = (
     Hint(as_column("student", ANY_COLUMN)),
 )
 """Advice for a student in several rows: they answered again, or the column is not unique."""
+USE_ARRANGE = "Use paretomatch arrange, which fills every period"
 # Fewer than this say nothing about the column: one pupil may well answer a few times.
 _FEWEST_MERGED = 5
 
@@ -62,8 +63,8 @@ _TEST_CODES = {"1", "2", "8", "9", "12", "17"}
 def period_advice(table: Table) -> str:
     """Return what to add to the refusal of a repeat, if the rows may be for several periods."""
     periods = [shortened(header) for header in table.headers if mentioned("period", header[:100])]
-    advice = "run each on a copy with only its rows, as each student gets one seat"
-    return f"; if column {periods[0]!r} names several periods, {advice}" if periods else ""
+    advice = "names several periods, use paretomatch arrange"
+    return f"; if column {periods[0]!r} {advice}" if periods else ""
 
 
 def students_by_row(table: Table, log: Log) -> tuple[Register, Indices]:

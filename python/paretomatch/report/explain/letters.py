@@ -39,12 +39,12 @@ def write_letters(
     letters = explainer.letters(np.arange(len(data.students)))
     digits = max(len(str(len(data.students) // LETTERS_PER_FILE + 1)), 3)
     table = MailMerge(explainer.verdict)
-    with staged(folder, inputs, _earlier_pages, force=force) as stage:
+    with staged(folder, inputs, earlier_pages, force=force) as stage:
         for number, batch in enumerate(
             iter(lambda: list(islice(letters, LETTERS_PER_FILE)), []), 1
         ):
             pages = list(map(wording.page, batch))
-            text = _document(f"{wording.title}: {batch[0].student} to {batch[-1].student}", pages)
+            text = document(f"{wording.title}: {batch[0].student} to {batch[-1].student}", pages)
             (stage / f"letters-{number:0{digits}}.html").write_bytes(text.encode(errors="replace"))
             table.add(batch, list(map(wording.plain, batch, pages)))
             report_progress(table.count, len(data.students))
@@ -54,10 +54,11 @@ def write_letters(
 def letter_page(explainer: Explainer, wording: Wording, student: int) -> str:
     """Return one student's letter as a whole page."""
     [letter] = explainer.letters(np.array([student]))
-    return _document(wording.title, [wording.page(letter)])
+    return document(wording.title, [wording.page(letter)])
 
 
-def _document(title: str, pages: Sequence[str]) -> str:
+def document(title: str, pages: Sequence[str]) -> str:
+    """Return letters as one page to print."""
     head, _, foot = _frame().partition("{letters}")
     articles = [f'<article dir="auto">\n{page}\n</article>\n' for page in pages]
     return "".join([head.replace("{title}", html.escape(title)), *articles, foot])
@@ -68,7 +69,7 @@ def _frame() -> str:
     return OWN_TEMPLATE.with_name("letters.html").read_text(encoding="utf-8")
 
 
-def _earlier_pages(folder: Path) -> list[str]:
+def earlier_pages(folder: Path) -> list[str]:
     return [path.name for path in folder.iterdir() if _PAGES.fullmatch(path.name)]
 
 

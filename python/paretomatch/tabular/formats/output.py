@@ -17,7 +17,7 @@ from paretomatch._support.files.hashing import write_hashed
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.types import NONE
 from paretomatch._support.words import plain_number
-from paretomatch.tabular.formats.xlsx.writing import SheetColumn, cell_value, write_sheets
+from paretomatch.tabular.formats.xlsx.writing import ForPrint, SheetColumn, cell_value, write_sheets
 from paretomatch.tabular.texts import NOT_ASCII, packed, rewritten
 
 SHEET_ROWS = 1_048_575
@@ -143,7 +143,10 @@ def _shows_more_than_ascii(codes: NDArray[Any], texts: Texts) -> bool:
 
 
 def write_workbook(
-    path: Path, sheets: Mapping[str, Sheet], text_columns: Sequence[str] = ()
+    path: Path,
+    sheets: Mapping[str, Sheet],
+    text_columns: Sequence[str] = (),
+    for_print: Mapping[str, ForPrint] | None = None,
 ) -> None:
     """Write one sheet per table, continuing on further sheets where one is too long.
 
@@ -162,4 +165,4 @@ def write_workbook(
                 )
                 for header, cells in sheet.items()
             ]
-    write_sheets(path, pages)
+    write_sheets(path, pages, for_print or {})

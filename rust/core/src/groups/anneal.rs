@@ -1,24 +1,27 @@
-//! Simulated annealing over moves, swaps and chains, for the aim of one stage.
+//! Simulated annealing for the aim of one stage.
 //!
 //! Only the rules about one party's own timetable always hold. The others have penalties, which
 //! rise while they are broken and fall while they hold: fixed ones either freeze the search or let
 //! it end with a rule broken.
 
 use super::cohort::{
-    BALANCE, BROKEN, Cohort, FRIENDS, OWN_AIMS, SEATS, SPREAD, Seats, Values, WISHES,
+    AIMS, BALANCE, BROKEN, Cohort, FRIENDS, OWN_AIMS, SEATS, SPREAD, Seats, Values, WISHES,
 };
+use super::moves::{LONGEST_CHAIN, Mover, Needs};
 use super::penalties::Penalties;
-use super::seating::{Change, LONGEST_CHAIN, Seating, has};
+use super::seating::{Change, Seating};
 use super::stage::Stage;
+use crate::Control;
 use crate::random::Rng;
-use crate::{Control, NONE};
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
+/// The penalties are set anew up to so many times in a run.
+const EPOCHS: usize = 2000;
 /// No penalty grows beyond this, so that sums stay exact enough.
 const HIGHEST_PENALTY: f64 = 1e6;
+/// Where more students than these have no friend, raising their penalties only freezes the search.
+const FEW_ALONE: i64 = 12;
+/// How many closed meetings a run tries to open.
+const OPENINGS: f64 = 60.0;
 
 #[derive(Debug, Clone)]
 pub struct Arranged {
@@ -26,11 +29,22 @@ pub struct Arranged {
     pub values: Values,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct Schedule {
+    pub steps: usize,
+    /// At 1 it forgets its start, and near 0 it only looks around it.
+    pub heat: f64,
+    /// Whether it lets go of the balance, and of which meetings with a minimum run. That finds
+    /// more, but with hundreds of meetings it may never have them all right at once again.
+    pub is_bold: bool,
+}
+
 struct Annealer<'a> {
     cohort: &'a Cohort,
     stage: &'a Stage,
     seating: Seating<'a>,
     penalties: Penalties,
+    needs: Needs,
     change: Change,
     rng: &'a mut Rng,
     temperature: f64,
@@ -38,28 +52,45 @@ struct Annealer<'a> {
     strict: Vec<usize>,
     /// Whether all that is left of the wishes is that some students have no friend.
     seeks_a_friend_each: bool,
-    /// The parties for which a rule or such a wish is not met.
-    troubled: Vec<usize>,
-    knobs: [f64; 10],
+    /// The least penalty for a meeting that is too small or out of balance.
+    caution: f64,
 }
 
-/// Anneals from `start` for about `steps`, and returns the best that it came upon while it cooled.
-/// A `heat` of 1 forgets the start, and one near 0 only looks around it.
+/// How penalties change in one epoch.
+#[derive(Clone, Copy)]
+struct Pace {
+    /// How far the cooling has got, from 0 to 1.
+    progress: f64,
+    rise: f64,
+    least: f64,
+}
+
+impl Pace {
+    /// A penalty falls ever more slowly, so its rule is broken for ever less of the time.
+    fn adapt(self, penalty: &mut f64, is_broken: bool, least: f64) {
+        let change = if is_broken { 1.0 } else { -0.5 * (1.0 - self.progress).powi(2) };
+        *penalty = (*penalty * (1.0 + self.rise * change)).max(least.max(self.least));
+        *penalty = penalty.min(HIGHEST_PENALTY);
+    }
+}
+
+/// Anneals from `start`, and returns the best arrangement that it came upon.
 pub fn anneal(
     cohort: &Cohort,
     stage: &Stage,
     start: &Seats,
-    (steps, heat): (usize, f64),
+    Schedule { steps, heat, is_bold }: Schedule,
     rng: &mut Rng,
     control: &Control,
 ) -> Arranged {
-    let mut annealer = Annealer::new(cohort, stage, start, rng);
+    let mut annealer = Annealer::new(cohort, stage, start, is_bold, rng);
     let (hottest, coldest) = annealer.temperatures();
-    let mut best = Arranged { seats: start.clone(), values: [i64::MAX; super::AIMS] };
+    let mut best = Arranged { seats: start.clone(), values: [i64::MAX; AIMS] };
     let (mut is_unsaved, mut unsaved) = (vec![false; start.len()], Vec::new());
-    let per_epoch = (steps / tune("EPOCHS", 2000.0) as usize).max((cohort.parties() + cohort.capacity.len()) / 2).max(8);
+    let per_epoch = (steps / EPOCHS).max((cohort.parties() + cohort.capacity.len()) / 2).max(8);
     let epochs = steps.div_ceil(per_epoch).max(20);
     let (aim, targets) = (stage.aim, &stage.targets[..stage.aim]);
+    let rise = if annealer.seeks_a_friend_each { 200.0 } else { 30.0 } / epochs as f64;
     // It goes on for a while beyond its end, if the earlier aims are not met yet.
     for epoch in 0..epochs + epochs / 2 {
         let is_met = best.values[..aim] <= *targets;
@@ -68,8 +99,15 @@ pub fn anneal(
             break;
         }
         let progress = (1.0 - heat * (1.0 - epoch as f64 / epochs as f64)).min(1.0);
+        let is_late = epoch >= epochs * 9 / 10 && !is_met;
+        let rise = (rise * if is_late { 4.0 } else { 1.0 }).min(0.2);
         annealer.temperature = hottest * (coldest / hottest).powf(progress);
-        annealer.adapt(progress, (epochs as f64).recip());
+        annealer.needs.urgency = if is_late { 0.7 } else { 0.25 };
+        annealer.adapt(Pace { progress, rise, least: annealer.temperature });
+        let may_open = is_bold && aim < WISHES && progress < 0.85;
+        if may_open && annealer.rng.chance(OPENINGS / epochs as f64) {
+            annealer.open_one();
+        }
         for _ in 0..per_epoch {
             if !annealer.step() {
                 continue;
@@ -87,44 +125,53 @@ pub fn anneal(
                 }
             }
         }
-        if tune("PM_LOG", 0.0) > 1.0 && epoch % (epochs / 10) == 0 { eprintln!("    {epoch} T {:.2} {:?} {:.2?}", annealer.temperature, annealer.seating.values, annealer.penalties.aim); }
     }
     if best.values[BROKEN] == i64::MAX {
         best = Arranged { values: annealer.seating.values, seats: annealer.seating.seats };
     }
-    if tune("PM_LOG", 0.0) > 0.0 { eprintln!("  anneal {aim} {steps} {heat:.2} {:?} bound {}", best.values, stage.bound); }
     best
 }
 
 impl<'a> Annealer<'a> {
-    fn new(cohort: &'a Cohort, stage: &'a Stage, start: &Seats, rng: &'a mut Rng) -> Self {
-        let (seating, aim) = (Seating::new(cohort, start), stage.aim);
-        let mut penalties = Penalties::uniform(cohort, 0.0);
+    fn new(
+        cohort: &'a Cohort,
+        stage: &'a Stage,
+        start: &Seats,
+        is_bold: bool,
+        rng: &'a mut Rng,
+    ) -> Self {
+        let (mut penalties, aim) = (Penalties::uniform(cohort, 0.0), stage.aim);
         let (prices, weights) = stage.prices.split_at(cohort.capacity.len());
         penalties.price.copy_from_slice(prices);
         penalties.aim.copy_from_slice(weights);
         penalties.aim[aim] = 1.0;
         let has_lists = cohort.input.students.iter().any(|student| student.has_list);
-        let seeks_a_friend_each = stage.at_floor[WISHES] || (aim == WISHES && !has_lists);
+        let seeks_a_friend_each = !cohort.input.wishes.is_empty()
+            && (stage.at_floor[WISHES] || (aim == WISHES && !has_lists));
         if aim == BROKEN {
             // Emptying every meeting would mend most rules, and leave the next stage nothing.
             penalties.aim[SEATS] = 0.1;
         } else if seeks_a_friend_each {
             penalties.aim[WISHES] = 1.0 / cohort.input.friend_worth.max(1) as f64;
-            penalties.aim[FRIENDS] = 1.0;
+            // Meeting many wishes leads the way to a friend for each.
+            penalties.aim[FRIENDS] = if aim == WISHES { 0.5 } else { 1.0 };
         }
+        let is_rigid = cohort.input.all_run
+            && stage.at_floor[BROKEN]
+            && (0..cohort.parties()).all(|party| cohort.size(party) < LONGEST_CHAIN as i32);
+        let dearest = penalties.aim.iter().fold(1.0, |most: f64, &own| most.max(own));
         Self {
             cohort,
             stage,
-            seating,
+            seating: Seating::new(cohort, start),
             penalties,
+            needs: Needs { is_rigid, ..Needs::default() },
             change: Change::default(),
             rng,
             temperature: 0.0,
             strict: OWN_AIMS.into_iter().filter(|&earlier| stage.at_floor[earlier]).collect(),
             seeks_a_friend_each,
-            troubled: Vec::new(),
-            knobs: [tune("UP", 100.0), tune("DOWN", 1.0), tune("BASE", 1.0), tune("ETA", 0.02), tune("SWAP", 0.8), tune("FRIEND", 0.7), tune("TROUBLE", 0.1), tune("HOLE", 1.0), tune("BACK", 0.7), tune("K9", 1.0)],
+            caution: if is_bold { 0.0 } else { 10.0 * dearest },
         }
     }
 
@@ -134,189 +181,146 @@ impl<'a> Annealer<'a> {
         let weight = students.iter().map(|s| s.weight).sum::<i64>() as f64 / students.len() as f64;
         match self.stage.aim {
             SPREAD => (2.0, 0.3),
-            aim if aim == FRIENDS || self.seeks_a_friend_each => (tune("FT0", 0.7), tune("FT1", 0.2)),
-            _ => (weight * tune("T0", 0.7), tune("T1", 0.12)),
+            aim if aim == FRIENDS || self.seeks_a_friend_each => (0.7, 0.2),
+            WISHES => (0.5 * weight, 0.08),
+            _ => (0.3 * weight, 0.05),
         }
     }
 
-    /// Sets the penalties for the next epoch, which is this `share` of the run.
-    fn adapt(&mut self, progress: f64, share: f64) {
-        let Self { cohort, stage, seating, penalties, temperature, knobs, .. } = self;
-        // A penalty settles where it is broken for `fall / (rise + fall)` of the time.
-        let rise = (knobs[0] * share).min(0.2);
-        let (up, down) = (1.0 + rise, 1.0 - rise * knobs[1] * (1.0 - progress).powi(2) * 0.5);
-        let adapted = |penalty: &mut f64, is_broken: bool, least: f64| {
-            *penalty = (*penalty * if is_broken { up } else { down }).clamp(least, HIGHEST_PENALTY);
-        };
-        let least = *temperature * knobs[2];
-        for (counter, (&load, &capacity)) in seating.load.iter().zip(&cohort.capacity).enumerate() {
-            let (price, stiffness) =
-                (&mut penalties.price[counter], &mut penalties.stiffness[counter]);
-            let excess = f64::from((load - capacity).clamp(-2, 2));
-            adapted(stiffness, excess > 0.0 || (excess < 0.0 && *price > *stiffness), least);
-            *price = (*price + knobs[3] * *temperature * excess).max(0.0);
-        }
-        let (aim, targets) = (stage.aim, stage.targets);
-        let balances_each = aim == BALANCE || (aim > BALANCE && targets[BALANCE] == 0);
-        for meeting in 0..cohort.meetings() {
-            let is_short = cohort.shortfall(meeting, seating.load[meeting]) > 0;
-            adapted(&mut penalties.shortfall[meeting], is_short, least * knobs[9]);
-            if balances_each {
-                adapted(&mut penalties.imbalance[meeting], seating.imbalance[meeting] > 0, least);
-            }
-        }
-        let clashes = &seating.joined[cohort.input.wishes.len()..];
-        for (penalty, &is_broken) in penalties.apart.iter_mut().zip(clashes) {
-            adapted(penalty, is_broken, least);
-        }
-        for earlier in (SEATS..aim).filter(|&earlier| !stage.at_floor[earlier] || earlier == FRIENDS) {
-            let least = least.max(stage.prices[cohort.capacity.len() + earlier] * 0.9);
-            adapted(&mut penalties.aim[earlier], seating.values[earlier] > targets[earlier], least);
-        }
-        if balances_each {
-            penalties.aim[BALANCE] = 1.0;
-        } else if let Some(most) = cohort.input.most_imbalance.filter(|_| aim < BALANCE) {
-            adapted(&mut penalties.aim[BALANCE], seating.values[BALANCE] > most, least);
-        }
-        if aim == BROKEN {
-            let is_broken = seating.own.iter().any(|own| own[BROKEN] > 0);
-            adapted(&mut penalties.aim[BROKEN], is_broken, 1.0);
-        }
+    /// Sets the penalties and the needs for the next epoch.
+    fn adapt(&mut self, pace: Pace) {
+        self.needs.troubled.clear();
+        self.needs.lacking.clear();
+        self.adapt_to_sizes(pace);
+        self.adapt_to_aims(pace);
+        self.adapt_to_balance(pace);
+        self.adapt_to_links(pace);
+    }
 
-        self.troubled.clear();
-        let mut last = NONE;
-        for &(wisher, _) in &cohort.input.wishes {
-            if std::mem::replace(&mut last, wisher) == wisher {
-                continue;
+    fn adapt_to_sizes(&mut self, pace: Pace) {
+        let Self { cohort, seating, penalties, needs, temperature, rng, .. } = self;
+        let least = if needs.is_rigid { HIGHEST_PENALTY } else { 0.0 };
+        for (at, (&load, &capacity)) in seating.load.iter().zip(&cohort.capacity).enumerate() {
+            let (price, excess) = (penalties.price[at], f64::from((load - capacity).clamp(-2, 2)));
+            let wastes = excess < 0.0 && price > penalties.stiffness[at];
+            pace.adapt(&mut penalties.stiffness[at], excess > 0.0 || wastes, least);
+            penalties.price[at] = (price + 0.05 * *temperature * excess).max(0.0);
+            let Some(meeting) = cohort.input.meetings.get(at) else { continue };
+            penalties.opening[at] &=
+                load < meeting.minimum && pace.progress < 0.95 && !rng.chance(0.1 * pace.rise);
+            let is_short = penalties.opening[at] || cohort.shortfall(at, load) > 0;
+            pace.adapt(&mut penalties.shortfall[at], is_short, least.max(self.caution));
+            if is_short || (excess < 0.0 && price > *temperature) {
+                needs.lacking.push(at as u32);
             }
-            let (student, at) = (cohort.student(wisher), wisher as usize);
-            let is_alone = self.seeks_a_friend_each && seating.met[at] == 0;
-            let is_let_down = seating.met[at] < student.promised_friends;
-            adapted(&mut penalties.alone[at], is_alone, if self.seeks_a_friend_each { knobs[7] } else { 1.0 });
-            adapted(&mut penalties.promise[at], is_let_down, least);
-            if is_alone || is_let_down {
-                self.troubled.push(student.party as usize);
+            if is_short || excess > 0.0 {
+                needs.troubled.extend(rng.pick(&seating.present[at]).map(|&party| party as usize));
             }
         }
-        for (meeting, present) in seating.present.iter().enumerate() {
-            let is_crowded = seating.load[meeting] > cohort.capacity[meeting];
-            if is_crowded || (balances_each && seating.imbalance[meeting] > 0) {
-                self.troubled.extend(self.rng.pick(present).map(|&party| party as usize));
+    }
+
+    fn adapt_to_aims(&mut self, pace: Pace) {
+        let Self { cohort, stage, seating, penalties, .. } = self;
+        let (aim, values) = (stage.aim, &seating.values);
+        let is_unmet =
+            |own: usize| values[own] > if own == aim { stage.bound } else { stage.targets[own] };
+        for earlier in
+            (SEATS..aim).filter(|&earlier| !stage.at_floor[earlier] || earlier == FRIENDS)
+        {
+            let least = 0.9 * stage.prices[cohort.capacity.len() + earlier];
+            pace.adapt(&mut penalties.aim[earlier], is_unmet(earlier), least);
+        }
+        if aim == SEATS && stage.bound == stage.floor() {
+            // Unless this keeps up with the penalties, students are dropped to satisfy them.
+            pace.adapt(&mut penalties.aim[SEATS], is_unmet(SEATS) && pace.progress < 0.9, 1.0);
+        } else if aim == BROKEN {
+            let is_broken = seating.own.iter().any(|own| own[BROKEN] > 0);
+            pace.adapt(&mut penalties.aim[BROKEN], is_broken, 1.0);
+        }
+        for own in OWN_AIMS.into_iter().filter(|&own| own <= aim && own < WISHES && is_unmet(own)) {
+            let is_above = |&party: &usize| seating.own[party][own] > stage.floors[party][own];
+            self.needs.troubled.extend((0..cohort.parties()).filter(is_above));
+        }
+    }
+
+    fn adapt_to_balance(&mut self, pace: Pace) {
+        let Self { cohort, stage, seating, penalties, needs, .. } = self;
+        if stage.aim == BALANCE || (stage.aim > BALANCE && stage.targets[BALANCE] == 0) {
+            penalties.aim[BALANCE] = 1.0;
+            for (at, &imbalance) in seating.imbalance.iter().enumerate() {
+                pace.adapt(&mut penalties.imbalance[at], imbalance > 0, self.caution);
+                if imbalance > 0 {
+                    needs.lacking.push(at as u32);
+                    needs.troubled.extend(self.rng.pick(&seating.present[at]).map(|&p| p as usize));
+                }
             }
+        } else if let Some(most) = cohort.input.most_imbalance.filter(|_| stage.aim < BALANCE) {
+            pace.adapt(&mut penalties.aim[BALANCE], seating.values[BALANCE] > most, 0.0);
+        }
+    }
+
+    fn adapt_to_links(&mut self, pace: Pace) {
+        let Self { cohort, stage, seating, penalties, .. } = self;
+        let wishes = &cohort.input.wishes;
+        for (penalty, &is_broken) in penalties.apart.iter_mut().zip(&seating.joined[wishes.len()..])
+        {
+            pace.adapt(penalty, is_broken, 0.0);
+        }
+        let few = stage.bound + cohort.input.friend_worth * FEW_ALONE;
+        let is_within_reach =
+            self.seeks_a_friend_each && (stage.aim > WISHES || seating.values[WISHES] <= few);
+        let fall = 0.0015 * if stage.aim == WISHES { 1.0 } else { 1.0 - pace.progress };
+        for own in wishes.chunk_by(|a, b| a.0 == b.0) {
+            let (student, at) = (cohort.student(own[0].0), own[0].0 as usize);
+            let is_alone = is_within_reach && seating.met[at] == 0;
+            let is_let_down = seating.met[at] < student.promised_friends;
+            let factor = if is_alone { 1.05 } else { 1.0 - fall };
+            penalties.alone[at] = (penalties.alone[at] * factor).clamp(1.0, 1e3);
+            pace.adapt(&mut penalties.promise[at], is_let_down, 0.0);
+            if is_alone || is_let_down {
+                self.needs.troubled.push(student.party as usize);
+            }
+        }
+    }
+
+    /// Has an empty meeting fill up, for a party that is in trouble. Single moves never would, since
+    /// each takes the meeting further from being empty.
+    fn open_one(&mut self) {
+        let Self { cohort, seating, rng, .. } = self;
+        let Some(&party) = rng.pick(&self.needs.troubled) else { return };
+        let is_closed = |&at: &u32| {
+            seating.load[at as usize] == 0
+                && cohort.meeting(at).minimum > 1
+                && cohort.allows(party, at)
+        };
+        let mut closed: Vec<u32> = cohort.wanted[party].iter().copied().filter(is_closed).collect();
+        if closed.is_empty() {
+            closed.extend((0..cohort.meetings() as u32).filter(is_closed));
+        }
+        let appeal = |&at: &u32| (8 + rng.below(8)) * (1 + cohort.wanted_by[at as usize].len());
+        if let Some(meeting) = closed.into_iter().max_by_key(appeal) {
+            self.penalties.opening[meeting as usize] = true;
         }
     }
 
     /// Tries one change, and says whether it was made.
     #[inline]
     fn step(&mut self) -> bool {
-        let (cohort, knobs) = (self.cohort, self.knobs);
-        let party = match self.rng.chance(knobs[6]) && !self.troubled.is_empty() {
-            true => self.troubled[self.rng.below(self.troubled.len())],
-            false => self.rng.below(cohort.parties()),
-        };
-        let Some(mut target) = self.candidate(party) else { return false };
-        self.change.clear();
-        if has(&self.seating.seats[party], target) {
-            if self.stage.at_floor[SEATS] && cohort.length(&self.seating.seats[party]) == cohort.takes[party] {
-                return false;
-            }
-            let kept = self.seating.seats[party].iter().filter(|&&own| own != target);
-            self.change.add(party).extend(kept);
-        } else {
-            let vacated = self.reseat(party, NONE, target);
-            let mut arriving = cohort.size(party);
-            // Somebody makes room: for the seat that was left, or for another, and so on.
-            while self.change.parties().len() < LONGEST_CHAIN {
-                let at = target as usize;
-                let is_full = self.seating.load[at] + arriving > cohort.capacity[at];
-                if !self.rng.chance(if is_full { knobs[4] } else { knobs[4] / 2.0 }) {
-                    break;
-                }
-                let Some(&other) = self.rng.pick(&self.seating.present[at]) else { break };
-                let other = other as usize;
-                let swaps = vacated != NONE
-                    && cohort.allows(other, vacated)
-                    && (self.change.parties().len() > 1 || self.rng.chance(knobs[8]));
-                let next = if swaps { Some(vacated) } else { self.candidate(other) };
-                let Some(next) = next.filter(|&next| !has(&self.seating.seats[other], next)) else {
-                    return false;
-                };
-                if self.change.parties().contains(&other) {
-                    return false;
-                }
-                self.reseat(other, target, next);
-                if next == vacated {
-                    break;
-                }
-                (target, arriving) = (next, cohort.size(other));
-            }
+        let Self { cohort, stage, seating, penalties, needs, change, rng, temperature, .. } = self;
+        let temperature = *temperature;
+        let mut mover = Mover { cohort, seating, penalties, needs, temperature, change, rng };
+        if mover.propose(!stage.at_floor[SEATS]).is_none() {
+            return false;
         }
-        let limit = -self.temperature * self.rng.unit().ln();
-        let accepted = self.seating.cost(&mut self.change, &self.penalties, limit)
-            && self.change.parties().iter().zip(&self.change.own).all(|(&party, own)| {
-                let most = |aim: usize| self.stage.floors[party][aim].max(self.seating.own[party][aim]);
-                self.strict.iter().all(|&aim| own[aim] <= most(aim))
-            });
+        let is_no_worse = |(&party, own): (&usize, &Values)| {
+            let most = |aim: usize| stage.floors[party][aim].max(seating.own[party][aim]);
+            self.strict.iter().all(|&aim| own[aim] <= most(aim))
+        };
+        let accepted = seating.cost(change, penalties, -temperature * rng.unit().ln())
+            && change.parties().iter().zip(&change.own).all(is_no_worse);
         if accepted {
-            self.seating.apply(&self.change);
+            seating.apply(change);
         }
         accepted
-    }
-
-    /// A meeting that a party might go to: a friend's, one that it wants, or any.
-    #[inline]
-    fn candidate(&mut self, party: usize) -> Option<u32> {
-        let (cohort, draw) = (self.cohort, self.rng.unit());
-        let (links, wanted) = (&cohort.links[party], &cohort.wanted[party]);
-        let to_a_friend = self.knobs[5] * if wanted.is_empty() { 1.0 } else { 0.4 };
-        let meeting = if draw < to_a_friend && !cohort.input.wishes.is_empty() && !links.is_empty() {
-            let friend = self.rng.pick(links)?.other as usize;
-            *self.rng.pick(&self.seating.seats[friend])?
-        } else if draw < 0.9 && !wanted.is_empty() {
-            *self.rng.pick(wanted)?
-        } else {
-            self.rng.below(cohort.meetings()) as u32
-        };
-        cohort.allows(party, meeting).then_some(meeting)
-    }
-
-    /// Adds to the change that a party joins one meeting, and leaves another unless that is `NONE`.
-    /// Returns a meeting that it had to give up, or `NONE`.
-    #[inline]
-    fn reseat(&mut self, party: usize, leaves: u32, joins: u32) -> u32 {
-        let (cohort, new, before) = (self.cohort, self.cohort.meeting(joins), &self.seating.seats[party]);
-        let timetable = self.change.add(party);
-        if cohort.takes[party] == 1 {
-            timetable.push(joins);
-            return before.first().copied().unwrap_or(NONE);
-        }
-        let mut vacated = NONE;
-        for &own in before.iter().filter(|&&own| own != leaves) {
-            if new.goes_with(cohort.meeting(own)) {
-                timetable.push(own);
-            } else if vacated == NONE || cohort.meeting(own).group != new.group {
-                vacated = own;
-            }
-        }
-        while cohort.length(timetable) + new.length() > cohort.takes[party] {
-            vacated = timetable.swap_remove(self.rng.below(timetable.len()));
-        }
-        timetable.push(joins);
-        // A group that changes its period leaves a gap, as does a long meeting.
-        while cohort.length(timetable) < cohort.length(before) {
-            let fits = |&own: &u32| own != leaves && cohort.can_add(party, timetable, own);
-            let cost = |own: u32| {
-                let wish = self.penalties.aim[WISHES] * cohort.wish_cost(party, own) as f64;
-                wish + self.penalties.price[own as usize]
-            };
-            let noisy = cohort.wanted[party].iter().copied().filter(fits).map(|own| {
-                (cost(own) + 3.0 * self.temperature * self.rng.unit(), own)
-            });
-            let wanted = noisy.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, own)| own);
-            let mut any = std::iter::repeat_with(|| self.rng.below(cohort.meetings()) as u32).take(16);
-            let Some(filler) = wanted.or_else(|| any.find(fits)) else { break };
-            timetable.push(filler);
-        }
-        vacated
     }
 }

@@ -91,7 +91,7 @@ pub struct Input {
     /// Whether no meeting may be empty in place of having its minimum.
     pub all_run: bool,
     pub apart: Vec<(u32, u32)>,
-    /// Who wishes to be with whom.
+    /// Who wishes to be with whom, in the order of the first.
     pub wishes: Vec<(u32, u32)>,
     pub friend_worth: i64,
     pub balance_slack: i32,
@@ -119,6 +119,8 @@ pub struct Cohort {
     allowed: Vec<bool>,
     /// For each party, the allowed meetings that a member has listed or is to keep.
     pub wanted: Ragged<u32>,
+    /// The same by meeting.
+    pub wanted_by: Ragged<u32>,
     pub links: Ragged<Link>,
     /// A *counter* counts students against a capacity: the meetings first, and then the limits.
     pub capacity: Vec<i32>,
@@ -149,7 +151,8 @@ impl Cohort {
         require(takes.is_some(), "a party has no members")?;
         let takes = takes.unwrap_or_default();
 
-        let (mut allowed, mut wanted) = (Vec::with_capacity(parties * meetings), Ragged::default());
+        let (mut allowed, mut wanted) =
+            (Vec::with_capacity(parties * meetings), Ragged::<u32>::default());
         for (own, &takes) in members.iter().zip(&takes) {
             for (at, meeting) in input.meetings.iter().enumerate() {
                 let cell = |s: u32| input.cells[s as usize * meetings + at];
@@ -177,7 +180,9 @@ impl Cohort {
             .flat_map(|((_, own), counter)| own.iter().map(move |&meeting| (meeting, counter)));
         let capacities = input.meetings.iter().map(|meeting| meeting.capacity);
         let (trait_count, ranges) = balanced_ranges(&input);
+        let keen = wanted.iter().zip(0..).flat_map(|(own, p)| own.iter().map(move |&m| (m, p)));
         Ok(Self {
+            wanted_by: Ragged::collect(meetings, keen),
             links: Ragged::collect(parties, ends),
             capacity: capacities.chain(input.limits.iter().map(|limit| limit.0)).collect(),
             limits_of: Ragged::collect(meetings, under),
@@ -335,9 +340,8 @@ fn balanced_ranges(input: &Input) -> (usize, Vec<(i32, i32)>) {
     let mut totals = vec![0; traits.clone().max().map_or(0, |&last| last as usize + 1)];
     traits.for_each(|&each| totals[each as usize] += 1);
     let (everyone, slack) = (input.students.len(), input.balance_slack);
-    let range = |share: usize| {
-        ((share / everyone) as i32 - slack, share.div_ceil(everyone) as i32 + slack)
-    };
+    let range =
+        |share: usize| ((share / everyone) as i32 - slack, share.div_ceil(everyone) as i32 + slack);
     let ranges = (0..=everyone).flat_map(|size| totals.iter().map(move |all| range(size * all)));
     (totals.len(), ranges.collect())
 }

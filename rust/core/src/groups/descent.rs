@@ -29,10 +29,17 @@ pub fn descend<'a>(cohort: &'a Cohort, seats: &Seats) -> Seating<'a> {
 
 /// Returns up to `most` swaps that break no further rule, keep the balance, give somebody a better
 /// choice or another friend, and leave nobody worse off. With `only`, they are that party's.
-pub fn helpful_swaps(cohort: &Cohort, seats: &Seats, only: Option<usize>, most: usize) -> Vec<Swap> {
+pub fn helpful_swaps(
+    cohort: &Cohort,
+    seats: &Seats,
+    only: Option<usize>,
+    most: usize,
+) -> Vec<Swap> {
     let (mut descent, mut found) = (Descent::new(cohort, seats), Vec::new());
     for party in (0..cohort.parties()).filter(|&party| only.is_none_or(|own| own == party)) {
-        for (&own, theirs) in seats[party].iter().flat_map(|own| (0..cohort.meetings()).map(move |m| (own, m))) {
+        for (&own, theirs) in
+            seats[party].iter().flat_map(|own| (0..cohort.meetings()).map(move |m| (own, m)))
+        {
             for other in descent.seating.present[theirs].clone() {
                 let swap = [(party, own), (other as usize, theirs as u32)];
                 if (only.is_some() || party < other as usize) && descent.helps(swap) {
@@ -63,7 +70,8 @@ impl<'a> Descent<'a> {
         };
         let timetable = self.change.add(party);
         timetable.extend(before.iter().filter(stays));
-        let fits = joins == NONE || (!has(before, joins) && cohort.can_add(party, timetable, joins));
+        let fits =
+            joins == NONE || (!has(before, joins) && cohort.can_add(party, timetable, joins));
         timetable.extend(Some(joins).filter(|&joins| joins != NONE));
         fits
     }
@@ -87,7 +95,8 @@ impl<'a> Descent<'a> {
         let open = (0..cohort.meetings() as u32).filter(|&meeting| cohort.allows(party, meeting));
         for joins in open.chain([NONE]) {
             let is_sound = self.seating.values[BROKEN] == 0;
-            let is_full = |at: usize| self.seating.load[at] + cohort.size(party) > cohort.capacity[at];
+            let is_full =
+                |at: usize| self.seating.load[at] + cohort.size(party) > cohort.capacity[at];
             if is_sound && joins != NONE && is_full(joins as usize) {
                 continue;
             }
@@ -113,7 +122,8 @@ impl<'a> Descent<'a> {
                 }
                 for at in 0..self.seating.present[theirs as usize].len() {
                     let other = self.seating.present[theirs as usize][at] as usize;
-                    if self.propose_swap([(party, own), (other, theirs)]) && self.apply_if_better() {
+                    if self.propose_swap([(party, own), (other, theirs)]) && self.apply_if_better()
+                    {
                         return true;
                     }
                 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::anneal::{Arranged, anneal, tune};
+use super::anneal::{Arranged, Schedule, anneal};
 use super::cohort::{Cohort, Seats};
 use super::stage::Stage;
 use crate::Control;
@@ -16,13 +16,15 @@ pub struct Round {
     pub generations: usize,
     /// For each time that it anneals.
     pub steps: usize,
+    /// See `Schedule`.
+    pub is_bold: bool,
 }
 
 struct Evolution<'a> {
     cohort: &'a Cohort,
     stage: &'a Stage,
     start: &'a Arranged,
-    steps: usize,
+    round: Round,
     control: &'a Control,
     reached_bound: AtomicBool,
 }
@@ -36,13 +38,13 @@ pub fn evolve(
     control: &Control,
 ) -> Arranged {
     let reached_bound = AtomicBool::new(false);
-    let problem = Evolution { cohort, stage, start, steps: round.steps, control, reached_bound };
+    let problem = Evolution { cohort, stage, start, round, control, reached_bound };
     let settings = Settings {
         population: round.population,
         baseline_copies: 0,
         generations: round.generations,
-        crossover: tune("CROSS", 0.5),
-        mutation: tune("MUTATE", 0.5),
+        crossover: 0.5,
+        mutation: 0.5,
         selection: Selection::Tournament(2),
         elitism: 1,
         threshold: None,
@@ -55,8 +57,9 @@ pub fn evolve(
 
 impl Evolution<'_> {
     fn annealed(&self, seats: &Seats, heat: f64, rng: &mut Rng) -> Arranged {
-        let steps = (self.steps as f64 * heat) as usize;
-        anneal(self.cohort, self.stage, seats, (steps, heat), rng, self.control)
+        let steps = (self.round.steps as f64 * heat) as usize;
+        let schedule = Schedule { steps, heat, is_bold: self.round.is_bold };
+        anneal(self.cohort, self.stage, seats, schedule, rng, self.control)
     }
 }
 
@@ -68,7 +71,8 @@ impl Problem for Evolution<'_> {
     }
 
     fn random(&self, rng: &mut Rng) -> Arranged {
-        self.annealed(&self.start.seats, 1.0, rng)
+        let bought = self.stage.bought.as_ref().filter(|_| self.round.is_bold);
+        self.annealed(bought.unwrap_or(&self.start.seats), 1.0, rng)
     }
 
     /// The first aim in which it differs from the start decides, and then this stage's own.
@@ -95,12 +99,12 @@ impl Problem for Evolution<'_> {
                     own.clone_from(theirs);
                 }
             }
-            if seats == base.seats { base.clone() } else { self.annealed(&seats, tune("XH", 0.5), rng) }
+            if seats == base.seats { base.clone() } else { self.annealed(&seats, 0.5, rng) }
         })
     }
 
     fn mutate(&self, parent: &Arranged, rng: &mut Rng) -> Option<Arranged> {
-        Some(self.annealed(&parent.seats, tune("H0", 0.3) + tune("H1", 0.5) * rng.unit(), rng))
+        Some(self.annealed(&parent.seats, 0.3 + 0.5 * rng.unit(), rng))
     }
 
     fn budget_spent(&self) -> Option<f64> {

@@ -6,15 +6,16 @@
 //! - `cohort.rs` states the problem, and what a timetable costs its own party.
 //! - `seating.rs` holds an arrangement, and costs a change to it.
 //! - `prices.rs` puts prices on seats, which give a bound. `timetables.rs` answers them.
-//! - `anneal.rs` searches under those prices and the adapting `penalties.rs`.
+//! - `anneal.rs` tries random `moves.rs` under those prices and the adapting `penalties.rs`.
 //! - `evolve.rs` makes that the mutation of the genetic algorithm.
-//! - `descent.rs` takes the last moves and swaps.
-//! - `search.rs` goes through the aims. Start there.
+//! - `turns.rs` makes the first arrangement, and `descent.rs` takes the last moves and swaps.
+//! - `search.rs` goes through the aims, each a `stage.rs`. Start there.
 
 mod anneal;
 mod cohort;
 mod descent;
 mod evolve;
+mod moves;
 mod penalties;
 mod prices;
 mod search;
@@ -23,6 +24,7 @@ mod stage;
 #[cfg(test)]
 mod tests;
 mod timetables;
+mod turns;
 
 pub use cohort::{AIMS, Cell, Cohort, Input, Meeting, Seats, Student, Values};
 pub use descent::helpful_swaps;

@@ -12,6 +12,8 @@ pub struct Penalties {
     pub stiffness: Vec<f64>,
     /// For each meeting.
     pub shortfall: Vec<f64>,
+    /// For each meeting, whether being empty is no way out of its shortfall for now.
+    pub opening: Vec<bool>,
     /// For each meeting, a factor on the aim.
     pub imbalance: Vec<f64>,
     /// For each pair who are kept apart.
@@ -31,6 +33,7 @@ impl Penalties {
             price: vec![0.0; counters],
             stiffness: vec![start; counters],
             shortfall: vec![start; cohort.meetings()],
+            opening: vec![false; cohort.meetings()],
             imbalance: vec![1.0; cohort.meetings()],
             apart: vec![start; cohort.input.apart.len()],
             alone: vec![1.0; students],
@@ -46,6 +49,7 @@ impl Penalties {
     #[inline]
     pub fn of_counter(&self, counter: usize, excess: i32) -> f64 {
         let (price, stiffness) = (self.price[counter], self.stiffness[counter]);
-        f64::from(excess) * if excess > 0 { price + stiffness } else { (price - stiffness).max(0.0) }
+        f64::from(excess)
+            * if excess > 0 { price + stiffness } else { (price - stiffness).max(0.0) }
     }
 }

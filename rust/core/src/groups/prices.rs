@@ -10,7 +10,7 @@
 
 use rayon::prelude::*;
 
-use super::cohort::{Cohort, Seats};
+use super::cohort::{Cohort, Seats, WISHES};
 use super::stage::Stage;
 use super::timetables::Chooser;
 use crate::Control;
@@ -23,6 +23,7 @@ const TIMETABLES_KEPT: usize = 12;
 const STEPS_PER_BOUND: usize = 60;
 /// Stretching takes time and memory in the square of the number of prices.
 const MOST_STRETCHED: usize = 1500;
+const NO_GAIN: f64 = 0.05;
 const STRETCH: f64 = 2.5;
 
 /// A timetable that a party has found.
@@ -69,7 +70,7 @@ fn supply(cohort: &Cohort, stage: &Stage) -> Vec<f64> {
 fn offset(cohort: &Cohort, stage: &Stage, prices: &[f64]) -> f64 {
     let worth = prices.iter().zip(supply(cohort, stage)).map(|(price, all)| price.max(0.0) * all);
     // A tariff counts the wishes whole, and the other aims from their floors.
-    let counted = if stage.aim == super::cohort::WISHES { stage.floor_of(stage.aim) } else { 0 };
+    let counted = if stage.aim == WISHES { stage.floor_of(stage.aim) } else { 0 };
     (stage.floor() - counted) as f64 - worth.sum::<f64>()
 }
 
@@ -200,42 +201,56 @@ pub fn set_prices(
         steps: 0,
     };
     seats.iter().enumerate().for_each(|(party, own)| market.keep(party, own));
-    let (mut prices, size) = (stage.prices.clone(), stage.prices.len());
+    let (mut prices, size) = (stage.inherited.clone(), stage.prices.len());
     let mut best = (market.bound(&prices), prices.clone());
     let per_step = cohort.parties() * 8 + size.min(MOST_STRETCHED).pow(2) / 40;
     let most_steps = (work / per_step as f64) as usize;
     let (mut metric, mut gradient) = (Metric::new(size), market.gradient(&prices));
-    let (mut step, mut due, mut idle) = ((size as f64).sqrt(), STEPS_PER_BOUND, 0);
+    let (mut step, mut due) = ((size as f64).sqrt(), STEPS_PER_BOUND);
+    let (mut idle, mut restarts, mut at_restart) = (0, 0, best.0);
     while market.steps < most_steps && whole(best.0) < value && !control.stopped() {
-        let Some(direction) = metric.direction(&gradient) else { break };
-        let (before, mut strides) = (gradient.clone(), 0);
-        while strides == 0 || (dot(&direction, &gradient) > 0.0 && strides < 100) {
-            prices.iter_mut().zip(&direction).for_each(|(price, way)| *price += step * way);
-            gradient = market.gradient(&prices);
-            strides += 1;
-            step *= if strides % 3 == 0 { 1.2 } else { 1.0 };
-        }
-        step *= if strides == 1 { 0.95 } else { 1.0 };
-        metric.stretch(&gradient.iter().zip(before).map(|(a, b)| a - b).collect::<Vec<_>>());
-        if market.steps >= due {
-            due = market.steps + STEPS_PER_BOUND;
-            let bound = market.bound(&prices);
-            idle = if (bound - best.0).abs() < 0.01 || bound < best.0 { idle + 1 } else { 0 };
-            let is_settled = (bound - best.0).abs() < 0.01;
-            if std::env::var("PM_LOG").is_ok() { eprintln!("  price {} {} {bound:.3}", stage.aim, market.steps); }
-            if bound > best.0 {
-                best = (bound, prices.clone());
+        if let Some(direction) = metric.direction(&gradient) {
+            let (before, mut strides) = (gradient.clone(), 0);
+            while strides == 0 || (dot(&direction, &gradient) > 0.0 && strides < 100) {
+                prices.iter_mut().zip(&direction).for_each(|(price, way)| *price += step * way);
+                gradient = market.gradient(&prices);
+                strides += 1;
+                step *= if strides % 3 == 0 { 1.2 } else { 1.0 };
             }
-            if (is_settled && idle >= 2) || idle >= 8 + size / 20 {
+            step *= if strides == 1 { 0.985 } else { 1.0 };
+            metric.stretch(&gradient.iter().zip(before).map(|(a, b)| a - b).collect::<Vec<_>>());
+        } else {
+            gradient = market.gradient(&prices);
+        }
+        if market.steps < due {
+            continue;
+        }
+        due = market.steps + STEPS_PER_BOUND;
+        let bound = market.bound(&prices);
+        idle = if bound > best.0 + NO_GAIN { 0 } else { idle + 1 };
+        let has_settled = (bound - best.0).abs() < NO_GAIN || idle > 4 + size / 40;
+        if bound > best.0 {
+            best = (bound, prices.clone());
+        }
+        if has_settled {
+            // The steps may have shrunk before the parties had found the timetables that matter.
+            let (gain, gap) = (best.0 - at_restart, value as f64 - best.0);
+            if gain < 2.0 * NO_GAIN || (restarts > 1 && gap > 4.0 * gain) {
                 break;
             }
+            restarts += 1;
+            (at_restart, idle, step) = (best.0, 0, 0.3 * (size as f64).sqrt());
+            (metric, prices) = (Metric::new(size), best.1.clone());
+            gradient = market.gradient(&prices);
         }
     }
     let last = market.bound(&prices);
     let (bound, prices) = if last > best.0 { (last, prices) } else { best };
+    let paid: Vec<f64> = prices.iter().map(|price| price.max(0.0)).collect();
+    let bought = |party| market.offers[party][market.cheapest(party, &paid)].timetable.clone();
+    stage.bought = Some((0..cohort.parties()).map(bought).collect());
     stage.bound = stage.bound.max(whole(bound));
-    stage.prices = prices.iter().map(|price| price.max(0.0)).collect();
-    stage.is_priced = true;
+    stage.prices = paid;
 }
 
 /// The least whole value that a bound allows, with a margin for rounding errors.

@@ -1,21 +1,22 @@
 //! Takes the aims in turn, each with a bound and a search.
 
-use std::cmp::Reverse;
-
-use super::anneal::{Arranged, tune};
+use super::anneal::Arranged;
 use super::cohort::{
-    AIMS, BALANCE, BROKEN, Cell, Cohort, FRIENDS, OWN_AIMS, SPREAD, Seats, Values, WISHES,
+    AIMS, BALANCE, BROKEN, Cohort, FRIENDS, OWN_AIMS, SPREAD, Seats, Values, WISHES,
 };
 use super::descent::descend;
 use super::evolve::{Round, evolve};
 use super::prices::{regrets, set_prices};
+use super::seating::Seating;
 use super::stage::Stage;
-use super::timetables::{Chooser, Tariff};
+use super::turns::by_turns;
 use crate::random::Rng;
 use crate::{Control, Result};
 
 /// Looks at a timetable, for the prices of one stage.
-const PRICING_WORK: f64 = 4e8;
+const PRICING_WORK: f64 = 2e8;
+
+const MANY_MEETINGS: usize = 50;
 
 /// The best arrangement so far, and what is known of how good it is.
 pub struct Search {
@@ -25,6 +26,8 @@ pub struct Search {
     stages: Vec<Stage>,
     /// How many rounds each aim has had.
     rounds: [usize; AIMS],
+    /// For each aim, whether the last bold search got anywhere. See `Schedule`.
+    boldness_pays: [bool; AIMS],
     rng: Rng,
     effort: f64,
 }
@@ -33,9 +36,9 @@ impl Search {
     /// Begins with as much of `start` as the parties may have, and gives them what is left in turn.
     pub fn new(cohort: Cohort, start: &Seats, seed: u64, effort: f64) -> Result<Self> {
         let seats = by_turns(&cohort, cohort.timetables_within(start)?);
-        let best = Arranged { values: super::seating::Seating::new(&cohort, &seats).values, seats };
+        let best = Arranged { values: Seating::new(&cohort, &seats).values, seats };
         let (stages, rounds, rng) = (Vec::new(), [0; AIMS], Rng::new(seed));
-        Ok(Self { cohort, best, stages, rounds, rng, effort })
+        Ok(Self { cohort, best, stages, rounds, boldness_pays: [true; AIMS], rng, effort })
     }
 
     pub fn cohort(&self) -> &Cohort {
@@ -65,7 +68,7 @@ impl Search {
     /// Takes an arrangement that was found elsewhere, if it is better.
     pub fn offer(&mut self, seats: &Seats) -> Result<()> {
         let seats = self.cohort.timetables_within(seats)?;
-        let values = super::seating::Seating::new(&self.cohort, &seats).values;
+        let values = Seating::new(&self.cohort, &seats).values;
         if let Some(aim) = (0..AIMS).find(|&aim| values[aim] != self.best.values[aim])
             && values < self.best.values
         {
@@ -87,9 +90,11 @@ impl Search {
         for round in 0..rounds {
             for aim in 0..AIMS {
                 control.report((round * AIMS + aim) as u64, (rounds * AIMS) as u64);
-                if self.rounds[aim] <= round && !control.stopped() {
-                    self.improve(aim, round, control);
-                    self.rounds[aim] = round + 1;
+                // Whatever is spent on the wishes is lost if an earlier aim improves afterwards.
+                let due = if aim < WISHES { round.max(1) } else { round };
+                while self.rounds[aim] <= due && !control.stopped() {
+                    self.improve(aim, self.rounds[aim], control);
+                    self.rounds[aim] += 1;
                 }
                 if self.best.values[BROKEN] > 0 {
                     break;
@@ -126,27 +131,42 @@ impl Search {
             && OWN_AIMS.contains(&aim)
             && has_costs
             && self.is_open(aim)
-            && !self.stages[aim].is_priced
+            && self.stages[aim].bought.is_none()
             && !control.stopped()
         {
-            let (best, work) = ((&self.best.seats, self.best.values[aim]), PRICING_WORK * self.effort);
+            let (best, work) =
+                ((&self.best.seats, self.best.values[aim]), PRICING_WORK * self.effort);
             set_prices(&self.cohort, &mut self.stages[aim], best, work, control);
         }
     }
 
     fn improve(&mut self, aim: usize, round: usize, control: &Control) {
         self.prepare(aim);
-        let clock = std::time::Instant::now();
-        if round == 0 && aim < WISHES && self.is_open(aim) {
+        if round == 0 && aim < WISHES {
             // Most aims reach their floor at once, and then need no prices.
             self.evolve(aim, self.round(aim, 0, 0.25), control);
-            self.prepare(aim);
         }
         self.price(aim, control);
-        if tune("PM_LOG", 0.0) > 0.0 && self.is_open(aim) { eprintln!("aim {aim} round {round} priced {:?}", clock.elapsed()); }
-        if self.is_open(aim) && (aim != SPREAD || round == 0) {
-            self.evolve(aim, self.round(aim, round, 1.0), control);
-            if tune("PM_LOG", 0.0) > 0.0 { eprintln!("aim {aim} round {round} {:?} {:?} {:?}", clock.elapsed(), self.best.values, self.bounds()); }
+        let (bold, before) = (self.round(aim, round, 1.0), self.best.values);
+        let cautious = Round { is_bold: false, ..bold };
+        if aim == SPREAD {
+            if round == 0 {
+                self.evolve(aim, cautious, control);
+            }
+            return;
+        }
+        let input = &self.cohort.input;
+        let has_minimums = !input.all_run && input.meetings.iter().any(|own| own.minimum > 1);
+        if self.boldness_pays[aim] {
+            self.evolve(aim, bold, control);
+            let now = self.best.values;
+            self.boldness_pays[aim] = now[..aim] < before[..aim]
+                || 50 * now[aim] < 49 * before[aim]
+                || self.cohort.meetings() < MANY_MEETINGS
+                || !(has_minimums || self.cohort.trait_count > 0);
+        }
+        if has_minimums || !self.boldness_pays[aim] {
+            self.evolve(aim, cautious, control);
         }
         if self.best.values[BROKEN] > 0 {
             self.polish();
@@ -154,21 +174,30 @@ impl Search {
     }
 
     fn round(&self, aim: usize, number: usize, share: f64) -> Round {
+        // The population, the generations, the steps for each seat, and the most steps.
+        const ROUNDS: [(usize, usize, f64, f64); 3] =
+            [(2, 0, 400.0, 4e6), (2, 0, 4000.0, 8e6), (4, 4, 20_000.0, 6e6)];
+        let (population, generations, per_seat, most) = ROUNDS[number.min(2)];
         let seats = self.cohort.takes.iter().sum::<i64>() as f64;
-        let (population, generations, per_seat, most): (_, _, f64, f64) = match number {
-            0 => (2, 0, tune("S0", 300.0), 4e6),
-            1 => (2, 0, tune("S1", 4000.0), 1.2e7),
-            _ => (tune("POP", 4.0) as usize, tune("GEN", 4.0) as usize, tune("S2", 20000.0), tune("M2", 6e6)),
-        };
+        let mut steps = (seats * per_seat).min(most);
+        if number > 1 && steps < seats * ROUNDS[1].2 {
+            // Many short runs would find less than the long ones of the round before.
+            steps = 0.0;
+        }
         let share = if matches!(aim, BALANCE | WISHES | FRIENDS) { share } else { share / 3.0 };
-        let steps = (seats * per_seat).min(most) * share * self.effort;
-        Round { population, generations, steps: steps as usize }
+        Round {
+            population,
+            generations,
+            steps: (steps * share * self.effort) as usize,
+            is_bold: true,
+        }
     }
 
     fn evolve(&mut self, aim: usize, round: Round, control: &Control) {
-        if round.steps > 0 && self.cohort.meetings() > 0 {
+        if self.is_open(aim) && round.steps > 0 && self.cohort.meetings() > 0 {
             let plan = (round, self.rng.bits());
             self.take(evolve(&self.cohort, &self.stages[aim], &self.best, plan, control));
+            self.prepare(aim);
         }
     }
 
@@ -188,40 +217,4 @@ impl Search {
         let new = Arranged { values: found.values, seats: found.seats };
         self.take(new);
     }
-}
-
-/// Lets each party add to its timetable what is still free. Those with fixed groups come first.
-fn by_turns(cohort: &Cohort, mut seats: Seats) -> Seats {
-    const WEIGHTS: [f64; AIMS] = [1e12, 1e9, 1e8, 1e7, 1e5, 0.0, 1e3, 1.0, 0.0, 0.0];
-    const FULL: f64 = 1e11;
-    let (floors, mut chooser) = (vec![[0; AIMS]; cohort.parties()], Chooser::new(cohort));
-    let mut load = vec![0; cohort.capacity.len()];
-    let count = |load: &mut [i32], party: usize, timetable: &[u32], sign: i32| {
-        let counters = timetable.iter().flat_map(|&meeting| cohort.counters(meeting));
-        counters.for_each(|counter| load[counter] += sign * cohort.size(party));
-    };
-    seats.iter().enumerate().for_each(|(party, own)| count(&mut load, party, own, 1));
-    let is_fixed = |party: usize| {
-        let cells = |&meeting: &u32| cohort.members[party].iter().map(move |&s| cohort.cell(s, meeting));
-        cohort.wanted[party].iter().flat_map(cells).any(|cell| cell.is(Cell::FIXED))
-    };
-    let mut order: Vec<usize> = (0..cohort.parties()).collect();
-    order.sort_by_cached_key(|&party| Reverse((is_fixed(party), cohort.size(party))));
-    for party in order {
-        if cohort.length(&seats[party]) == cohort.takes[party] && !is_fixed(party) {
-            continue;
-        }
-        count(&mut load, party, &seats[party], -1);
-        let price = |meeting: u32| {
-            let is_full = |at: usize| load[at] + cohort.size(party) > cohort.capacity[at];
-            // Among equals, the emptiest.
-            let small = f64::from(load[meeting as usize]) / (1 + cohort.input.students.len()) as f64;
-            if cohort.counters(meeting).any(is_full) { FULL } else { small }
-        };
-        let tariff = Tariff::new(WEIGHTS, &floors, (0..cohort.meetings() as u32).map(price).collect());
-        chooser.choose(&tariff, party, &seats[party]);
-        seats[party].clone_from(&chooser.best);
-        count(&mut load, party, &seats[party], 1);
-    }
-    seats
 }

@@ -10,7 +10,7 @@ use super::penalties::Penalties;
 use crate::NONE;
 
 /// The most parties that move at once.
-pub const LONGEST_CHAIN: usize = 3;
+pub const MOST_MOVED: usize = 6;
 
 #[derive(Clone)]
 pub struct Seating<'a> {
@@ -36,9 +36,9 @@ pub struct Seating<'a> {
 #[derive(Default)]
 pub struct Change {
     count: usize,
-    parties: [usize; LONGEST_CHAIN],
-    pub timetables: [Vec<u32>; LONGEST_CHAIN],
-    pub own: [Values; LONGEST_CHAIN],
+    parties: [usize; MOST_MOVED],
+    pub timetables: [Vec<u32>; MOST_MOVED],
+    pub own: [Values; MOST_MOVED],
     /// What it adds to the values.
     pub added: Values,
     loads: Vec<(usize, i32)>,
@@ -176,7 +176,12 @@ impl<'a> Seating<'a> {
             change.added[BROKEN] += i64::from(is.max(0) - was.max(0));
             if counter < cohort.meetings() {
                 let shorter = cohort.shortfall(counter, after) - cohort.shortfall(counter, before);
-                cost += penalties.shortfall[counter] * f64::from(shorter);
+                let missing = |load: i32| (cohort.input.meetings[counter].minimum - load).max(0);
+                let charged = match penalties.opening[counter] {
+                    true => missing(after) - missing(before),
+                    false => shorter,
+                };
+                cost += penalties.shortfall[counter] * f64::from(charged);
                 change.added[BROKEN] += i64::from(shorter);
                 change.added[SPREAD] += i64::from(more) * i64::from(before + after);
             }

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::cohort::{AIMS, BROKEN, Cohort, FRIENDS, OWN_AIMS, SPREAD, Seats, Values, WISHES};
-use super::timetables::{Chooser, Tariff};
+use super::timetables::{Chooser, FORBIDDEN, Tariff};
 
-/// The weight that stands for "must not". A bound is valid under any weight.
-const FORBIDDEN: f64 = 1e7;
+/// A first guess at what one unit of an aim is worth in the next.
+const EARLIER_WEIGHT: f64 = 40.0;
 
 #[derive(Debug, Clone)]
 pub struct Stage {
@@ -24,7 +24,10 @@ pub struct Stage {
     pub bound: i64,
     /// A price for each counter, and then a weight for each earlier aim.
     pub prices: Vec<f64>,
-    pub is_priced: bool,
+    /// Where the search for them begins: at those of the earlier aims, which outweigh this one.
+    pub inherited: Vec<f64>,
+    /// Once the prices are set, a cheapest timetable of each party. Together they break rules.
+    pub bought: Option<Seats>,
 }
 
 impl Stage {
@@ -38,10 +41,17 @@ impl Stage {
             unavoidable: 0,
             bound: 0,
             prices: vec![0.0; cohort.capacity.len() + AIMS],
-            is_priced: false,
+            inherited: vec![0.0; cohort.capacity.len() + AIMS],
+            bought: None,
         };
         if let Some(earlier) = earlier {
             stage.at_floor[earlier.aim] = values[earlier.aim] == earlier.floor();
+            stage.inherited.clone_from(&earlier.inherited);
+            if !stage.at_floor[earlier.aim] && earlier.bought.is_some() {
+                stage.inherited =
+                    earlier.prices.iter().map(|price| EARLIER_WEIGHT * price).collect();
+                stage.inherited[cohort.capacity.len() + earlier.aim] = EARLIER_WEIGHT;
+            }
         }
         let aim = stage.aim;
         if aim != BROKEN && OWN_AIMS.contains(&aim) && values[aim] > 0 {

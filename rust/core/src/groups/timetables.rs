@@ -6,6 +6,8 @@ use super::cohort::{
 
 /// After so many nodes the search settles for a good timetable and a lower bound.
 const MOST_NODES: u32 = 3000;
+/// The weight that stands for "must not".
+pub const FORBIDDEN: f64 = 1e7;
 /// The most that a student can take, since a period is a bit.
 const LONGEST: usize = 64;
 
@@ -162,7 +164,11 @@ impl<'a> Chooser<'a> {
         // Unwanted meetings in the same periods differ only in price. Of the cheapest `takes`,
         // one is always in a group that the timetable does not have yet.
         let mut offered = vec![0; self.slot.iter().max().map_or(0, |last| last + 1)];
-        for &meeting in &tariff.by_price {
+        // Nor is one of use to whoever must fill their timetable from their list.
+        let is_full = |&s: &u32| cohort.student(s).has_list && tariff.floors[party][LISTED] == 0;
+        let lists_suffice =
+            tariff.weight[LISTED] == FORBIDDEN && cohort.members[party].iter().any(is_full);
+        for &meeting in if lists_suffice { &[][..] } else { &tariff.by_price } {
             let count = &mut offered[self.slot[meeting as usize]];
             if *count < takes
                 && cohort.allows(party, meeting)
@@ -207,7 +213,8 @@ impl<'a> Chooser<'a> {
             + part(SEATS)
             + part(LISTED);
         // Any meeting may help to keep a promise.
-        let promised = cohort.members[party].iter().any(|&s| !cohort.student(s).promised.is_empty());
+        let promised =
+            cohort.members[party].iter().any(|&s| !cohort.student(s).promised.is_empty());
         (sums + special + part(BROKEN), special + if promised { 0.0 } else { part(BROKEN) })
     }
 
@@ -264,9 +271,9 @@ impl<'a> Chooser<'a> {
         let mut least = f64::INFINITY;
         for more_listed in 0..=listed {
             let part = sums[1][more_listed] + self.shortage[1][node.listed + more_listed];
-            for more in 0..=unlisted.min(room - more_listed) {
+            for (more, cost) in sums[0][..=unlisted.min(room - more_listed)].iter().enumerate() {
                 let seats = self.shortage[0][node.length + more_listed + more];
-                least = least.min(part + sums[0][more] + seats);
+                least = least.min(part + cost + seats);
             }
         }
         node.cost + least
@@ -286,7 +293,8 @@ impl<'a> Chooser<'a> {
             let group = new.group as usize;
             let is_new = std::mem::replace(&mut self.counted[group], self.stamp) != self.stamp;
             let by_group = if is_new { self.longest[group] } else { 0 };
-            let by_period = if new.periods == 0 { 1 } else { (new.periods & !periods).count_ones() };
+            let by_period =
+                if new.periods == 0 { 1 } else { (new.periods & !periods).count_ones() };
             periods |= new.periods;
             for (way, more) in [by_group, by_period as usize].into_iter().enumerate() {
                 for _ in 0..more.min(room - counts[way]) {

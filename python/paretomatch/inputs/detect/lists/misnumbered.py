@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from paretomatch._support.errors import InputError, Problem
 from paretomatch.inputs.columns.legends import legend_in
 from paretomatch.inputs.columns.questions import period_in
+from paretomatch.inputs.parse.responses import USE_ARRANGE
 from paretomatch.tabular.languages import any_of, folded
 from paretomatch.tabular.log import column_flag, shortened
 from paretomatch.tabular.table import Column
@@ -25,9 +26,8 @@ def refuse_misnumbered(places: Mapping[int, Column]) -> None:
         ways = [columns[::-1], columns]
     elif _each_has_its_period(columns):
         cause = (
-            f"{first} and {last} seem to be for different periods, but each student gets one seat. "
-            "Run one period at a time, on a copy with only its column; or, if they are one "
-            f"ranked list, pass {_flags(columns)}"
+            f"{first} and {last} seem to be for different periods, but solve gives each student "
+            f"one seat. {USE_ARRANGE}; or, if they are one ranked list, pass {_flags(columns)}"
         )
         ways = [columns]
     else:

@@ -129,7 +129,7 @@ def _ask_about_schools(
     )
     cause = "names schools, but is not used. What is it for?"
     if says(header, "keep apart"):
-        cause = "names schools to avoid, which cannot be applied; take them off the lists"
+        cause = "names schools to avoid; take them off the lists, or use paretomatch arrange"
         left.ask(unused, cause, index=index)
     elif says(header, "decided") and not (left.has_policy and says(header, "first claim")):
         left.ask(unused, cause, fixed, left.ignore(unused), first, index=index)
@@ -180,7 +180,9 @@ def _ask_about_header(left: Leftovers, unused: Unused, taken: set[str]) -> None:
                 unused, "is headed by a school, but is not used", left.ignore(unused), as_ranks
             )
     elif says(header, "friend", "keep apart") and not is_a_switch(column):
-        left.ask(unused, "cannot be applied: paretomatch cannot keep students together or apart")
+        left.ask(
+            unused, "cannot be applied here; paretomatch arrange keeps students together or apart"
+        )
     elif (asked := asked_choice(header)) and asked.as_a_choice and may_be_a_list(header):
         if not column.where(lambda text: text.strip().lower() in NO_CHOICE).all():
             left.ask(

@@ -48,10 +48,20 @@ def cell_value(value: Any) -> str | float | None:
     return str(value).encode(errors="backslashreplace").decode()
 
 
-def write_sheets(path: Path, sheets: Mapping[str, Sequence[SheetColumn]]) -> None:
+class ForPrint(NamedTuple):
+    """How a sheet is printed: as wide as one page, with its header on each."""
+
+    heading: str
+    columns: int
+    """How many of its first columns are printed."""
+
+
+def write_sheets(
+    path: Path, sheets: Mapping[str, Sequence[SheetColumn]], for_print: Mapping[str, ForPrint]
+) -> None:
     """Write a workbook, and refuse what a spreadsheet would cut short."""
     try:
-        content = workbook_bytes(list(sheets.items()))
+        content = workbook_bytes([(name, own, for_print.get(name)) for name, own in sheets.items()])
     except ValueError as error:
         raise InputError([Problem(f"{error} Write CSV instead", path.name)]) from None
     path.write_bytes(content)
