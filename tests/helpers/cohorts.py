@@ -90,7 +90,7 @@ def _tables(cohort, lists, kind):
         tables["groups"] = [
             {"group": own.group, "capacity": own.capacity, "minimum": own.minimum}
             | ({"period": "+".join(own.periods)} if own.periods else {})
-            | {"supervisor": "T1" * (own.group in inside) for inside, _ in cohort.limits}
+            | ({"supervisor": "T1" * (own.group in cohort.limits[0][0])} if cohort.limits else {})
             for own in cohort.meetings
         ]
     for _, capacity in cohort.limits:

@@ -23,11 +23,11 @@ _Build = Callable[[Settings], tuple[CohortData, Source]]
 
 def _from_path(path: PathLike, context: Context, settings: Settings) -> tuple[CohortData, Source]:
     with input_path(path) as root:
-        return CohortReader(settings, context).read(root)
+        return CohortReader(settings, context).read_cohort(root)
 
 
 def _from_frames(frames: Mapping[str, Any], settings: Settings) -> tuple[CohortData, Source]:
-    return CohortReader(settings, Context()).read(frames)
+    return CohortReader(settings, Context()).read_cohort(frames)
 
 
 def _from_dicts(given: Mapping[str, Any], settings: Settings) -> tuple[CohortData, Source]:

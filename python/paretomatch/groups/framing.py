@@ -13,7 +13,8 @@ from paretomatch.groups.earlier import Given, Matching, given_arrangement
 from paretomatch.groups.options import BALANCE, BALANCE_SLACK, FRIEND_WORTH, GROUPS, LISTED_ONLY
 from paretomatch.groups.task import Task, trait_in
 
-_USUAL_SIZES = {"classes": 30, "teams": 4}
+_USUAL_SIZES = (30, 4)
+"""Those of a class and of a team."""
 
 
 class Framed(NamedTuple):
@@ -43,9 +44,9 @@ def with_groups_of(cohort: Cohort, given: Given | None) -> Cohort:
         return shaped(cohort, {GROUPS.name: tuple(names)})
     if not data.groups:
         count = len(data.students)
+        counts = dict.fromkeys(max(-(-count // size), min(count, 2)) for size in _USUAL_SIZES)
         answers = [
-            Answer({GROUPS.name: max(-(-count // size), min(count, 2))}, f"{noun} of up to {size}")
-            for noun, size in _USUAL_SIZES.items()
+            Answer({GROUPS.name: n}, f"{n:,} groups of up to {-(-count // n)}") for n in counts
         ]
         cause = (
             f"there is no table of groups for these {count:,} students. "

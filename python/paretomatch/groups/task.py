@@ -1,5 +1,6 @@
 """A cohort together with the options that say how its arrangements are judged."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from paretomatch._support.errors import InputError, suggestion
+from paretomatch._support.errors import InputError
 from paretomatch._support.types import NONE, Indices
-from paretomatch._support.words import counted, plain_number
+from paretomatch._support.words import counted, listing, plain_number
 from paretomatch.groups.data import CohortData, Held, Rule
 from paretomatch.inputs.columns.cell_values import value_key
 from paretomatch.tabular.languages import folded
@@ -83,8 +84,9 @@ class Task:
             yield from (
                 Rule("entry", index, at) for at in meetings if not entry.admits[:, at].all()
             )
-        bound = sorted({rule.subject for rule in data.rules if rule.kind == "fixed"})
-        yield from (Rule("takes", student) for student in bound)
+        for student, count in Counter(student for student, _ in data.pairs("fixed")).items():
+            if count > data.takes[student] or Rule("takes", student) in data.places:
+                yield Rule("takes", student)
         yield from (Rule("limit", index) for index in range(len(data.limits)))
         if self.listed_only:
             yield Rule("listed_only")
@@ -107,8 +109,9 @@ def column_named(columns: Mapping[str, Sequence[str]], header: str, flag: str) -
     """Return the header of the students' column that an option names."""
     found = [own for own in columns if folded(own) == folded(header)]
     if not found:
-        cause = f"{flag}: the students have no column {header!r} besides their lists and rules"
-        raise InputError(cause + suggestion(header, columns))
+        cause = f"{flag} cannot use {header!r}: it takes a column of the students that is not "
+        cause += f"their names, lists or rules, which here is {listing(map(repr, columns), 'or') or 'none'}"
+        raise InputError(cause)
     return header if header in found else found[0]
 
 

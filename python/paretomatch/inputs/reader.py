@@ -9,7 +9,13 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.notices import Keywords
-from paretomatch._support.settings.options import Option, Settings, resolve, with_answer
+from paretomatch._support.settings.options import (
+    Option,
+    Settings,
+    keywords_of,
+    resolve,
+    with_answer,
+)
 from paretomatch.inputs.detect.advice.hints import Hints
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.files.catalogue import (
@@ -114,7 +120,8 @@ class Reader(ABC, Generic[_Data]):
         """Return what was read, and its source. A refusal gets what was decided before it."""
 
         def trial(option: Keywords) -> InputError | None:
-            settings = resolve(self.options, with_answer(self.settings.values, option))
+            given = keywords_of(self.options, self.settings.values)
+            settings = resolve(self.options, with_answer(given, option))
             try:
                 type(self)(settings, self.context, self.earlier)._untried(tables, prepare)
             except InputError as error:

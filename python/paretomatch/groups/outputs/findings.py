@@ -91,7 +91,7 @@ def findings(verdict: Verdict) -> Iterator[str]:
         yield " ".join(f"{kind}: {seats:,}." for kind, seats in choices_got(verdict).items())
     if (several := data.has_list & (data.takes > 1)).any():
         firsts = _how_many(verdict.has_first & several)
-        yield f"{firsts} of the {_how_many(several)} who take several have a first choice."
+        yield f"{firsts} of the {_how_many(several)} with a list have at least one first choice."
     if data.wishes:
         wishes = counted(len(data.wishes), "wish", "wishes")
         yield (

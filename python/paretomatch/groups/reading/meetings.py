@@ -50,8 +50,8 @@ def ask_if_one_group_each(groups: Schools, column: Column, log: Log) -> None:
     cells = [meetings_in(text) for text in column.texts]
     once = len(groups.register.ids) == len(groups.row_school) and all(len(c) < 2 for c in cells)
     if once and folded(column.header) not in ("period", "periods"):
-        one = ignoring(f"schools.{column.header}", "one group in all")
-        each = Answer(as_column("schools.period", column.header), "one group for each of them")
+        one = ignoring(column.header, "one group in all")
+        each = Answer(as_column("groups.period", column.header), "one group for each of them")
         log.ask("has several periods. What does a student get?", column, 0, one, each)
 
 

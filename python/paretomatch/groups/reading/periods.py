@@ -7,7 +7,16 @@ from paretomatch._support.notices import Answer
 from paretomatch.inputs.columns.answers import with_digits
 from paretomatch.inputs.columns.questions import asked_choice, period_in, ranked_school
 from paretomatch.inputs.columns.school_names import SchoolRegister
-from paretomatch.tabular.languages import MAIN, any_of, folded, lines, mentioned, numbered, words
+from paretomatch.tabular.languages import (
+    MAIN,
+    any_of,
+    folded,
+    languages,
+    lines,
+    mentioned,
+    numbered,
+    words,
+)
 from paretomatch.tabular.layout.headers import header_words
 from paretomatch.tabular.log import Log, cell_key
 from paretomatch.tabular.table import Column
@@ -116,7 +125,8 @@ def _parts(cell: str, others: Iterable[str]) -> Sequence[str]:
 def _between(first: str, last: str) -> Iterator[str]:
     start, end = period_key(first), period_key(last)
     if start[0] and end[0]:
-        between = (names[0].title() for names in lines("weekdays", MAIN)[start[0] : end[0] - 1])
+        spoken = next((own for own in languages() if folded(last) in words("weekdays", own)), MAIN)
+        between = (names[0].title() for names in lines("weekdays", spoken)[start[0] : end[0] - 1])
     else:
         between = (str(number) for number in range(start[2] + 1, end[2]) if start[2])
     yield from (first, *between, last)

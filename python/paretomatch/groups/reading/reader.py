@@ -1,12 +1,13 @@
 """From files or frames to a cohort, by the same detection and parsing as for a market."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from paretomatch._support.errors import Problem, Question
+from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.files.hashing import file_hash
 from paretomatch._support.notices import ignoring
 from paretomatch._support.settings.options import Settings
@@ -31,6 +32,7 @@ from paretomatch.groups.reading.meetings import (
 )
 from paretomatch.groups.reading.periods import ask_about_cells
 from paretomatch.groups.reading.students import StudentColumns
+from paretomatch.groups.reading.wording import Rewording, as_question
 from paretomatch.inputs.detect.conditions import decide_grades, decide_matches
 from paretomatch.inputs.detect.draft import BY_OPTION
 from paretomatch.inputs.detect.files.catalogue import LIMITS, Catalogue
@@ -73,7 +75,23 @@ class CohortReader(Reader[CohortData]):
     def needs_schools(self) -> bool:
         return False
 
+    def read_cohort(self, tables: Path | Mapping[str, Any]) -> tuple[CohortData, Source]:
+        """Like `read`, but in an organiser's words."""
+        try:
+            data, source = self.read(tables)
+        except InputError as error:
+            raise Rewording(self.draft).error(error) from None
+        return data, replace(source, reading=Rewording(self.draft).reading(source.reading))
+
     def build(
+        self, catalogue: Catalogue, tables: Path | Mapping[str, Any]
+    ) -> tuple[CohortData, Source]:
+        try:
+            return self._cohort(catalogue, tables)
+        except InputError as error:
+            raise InputError(list(map(as_question, error.problems)), error.count) from None
+
+    def _cohort(
         self, catalogue: Catalogue, tables: Path | Mapping[str, Any]
     ) -> tuple[CohortData, Source]:
         log, draft, balanced = self.log, self.draft, self.settings[BALANCE] or ()

@@ -52,7 +52,10 @@ class StudentColumns:
             assert own is not None
             for number, column in sorted(table.by_number().items()):
                 meanings = own.columns[number - 1].meanings if number <= len(own.columns) else ()
-                yield meanings, table.whole(column), student
+                # Where half a name is also the student, that column has the whole name.
+                halves = (table.columns.get(own) for own in meanings if own.endswith("_name"))
+                half = next((own for own in halves if own and own.number == number), None)
+                yield meanings, table.whole(half or column), student
 
     def _all(self, name: str) -> Iterator[tuple[Column, Indices]]:
         """Yield the columns that have a meaning, also with a number as in friends_2."""

@@ -1,5 +1,6 @@
 """A table that is not read yet, and the steps that read it whatever its format."""
 
+import re
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -188,9 +189,16 @@ class RawTable(ABC):
 
 def _as_meant(texts: Sequence[str], header: str, read_as: Mapping[str, str]) -> Sequence[str]:
     """Return a column's texts with the changes of --read-as."""
-    for name in (header, EVERY_COLUMN):
-        if any(key.startswith(cell_key(name, "")) for key in read_as):
-            texts = [read_as.get(cell_key(name, text), text) for text in texts]
+
+    def meant(name: str, text: str) -> str:
+        return read_as.get(cell_key(name, text), text)
+
+    if any(key.startswith(cell_key(header, "")) for key in read_as):
+        texts = [meant(header, text) for text in texts]
+    if any(key.startswith(cell_key(EVERY_COLUMN, "")) for key in read_as):
+        # It also applies to each name in a cell that lists several.
+        texts = [meant(EVERY_COLUMN, text) for text in texts]
+        texts = [re.sub(r"[^;|,\n]+", lambda part: meant(EVERY_COLUMN, part[0]), t) for t in texts]
     return texts
 
 

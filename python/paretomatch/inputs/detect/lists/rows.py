@@ -19,13 +19,14 @@ from paretomatch.inputs.columns.answers import (
     scored_list,
     split_list,
 )
-from paretomatch.inputs.columns.questions import asked_choice, ranked_school
+from paretomatch.inputs.columns.questions import asked_choice, period_in, ranked_school
 from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.detect.files.catalogue import Entry
 from paretomatch.inputs.detect.first_look import CELLS_SAMPLED, FirstLook, shows_lists
 from paretomatch.tabular.layout.finding import gathered
 from paretomatch.tabular.layout.top import NO_HEADER, TURNED, Top
 from paretomatch.tabular.log import shortened
+from paretomatch.tabular.values.moments import is_a_moment
 
 Row = Literal["application", "student", "order"]
 """What one row of a table of lists is. An order is a line of a PrefLib file."""
@@ -192,7 +193,8 @@ def ask_if_turned(look: FirstLook, entry: Entry, top: Top, is_plain: bool) -> No
         unnamed = unnamed and not (is_upright and any(map(_has_repeats, rest)))
         by_school = len(labels) if unnamed or says(top.headers[first], "options") else 0
     is_turned = are_choices or (is_grid and 2 * by_school >= len(labels))
-    if not is_turned and not is_plain:
+    dated = [text for text in top.headers if period_in(text) and not is_a_moment(text)]
+    if not is_turned and not is_plain and len(dated) < 2:
         corner = [row[:_COLUMNS_TRIED] for row in top.rows]
         is_turned = _repeats(look, corner) > 3 * _repeats(look, rest[:_COLUMNS_TRIED])
     if is_turned:
