@@ -17,6 +17,7 @@ PARTS = (
     "simulate",
     "app",
     "projects",
+    "arrange",
     "planning",
     "quality",
     "speed",

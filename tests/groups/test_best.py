@@ -19,8 +19,6 @@ import paretomatch as pm
 from paretomatch.groups.search import solver
 from paretomatch.reference import groups as reference
 
-pytestmark = pytest.mark.filterwarnings("ignore::paretomatch.InputWarning")
-
 
 def cases(folder, sweep, first=0):
     for seed in sweep:
