@@ -16,6 +16,7 @@ import paretomatch.hedonic.methods
 import paretomatch.mechanisms.first
 import paretomatch.mechanisms.improve
 from paretomatch.cli import app
+from paretomatch.groups.options import JUDGING, LISTS_BY, SHAPING, TABLE_READING
 from paretomatch.hedonic import methods as games
 from paretomatch.hedonic.options import GAME_READING
 from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
@@ -143,6 +144,7 @@ def test_a_run_parses_its_settings_and_ranks_its_lottery_once(cli, example, monk
     [
         ("Options for schools", (*SOLVING, *MARKET_READING)),
         ("Options for the report", REPORTING),
+        ("Options for arranging", (*SHAPING, *JUDGING, LISTS_BY)),
         ("Options for games", (*games.SOLVING, *GAME_READING)),
     ],
 )
@@ -162,7 +164,8 @@ def test_every_command_with_an_input_takes_every_reading_option():
     readers = [each for each in commands if any(p.metavar == "INPUT" for p in each.params)]
     assert len(readers) >= 4
     for command in readers:
-        assert {each.flag for each in MARKET_READING} <= {f for p in command.params for f in p.opts}
+        options = TABLE_READING if command.name == "arrange" else MARKET_READING
+        assert {each.flag for each in options} <= {f for p in command.params for f in p.opts}
 
 
 def test_the_help_of_every_command_has_an_example_that_parses(cli):

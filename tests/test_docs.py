@@ -54,7 +54,7 @@ def test_links(page):
 def test_every_public_name_and_option_is_documented():
     api = (ROOT / "docs/api.md").read_text()
     classes = (pm.Market, pm.Result, pm.Audit, pm.Simulation, pm.Scenario, pm.Comparison, pm.Plan)
-    classes += (pm.hedonic.Game, pm.hedonic.Result, pm.hedonic.Audit)
+    classes += (pm.Cohort, pm.Arrangement, pm.hedonic.Game, pm.hedonic.Result, pm.hedonic.Audit)
     members = [name for each in classes for name in (*vars(each), *each.__annotations__)]
     names = {*pm.__all__, *pm.hedonic.__all__, *(name for name in members if name[0] != "_")}
     assert [name for name in names if not re.search(rf"[`.(, ]{name}\b", api)] == []

@@ -54,7 +54,7 @@ def test_the_best_is_found_and_proven_or_the_rules_are_shown_to_conflict(tmp_pat
 def test_highs_alone_reaches_the_best_from_any_start(tmp_path, monkeypatch):
     native = solver.Arranger
     monkeypatch.setattr(solver, "Arranger", lambda *given: native(*given[:-1], 0.0))
-    for case in cases(tmp_path, Sweep(2000, 100), 10_000):
+    for case in cases(tmp_path, Sweep(2000, 100, rare=(1516,)), 10_000):
         assert_best(*case)
 
 

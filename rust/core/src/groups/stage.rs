@@ -88,6 +88,8 @@ impl Stage {
         for aim in self.contested() {
             weight[aim] = prices[cohort.capacity.len() + aim].max(0.0);
         }
+        // A tariff counts the wishes whole and not from their floors, so it cannot hold them there.
+        weight[WISHES] = 0.0;
         weight[self.aim] = 1.0;
         let price = |meeting| cohort.counters(meeting).map(|at| prices[at].max(0.0)).sum();
         Tariff::new(weight, &self.floors, (0..cohort.meetings() as u32).map(price).collect())
