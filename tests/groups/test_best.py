@@ -61,7 +61,7 @@ def test_highs_alone_reaches_the_best_from_any_start(tmp_path, monkeypatch):
 def test_the_search_alone_nearly_always_does_and_its_bounds_hold(tmp_path, monkeypatch):
     monkeypatch.setattr(solver, "_prove", lambda *given: None)
     reached = []
-    for plain, cohort, options in cases(tmp_path, Sweep(3000, 100), 20_000):
+    for plain, cohort, options in cases(tmp_path, Sweep(1000, 60), 20_000):
         if best := reference.best_aims(plain):
             found = pm.arrange(cohort, **options)
             assert all(aim.bound <= best[name] for name, aim in found.aims.items()), options

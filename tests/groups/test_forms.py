@@ -36,7 +36,8 @@ def friends(cohort):
         " / A,Radio,Clay,Clay,Judo / B,Clay,,Judo,",
         "Name,Mon_1,Mon_2,Tue_1,Tue_2 / A,Clay,Judo,Radio,Clay / B,Judo,,Clay,",
         "Name,Montag,Dienstag / A,Clay;Judo,Radio;Clay / B,Judo,Clay",
-        "Name,Day,Choice 1,Choice 2 / A,Mon,Clay,Judo / A,Tue,Radio,Clay / B,Mon,Judo, / B,Tue,Clay,",
+        "Name,Day,Choice 1,Choice 2 / A,Mon,Clay,Judo / A,Tue,Radio,Clay"
+        " / B,Mon,Judo, / B,Tue,Clay,",
         "student,period,group,rank / A,Mon,Clay,1 / A,Mon,Judo,2 / A,Tuesday,Radio,1"
         " / A,Tuesday,Clay,5 / B,Mon,Judo,1 / B,Tue,Clay,1",
         "Name,Rank Monday [Clay],Rank Monday [Judo],Rank Tuesday [Clay],Rank Tuesday [Radio]"
@@ -198,7 +199,8 @@ def test_any_other_name_is_a_question_with_the_nearest(cohort_of, asked_about, c
 
 def test_a_column_that_names_others_is_applied_or_asked_about(cohort_of, asked_about):
     files = {
-        "pupils": "Name,My best friend is,Who would you rather not sit by? / Al,Bo,Cy / Bo,Al, / Cy,, / Di,,"
+        "pupils": "Name,My best friend is,Who would you rather not sit by?"
+        " / Al,Bo,Cy / Bo,Al, / Cy,, / Di,,"
     }
     [question] = asked_about(files)
     cohort = cohort_of({}, question.options[0])

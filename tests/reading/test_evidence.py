@@ -235,7 +235,7 @@ def test_a_missing_column_lists_the_candidates_that_work(tmp_path):
 )
 def test_several_periods_are_refused_with_the_way_to_run_one(tmp_path, header):
     [problem] = refusal(tmp_path, f"student,{header} / P1,Clay,Judo,Radio,Clay").problems
-    assert "each student gets one seat" in problem.cause
+    assert "Use paretomatch arrange" in problem.cause
     market = read(tmp_path, {}, **problem.options[0])
     assert market.preferences == {"P1": ("Clay", "Judo")} and not warned(market, "choice_3")
 
@@ -250,7 +250,7 @@ def test_several_periods_are_refused_with_the_way_to_run_one(tmp_path, header):
     ],
 )
 def test_periods_in_other_shapes(tmp_path, text):
-    assert "each student gets one seat" in str(refusal(tmp_path, text))
+    assert "Use paretomatch arrange" in str(refusal(tmp_path, text))
 
 
 def test_days_that_are_no_periods(tmp_path):
@@ -266,12 +266,12 @@ def test_days_that_are_no_periods(tmp_path):
 @pytest.mark.parametrize("header", ["Freundin 1", "Choice 1", "Sit with"])
 def test_a_list_of_friends_is_refused_by_its_column(tmp_path, header):
     [problem] = refusal(tmp_path, f"Name,{header} / Al,Bo / Bo,Al", {}, capacity=2).problems
-    assert problem.column == header and "by the size that each player prefers" in problem.cause
+    assert problem.column == header and "paretomatch arrange" in problem.cause
 
 
 def test_friends_beside_real_lists_are_asked_about(tmp_path):
     files = CLUBS | {"students": "Name,1,Ami / Al,Clay,Bo / Bo,Judo,Al"}
-    assert "cannot keep students together" in questions(tmp_path, files)
+    assert "arrange keeps students together" in questions(tmp_path, files)
     assert unasked(tmp_path, {}).preferences["Al"] == ("Clay",)
 
 

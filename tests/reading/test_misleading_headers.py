@@ -118,7 +118,7 @@ def test_ranks_with_gaps_close_up(tmp_path):
 )
 def test_a_choice_for_each_period_is_no_ranked_list(tmp_path, headers):
     found = problem(tmp_path, f"Name,{headers} / P1,Judo,Clay")
-    assert "each student gets one seat" in found.cause
+    assert "Use paretomatch arrange" in found.cause
     assert read(tmp_path, {}, **found.options[0]).preferences["P1"][0] == "Judo"
 
 

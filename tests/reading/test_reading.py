@@ -170,7 +170,7 @@ def test_each_option_of_a_notice_settles_it(tmp_path, files, count):
         ({"schools": "school,seats,places / Clay,1,2 / Judo,1,2"}, 2),
         ({"schools": 'school,capacity / Clay,"2.000" / Judo,1'}, 2),
         ({"schools": SCHOOLS, "students": "student,1,score,priority / P1,Clay,1,2"}, 2),
-        ({"schools": SCHOOLS, "students": "student,Wish A,Wish B / P1,Clay,Judo"}, 3),
+        ({"schools": SCHOOLS, "students": "student,Wish A,Wish B / P1,Clay,Judo"}, 4),
     ],
 )
 def test_each_option_of_a_refusal_settles_it(tmp_path, files, options):

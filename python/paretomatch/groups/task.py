@@ -109,9 +109,11 @@ def column_named(columns: Mapping[str, Sequence[str]], header: str, flag: str) -
     """Return the header of the students' column that an option names."""
     found = [own for own in columns if folded(own) == folded(header)]
     if not found:
-        cause = f"{flag} cannot use {header!r}: it takes a column of the students that is not "
-        cause += f"their names, lists or rules, which here is {listing(map(repr, columns), 'or') or 'none'}"
-        raise InputError(cause)
+        usable = listing(map(repr, columns), "or") or "none"
+        raise InputError(
+            f"{flag} cannot use {header!r}: it takes a column of the students that is not "
+            f"their names, lists or rules, which here is {usable}"
+        )
     return header if header in found else found[0]
 
 

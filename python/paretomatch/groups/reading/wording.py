@@ -1,4 +1,4 @@
-"""The shared reader speaks of schools. This says the same of groups, and asks about misspellings."""
+"""The shared reader speaks of schools. This says it of groups, and asks about misspellings."""
 
 import re
 from collections.abc import Iterable
