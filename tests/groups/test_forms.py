@@ -340,3 +340,22 @@ def test_too_few_seats_are_counted_by_period():
 def test_past_the_limit_it_refuses():
     with pytest.raises(pm.InputError, match="past the limit"):
         pm.Cohort.from_dicts(students=range(20_000), group_size=2)
+
+
+def test_friends_of_whom_few_are_known_are_not_dropped_unasked(asked_about):
+    pupils = "Name,My best friend is,Bringing a friend? / Al,Xer,yes / Bo,Yan,no / Cy,Al,no"
+    [question] = asked_about({"pupils": pupils})
+    assert question.column == "My best friend is"
+
+
+def test_a_cohort_is_what_it_was_when_it_was_made(cohort_of, tmp_path):
+    wishes = {"A": ["B"], "B": [], "C": [], "D": []}
+    made = pm.Cohort.from_dicts(friends=wishes)
+    wishes["A"][0] = "C"
+    read = cohort_of({"pupils": "Name,friends / A,B / B, / C, / D,"})
+    bound = cohort_of({"pupils": "Name,fixed / A,1 / B,"})
+    write(tmp_path / "in", {"pupils": "Name,fixed / A,2 / B,"})
+    for found in (arranged(made, groups=2), arranged(read, groups=2)):
+        assert found["A"] == found["B"] != found["C"]
+    with pytest.raises(pm.InputError, match="files have changed"):
+        pm.arrange(bound, groups=2)

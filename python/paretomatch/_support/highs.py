@@ -202,6 +202,8 @@ def _solve(model: Model, report: _Report, stop: threading.Event) -> None:
             return
         values = np.asarray(solver.getSolution().col_value)
         if report_if_whole(values):
+            if model.budgeted:
+                report("bound", solver.getInfo().mip_dual_bound)
             report("optimal", True)
             return
         # The optimum is a blend of equally good assignments. With the indicators fixed the rest is

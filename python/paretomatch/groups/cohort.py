@@ -1,6 +1,7 @@
 """The students, the groups and the house rules, as users hold them."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -10,9 +11,9 @@ from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import Settings, keywords_of, resolve
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
-from paretomatch.groups.data import CohortData
+from paretomatch.groups.data import CohortData, made_groups, with_groups
 from paretomatch.groups.options import COHORT_READING, GROUP_SIZE, GROUPS, PERIODS, SHAPING
-from paretomatch.groups.reading.dictionaries import from_dictionaries
+from paretomatch.groups.reading.dictionaries import copied, from_dictionaries
 from paretomatch.groups.reading.reader import CohortReader
 from paretomatch.inputs.reader import Context
 from paretomatch.model.source import Source
@@ -46,8 +47,10 @@ class Cohort(Frozen):
     _data: CohortData
     _source: Source
 
-    def __init__(self, build: _Build, settings: Settings) -> None:
-        data, source = build(settings)
+    def __init__(
+        self, build: _Build, settings: Settings, built: tuple[CohortData, Source] | None = None
+    ) -> None:
+        data, source = built or build(settings)
         self.__dict__.update(_build=build, _settings=settings, _data=data, _source=source)
 
     @classmethod
@@ -120,8 +123,7 @@ class Cohort(Frozen):
         The options are `groups`, `group_size`, `periods` and `balance`.
         """
         given = {name: value for name, value in locals().items() if name not in ("cls", "options")}
-        given["students"] = None if students is None else list(students)
-        return cls(partial(_from_dicts, given), resolve(SHAPING, options))
+        return cls(partial(_from_dicts, copied(given)), resolve(SHAPING, options))
 
     @property
     def students(self) -> tuple[Hashable, ...]:
@@ -170,4 +172,18 @@ def shaped(cohort: Cohort, options: Mapping[str, Any]) -> Cohort:
     if new.keys() & {GROUPS.name, GROUP_SIZE.name}:
         new = {GROUPS.name: None, GROUP_SIZE.name: None, **new}
     settings = cohort._settings.updated(**new)
-    return cohort if settings == cohort._settings else Cohort(cohort._build, settings)
+    if settings == cohort._settings:
+        return cohort
+    data, source = parts_of(cohort)
+    meanings = {own for table in source.reading.tables for c in table.columns for own in c.meanings}
+    names_groups = any(own.startswith(("fixed", "barred", "choice")) for own in meanings)
+    if source.paths and not (data.groups or names_groups or settings[PERIODS]):
+        # Nothing in the files depends on the groups, so they need not be read again.
+        names = made_groups(len(data.students), settings[GROUPS], settings[GROUP_SIZE])
+        options = {**source.options, **{name: own for name, own in new.items() if own}}
+        built = with_groups(data, names), replace(source, options=options)
+        return Cohort(cohort._build, settings, built)
+    again = Cohort(cohort._build, settings)
+    if again._source.hashes != source.hashes:
+        raise InputError("the files have changed since the cohort was read; read it again")
+    return again

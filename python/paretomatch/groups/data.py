@@ -183,6 +183,15 @@ def with_even_sizes(data: CohortData) -> CohortData:
     return replace(data, meetings=even, titles=titles, is_numbered=True)
 
 
+def with_groups(data: CohortData, names: Sequence[str]) -> CohortData:
+    """Return a cohort that had no groups, with these of even size."""
+    meetings = [Meeting(group, (), 0) for group in range(len(names))]
+    ranks = np.zeros((len(data.students), len(names)), dtype=np.uint16)
+    return with_even_sizes(
+        replace(data, groups=names, titles=names, meetings=meetings, ranks=ranks)
+    )
+
+
 def with_students(data: CohortData, kept: Mask) -> CohortData:
     """Return a cohort with only some students. Whatever names one of the others lapses."""
     if kept.all():

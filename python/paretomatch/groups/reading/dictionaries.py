@@ -57,11 +57,24 @@ class _Known:
 
 
 def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
-    """A graph, such as NetworkX's, has its neighbours as a mapping `adj`."""
-    value = getattr(value, "adj", {} if value is None else value)
-    if not hasattr(value, "items"):
+    if value is not None and not isinstance(value, Mapping):
         raise InputError(f"{name} must be a mapping, not {type(value).__name__}")
-    return dict(value.items())
+    return value or {}
+
+
+def copied(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments as they are now. They are read again if options make other groups."""
+
+    def copy(value: Any) -> Any:
+        if hasattr(value, "items"):
+            return {key: copy(own) for key, own in value.items()}
+        if isinstance(value, set | frozenset):
+            return frozenset(value)
+        is_one = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+        return value if is_one else tuple(map(copy, value))
+
+    # A graph, such as NetworkX's, has its neighbours as a mapping `adj`.
+    return {name: copy(getattr(value, "adj", value)) for name, value in given.items()}
 
 
 def from_dictionaries(given: Mapping[str, Any], settings: Settings) -> CohortData:

@@ -9,6 +9,7 @@ from paretomatch.groups.options import COHORT_READING
 from paretomatch.groups.reading.look import PEERS
 from paretomatch.groups.reading.names import Directory
 from paretomatch.inputs.columns.answers import mostly_schools
+from paretomatch.inputs.columns.cell_values import is_a_switch
 from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.detect.unused.leftovers import Leftovers, Unused, unused_columns
@@ -55,13 +56,18 @@ def decide_peers(tables: Iterable[ByStudent], directory: Directory, draft: Draft
         for number, column in sorted(table.by_number().items()):
             header = column.header
             kinds = _kinds_in(header)
-            # A teacher or a parent may share a first name with a student.
-            is_adult = says(header, "background", "someone else", "remark") and not kinds
-            if is_adult or not draft.is_undecided(table.name, number):
+            # A comment may mention a student, and a teacher may share a first name with one.
+            is_other = says(header, "remark") or (
+                says(header, "background", "someone else") and not kinds
+            )
+            if is_other or not draft.is_undecided(table.name, number):
                 continue
-            if not names_others(column, own, directory, bool(kinds)):
+            is_sure = names_others(column, own, directory, bool(kinds))
+            # The header asks for other students, though few of the names are known.
+            is_asked_for = says(header, "friend", "apart") and not is_a_switch(column)
+            if not is_sure and not is_asked_for:
                 continue
-            if len(kinds) == 1:
+            if is_sure and len(kinds) == 1:
                 meaning = f"{kinds[0]}_{next(numbers)}"
                 draft.assign(table.name, column, meaning, "its header, and its cells name students")
                 text = f"column {shortened(header)!r} in {column.file} is read as {kinds[0]}"
@@ -73,7 +79,11 @@ def decide_peers(tables: Iterable[ByStudent], directory: Directory, draft: Draft
                 for kind in dict.fromkeys((*kinds, *_PEER_WORDS))
             ]
             ignore = ignoring(draft.name_to_ignore(table.name, header), "do not use it")
-            log.ask("names other students. What for?", column.without_blanks(), 0, *answers, ignore)
+            if is_sure:
+                cause, answers = "names other students. What for?", [*answers, ignore]
+            else:
+                cause, answers = "names few of the students. Is it about them?", [ignore, *answers]
+            log.ask(cause, column.without_blanks(), 0, *answers)
             draft.assign(table.name, column, "undecided", "")
 
 

@@ -83,10 +83,14 @@ def search(packed: Packed, start: Seats, seed: int, clock: Clock) -> Found:
     if not arranger.values()[_BROKEN]:
         for aim in range(1, len(AIMS) + 1):
             if _is_open(arranger, aim):
-                _prove(packed, arranger, aim, clock)
+                try:
+                    _prove(packed, arranger, aim, clock)
+                except KeyboardInterrupt:
+                    clock.note("interrupt")
                 clock.note(arranger.run(clock.run, rounds))
             if _is_open(arranger, aim):
                 clock.note(arranger.run(clock.run, _ALL_ROUNDS))
+            if any(_is_open(arranger, own) for own in range(1, aim + 1)):
                 break
     values, bounds = (
         dict(zip(AIMS, own[1:], strict=False)) for own in (arranger.values(), arranger.bounds())
@@ -155,7 +159,7 @@ def _prove(packed: Packed, arranger: Arranger, aim: int, clock: Clock) -> None:
         arranger.offer(program.seats(state.solution))
         if arranger.values()[:aim] != values[:aim]:
             return
-        least = arranger.values()[aim] if state.optimal else np.ceil(-state.bound - 1e-3)
+        least = np.ceil(-state.bound - 1e-3)
         # An arrangement with a seat that was left out is at least this much above the bound.
         beyond = values[aim] if is_all else math.floor(lowest + most) + 1
         arranger.raise_bound(aim, int(max(min(least, beyond, arranger.values()[aim]), 0)))
