@@ -21,6 +21,9 @@ _ALL_ROUNDS = 3
 _MOST_TERMS = 400_000
 """HiGHS is not given a larger program, since its first node alone could take minutes."""
 _MOST_SEATS = _MOST_TERMS // 4
+_WIDE_GAP = 100
+_MOST_SEATS_IF_FAR = 10_000
+"""Where the prices prove less than half of the aim, as with many minimums, HiGHS has to branch."""
 _NODES_TIMES_TERMS = 40_000_000
 _FEW_SEATS = 100
 """Without lists, one group is like another, and HiGHS only finds a proof for so few seats."""
@@ -147,7 +150,8 @@ def _prove(packed: Packed, arranger: Arranger, aim: int, clock: Clock) -> None:
         is_all = bool((usable == (regrets <= gap + 1e-3 * (1 + abs(gap)))).all())
         if not _is_open(arranger, aim) or clock.stopped_by or (not is_all and packed.wishes):
             continue
-        if usable.sum() > _MOST_SEATS * clock.effort:
+        is_far = gap > max(lowest, _WIDE_GAP)
+        if usable.sum() > (_MOST_SEATS_IF_FAR if is_far else _MOST_SEATS) * clock.effort:
             return
         for party, own in enumerate(seats):
             usable[party, own] = True
