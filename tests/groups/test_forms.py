@@ -51,9 +51,10 @@ def test_a_list_per_period_in_any_shape(cohort_of, form):
     }
 
 
-def test_without_periods_in_the_table_a_group_meets_only_when_it_is_chosen(cohort_of):
+@pytest.mark.parametrize("clubs", [CLUBS["clubs"], "Club,Max,Day / Clay,3, / Judo,3, / Radio,3,"])
+def test_without_periods_in_the_table_a_group_meets_only_when_it_is_chosen(cohort_of, clubs):
     form = "Name,Monday [1st choice],Tuesday [1st choice] / A,Clay,Judo / B,Clay,Radio / C,,"
-    assert arranged(cohort_of(CLUBS | {"form": form}))["C"]["Monday"] == "Clay"
+    assert arranged(cohort_of({"clubs": clubs, "form": form}))["C"]["Monday"] == "Clay"
 
 
 def test_six_choices_for_five_periods_of_which_one_is_named_twice(cohort_of):

@@ -42,6 +42,8 @@ def with_groups_of(cohort: Cohort, given: Given | None) -> Cohort:
     is_renamed = data.is_numbered and len(names) == len(data.groups) and own.isdisjoint(names)
     if len(names) > 1 and (is_renamed or not data.groups):
         return shaped(cohort, {GROUPS.name: tuple(names)})
+    if data.groups and not data.meetings:
+        raise InputError("no group meets in any period")
     if not data.groups:
         count = len(data.students)
         counts = dict.fromkeys(max(-(-count // size), min(count, 2)) for size in _USUAL_SIZES)

@@ -172,6 +172,9 @@ class CohortReader(Reader[CohortData]):
         for meaning in bounds_of_no_type(groups.table, set()):
             draft.reconsider("schools", meaning)
         column = groups.table.columns.get("period")
+        if column is not None and not column.filled().any():
+            draft.set_aside("schools", "period", "it is blank")
+            column, groups = None, groups._replace(table=self._decided(groups.table))
         periods = stated_periods(column, self.settings[PERIODS])
         if column is not None:
             ask_about_cells(column, log)
