@@ -142,3 +142,9 @@ def test_the_times_of_responses_in_a_turned_table_are_no_periods(tmp_path):
     form = "x,A,B,C / t,2026-09-17 08:00,2026-09-16 08:01,2026-09-16 08:02 / y,Clay,Judo,Clay"
     [question] = asked(tmp_path, CLUBS | {"form": form + " / z,Judo,Clay,Radio"})
     assert {"header": {"form.csv": "column"}} in question.options
+
+
+def test_names_that_begin_like_weekdays_are_no_periods(tmp_path):
+    form = "x,Di Oak,Mo Ash,Al,Bo,Cy / y,Clay,Judo,Clay,Clay,Judo / z,Judo,Clay,Radio,Judo,Clay"
+    [question] = asked(tmp_path, CLUBS | {"form": form})
+    assert {"header": {"form.csv": "column"}} in question.options

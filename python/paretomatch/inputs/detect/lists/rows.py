@@ -194,7 +194,9 @@ def ask_if_turned(look: FirstLook, entry: Entry, top: Top, is_plain: bool) -> No
         by_school = len(labels) if unnamed or says(top.headers[first], "options") else 0
     is_turned = are_choices or (is_grid and 2 * by_school >= len(labels))
     dated = [text for text in top.headers if period_in(text) and not is_a_moment(text)]
-    if not is_turned and not is_plain and len(dated) < 2:
+    # Periods repeat schools along a row too. But "Di Oak" and "Mo Ali" are students.
+    has_periods = len(dated) > 1 and 2 * len(dated) > len(naming_schools(look, top))
+    if not is_turned and not is_plain and not has_periods:
         corner = [row[:_COLUMNS_TRIED] for row in top.rows]
         is_turned = _repeats(look, corner) > 3 * _repeats(look, rest[:_COLUMNS_TRIED])
     if is_turned:
