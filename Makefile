@@ -20,7 +20,7 @@ KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
 PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
 .PHONY: app demo test test-long build install lint lint-python lint-rust
-.PHONY: test-rust test-python test-wheel test-source test-minimums test-latest pins dist benchmark
+.PHONY: test-rust test-python test-wheel test-source test-minimums test-latest pins dist benchmark catalogues
 
 demo: build
 	$(BIN)/paretomatch generate district --seed 1 --out out/demo/records --force
@@ -109,6 +109,15 @@ test-minimums: dist
 	$(OLDEST)/python -m pip install --quiet --no-compile --constraint .venv-minimums/pins.txt \
 		--group test "pyarrow<26" dist/*.whl
 	$(OLDEST)/pytest --quiet $(PARALLEL)
+
+# Adds the source's new sentences to each language's catalogue, and drops those that are gone.
+CATALOGUES := python/paretomatch/report/languages
+catalogues: $(VENV)/ready
+	$(BIN)/pybabel --quiet extract --no-location --add-comments Translators: --no-default-keywords \
+		--keywords "say plural:1,2 translatable" --project paretomatch --output $(VENV)/all.pot python
+	for file in $(CATALOGUES)/*.po; do $(BIN)/pybabel --quiet update --ignore-obsolete \
+		--ignore-pot-creation-date --locale $$(basename $$file .po) --input-file $(VENV)/all.pot \
+		--output-file $$file; done
 
 # The peers get an environment of their own. Choose parts with `make benchmark PARTS="speed scale"`.
 benchmark: dist

@@ -273,10 +273,10 @@ def _(s):
 @says(r"Of its (\d+) (seats?), (.*)")
 def _(s, count, noun, parts):
     said = Counter()
-    for at, part in enumerate(re.split(r", (?:and )?(?=\d)", parts)):
+    for part in re.split(r", (?:and )?(?=\d)", parts):
         number, rest = part.split(" ", 1)
         one = number == "1"
-        went = f"{'went ' * (not at)}to {'a student' if one else 'students'} "
+        went = f"went to {'a student' if one else 'students'} "
         kinds = {went + f"(?:{p})".replace("ALIKE", _ALIKE): why for p, why in SEATS.items()}
         kinds[f'{"is" if one else "are"} set aside for (?:".*"|other groups of students)'] = (
             "set aside"

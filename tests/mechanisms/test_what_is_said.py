@@ -122,7 +122,7 @@ def assert_the_seats_are_counted(plain, seats, student, text, mechanism):
             assert "Seats went to earlier choices first" in text
         parts = [plain.capacity[wanted], *filter(None, counts.values())]
         whole = sentence.replace("Its one", "1")
-        assert numbers(whole) == (parts if len(parts) > 2 else parts[:1]), sentence
+        assert numbers(whole) == (parts if mechanism == "boston" else parts[:1]), sentence
         assert all((words in sentence) == bool(count) for words, count in counts.items())
 
 

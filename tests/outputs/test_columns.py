@@ -64,7 +64,13 @@ def test_a_result_as_a_workbook(cases, tmp_path):
             del summary[nested]
         header, *figures = sheets.pop("summary")
         assert (header, dict(figures)) == (("name", "value"), pytest.approx(summary))
+        header, *people = sheets.pop("Students")
         assert sheets == expected_tables(case), case.folder
+        assert header[:3] == ("Student", "School", "Choice")
+        assert [row[:3] for row in people] == [
+            (student, school or "No seat", rank)
+            for student, school, rank, *_ in sheets["assignment"][1:]
+        ]
 
 
 def test_a_market_as_csv_and_as_a_workbook(cases, tmp_path):

@@ -150,9 +150,9 @@ class Account:
             "weaker": "with a weaker claim",
             "unlisted": "who did not list it or may not attend it",
         }
-        for at, reason in enumerate(filter(counts.get, holders)):
+        for reason in filter(counts.get, holders):
             who = "a student" if counts[reason] == 1 else "students"
-            yield f"{counts[reason]} {'to' if at else 'went to'} {who} {holders[reason]}"
+            yield f"{counts[reason]} went to {who} {holders[reason]}"
         free = self.district.capacity[entry.school] - self.sizes[entry.school]
         for count, what in (
             (counts["floor"], "set aside for other groups of students"),

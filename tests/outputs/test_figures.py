@@ -132,7 +132,7 @@ def test_the_summary(cases):
         for notice in expected["reading"]["notices"]:
             del notice["text"]
         assert case.result.summary() == expected, case.folder
-        expected["report"] = {"title": None, "min_count": 1, "by": None}
+        expected["report"] = {"title": None, "min_count": 1, "by": None, "language": None}
         expected["outputs"] = hashes(case.folder / "out", but="summary.json")
         assert json.loads((case.folder / "out/summary.json").read_bytes()) == expected
 

@@ -79,6 +79,7 @@ def test_the_same_run_may_use_other_threads_and_add_files(run):
     run("solve city --seed 1 --threads 2 --workbook")
     run("solve city --seed 1")
     now = contents("out")
+    assert now.pop("lists.html")
     assert now.pop("results.xlsx") and b"results.xlsx" in now.pop("summary.json")
     assert now.items() < first.items() and len(now) == len(first) - 1
 

@@ -45,6 +45,7 @@ def test_a_small_districts_letters_word_for_word(small):
         **{"student": "p", "student_name": "First", "grade": "", "status": "assigned"},
         **{"school": "A", "school_name": "North", "rank": "1", "waitlists": ""},
         **{"previous_school": "", "previous_school_name": "", "email": "p@example.org"},
+        "language": "en",
         "text": "First (student p) has a seat at North, their 1st choice.\n\n"
         "Their lottery number is 1 (lower comes first).",
     }

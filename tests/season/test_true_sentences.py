@@ -8,7 +8,9 @@ import pytest
 from helpers.office import Office
 from helpers.raw_districts import read
 from helpers.seasons import Step, quietly
+from helpers.support import rows
 from helpers.sweeps import Sweep
+from helpers.translating import OTHER_LANGUAGES, assert_says_the_same
 from helpers.truth import SEATS, SENTENCES, check_letter
 
 import paretomatch as pm
@@ -83,3 +85,12 @@ def test_a_folder_gives_the_same_letters_as_its_result(steps, tmp_path):
             (tmp_path / name / "letters.csv").read_text("utf-8") for name in ("stored", "direct")
         )
         assert stored == direct, step
+
+
+@pytest.mark.parametrize("code", OTHER_LANGUAGES)
+def test_each_language_says_what_the_english_does(steps, tmp_path, code):
+    for step in steps[OTHER_LANGUAGES.index(code) % 2 :: 2]:
+        with quietly():
+            pm.letters(step.market, step.result, tmp_path, language=code, force=True)
+        for row in rows(tmp_path / "letters.csv"):
+            assert_says_the_same(step.result.explain(row["student"]), row["text"], code)

@@ -15,6 +15,11 @@ def printable(line: str) -> str:
     return line if line.isprintable() else _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)
 
 
+def translatable(message: str) -> str:
+    """Mark a message for the catalogues, where its language is only known later."""
+    return message
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Return '1 seat' or '1,200 seats'."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

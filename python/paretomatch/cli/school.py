@@ -41,7 +41,9 @@ _Assignment = Annotated[
     Argument(metavar="ASSIGNMENT", help="A table of student and school, or of student and group."),
 ]
 _Student = Annotated[str, Argument(metavar="STUDENT", help="The student's id.")]
-_Workbook = Annotated[bool, Option("--workbook", help="Also write results.xlsx.")]
+_Workbook = Annotated[
+    bool, Option("--workbook", help="Also write results.xlsx, and lists.html to print.")
+]
 _Previous = Annotated[
     Path | None,
     Option(metavar="ASSIGNMENT", help="That of the round before; a folder of results needs none."),
@@ -163,10 +165,10 @@ def update(
 
 
 def _check_out(out: Path, workbook: bool, market: pm.Market, *files: Path | None) -> None:
-    from paretomatch.report.folder import FILES, WORKBOOK
+    from paretomatch.report.folder import FILES, FOR_PEOPLE
 
     inputs = [*source_of(market).paths, *(str(file) for file in files if file)]
-    check_destination(out, [*FILES, WORKBOOK] if workbook else FILES, inputs)
+    check_destination(out, [*FILES, *FOR_PEOPLE] if workbook else FILES, inputs)
 
 
 def _write(

@@ -28,6 +28,7 @@ from paretomatch.groups.outputs.findings import (
 )
 from paretomatch.groups.outputs.tables import arrangement_table, slots
 from paretomatch.groups.sentences import why_alone
+from paretomatch.report import languages
 
 FORMAT_VERSION = 1
 
@@ -54,8 +55,8 @@ def explanation(verdict: Verdict, student: Hashable) -> str:
 
     explainer, at = Explainer(verdict), verdict.task.data.student_index(student)
     lines = [f"{verdict.task.data.names[at]} has:"]
-    lines += (f"  {place.text}" for place in explainer.places(at))
-    lines += (choice.text for choice in explainer.choices(at))
+    lines += (f"  {place.text}" for place in explainer.places(at, languages.language()))
+    lines += (choice.text for choice in explainer.choices(at, languages.language()))
     if named := int(verdict.friends_named[at]):
         met, why = int(verdict.friends_met[at]), dict(why_alone(verdict)).get(at)
         lines.append(f"They are with {met} of the {named} whom they named as friends.")
@@ -194,16 +195,18 @@ class Arrangement(Frozen):
         *,
         title: str | None = None,
         lists_by: str | None = None,
+        language: str | None = None,
         force: bool = False,
     ) -> None:
         """Write the table, the workbook, the lists to print, the report and the summary.
 
         lists_by: a column of the students, such as the homeroom, with a list for each value.
+        language: that of the lists, the slips and the workbook, such as "de".
         force: replace files that differ from the new ones.
         """
         from paretomatch.groups.outputs.folder import write_arrangement
 
-        settings = resolve(PRINTING, {"title": title, "lists_by": lists_by})
+        settings = resolve(PRINTING, {"title": title, "lists_by": lists_by, "language": language})
         inputs = (*parts_of(self.cohort)[1].paths, *self._framed.inputs)
         write_arrangement(
             self._verdict, self._proof, self.summary(), folder, settings, inputs, force

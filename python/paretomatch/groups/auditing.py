@@ -166,14 +166,15 @@ def letters(
     force: bool,
 ) -> int:
     """See `paretomatch.letters`. The options include those of the letters."""
-    from paretomatch.groups.outputs.letters import write_letters
+    from paretomatch.groups.outputs.letters import Letters
 
     words = keywords_of(LETTERS, options)
     verdict = verdict_on(
         cohort, arrangement, {n: own for n, own in options.items() if n not in words}
     )
     given = read_given(cohort, arrangement)
-    words["title"] = words.get("title") or given.summary.get("report", {}).get("title")
+    for name in ("title", "language"):
+        words[name] = words.get(name) or given.summary.get("report", {}).get(name)
     inputs = [*parts_of(cohort)[1].paths, *filter(None, (given.path, template))]
-    write_letters(verdict, out, template, resolve(LETTERS, words), inputs, force)
+    Letters(verdict, template, resolve(LETTERS, words)).write(out, inputs, force)
     return len(verdict.held)

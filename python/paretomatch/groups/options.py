@@ -7,7 +7,7 @@ from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import SWITCH, TEXTS, Option, Values, whole
 from paretomatch._support.settings.run import EFFORT, SEED, THREADS, TIME_LIMIT
 from paretomatch.inputs.options import MARKET_READING, ORDER, POLICY, PREFER_MATCH
-from paretomatch.report.options import TITLE
+from paretomatch.report.options import LANGUAGE, TITLE
 
 MAX_PERIODS = 64
 _HEADING = "Arranging"
@@ -89,4 +89,5 @@ ARRANGING: tuple[Option[Any], ...] = (*SHAPING, *JUDGING, *SEARCHING)
 PRINTING: tuple[Option[Any], ...] = (
     replace(TITLE, help="The heading, such as the school's name and the term."),
     LISTS_BY,
+    LANGUAGE,
 )

@@ -80,13 +80,8 @@ def breach_words(verdict: Verdict, breach: Breach) -> str:
 def open_to(task: Task) -> Held:
     """Return the meetings that each student may have, by the rules about that student alone."""
     data, fixed = task.data, task.by_group("fixed")
-    allowed = ~task.by_group("barred")
-    for entry in data.entries:
-        allowed &= entry.admits | fixed
-    if task.listed_only:
-        allowed &= (task.ranks > 0) | ~data.has_list[:, None]
     counts = np.bincount([student for student, _ in data.pairs("fixed")], minlength=len(fixed))
-    return np.asarray(allowed & (fixed | (counts < data.takes)[:, None]))
+    return np.asarray(task.allowed & (fixed | (counts < data.takes)[:, None]))
 
 
 def why_alone(verdict: Verdict) -> Iterator[tuple[int, str]]:

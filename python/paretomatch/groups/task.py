@@ -71,6 +71,23 @@ class Task:
         return marked[:, self.data.group_of]
 
     @cached_property
+    def admits(self) -> Held:
+        """The meetings from which no bar and no condition of entry keeps each student."""
+        allowed, fixed = ~self.by_group("barred"), self.by_group("fixed")
+        meetings = range(len(self.data.meetings))
+        for index, entry in enumerate(self.data.entries):
+            lifted = [Rule("entry", index, at) in self.lifted for at in meetings]
+            allowed &= entry.admits | fixed | lifted
+        return allowed
+
+    @property
+    def allowed(self) -> Held:
+        """Those of `admits` that `listed_only` leaves."""
+        if not self.listed_only or Rule("listed_only") in self.lifted:
+            return self.admits
+        return np.asarray(self.admits & ((self.ranks > 0) | ~self.data.has_list[:, None]))
+
+    @cached_property
     def ranks(self) -> NDArray[np.uint16]:
         """Each student's rank of each meeting, where a fixed one is a first choice."""
         return np.where(self.by_group("fixed"), np.uint16(1), self.data.ranks)

@@ -41,9 +41,13 @@ class SharedLimits(NamedTuple):
             of_school=new_index[self.of_school[schools]],
         )
 
+    def noun_of(self, limit: int) -> str:
+        """Return what kind of limit one is. `noun` is only that of those that schools name."""
+        return self.noun if limit in self.of_school else "shared limit"
+
     def title(self, limit: int) -> str:
-        """Return what to call a limit. The noun is that of the limits that schools name."""
-        return f"{self.noun if limit in self.of_school else 'shared limit'} {self.names[limit]}"
+        """Return what to call a limit."""
+        return f"{self.noun_of(limit)} {self.names[limit]}"
 
     def around(self, schools: Any) -> Iterator[Indices]:
         """Yield the limit around each school, then the one around that, until all are NONE."""

@@ -15,14 +15,16 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
 from paretomatch.report.by_group import group_figures
 from paretomatch.report.disclosure import Disclosure
-from paretomatch.report.options import BY, MIN_COUNT, TITLE
+from paretomatch.report.languages import language
+from paretomatch.report.options import BY, LANGUAGE, MIN_COUNT, TITLE
 from paretomatch.report.page.rendering import report_page
+from paretomatch.report.people import People
 from paretomatch.report.summary import summary
 from paretomatch.report.tables.changes import ROUND_TABLES
 from paretomatch.report.tables.result import CONSENT_TABLES, GROUPS, LIMIT_TABLES, TABLES, tables_of
 from paretomatch.tabular.formats.output import Sheet, write_workbook
 
-WORKBOOK = "results.xlsx"
+WORKBOOK, LISTS = FOR_PEOPLE = "results.xlsx", "lists.html"
 FILES = (*(f"{name}.csv" for name in TABLES), "report.html", "summary.json")
 
 
@@ -51,10 +53,12 @@ def write_result(
         if workbook:
             report_progress(0, 0)
             figures = [(k, v) for k, v in content.items() if not isinstance(v, dict | list)]
-            pages = {name: sheets[name] for name in tables}
+            people = People(outcome, language(settings[LANGUAGE]))
+            pages = {people.sheet_name: people.sheet(), **{name: sheets[name] for name in tables}}
             pages["summary"] = Sheet.of_rows(("name", "value"), figures)
             write_workbook(stage / WORKBOOK, pages)
             hashes[WORKBOOK] = file_hash(stage / WORKBOOK)
+            hashes[LISTS] = write_hashed(stage / LISTS, people.lists_page(settings[TITLE]))
         if (policy := outcome.market.policy).is_stated:
             name = content["policy"]["copy"] = _name_of_copy(Path(folder), inputs)
             hashes[name] = write_hashed(stage / name, [policy.text.encode(errors="replace")])
@@ -75,7 +79,7 @@ def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
     read = {Path(each).resolve() for each in inputs if each.endswith(".toml")}
     with suppress(OSError, ValueError, KeyError, TypeError):
         recorded = json.loads((folder / "summary.json").read_bytes())["outputs"]
-        files = (folder / name for name in (WORKBOOK, POLICY_FILE, POLICY_COPY, *tables))
+        files = (folder / name for name in (*FOR_PEOPLE, POLICY_FILE, POLICY_COPY, *tables))
         found = (file for file in files if file.name in recorded and file.is_file())
         return [
             f.name for f in found if f.resolve() not in read and file_hash(f) == recorded[f.name]

@@ -7,16 +7,19 @@ from typing import Any
 
 from paretomatch._support.errors import InputError, warn
 from paretomatch._support.notices import Topic
+from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.options import (
     TEXTS,
     Option,
     Settings,
     Values,
+    choice,
     keywords_of,
     resolve,
     whole,
 )
 from paretomatch.inputs.recall import difference
+from paretomatch.report.languages import CODES, code_named
 
 _HEADING = "The report"
 _LONGEST_TITLE = 2_000
@@ -52,7 +55,21 @@ BY: Option[tuple[str, ...] | None] = Option(
     metavar="COLUMN",
     heading=_HEADING,
 )
-REPORTING = (TITLE, MIN_COUNT, BY)
+
+
+def _language(name: str, value: object) -> str:
+    return code_named(str(value)) or one_of(name, value, CODES)
+
+
+LANGUAGE: Option[str | None] = Option(
+    "language",
+    choice(CODES)._replace(check=_language),
+    "The language of letters, slips and lists, where no column language gives a student's own.",
+    default_words="en",
+    metavar="CODE",
+    heading=_HEADING,
+)
+REPORTING = (TITLE, MIN_COUNT, BY, LANGUAGE)
 OF_GROUPS = (BY, replace(MIN_COUNT, help="Hide counts below this in the outcomes by group."))
 
 
@@ -63,6 +80,7 @@ def _words(name: str, value: object) -> str:
 
 LETTERS: tuple[Option[Any], ...] = (
     replace(TITLE, heading="The letters"),
+    replace(LANGUAGE, heading="The letters"),
     *(
         Option(name, Values(str, _words, "any text"), help, metavar="TEXT", heading="The letters")
         for name, help in {

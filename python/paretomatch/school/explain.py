@@ -15,6 +15,7 @@ from paretomatch.inputs.assignment.recorded_lottery import recorded_lottery
 from paretomatch.inputs.recall import recalled, records_changed
 from paretomatch.mechanisms.registry import columns_read
 from paretomatch.model.data import Id
+from paretomatch.model.source import Source
 from paretomatch.report.options import LETTERS, inheriting
 from paretomatch.school.market import Market, as_cohort, data_of, source_of
 from paretomatch.school.result import Result, assignment_of, explainer_of, outcome_of
@@ -65,16 +66,18 @@ def letters(
     deadline: str | None = None,
     contact: str | None = None,
     appeal: str | None = None,
+    language: str | None = None,
     force: bool = False,
 ) -> int:
     """Write letters.csv for a mail merge, and a printable page per student. Return their number.
 
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
     It has any `date`, `deadline` for a reply, whom to `contact`, and how to `appeal`.
+    It is in `language`, such as "es", unless the student has their own in a column of that name.
     It is refused if the records have changed since the assignment was made, or if `out` has
     other letters and there is no `force`. It also takes a Cohort and an arrangement.
     """
-    from paretomatch.report.explain.letters import write_letters
+    from paretomatch.report.explain.letters import languages_of, write_letters
     from paretomatch.report.explain.wording import Wording
 
     keywords, news = keywords_of(LETTERS, locals()), News(declined, close, admit)
@@ -90,9 +93,9 @@ def letters(
     files = [
         each for each in (assignment, previous, template) if isinstance(each, str | os.PathLike)
     ]
-    write_letters(
-        known.explainer, wording, out, [*source_of(market).paths, *files, *news.paths], force
-    )
+    languages = languages_of(known.explainer.data, known.source, wording.frame.language)
+    inputs = [*source_of(market).paths, *files, *news.paths]
+    write_letters(known.explainer, wording, languages, out, inputs, force)
     return len(known.explainer.data.students)
 
 
@@ -104,6 +107,7 @@ def explainer_for(market: Market, assignment: Assignment) -> "Explainer":
 class _Known(NamedTuple):
     explainer: "Explainer"
     reporting: Mapping[str, Any]
+    source: Source
 
 
 def _known(
@@ -127,7 +131,7 @@ def _known(
         if other is not data and other.content_hash() != data.content_hash():
             raise InputError("the result belongs to another market")
         if previous is None and all(each is None for each in news):
-            return _Known(explainer_of(assignment), outcome_of(assignment).reporting)
+            return _Known(explainer_of(assignment), outcome_of(assignment).reporting, source)
     elif origin.memory and records_changed(
         data, source, origin.memory, columns_read(origin.options)
     ):
@@ -141,7 +145,7 @@ def _known(
     explainer = Explainer.of_any(
         data, found.placement, found.baseline, lottery, given_start, origin.options
     )
-    return _Known(explainer, memory.reporting if memory else {})
+    return _Known(explainer, memory.reporting if memory else {}, source)
 
 
 def _of_changed_records(run: str, for_letters: bool) -> None:

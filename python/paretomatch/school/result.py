@@ -283,9 +283,12 @@ class Result:
         title: str | None = None,
         min_count: int | None = None,
         by: str | Sequence[str] | None = None,
+        language: str | None = None,
         force: bool = False,
     ) -> None:
-        """Write the tables, summary.json and report.html, and optionally results.xlsx.
+        """Write the tables, summary.json and report.html.
+
+        `workbook` adds results.xlsx, and lists.html to print. Both are in `language`.
 
         `title` heads the report, which hides counts of students below `min_count`. `by` names
         columns of students, or facts, for whose groups to give the outcomes. A later round has

@@ -150,7 +150,7 @@ def _letter(visit: Visit) -> Response:
     if student is None or student >= len((roster := visit.workspace.roster(run)).ids):
         raise Missing
     wording = Wording(None, resolve(LETTERS, _letter_words(visit, run)))
-    return framed(letter_page(roster.explainer, wording, student).encode(errors="replace"))
+    return framed(letter_page(roster.explainer, wording, student, wording.frame.language))
 
 
 def _write_letters(visit: Visit) -> Go:

@@ -1,7 +1,6 @@
 """Tells one student what they got, and why not more. It speaks of no other student."""
 
 from collections.abc import Collection, Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,25 +9,25 @@ import numpy as np
 from paretomatch._support.files.staging import staged
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.types import PathLike
-from paretomatch._support.words import ordinal
+from paretomatch._support.words import translatable
 from paretomatch.groups.checker import Verdict
-from paretomatch.groups.data import Held
-from paretomatch.groups.outputs.tables import Rosters, slots
-from paretomatch.report.explain.letters import LETTERS_PER_FILE, document, earlier_pages
+from paretomatch.groups.outputs.tables import Rosters, group_title, slots
+from paretomatch.report.explain.frame import FRAME_FIELDS, Frame, greeting
+from paretomatch.report.explain.letters import LETTERS_PER_FILE, earlier_pages
+from paretomatch.report.explain.refusals import choice_heading
 from paretomatch.report.explain.template import Template
-from paretomatch.report.explain.wording import next_steps
-from paretomatch.report.options import LETTERS
+from paretomatch.report.languages import Language
 from paretomatch.tabular.formats.output import Sheet
 
 OWN_TEMPLATE = Path(__file__).parents[1] / "templates" / "letter.html"
-DEFAULT_TITLE = "Groups"
-_FIELDS = ("student", "student_name", "groups", "choices", "next_steps", *(o.name for o in LETTERS))
+DEFAULT_TITLE = translatable("Groups")
+_FIELDS = ("student", "student_name", "groups", "choices", "choices_heading", *FRAME_FIELDS)
 _REASONS = {
-    "not_open": "It was not open to this student.",
-    "not_running": "It is not running.",
-    "clash": "It meets at the same time as a choice that was given.",
-    "full": "It was full.",
-    "other": "It did not fit with the other choices and rules.",
+    "not_open": translatable("It was not open to this student."),
+    "not_running": translatable("It is not running."),
+    "clash": translatable("It meets at the same time as a choice that was given."),
+    "full": translatable("It was full."),
+    "other": translatable("It did not fit with the other choices and rules."),
 }
 
 
@@ -60,30 +59,23 @@ class Explainer:
     def __init__(self, verdict: Verdict) -> None:
         self.verdict, self.task, self.data = verdict, verdict.task, verdict.task.data
 
-    @cached_property
-    def _is_open(self) -> Held:
-        allowed = ~self.task.by_group("barred")
-        for entry in self.data.entries:
-            allowed &= entry.admits
-        return allowed
-
-    def places(self, student: int) -> Iterator[Place]:
+    def places(self, student: int, spoken: Language) -> Iterator[Place]:
         """Yield what a student got in each period, or each of their groups."""
-        data = self.data
+        data, say = self.data, spoken.say
         for period, at in slots(self.verdict, student):
             when = f"{period}: " if period else ""
             if at is None:
                 is_lacking = self.verdict.missing[student] > 0
-                text = "No group could be found." if is_lacking else "No group."
+                text = say("No group could be found.") if is_lacking else say("No group.")
                 yield Place(period, "", "", "", "", "", when + text)
                 continue
             meeting, rank = data.meetings[at], int(self.task.ranks[student, at])
-            title, listed = data.titles[meeting.group], int(data.ranks[student, at])
+            title, listed = group_title(data, meeting.group, spoken), int(data.ranks[student, at])
             text = when + ", ".join(filter(None, (title, meeting.host, meeting.venue))) + "."
             if listed:
-                text += f" This was the {ordinal(listed)} choice."
+                text += " " + say("This was the {nth} choice.", nth=spoken.ordinal(listed))
             elif data.has_list[student] and not rank:
-                text += " This was not among the choices."
+                text += " " + say("This was not among the choices.")
             yield Place(
                 period,
                 str(data.groups[meeting.group]),
@@ -94,7 +86,7 @@ class Explainer:
                 text,
             )
 
-    def choices(self, student: int) -> Iterator[Choice]:
+    def choices(self, student: int, spoken: Language) -> Iterator[Choice]:
         """Yield each group that a student did not get, and ranked above a seat or a gap."""
         data, ranks, held = self.data, self.task.ranks[student], self.verdict.held[student]
         got, is_lacking = np.where(ranks > 0, ranks, np.inf), self.verdict.missing[student] > 0
@@ -112,13 +104,13 @@ class Explainer:
             # A meeting that the student could never have had says nothing of the others.
             telling = reasons - {"not_open", "not_running"} or reasons
             reason = telling.pop() if len(telling) == 1 else "other"
-            title = data.titles[group]
-            text = f"{ordinal(rank)} choice, {title}: {_REASONS[reason]}"
+            title = group_title(data, group, spoken)
+            text = f"{choice_heading(spoken, rank, title)} {spoken.say(_REASONS[reason])}"
             yield Choice(rank, str(data.groups[group]), title, reason, text)
 
     def _reason(self, student: int, at: int) -> str:
         meetings, size, ranks = self.data.meetings, self.verdict.sizes[at], self.task.ranks[student]
-        if not self._is_open[student, at]:
+        if not self.task.admits[student, at]:
             return "not_open"
         if not size:
             return "not_running"
@@ -129,43 +121,45 @@ class Explainer:
         return "clash" if clashes else "other"
 
 
-def write_letters(
-    verdict: Verdict,
-    folder: PathLike,
-    path: PathLike | None,
-    settings: Settings,
-    inputs: Collection[PathLike],
-    force: bool,
-) -> None:
-    """Write letters.csv for a mail merge, and the pages to print; every file, or none."""
-    explainer, rosters, data = Explainer(verdict), Rosters(verdict), verdict.task.data
-    template = Template(path or OWN_TEMPLATE, _FIELDS)
-    words = {name: text or "" for name, text in settings.values.items()}
-    words["title"] = words["title"] or DEFAULT_TITLE
-    pages, rows = [], []
-    for student in rosters.order:
-        own, name = data.students[student], data.names[student]
-        fields = {
-            "student": own,
-            "student_name": name,
-            "groups": list(explainer.places(student)),
-            "choices": list(explainer.choices(student)),
-            "next_steps": next_steps(words, bool(verdict.held[student].any())),
+class Letters:
+    """One arrangement's letters, in our words or in those of a template."""
+
+    def __init__(self, verdict: Verdict, template: PathLike | None, settings: Settings) -> None:
+        self.explainer, self.frame = Explainer(verdict), Frame(settings, DEFAULT_TITLE)
+        self.rosters = Rosters(verdict, self.frame.language)
+        self.template = Template(template or OWN_TEMPLATE, _FIELDS)
+
+    def page(self, student: int) -> tuple[str, str]:
+        """Return the code of a student's language, and their letter as a part of an HTML page."""
+        data, spoken = self.rosters.data, self.rosters.languages[student]
+        fields = self.frame.fields(spoken, bool(self.rosters.verdict.held[student].any())) | {
+            "student": data.students[student],
+            "student_name": data.names[student],
+            "greeting": greeting(spoken, data.names[student]),
+            "groups": list(self.explainer.places(student, spoken)),
+            "choices_heading": spoken.say("The other choices"),
+            "choices": list(self.explainer.choices(student, spoken)),
         }
-        pages.append(template.page({**words, **fields}))
-        groups = "; ".join(filter(None, rosters.groups_of(student)))
-        rows.append(
+        return spoken.code, self.template.page(fields)
+
+    def write(self, folder: PathLike, inputs: Collection[PathLike], force: bool) -> None:
+        """Write letters.csv for a mail merge, and the pages to print; every file, or none."""
+        rosters, data = self.rosters, self.rosters.data
+        pages = list(map(self.page, rosters.order))
+        rows = [
             (
-                own,
-                name,
-                groups,
+                data.students[student],
+                data.names[student],
+                "; ".join(filter(None, rosters.groups_of(student))),
                 data.emails[student] if data.emails else "",
-                template.plain(pages[-1]),
+                self.template.plain(page),
+                code,
             )
-        )
-    with staged(folder, inputs, earlier_pages, force=force) as stage:
-        for number, first in enumerate(range(0, len(pages), LETTERS_PER_FILE), 1):
-            text = document(words["title"], pages[first : first + LETTERS_PER_FILE])
-            (stage / f"letters-{number:03}.html").write_bytes(text.encode(errors="replace"))
-        headers = ("student", "student_name", "groups", "email", "letter")
-        Sheet.of_rows(headers, rows).write_csv(stage / "letters.csv")
+            for student, (code, page) in zip(rosters.order, pages, strict=True)
+        ]
+        headers = ("student", "student_name", "groups", "email", "letter", "language")
+        with staged(folder, inputs, earlier_pages, force=force) as stage:
+            for number, first in enumerate(range(0, len(pages), LETTERS_PER_FILE), 1):
+                document = self.frame.document(pages[first : first + LETTERS_PER_FILE])
+                (stage / f"letters-{number:03}.html").write_bytes(document)
+            Sheet.of_rows(headers, rows).write_csv(stage / "letters.csv")

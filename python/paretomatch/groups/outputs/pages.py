@@ -1,5 +1,6 @@
 """lists.html and report.html."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -10,7 +11,8 @@ from paretomatch.groups.outputs.findings import (
     choices_got,
     findings,
 )
-from paretomatch.groups.outputs.tables import Rosters, slots
+from paretomatch.groups.outputs.tables import Rosters, group_title, slots
+from paretomatch.report.printing import Listing, Slip, lists_page
 from paretomatch.report.templating import environment_for, templates
 
 AIM_WORDS = {
@@ -23,6 +25,7 @@ AIM_WORDS = {
     "wishes": "Lower choices, and students with no friend",
     "friends": "Wishes for a friend that are not met",
 }
+_NOTHING = "\u2013"
 _MOST_BARS = 200
 """With more meetings, the report only shows the balance of those that are out of it."""
 
@@ -36,17 +39,42 @@ def _templates() -> Any:
     return environment
 
 
-def lists_page(rosters: Rosters, title: str, by: str | None) -> str:
-    """Return a page for each meeting and for each value of the column `by`, and the slips."""
-    verdict, classes = rosters.verdict, rosters.by_value(by) if by else {}
-    order = [student for own in classes.values() for student in own] or rosters.order
-    slips = [(student, slots(verdict, student)) for student in order]
-    template = _templates().get_template("lists.html")
-    return str(
-        template.render(
-            title=title, rosters=rosters, data=rosters.data, by=by, classes=classes, slips=slips
+def printed_lists(rosters: Rosters, title: str, by: str | None) -> Iterator[bytes]:
+    """Yield a page for each meeting and for each value of the column `by`, and the slips."""
+    data, classes = rosters.data, rosters.by_value(by) if by else {}
+    name, names = rosters.language.say("Name"), rosters.names
+    listings = [
+        Listing(
+            rosters.titles[data.group_of[at]],
+            [data.when(at), *rosters.details(at)],
+            [name, *rosters.class_headers],
+            [[names[student], *rosters.classes(student)] for student in rosters.members[at]],
         )
-    )
+        for at in rosters.meetings
+        if rosters.members[at]
+    ]
+    for value, members in classes.items():
+        rows = [[names[s], *(own or _NOTHING for own in rosters.groups_of(s))] for s in members]
+        headers = [name, *rosters.slot_headers]
+        listings.append(Listing(f"{by}: {value or _NOTHING}", [], headers, rows, "class"))
+    order = [student for own in classes.values() for student in own] or rosters.order
+    return lists_page(title, rosters.language, listings, [_slip(rosters, own) for own in order])
+
+
+def _slip(rosters: Rosters, student: int) -> Slip:
+    data, spoken = rosters.data, rosters.languages[student]
+    lines = [
+        (period, spoken.say("No group"), "")
+        if at is None
+        else (
+            period,
+            group_title(data, data.meetings[at].group, spoken),
+            " \u00b7 ".join(rosters.details(at)),
+        )
+        for period, at in slots(rosters.verdict, student)
+    ]
+    classes = ", ".join(filter(None, rosters.classes(student)))
+    return Slip(rosters.names[student], classes, spoken.code, lines)
 
 
 def report_page(rosters: Rosters, proof: Proof, title: str, seed: int) -> str:

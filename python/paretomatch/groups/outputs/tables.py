@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretomatch.groups.checker import Verdict
+from paretomatch.groups.data import CohortData
 from paretomatch.inputs.columns.rule_words import says
+from paretomatch.report.explain.audience import language_column, languages_in
+from paretomatch.report.languages import Language
 from paretomatch.tabular.formats.output import Sheet
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.texts import packed
@@ -74,11 +77,30 @@ def arrangement_table(verdict: Verdict) -> Sheet:
     return Sheet({header: cells for header, cells in whole.items() if shown[header]})
 
 
+def group_title(data: CohortData, group: int, language: Language) -> str:
+    """Return what to call a group. One that only has a number is "Group 3" in that language."""
+    name = str(data.groups[group])
+    if data.is_numbered and name.isdecimal():
+        return language.say("Group {number}", number=name)
+    return data.titles[group]
+
+
 class Rosters:
     """An arrangement as it goes on a wall: by name, and with no more than each student's class."""
 
-    def __init__(self, verdict: Verdict) -> None:
-        self.verdict, self.data = verdict, verdict.task.data
+    def __init__(self, verdict: Verdict, language: Language) -> None:
+        self.verdict, self.data, self.language = verdict, verdict.task.data, language
+        self.titles = [group_title(self.data, at, language) for at in range(len(self.data.groups))]
+
+    @cached_property
+    def languages(self) -> list[Language]:
+        """The language of each student's slip and letter."""
+        data, traits = self.data, self.verdict.task.traits
+        # A language by which groups are balanced or limited is one that students learn.
+        of_rules = {*(own.header for own in traits), *(e.of_students.header for e in data.entries)}
+        if header := language_column(own for own in data.columns if own not in of_rules):
+            return languages_in(header, data.columns[header], self.language)
+        return [self.language] * len(data.students)
 
     @cached_property
     def order(self) -> list[int]:
@@ -130,13 +152,13 @@ class Rosters:
     @property
     def slot_headers(self) -> list[str]:
         """The headers over a student's groups."""
-        return list(self.data.periods) or ["Group"]
+        return list(self.data.periods) or [self.language.say("Group")]
 
     def groups_of(self, student: int) -> list[str]:
         """Return a student's groups under `slot_headers`."""
         found: dict[str, list[str]] = defaultdict(list)
         for period, at in slots(self.verdict, student):
-            found[period] += [] if at is None else [self.data.titles[self.data.meetings[at].group]]
+            found[period] += [] if at is None else [self.titles[self.data.group_of[at]]]
         return ["; ".join(titles) for titles in found.values()]
 
     def details(self, meeting: int) -> list[str]:

@@ -1,28 +1,21 @@
 """arrangement.xlsx, which is made for a teacher and to be printed."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from itertools import count, groupby
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from paretomatch.groups.outputs.tables import Rosters
 from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.detect.files.catalogue import MAX_SHEETS
+from paretomatch.report.printing import unused_name
 from paretomatch.tabular.formats.output import Cells, Sheet, write_workbook
 from paretomatch.tabular.formats.xlsx.writing import ForPrint
 
 _LONGEST_NAME = 31
 _LONGEST_HEADING = 110
 _MAY_NAME_OTHERS = ("remark", "friend", "apart", "together", "keep apart", "negation")
-
-
-def _unused(wanted: str, taken: Collection[str], longest: int = 2000) -> str:
-    """Return a name that differs from those taken in more than its case."""
-    known = {name.casefold() for name in taken}
-    endings = ("" if number == 1 else f" ({number})" for number in count(1))
-    names = (wanted[: longest - len(ending)].strip(" '") + ending for ending in endings)
-    return next(name for name in names if name and name.casefold() not in known)
 
 
 def _sheet(columns: Sequence[tuple[str, Sequence[Any]]]) -> Sheet:
@@ -32,7 +25,7 @@ def _sheet(columns: Sequence[tuple[str, Sequence[Any]]]) -> Sheet:
             *(cell if cell != "" else None for cell in cells),
             *[None] * (length - len(cells)),
         ]
-        sheet[_unused(header, sheet)] = Cells.of(padded)
+        sheet[unused_name(header, sheet)] = Cells.of(padded)
     return sheet
 
 
@@ -41,13 +34,13 @@ def _students(rosters: Rosters) -> tuple[Sheet, int]:
     data, order = rosters.data, rosters.order
     groups = zip(*map(rosters.groups_of, order), strict=True)
     columns: list[tuple[str, Sequence[Any]]] = [
-        ("Name", [data.names[at] for at in order]),
+        (rosters.language.say("Name"), [data.names[at] for at in order]),
         *((header, [data.columns[header][at] for at in order]) for header in rosters.class_headers),
         *zip(rosters.slot_headers, groups, strict=True),
     ]
     public = len(columns)
     if list(data.names) != list(map(str, data.students)):
-        columns.append(("Student", [data.students[at] for at in order]))
+        columns.append((rosters.language.say("Student"), [data.students[at] for at in order]))
     for header, cells in data.columns.items():
         if header not in rosters.class_headers and not says(header, *_MAY_NAME_OTHERS):
             columns.append((header, [cells[at] for at in order]))
@@ -58,12 +51,12 @@ def _overview(rosters: Rosters) -> Sheet:
     data, order = rosters.data, rosters.meetings
     meetings = [data.meetings[at] for at in order]
     columns: Mapping[str, Sequence[Any]] = {
-        "Group": [data.titles[meeting.group] for meeting in meetings],
-        "Period": list(map(data.when, order)),
-        "Teacher": [meeting.host for meeting in meetings],
-        "Room": [meeting.venue for meeting in meetings],
-        "Students": [len(rosters.members[at]) for at in order],
-        "Seats": [meeting.capacity for meeting in meetings],
+        rosters.language.say("Group"): [rosters.titles[meeting.group] for meeting in meetings],
+        rosters.language.say("Period"): list(map(data.when, order)),
+        rosters.language.say("Teacher"): [meeting.host for meeting in meetings],
+        rosters.language.say("Room"): [meeting.venue for meeting in meetings],
+        rosters.language.say("Students"): [len(rosters.members[at]) for at in order],
+        rosters.language.say("Seats"): [meeting.capacity for meeting in meetings],
     }
     return _sheet([(h, cells) for h, cells in columns.items() if any(cell != "" for cell in cells)])
 
@@ -76,7 +69,9 @@ def _group(rosters: Rosters, meetings: Sequence[int]) -> tuple[Sheet, list[str]]
         classes = zip(
             rosters.class_headers, zip(*map(rosters.classes, own), strict=True), strict=True
         )
-        sheet = _sheet([("Name", [rosters.names[at] for at in own]), *classes])
+        sheet = _sheet(
+            [(rosters.language.say("Name"), [rosters.names[at] for at in own]), *classes]
+        )
         return sheet, [data.when(meetings[0]), *rosters.details(meetings[0])]
 
     def line(student: int) -> str:
@@ -96,7 +91,10 @@ def _group(rosters: Rosters, meetings: Sequence[int]) -> tuple[Sheet, list[str]]
 def write_teachers_workbook(path: Path, rosters: Rosters, title: str) -> None:
     """Write a sheet of students, one of all groups, and one for each group that runs."""
     data, (students, public) = rosters.data, _students(rosters)
-    sheets = {"Students": students, "Groups": _overview(rosters)}
+    sheets = {
+        rosters.language.say("Students"): students,
+        rosters.language.say("Groups"): _overview(rosters),
+    }
     headings = dict.fromkeys(sheets, title)
     running = (at for at in rosters.meetings if rosters.members[at])
     groups = [
@@ -104,10 +102,10 @@ def write_teachers_workbook(path: Path, rosters: Rosters, title: str) -> None:
     ]
     # With more sheets, we could not read the workbook back.
     for group, meetings in groups if len(groups) + len(sheets) <= MAX_SHEETS else ():
-        plain = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", data.titles[group])
-        name = _unused(plain, [*sheets, "History"], _LONGEST_NAME)
+        plain = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", rosters.titles[group])
+        name = unused_name(plain, [*sheets, "History"], _LONGEST_NAME)
         sheets[name], details = _group(rosters, meetings)
-        headings[name] = " \u00b7 ".join(filter(None, [data.titles[group], *details]))
+        headings[name] = " \u00b7 ".join(filter(None, [rosters.titles[group], *details]))
     for_print = {
         name: ForPrint(
             " ".join(headings[name].split())[:_LONGEST_HEADING],

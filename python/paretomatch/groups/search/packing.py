@@ -165,14 +165,7 @@ def _renumbered(pairs: Iterable[tuple[int, int]], at: dict[int, int]) -> list[tu
 
 
 def _flags(task: Task) -> NDArray[np.uint8]:
-    data, fixed = task.data, task.by_group("fixed")
-    allowed = np.ones_like(fixed)
-    for index, entry in enumerate(data.entries):
-        lifted = [Rule("entry", index, at) in task.lifted for at in range(len(data.meetings))]
-        allowed &= entry.admits | fixed | lifted
-    if task.listed_only and Rule("listed_only") not in task.lifted:
-        allowed &= (task.ranks > 0) | ~data.has_list[:, None]
-    flags = (allowed & ~task.by_group("barred")) * np.uint8(ALLOWED) | fixed * np.uint8(FIXED)
+    flags = task.allowed * np.uint8(ALLOWED) | task.by_group("fixed") * np.uint8(FIXED)
     return flags if task.keep is None else flags | task.keep.held * np.uint8(KEPT)
 
 

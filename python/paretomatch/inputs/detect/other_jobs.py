@@ -97,6 +97,7 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
     if len({period for period, _ in dated.values()}) < 2:
         return None
     places: dict[str, dict[object, str]] = {}
+    undated = 0
     for header, cells in columns:
         # Without a table of schools, nothing but their headers can show such columns.
         numbered = (
@@ -107,6 +108,7 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
         if header not in dated:
             if asked_choice(header):
                 return None
+            undated += 1
             continue
         question, school = ranked_school(header, first_look.schools)
         if school is not None and not asked_choice(header):
@@ -117,7 +119,9 @@ def _periods(entry: Entry, first_look: FirstLook) -> Problem | None:
             places.setdefault(dated[header][0], {})["".join(digits[-1:])] = header
     first: dict[object, str] = next(iter(places.values()), {})
     others = list(places.values())[1:]
-    if not any(first.keys() & other.keys() for other in others):
+    # Among many other headers, "Di Oak" and "Mo Ash" are students, each with a column.
+    is_by_chance = undated > sum(map(len, places.values()))
+    if is_by_chance or not any(first.keys() & other.keys() for other in others):
         return None
     begins = listing(
         repr(shortened(next(iter(each.values())))) for each in list(places.values())[:7]

@@ -11,6 +11,7 @@ because she listed it second:
 {'Ada': None, 'Ben': 'South', 'Cy': 'North'}
 """
 
+from paretomatch._support.words import translatable
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.promises import Promises
 
@@ -19,7 +20,7 @@ BOSTON = Mechanism(
     assign=lambda lottery, _: lottery.ranked.boston(),
     title="First choices first (Boston)",
     description="seats first choices first",
-    how_it_works=(
+    how_it_works=translatable(
         "Seats went to earlier choices first: to those who listed a school first, then second, "
         "and so on. Priorities and the lottery only decided among those who gave it the same "
         "place."

@@ -16,6 +16,7 @@ import numpy as np
 
 from paretomatch._support.settings.run import Run
 from paretomatch._support.types import NONE, Indices
+from paretomatch._support.words import translatable
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
@@ -60,7 +61,7 @@ LEAST_RANKS = Mechanism(
     assign=_assign,
     title="Best choices in total",
     description="ignores priorities and gives the best choices in total, for clubs and projects",
-    how_it_works=(
+    how_it_works=translatable(
         "Seats were shared out so that as many students as possible have one, any minimum sizes "
         "are met as far as possible, and the choices are as high as possible in total. Priorities "
         "played no part, and the lottery decided between equally good ways."

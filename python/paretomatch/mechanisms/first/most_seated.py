@@ -11,6 +11,7 @@ NP-hard. The lottery would give North to Ada, and leave Ben out:
 """
 
 from paretomatch._support.settings.run import EFFORT, SEED
+from paretomatch._support.words import translatable
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.model.outcome import Found
@@ -30,7 +31,7 @@ MOST_SEATED = Mechanism(
     seat_more=_seat_more,
     title="Most students seated",
     description="keeps every priority and seats as many as it can, though some then do worse",
-    how_it_works=(
+    how_it_works=translatable(
         "Seats were given so that as many students as possible have one, without going against "
         "anyone's priority. Between students with the same priority, that aim came before the "
         "lottery, so some have a lower choice than the lottery alone would have given them."

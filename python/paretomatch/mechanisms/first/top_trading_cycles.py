@@ -11,6 +11,7 @@ before Ada at North:
 {'Ada': 'North', 'Ben': 'South', 'Cy': None}
 """
 
+from paretomatch._support.words import translatable
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.promises import Promises
 
@@ -19,7 +20,7 @@ TOP_TRADING_CYCLES = Mechanism(
     assign=lambda lottery, _: lottery.ranked.top_trading_cycles(),
     title="Trading priorities (top trading cycles)",
     description="lets students trade priorities",
-    how_it_works=(
+    how_it_works=translatable(
         "A student who is next in line at a school may trade that turn for one at a school that "
         "they prefer. So a seat can go to someone with a lower priority there."
     ),

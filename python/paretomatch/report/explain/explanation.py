@@ -1,6 +1,6 @@
 """What there is to tell each student's family, in sentences that hold for any assignment."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -20,8 +20,9 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.report.explain.cases import Case, cases
 from paretomatch.report.explain.closing import Closing
 from paretomatch.report.explain.letter import Letter
-from paretomatch.report.explain.opening import Opening, Seat
+from paretomatch.report.explain.opening import STUDENT, Opening, Seat
 from paretomatch.report.explain.refusals import Background, Choice, Refusals
+from paretomatch.report.languages import Language, language
 
 _STUDENTS_AT_ONCE = 5_000
 UNSTABLE = "This assignment is not stable; `paretomatch check` lists its faults."
@@ -94,27 +95,38 @@ class Explainer(Background):
 
     def text(self, student: int) -> str:
         """Say why a student got their school, and not each one that they ranked higher."""
-        [letter] = self.letters(np.array([student]))
+        [letter] = self.letters(np.array([student]), [language()])
         return "\n\n".join([*letter.paragraphs(), *([UNSTABLE] if self.has_faults else [])])
 
-    def letters(self, students: NDArray[Any]) -> Iterator[Letter]:
-        """Yield the letters of some students, who are in rising order."""
+    def letters(self, students: NDArray[Any], languages: Sequence[Language]) -> Iterator[Letter]:
+        """Yield the letters of some students, who are in rising order, each in their language."""
         for start in range(0, len(students), _STUDENTS_AT_ONCE):
-            yield from self._writer.letters(students[start : start + _STUDENTS_AT_ONCE])
+            part = slice(start, start + _STUDENTS_AT_ONCE)
+            spoken = np.array(languages[part], dtype=object)
+            written = {
+                own: self._writer(own).letters(students[part][spoken == own]) for own in {*spoken}
+            }
+            yield from (next(written[own]) for own in spoken)
+
+    def _writer(self, spoken: Language) -> "_Writer":
+        if spoken not in self._writers:
+            self._writers[spoken] = _Writer(self, spoken)
+        return self._writers[spoken]
 
     @cached_property
-    def _writer(self) -> "_Writer":
-        return _Writer(self)
+    def _writers(self) -> dict[Language, "_Writer"]:
+        return {}
 
 
 class _Writer:
     """Assembles letters. Each paragraph is rendered once, since many students get the same text."""
 
-    def __init__(self, known: Background) -> None:
-        data = self.data = known.verdict.data
-        self.refusals, self.cases, self.closing = Refusals(known), cases(known), Closing(known)
+    def __init__(self, known: Background, spoken: Language) -> None:
+        data, self.language = known.verdict.data, spoken
+        self.data, self.cases = data, cases(known)
+        self.refusals, self.closing = Refusals(known, spoken), Closing(known, spoken)
         self.names, self.unit = student_names(data), data.policy.unit.name
-        opening = Opening(known.verdict, self.refusals.schools)
+        opening = Opening(known.verdict, self.refusals.schools, spoken)
         # Many students get the same opening paragraph.
         self._opening = lru_cache(1 << 16)(opening.of)
 
@@ -127,6 +139,8 @@ class _Writer:
     def _letter(self, student: int, seat: Seat, number: Any, choices: list[Choice]) -> Letter:
         id = printable(str(self.data.students[student]))
         name = printable(self.names[student]) if self.names else ""
+        say = self.language.say
+        who = say("{name} (student {id})", name=name, id=id) if name else say("Student {id}", id=id)
         return Letter(
             id,
             name,
@@ -138,11 +152,12 @@ class _Writer:
             seat.previous_school,
             seat.previous_school_name,
             number,
-            f"{name} (student {id}) {seat.words}" if name else f"Student {id} {seat.words}",
+            seat.words.replace(STUDENT, who),
             choices,
             self.closing.of(student, seat, number, choices),
             seat.submitted_rank,
             seat.on_appeal,
             seat.lapsed,
             self.unit,
+            self.language.code,
         )

@@ -28,10 +28,11 @@ class Letter(NamedTuple):
     lapsed: str = ""
     """Why the previous round's seat could not be kept: closed or grade."""
     distance_unit: str = "km"
+    language: str = "en"
 
     def paragraphs(self) -> list[str]:
         """Return the letter's paragraphs, as they read without a district's own template."""
         paragraphs = [self.opening]
         for choice in self.choices:
-            paragraphs.append(f"{choice.ordinal} choice, {choice.school_name}: {choice.text}")
+            paragraphs.append(f"{choice.heading} {choice.text}")
         return [*paragraphs, self.closing] if self.closing else paragraphs

@@ -1,9 +1,7 @@
 """Writes a letter to every family: a table for a mail merge, and pages to print."""
 
-import html
 import re
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -16,9 +14,15 @@ from paretomatch._support.notices import Topic
 from paretomatch._support.threads import report_progress
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import counted
+from paretomatch.inputs.own_columns import own_columns, own_headers
+from paretomatch.model.data import MarketData
+from paretomatch.model.source import Source
+from paretomatch.report.explain.audience import language_column, languages_in
 from paretomatch.report.explain.explanation import Explainer
 from paretomatch.report.explain.mail_merge import MailMerge
-from paretomatch.report.explain.wording import OWN_TEMPLATE, Wording
+from paretomatch.report.explain.wording import Wording
+from paretomatch.report.languages import Language
+from paretomatch.tabular.texts import packed
 
 LETTERS_PER_FILE = 500
 _TABLE = "letters.csv"
@@ -28,6 +32,7 @@ _PAGES = re.compile(r"letters-[0-9]{3,}\.html")
 def write_letters(
     explainer: Explainer,
     wording: Wording,
+    languages: Sequence[Language],
     folder: PathLike,
     inputs: Collection[PathLike],
     force: bool,
@@ -36,7 +41,7 @@ def write_letters(
     check_destination(folder, [_TABLE], inputs)
     warn(Topic.OUTPUT.notice(text) for text in _doubts(explainer))
     data = explainer.data
-    letters = explainer.letters(np.arange(len(data.students)))
+    letters = explainer.letters(np.arange(len(data.students)), languages)
     digits = max(len(str(len(data.students) // LETTERS_PER_FILE + 1)), 3)
     table = MailMerge(explainer.verdict)
     with staged(folder, inputs, earlier_pages, force=force) as stage:
@@ -44,29 +49,28 @@ def write_letters(
             iter(lambda: list(islice(letters, LETTERS_PER_FILE)), []), 1
         ):
             pages = list(map(wording.page, batch))
-            text = document(f"{wording.title}: {batch[0].student} to {batch[-1].student}", pages)
-            (stage / f"letters-{number:0{digits}}.html").write_bytes(text.encode(errors="replace"))
+            text = wording.frame.document(
+                zip((letter.language for letter in batch), pages, strict=True),
+                f"{batch[0].student} \u2013 {batch[-1].student}",
+            )
+            (stage / f"letters-{number:0{digits}}.html").write_bytes(text)
             table.add(batch, list(map(wording.plain, batch, pages)))
             report_progress(table.count, len(data.students))
         table.write(stage / _TABLE)
 
 
-def letter_page(explainer: Explainer, wording: Wording, student: int) -> str:
+def letter_page(explainer: Explainer, wording: Wording, student: int, spoken: Language) -> bytes:
     """Return one student's letter as a whole page."""
-    [letter] = explainer.letters(np.array([student]))
-    return document(wording.title, [wording.page(letter)])
+    [letter] = explainer.letters(np.array([student]), [spoken])
+    return wording.frame.document([(spoken.code, wording.page(letter))])
 
 
-def document(title: str, pages: Sequence[str]) -> str:
-    """Return letters as one page to print."""
-    head, _, foot = _frame().partition("{letters}")
-    articles = [f'<article dir="auto">\n{page}\n</article>\n' for page in pages]
-    return "".join([head.replace("{title}", html.escape(title)), *articles, foot])
-
-
-@cache
-def _frame() -> str:
-    return OWN_TEMPLATE.with_name("letters.html").read_text(encoding="utf-8")
+def languages_of(data: MarketData, source: Source, usual: Language) -> list[Language]:
+    """Return the language of each student's letter."""
+    header = language_column(own_headers(source))
+    for name, column in own_columns(source, data.student_texts, [header] if header else []).items():
+        return languages_in(name, list(packed(column.texts).take(column.codes)), usual)
+    return [usual] * len(data.students)
 
 
 def earlier_pages(folder: Path) -> list[str]:

@@ -54,6 +54,7 @@ class MailMerge:
         sheet["waitlists"] = Cells(rows, [_waitlists(letter.choices) for letter in letters])
         if email := data.text_column("students", "email"):
             sheet["email"] = Cells(rows, packed(email.texts).take(email.codes[students]))
+        sheet["language"] = Cells(rows, [letter.language for letter in letters])
         return sheet
 
 

@@ -5,11 +5,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from paretomatch._support.types import NONE
-from paretomatch._support.words import listing, ordinal, printable
+from paretomatch._support.words import printable, translatable
 from paretomatch.model.assignment.free_seats import FreeSeats, free_seats_left
 from paretomatch.model.assignment.verdict import Verdict
 from paretomatch.report.explain.cases import Case
-from paretomatch.report.policy_words import quoted
+from paretomatch.report.languages import Language
+
+STUDENT = "\0"
+"""Holds the place of the student's name in a paragraph that many share."""
+_NONE_ADMITTED = translatable(
+    "{student} has no seat yet: none of the schools on their list admitted them."
+)
+_NONE_LISTED = translatable("{student} has no seat yet: they listed no school.")
 
 
 class Seat(NamedTuple):
@@ -26,15 +33,18 @@ class Seat(NamedTuple):
     on_appeal: bool
     lapsed: str
     words: str = ""
-    """The paragraph, from after the student's name."""
+    """The paragraph, with STUDENT for the student's name."""
 
 
 class Opening:
     """Writes the opening paragraph of each letter about one assignment."""
 
-    def __init__(self, verdict: Verdict, schools: Sequence[tuple[str, str]]) -> None:
+    def __init__(
+        self, verdict: Verdict, schools: Sequence[tuple[str, str]], language: Language
+    ) -> None:
         """`schools` has each one's id and what to call it."""
         self.verdict, self.data, self.titles = verdict, verdict.data, dict(schools)
+        self.language = language
         # The last entry is blank, so NONE finds that.
         self.schools = [*schools, ("", "")]
 
@@ -57,80 +67,114 @@ class Opening:
         return seat._replace(words=" ".join((*self._seat(case, seat), *self._lapse(case, seat))))
 
     def _seat(self, case: Case, seat: Seat) -> Iterator[str]:
-        grade = f" in grade {seat.grade}" if seat.grade else ""
-        has = f"has a seat{grade} at {seat.school_name}"
-        if case.fixed:
-            yield f"{has}. This seat was decided before the match."
-            return
+        say = self.language.say
         if seat.status == "unassigned":
-            why = (
-                "none of the schools on their list admitted them"
-                if case.refused
-                else "they listed no school"
-            )
-            yield f"has no seat yet: {why}."
+            yield say(_NONE_ADMITTED if case.refused else _NONE_LISTED, student=STUDENT)
+            return
+        yield self._has(case, seat)
+        if case.fixed:
+            yield say("This seat was decided before the match.")
             return
         if seat.status == "placed":
-            yield f"{has}. It was not on their list, but it had a free seat, and"
             yield self._why_placed(case)
         elif not case.applied:
-            yield f"{has}, which they did not list or are not eligible for."
             return
-        elif seat.rank and case.tied:
-            yield f"{has}, one of their {ordinal(seat.rank)} choices."
-        else:
-            yield f"{has}, their {ordinal(seat.rank)} choice." if seat.rank else f"{has}."
         if seat.on_appeal:
-            yield "They won it on appeal."
+            yield say("They won it on appeal.")
         if seat.previous_school == seat.school and not seat.lapsed:
-            yield "They keep it from the previous round."
+            yield say("They keep it from the previous round.")
         elif seat.previous_school and not seat.lapsed:
-            yield f"It replaces their earlier seat at {seat.previous_school_name}."
+            school = seat.previous_school_name
+            yield say("It replaces their earlier seat at {school}.", school=school)
         if seat.status == "assigned":
             yield from map(printable, self._admission(case))
 
+    def _has(self, case: Case, seat: Seat) -> str:
+        say, school = self.language.say, seat.school_name
+        # Translators: this and the next are the {seat} of "{student} has {seat}."
+        in_grade = say("a seat in grade {grade} at {school}", grade=seat.grade, school=school)
+        fields = {
+            "student": STUDENT,
+            "seat": in_grade if seat.grade else say("a seat at {school}", school=school),
+            "nth": self.language.ordinal(case.rank),
+        }
+        is_chosen = seat.status == "assigned" and not case.fixed
+        if is_chosen and not case.applied:
+            return say(
+                "{student} has {seat}, which they did not list or are not eligible for.", **fields
+            )
+        if is_chosen and seat.rank and case.tied:
+            return say("{student} has {seat}, one of their {nth} choices.", **fields)
+        if is_chosen and seat.rank:
+            return say("{student} has {seat}, their {nth} choice.", **fields)
+        return say("{student} has {seat}.", **fields)
+
     def _exchange(self, case: Case) -> Iterator[str]:
+        say = self.language.say
         if not case.moved:
             return
         if not case.had_seat:
             if self.data.sizes_vary:
-                yield "It became free when other students moved, which left nobody worse off."
+                yield say("It became free when other students moved, which left nobody worse off.")
         elif not case.rose:
-            yield "They were moved to it from a school that they like just as much, in an exchange"
-            yield "of seats that helped another student."
+            yield say(
+                "They were moved to it from a school that they like just as much, in an exchange "
+                "of seats that helped another student."
+            )
         else:
-            yield "They moved up to it in an exchange of seats that left nobody worse off."
+            yield say("They moved up to it in an exchange of seats that left nobody worse off.")
 
     def _why_placed(self, case: Case) -> str:
+        say = self.language.say
         if case.refused:
-            return "none of their choices admitted them."
-        return "a sibling was given it too." if case.has_list else "they listed no school."
+            return say(
+                "It was not on their list, but it had a free seat, and none of their choices "
+                "admitted them."
+            )
+        if case.has_list:
+            return say(
+                "It was not on their list, but it had a free seat, and a sibling was given it too."
+            )
+        return say("It was not on their list, but it had a free seat, and they listed no school.")
 
     def _lapse(self, case: Case, seat: Seat) -> Iterator[str]:
         if not seat.lapsed:
             return
-        later = self.data.round
+        later, say, title = self.data.round, self.language.say, seat.previous_school_name
         school, _, grade = later.lapsed[case.lapsed]
         if grade is not None:
-            lost, why = f"seat in grade {printable(grade)}", "their grade has changed"
+            yield say(
+                "Their earlier seat in grade {grade} at {school} has lapsed, because their grade "
+                "has changed.",
+                grade=printable(grade),
+                school=title,
+            )
         elif later.decisions.closes_only_grades(school):
-            lost, why = "seat", "that school no longer offers their grade"
+            yield say(
+                "Their earlier seat at {school} has lapsed, because that school no longer offers "
+                "their grade.",
+                school=title,
+            )
         else:
-            lost, why = "seat", "that school has closed"
-        yield f"Their earlier {lost} at {seat.previous_school_name} has lapsed, because {why}."
+            yield say(
+                "Their earlier seat at {school} has lapsed, because that school has closed.",
+                school=title,
+            )
 
     def _admission(self, case: Case) -> Iterator[str]:
         yield from self._exchange(case)
-        rules = self.data.rules
-        reserves = rules.policy.reserves
+        reserves, say = self.data.policy.reserves, self.language.say
         if case.guaranteed:
-            yield "This school is guaranteed to them."
+            yield say("This school is guaranteed to them.")
         if case.reserve == len(reserves):
             if case.with_twin:
-                yield "They were admitted because a sibling in their grade was given this school."
+                yield say(
+                    "They were admitted because a sibling in their grade was given this school."
+                )
             yield self._why_extra(case.school)
         elif case.qualified and reserves[case.reserve].fact:
-            yield f"Their seat is one of those for {quoted(reserves[case.reserve].label)}."
+            label = self.language.quoted(reserves[case.reserve].label)
+            yield say("Their seat is one of those for {label}.", label=label)
 
     @cached_property
     def _room(self) -> FreeSeats:
@@ -138,13 +182,16 @@ class Opening:
 
     def _why_extra(self, school: int) -> str:
         free = [r for r, n in zip(self.data.policy.reserves, self._room[school], strict=True) if n]
+        say = self.language.say
         if not self.data.capacity[school]:
-            return "It has no seats of its own to offer, so they have an extra seat."
+            return say("It has no seats of its own to offer, so they have an extra seat.")
         if free and self.data.limits is not None:
-            return "It shares a limit with others, which was full, so they have an extra seat."
+            return say("It shares a limit with others, which was full, so they have an extra seat.")
         if not free:
-            return "It was full, so they have an extra seat."
+            return say("It was full, so they have an extra seat.")
         if not all(reserve.exclusive for reserve in free):
-            return "They have an extra seat."
-        labels = listing((quoted(reserve.label) for reserve in free), "or")
-        return f"Its other seats are set aside for {labels}, so they have an extra seat."
+            return say("They have an extra seat.")
+        labels = self.language.any_of(self.language.quoted(reserve.label) for reserve in free)
+        return say(
+            "Its other seats are set aside for {labels}, so they have an extra seat.", labels=labels
+        )

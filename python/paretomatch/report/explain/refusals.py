@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import islice, starmap
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import among, pair_keys
 from paretomatch._support.types import NONE, Indices
-from paretomatch._support.words import ordinal, plain_number, printable
+from paretomatch._support.words import plain_number, printable, translatable
 from paretomatch.mechanisms.declarations import Mechanism
 from paretomatch.model.assignment.pools import Pools, Waiting, places_within
 from paretomatch.model.assignment.verdict import Verdict
@@ -22,21 +22,29 @@ from paretomatch.report.explain.claims import Holders, SeatsTaken
 from paretomatch.report.explain.reasons import Reasons
 from paretomatch.report.explain.seat_holders import SeatHolders
 from paretomatch.report.explain.standing import UNSAID, Facts, Standing
-from paretomatch.report.policy_words import quoted
+from paretomatch.report.languages import Language
 from paretomatch.report.tables.waitlists import queues
 
 _NOTHING_TAKEN = SeatsTaken(*[0] * len(SeatsTaken._fields))
 _WITHOUT_COUNTS = {
-    "closed": "This school has closed.",
-    "gave_up": "They no longer wait for this school, since they won another seat on appeal.",
-    "not_eligible": "They are not eligible for this school.",
-    "guaranteed": "This school is guaranteed to them, so they should have been admitted.",
-    "no_seats": "This school has no seats to offer.",
+    "closed": translatable("This school has closed."),
+    "gave_up": translatable(
+        "They no longer wait for this school, since they won another seat on appeal."
+    ),
+    "not_eligible": translatable("They are not eligible for this school."),
+    "guaranteed": translatable(
+        "This school is guaranteed to them, so they should have been admitted."
+    ),
+    "no_seats": translatable("This school has no seats to offer."),
 }
 _CLAIMS = {
-    "wronged": "This student should have been admitted.",
-    "waived": "Their family agreed to waive its claim here.",
+    "wronged": translatable("This student should have been admitted."),
+    "waived": translatable("Their family agreed to waive its claim here."),
 }
+_LIMIT_NOUNS = (
+    *(translatable("shared limit"), translatable("supervisor"), translatable("lecturer")),
+    *(translatable("teacher"), translatable("campus")),
+)
 _REASONS = (*_WITHOUT_COUNTS, *_CLAIMS, "full")
 
 
@@ -62,6 +70,13 @@ class Choice(NamedTuple):
     """The last admitted student's value at each step of `then_by` that is published."""
     distance: float | None = None
     last_distance: float | None = None
+    heading: str = ""
+    """What stands before `text`, such as "2nd choice, Oak School:"."""
+
+
+def choice_heading(language: Language, rank: int, name: str) -> str:
+    """Return what stands before the reasons why a student did not get one of their choices."""
+    return language.say("{nth} choice, {name}:", nth=language.ordinal(rank), name=name)
 
 
 class _Cause(NamedTuple):
@@ -97,13 +112,16 @@ class Background:
 class Refusals:
     """Works out, for many students at once, why each school that they prefer turned them away."""
 
-    def __init__(self, known: Background) -> None:
+    def __init__(self, known: Background, language: Language) -> None:
+        self.language, self._ordinal = language, cache(language.ordinal)
         verdict, lottery, mechanism = known.verdict, known.lottery, known.mechanism
         data = self.data = verdict.data
-        self.verdict, self.reasons, pools = verdict, Reasons(data), Pools(data)
-        self.standing, self.claim_words = Standing(verdict, pools), dict(_CLAIMS)
+        self.verdict, self.reasons, pools = verdict, Reasons(data, language), Pools(data)
+        self.standing, self.claim_words = Standing(verdict, pools, language), dict(_CLAIMS)
         if known.options.get("consent") == "all":
-            self.claim_words["waived"] = "The rules of this round set their claim here aside."
+            self.claim_words["waived"] = translatable(
+                "The rules of this round set their claim here aside."
+            )
         self.schools = [
             (printable(str(school)), printable(title))
             for school, title in zip(data.schools, school_titles(data), strict=True)
@@ -115,7 +133,9 @@ class Refusals:
         seated = self._luck(self.luck, np.arange(len(data.students)), verdict.seats)
         self.holders = Holders(verdict, pools, seated, known.baseline)
         self.mechanism = mechanism
-        self.seat_holders = None if mechanism.promises.stable else SeatHolders(verdict, mechanism)
+        self.seat_holders = (
+            None if mechanism.promises.stable else SeatHolders(verdict, mechanism, language)
+        )
         self.claims = dict.fromkeys(_CLAIMS, np.zeros(len(data.school), dtype=bool))
         if known.meant_stable and len(verdict.blocking.student):
             pairs, waived = pair_keys(*verdict.blocking[:2]), verdict.waived()
@@ -130,6 +150,7 @@ class Refusals:
             self.queue = np.stack([found.application, reserve, found.position])[:, order]
         # Many students are turned away for the same cause.
         self._cached_cause = lru_cache(1 << 16)(self._cause)
+        self._heading = lru_cache(1 << 16)(partial(choice_heading, language))
         self._waiting = lru_cache(1 << 16)(self._of_waiting)
 
     def numbers(self, tie_breaking: str, entries: NDArray[Any]) -> list[Any]:
@@ -211,7 +232,7 @@ class Refusals:
             return _Cause("shared_limit", capacity, taken, printable(full))
         words = self.reasons.seats(capacity, taken, aside, self.standing.scale_at(school))
         if reason in self.claim_words:
-            words += f" {self.claim_words[reason]}"
+            words += f" {self.language.say(self.claim_words[reason])}"
         return _Cause(reason, capacity, taken, printable(words))
 
     def _choice(
@@ -227,7 +248,7 @@ class Refusals:
         id, title = self.schools[school]
         return Choice(
             rank,
-            ordinal(rank),
+            self._ordinal(rank),
             id,
             title,
             reason,
@@ -240,6 +261,7 @@ class Refusals:
             last.steps,
             own.steps.get(DISTANCE),
             last.steps.get(DISTANCE),
+            self._heading(rank, title),
         )
 
     @cached_property
@@ -253,30 +275,45 @@ class Refusals:
         full = (at for at in limits.around_one(school) if self._loads[at] >= limits.capacity[at])
         if (limit := next(full, None)) is None:
             return None
-        start, places = f"It had room, but its {limits.title(limit)}", self._loads[limit]
-        if not places:
-            return f"{start} has no places to offer."
-        or_fixed = "" if self.data.fixed is None else ", or with a seat decided before the match"
-        went = (
-            "its one place went to a student"
-            if places == 1
-            else f"all {places:,} places went to students"
+        language, noun = self.language, limits.noun_of(limit)
+        noun = noun if noun in _LIMIT_NOUNS else _LIMIT_NOUNS[0]
+        named = {"limit": f"{language.say(noun)} {limits.names[limit]}"}
+        if not (places := self._loads[limit]):
+            # Translators: {limit} is a noun such as "supervisor", and a name.
+            return language.say("It had room, but its {limit} has no places to offer.", **named)
+        if self.data.fixed is None:
+            return language.plural(
+                "It had room, but its {limit} was full: its one place went to a student with at "
+                "least as strong a claim.",
+                "It had room, but its {limit} was full: all {count} places went to students with "
+                "at least as strong a claim.",
+                places,
+                **named,
+            )
+        return language.plural(
+            "It had room, but its {limit} was full: its one place went to a student with at "
+            "least as strong a claim, or with a seat decided before the match.",
+            "It had room, but its {limit} was full: all {count} places went to students with "
+            "at least as strong a claim, or with a seat decided before the match.",
+            places,
+            **named,
         )
-        return f"{start} was full: {went} with at least as strong a claim{or_fixed}."
 
     def _without_counts(self, reason: str, unmet: bool, school: int) -> str:
-        data, rules = self.data, self.data.rules
+        data, rules, say = self.data, self.data.rules, self.language.say
         if reason == "closed" and not data.is_later_round:
-            return "It was closed, under the rule that each must reach its minimum size."
+            return say("It was closed, under the rule that each must reach its minimum size.")
         if reason == "closed" and data.round.decisions.closes_only_grades(
             str(data.schools[school])
         ):
-            return "This school no longer offers their grade."
+            return say("This school no longer offers their grade.")
         if reason != "not_eligible" or not unmet:
-            return _WITHOUT_COUNTS[reason]
+            return say(_WITHOUT_COUNTS[reason])
         fact = rules.policy.orders[self.standing.scale_at(school)].eligible or ""
-        condition = f"they do not meet its condition {quoted(rules.policy.label(fact))}"
-        return f"They are not eligible for this school, as {condition}."
+        return say(
+            "They are not eligible for this school, as they do not meet its condition {label}.",
+            label=self.language.quoted(rules.policy.label(fact)),
+        )
 
 
 def _first_with_number(lottery: Lottery) -> Indices:
