@@ -30,7 +30,7 @@ def table_of(raw):
     return list(csv.DictReader(io.StringIO(raw.decode("utf-8-sig"))))
 
 
-def test_a_teacher(visit, folder):
+def test_a_teacher_who_wants_a_lottery(visit, folder):
     with serving(folder) as server:
         user = visit(server.address)
         user.assert_accessible()
@@ -39,9 +39,9 @@ def test_a_teacher(visit, folder):
         user.assert_accessible()
         user.press("higher is better")
         assert user.texts("#lists li")[0] == "Amara wants Archery most, then Baking, then Chess."
-        assert "6 students with choices, and 16 seats at 3" in user.text("#size")
+        assert "6 students. There are 16 seats in 3 clubs" in user.text("#size")
         user.assert_accessible()
-        user.press("go on to the rules")
+        user.press("Do this instead")
         user.assert_accessible()
         user.tick("Close those that stay below")
         user.press("Match", user.page.locator("main"))
@@ -197,6 +197,7 @@ def test_a_district(visit, folder, tmp_path, cli):
 
 def test_what_if_from_an_example(user, folder):
     user.press("School clubs")
+    user.press("Do this instead")
     user.step("What if")
     user.assert_accessible()
     for button, label, number, page in (
@@ -224,7 +225,7 @@ def test_what_if_from_an_example(user, folder):
 
 def test_what_if_after_a_match_with_options_that_trials_do_not_take(user, folder):
     user.press("School clubs")
-    user.press("go on")
+    user.press("Do this instead")
     for option in ("Best choices", "Close those", "Give free"):
         user.tick(option)
     user.press("Match", user.page.locator("main"))
@@ -326,7 +327,7 @@ def test_questions_are_buttons_at_every_step(user, folder):
     user.press("Undo: Do not use “Backup”")
     user.press("It is choice 2")
     assert tomllib.loads((folder / "settings.toml").read_text())["ignore"] == ["Attending"]
-    user.press("go on")
+    user.press("Do this instead")
     user.press("Match", user.page.locator("main"))
     user.step("Next round")
     user.drop({"replies.csv": "Name,Comment / P1,We are moving to another town"})
@@ -334,6 +335,9 @@ def test_questions_are_buttons_at_every_step(user, folder):
     user.press("Run round 2")
     assert "Art would have 1 student" in user.text("#message")
     user.press("Close Art")
+    user.step("Next round")
+    assert user.texts("#noted li") == ["Nothing yet."]
+    user.step("Match")
     assert user.texts("#found tbody tr") == ["P2 Judo 2nd", "P3 Judo 1st"]
 
 
@@ -355,6 +359,53 @@ def test_a_table_with_no_header_or_with_students_in_columns_is_read_by_clicks(us
     user.drop({"a.csv": "Clay,1 / Judo,1", "b.csv": turned})
     user.press("Use “B” as")
     user.press("is a student")
-    user.press("go on")
+    user.press("Do this instead")
     user.press("Match", user.page.locator("main"))
     assert user.texts("#found tbody tr") == ["Ann Clay 1st", "Bo Judo 1st"]
+
+
+def test_a_districts_own_headers_make_rules_and_students_are_found(user, folder):
+    schools = "School,Seats,Zone / Oak,1,North / Elm,1,South"
+    students = (
+        "First name,Last name,Email,Choice 1,Choice 2,Home Zone,FRL Status"
+        " / Al,Ash,a@x.org,Oak,Elm,South,Free / Bo,Fir,b@x.org,Oak,Elm,North,FREE"
+        " / Cy,Yew,c@x.org,Oak,,South,Paid / Di,Yew,d@x.org,Oak,,South,Free"
+    )
+    user.drop({"schools.csv": schools, "students.csv": students})
+    assert "may attend" in user.text("#problems") and "come first" in user.text("#problems")
+    user.press("Do not use it")
+    user.correct("students.csv", student="Email")
+    user.press("go on")
+    user.type("Number for the draw", 12345)
+    user.unfold("Give some students priority")
+    assert user.texts("#builder .tick")[:3] == [
+        "Has the same Zone as the school",
+        "FRL Status: Free",
+        "FRL Status: Paid",
+    ]
+    user.tick("same Zone")
+    user.press("Add as a priority")
+    assert user.page.get_by_label("Number for the draw").input_value() == "12345"
+    user.press("Match", user.page.locator("main"))
+    assert user.texts("#found tbody tr")[:2] == ["Al Ash a@x.org Elm 2nd", "Bo Fir b@x.org Oak 1st"]
+    user.type("Name or id", "Fir, Bo")
+    user.press("Find")
+    assert user.text("#total") == "1 student" and "Bo Fir (student" in user.text("#why")
+    user.type("Name or id", "")
+    user.page.locator("[name=at]").select_option(label="No seat")
+    user.press("Find")
+    assert [row[:6] for row in user.texts("#found tbody tr")] == ["Cy Yew", "Di Yew"]
+
+    user.page.get_by_label("Language").select_option(label="Español")
+    user.press("edit its wording")
+    assert (
+        "A la familia de Al Ash" in user.page.frame_locator("iframe").locator("body").inner_text()
+    )
+    user.type("The letter", "{{ greeting }} {{ school_name }}!")
+    user.press("Save and preview")
+    user.press("Back to the letters")
+    user.press("Write the letters")
+    assert (
+        "A la familia de Bo Fir: Oak!"
+        in user.unzipped("Download the letters")["letters.csv"].decode()
+    )

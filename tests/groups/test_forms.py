@@ -360,3 +360,16 @@ def test_a_cohort_is_what_it_was_when_it_was_made(cohort_of, tmp_path):
         assert found["A"] == found["B"] != found["C"]
     with pytest.raises(pm.InputError, match="files have changed"):
         pm.arrange(bound, groups=2)
+
+
+def test_a_rule_on_grades_is_not_given_up_while_a_roster_may_have_them(tmp_path):
+    tables = {
+        "clubs": "Club,Max,Grades / Clay,3,7-8 / Judo,3,",
+        "form": "Name,Choice 1 / Al,Clay / Bo,Clay",
+        "roster": "Name,Grade / Al,6 / Bo,7 / Cy,7",
+    }
+    write(tmp_path, tables)
+    with pytest.raises(pm.InputError) as refusal:
+        pm.Cohort.read(tmp_path)
+    [question] = refusal.value.problems
+    assert pm.arrange(pm.Cohort.read(tmp_path, **question.options[0])).assignment["Al"] == "Judo"

@@ -271,3 +271,26 @@ def test_python_takes_an_arrangement_in_every_form(tmp_path):
     assert pm.letters(cohort, result, tmp_path / "letters", template=tmp_path / "own.txt") == 40
     expected = " ".join(["S01:", *result.assignment["S01"].values()])
     assert rows_of(tmp_path / "letters/letters.csv")[0]["letter"] == expected
+
+
+def test_options_state_rules_that_a_folder_remembers(cli, files):
+    files(clubs=CLUBS, students="Name,Choice 1,Choice 2 / A,Clay,Judo / B,Clay,Radio / C,Judo,Clay")
+    rules = ("--apart", "A=B", "--pinned", "a=judo", "--barred", "C=Judo;Radio")
+    cli("arrange", "in", *rules, "--out", "out")
+    ranks = {row["student"]: (row["group"], row["rank"]) for row in rows_of("out/arrangement.csv")}
+    assert ranks == {"A": ("Judo", "2"), "B": ("Clay", "1"), "C": ("Clay", "2")}
+    conflict = cli(
+        "arrange", "in", "--keep", "out", "--fixed", "B=Judo", "--out", "x", status=2
+    ).err
+    assert "A is pinned in Judo" in conflict and "A and B must be apart" in conflict
+    assert "'Zed' is not a student" in cli("check", "in", "out", "--apart", "B=Zed", status=2).err
+
+
+def test_a_pin_holds_one_meeting_of_a_group_and_the_rest_is_the_best_around_it():
+    lists = {"A": ["Clay", "Judo", "Radio"], "B": ["Clay", "Judo", "Radio"]}
+    cohort = pm.Cohort.from_dicts(lists, {"Clay": 1, "Judo": 1, "Radio": 1}, periods=2)
+    for seed, period in enumerate(cohort.periods * 3):
+        result = pm.arrange(cohort, pinned={"A": f"Radio ({period})"}, seed=seed)
+        assert result.assignment["A"][period] == "Radio" and result.proven_best
+        # B's first two choices clash with A's first, unless they take them in the other order.
+        assert result.aims["wishes"].value == (4 + 0) + (0 + 1)

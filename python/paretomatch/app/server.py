@@ -19,14 +19,36 @@ from paretomatch._support.files.locks import Busy
 from paretomatch._support.files.staging import claimed
 from paretomatch.app.guard import HOST, Guard
 from paretomatch.app.state.workspace import Workspace
-from paretomatch.app.steps import check, downloads, files, match, next_round, rules, what_if
+from paretomatch.app.steps import (
+    board,
+    check,
+    downloads,
+    files,
+    house_rules,
+    match,
+    next_round,
+    rules,
+    what_if,
+    wording,
+)
 from paretomatch.app.steps.routing import Site
 
 
 def application(workspace: Workspace) -> Starlette:
     """Return every route. It must be served behind a `Guard`."""
     site = Site(workspace)
-    for step in (files, check, rules, match, downloads, next_round, what_if):
+    for step in (
+        files,
+        check,
+        downloads,
+        wording,
+        rules,
+        match,
+        next_round,
+        what_if,
+        house_rules,
+        board,
+    ):
         step.add_routes(site)
     static = Mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     return Starlette(routes=[*site.routes, static], exception_handlers={404: site.not_found})

@@ -6,6 +6,7 @@ from typing import Any
 
 from paretomatch._support.words import listing, ordinal
 from paretomatch.inputs.columns.schemas import FOR_POLICY
+from paretomatch.report.languages import CODES, language
 from paretomatch.tabular.layout.headers import is_unused
 
 TABLES = {
@@ -43,10 +44,29 @@ OPTIONS = {
     "deadline": "Reply by",
     "contact": "Contact",
     "appeal": "How to appeal",
+    "groups": "How many groups, or their names",
+    "group_size": "Or the most in each",
+    "periods": "Run every group so many times",
+    "listed_only": "Rather leave a student without a place than give one that they did not list",
+    "balance_slack": "Leeway in sharing out evenly",
+    "friend_worth": "What having no friend weighs",
     "aim": "Aim",
     "unit": "Seats come in blocks of",
 }
+HELP = {"groups": "Such as 4, or 7A, 7B, 7C.", "group_size": "Such as 4, for teams."}
+BY_AGREEMENT = "With exchanges, where families agree"
+PURPOSES = {
+    "arranging": (
+        "Arrange groups.",
+        "The best for everyone, under your house rules. For clubs, projects, classes and teams.",
+    ),
+    "admissions": (
+        "Run admissions.",
+        "Seats go by priority and lottery, with waitlists and later rounds.",
+    ),
+}
 VALUES = {
+    **{("language", code): language(code).name for code in CODES},
     ("lists", "choices"): "choices: each cell names a school or club",
     ("lists", "ranks"): "ranks: 1 is best",
     ("lists", "ratings"): "ratings: higher is better",
@@ -64,6 +84,7 @@ VALUES = {
 STAGES = {
     "Reading": "Reading the files",
     "Solving": "Giving out seats",
+    "Arranging": "Trying arrangements",
     "Writing": "Writing the results",
     "Planning": "Trying plans",
     "simulate": "Drawing lotteries",
@@ -93,6 +114,12 @@ _MEANINGS = {
     "seat_cost": "Cost of a new seat",
     "fixed": "Seat decided already",
     "grades": "Grades it is open to",
+    "friends": "Friends",
+    "together": "Must be with",
+    "apart": "Must be apart from",
+    "barred": "May not be in",
+    "takes": "How many they take",
+    "weight": "How much their wishes count",
     "include": "Takes part, if yes",
     "exclude": "Is left out, if yes",
 }
@@ -113,11 +140,28 @@ def meaning(name: str) -> str:
         return "Used by your rules"
     if kind == "choice" and rest.isdecimal():
         return f"{ordinal(int(rest))} choice"
+    if kind in ("together", "apart") or (kind == "friends" and rest.isdecimal()):
+        return f"Friend {rest}" if kind == "friends" else _MEANINGS[kind]
     if rest.startswith("match_"):
         return "Says who may attend" if kind == "must" else "Says who comes first"
     if kind in _BOUNDS:
         return f"{_BOUNDS[kind]} {rest}"
     return _MEANINGS.get(name) or name.replace("_", " ").capitalize()
+
+
+def plural(noun: str) -> str:
+    """Return the plural of a word for a group."""
+    return re.sub("y$", "ie", noun) + ("es" if noun.endswith("s") else "s")
+
+
+def own(text: str, noun: str | None) -> str:
+    """Return our words with the user's `noun` for a group, if they are arranging."""
+
+    def instead(found: re.Match[str]) -> str:
+        word = plural(str(noun)) if found[0].endswith("s") else str(noun)
+        return word.capitalize() if found[0][0].isupper() else word
+
+    return re.sub("[Ss]chools? or clubs?|(?<=each )school", instead, text) if noun else text
 
 
 def option(name: str) -> str:
@@ -160,12 +204,14 @@ def _column(name: str, header: str) -> str:
 
 
 def _other(name: str, value: Any) -> str:
+    shown = listing(map(str, value)) if isinstance(value, list | tuple) else value
     said = {
+        "balance": f"share out {shown} evenly",
+        "groups": f"make {shown} groups" if isinstance(value, int) else f"make the groups {shown}",
         "lists": f"read them as {VALUES.get((name, str(value)))}",
         "tied_lists": "let students like several equally",
         "latest": f"keep each student's last answer, by “{value}”",
         "capacity": f"give {value} seats wherever none are given",
-        "policy": "apply it as a rule",
         "encoding": f"read the files as {value}",
     }
     return (
@@ -184,7 +230,9 @@ _FLAG = re.compile(r"(?<![\w'\"-])--[a-z]")
 _ON_THE_PAGE = {
     "--mechanism least-ranks": "“Best choices in total”",
     "--mechanism most-seated": "“Most students seated”",
-    "--method consent": "“More swaps, where families agree”",
+    "--method consent": f"“{BY_AGREEMENT}”",
+    "paretomatch solve": "admissions",
+    "paretomatch arrange": "“Arrange groups”",
     "--close-small": f"“{OPTIONS['close_small']}”",
     "pass --no-close-small": f"untick “{OPTIONS['close_small']}”",
 }

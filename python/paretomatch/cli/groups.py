@@ -29,6 +29,7 @@ from paretomatch.groups.options import (
     COHORT_READING,
     GROUP_SIZE,
     GROUPS,
+    HOUSE_RULES,
     JUDGING,
     LISTS_BY,
     PRINTING,
@@ -74,7 +75,8 @@ def _as_before(path: Path | None, given: Mapping[str, Any], file: SettingsFile) 
     stated = {*now, *file.content}
     if stated & {GROUPS.name, GROUP_SIZE.name}:
         stated |= {GROUPS.name, GROUP_SIZE.name}
-    grows = ("columns", "files", "ignore", "read_as", "must_match", "header")
+    grows: tuple[str, ...] = ("columns", "files", "ignore", "read_as", "must_match", "header")
+    grows += tuple(option.name for option in HOUSE_RULES)
     return with_answer({n: own for n, own in earlier.items() if n not in stated or n in grows}, now)
 
 

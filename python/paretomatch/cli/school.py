@@ -182,7 +182,7 @@ def _write(
 
 def _is_an_arrangement(table: Path, given: Mapping[str, Any]) -> bool:
     """Whether a table is for `arrange`: by an option, by the run that made it, or by its header."""
-    if any(given[option.name] is not None for option in (*SHAPING, *JUDGING)):
+    if any(given[option.name] not in (None, {}) for option in (*SHAPING, *JUDGING)):
         return True
     # A mapping may make any header that of the schools.
     is_mapped = any(key.endswith("school") for key in given["columns"])

@@ -1,6 +1,6 @@
 """Finds the best arrangement of a cohort."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
@@ -33,6 +33,11 @@ def arrange(
     balance_slack: int | None = None,
     friend_worth: int | None = None,
     listed_only: bool | None = None,
+    fixed: Mapping[Any, Any] | None = None,
+    barred: Mapping[Any, Any] | None = None,
+    together: Mapping[Any, Any] | None = None,
+    apart: Mapping[Any, Any] | None = None,
+    pinned: Mapping[Any, Any] | None = None,
     keep: Any = None,
     start: Any = None,
     last_term: Any = None,
@@ -50,6 +55,9 @@ def arrange(
         `balance_slack`.
     friend_worth: what having no friend costs, where a second choice costs 1 and a third 4.
     listed_only: give a student with a list nothing that is not on it.
+    fixed, barred, together, apart: rules beside the cohort's own, each by student.
+    pinned: groups that students must have, which count as they ranked them; with periods, as
+        "Clay (AM)".
     keep: an arrangement from which as few students as possible move.
     start: an arrangement than which nobody may be worse off.
     last_term: an arrangement whose groups nobody gets again. Whoever had no first choice in it

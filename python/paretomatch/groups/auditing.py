@@ -52,7 +52,10 @@ def verdict_on(
 
 
 def swaps_that_help(verdict: Verdict, student: int | None = None) -> list[Swap]:
-    """Return swaps that give someone a better choice or a friend, and harm no one and no rule."""
+    """Return swaps that give someone a better choice or a friend, and harm no one and no rule.
+
+    Those of one `student` need only do no harm, and have their side first.
+    """
     parted = [own.rule for own in verdict.breaches if own.rule.kind == "together"]
     packed = pack(replace(verdict.task, start=None).without(parted), 0)
     party = None if student is None else packed.students[packed.student_order.index(student)].party

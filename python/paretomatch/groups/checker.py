@@ -77,14 +77,13 @@ class Verdict:
     @cached_property
     def friends_named(self) -> NDArray[np.intp]:
         """How many friends each student named."""
-        return np.bincount([own for own, _ in self.task.data.wishes], minlength=len(self.held))
+        return np.bincount(self.task.data.wish_array[0], minlength=len(self.held))
 
     @cached_property
     def friends_met(self) -> NDArray[np.intp]:
         """With how many of their friends each student shares a meeting."""
-        wishes = self.task.data.wishes
-        met = [own for own, other in wishes if (self.held[own] & self.held[other]).any()]
-        return np.bincount(met, minlength=len(self.held))
+        (own, other), bits = self.task.data.wish_array, np.packbits(self.held, axis=1)
+        return np.bincount(own[(bits[own] & bits[other]).any(axis=1)], minlength=len(self.held))
 
     @cached_property
     def alone(self) -> Mask:
@@ -169,6 +168,8 @@ class Verdict:
                 inside = _indices(held[student] & (data.group_of == other))
                 if bool(inside) == (kind == "barred"):
                     yield Breach(rule, (student,), inside)
+            elif kind == "pinned" and not held[student, other]:
+                yield Breach(rule, (student,), (other,))
             elif kind == "together" and (held[student] != held[other]).any():
                 yield Breach(rule, (student, other))
             elif kind == "apart" and (shared := _indices(held[student] & held[other])):

@@ -24,8 +24,8 @@ Held: TypeAlias = NDArray[np.bool_]
 """An arrangement: a row for each student, and a column for each meeting."""
 
 Kind = Literal[
-    "fixed", "barred", "together", "apart", "capacity", "minimum", "limit", "entry", "takes",
-    "sizes", "listed_only", "no_worse", "balance", "clash",
+    "fixed", "barred", "pinned", "together", "apart", "capacity", "minimum", "limit", "entry",
+    "takes", "sizes", "listed_only", "no_worse", "balance", "clash",
 ]  # fmt: skip
 
 
@@ -36,7 +36,7 @@ class Rule(NamedTuple):
     subject: int = 0
     """A student; for capacity and minimum a meeting, for limit a limit, for entry a condition."""
     other: int = 0
-    """A group, for fixed and barred; a student, for together and apart; a meeting, for entry."""
+    """A group, for fixed and barred; a student, for together and apart; otherwise a meeting."""
 
 
 class Meeting(NamedTuple):
@@ -89,7 +89,7 @@ class CohortData:
     takes: Indices
     weights: Indices
     rules: Sequence[Rule] = ()
-    """Those of the kinds fixed, barred, together and apart."""
+    """Those of the kinds fixed, barred, pinned, together and apart."""
     wishes: Sequence[tuple[int, int]] = ()
     """Who named whom as a friend."""
     limits: Sequence[Limit] = ()
@@ -112,6 +112,11 @@ class CohortData:
     def lengths(self) -> Indices:
         """Each meeting's length."""
         return np.array([meeting.length for meeting in self.meetings], dtype=np.int32)
+
+    @cached_property
+    def wish_array(self) -> NDArray[np.intp]:
+        """A row of those who named a friend, and a row of those friends."""
+        return np.array(self.wishes, dtype=np.intp).reshape(-1, 2).T
 
     @cached_property
     def _index(self) -> dict[str, int]:

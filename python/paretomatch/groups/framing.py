@@ -10,6 +10,7 @@ from paretomatch._support.settings.options import Settings
 from paretomatch.groups.cohort import Cohort, parts_of, shaped
 from paretomatch.groups.data import CohortData, Rule
 from paretomatch.groups.earlier import Given, Matching, given_arrangement
+from paretomatch.groups.house_rules import with_house_rules
 from paretomatch.groups.options import BALANCE, BALANCE_SLACK, FRIEND_WORTH, GROUPS, LISTED_ONLY
 from paretomatch.groups.task import Task, trait_in
 
@@ -78,6 +79,7 @@ def _after(data: CohortData, last_term: Mapping[str, Any]) -> CohortData:
 def frame(cohort: Cohort, settings: Settings, last_term: Mapping[str, Any] | None) -> Framed:
     """Return the task of a cohort that has its groups."""
     data, source = parts_of(cohort)
+    data = with_house_rules(data, settings)
     headers = settings[BALANCE] or source.options.get(BALANCE.name, ())
     traits = {trait.header: trait for trait in (trait_in(data, header) for header in headers)}
     task = Task(
@@ -102,7 +104,9 @@ def frame_run(cohort: Cohort, settings: Settings, keep: Any, start: Any, last_te
     matched = [
         Matching(parts_of(cohort)[0], own) if own else None for own in (kept, begun, earlier)
     ]
-    framed = frame(cohort, settings, matched[2].last_term() if matched[2] else None)
+    # An arrangement that is only changed is still that of its term.
+    inherited = given.summary.get("last_term") if (given := kept or begun) else None
+    framed = frame(cohort, settings, matched[2].last_term() if matched[2] else inherited)
     task = replace(
         framed.task,
         keep=matched[0].earlier(may_have_changed=True) if matched[0] else None,

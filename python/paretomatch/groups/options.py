@@ -1,5 +1,6 @@
 """The options for reading a cohort, and for arranging it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -79,9 +80,37 @@ LISTS_BY: Option[str | None] = Option(
     heading=TITLE.heading,
 )
 
+
+def _by_student(name: str, value: object) -> dict[str, tuple[str, ...]]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must map each student to one name or several, not {value!r}")
+
+    def names(own: object) -> tuple[str, ...]:
+        parts = own if isinstance(own, list | tuple) else str(own).split(";")
+        return tuple(filter(None, (str(part).strip() for part in parts)))
+
+    return {str(student): names(own) for student, own in value.items()}
+
+
+def _house_rule(name: str, other: str, help: str) -> Option[dict[str, tuple[str, ...]]]:
+    values = Values(dict, _by_student, "any number of pairs")
+    return Option(name, values, help, dict, "none", metavar=f"STUDENT={other}", heading=_HEADING)
+
+
+PINNED = _house_rule(
+    "pinned", "GROUP", "Hold a student in a group, which counts as they ranked it."
+)
+HOUSE_RULES = (
+    _house_rule("fixed", "GROUP", "Give a student this group, as the column does."),
+    _house_rule("barred", "GROUP", "Keep a student out of this group."),
+    _house_rule("together", "STUDENT", "Give two students the same groups."),
+    _house_rule("apart", "STUDENT", "Give two students no group in common."),
+    PINNED,
+)
+
 SHAPING: tuple[Option[Any], ...] = (GROUPS, GROUP_SIZE, PERIODS, BALANCE)
 """Both reading and arranging take these."""
-JUDGING: tuple[Option[Any], ...] = (BALANCE_SLACK, FRIEND_WORTH, LISTED_ONLY)
+JUDGING: tuple[Option[Any], ...] = (BALANCE_SLACK, FRIEND_WORTH, LISTED_ONLY, *HOUSE_RULES)
 TABLE_READING = tuple(o for o in MARKET_READING if o not in (POLICY, ORDER, PREFER_MATCH))
 COHORT_READING: tuple[Option[Any], ...] = (*SHAPING, *TABLE_READING)
 SEARCHING: tuple[Option[Any], ...] = (SEED, THREADS, TIME_LIMIT, EFFORT)

@@ -24,6 +24,8 @@ def rule_words(data: CohortData, rule: Rule) -> str:
             return f"{data.names[subject]} must be in {data.titles[other]}"
         case "barred":
             return f"{data.names[subject]} may not be in {data.titles[other]}"
+        case "pinned":
+            return f"{data.names[subject]} is pinned in {data.title(other)}"
         case "together" | "apart":
             return f"{data.names[subject]} and {data.names[other]} must be {kind}"
         case "capacity":

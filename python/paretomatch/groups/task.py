@@ -1,6 +1,5 @@
 """A cohort together with the options that say how its arrangements are judged."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -65,9 +64,8 @@ class Task:
     def by_group(self, kind: str) -> Held:
         """Return for each student and meeting whether a rule of this kind names its group."""
         marked = np.zeros((len(self.data.students), len(self.data.groups)), dtype=bool)
-        for rule in self.data.rules:
-            if rule.kind == kind and rule not in self.lifted:
-                marked[rule.subject, rule.other] = True
+        for student, group in self._pairs(kind):
+            marked[student, group] = True
         return marked[:, self.data.group_of]
 
     @cached_property
@@ -80,12 +78,31 @@ class Task:
             allowed &= entry.admits | fixed | lifted
         return allowed
 
-    @property
+    @cached_property
     def allowed(self) -> Held:
-        """Those of `admits` that `listed_only` leaves."""
-        if not self.listed_only or Rule("listed_only") in self.lifted:
-            return self.admits
-        return np.asarray(self.admits & ((self.ranks > 0) | ~self.data.has_list[:, None]))
+        """`admits`, less what `listed_only` rules out, and a pinned group's other meetings."""
+        allowed, data = self.admits.copy(), self.data
+        if self.listed_only and Rule("listed_only") not in self.lifted:
+            allowed &= (self.ranks > 0) | ~data.has_list[:, None]
+        for student, at in self._pairs("pinned"):
+            allowed[student] &= (data.group_of != data.group_of[at]) | (
+                np.arange(len(data.meetings)) == at
+            )
+        return allowed
+
+    @cached_property
+    def owed(self) -> Held:
+        """For each student and group, whether a rule or a pin gives it to them."""
+        owed = np.zeros((len(self.data.students), len(self.data.groups)), dtype=bool)
+        for student, group in self._pairs("fixed"):
+            owed[student, group] = True
+        for student, meeting in self._pairs("pinned"):
+            owed[student, self.data.group_of[meeting]] = True
+        return owed
+
+    def _pairs(self, kind: str) -> Iterator[tuple[int, int]]:
+        rules = (rule for rule in self.data.rules if rule.kind == kind and rule not in self.lifted)
+        return ((rule.subject, rule.other) for rule in rules)
 
     @cached_property
     def ranks(self) -> NDArray[np.uint16]:
@@ -101,8 +118,9 @@ class Task:
             yield from (
                 Rule("entry", index, at) for at in meetings if not entry.admits[:, at].all()
             )
-        for student, count in Counter(student for student, _ in data.pairs("fixed")).items():
-            if count > data.takes[student] or Rule("takes", student) in data.places:
+        counts = self.owed.sum(axis=1)
+        for student in np.flatnonzero(counts).tolist():
+            if counts[student] > data.takes[student] or Rule("takes", student) in data.places:
                 yield Rule("takes", student)
         yield from (Rule("limit", index) for index in range(len(data.limits)))
         if self.listed_only:

@@ -142,9 +142,10 @@ class Reader(ABC, Generic[_Data]):
                 *map(tried.problem, faults),
                 *hints(_PATIENCE_FOR_ANSWERS).questions(asked, faults),
             ]
-            refusal = InputError(problems, error.count)
+            count = error.count - len(error.problems) + len(problems)
+            refusal = InputError(problems, count)
             if isinstance(error, Unanswered):
-                refusal = Unanswered(problems, error.count, error.data)
+                refusal = Unanswered(problems, count, error.data)
             notices = (*self.log.notices(), *self.later.notices())
             refusal.reading = self.draft.reading(tuple(map(tried.notice, notices)))
             raise refusal from None

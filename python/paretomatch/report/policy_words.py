@@ -59,7 +59,7 @@ def _meaning(policy: Policy, fact: Fact) -> str:
     return {
         "column": f"{fact.column} is {listing(fact.values or ['yes'], 'or')}",
         "school_in": f"the student's {fact.column} names the school{site}",
-        "same": f"the student's {fact.column} is one of the school's",
+        "same": f"the student's {fact.column} is one of the school's {fact.of_schools}".strip(),
         "all": f"{listing(parts)} {'holds' if len(parts) == 1 else 'all hold'}",
         "any": f"{listing(parts, 'or')} holds",
         "not": f"{listing(parts)} does not hold",

@@ -7,12 +7,13 @@ from paretomatch._support.words import listing
 from paretomatch.app.state.corrections import meanings_now
 from paretomatch.app.state.understood import Understood
 from paretomatch.inputs.columns.cell_values import value_key
+from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.schemas import FOR_POLICY
-from paretomatch.inputs.policy.lookup import BLANKS
+from paretomatch.inputs.policy.lookup import BLANKS, values_in
+from paretomatch.inputs.preview import Preview
 from paretomatch.model.geography import homes_and_schools
 from paretomatch.model.names import school_titles
 from paretomatch.school.market import data_of
-from paretomatch.tabular.languages import mentioned
 from paretomatch.tabular.layout.headers import squeezed
 from paretomatch.tabular.values.yes_no import says_no, says_yes
 
@@ -46,6 +47,8 @@ class Conditions(NamedTuple):
         found = cls({}, [], [], distances)
         for header, values, filled in _free_columns(understood):
             keys = [value_key(value.partition(";")[0]) for value in values[:_VALUES_LOOKED_AT]]
+            # Of several spellings, the most frequent stands for all, as it does in a rule.
+            spelt = {value_key(value): value for value in values[_VALUES_LOOKED_AT::-1]}
             if all(says_yes(value) or says_no(value) for value in values[:_VALUES_LOOKED_AT]):
                 found.by_column[header] = [{"column": header}]
             elif squeezed(header) in shared:
@@ -53,11 +56,30 @@ class Conditions(NamedTuple):
             elif 2 * sum(key in names for key in keys) > len(keys):
                 found.by_column[header] = [{"school_in": header}]
                 found.of_schools.append(header)
-            elif len(values) <= _MOST_VALUES and not mentioned("contact detail", header):
-                found.by_column[header] = [{"column": header, "is": [v]} for v in sorted(values)]
+            elif other := _sharing(set(keys), schools):
+                found.by_column[header] = [{"same": [header, other]}]
+            elif len(spelt) <= _MOST_VALUES and (
+                len(spelt) < filled or not says(header, "private")
+            ):
+                found.by_column[header] = [
+                    {"column": header, "is": [v]} for v in sorted(spelt.values())
+                ]
             if header not in found.of_schools and filled > len(values) > filled / 5:
                 found.of_families.append(header)
         return found
+
+
+def _sharing(keys: set[str], schools: Preview | None) -> str | None:
+    """Return the header of a column of schools that has most of these values, such as zones."""
+    for at, header in enumerate(schools.headers if schools else ()):
+        assert schools is not None
+        theirs = {value for text in schools.values(at) for value in values_in(text)}
+        shared = [
+            key for key in keys & theirs if not key.isdecimal() or says(header, "first claim")
+        ]
+        if header and len(shared) > 1 and 2 * len(shared) > len(keys):
+            return header
+    return None
 
 
 def _free_columns(understood: Understood) -> Iterator[tuple[str, list[str], int]]:
@@ -78,7 +100,8 @@ def in_words(fact: Fact) -> str:
         [(key, distance)] = fact.items()
         return f"lives within {distance:g} {key.removeprefix('within_')}"
     if "same" in fact:
-        return f"has the same {_spoken(fact['same'])} as the school"
+        column = fact["same"] if isinstance(fact["same"], str) else fact["same"][-1]
+        return f"has the same {_spoken(column)} as the school"
     if names_a_sibling(fact):
         return "has a sibling at the school"
     if "school_in" in fact:

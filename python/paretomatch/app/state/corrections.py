@@ -6,6 +6,7 @@ from typing import Any
 
 from paretomatch._support.reading import TableReading
 from paretomatch.app.state.understood import Understood
+from paretomatch.groups.reading.look import NOT_READ
 from paretomatch.inputs.columns.declared import INPUT_COLUMNS
 from paretomatch.inputs.options import FILES, LATEST
 from paretomatch.inputs.preview import Preview
@@ -15,12 +16,18 @@ from paretomatch.tabular.options import COLUMNS
 
 _LISTS = ("students", "applications")
 _MOST_CHOICES = 30
+_FOR_ADMISSIONS = {*NOT_READ, "priority", "score", "lottery", "distance"}
+_PEERS = ("friends_1", "friends_2", "friends_3", "together", "apart")
 
 
 def meanings_for(understood: Understood, table: str, width: int) -> list[str]:
     """Return what a column of a table may be taken for. A table of lists may have either form."""
     tables = _LISTS if table in _LISTS else (table,)
     names = [name for name, column in INPUT_COLUMNS.items() if set(tables) & set(column.tables)]
+    if understood.is_for_groups:
+        names = [name for name in names if name not in _FOR_ADMISSIONS]
+        names += [] if table == "limits" else ["period"]
+        names += [*_PEERS, "barred", "takes", "weight"] if table in _LISTS else []
     if table in _LISTS:
         names[1:1] = (f"choice_{number}" for number in range(1, min(width, _MOST_CHOICES) + 1))
     if table == "schools" and understood.market is not None:

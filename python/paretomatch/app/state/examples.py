@@ -4,11 +4,17 @@ import numpy as np
 
 from paretomatch._support.words import ordinal
 from paretomatch.app.state.folder import Folder
+from paretomatch.generate.cohorts import classes_tables
 from paretomatch.generate.raw_district import POLICY, district_tables
 from paretomatch.report.tables.market import write_input, write_template
 from paretomatch.tabular.formats.output import Sheet
 
-EXAMPLES = {"clubs": "School clubs", "district": "A district", "template": "A workbook to fill in"}
+EXAMPLES = {
+    "clubs": "School clubs",
+    "classes": "Classes with friends",
+    "district": "A district",
+    "template": "A workbook to fill in",
+}
 _CLUBS = {
     "Archery": (6, 12, 5),
     "Baking": (6, 12, 7),
@@ -32,6 +38,8 @@ def write_example(kind: str, folder: Folder) -> None:
             folder.root,
             force=False,
         )
+    elif kind == "classes":
+        write_input(classes_tables(90, seed=1), None, folder.root, force=False)
     else:
         _write_clubs(folder)
 

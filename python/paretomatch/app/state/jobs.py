@@ -36,6 +36,7 @@ class Job:
     def __init__(self, runs: Runs, run: Run, record: Record, ready: Callable[[], None]) -> None:
         """`ready` is called once the run is finished, before the job counts as ended."""
         self.run, self.label, self.share = run, "Starting", 0.0
+        self.follows = record.follows
         self.failure: str | None = None
         self.questions: list[Asked] = []
         self.cancelled = False

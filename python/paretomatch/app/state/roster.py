@@ -1,5 +1,6 @@
 """A match's students, ready to be listed, found by id or name, and explained."""
 
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from paretomatch.app.state.runs import ASSIGNMENT, Run
 from paretomatch.app.state.understood import Understood
 from paretomatch.model.names import school_labels, student_names
 from paretomatch.report.choices import as_submitted, own_lengths
+from paretomatch.report.explain.letters import languages_of
 from paretomatch.school.explain import explainer_for
+from paretomatch.school.market import source_of
 from paretomatch.tabular.languages import folded
 
 
@@ -38,7 +41,8 @@ class Roster:
         self.names = list(student_names(data) or [""] * len(self.ids))
         self.schools = [*school_labels(data), "No seat"]
         ranks = as_submitted(data, verdict.seats, verdict.ranks())
-        self.ranks = ranks * (ranks <= own_lengths(data))
+        self.ranks = ranks * (ranks <= own_lengths(data)) * (data.fixed_schools == NONE)
+        self.languages = cache(partial(languages_of, data, source_of(self.market)))
         self.sizes = np.bincount(
             verdict.schools[verdict.schools != NONE], minlength=len(data.schools)
         )
@@ -46,10 +50,17 @@ class Roster:
         if self.ids:
             self.explainer.text(0)
 
-    def find(self, text: str) -> list[int]:
-        """Return the students whose id or name has each of these words; an exact match first."""
+    def find(self, text: str, school: int | None = None) -> list[int]:
+        """Return the students whose id or name has each of these words; an exact match first.
+
+        `school` is an index into `schools`, whose last stands for no seat.
+        """
         found = list(range(len(self.ids)))
-        for word in _key(text).split():
+        if school is not None:
+            found = np.flatnonzero(
+                self.explainer.verdict.schools % len(self.schools) == school
+            ).tolist()
+        for word in _key(text.replace(",", " ")).split():
             found = [at for at in found if word in self._keys[at]]
         exact = (
             [at for at in found if text.strip() in (self.ids[at], self.names[at])] if text else []
@@ -59,7 +70,8 @@ class Roster:
     def row(self, student: int) -> Row:
         """Return a student's line in a table."""
         school, rank = self.explainer.verdict.schools.item(student), self.ranks.item(student)
-        choice = ordinal(rank) if rank else "" if school == NONE else "not listed"
+        other = "not listed" if self.data.fixed_schools[student] == NONE else "decided already"
+        choice = ordinal(rank) if rank else "" if school == NONE else other
         return Row(student, self.ids[student], self.names[student], self.schools[school], choice)
 
 

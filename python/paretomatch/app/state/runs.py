@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 RUNS, INPUT, RESULTS = "runs", "input", "results"
 ASSIGNMENT = "assignment.csv"
 MATCHES = ("solve", "update")
+ARRANGE = "arrange"
 _RECORD, _UNFINISHED = "run.json", "unfinished"
 _NAME = re.compile(r"([0-9]{1,6})-([a-z]+)")
 
@@ -29,7 +30,7 @@ class Record:
     arguments: Sequence[str]
     """The command's arguments, without `--out`. Paths are relative to the page's folder."""
     follows: str | None = None
-    """The run whose round it follows, or whose letters it has."""
+    """The run whose round it follows, whose letters it has, or whose board it keeps."""
     finished: str = ""
     warnings: Sequence[str] = field(default_factory=list)
 

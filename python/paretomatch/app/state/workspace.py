@@ -5,19 +5,25 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast, get_args
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.settings.options import keywords_of
+from paretomatch.app.state.board import BOARDS, Board
+from paretomatch.app.state.cards import Cards
 from paretomatch.app.state.conditions import Conditions
 from paretomatch.app.state.folder import EARLIER, SETTINGS_FILE, Folder
 from paretomatch.app.state.jobs import Job
 from paretomatch.app.state.news import NEXT_ROUND
+from paretomatch.app.state.purpose import PAGE_FILE, Purpose, remembered, suggested
 from paretomatch.app.state.roster import Roster
-from paretomatch.app.state.runs import INPUT, MATCHES, RUNS, Record, Run, Runs
+from paretomatch.app.state.runs import ARRANGE, INPUT, MATCHES, RUNS, Record, Run, Runs
 from paretomatch.app.state.understood import Understood
+from paretomatch.app.state.wording import HTML, TEXT, WORDING
+from paretomatch.groups.options import COHORT_READING
 from paretomatch.inputs.options import MARKET_READING
 
+_OTHERS = (RUNS, NEXT_ROUND, EARLIER, BOARDS, WORDING, PAGE_FILE)
 _Value = TypeVar("_Value")
 Prepare = Callable[[Run], Sequence[str]]
 
@@ -37,7 +43,7 @@ class Workspace:
     def make_private(self) -> None:
         """Close the folder, and the page's files that are in it already, to other users."""
         root = self.folder.root
-        own = [root / name for name in (*self.folder.names(), RUNS, NEXT_ROUND, EARLIER)]
+        own = [root / name for name in (*self.folder.names(), *_OTHERS)]
         own = [path for path in own if path.exists() and not path.is_symlink()]
         try:
             root.chmod(0o700)
@@ -56,7 +62,9 @@ class Workspace:
         noted = sorted(
             str(path.relative_to(root)) for path in self.folder.path(NEXT_ROUND).glob("*/*.csv")
         )
-        return self.folder.version(*self.folder.names(), *noted)
+        own = [PAGE_FILE, f"{WORDING}/{HTML}", f"{WORDING}/{TEXT}"]
+        own = [name for name in own if (root / name).exists()]
+        return self.folder.version(*self.folder.names(), *noted, *own)
 
     def _latest(self, name: str, key: Any, make: Callable[[], _Value]) -> _Value:
         with self.lock:
@@ -66,18 +74,42 @@ class Workspace:
             value: _Value = self._remembered[name][1]
             return value
 
-    def understood(self, after: Run | None = None) -> Understood:
-        """Return what is made of the files as they are now, for any round `after` a match."""
+    @property
+    def purpose(self) -> Purpose:
+        """The job that was chosen; or else that of the latest run, or the one the files suggest."""
+        if (chosen := remembered(self.folder).get("purpose")) in get_args(Purpose):
+            return cast(Purpose, chosen)
+        for run in self.runs:
+            return "arranging" if run.kind == ARRANGE else "admissions"
+        return suggested(self._read(Understood.of)) if self.folder.tables() else "arranging"
+
+    def _read(self, read: Callable[[Folder], Understood]) -> Understood:
         names, options = self.folder.names(), None
         # Only some settings bear on reading, unless they cannot be read themselves.
         with suppress(InputError):
-            options = keywords_of(MARKET_READING, self.folder.settings())
+            reading = MARKET_READING if read == Understood.of else COHORT_READING
+            options = keywords_of(reading, self.folder.settings())
             names = [name for name in names if name != SETTINGS_FILE]
         key = self.folder.version(*names), options
-        found = self._latest("understood", key, lambda: Understood.of(self.folder))
+        return self._latest(read.__name__, key, lambda: read(self.folder))
+
+    def understood(self, after: Run | None = None) -> Understood:
+        """Return what is made of the files as they are now, for any round `after` a match."""
+        if after is None and self.purpose == "arranging":
+            return self._read(Understood.for_groups)
+        found = self._read(Understood.of)
         if found.refusal is None or after is None:
             return found
-        return self._latest("after", (key, after.name), lambda: Understood.of(self.folder, after))
+        return self._latest("after", (found, after.name), lambda: Understood.of(self.folder, after))
+
+    def board(self, run: Run) -> Board:
+        """Return an arrangement with its edits."""
+        return self.cards(run).board
+
+    def cards(self, run: Run) -> Cards:
+        """Return what describes an arrangement's board."""
+        key = run.name, run.record.finished
+        return self._latest("board", key, lambda: Cards(Board(self.folder, run)))
 
     def conditions(self) -> Conditions:
         """Return the conditions that the form for rules can offer."""
@@ -93,7 +125,8 @@ class Workspace:
         with suppress(Exception):
             for run in self.runs.of(*MATCHES)[:1]:
                 self.roster(run)
-            self.conditions()
+            if self.understood().market is not None:
+                self.conditions()
 
     @property
     def running(self) -> Job | None:
@@ -130,7 +163,7 @@ class Workspace:
         self, run: Run, changes: dict[str, Any] | None = None, after: Run | None = None
     ) -> list[str]:
         """Give a run its own copy of today's files, with some settings changed, and name them."""
-        self.understood(after).needed()
+        self.understood(after).confirmed()
         self.folder.copy_to(run.input)
         run.input.change_settings(changes or {})
         return [run.place(INPUT), "--config", run.place(INPUT, SETTINGS_FILE)]

@@ -74,7 +74,7 @@ for (const form of document.querySelectorAll("form.corrects")) {
 // A link or another form's button would lose those changes without a word.
 function askBeforeLeaving(event) {
   const unsaved = document.querySelector("form.corrects .apply button.primary");
-  if (!unsaved || unsaved.form === event.target) return;
+  if (event.defaultPrevented || !unsaved || unsaved.form === event.target) return;
   if (!confirm(`You have not pressed “${unsaved.textContent}”. Go on without those changes?`)) {
     event.preventDefault();
   }
@@ -82,4 +82,21 @@ function askBeforeLeaving(event) {
 addEventListener("submit", askBeforeLeaving);
 for (const link of document.querySelectorAll("a:not([href^='#'])")) {
   link.addEventListener("click", askBeforeLeaving);
+}
+
+// What is typed in such a form outlasts pressing a button of another, which loads the page anew.
+for (const form of document.querySelectorAll("form.kept")) {
+  const fields = [...form.elements].filter((field) => field.name && field.type !== "hidden");
+  const isTick = (field) => ["checkbox", "radio"].includes(field.type);
+  const keyOf = (field) => (isTick(field) ? `${field.name}=${field.value}` : field.name);
+  const typed = JSON.parse(sessionStorage.getItem(form.action) ?? "{}");
+  sessionStorage.removeItem(form.action);
+  for (const field of fields.filter((own) => keyOf(own) in typed)) {
+    field[isTick(field) ? "checked" : "value"] = typed[keyOf(field)];
+  }
+  addEventListener("submit", (event) => {
+    if (event.target === form) return;
+    const now = fields.map((field) => [keyOf(field), isTick(field) ? field.checked : field.value]);
+    sessionStorage.setItem(form.action, JSON.stringify(Object.fromEntries(now)));
+  });
 }

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from starlette.responses import RedirectResponse, Response
@@ -10,14 +10,16 @@ from starlette.responses import RedirectResponse, Response
 from paretomatch._support.errors import InputError
 from paretomatch._support.frozen import thawed
 from paretomatch._support.notices import Answer, Keywords, Notice
-from paretomatch._support.settings.options import resolve
+from paretomatch._support.settings.options import Option, resolve
 from paretomatch.app import words
 from paretomatch.app.state import corrections
-from paretomatch.app.state.folder import SETTINGS_FILE, merge
-from paretomatch.app.state.policy_form import PolicyForm
+from paretomatch.app.state.folder import SETTINGS_FILE
+from paretomatch.app.state.overview import overview
+from paretomatch.app.state.purpose import Purpose, remember
 from paretomatch.app.state.understood import Understood
 from paretomatch.app.steps.fields import entered, fields
 from paretomatch.app.steps.routing import Go, Missing, Site, Visit
+from paretomatch.groups.options import BALANCE, GROUPS, SHAPING
 from paretomatch.inputs.options import (
     CAPACITY,
     FILES,
@@ -29,13 +31,11 @@ from paretomatch.inputs.options import (
     TIED_LISTS,
 )
 from paretomatch.inputs.preview import Preview
-from paretomatch.model.names import list_in_words
-from paretomatch.report.description import demand
-from paretomatch.school.market import data_of, source_of
 from paretomatch.tabular.options import COLUMNS, DECIMAL, ENCODING
 
 _OPTIONS = (LISTS, TIED_LISTS, LATEST, CAPACITY, ENCODING, DECIMAL)
-_FIRST_ROWS, _ROWS_PER_NOTICE, _COLUMNS_SHOWN, _LISTS_SHOWN = 4, 2, 40, 3
+_READING = (*MARKET_READING, *SHAPING)
+_FIRST_ROWS, _ROWS_PER_NOTICE, _COLUMNS_SHOWN = 4, 2, 40
 _VERBS = (
     *("is ", "has ", "must ", "could ", "names ", "ranks ", "cannot ", "may "),
     *("looks ", "seems ", "says ", "sets ", "shares ", "limits ", "does "),
@@ -59,6 +59,7 @@ class Remark(NamedTuple):
 def add_routes(site: Site) -> None:
     """Add this step."""
     site.page("/check", _page)
+    site.action("/check/job", _choose_job)
     site.action("/check/fix", _fix)
     site.action("/check/table", _table)
     site.action("/check/options", _options)
@@ -69,33 +70,44 @@ def _page(visit: Visit) -> Response:
     if not visit.workspace.folder.tables():
         return RedirectResponse("/", 303)
     understood = visit.workspace.understood()
-    remarks, market = list(_remarks(understood)), understood.market
+    remarks, refusal = list(_remarks(understood)), understood.refusal
     tables = [_shown(understood, preview, remarks) for preview in understood.previews]
-    data = market and (source_of(market).before_policy or data_of(market))
-    listing = np.flatnonzero(np.diff(data.offsets)) if data else np.zeros(0, dtype=int)
-    spread = np.unique(
-        np.linspace(0, len(listing) - 1, _LISTS_SHOWN * bool(len(listing)), dtype=int)
-    )
     return visit.show(
         "check.html",
         "/check",
-        market=market,
+        overview=overview(understood),
         remarks=remarks,
         at_cells={at for table in tables for own in table["marks"].values() for at in own},
-        unlisted=understood.refusal.count - len(understood.refusal.problems)
-        if understood.refusal
-        else 0,
+        unlisted=refusal.count - len(refusal.problems) if refusal else 0,
         tables=tables,
-        lists=[list_in_words(data, at) for at in listing[spread].tolist()] if data else [],
         shape=words.SHAPES.get(understood.reading.shape or ""),
-        demand=market and demand(data_of(market)),
-        fields=fields(_OPTIONS, understood.options),
+        fields=fields(_options_for(understood), understood.options),
         corrections=list(_corrections(understood.options)),
     )
 
 
+def _options_for(understood: Understood) -> Sequence[Option[Any]]:
+    """A column may name groups that are yet to be made, which is a fault until they are."""
+    needs_groups = understood.is_for_groups and understood.refusal is not None
+    return (
+        (*_OPTIONS, GROUPS) if needs_groups and GROUPS.name not in understood.options else _OPTIONS
+    )
+
+
+def _choose_job(visit: Visit) -> Go:
+    workspace, purpose = visit.workspace, visit.form.get("purpose")
+    if purpose not in get_args(Purpose):
+        raise Missing
+    if purpose != workspace.purpose:
+        remember(workspace.folder, purpose=purpose)
+        # The other job reads the files in its own way, which may leave something to ask.
+        if workspace.understood().refusal is not None:
+            return Go("/check")
+    return Go("/house-rules" if purpose == "arranging" else "/rules")
+
+
 def _fixes(options: Sequence[Keywords]) -> list[tuple[str, str]]:
-    usable = (option for option in options if isinstance(thawed(option).get(POLICY.name, {}), dict))
+    usable = (option for option in options if POLICY.name not in option)
     return [
         (
             words.label(each.words) if isinstance(each, Answer) else words.setting(each),
@@ -156,7 +168,9 @@ def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) 
                 indices.add(at)
                 marks.setdefault((row, column), []).append(number)
     marked = {column for _, column in marks}
-    columns = [at for at in range(len(preview.headers)) if at < _COLUMNS_SHOWN or at in marked]
+    # Those that matter come first, so that no long form pushes them off the screen.
+    order = sorted(range(len(meanings)), key=lambda at: _prominence(meanings[at], at in marked))
+    columns = [at for place, at in enumerate(order) if place < _COLUMNS_SHOWN or at in marked]
     about = {column.number - 1: column.school for column in (table.columns if table else ())}
     offered = corrections.meanings_for(understood, table.table, len(meanings)) if table else []
     return {
@@ -170,6 +184,12 @@ def _shown(understood: Understood, preview: Preview, remarks: Sequence[Remark]) 
         "rows": [(preview.rows.item(at), preview.cells(at)) for at in sorted(indices)],
         "marks": marks,
     }
+
+
+def _prominence(meaning: str, is_marked: bool) -> int:
+    if meaning in ("student", "school", "rank", "rating") or meaning.startswith("choice"):
+        return 0 if meaning == "student" else 1
+    return 2 if meaning or is_marked else 3
 
 
 def _ignored(options: dict[str, Any]) -> list[str]:
@@ -192,11 +212,14 @@ def _corrections(options: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _change(visit: Visit, changes: dict[str, Any]) -> Go:
     """Save reading options, once they are seen to be valid and to stay within the folder."""
-    folder = visit.workspace.folder
+    folder, purpose = visit.workspace.folder, visit.workspace.purpose
     with folder.scratch() as trial:
         trial.write(SETTINGS_FILE, folder.document(SETTINGS_FILE).as_string().encode())
         trial.change_settings(changes)
-        resolve(MARKET_READING, {name: trial.settings().get(name) for name in changes})
+        resolve(_READING, {name: trial.settings().get(name) for name in changes})
+    if purpose == "admissions":
+        # Setting a priority aside must not turn the job into another.
+        remember(folder, purpose=purpose)
     folder.change_settings(changes)
     return Go("/check")
 
@@ -205,10 +228,12 @@ def _fix(visit: Visit) -> Go:
     if "capacity" in visit.form:
         return _change(visit, entered([CAPACITY], visit.form))
     changes = json.loads(visit.form["options"])
-    if rules := changes.pop(POLICY.name, None):
-        form = PolicyForm(visit.workspace.folder)
-        merge(form.document, rules)
-        form.save(keeping=True)
+    if BALANCE.name in changes:
+        before = visit.workspace.understood().options.get(BALANCE.name, ())
+        changes[BALANCE.name] = [
+            *BALANCE.values.check(BALANCE.name, before),
+            *changes[BALANCE.name],
+        ]
     # The fix replaces whatever was said of the same meaning before.
     options = visit.workspace.understood().options
     if IGNORE.name in changes:
@@ -245,7 +270,7 @@ def _table(visit: Visit) -> Go:
     done = _change(visit, changes)
     after = visit.workspace.understood()
     table = after.table_in(preview)
-    for column in table.columns if table and after.market else ():
+    for column in table.columns if table and not after.refusal else ():
         meaning = wanted.get(column.number - 1, "")
         if meaning in new and meaning not in column.meanings:
             said = f"“{column.header}” is not used as “{words.meaning(meaning)}”"
@@ -254,12 +279,12 @@ def _table(visit: Visit) -> Go:
 
 
 def _options(visit: Visit) -> Go:
-    return _change(visit, entered(_OPTIONS, visit.form))
+    return _change(visit, entered(_options_for(visit.workspace.understood()), visit.form))
 
 
 def _undo(visit: Visit) -> Go:
     name, *key = json.loads(visit.form["keys"])
-    if name not in (option.name for option in MARKET_READING):
+    if name not in (option.name for option in _READING):
         raise Missing
     left: Any = dict.fromkeys(key)
     if name == IGNORE.name:

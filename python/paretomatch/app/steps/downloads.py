@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from starlette.responses import FileResponse, HTMLResponse, Response
@@ -56,9 +57,20 @@ def _result(visit: Visit) -> Path:
 
 
 def _all_files(visit: Visit) -> Response:
-    run, packed = visit.run(), io.BytesIO()
+    run = visit.run()
+    return zipped(files_of(run), f"{run.name}.zip")
+
+
+def zipped(paths: Iterable[Path], name: str) -> Response:
+    """Return some files as one download."""
+    packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for path in files_of(run):
+        for path in (own for own in paths if own.name[0] != "."):
             archive.write(path, path.name)
-    saved_as = {"content-disposition": f'attachment; filename="{run.name}.zip"'}
-    return Response(packed.getvalue(), media_type="application/zip", headers=saved_as)
+    return saved(packed.getvalue(), name)
+
+
+def saved(content: bytes, name: str) -> Response:
+    """Return a download under one of our own names."""
+    saved_as = {"content-disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type="application/octet-stream", headers=saved_as)

@@ -29,7 +29,7 @@ def fields(options: Iterable[Option[Any]], values: Mapping[str, Any]) -> list[Fi
             option.name,
             words.option(option.name),
             # The choices say what the help would.
-            "" if option.values.names else option.help,
+            "" if option.values.names else words.HELP.get(option.name, option.help),
             values.get(option.name, ""),
             option.values.parsed_as is bool,
             option.values.parsed_as is int,

@@ -11,7 +11,9 @@ from paretomatch._support.settings.toml import load_toml
 from paretomatch.app.state.corrections import without_file
 from paretomatch.app.state.examples import EXAMPLES, write_example
 from paretomatch.app.state.folder import SETTINGS_FILE, TABLE_SUFFIXES, Folder
-from paretomatch.app.state.runs import MATCHES
+from paretomatch.app.state.purpose import remember
+from paretomatch.app.state.runs import ARRANGE, MATCHES
+from paretomatch.app.state.wording import HTML, TEXT, is_a_template, set_wording
 from paretomatch.app.steps.routing import Go, Missing, Site, Visit
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.preview import previews
@@ -35,7 +37,7 @@ def _page(visit: Visit) -> Response:
         "/",
         files=[(name, _size((folder.root / name).lstat().st_size)) for name in folder.names()],
         has_tables=bool(folder.tables()),
-        has_match=bool(visit.workspace.runs.of(*MATCHES)),
+        latest=next(iter(visit.workspace.runs.of(ARRANGE, *MATCHES)), None),
         examples=EXAMPLES,
     )
 
@@ -62,6 +64,9 @@ def refuse_if_no_table(file: Path) -> None:
 
 def _take(visit: Visit, file: Path) -> Go:
     folder, name = visit.workspace.folder, file.name
+    if is_a_template(file):
+        set_wording(folder, HTML if ".htm" in name.lower() else TEXT, file.read_bytes())
+        return Go("/", f"{name} is now the wording of your letters.")
     if name.lower() == SETTINGS_FILE:
         name, file = SETTINGS_FILE, file.rename(file.with_name(SETTINGS_FILE))
         Folder(file.parent).config()
@@ -72,7 +77,7 @@ def _take(visit: Visit, file: Path) -> Go:
         refuse_if_no_table(file)
     folder.take(file, name)
     # After one of several files, what is missing is no mistake yet.
-    is_whole = len(folder.tables()) > 1 or visit.workspace.understood().market is not None
+    is_whole = len(folder.tables()) > 1 or visit.workspace.understood().refusal is None
     return (
         Go("/check") if is_whole else Go("/", f"{name} is in. Add the rest, or go on to check it.")
     )
@@ -83,6 +88,8 @@ def _remove(visit: Visit) -> Go:
     folder.remove(name)
     if SETTINGS_FILE in folder.names():
         folder.change_settings(without_file(folder.document(SETTINGS_FILE), name))
+    if not folder.tables():
+        remember(folder, purpose=None)
     return Go("/", f"{name} was taken out. A copy is in the folder “earlier”.")
 
 
@@ -98,6 +105,7 @@ def _example(visit: Visit) -> Go:
             folder.remove(name)
         for name in scratch.names():
             folder.take(scratch.path(name), name)
+    remember(folder, purpose=None)
     if kind == "template":
         return Go(
             "/", "Download template.xlsx below, put in your own rows, and drop it here again."

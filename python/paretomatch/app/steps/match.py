@@ -1,28 +1,24 @@
 """Step 4: a run's progress, and then a match's result with its look-up and letters."""
 
 import json
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
 from paretomatch._support.errors import InputError
-from paretomatch._support.settings.options import resolve
 from paretomatch._support.words import counted
 from paretomatch.app import words
 from paretomatch.app.state.folder import SETTINGS_FILE
 from paretomatch.app.state.roster import Roster
-from paretomatch.app.state.runs import ASSIGNMENT, INPUT, MATCHES, RESULTS, Run
-from paretomatch.app.steps.downloads import framed
+from paretomatch.app.state.runs import ARRANGE, ASSIGNMENT, INPUT, MATCHES, RESULTS, Run
+from paretomatch.app.state.wording import own_wording, saved_words
 from paretomatch.app.steps.fields import entered, fields, paged
 from paretomatch.app.steps.routing import Go, Message, Missing, Site, Visit
-from paretomatch.report.explain.letters import letter_page
-from paretomatch.report.explain.wording import Wording
+from paretomatch.report.choices import may_reorder
 from paretomatch.report.options import LETTERS, TITLE
 
 _OF_LETTERS = [letter for letter in LETTERS if letter.name != TITLE.name]
-_TRY_AGAIN = {"solve": "/rules", "update": "/next", "letters": "/match"}
+_TRY_AGAIN = {"solve": "/rules", "update": "/next", "letters": "/match", ARRANGE: "/house-rules"}
 
 
 def add_routes(site: Site) -> None:
@@ -30,7 +26,6 @@ def add_routes(site: Site) -> None:
     site.page("/match", _latest)
     site.page("/runs/{run}", _run)
     site.page("/runs/{run}/progress", _progress, waits=False)
-    site.page("/runs/{run}/letter", _letter)
     site.action("/runs/{run}/cancel", _cancel, stale_too=True)
     site.action("/runs/{run}/letters", _write_letters)
     site.action("/answer", _answer)
@@ -45,6 +40,7 @@ def _run(visit: Visit) -> Response:
     job = visit.workspace.job
     if job is not None and job.run.name == visit.request.path_params["run"]:
         step = "/match" if job.run.kind in _TRY_AGAIN else "/what-if"
+        step = "/board" if job.run.kind == ARRANGE else step
         if job.is_running:
             return visit.show("progress.html", step)
         if job.failure is not None:
@@ -53,10 +49,14 @@ def _run(visit: Visit) -> Response:
             if job.questions:
                 visit.message = Message((), True, questions=job.questions, answer_at="/answer")
             back = _TRY_AGAIN.get(job.run.kind, step)
+            if job.run.kind == ARRANGE and job.follows:
+                back = f"/board/{job.follows}"
             return visit.show("stopped.html", step, cancelled=job.cancelled, back=back)
     run = visit.run()
     if run.kind in MATCHES:
         return _result(visit, run)
+    if run.kind == ARRANGE:
+        return RedirectResponse(f"/board/{run.name}", 303)
     if run.kind == "letters":
         return RedirectResponse(f"/runs/{run.record.follows}#letters", 303)
     return RedirectResponse(f"/what-if/{run.name}", 303)
@@ -94,7 +94,9 @@ def title_of(run: Run) -> str:
 def _result(visit: Visit, run: Run) -> Response:
     workspace, student = visit.workspace, visit.number("student")
     roster, matches = workspace.roster(run), workspace.runs.of(*MATCHES)
-    found = paged(roster.find(visit.asked("find")), visit.number("page"), roster.row)
+    found = paged(
+        roster.find(visit.asked("find"), visit.number("at")), visit.number("page"), roster.row
+    )
     if student is None and visit.asked("find") and found.total == 1:
         student = found.rows[0].at
     if student is not None and student >= len(roster.ids):
@@ -106,6 +108,7 @@ def _result(visit: Visit, run: Run) -> Response:
         run=run,
         title=title_of(run),
         summary=run.summary,
+        reordered=may_reorder(roster.data),
         figures=_figures(roster, run),
         closed=[roster.schools[at] for at in np.flatnonzero(roster.data.closed).tolist()],
         warnings=[
@@ -115,10 +118,12 @@ def _result(visit: Visit, run: Run) -> Response:
         ],
         find=visit.asked("find"),
         found=found,
+        at=visit.number("at"),
+        schools=roster.schools,
         student=None if student is None else roster.row(student),
         why=None if student is None else roster.explainer.text(student).split("\n\n"),
         letters=[each for each in workspace.runs.of("letters") if each.record.follows == run.name],
-        fields=fields(_OF_LETTERS, _letter_words(visit, run)),
+        fields=fields(_OF_LETTERS, saved_words(workspace.folder)),
         others=[(match, title_of(match)) for match in matches if match.name != run.name],
         is_latest=matches[0].name == run.name,
     )
@@ -135,24 +140,6 @@ def _figures(roster: Roster, run: Run) -> list[tuple[int, str]]:
     ]
 
 
-def _letter_words(visit: Visit, run: Run) -> dict[str, Any]:
-    """Return the wording for a run's letters, with that run's own heading."""
-    settings = {}
-    # A result stays readable when the settings are broken; Check says what is wrong with them.
-    with suppress(InputError):
-        settings = visit.workspace.folder.document(SETTINGS_FILE).unwrap()
-    own = {letter.name: settings[letter.name] for letter in _OF_LETTERS if letter.name in settings}
-    return {TITLE.name: run.summary["report"].get(TITLE.name) or "", **own}
-
-
-def _letter(visit: Visit) -> Response:
-    run, student = visit.run(*MATCHES), visit.number("student")
-    if student is None or student >= len((roster := visit.workspace.roster(run)).ids):
-        raise Missing
-    wording = Wording(None, resolve(LETTERS, _letter_words(visit, run)))
-    return framed(letter_page(roster.explainer, wording, student, wording.frame.language))
-
-
 def _write_letters(visit: Visit) -> Go:
     workspace, match, said = visit.workspace, visit.run(*MATCHES), entered(_OF_LETTERS, visit.form)
 
@@ -160,9 +147,15 @@ def _write_letters(visit: Visit) -> Go:
         match.input.config()
         match.results.path(ASSIGNMENT)
         run.folder.change_settings(match.input.settings() | said)
-        records = (match.place(INPUT), match.place(RESULTS, ASSIGNMENT))
-        return [*records, "--config", run.place(SETTINGS_FILE)]
+        arguments = [match.place(INPUT), match.place(RESULTS, ASSIGNMENT)]
+        if (template := own_wording(workspace.folder)) is not None:
+            run.folder.write(template.name, template.read_bytes())
+            arguments += ["--template", run.place(template.name)]
+        return [*arguments, "--config", run.place(SETTINGS_FILE)]
 
+    if "preview" in visit.form:
+        workspace.folder.change_settings(said)
+        return Go(f"/wording/{match.name}")
     run = workspace.start("letters", prepare, follows=match)
     workspace.folder.change_settings(said)
     return Go(f"/runs/{run.name}")

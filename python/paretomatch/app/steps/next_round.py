@@ -83,7 +83,7 @@ def _page(visit: Visit) -> Response:
         declined=set(noted.declined),
         named=_NAMED,
         closing=[labels[at] for at in range(len(labels)) if today.school_name(at) in noted.closed],
-        resized=_resized(today, roster.data),
+        resized=_resized(today, data_of(roster.market)),
         came=len(set(today.student_texts) - set(roster.market.students)),
         find=visit.asked("find"),
         students=students,

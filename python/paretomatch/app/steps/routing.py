@@ -24,7 +24,7 @@ from paretomatch._support.words import counted
 from paretomatch.app import words
 from paretomatch.app.state.folder import safe_name
 from paretomatch.app.state.jobs import Asked
-from paretomatch.app.state.runs import MATCHES, Run
+from paretomatch.app.state.runs import ARRANGE, MATCHES, Run
 from paretomatch.app.state.workspace import Workspace
 from paretomatch.report.templating import environment_for
 
@@ -89,9 +89,11 @@ class Visit:
     def show(self, template: str, step: str, /, status: int = 200, **context: Any) -> Response:
         """Return a page."""
         workspace = self.workspace
-        shared = {"steps": {}, "version": ""}
+        shared: dict[str, Any] = {"steps": {}, "version": "", "noun": None}
         with suppress(InputError, OSError):
-            shared = {"steps": _steps(workspace), "version": workspace.version()}
+            shared |= {"steps": _steps(workspace), "version": workspace.version()}
+            if step == "/board" or (workspace.folder.tables() and "/board" in shared["steps"]):
+                shared["noun"] = workspace.understood().noun
         page = templates().get_template(template)
         text = page.render(
             shared | context,
@@ -121,9 +123,12 @@ def _home(request: Request) -> str:
 def _steps(workspace: Workspace) -> dict[str, tuple[str, bool]]:
     """Return each step's title by its address, and whether it can be taken yet."""
     has_files, has_match = bool(workspace.folder.tables()), bool(workspace.runs.of(*MATCHES))
-    return {
-        "/": ("Files", True),
-        "/check": ("Check", has_files),
+    first = {"/": ("Files", True), "/check": ("Check", has_files)}
+    if workspace.purpose == "arranging":
+        has_board = bool(workspace.runs.of(ARRANGE))
+        title = "Board" if has_files or has_board else "Result"
+        return first | {"/house-rules": ("Rules", has_files), "/board": (title, has_board)}
+    return first | {
         "/rules": ("Rules", has_files),
         "/match": ("Match", has_match),
         **({"/next": ("Next round", True)} if has_match else {}),
@@ -195,12 +200,32 @@ class Site:
                 return act(visit)
 
         async def work(visit: Visit) -> Go:
-            body = bytearray()
-            await _receive(visit.request, body.extend, _MOST_FORM_BYTES, "The form")
-            visit.form = ImmutableMultiDict(parse_qsl(body.decode(errors="replace"), True))
+            await _take_form(visit)
             return await run_in_threadpool(carry_out, visit)
 
         self._post(path, work, lambda address, _: RedirectResponse(address, 303))
+
+    def call(self, path: str, act: Callable[[Visit], str], state: Callable[[Visit], Any]) -> None:
+        """Add a change that a script asks for. Done or refused, it is answered with the `state`."""
+
+        def carry_out(visit: Visit) -> Response:
+            with self.workspace.lock:
+                try:
+                    said, refused = words.sentence(act(visit)), False
+                except (InputError, OSError) as error:
+                    said, refused = " ".join(explained(error).lines), True
+                return JSONResponse({"said": said, "refused": refused, "state": state(visit)})
+
+        async def respond(request: Request) -> Response:
+            try:
+                await _take_form(visit := Visit(self.workspace, request))
+                return await run_in_threadpool(carry_out, visit)
+            except Missing:
+                return self.not_found(request)
+            except Exception as error:
+                return JSONResponse({"said": " ".join(explained(error).lines)}, 400)
+
+        self.routes.append(Route(path, respond, methods=["POST"]))
 
     def upload(self, path: str, take: Callable[[Visit, Path], Go]) -> None:
         """Add what is done with a file, which is the request's whole body."""
@@ -266,6 +291,12 @@ def _came_from(request: Request) -> str:
 def _refuse_if_large(size: int, limit: int, what: str) -> None:
     if size > limit:
         raise InputError(f"{what} is over the limit of {limit // 10**6:,} MB, so it was not taken")
+
+
+async def _take_form(visit: Visit) -> None:
+    body = bytearray()
+    await _receive(visit.request, body.extend, _MOST_FORM_BYTES, "The form")
+    visit.form = ImmutableMultiDict(parse_qsl(body.decode(errors="replace"), True))
 
 
 async def _receive(

@@ -3,7 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from paretomatch.experiments.comparison.contenders import IMPROVED, Contender, contenders_for
+from paretomatch.app.words import BY_AGREEMENT
+from paretomatch.experiments.comparison.contenders import (
+    IMPROVED,
+    Contender,
+    contenders_for,
+    title_of,
+)
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
 from paretomatch.mechanisms.first.least_ranks import LEAST_RANKS
 from paretomatch.mechanisms.first.most_seated import MOST_SEATED
@@ -16,24 +22,21 @@ from paretomatch.model.optional_columns import CONSENT
 _FIRST = DEFERRED_ACCEPTANCE.name
 _PLAINER = {
     IMPROVED: (
-        "Lottery, then swaps",
-        "Seats go by any priorities, and then by lottery. After that, students swap wherever that "
-        "helps some and harms nobody.",
+        "Seats go by any priorities, and then by lottery. After that, students exchange seats "
+        "wherever that helps some and harms nobody."
     ),
-    _FIRST: ("Lottery alone", "Seats go by any priorities, and then by lottery. Nobody swaps."),
+    _FIRST: "Seats go by any priorities, and then by lottery. No seats are exchanged.",
     BY_CONSENT.name: (
-        "More swaps, where families agree",
-        "Families who agree give up claims that could never get them a seat, so others can swap.",
+        "Families who agree give up claims that could never get them a seat, so that more seats "
+        "can be exchanged."
     ),
     LEAST_RANKS.name: (
-        LEAST_RANKS.title,
         "As many as possible get a seat, and choices are as high as possible in total. It suits "
-        "clubs and projects.",
+        "clubs and projects."
     ),
     MOST_SEATED.name: (
-        MOST_SEATED.title,
         "Between students with the same priority, seating as many as possible comes before the "
-        "lottery. Some then get a lower choice.",
+        "lottery. Some then get a lower choice."
     ),
 }
 _USUAL = (IMPROVED, _FIRST, LEAST_RANKS.name)
@@ -53,7 +56,9 @@ def choices(data: MarketData) -> list[Choice]:
     """Return the rules that suit a market, the default first."""
 
     def choice(each: Contender) -> Choice:
-        title, how = _PLAINER.get(each.name, (each.title, each.how_it_works))
+        title, how = each.title, _PLAINER.get(each.name, each.how_it_works)
+        # A comparison supposes that everyone agrees, which is another rule.
+        title = BY_AGREEMENT if each.name == BY_CONSENT.name else title
         promises = MECHANISMS[each.mechanism].promises.then(METHODS[each.method].promises)
         kept = "Keeps every priority." if promises.stable else "Can go against a priority."
         return Choice(each.name, title, how, f"{kept} {each.honesty}", each.name in _USUAL)
@@ -64,6 +69,12 @@ def choices(data: MarketData) -> list[Choice]:
         choice(contender) for contender in found if contender.name != BY_CONSENT.name or asked
     )
     return sorted(suited, key=lambda each: each.name != IMPROVED)
+
+
+def left_out(data: MarketData) -> list[tuple[str, str]]:
+    """Return the rules that do not suit a market, each with the reason."""
+    reasons = contenders_for(data, METHOD.default, closes_small=False)[1]
+    return [(title_of(name), why) for name, why in reasons.items()]
 
 
 def chosen(settings: Mapping[str, Any]) -> str:

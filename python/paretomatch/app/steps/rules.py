@@ -9,6 +9,7 @@ from starlette.responses import RedirectResponse, Response
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch._support.types import NONE
+from paretomatch._support.words import plain_number
 from paretomatch.app.state.conditions import Conditions, Fact, in_words
 from paretomatch.app.state.folder import merge
 from paretomatch.app.state.policy_form import PolicyForm, recipes
@@ -26,6 +27,7 @@ from paretomatch.report.policy_words import rule_sentences
 from paretomatch.school.market import data_of
 
 _MORE = (TITLE, TIE_BREAKING, OBJECTIVE, MIN_COUNT)
+_MOST_CLASSES = 8
 _AT_PRIORITIES = "/rules?open=1"
 
 
@@ -72,6 +74,8 @@ def _page(visit: Visit) -> Response:
         then_by=_then_by(document),
         text=document.as_string(),
         choices=rule_choices.choices(data),
+        left_out=rule_choices.left_out(data),
+        scores=_scores(data),
         chosen=rule_choices.chosen(settings),
         seed=settings.get(SEED.name, resolve_seed(None)),
         own_lottery=own_lottery,
@@ -86,11 +90,21 @@ def _page(visit: Visit) -> Response:
 def _classes(data: MarketData, stated: list[Any]) -> list[tuple[Any, int, int | None]]:
     """Return each class with its count, and its place in the file if the form can move it."""
     rows, labels = class_counts(data), (data.rules.class_labels) or ()
-    if len(rows) == 1 and not stated:
+    if (len(rows) == 1 and not stated) or _scores(data):
         return []
     is_plain = len(data.policy.orders) == 1 and len(set(labels)) == len(labels)
     places = {label: at for at, label in enumerate(labels[: len(stated)]) if is_plain}
     return [(name, count, places.get(name)) for name, count in rows]
+
+
+def _scores(data: MarketData) -> str:
+    """Return a sentence in place of the classes, if they are marks or many numbers."""
+    values = [own for own in map(plain_number, data.priority_values.tolist()) if own is not None]
+    is_scale = data.priority_kind == "score" or len(values) > _MOST_CLASSES
+    if data.rules.class_labels or not is_scale or len(set(values)) < 2:
+        return ""
+    count = len(set(values))
+    return f"There are {count:,} different values, from {values[0]}, the best, to {values[-1]}."
 
 
 def _known(

@@ -21,6 +21,8 @@ class Proof(NamedTuple):
     """No best arrangement has less of an aim."""
     is_proven: bool
     stopped_by: str | None
+    is_edited: bool = False
+    """Whether it was changed by hand after the search."""
 
 
 def some_of(names: list[str]) -> str:

@@ -71,7 +71,11 @@ class Explainer:
                 continue
             meeting, rank = data.meetings[at], int(self.task.ranks[student, at])
             title, listed = group_title(data, meeting.group, spoken), int(data.ranks[student, at])
-            text = when + ", ".join(filter(None, (title, meeting.host, meeting.venue))) + "."
+            where = ", ".join(filter(None, (title, meeting.host, meeting.venue)))
+            text = f"{when}{where}."
+            if data.is_numbered and not when and title == data.groups[meeting.group]:
+                # A bare "7C." would say nothing to a family.
+                text = say("The group is {group}.", group=where)
             if listed:
                 text += " " + say("This was the {nth} choice.", nth=spoken.ordinal(listed))
             elif data.has_list[student] and not rank:

@@ -24,7 +24,7 @@ from paretomatch.tabular.table import Table
 PEERS = ("friends", "together", "apart")
 """The columns whose cells name other students."""
 _OF_STUDENTS = (*PEERS, "barred", "takes", "weight")
-_NOT_READ = {"type", "consent", "tickets", "latitude", "longitude", "room", "seat_cost", "eligible"}
+NOT_READ = {"type", "consent", "tickets", "latitude", "longitude", "room", "seat_cost", "eligible"}
 """Admissions read these. Here they are columns like any other."""
 
 
@@ -51,7 +51,7 @@ class CohortLook(FirstLook):
 
     def schema(self, table: str, *, wide: bool = False) -> Schema:
         schema = super().schema(table, wide=wide)
-        spellings = {name: own for name, own in schema.spellings.items() if name not in _NOT_READ}
+        spellings = {name: own for name, own in schema.spellings.items() if name not in NOT_READ}
         if "school" in spellings:
             spellings["school"] = {
                 **GROUP_HEADERS,

@@ -165,7 +165,7 @@ def _renumbered(pairs: Iterable[tuple[int, int]], at: dict[int, int]) -> list[tu
 
 
 def _flags(task: Task) -> NDArray[np.uint8]:
-    flags = task.allowed * np.uint8(ALLOWED) | task.by_group("fixed") * np.uint8(FIXED)
+    flags = task.allowed * np.uint8(ALLOWED) | task.owed[:, task.data.group_of] * np.uint8(FIXED)
     return flags if task.keep is None else flags | task.keep.held * np.uint8(KEPT)
 
 
@@ -185,7 +185,7 @@ def _meetings(task: Task, order: Sequence[int], seed: int) -> list[Meeting]:
 
 def _students(task: Task, order: Sequence[int], chain: Sequence[int]) -> list[Student]:
     data, party = task.data, _numbered(chain[student] for student in order)
-    fixed = Counter(r.subject for r in data.rules if r.kind == "fixed" and r not in task.lifted)
+    fixed = task.owed.sum(axis=1).tolist()
     friends: Counter[int] = Counter()
     if task.start is not None:
         held = task.start.held

@@ -52,7 +52,7 @@ class Facts:
             return self.column_says(key, fact)
         own = self.lookup.need(key, fact.column, "students").get("students")
         if fact.kind == "same":
-            theirs = self.lookup.need(key, fact.column, "schools").get("schools")
+            theirs = self.lookup.need(key, fact.of_schools or fact.column, "schools").get("schools")
             return self._same(own, theirs) if own and theirs else self._never()
         return self._school_in(own) if own else self._never()
 

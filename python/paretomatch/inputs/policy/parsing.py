@@ -98,7 +98,7 @@ def with_options(
 
 def requested_columns(policy: Policy) -> list[str]:
     """Return the columns that a policy may need, as it calls them."""
-    named = [fact.column for fact in policy.facts.values()]
+    named = [name for fact in policy.facts.values() for name in (fact.column, fact.of_schools)]
     named += [step.name for order in policy.orders for step in order.then_by]
     named += [order.schools.column for order in policy.orders if isinstance(order.schools, Fact)]
     named += [policy.guarantee or "", policy.site or ""]
@@ -194,6 +194,11 @@ class _Parser(OrderParser):
             return fact._replace(
                 parts=tuple(part for part in parts if self.fact_named(own_key, part))
             )
+        if kind == "same" and isinstance(given[kind], list | tuple):
+            if len(names := self.texts(own_key, given[kind])) == 2:
+                return fact._replace(column=names[0], of_schools=names[1])
+            self.fault(own_key, "takes one header, or the students' and then the schools'")
+            return _NEVER
         values = self.texts(f"{key}.is", given["is"]) if "is" in given else None
         column = self.text(own_key, given[kind])
         return fact._replace(column=column, values=values) if column else _NEVER

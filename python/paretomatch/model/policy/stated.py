@@ -40,6 +40,8 @@ class Fact(NamedTuple):
     """For a column: the values that make it true. Without them, the column says yes or no."""
     within: float = 0
     parts: tuple[str, ...] = ()
+    of_schools: str = ""
+    """For same: the schools' column, where its header is not that of the students'."""
 
     @property
     def unit(self) -> Unit | None:

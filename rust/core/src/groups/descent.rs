@@ -28,7 +28,8 @@ pub fn descend<'a>(cohort: &'a Cohort, seats: &Seats) -> Seating<'a> {
 }
 
 /// Returns up to `most` swaps that break no further rule, keep the balance, give somebody a better
-/// choice or another friend, and leave nobody worse off. With `only`, they are that party's.
+/// choice or another friend, and leave nobody worse off. With `only`, they are that party's, and
+/// need not help.
 pub fn helpful_swaps(
     cohort: &Cohort,
     seats: &Seats,
@@ -42,7 +43,9 @@ pub fn helpful_swaps(
         {
             for other in descent.seating.present[theirs].clone() {
                 let swap = [(party, own), (other as usize, theirs as u32)];
-                if (only.is_some() || party < other as usize) && descent.helps(swap) {
+                let is_new =
+                    if only.is_some() { own != theirs as u32 } else { party < other as usize };
+                if is_new && descent.helps(swap, only.is_none()) {
                     found.push(swap);
                 }
             }
@@ -145,7 +148,7 @@ impl<'a> Descent<'a> {
             || cohort.own_values(party, &self.change.timetables[0]) < seating.own[party]
     }
 
-    fn helps(&mut self, swap: Swap) -> bool {
+    fn helps(&mut self, swap: Swap, must_gain: bool) -> bool {
         if !self.propose_swap(swap) {
             return false;
         }
@@ -169,6 +172,6 @@ impl<'a> Descent<'a> {
         !self.seating.breaks_anew(&self.change)
             && added[BALANCE] <= 0
             && met.iter().all(|&(_, more)| more >= 0)
-            && (gains || met.iter().any(|&(_, more)| more > 0))
+            && (!must_gain || gains || met.iter().any(|&(_, more)| more > 0))
     }
 }

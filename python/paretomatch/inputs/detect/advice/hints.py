@@ -66,7 +66,7 @@ class Hints:
         """
         found: list[Question] = []
         taken: Keywords = {}
-        for question in questions:
+        for question in self._not_premature(questions):
             answers = (option for option in question.options if isinstance(option, Answer))
             ways = [
                 way for answer in answers for way in self._ways_to_answer(answer, question.file)
@@ -82,6 +82,24 @@ class Hints:
             taken = with_answer(taken, good[0])
             found.append(question.answered_by(good, question.as_before))
         return found
+
+    def _not_premature(self, questions: Sequence[Question]) -> list[Question]:
+        """Put first whether to read a further table, and drop what that table would settle.
+
+        A roster may have the grades for lack of which a rule on grades would be given up.
+        """
+        of_tables = [
+            own
+            for own in questions
+            if own.options and any(own.options[0].get("files", {}).values())
+        ]
+        others = [own for own in questions if own not in of_tables]
+        if of_tables and others and self._trial is not None:
+            refusal = self._trial(of_tables[0].options[0])
+            left = {(own.file, own.column) for own in refusal.problems} if refusal else set()
+            if refusal is None or refusal.only_asks:
+                others = [own for own in others if (own.file, own.column) in left]
+        return [*of_tables, *others]
 
     def _ways_to_answer(self, answer: Answer, file: str | None) -> Iterator[Answer]:
         """Yield an answer with each column that suits it in place of ANY_COLUMN."""
@@ -99,7 +117,8 @@ class Hints:
                 and _is_a_candidate("student", sample)
             ]
             for header in (*headers[:_CANDIDATES_SHOWN], ROW_NUMBER):
-                yield Answer({"columns": {key: header}}, f"{answer.words}, by {header!r}")
+                by = "their rows" if header == ROW_NUMBER else repr(header)
+                yield Answer({"columns": {key: header}}, f"{answer.words}, by {by}")
         else:
             yield answer
 
