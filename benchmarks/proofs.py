@@ -3,8 +3,10 @@
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 import paretomatch as pm
-from benchmarks.common import LARGE, Usage, agree, records, solved, timed
+from benchmarks.common import LARGE, Usage, agree, city, records, solved, timed
 from benchmarks.tables import COUNT, GAP, MEMORY, RATIO, TIME, Rows, how_many, table
 
 
@@ -35,6 +37,15 @@ def cost(seed: int) -> Rows:
     yield "`pm.solve` on a built market", seconds, greedy, seconds / greedy
 
 
+def weighted(seed: int) -> Rows:
+    market, rng = city(LARGE, seed), np.random.default_rng(seed)
+    weights = dict(zip(market.students, rng.integers(1, 11, LARGE.students).tolist(), strict=True))
+    solve = partial(pm.solve, market, seed=seed)
+    solve("none")
+    (plain, _), (seconds, result) = timed(solve), timed(partial(solve, weights=weights))
+    yield "weights from 1 to 10", seconds, seconds / plain, result.proven_best
+
+
 def main() -> None:
     table(
         "the default command",
@@ -48,6 +59,7 @@ def main() -> None:
         outcome,
     )
     table(f"a city of {LARGE}", {"the default": TIME, "`cycles`": TIME, "ratio": RATIO}, cost)
+    table("`pm.solve`", {"time": TIME, "against none": RATIO, "proven best": how_many}, weighted)
 
 
 if __name__ == "__main__":

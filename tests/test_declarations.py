@@ -21,6 +21,7 @@ from paretomatch.hedonic import methods as games
 from paretomatch.hedonic.options import GAME_READING
 from paretomatch.inputs.columns.declared import INPUT_COLUMNS, InputColumn
 from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.stakes import STAKES
 from paretomatch.mechanisms.registry import MECHANISMS, METHODS, SOLVING
 from paretomatch.model import lottery
 from paretomatch.model.features import REFUSES, Feature, refused
@@ -142,7 +143,7 @@ def test_a_run_parses_its_settings_and_ranks_its_lottery_once(cli, example, monk
 @pytest.mark.parametrize(
     ("heading", "options"),
     [
-        ("Options for schools", (*SOLVING, *MARKET_READING)),
+        ("Options for schools", (*SOLVING, *STAKES, *MARKET_READING)),
         ("Options for the report", REPORTING),
         ("Options for arranging", (*SHAPING, *JUDGING, LISTS_BY)),
         ("Options for games", (*games.SOLVING, *GAME_READING)),

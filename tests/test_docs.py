@@ -41,6 +41,15 @@ def test_examples(page, cli):
                     assert " ".join(part.split()) in printed
 
 
+def test_the_public_annotations_suit_a_users_script(tmp_path):
+    api = pytest.importorskip("mypy.api")
+    blocks = BLOCK.findall((ROOT / "docs/python.md").read_text())
+    (script := tmp_path / "season.py").write_text("\n".join(text for *_, text in blocks))
+    flags = ["--strict", "--config-file=", "--cache-dir", str(ROOT / ".mypy_cache/script")]
+    said, errors, status = api.run([*flags, str(script)])
+    assert status == 0, said + errors
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):

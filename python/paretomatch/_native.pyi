@@ -209,7 +209,13 @@ class Turns:
 
 @final
 class Start:
-    def __new__(cls, lottery: Lottery, seats: _Indices, objective: str) -> Self: ...
+    def __new__(
+        cls,
+        lottery: Lottery,
+        seats: _Indices,
+        objective: str,
+        worth: tuple[_Indices, NDArray[np.int64], int] | None = None,
+    ) -> Self: ...
     def cycles(self, run: Run, passes: int | None = None) -> _Found: ...
     def hybrid(
         self, run: Run, effort: float, proof_effort: float, seed: int

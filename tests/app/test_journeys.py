@@ -194,6 +194,15 @@ def test_a_district(visit, folder, tmp_path, cli):
         assert f" {moved} moved to one that they prefer" in user.text("#round") and moved
         assert "0 came and 3 left" in user.text("#round")
 
+        user.step("What if")
+        user.press("Compare the ways")
+        assert json.loads(user.unzipped("All tables")["compare.json"])["students"] == len(seats)
+        user.step("What if")
+        user.type("How many seats", 2)
+        user.press("Find where")
+        planned = json.loads(user.unzipped("All tables")["summary.json"])
+        assert (planned["round"], planned["students"]) == (3, len(seats))
+
 
 def test_what_if_from_an_example(user, folder):
     user.press("School clubs")

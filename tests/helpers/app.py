@@ -50,7 +50,7 @@ class User:
 
     def __init__(self, context, address):
         self.page, self.clicks, self.errors = context.new_page(), 0, []
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(45_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on(
             "dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss())

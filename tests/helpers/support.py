@@ -138,3 +138,21 @@ def steered_market(seed, students=8):
 
 steered_markets = st.integers(0, 10**6).map(steered_market)
 any_market = st.one_of(markets(), steered_markets)
+
+
+def tied_market(seed, students=6):
+    rng, schools = Random(seed), "ABCD"
+    preferences = {0: [["A", "B"]]}
+    for student in range(1, students):
+        levels = [[]]
+        for school in rng.sample(schools, rng.randint(1, 3)):
+            levels += [[]] * (bool(levels[-1]) and rng.random() < 0.5)
+            levels[-1] = [*levels[-1], school]
+        preferences[student] = levels
+    quotas = {
+        "types": {student: rng.choice("xy") if student else "x" for student in preferences},
+        "floors": {school: {"x": 1} for school in schools if seed % 2 and rng.random() < 0.6},
+    }
+    capacities = {school: rng.randint(1, students // 3) for school in schools}
+    priorities = {school: {s: rng.randint(1, 2) for s in preferences} for school in schools}
+    return pm.Market.from_dicts(preferences, capacities, priorities, **quotas)

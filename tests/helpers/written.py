@@ -3,6 +3,7 @@
 import csv
 from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 
 from matplotlib.figure import Figure
 from openpyxl import load_workbook
@@ -53,8 +54,8 @@ def catch_figures(monkeypatch):
     figures = {}
 
     def keep(figure, path, **_):
-        figures[path.name] = figure
-        path.touch()
+        figures[Path(path).name] = figure
+        Path(path).touch()
 
     monkeypatch.setattr(Figure, "savefig", keep)
     return figures

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 from helpers.folders import read
-from helpers.support import rows
+from helpers.support import rows, tied_market
 from helpers.sweeps import Sweep
 
 import paretomatch as pm
@@ -15,24 +15,6 @@ from paretomatch.reference import school as ref
 
 SWEEP = Sweep(1500, short=150)
 OBJECTIVES = ("ranks", "utility", "students", "seated")
-
-
-def tied_market(seed, students=6):
-    rng, schools = Random(seed), "ABCD"
-    preferences = {0: [["A", "B"]]}
-    for student in range(1, students):
-        levels = [[]]
-        for school in rng.sample(schools, rng.randint(1, 3)):
-            levels += [[]] * (bool(levels[-1]) and rng.random() < 0.5)
-            levels[-1] = [*levels[-1], school]
-        preferences[student] = levels
-    quotas = {
-        "types": {student: rng.choice("xy") if student else "x" for student in preferences},
-        "floors": {school: {"x": 1} for school in schools if seed % 2 and rng.random() < 0.6},
-    }
-    capacities = {school: rng.randint(1, students // 3) for school in schools}
-    priorities = {school: {s: rng.randint(1, 2) for s in preferences} for school in schools}
-    return pm.Market.from_dicts(preferences, capacities, priorities, **quotas)
 
 
 def test_the_baseline_and_every_objective_against_brute_force():

@@ -31,7 +31,9 @@ def test_the_product():
     assert len(CASES) == 90
     for line, case in enumerate(CASES, 1):
         market = native(known_market(case), case["lottery"])
-        result = pm.update(market, case["da"], case["declined"], method="none", seed=1, threads=1)
+        result = pm.update(
+            market, case["da"], case["declined"], method="none", seed=1, threads=1, as_given=True
+        )
         assert result.baseline == result.assignment == case["updated"], line
 
 

@@ -104,7 +104,9 @@ def test_a_mistake_writes_nothing(update, options, admit, said):
 
 def test_in_python():
     market = pm.Market.from_dicts({1: [10, 20], 2: [10, 20], 3: [20]}, {10: 1, 20: 1, 30: 1})
-    result = pm.update(market, {1: 10, 2: 20, 3: None}, close=10, admit={2: 30}, seed=1)
+    result = pm.update(
+        market, {1: 10, 2: 20, 3: None}, close=10, admit={2: 30}, seed=1, as_given=True
+    )
     assert result.previous == {1: 10, 2: 20, 3: None} and result.on_appeal == {2}
     assert result.assignment[2] == 30 and {result.assignment[s] for s in (1, 3)} == {20, None}
     assert (

@@ -110,7 +110,7 @@ def test_an_own_column_of_previous_schools_guarantees_nothing(cli, tmp_path):
 
 def test_a_pickled_assignment_still_knows_its_round():
     market = pm.Market.from_dicts({1: ["A"], 2: ["A"], 3: ["A"]}, {"A": 1}, {"A": [1, 2, 3]})
-    result = pm.update(market, {1: None, 3: "A"}, [1], seed=1)
+    result = pm.update(market, {1: None, 3: "A"}, [1], seed=1, as_given=True)
     assert result.assignment == {2: None, 3: "A"} and result.previous == {2: None, 3: "A"}
     assert pm.check(market, pickle.loads(pickle.dumps(result.assignment))).passed
     assert pm.check(market, pickle.loads(pickle.dumps(result))).passed
@@ -145,12 +145,12 @@ seats = 1
         "policy.toml": policy,
     }
     market, previous = read(tmp_path, tables), {"holder": ("A", "meals")}
-    unimproved = pm.update(market, previous, method="none", seed=1)
+    unimproved = pm.update(market, previous, method="none", seed=1, as_given=True)
     assert unimproved.reserves == {"holder": "meals", "late": "open", "x": None}
     assert not unimproved.student_optimal and not unimproved.audit.exchange
     assert "could swap reserves within their own school" in str(unimproved.audit)
     for method in ("cycles", "hybrid", "exact"):
-        result = pm.update(market, previous, method=method, seed=1)
+        result = pm.update(market, previous, method=method, seed=1, as_given=True)
         assert result.reserves == {"holder": "open", "late": "meals", "x": None}
         assert result.student_optimal and result.better_off == 0
 

@@ -76,4 +76,7 @@ def test_an_offer_is_not_traded_for_a_school_that_is_only_as_good():
     after = pm.Market.from_dicts({"p": [["A", "B"]], "late": ["A"]}, before.capacities)
     for seed in range(6):
         with quietly():
-            assert pm.update(after, {"p": "A"}, seed=seed).assignment == {"p": "A", "late": None}
+            assert pm.update(after, {"p": "A", "late": None}, seed=seed).assignment == {
+                "p": "A",
+                "late": None,
+            }

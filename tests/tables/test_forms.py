@@ -297,7 +297,7 @@ def test_the_new_options_in_the_settings_file_and_for_frames(tmp_path):
             latest="Time",
             capacity=0,
         )
-    for market in (stored, framed):
-        assert (market.preferences, market.capacities["1"]) == ({"p": ("2", "3", "1")}, 0)
+    assert (stored.preferences, stored.capacities["1"]) == ({"p": ("2", "3", "1")}, 0)
+    assert (framed.preferences, framed.capacities[1]) == ({"p": (2, 3, 1)}, 0)
     options = pm.solve(stored).summary()["options"]
     assert (options["lists"], options["latest"], options["capacity"]) == ("ranks", "Time", 0)

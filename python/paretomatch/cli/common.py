@@ -22,9 +22,10 @@ from paretomatch._support.words import listing, printable
 from paretomatch.cli.streams import escaped_output
 from paretomatch.inputs.assignment.decisions import NO_NEWS, News, meant_for_a_round
 from paretomatch.inputs.options import IGNORE, MARKET_READING
+from paretomatch.inputs.stakes import columns_named
 from paretomatch.report.options import BY
 from paretomatch.school.market import Market
-from paretomatch.school.settings import ignored_by, is_settings, settings_file
+from paretomatch.school.settings import ignored_by, is_settings, settings_file, stakes_given
 from paretomatch.tabular.options import ENCODING
 
 VIOLATION = 1
@@ -110,7 +111,9 @@ def read_input(
             note(f"As for {memory.name}: {listing(recall.as_flags(more))}.")
     files = (file.path, *assignments, *other_files, *news.paths)
     named = [Path(file).name for file in files if file]
-    context = Context(spared, columns_for(by), named, is_settings)
+    inherited = {name: own for origin in origins for name, own in origin.stakes.items()}
+    wanted = [*columns_for(by), *columns_named(inherited | stakes_given(given, file))]
+    context = Context(spared, wanted, named, is_settings)
     with showing("Reading", threads_of(given, file)):
         data, source = recall.read_after(path, settings, context, memory, every_rule)
     warn(source.reading.notices)

@@ -15,7 +15,9 @@ from paretomatch._support.settings.run import SEED, THREADS, TIME_LIMIT, Progres
 from paretomatch.cli import common
 from paretomatch.cli.flags import pairs, with_options
 from paretomatch.experiments.planning.options import PLANNING
+from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.options import MARKET_READING
+from paretomatch.inputs.stakes import STAKES
 from paretomatch.mechanisms.registry import COMPARING, FILL, REDRAW, SOLVING
 from paretomatch.report.options import OF_GROUPS, TITLE
 from paretomatch.school.market import source_of
@@ -26,6 +28,10 @@ from paretomatch.school.settings import settings_file
 _SIMULATING = [option for option in SOLVING if option not in (REDRAW, FILL, TIME_LIMIT)]
 
 _Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
+_After = Annotated[
+    Path | None,
+    Option(metavar="ASSIGNMENT", help="Leave out who had declined, and what had closed, by then."),
+]
 _Restart = Annotated[bool, Option("--restart", help="Discard an interrupted run in DIR.")]
 
 
@@ -46,7 +52,7 @@ def _resumable(label: str, out: Path, restart: bool) -> Iterator[Progress]:
         raise
 
 
-@with_options(*_SIMULATING, *OF_GROUPS, *MARKET_READING)
+@with_options(*_SIMULATING, *STAKES, *OF_GROUPS, *MARKET_READING)
 def simulate(
     source: common.Input,
     lotteries: Annotated[int, Option(metavar="N", help="How many to draw.")],
@@ -59,6 +65,7 @@ def simulate(
         list[str] | None,
         Option(metavar="NAME=FILE", help="Another policy file, or another schools table."),
     ] = None,
+    previous: _After = None,
     scheduler: _Scheduler = None,
     restart: _Restart = False,
     force: common.Force = False,
@@ -78,30 +85,34 @@ def simulate(
     file = settings_file(config)
     files = (each for one in policies for each in (one.schools, one.policy))
     others = [file for file in files if isinstance(file, str | Path)]
-    market = common.read_input(source, file, given, other_files=others)
+    market = common.read_input(
+        source, file, given, previous, remembering=[previous], other_files=others
+    )
     with _resumable("simulate", out, restart) as progress:
         simulation = pm.simulate(
             market,
             lotteries,
             scenarios=policies,
+            previous=previous,
             scheduler=scheduler,
             out=out,
             restart=restart,
             force=force,
             config=file,
             progress=progress,
-            **keywords_of((*SOLVING, *OF_GROUPS), given),
+            **keywords_of((*SOLVING, *STAKES, *OF_GROUPS), given),
         )
     print(f"{simulation}\nWrote {out / 'chances.csv'}, the other tables and the plots")
 
 
-@with_options(*COMPARING, TITLE, *OF_GROUPS, *MARKET_READING)
+@with_options(*COMPARING, *STAKES, TITLE, *OF_GROUPS, *MARKET_READING)
 def compare(
     source: common.Input,
     out: common.Out,
     lotteries: Annotated[
         int | None, Option(metavar="N", help="Average over this many fresh ones.")
     ] = None,
+    previous: _After = None,
     scheduler: _Scheduler = None,
     restart: _Restart = False,
     force: common.Force = False,
@@ -110,18 +121,19 @@ def compare(
 ) -> None:
     """Set deferred acceptance, its improvements and the other mechanisms side by side."""
     file = settings_file(config)
-    market = common.read_input(source, file, given)
+    market = common.read_input(source, file, given, previous, remembering=[previous])
     with _resumable("compare", out, restart) as progress:
         comparison = pm.compare(
             market,
             lotteries,
+            previous=previous,
             scheduler=scheduler,
             out=out,
             restart=restart,
             force=force,
             config=file,
             progress=progress,
-            **keywords_of((*COMPARING, TITLE, *OF_GROUPS), given),
+            **keywords_of((*COMPARING, *STAKES, TITLE, *OF_GROUPS), given),
         )
     print(f"{comparison}\nWrote {out / 'compare.csv'} and {out / 'compare.html'}")
 
@@ -133,6 +145,13 @@ def plan(
         float, Option(metavar="N", help="How many to add; with a column seat_cost, the budget.")
     ],
     out: common.Out,
+    previous: Annotated[
+        Path | None,
+        Option(metavar="ASSIGNMENT", help="The offers that are out: plan for the next round."),
+    ] = None,
+    declined: Annotated[
+        Path | None, Option(metavar="TABLE", help="The students who have declined since.")
+    ] = None,
     force: common.Force = False,
     config: common.Config = None,
     **given: Any,
@@ -141,11 +160,18 @@ def plan(
     from paretomatch.experiments.planning.result import check_plan_folder
 
     file = settings_file(config)
-    market = common.read_input(source, file, given)
+    news = News(declined)
+    market = common.read_input(source, file, given, previous, remembering=[previous], news=news)
     check_plan_folder(out, source_of(market), force)
     with common.progress_bar("Planning") as progress:
         found = pm.plan(
-            market, seats, config=file, progress=progress, **keywords_of(PLANNING, given)
+            market,
+            seats,
+            previous=previous,
+            declined=declined,
+            config=file,
+            progress=progress,
+            **keywords_of(PLANNING, given),
         )
     found.write(out, force=force)
     print(f"{found}\nWrote {out / 'plan.html'}, {out / 'schools.csv'} and the other tables")

@@ -26,13 +26,14 @@ from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.groupings import groups_of
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.reader import Unanswered
+from paretomatch.inputs.stakes import STAKES
 from paretomatch.mechanisms.fit import questions_for
 from paretomatch.mechanisms.registry import CLOSE_SMALL, SOLVING, solving_settings
 from paretomatch.report.options import BY, LETTERS, REPORTING
 from paretomatch.report.summary import caveats
 from paretomatch.school.market import data_of, source_of
 from paretomatch.school.result import outcome_of
-from paretomatch.school.settings import settings_file
+from paretomatch.school.settings import settings_file, stakes_given
 from paretomatch.school.solve import solve_with
 from paretomatch.school.update import update_with, updating_settings
 
@@ -90,7 +91,7 @@ def describe(
     )
 
 
-@with_options(*SOLVING, *REPORTING, *MARKET_READING)
+@with_options(*SOLVING, *STAKES, *REPORTING, *MARKET_READING)
 def solve(
     source: common.Input,
     out: common.Out,
@@ -124,12 +125,12 @@ def solve(
             f"No seed was given, so one was drawn: --seed {settings[SEED]} repeats this run."
         )
     with common.progress_bar("Solving") as progress:
-        result = solve_with(market, settings, start, progress)
+        result = solve_with(market, settings, start, progress, stakes_given(given, file, settings))
     warn(outcome_of(result).own_notices())
     _write(result, out, workbook, force, reporting, settings[THREADS])
 
 
-@with_options(*SOLVING, *REPORTING, *MARKET_READING, refused=[CLOSE_SMALL])
+@with_options(*SOLVING, *STAKES, *REPORTING, *MARKET_READING, refused=[CLOSE_SMALL])
 def update(
     source: common.Input,
     previous: Annotated[Path, Option(metavar="ASSIGNMENT", help="That of the round before.")],
@@ -160,7 +161,8 @@ def update(
     settings = updating_settings(keywords_of(SOLVING, given), file, origin_of(previous))
     _check_out(out, workbook, market, previous, declined, admit, config)
     with common.progress_bar("Solving") as progress:
-        result = update_with(market, settings, previous, news, progress, absent)
+        stakes = stakes_given(given, file, settings)
+        result = update_with(market, settings, previous, news, progress, absent, stakes)
     _write(result, out, workbook, force, reporting, settings[THREADS])
 
 

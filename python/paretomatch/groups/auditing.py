@@ -163,11 +163,12 @@ def explain(cohort: Cohort, arrangement: Any, student: Hashable, options: Mappin
 def letters(
     cohort: Cohort,
     arrangement: Any,
-    out: PathLike,
+    out: PathLike | None,
     template: PathLike | None,
     options: Mapping[str, Any],
     force: bool,
-) -> int:
+    library: str = "polars",
+) -> Any:
     """See `paretomatch.letters`. The options include those of the letters."""
     from paretomatch.groups.outputs.letters import Letters
 
@@ -179,5 +180,8 @@ def letters(
     for name in ("title", "language"):
         words[name] = words.get(name) or given.summary.get("report", {}).get(name)
     inputs = [*parts_of(cohort)[1].paths, *filter(None, (given.path, template))]
-    Letters(verdict, template, resolve(LETTERS, words)).write(out, inputs, force)
+    made = Letters(verdict, template, resolve(LETTERS, words))
+    if out is None:
+        return made.sheet().to_frame(library)
+    made.write(out, inputs, force)
     return len(verdict.held)

@@ -20,6 +20,7 @@ from paretomatch.groups.reading.names import Directory
 from paretomatch.groups.reading.periods import period_key
 from paretomatch.groups.reading.students import cells_of
 from paretomatch.groups.task import Earlier
+from paretomatch.inputs.assignment.mappings import as_mapping
 from paretomatch.inputs.columns.answers import NO_CHOICE
 from paretomatch.inputs.columns.questions import period_in
 from paretomatch.inputs.columns.schemas import schema_of
@@ -63,7 +64,7 @@ def given_arrangement(given: Any, periods: list[str]) -> Given:
     """Read an arrangement from a path, a frame or a mapping. It may have a column per period."""
     if isinstance(given, Given):
         return given
-    if isinstance(given, Mapping):
+    if isinstance(given := as_mapping(given), Mapping):
         return Given(list(_in_mapping(given)), "the arrangement")
     if not isinstance(given, str | os.PathLike):
         return Given(_in_table(Frame(given, "the arrangement"), periods), "the arrangement")

@@ -231,21 +231,21 @@ def write_game(game: GameData, path: PathLike, force: bool) -> None:
         (stage / file.name).write_text(f'{head[:-1]}, "preferences": [\n{orders}\n]}}\n')
 
 
-def write_result(
-    game: GameData,
-    found: list[int],
-    baseline: list[int],
-    summary: dict[str, Any],
-    folder: PathLike,
-    force: bool,
-) -> None:
-    """See `Result.write`."""
+def partition_sheet(game: GameData, found: list[int], baseline: list[int]) -> Sheet:
+    """Return partition.csv."""
     sheet = Sheet(player=_player_cells(game))
     for prefix, labels in (("", found), ("baseline_", baseline)):
         _, number, sizes = np.unique(labels, return_inverse=True, return_counts=True)
         columns = number + 1, sizes[number], *game.core.outcomes(labels)
         for name, values in zip(("coalition", "size", "level", "rank"), columns, strict=True):
             sheet[prefix + name] = Cells.numbers(np.asarray(values, dtype=np.int64))
+    return sheet
+
+
+def write_result(
+    game: GameData, sheet: Sheet, summary: dict[str, Any], folder: PathLike, force: bool
+) -> None:
+    """See `Result.write`."""
     with staged(folder, game.input_paths, force=force) as stage:
         sheet.write_csv(stage / RESULT_FILES[0])
         write_json(stage / RESULT_FILES[1], summary)

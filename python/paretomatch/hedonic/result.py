@@ -118,10 +118,17 @@ class Result:
 
     def write(self, folder: PathLike, *, force: bool = False) -> None:
         """Write partition.csv and summary.json. `force` replaces other results."""
-        from paretomatch.hedonic.files import write_result
+        from paretomatch.hedonic.files import partition_sheet, write_result
 
-        write_result(
-            self.game._data, self.audit._labels, self._baseline, self.summary(), folder, force
+        sheet = partition_sheet(self.game._data, self.audit._labels, self._baseline)
+        write_result(self.game._data, sheet, self.summary(), folder, force)
+
+    def to_frame(self, library: str = "polars") -> Any:
+        """Return the table of partition.csv as a polars or a pandas frame."""
+        from paretomatch.hedonic.files import partition_sheet
+
+        return partition_sheet(self.game._data, self.audit._labels, self._baseline).to_frame(
+            library
         )
 
     def __str__(self) -> str:

@@ -41,18 +41,20 @@ from paretomatch.inputs.options import (
 )
 from paretomatch.inputs.parse.attributes import has_priorities
 from paretomatch.inputs.parse.building import market_parts, read_lists
+from paretomatch.inputs.parse.gone import less_the_gone
 from paretomatch.inputs.parse.house_rules import with_house_rules
 from paretomatch.inputs.parse.tables import as_decided
 from paretomatch.inputs.policy.beside import other_policies, policy_beside
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.inputs.policy.parsing import read_policy, requested_columns, with_options
-from paretomatch.inputs.reader import Context, Reader
+from paretomatch.inputs.reader import Context, Reader, as_given, frame_entry
 from paretomatch.model.assemble import absent_types, assemble
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import own_tickets
+from paretomatch.model.policy.later_round import Decisions
 from paretomatch.model.shared_limits import SHARED_LIMITS
 from paretomatch.model.source import Source
-from paretomatch.tabular.formats.opening import input_path
+from paretomatch.tabular.formats.opening import input_path, is_path
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS
 
@@ -82,7 +84,7 @@ def settings_of(source: Source) -> Settings:
 def read_again(
     source: Source,
     settings: Settings,
-    schools: PathLike | None = None,
+    schools: Any = None,
     wanted: Sequence[str] = (),
     new: Collection[str] = (),
 ) -> tuple[MarketData, Source]:
@@ -96,15 +98,17 @@ def read_again(
         for path in (entry.path for entry in (*catalogue.chosen.values(), *catalogue.free)):
             if path and path.name in source.hashes and file_hash(path) != source.hashes[path.name]:
                 raise InputError(f"{path} has changed since the market was read; read it again")
-        if schools is not None:
+        if is_path(schools):
             with input_path(schools) as file:
                 catalogue.take("schools", file_entry(file, ""), BY_OPTION)
+        elif schools is not None:
+            catalogue.take("schools", frame_entry("schools", schools), BY_OPTION)
 
     # A mapping may have served the first policy alone.
     spared = [*settings[COLUMNS], LATEST.name, *(settings[IGNORE] or ())]
     reader = _Reader(settings, Context({*spared} - {*new}, wanted), source)
     on_disk = source.tables if isinstance(source.tables, Path) else schools
-    with input_path(on_disk) if on_disk else nullcontext():
+    with input_path(on_disk) if is_path(on_disk) else nullcontext():
         return reader.read(source.tables, prepare)
 
 
@@ -156,7 +160,7 @@ class _Reader(Reader[MarketData]):
     def build(
         self, catalogue: Catalogue, tables: Path | Mapping[str, Any]
     ) -> tuple[MarketData, Source]:
-        given = self._policy_given(tables)
+        given, gone = self._policy_given(tables), self.earlier.gone if self.earlier else Decisions()
         settings, log, later, draft = self.settings, self.log, self.later, self.draft
         policy = None if given is None else read_policy(given, later.problems)
         if policy is not None:
@@ -199,6 +203,7 @@ class _Reader(Reader[MarketData]):
             log.tell(Topic.OVERRULED, text, data.limits.file)
             data = replace(data, limits=None)
         data = with_house_rules(data, first_look.schools, log)
+        data = less_the_gone(data, gone)
         del parts
         if not data.students:
             lists = catalogue.chosen.get("applications") or catalogue.chosen["students"]
@@ -218,6 +223,12 @@ class _Reader(Reader[MarketData]):
             | ({policy.name: policy.hash} if policy and policy.path and paths else {}),
             paths=tuple(str(path.absolute()) for path in paths),
             set_aside=self.earlier.set_aside if self.earlier else (),
+            gone=gone,
+        )
+        data = replace(
+            data,
+            students=as_given(data.students, tables, source.reading, "student"),
+            schools=tuple(as_given(data.schools, tables, source.reading, "school")),
         )
         if policy is None:
             later.problems.raise_if_any()

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from paretomatch._support.errors import Problem, warn
-from paretomatch._support.types import Indices, PathLike
+from paretomatch._support.types import Indices
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.inputs.detect.meanings import bounds_of_no_type
 from paretomatch.inputs.parse.schools import Schools, bounded_types
@@ -16,7 +16,7 @@ from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.inputs.policy.seats import reserve_seats
 from paretomatch.model.data import MAX_SCHOOLS, Bound, MarketData
 from paretomatch.model.source import Source
-from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.formats.opening import opened
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
@@ -42,7 +42,7 @@ def with_seats(data: MarketData, source: Source, seats: Seats) -> tuple[MarketDa
     return data.with_capacities(*seats, by_reserve), replace(source, before_policy=plain)
 
 
-def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
+def read_seats(data: MarketData, source: Source, given: Any) -> Seats:
     """Return the capacities and bounds in another table of the same schools."""
     log = Log(
         source.options.get("encoding"),
@@ -50,8 +50,8 @@ def read_seats(data: MarketData, source: Source, path: PathLike) -> Seats:
         source.options.get("read_as", {}),
     )
     renames = Renames(source.options.get("columns", {}), ignored=source.options.get("ignore", ()))
-    with input_path(path) as file:
-        table = open_table(file, ("schools",)).read(schema_of("schools"), renames, log, MAX_SCHOOLS)
+    with opened(given, ("schools",)) as raw:
+        table = raw.read(schema_of("schools"), renames, log, MAX_SCHOOLS)
     schools, types = Schools.read(table, log), StudentTypes(bounded_types(table), log)
     own_type = {types.index(str(type_id), 1): index for index, type_id in enumerate(data.types)}
     idle = bounds_of_no_type(table, {folded(str(each)) for each in data.types})

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence, Sized
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from paretomatch._support.errors import InputError, Problem, Question
 from paretomatch._support.notices import Keywords
+from paretomatch._support.reading import Reading
 from paretomatch._support.settings.options import (
     Option,
     Settings,
@@ -70,17 +71,38 @@ class Unanswered(InputError):
         """The input as it reads without the answers, in which a run can find its own questions."""
 
 
-def _of_frames(tables: Mapping[str, Any], renames: Renames) -> Catalogue:
-    def opened(raw: RawTable, sheets: Sequence[str]) -> RawTable:
-        return raw
+def frame_entry(name: str, frame: Any) -> Entry:
+    """Return a frame, or a table that is opened already, as the table of that name."""
+    raw = frame if isinstance(frame, RawTable) else Frame(frame, f"the {name} frame")
+    return Entry(name, name, None, lambda sheets: raw)
 
+
+def _of_frames(tables: Mapping[str, Any], renames: Renames) -> Catalogue:
     catalogue = Catalogue("the frames", "frame")
     for name, frame in tables.items():
-        if name in ("priorities", LIMITS) and renames.ignores(name, f"the {name} frame"):
-            continue
-        raw = frame if isinstance(frame, RawTable) else Frame(frame, f"the {name} frame")
-        catalogue.chosen[name] = Entry(name, name, None, partial(opened, raw))
+        if name not in ("priorities", LIMITS) or not renames.ignores(name, f"the {name} frame"):
+            catalogue.chosen[name] = frame_entry(name, frame)
     return catalogue
+
+
+def as_given(
+    ids: Sequence[Any], tables: Path | Mapping[str, Any], reading: Reading, meaning: str
+) -> Sequence[Any]:
+    """Return the ids of students or schools as integers, if the frames have them as numbers."""
+    if isinstance(tables, Path):
+        return ids
+    names = (meaning, "choice") if meaning == "school" else (meaning,)
+    for table in sorted(reading.tables, key=lambda table: table.table != f"{meaning}s"):
+        frame = tables.get(table.table)
+        own = (c.header for c in table.columns if {m.split("_")[0] for m in c.meanings} & {*names})
+        if (header := next(own, None)) is None or frame is None or isinstance(frame, RawTable):
+            continue
+        if Frame(frame, table.table).holds_numbers(header):
+            with suppress(ValueError):
+                numbers = tuple(map(int, ids))
+                return numbers if list(map(str, numbers)) == list(ids) else ids
+        break
+    return ids
 
 
 def _is_quick(tables: Path | Mapping[str, Any], catalogue: Catalogue, patience: int) -> bool:

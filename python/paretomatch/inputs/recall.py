@@ -264,5 +264,6 @@ def records_changed(
     if not memory.hashes or hashes == memory.hashes:
         return False
     if memory.fingerprint is not None:
-        return fingerprint(data, read) != memory.fingerprint
+        # Releases before 0.4 hashed whole-number ids as numbers.
+        return all(fingerprint(data, read, text) != memory.fingerprint for text in (True, False))
     return data.content_hash(read) not in memory.hashes

@@ -9,10 +9,13 @@ from paretomatch._native import Start
 from paretomatch._support.settings.options import Option, Settings
 from paretomatch._support.settings.run import Run
 from paretomatch._support.types import Indices
+from paretomatch.model.assignment.verdict import placement_in
+from paretomatch.model.gains import Worth, worth_of
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.optional_columns import OptionalColumn
 from paretomatch.model.outcome import Found
 from paretomatch.model.promises import Promises
+from paretomatch.model.stakes import Stakes
 from paretomatch.tabular.table import Mask
 
 
@@ -60,11 +63,22 @@ class Task:
     """Whether each student consents, if the method asks for that."""
     improved_already: bool = False
     """Whether the baseline is the student-optimal result of another method."""
+    stakes: Stakes | None = None
+
+    @cached_property
+    def worth(self) -> Worth | None:
+        """The objective with the user's weights and values in it, if there are any."""
+        if self.stakes is None:
+            return None
+        data = self.lottery.data
+        schools = placement_in(data, data.core.schools_at(self.baseline)).schools
+        return worth_of(self.stakes, self.objective, data, data.seats_at(schools))
 
     @cached_property
     def start(self) -> Start:
         """The baseline in Rust, where the searches are. It must be stable."""
-        return Start(self.lottery.ranked, self.baseline, self.objective)
+        worth = (own := self.worth) and (own.starts, own.by_place, own.parts * own.lead)
+        return Start(self.lottery.ranked, self.baseline, self.objective, worth)
 
 
 @dataclass(frozen=True)

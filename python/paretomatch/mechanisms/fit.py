@@ -61,7 +61,10 @@ def for_market(settings: Settings, data: MarketData) -> Settings:
         raise InputError(
             f"method {method.name} has no definition for {undefined}; use {listing(others, 'or')}"
         )
-    if data.level is not None and OBJECTIVE.name not in settings.stated:
+    has_values = data.stakes is not None and data.stakes.values is not None
+    if has_values and settings[OBJECTIVE] == "utility":
+        raise InputError("values take the place of the objective utility; leave one of them out")
+    if data.level is not None and OBJECTIVE.name not in settings.stated and not has_values:
         return settings.updated(objective="seated")
     return settings
 

@@ -178,7 +178,7 @@ def _run(
         promises = Promises(stable=True)
     task = Task(lottery, baseline, settings[OBJECTIVE], settings, run, consents, improved_already)
     task, seating, stopped_by = _seating_more(mechanism, task)
-    baseline, found = task.baseline, method.improve(task)
+    baseline, found = task.baseline, method.improve(replace(task, stakes=data.stakes))
     found = found._replace(stopped_by=stopped_by or found.stopped_by)
 
     fixed = lottery.data

@@ -24,6 +24,7 @@ from paretomatch.model.policy.later_round import Offers, Round
 from paretomatch.model.policy.rules import Grades, Rules
 from paretomatch.model.policy.stated import Policy
 from paretomatch.model.shared_limits import SharedLimits
+from paretomatch.model.stakes import Stakes
 from paretomatch.tabular.table import Column
 from paretomatch.tabular.texts import packed, replaced
 
@@ -103,6 +104,8 @@ class MarketData:
     fixed: FixedSeats | None = None
     conditions: tuple[Condition, ...] = ()
     """The applications that fail one are marked as not eligible already."""
+    stakes: Stakes | None = None
+    """A run's weights and values. They are given last, to the market that is matched."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -1,6 +1,7 @@
 """Tells whether the records are still those that a run was given."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,18 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import TICKETS
 
 
-def fingerprint(data: MarketData, read: Collection[tuple[str, str]]) -> str:
+def fingerprint(data: MarketData, read: Collection[tuple[str, str]], as_text: bool = True) -> str:
     """Return a SHA-256 of what decides seats and waitlists, with the optional columns `read`.
 
-    Names, addresses and the order of rows can change without changing it.
+    Names, addresses and the order of rows can change without changing it, and so can the type
+    of the schools' ids, unless they are not taken `as_text`.
     """
     from hashlib import sha256
 
     everyone = np.arange(len(data.students), dtype=np.int32)
     digest = sha256(write_rows([(everyone, data.student_texts)]))
-    names = (data.school_keys, data.types, [*data.floors], [*data.ceilings])
+    keys = replace(data, schools=tuple(map(str, data.schools))) if as_text else data
+    names = (keys.school_keys, data.types, [*data.floors], [*data.ceilings])
     digest.update(ascii(names).encode())
     for values in _arrays(data):
         if values is None or values.dtype == object:

@@ -257,3 +257,16 @@ def hold_lottery(
             "lottery number for all; pass --tie-breaking multiple, or use facts of the student"
         )
     return lottery
+
+
+def lottery_matters(data: MarketData) -> bool:
+    """Whether a list has a tie, or two applicants to a school could have the same priority."""
+    if data.level is not None:
+        return True
+    school, priority = data.school, data.priority
+    if (families := data.rules.families) is not None:
+        changed = families.priority_if_offered != priority[families.followers]
+        school = np.append(school, school[families.followers[changed]])
+        priority = np.append(priority, families.priority_if_offered[changed])
+    claims = np.sort((school.astype(np.int64) << 32 | priority)[priority != NONE])
+    return bool((claims[1:] == claims[:-1]).any())

@@ -13,6 +13,7 @@ from paretomatch.model.assignment.pools import Pools, Waiting
 from paretomatch.model.assignment.sections import Sections
 from paretomatch.model.assignment.verdict import Change, Placement, Verdict
 from paretomatch.model.data import MarketData
+from paretomatch.model.gains import gain_of
 from paretomatch.model.lottery import Lottery
 from paretomatch.model.promises import Promises
 from paretomatch.model.source import Source
@@ -143,6 +144,8 @@ class Outcome:
     @property
     def gain(self) -> float:
         """The objective's value."""
+        if (stakes := self.market.stakes) is not None:
+            return gain_of(stakes, self.objective, self.data, self.baseline, self.seats)
         if self.objective == "utility":
             return float(np.sum(self.change.places / np.maximum(self.data.level_counts(), 1)))
         if self.objective == "seated" and self.data.sizes_vary:
@@ -173,7 +176,9 @@ class Outcome:
     @property
     def seats_the_most(self) -> bool:
         """Under that objective, it is proven that no improvement seats more."""
-        return self.objective == "seated" and self.data.sizes_vary and self.gap == 0
+        is_weighted = self.market.stakes is not None and "weights" in self.market.stakes.stated
+        counts_seats = self.objective == "seated" and self.data.sizes_vary and not is_weighted
+        return counts_seats and self.gap == 0
 
     @property
     def cut_short(self) -> bool:

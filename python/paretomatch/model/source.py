@@ -8,6 +8,7 @@ from typing import Any, Self
 from paretomatch._support.notices import Notice, each_once
 from paretomatch._support.reading import Reading
 from paretomatch.model.data import MarketData
+from paretomatch.model.policy.later_round import Decisions
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,8 @@ class Source:
 
     set_aside: tuple[str, ...] = ()
     """What this run was told to ignore in the tables of a later round. No next one inherits it."""
+    gone: Decisions = field(default_factory=Decisions)
+    """For a study of a season under way: who has declined, and what has closed."""
 
     def adding(self, *notices: Notice, paths: tuple[str, ...] = ()) -> Self:
         """Return a copy that knows of more notices or files."""

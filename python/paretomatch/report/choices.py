@@ -1,5 +1,6 @@
 """Which of their choices students got: the report's opening figures."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,8 @@ from numpy.typing import NDArray
 
 from paretomatch._native import find_in_lists
 from paretomatch._support.types import NONE, Indices
-from paretomatch._support.words import ordinal
-from paretomatch.mechanisms.registry import MECHANISMS, METHODS
+from paretomatch._support.words import ordinal, printable
+from paretomatch.mechanisms.registry import MECHANISMS, METHODS, is_exchanging
 from paretomatch.model.data import MarketData
 from paretomatch.model.optional_columns import minimums
 from paretomatch.model.outcome import Outcome
@@ -120,6 +121,7 @@ def overview(outcome: Outcome, got: ChoicesReceived, show: Disclosure) -> dict[s
     within = outcome.verdict.sizes() - outcome.verdict.extra_seats()
     ranks = _ranks(outcome, got, show)
     return {
+        "favoured": list(favoured(outcome)),
         "outcome": outcome,
         "seating": seating_figures(outcome),
         "show": show,
@@ -202,3 +204,22 @@ def round_rows(figures: dict[str, Any], unassigned: int, show: Disclosure) -> li
     if figures["admitted"]:
         labels["admitted"] = "Won a seat on appeal"
     return [(label, show.count(figures[key])) for key, label in labels.items()]
+
+
+def favoured(outcome: Outcome) -> Iterator[str]:
+    """Yield what the user's weights and values did, in words for a board."""
+    if outcome.market.stakes is None or not is_exchanging(outcome.method):
+        return
+    for name, own in outcome.market.stakes.entries().items():
+        origin = f'the column "{printable(own["column"])}"' if own["column"] else "a given list"
+        if name == "values":
+            yield (
+                "Where exchanges competed, a move counted by how much more the new school is "
+                f"worth to the student, according to {origin}."
+            )
+        elif own["least"] != own["greatest"]:
+            yield (
+                f"Where exchanges competed, some students were favoured: by {origin}, their gains "
+                f"counted up to {own['greatest'] / own['least']:,.4g} times as much as others'. "
+                "That changed no priority."
+            )

@@ -21,7 +21,14 @@ from paretomatch.report.page.rendering import report_page
 from paretomatch.report.people import People
 from paretomatch.report.summary import summary
 from paretomatch.report.tables.changes import ROUND_TABLES
-from paretomatch.report.tables.result import CONSENT_TABLES, GROUPS, LIMIT_TABLES, TABLES, tables_of
+from paretomatch.report.tables.result import (
+    CONSENT_TABLES,
+    GROUPS,
+    LIMIT_TABLES,
+    STAKE_TABLES,
+    TABLES,
+    tables_of,
+)
 from paretomatch.tabular.formats.output import Sheet, write_workbook
 
 WORKBOOK, LISTS = FOR_PEOPLE = "results.xlsx", "lists.html"
@@ -75,7 +82,10 @@ def _name_of_copy(folder: Path, inputs: Collection[str]) -> str:
 
 def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
     """Name an earlier run's optional files, which would contradict this run's; not edited ones."""
-    tables = (f"{name}.csv" for name in (*ROUND_TABLES, *CONSENT_TABLES, *LIMIT_TABLES, GROUPS))
+    tables = (
+        f"{name}.csv"
+        for name in (*ROUND_TABLES, *CONSENT_TABLES, *LIMIT_TABLES, *STAKE_TABLES, GROUPS)
+    )
     read = {Path(each).resolve() for each in inputs if each.endswith(".toml")}
     with suppress(OSError, ValueError, KeyError, TypeError):
         recorded = json.loads((folder / "summary.json").read_bytes())["outputs"]

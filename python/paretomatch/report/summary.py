@@ -10,14 +10,19 @@ import numpy as np
 from paretomatch._native import __version__
 from paretomatch._support.words import counted, listing, printable, yes_no
 from paretomatch.mechanisms.first.deferred_acceptance import DEFERRED_ACCEPTANCE
-from paretomatch.mechanisms.registry import MECHANISMS, METHODS, columns_read, libraries
+from paretomatch.mechanisms.registry import (
+    MECHANISMS,
+    METHODS,
+    columns_read,
+    libraries,
+)
 from paretomatch.model.data import MarketData
 from paretomatch.model.fingerprint import fingerprint
 from paretomatch.model.names import school_labels
 from paretomatch.model.optional_columns import MINIMUM
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.source import Source
-from paretomatch.report.choices import as_submitted, short_of_minimums
+from paretomatch.report.choices import as_submitted, favoured, short_of_minimums
 from paretomatch.report.families import splits
 from paretomatch.report.other_rules import other_rules
 from paretomatch.report.policy_words import extra_purposes
@@ -114,6 +119,7 @@ def options_and_inputs(
     return {
         "options": copy.deepcopy({**options, **source.options}),
         "inputs": dict(source.hashes) or {"market": data.content_hash(read)},
+        **(data.stakes.entries() if data.stakes else {}),
     }
 
 
@@ -186,7 +192,7 @@ def summary_text(outcome: Outcome) -> str:
     if outcome.cut_short:
         cause = "the time limit" if outcome.found.stopped_by == "time_limit" else "Ctrl-C"
         lines.append(f"Cut short by {cause}: this is the best found so far.")
-    lines += (*other_rules(outcome), run_line(outcome))
+    lines += (*favoured(outcome), *other_rules(outcome), run_line(outcome))
     return "\n".join(lines)
 
 

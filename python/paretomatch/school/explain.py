@@ -54,7 +54,7 @@ def explain(
 def letters(
     market: Any,
     assignment: Any,
-    out: PathLike,
+    out: PathLike | None = None,
     *,
     template: PathLike | None = None,
     title: str | None = None,
@@ -68,16 +68,18 @@ def letters(
     appeal: str | None = None,
     language: str | None = None,
     force: bool = False,
-) -> int:
+    library: str = "polars",
+) -> Any:
     """Write letters.csv for a mail merge, and a printable page per student. Return their number.
 
+    Without `out`, return that table as a frame of the `library` "polars" or "pandas".
     A letter says what `explain` does, under `title`, unless a Jinja `template` words it otherwise.
     It has any `date`, `deadline` for a reply, whom to `contact`, and how to `appeal`.
     It is in `language`, such as "es", unless the student has their own in a column of that name.
     It is refused if the records have changed since the assignment was made, or if `out` has
     other letters and there is no `force`. It also takes a Cohort and an arrangement.
     """
-    from paretomatch.report.explain.letters import languages_of, write_letters
+    from paretomatch.report.explain.letters import languages_of, letters_sheet, write_letters
     from paretomatch.report.explain.wording import Wording
 
     keywords, news = keywords_of(LETTERS, locals()), News(declined, close, admit)
@@ -87,13 +89,15 @@ def letters(
         auditing.refuse_for_markets(
             {"previous": previous, "declined": declined, "close": close, "admit": admit}
         )
-        return auditing.letters(cohort, assignment, out, template, keywords, force)
+        return auditing.letters(cohort, assignment, out, template, keywords, force, library)
     known = _known(market, assignment, previous, news, True)
     wording = Wording(template, inheriting(LETTERS, keywords, known.reporting))
     files = [
         each for each in (assignment, previous, template) if isinstance(each, str | os.PathLike)
     ]
     languages = languages_of(known.explainer.data, known.source, wording.frame.language)
+    if out is None:
+        return letters_sheet(known.explainer, wording, languages).to_frame(library)
     inputs = [*source_of(market).paths, *files, *news.paths]
     write_letters(known.explainer, wording, languages, out, inputs, force)
     return len(known.explainer.data.students)

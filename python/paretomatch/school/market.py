@@ -1,5 +1,6 @@
 """The public market: labelled input over index-based data."""
 
+import copy
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -100,8 +101,9 @@ class Market(Frozen):
         shared_limits: Any = None,
         **options: Any,
     ) -> Self:
-        """Build a market from pandas or polars frames laid out like the files. Ids become text.
+        """Build a market from pandas or polars frames laid out like the files.
 
+        Ids come back as integers if their column holds those, and otherwise as text.
         The options are those of `read`, such as `policy`, `lists` and `capacity`.
         """
         from paretomatch.inputs.market import market_from_frames
@@ -118,7 +120,7 @@ class Market(Frozen):
         cls,
         preferences: Mapping[Any, Sequence[Any]],
         capacities: Mapping[Any, int],
-        priorities: Mapping[Any, Sequence[Any] | Mapping[Any, float]] | None = None,
+        priorities: Mapping[Any, Any] | None = None,
         *,
         types: Mapping[Any, Any] | None = None,
         floors: Mapping[Any, Mapping[Any, int | str]] | None = None,
@@ -297,6 +299,35 @@ class Market(Frozen):
         from paretomatch.report.description import description
 
         return description(self._data, self.reading)
+
+    def replace(
+        self,
+        preferences: Mapping[Any, Sequence[Any]] | None = None,
+        capacities: Mapping[Any, int] | None = None,
+        priorities: Mapping[Any, Any] | None = None,
+    ) -> Self:
+        """Return a market with other lists for some students, or seats or priorities at schools.
+
+        They are given as in `from_dicts`. A school's dictionary of priorities changes only the
+        students that it names, on the market's own scale. Any policy is applied anew.
+        """
+        from paretomatch.inputs.edits import edited, with_plain
+
+        plain = edited(
+            self._source.before_policy or self._data, preferences, capacities, priorities
+        )
+        return type(self)(*with_plain(self._data, self._source, plain))
+
+    def to_frames(self, library: str = "polars") -> dict[str, Any]:
+        """Return the keywords for `from_frames` that give this market: frames, and any policy."""
+        from paretomatch.report.tables.market import market_sheets
+
+        frames = {
+            "shared_limits" if name == "limits" else name: sheet.to_frame(library)
+            for name, sheet in market_sheets(self._data, self._source).items()
+        }
+        policy = self._data.policy
+        return frames | ({"policy": copy.deepcopy(policy.content)} if policy.is_stated else {})
 
     def write(self, path: PathLike, *, force: bool = False) -> None:
         """Write the market as a folder of CSV tables, or as a workbook if `path` ends in .xlsx.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.notices import Notice
@@ -13,7 +13,7 @@ from paretomatch._support.settings.genetic import Generation
 from paretomatch._support.settings.options import keywords_of
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import plain_number
-from paretomatch.inputs.assignment.given import Origin
+from paretomatch.inputs.assignment.given import Origin, Remembered
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, named
 from paretomatch.inputs.recall import memory_of
 from paretomatch.model.assignment.verdict import Placement
@@ -23,7 +23,7 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.report.options import BY, REPORTING, inheriting
 from paretomatch.report.seating import seating_figures
 from paretomatch.school.audit import Audit
-from paretomatch.school.market import Market, data_of
+from paretomatch.school.market import Market, data_of, source_of
 
 if TYPE_CHECKING:
     from paretomatch.report.explain.explanation import Explainer
@@ -37,6 +37,18 @@ class Result:
     audit: Audit
     seconds: float
     _outcome: Outcome
+
+    @classmethod
+    def read(cls, folder: PathLike, market: Market) -> Self:
+        """Open what `write` or a command wrote, given the market that it was made from.
+
+        It is refused if the records or the assignment have changed. It has no `history`.
+        """
+        from paretomatch.school.stored import read_outcome
+
+        outcome, data = read_outcome(folder, data_of(market), source_of(market))
+        market = market if data is data_of(market) else Market(data, outcome.source)
+        return cls(market, Audit(outcome.verdict), 0.0, outcome)
 
     @property
     def assignment(self) -> Mapping[Id, Id | None]:
@@ -73,8 +85,10 @@ class Result:
         schools.drawn_as = self._drawn_as
         memory = memory_of(data_of(self.market), outcome.source, outcome.reporting)
         schools.origin = Origin(outcome.options, memory=memory, has_table=False)
+        stated = outcome.market.stakes.stated if outcome.market.stakes else {}
+        stakes = {name: Remembered(own.column, own) for name, own in stated.items()}
         number, decisions = later.number, decisions_made(outcome.data)
-        schools.origin = schools.origin._replace(round=number, decisions=decisions)
+        schools.origin = schools.origin._replace(round=number, decisions=decisions, stakes=stakes)
         return schools
 
     @cached_property
@@ -182,7 +196,7 @@ class Result:
 
     @property
     def gain(self) -> float:
-        """The objective's value: places, utility, or students better off or newly seated."""
+        """The objective's value: places, utility, values or students, times any weights."""
         return self._outcome.gain
 
     @property

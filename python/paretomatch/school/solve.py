@@ -2,17 +2,19 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from paretomatch._support.errors import Problems, warn
+from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.settings.genetic import GaParameters
 from paretomatch._support.settings.options import Settings, keywords_of
 from paretomatch._support.settings.run import Progress
 from paretomatch._support.types import PathLike
 from paretomatch.inputs.assignment.mappings import Assignment, given
+from paretomatch.inputs.stakes import with_stakes
 from paretomatch.mechanisms.registry import SOLVING, solving_settings
 from paretomatch.mechanisms.run import run_match
 from paretomatch.model.assignment.verdict import Verdict, judge
@@ -23,7 +25,7 @@ from paretomatch.report.violations import violations_of
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of, ignoring_in, source_of
 from paretomatch.school.result import Result, assignment_of, outcome_of
-from paretomatch.school.settings import settings_file
+from paretomatch.school.settings import settings_file, stakes_given
 
 
 def solve(
@@ -46,6 +48,8 @@ def solve(
     consent: str | None = None,
     close_small: bool | None = None,
     ignore: Sequence[str] | None = None,
+    weights: Any = None,
+    values: Any = None,
     **parameters: Any,
 ) -> Result:
     """Assign students by deferred acceptance, then improve on that without harming anyone.
@@ -69,19 +73,29 @@ def solve(
     close_small: close schools until all others reach their minimum size. That is the default
         where there are minimums, except under "least-ranks".
     ignore: columns, tables or files of the market to set aside, as in `Market.read`.
+    weights: multiply each student's gain. A column's header, or a mapping, series or frame.
+    values: what each application is worth, in place of 1 for each place: likewise, by student and
+        school. They must fall down each list.
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
     market = ignoring_in(market, ignore)
-    result = solve_with(market, solving_settings(keywords, settings_file(config)), start, progress)
+    settings = solving_settings(keywords, file := settings_file(config))
+    stakes = stakes_given({"weights": weights, "values": values}, file, settings)
+    result = solve_with(market, settings, start, progress, stakes)
     warn(outcome_of(result).own_notices())
     return result
 
 
 def solve_with(
-    market: Market, settings: Settings, start: Result | Assignment | None, progress: Progress | None
+    market: Market,
+    settings: Settings,
+    start: Result | Assignment | None,
+    progress: Progress | None,
+    stakes: Mapping[str, Any] = FrozenDict(),
 ) -> Result:
     """Solve with settings that are already checked."""
     data, source, began = data_of(market), source_of(market), time.perf_counter()
+    data = with_stakes(data, source, stakes)
     verdict = None if start is None else _stable(data, source, start)
     outcome = replace(run_match(data, settings, verdict, progress), source=source)
     if isinstance(start, str | os.PathLike):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from paretomatch._support.errors import InputError, Question, warn
+from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.notices import Answer, Topic
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.genetic import GaParameters
@@ -15,19 +16,25 @@ from paretomatch._support.settings.options import Settings, SettingsFile, keywor
 from paretomatch._support.settings.run import SEED, Progress
 from paretomatch._support.types import NONE, PathLike
 from paretomatch._support.words import counted
+from paretomatch.inputs.assignment.bare import refuse_if_lacking
 from paretomatch.inputs.assignment.decisions import (
     Admitted,
     Closed,
     Declined,
     News,
+    decisions_of,
     meant_for_a_round,
 )
 from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.later_round import doubts_about_offers, later_round
-from paretomatch.inputs.assignment.mappings import Assignment, origin_of
+from paretomatch.inputs.assignment.mappings import Assignment, headers_of, origin_of
 from paretomatch.inputs.assignment.recorded_lottery import differing
+from paretomatch.inputs.edits import with_plain
+from paretomatch.inputs.market import read_again, settings_of
 from paretomatch.inputs.options import IGNORE
+from paretomatch.inputs.parse.gone import less_the_gone
 from paretomatch.inputs.recall import difference, recalled
+from paretomatch.inputs.stakes import with_stakes
 from paretomatch.mechanisms.improve.consent import BY_CONSENT, WHO_CONSENTS
 from paretomatch.mechanisms.registry import (
     CLOSE_SMALL,
@@ -44,10 +51,12 @@ from paretomatch.model.data import MarketData
 from paretomatch.model.features import Feature, refused
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.later_round import Decisions, Leaver
+from paretomatch.model.source import Source
 from paretomatch.school.audit import Audit
 from paretomatch.school.market import Market, data_of, ignoring_in, source_of
 from paretomatch.school.result import Result, assignment_of
-from paretomatch.school.settings import settings_file
+from paretomatch.school.settings import settings_file, stakes_given
+from paretomatch.tabular.formats.opening import is_path
 
 _FIXED = ("seed", "tie_breaking", "redraw")
 _INHERITED = ("mechanism", "method", "objective", "fill")
@@ -80,16 +89,21 @@ def update(
     admit: Admitted | None = None,
     absent: str | None = None,
     ignore: Sequence[str] | None = None,
+    weights: Any = None,
+    values: Any = None,
+    as_given: bool = False,
     **parameters: Any,
 ) -> Result:
     """Run the round after `previous` on today's market. Nobody gets a worse school than they had.
 
-    previous: a result, a mapping from student to school, or the path of such a table.
-    declined: students who leave, as ids or the path of a table. So do those not in the market.
+    previous: a result, a mapping from student to school, or such a table as a frame or a path.
+    declined: students who leave, as ids or a table. So do those not in the market.
     close: schools that close. Their offers lapse, and their students apply again.
-    admit: seats won on appeal, as a mapping from student to school or the path of such a table.
+    admit: seats won on appeal, as a mapping from student to school or such a table.
     absent: "left" or "declined". It is asked for if over a tenth of those with an offer are gone.
     ignore: columns, tables or files to set aside, in the market or in the table of declines.
+    as_given: take a mapping or a frame as all that is known of the round before. Otherwise it is
+        refused wherever the result could depend on what it lacks, such as the seed or reserves.
 
     The options are those of `solve`. The seed and the tie-breaking are the previous run's if that
     is known. By default so are the policy, the reading options and all others but
@@ -97,11 +111,12 @@ def update(
     """
     keywords = keywords_of(SOLVING, locals()) | parameters
     origin = origin_of(assignment_of(previous))
-    settings = updating_settings(keywords, settings_file(config), origin)
+    settings = updating_settings(keywords, file := settings_file(config), origin)
+    stakes = stakes_given({"weights": weights, "values": values}, file, settings)
     news = News(declined, close, admit)
     names = resolve([IGNORE], {IGNORE.name: ignore})[IGNORE]
     market = ignoring_in(market, names, meant_for_a_round(names, news, [origin]))
-    return update_with(market, settings, previous, news, progress, absent)
+    return update_with(market, settings, previous, news, progress, absent, stakes, as_given)
 
 
 def updating_settings(keywords: Mapping[str, Any], file: SettingsFile, origin: Origin) -> Settings:
@@ -156,24 +171,13 @@ def update_with(
     news: News,
     progress: Progress | None,
     absent: str | None = None,
+    stakes: Mapping[str, Any] = FrozenDict(),
+    as_given: bool = False,
 ) -> Result:
     """Update with settings that are already checked."""
     began, origin = time.perf_counter(), origin_of(assignment_of(previous))
-    data, source = recalled(data_of(market), source_of(market), origin.memory)
-    market = market if data is data_of(market) else Market(data, source)
-    today = data, source, assignment_of(previous), news
-    data, source, before = later_round(*today)
-    gone = _gone_undeclined(data)
-    if absent is not None and one_of("absent", absent, _ABSENT) == "declined":
-        data, source, before = later_round(
-            *today, Decisions(tuple(leaver.student for leaver in gone))
-        )
-    questions = [
-        *([] if absent else _about_the_absent(gone, data)),
-        *_about_the_seed(data, before, settings),
-    ]
-    if questions:
-        raise InputError(questions)
+    market, data, source, before = next_market(market, settings, previous, news, absent, as_given)
+    data = with_stakes(data, source, {**origin.stakes, **stakes})
     outcome = run_match(data, settings, None, progress)
     texts = (*_lottery_doubts(outcome, before, settings), *_other_options(outcome, origin))
     notices = (
@@ -185,6 +189,65 @@ def update_with(
     outcome = replace(outcome, source=source, notices=notices, reporting=reporting)
     warn(outcome.own_notices())
     return Result(market, Audit(outcome.verdict), time.perf_counter() - began, outcome)
+
+
+def next_market(
+    market: Market,
+    settings: Settings,
+    previous: Result | Assignment,
+    news: News,
+    absent: str | None,
+    as_given: bool,
+) -> tuple[Market, MarketData, Source, Given]:
+    """Return today's market as the round before read its own, then what `later_round` does."""
+    origin = origin_of(assignment_of(previous))
+    data, source = recalled(data_of(market), source_of(market), origin.memory)
+    market = market if data is data_of(market) else Market(data, source)
+    today = data, source, assignment_of(previous), news
+    data, source, before = later_round(*today)
+    if origin.memory is None and not is_path(previous) and not as_given:
+        knows_lottery = "seed" in settings.stated or _has_own_numbers(data, settings)
+        refuse_if_lacking(data, before, headers_of(previous), knows_lottery)
+    gone = _gone_undeclined(data)
+    if absent is not None and one_of("absent", absent, _ABSENT) == "declined":
+        data, source, before = later_round(
+            *today, Decisions(tuple(leaver.student for leaver in gone))
+        )
+    questions = [
+        *([] if absent else _about_the_absent(gone, data)),
+        *_about_the_seed(data, before, settings),
+    ]
+    if questions:
+        raise InputError(questions)
+    return market, data, source, before
+
+
+def remaining(market: Market, previous: Result | Assignment | None) -> Market:
+    """Return the market without those who had declined, or the schools that had closed."""
+    origin = origin_of(None if previous is None else assignment_of(previous))
+    if previous is not None and origin.memory is None:
+        raise InputError(
+            "previous must be a result, or the assignment.csv in its folder, since only those "
+            "tell who has declined and what has closed"
+        )
+    data, source = recalled(data_of(market), source_of(market), origin.memory)
+    market = market if data is data_of(market) else Market(data, source)
+    return less(market, decisions_of(data, source, origin)) if origin.round > 1 else market
+
+
+def less(market: Market, gone: Decisions) -> Market:
+    """Return a market without those who declined, and without seats at closed schools."""
+    if not gone.declined and not gone.closed:
+        return market
+    data, source = data_of(market), replace(source_of(market), gone=gone)
+    if source.tables is not None:
+        return Market(*read_again(source, settings_of(source)))
+    return Market(*with_plain(data, source, less_the_gone(source.before_policy or data, gone)))
+
+
+def _has_own_numbers(data: MarketData, settings: Settings) -> bool:
+    has_own = data.student_lottery is not None or data.application_lottery is not None
+    return has_own and not settings[REDRAW]
 
 
 def _other_options(outcome: Outcome, origin: Origin) -> Iterator[str]:
@@ -219,8 +282,7 @@ def _about_the_absent(gone: Sequence[Leaver], data: MarketData) -> Iterator[Ques
 
 def _about_the_seed(data: MarketData, before: Given, settings: Settings) -> Iterator[Question]:
     """Ask for the seed if it is lost: our tables have lottery numbers, but not their seed."""
-    has_own = data.student_lottery is not None or data.application_lottery is not None
-    if "seed" in settings.stated or (has_own and not settings[REDRAW]):
+    if "seed" in settings.stated or _has_own_numbers(data, settings):
         return
     if before.lottery is not None and any(before.lottery):
         cause = (

@@ -9,12 +9,12 @@ from starlette.responses import RedirectResponse, Response
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.run import SEED, resolve_seed
 from paretomatch.app import words
-from paretomatch.app.state.runs import Run
+from paretomatch.app.state.runs import ASSIGNMENT, MATCHES, RESULTS, Run
 from paretomatch.app.steps.downloads import files_of, framed
 from paretomatch.app.steps.fields import entered, fields
 from paretomatch.app.steps.routing import Go, Site, Visit, templates
 from paretomatch.experiments.planning.options import AIM, UNIT
-from paretomatch.mechanisms.registry import FILL
+from paretomatch.mechanisms.registry import FILL, MECHANISM, SOLVING, mechanism_of
 from paretomatch.model.features import refused
 from paretomatch.model.growth import SEAT_COST
 from paretomatch.school.market import data_of
@@ -56,18 +56,34 @@ def _page(visit: Visit) -> Response:
         titles=_TITLES,
         runs=visit.workspace.runs.of(*_TITLES),
         fields=fields((AIM, UNIT), {}),
+        can_follow=any(
+            mechanism_of(run.summary["options"]).name == MECHANISM.default
+            for run in visit.workspace.runs.of(*MATCHES)[:1]
+        ),
+        after_a_round=_later_round(visit) is not None,
         can_plan=not refused("plan", data.features),
         priced=data.text_column(*SEAT_COST) is not None,
     )
 
 
-def _start(visit: Visit, command: str, *flags: str) -> Go:
-    workspace = visit.workspace
+def _later_round(visit: Visit) -> Run | None:
+    """Return the latest match, if students could decline and schools close before it."""
+    latest = visit.workspace.runs.of(*MATCHES)[:1]
+    return next((run for run in latest if run.kind == "update"), None)
+
+
+def _start(visit: Visit, command: str, *flags: str, after: Run | None = None) -> Go:
+    workspace, after = visit.workspace, after or _later_round(visit)
     own: dict[str, Any] = {SEED.name: resolve_seed(workspace.folder.settings().get(SEED.name))}
     if command == "simulate":
         # The chances are of listed schools, which filling the free seats does not change.
         own[FILL.name] = None
-    run = workspace.start(command, lambda run: [*workspace.copy_input(run, own), *flags])
+    if after is not None:
+        flags += ("--previous", after.place(RESULTS, ASSIGNMENT))
+    if after is not None and command == "plan":
+        # The next round takes its lottery and its rule from the one before.
+        own = dict.fromkeys(option.name for option in SOLVING)
+    run = workspace.start(command, lambda run: [*workspace.copy_input(run, own, after), *flags])
     return Go(f"/runs/{run.name}")
 
 
@@ -82,7 +98,8 @@ def _plan(visit: Visit) -> Go:
         raise InputError("say how much there is to spend, as a whole number")
     said = entered((AIM, UNIT), visit.form)
     flags = (f"{each.flag}={said[each.name]}" for each in (AIM, UNIT) if said[each.name])
-    return _start(visit, "plan", "--seats", str(seats), *flags)
+    latest = visit.workspace.runs.of(*MATCHES)[:1] if "keep_offers" in visit.form else []
+    return _start(visit, "plan", "--seats", str(seats), *flags, after=next(iter(latest), None))
 
 
 def _result(visit: Visit) -> Response:

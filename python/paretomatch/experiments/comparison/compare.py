@@ -25,6 +25,7 @@ from paretomatch.experiments.engine.job import Job, bare
 from paretomatch.experiments.engine.runner import Folder, finished
 from paretomatch.experiments.engine.tally import Key, Tally
 from paretomatch.inputs.groupings import Groups, groups_of
+from paretomatch.inputs.stakes import with_stakes
 from paretomatch.mechanisms.fit import for_market, with_default_closing
 from paretomatch.mechanisms.improve.consent import BY_CONSENT
 from paretomatch.mechanisms.registry import (
@@ -45,7 +46,9 @@ from paretomatch.model.outcome import Outcome
 from paretomatch.report.choices import ChoicesReceived, may_reorder
 from paretomatch.report.options import BY, MIN_COUNT, TITLE
 from paretomatch.school.market import Market, data_of, source_of
-from paretomatch.school.settings import settings_file
+from paretomatch.school.result import Result
+from paretomatch.school.settings import settings_file, stakes_given
+from paretomatch.school.update import remaining
 
 
 def compare(
@@ -68,6 +71,9 @@ def compare(
     by: str | Sequence[str] | None = None,
     min_count: int | None = None,
     close_small: bool | None = None,
+    weights: Any = None,
+    values: Any = None,
+    previous: Result | PathLike | None = None,
     **parameters: Any,
 ) -> Comparison:
     """Run deferred acceptance, its improvement, consent by all, and every other mechanism.
@@ -77,15 +83,18 @@ def compare(
     method: for the stable improvement, from which the exchanges by consent go on.
     title: heads the page.
     by, min_count: as in `Result.write`, for the outcomes by group.
+    previous: a later round's result. Those who had declined, and closed schools, are left out.
     The other arguments are as in `solve` and `simulate`.
     """
     keywords, file = keywords_of(COMPARING, locals()) | parameters, settings_file(config)
     shown = resolve(
         [TITLE, BY, MIN_COUNT], {"title": title, "by": by, "min_count": min_count}, file
     )
+    market = remaining(market, previous)
     groups = groups_of(data_of(market), source_of(market), shown[BY])
     settings = _settings(keywords, file)
-    data = bare(data_of(market))
+    stakes = stakes_given({"weights": weights, "values": values}, file)
+    data = bare(with_stakes(data_of(market), source_of(market), stakes))
     if lotteries is not None:
         lotteries = whole_number("lotteries", lotteries, 1, 10**9)
         settings = settings.updated(redraw=True)
@@ -183,6 +192,7 @@ class _Comparing(Job):
     def identity(self) -> dict[str, Any]:
         options = for_checkpoint(self.settings)
         own = {"input": self._hash, "fresh lotteries": self.fresh}
+        own |= self.data.stakes.entries() if self.data.stakes else {}
         return options | own | by_group.identity(self.groups, self.by)
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:

@@ -45,6 +45,14 @@ class Findings:
     groups: Groups
     tally: Tally
     notices: tuple[Notice, ...]
+    later_round: MarketData | None
+    """If offers are out, the market of the next round."""
+    with_exchanges: bool
+
+    @property
+    def students(self) -> int:
+        """How many take part."""
+        return len((self.later_round or self.data).students)
 
     @property
     def data(self) -> MarketData:
@@ -96,6 +104,8 @@ class Findings:
         """Why there is no bound on the best plan's gain, or None if there is one."""
         if has_families(self.data):
             return "the rules for families let one child's seat change a sibling's list or priority"
+        if self.with_exchanges:
+            return "the exchanges that follow new seats cannot be foreseen"
         return "the lottery is still to be drawn" if self.bound is None else None
 
     def by_school(self, name: str) -> Numbers:

@@ -32,11 +32,17 @@ class Match(NamedTuple):
     def of(cls, lottery: Lottery, aim: str, added: Sequence[int] = ()) -> "Match":
         """Run the match, with `added` seats at each school."""
         if any(added):
-            lottery = lottery.with_other_seats(_enlarged(lottery.data, added))
+            lottery = lottery.with_other_seats(enlarged(lottery.data, added))
         lottery, in_core = first_seats(DEFERRED_ACCEPTANCE, lottery, Run(1))
         data = lottery.data
         schools = placement_in(data, data.core.schools_at(in_core)).schools
         seats = data.seats_at(schools) if data.has_rules else in_core
+        return cls.at(lottery, aim, schools, seats)
+
+    @classmethod
+    def at(cls, lottery: Lottery, aim: str, schools: Indices, seats: Indices) -> "Match":
+        """Return a match that has been run."""
+        data = lottery.data
         last = len(data.school_ids) + 1 if aim == "seated" else None
         ranks = np.where(seats == NONE, last or data.level_counts() + 1, data.rank_at(seats))
         return cls(lottery, schools, seats, ranks, last)
@@ -55,7 +61,8 @@ class Match(NamedTuple):
         return counts(data.school[Waiting.at(data, self.seats).application], len(data.schools))
 
 
-def _enlarged(data: MarketData, added: Sequence[int]) -> MarketData:
+def enlarged(data: MarketData, added: Sequence[int]) -> MarketData:
+    """Return a market with more seats, which are open to all."""
     more, by_reserve = np.array(added, dtype=np.int32), None
     if data.has_rules:
         by_reserve = data.rules.seats.copy()
@@ -66,16 +73,3 @@ def _enlarged(data: MarketData, added: Sequence[int]) -> MarketData:
 def has_families(data: MarketData) -> bool:
     """Whether one student's seat can change another's list or priority."""
     return data.rules.families is not None
-
-
-def lottery_matters(data: MarketData) -> bool:
-    """Whether a list has a tie, or two applicants to a school could have the same priority."""
-    if data.level is not None:
-        return True
-    school, priority = data.school, data.priority
-    if (families := data.rules.families) is not None:
-        changed = families.priority_if_offered != priority[families.followers]
-        school = np.append(school, school[families.followers[changed]])
-        priority = np.append(priority, families.priority_if_offered[changed])
-    claims = np.sort((school.astype(np.int64) << 32 | priority)[priority != NONE])
-    return bool((claims[1:] == claims[:-1]).any())

@@ -20,13 +20,14 @@ from paretomatch._support.errors import InputError, Question, warn
 from paretomatch._support.notices import Notice, Topic, ignoring
 from paretomatch._support.settings.checks import real_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
-from paretomatch._support.settings.run import EFFORT, SEED, Progress, Run
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress, Run
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing, plain_number
 from paretomatch.experiments.engine.tally import Tally
 from paretomatch.experiments.planning import budget as money
 from paretomatch.experiments.planning.findings import Findings
-from paretomatch.experiments.planning.matches import Match, has_families, lottery_matters
+from paretomatch.experiments.planning.later import NextRound
+from paretomatch.experiments.planning.matches import Match, has_families
 from paretomatch.experiments.planning.options import (
     AIM,
     FEWEST_LOTTERIES,
@@ -36,6 +37,8 @@ from paretomatch.experiments.planning.options import (
 )
 from paretomatch.experiments.planning.result import Plan
 from paretomatch.experiments.planning.trials import PLAN, SIZE, WAITLISTS, Trials
+from paretomatch.inputs.assignment.decisions import Declined, News
+from paretomatch.inputs.assignment.mappings import Assignment
 from paretomatch.inputs.groupings import groups_of
 from paretomatch.mechanisms.fit import idle_tickets
 from paretomatch.mechanisms.registry import CLOSE_SMALL, MECHANISM, REDRAW, TIE_BREAKING
@@ -43,13 +46,15 @@ from paretomatch.model.assignment.pools import Counts
 from paretomatch.model.data import MarketData
 from paretomatch.model.features import refused
 from paretomatch.model.growth import unused_room
-from paretomatch.model.lottery import Lottery, hold_lottery, lottery_number
+from paretomatch.model.lottery import Lottery, hold_lottery, lottery_matters, lottery_number
 from paretomatch.model.names import school_labels
 from paretomatch.model.optional_columns import MINIMUM, minimums
 from paretomatch.model.shared_limits import SHARED_LIMITS
 from paretomatch.report.options import BY
 from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.school.result import Result
 from paretomatch.school.settings import settings_file
+from paretomatch.school.update import less
 
 _TENTHS = (*range(11), 12, 15, 20, 25, 30, 40)
 """The other budgets, in tenths of the one that was given."""
@@ -76,6 +81,8 @@ def plan(
     min_count: int | None = None,
     config: PathLike | None = None,
     progress: Progress | None = None,
+    previous: Result | Assignment | None = None,
+    declined: Declined | None = None,
 ) -> Plan:
     """Find the schools at which new seats help most under deferred acceptance.
 
@@ -85,17 +92,29 @@ def plan(
     lotteries: with ties and no lottery numbers, plan on this many (20, and no fewer), and report
         the average over as many others.
     title, by, min_count: as in `compare`.
+    previous, declined: as in `update`, if offers are out. The gain is then that of the round
+        which `update` runs with the new seats, over the same round without them.
     The other arguments are as in `solve`.
     """
     keywords, file = keywords_of(PLANNING, locals()), settings_file(config)
-    settings, data = resolve(PLANNING, keywords, file), data_of(market)
+    settings, later = resolve(PLANNING, keywords, file), None
+    if previous is not None:
+        of_rounds = keywords_of((SEED, TIE_BREAKING, REDRAW, THREADS), keywords)
+        later = NextRound(market, previous, News(declined), of_rounds, file)
+        market = later.market
+        settings = settings.updated(**{name: later.settings.values[name] for name in of_rounds})
+    elif declined is not None:
+        raise InputError("declined only goes with the previous round's assignment; give that too")
+    data = later.data if later else data_of(market)
     amount = plain_number(real_number("seats", seats, 0, money.MOST_MONEY))
-    if questions := list(_rules_in_the_way(data, settings, file)):
+    if questions := list(_rules_in_the_way(data_of(market), settings, file)):
         raise InputError(questions)
     budget, run = money.Budget.of(data, amount, settings[UNIT]), Run.of(settings, progress)
     if amount % 1 and not budget.priced:
         raise InputError(f"seats must be a whole number, not {amount}")
-    groups = groups_of(data, source_of(market), settings[BY])
+    budget = later.open_schools(budget) if later else budget
+    counted = less(market, data.round.decisions)
+    groups = groups_of(data_of(counted), source_of(counted), settings[BY])
     draws = _Draws(data, settings, run)
     notices = [*draws.notices, *unused_room(data), *_other_rules(file)]
     warn(notices)
@@ -114,6 +133,10 @@ def plan(
         run, lists, budget, list(usual.values()), settings[EFFORT], settings[SEED]
     )
     run = run.after(time.monotonic() - began, stopped_by)
+    exchanges = later is not None and later.exchanges
+    if later and stopped_by is None and (exchanges or has_families(data)):
+        plans = [blocks, *usual.values()]
+        blocks = later.best_of(plans, draws.first, settings[AIM], budget, settings[EFFORT], run)
     others, reaches_all = _other_budgets(lists, budget, blocks, run)
     del lists
 
@@ -123,6 +146,7 @@ def plan(
         {name: budget.seats(each) for name, each in ways.items()},
         list(map(budget.seats, others.values())),
         groups,
+        later.match if later and exchanges else None,
     )
     for each in draws.each(trials.under, testing=True):
         tally.absorb(each)
@@ -135,7 +159,9 @@ def plan(
         ways=ways,
         others=others,
         reaches_all=reaches_all,
-        bound=bound if draws.count == 1 and not has_families(data) else None,
+        bound=bound if draws.count == 1 and not (has_families(data) or exchanges) else None,
+        later_round=later.data if later else None,
+        with_exchanges=exchanges,
         stopped_by=stopped_by,
         groups=groups,
         tally=tally,
@@ -153,11 +179,14 @@ class _Draws:
         self.run, asked = run, settings[LOTTERIES]
         self.first = hold_lottery(data, settings[SEED], settings[TIE_BREAKING], settings[REDRAW], 1)
         supplied, self.notices = self.first.own_numbers is not None, list(self.first.notices)
-        self.count = 1 if supplied or not lottery_matters(data) else max(asked, FEWEST_LOTTERIES)
+        is_known = supplied or data.is_later_round or not lottery_matters(data)
+        self.count = 1 if is_known else max(asked, FEWEST_LOTTERIES)
         if LOTTERIES.name not in settings.stated or asked == self.count:
             return
         if self.count > 1:
             why = f"a plan that is made for fewer than {self.count} is too much a matter of luck"
+        elif data.is_later_round:
+            why = "a later round keeps the lottery of the first"
         elif supplied:
             why = "the input has its own lottery numbers; to set them aside, pass --redraw"
         else:

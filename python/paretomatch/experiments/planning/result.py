@@ -86,7 +86,7 @@ class Plan:
 
     @property
     def gain(self) -> float:
-        """The fall in the sum of ranks under deferred acceptance, against adding nothing."""
+        """The fall in the sum of ranks against adding nothing."""
         return self._found.gain
 
     @property
@@ -111,7 +111,7 @@ class Plan:
 
     @property
     def worse_off(self) -> float:
-        """How many get less, which only rules for families can bring about."""
+        """How many get less than without the new seats: by rules for families, or exchanges."""
         return self._figure("worse_off")
 
     @property
@@ -185,7 +185,7 @@ class Plan:
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
-            "students": len(found.data.students),
+            "students": found.students,
             "budget": found.amount,
             "added": {found.data.school_name(at): int(found.added[at]) for at in schools},
             **found.rows[PLAN],
@@ -196,6 +196,7 @@ class Plan:
             "stopped_by": found.stopped_by,
             "seed": self.seed,
             "ways": self.ways,
+            **({"round": found.later_round.round.number} if found.later_round else {}),
             **options_and_inputs(found.data, source, options, [ROOM, SEAT_COST]),
             **policy_entry(found.data),
             **found.by_group.summary(),

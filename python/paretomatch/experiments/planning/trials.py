@@ -1,6 +1,6 @@
 """Tries plans on lotteries that they were not made for, and checks each result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +29,8 @@ class Trials:
     for_other_budgets: Sequence[Sequence[int]]
     """The plans to try only in Rust, which keeps each sibling's list and priority fixed."""
     groups: Groups
+    with_exchanges: Callable[[Lottery, str, Sequence[int]], Match] | None = None
+    """What runs the matches in place of deferred acceptance alone."""
 
     @cached_property
     def _counting(self) -> by_group.Counting:
@@ -36,16 +38,21 @@ class Trials:
 
     def under(self, lottery: Lottery) -> Tally:
         """Return the figures of each plan under one lottery."""
-        tally, before = Tally(), Match.of(lottery, self.aim)
+        match = self.with_exchanges or Match.of
+        tally, before = Tally(), match(lottery, self.aim, ())
         plans = [*self.ways.values(), *self.for_other_budgets]
-        [gains] = plan_gains([before.waitlists()], plans, 1)
+        if self.with_exchanges:
+            gains = [int((before.ranks - match(lottery, self.aim, p).ranks).sum()) for p in plans]
+        else:
+            [gains] = plan_gains([before.waitlists()], plans, 1)
         tally.sums["gains"] = np.array(gains[len(self.ways) :], dtype=np.int64)
         tally.sums["waiting"] = before.waiting()
         self._count(tally, TODAY, before, before)
         for (name, added), followed in zip(self.ways.items(), gains, strict=False):
-            after = Match.of(lottery, self.aim, added) if any(added) else before
+            after = match(lottery, self.aim, added) if any(added) else before
             risen = before.ranks - after.ranks
-            if not has_families(lottery.data) and ((risen < 0).any() or risen.sum() != followed):
+            follows = not self.with_exchanges and not has_families(lottery.data)
+            if follows and ((risen < 0).any() or risen.sum() != followed):
                 raise RuntimeError("a plan failed its own checks; please report this bug")
             self._count(tally, name, before, after)
         return tally

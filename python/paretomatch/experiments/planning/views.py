@@ -108,7 +108,9 @@ def text(found: Findings) -> str:
 
 def _table(found: Findings) -> Iterator[str]:
     columns = {"gain": "gain", "better_off": "better off", "newly_seated": "more seated"}
-    columns |= {"worse_off": "worse off"} if has_families(found.data) else {}
+    columns |= (
+        {"worse_off": "worse off"} if has_families(found.data) or found.with_exchanges else {}
+    )
     table = [["", "seats", *columns.values()]]
     for name, title in _WAYS.items():
         row = found.rows[name]

@@ -12,7 +12,7 @@ import numpy as np
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion, warn
 from paretomatch._support.settings.options import resolve
 from paretomatch._support.settings.toml import read_toml
-from paretomatch._support.types import NONE, Indices, PathLike
+from paretomatch._support.types import NONE, DataFrame, Indices, PathLike
 from paretomatch.inputs.market import read_again, settings_of
 from paretomatch.inputs.options import POLICY
 from paretomatch.inputs.other_schools import Seats, read_seats, with_seats
@@ -20,6 +20,7 @@ from paretomatch.model.bounds import Side, bound_faults, parse_bound, resolved, 
 from paretomatch.model.data import UNTYPED, Bound, MarketData
 from paretomatch.model.source import Source
 from paretomatch.school.market import Market, data_of, source_of
+from paretomatch.tabular.formats.opening import is_path
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Scenario:
 
     capacities: seats by school, or for all schools a share of today's, such as "110%".
     floors, ceilings: by type for all schools, or by school and then type; "none" lifts a bound.
-    schools: the path of another schools table, which replaces all capacities and bounds first.
+    schools: a path or a frame of schools, which replaces all capacities and bounds first.
     policy: other rules in place of the market's, as a TOML file or a dictionary; {} for none.
     """
 
@@ -37,7 +38,7 @@ class Scenario:
     floors: Mapping[Any, Any] | None = None
     ceilings: Mapping[Any, Any] | None = None
     tie_breaking: str | None = None
-    schools: PathLike | None = None
+    schools: PathLike | DataFrame | None = None
     policy: PathLike | Mapping[str, Any] | None = None
 
     def apply(self, market: Market) -> Market:
@@ -51,7 +52,8 @@ class Scenario:
             seats = Seats(data.capacity, data.floors, data.ceilings)
         elif self.schools is not None:
             seats = read_seats(data, source, self.schools)
-            source = source.adding(paths=(os.path.abspath(self.schools),))
+            if is_path(self.schools):
+                source = source.adding(paths=(os.path.abspath(self.schools),))
         edit = _Edit(self.name, data)
         capacity = edit.capacities(seats.capacity, self.capacities)
         floors = edit.bounds("floor", seats.floors, self.floors, capacity)

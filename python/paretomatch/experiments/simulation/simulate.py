@@ -20,6 +20,7 @@ from paretomatch.experiments.simulation.arms import BASE, MEASURES, Arm, measure
 from paretomatch.experiments.simulation.result import FILES, Simulation
 from paretomatch.experiments.simulation.scenario import Scenario, read_scenarios
 from paretomatch.inputs.groupings import Groups, groups_of
+from paretomatch.inputs.stakes import with_stakes
 from paretomatch.mechanisms.fit import for_market, unused, with_default_closing
 from paretomatch.mechanisms.registry import (
     FILL,
@@ -39,7 +40,9 @@ from paretomatch.model.source import Source
 from paretomatch.report.choices import ChoicesReceived
 from paretomatch.report.options import BY, MIN_COUNT
 from paretomatch.school.market import Market, data_of, source_of
-from paretomatch.school.settings import settings_file
+from paretomatch.school.result import Result
+from paretomatch.school.settings import settings_file, stakes_given
+from paretomatch.school.update import remaining
 
 
 def simulate(
@@ -63,6 +66,9 @@ def simulate(
     by: str | Sequence[str] | None = None,
     min_count: int | None = None,
     close_small: bool | None = None,
+    weights: Any = None,
+    values: Any = None,
+    previous: Result | PathLike | None = None,
     **parameters: Any,
 ) -> Simulation:
     """Solve a market under fresh lotteries, setting its own numbers aside.
@@ -73,6 +79,7 @@ def simulate(
     restart: discard the progress saved in `out`.
     force: replace other results in `out`.
     by, min_count: as in `Result.write`, for the outcomes by group.
+    previous: a later round's result. Those who had declined, and closed schools, are left out.
     The other arguments are as in `solve`. Lottery k, from 1, is that of
     `solve(market, seed=lottery_number(seed, k), redraw=True)`.
     """
@@ -84,8 +91,12 @@ def simulate(
         raise InputError("a simulation takes no time limit, which would make it unrepeatable")
     if settings[FILL]:
         raise InputError("a simulation gives the chances of listed schools, so it takes no fill")
-    settings = with_default_closing(for_market(settings, data_of(market)), data_of(market))
+    market = remaining(market, previous)
+    stakes = stakes_given({"weights": weights, "values": values}, file, settings)
+    data = with_stakes(data_of(market), source_of(market), stakes)
+    settings = with_default_closing(for_market(settings, data), data)
     arms, groups, source = _arms(market, settings, scenarios, shown[BY])
+    arms = tuple(arm._replace(data=arm.data.sharing_core(stakes=data.stakes)) for arm in arms)
     warn(each_once(notice for arm in arms for notice in unused(arm.data, settings)))
     make = partial(_Lotteries, arms, runs, groups, shown[BY])
     folder = None
@@ -183,6 +194,7 @@ class _Lotteries(Job):
         # The revisions name the mechanism already, and a simulation fills no seats.
         del options["fill"], options["mechanism"]
         own = {"tie_breaking": arms[0][1], "input": arms[0][2], "scenarios": arms[1:]}
+        own |= stakes.entries() if (stakes := self.arms[0].data.stakes) else {}
         return options | own | by_group.identity(self.groups[0], self.by)
 
     def run(self, number: int, tally: Tally, heartbeat: Progress | None) -> None:

@@ -1,6 +1,7 @@
 """Tells one student what they got, and why not more. It speaks of no other student."""
 
 from collections.abc import Collection, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -146,10 +147,13 @@ class Letters:
         }
         return spoken.code, self.template.page(fields)
 
-    def write(self, folder: PathLike, inputs: Collection[PathLike], force: bool) -> None:
-        """Write letters.csv for a mail merge, and the pages to print; every file, or none."""
-        rosters, data = self.rosters, self.rosters.data
-        pages = list(map(self.page, rosters.order))
+    @cached_property
+    def _pages(self) -> list[tuple[str, str]]:
+        return list(map(self.page, self.rosters.order))
+
+    def sheet(self) -> Sheet:
+        """Return the table for a mail merge."""
+        rosters, data, pages = self.rosters, self.rosters.data, self._pages
         rows = [
             (
                 data.students[student],
@@ -162,8 +166,13 @@ class Letters:
             for student, (code, page) in zip(rosters.order, pages, strict=True)
         ]
         headers = ("student", "student_name", "groups", "email", "letter", "language")
+        return Sheet.of_rows(headers, rows)
+
+    def write(self, folder: PathLike, inputs: Collection[PathLike], force: bool) -> None:
+        """Write letters.csv, and the pages to print; every file, or none."""
+        pages = self._pages
         with staged(folder, inputs, earlier_pages, force=force) as stage:
             for number, first in enumerate(range(0, len(pages), LETTERS_PER_FILE), 1):
                 document = self.frame.document(pages[first : first + LETTERS_PER_FILE])
                 (stage / f"letters-{number:03}.html").write_bytes(document)
-            Sheet.of_rows(headers, rows).write_csv(stage / "letters.csv")
+            self.sheet().write_csv(stage / "letters.csv")

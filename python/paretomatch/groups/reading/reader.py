@@ -43,7 +43,7 @@ from paretomatch.inputs.parse.building import register_students
 from paretomatch.inputs.parse.schools import Schools
 from paretomatch.inputs.parse.tables import Loaded, with_meanings
 from paretomatch.inputs.policy.beside import policy_beside
-from paretomatch.inputs.reader import Context, Reader
+from paretomatch.inputs.reader import Context, Reader, as_given
 from paretomatch.model.shared_limits import SHARED_LIMITS
 from paretomatch.model.source import Source
 from paretomatch.tabular.options import COLUMNS
@@ -81,6 +81,11 @@ class CohortReader(Reader[CohortData]):
             data, source = self.read(tables)
         except InputError as error:
             raise Rewording(self.draft).error(error) from None
+        data = replace(
+            data,
+            students=list(as_given(data.students, tables, source.reading, "student")),
+            groups=list(as_given(data.groups, tables, source.reading, "school")),
+        )
         return data, replace(source, reading=Rewording(self.draft).reading(source.reading))
 
     def build(

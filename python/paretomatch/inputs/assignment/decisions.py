@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from paretomatch._support.errors import InputError, Problem, Problems, Question, suggestion, warn
 from paretomatch._support.notices import ignoring
-from paretomatch._support.types import NONE, PathLike
+from paretomatch._support.types import NONE, DataFrame, PathLike
 from paretomatch.inputs.assignment.given import Origin
+from paretomatch.inputs.assignment.mappings import as_mapping
 from paretomatch.inputs.assignment.replies import (
     names_to_ignore,
     read_declined,
     read_listed,
     refuse_hidden,
 )
+from paretomatch.inputs.parse.gone import closed_schools
 from paretomatch.inputs.parse.grades import grade_key
 from paretomatch.inputs.policy.lookup import Lookup
 from paretomatch.model.data import MAX_STUDENTS, Id, MarketData
@@ -30,19 +30,19 @@ from paretomatch.model.policy.later_round import (
 )
 from paretomatch.model.policy.stated import NO_POLICY
 from paretomatch.model.source import Source
-from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.formats.opening import input_path, is_table, name_of, open_table
 from paretomatch.tabular.languages import folded
 from paretomatch.tabular.layout.headers import Renames, Schema, squeezed
 from paretomatch.tabular.log import Log
-from paretomatch.tabular.table import Mask
+from paretomatch.tabular.table import cell_text
 from paretomatch.tabular.values.ids import Register, clean_ids, repeats
 
-Declined = Iterable[Id] | PathLike
-"""Students' ids, or the path of a table of them."""
+Declined = Iterable[Id] | PathLike | DataFrame
+"""Students' ids, or a table of them."""
 Closed = Iterable[Id | tuple[Id, str]] | Id
 """Schools, each as its id or name, or as that with one of its grades."""
-Admitted = Mapping[Any, Any] | PathLike
-"""A mapping from student to school, or the path of such a table."""
+Admitted = Mapping[Any, Any] | PathLike | DataFrame
+"""A mapping from student to school, or such a table."""
 
 _GRADE = ", grade "
 
@@ -61,8 +61,7 @@ class News(NamedTuple):
 
     def place(self, name: str) -> str:
         """Return the file or option by which a message refers to one kind of decision."""
-        given = getattr(self, name)
-        return os.fspath(given) if isinstance(given, str | os.PathLike) else name
+        return name_of(getattr(self, name), name)
 
 
 NO_NEWS = News()
@@ -77,8 +76,8 @@ def meant_for_a_round(
     lost = (file for origin in origins for file in origin.files.values() if not file.exists())
     names = {folded(name) for file in lost for name in (file.name, str(file))}
     for table in ("declined", "admit"):
-        if isinstance(path := getattr(news, table), str | os.PathLike):
-            names |= names_to_ignore(path, table, encoding)
+        if is_table(given := getattr(news, table)):
+            names |= names_to_ignore(given, table, encoding)
     return tuple(name for name in ignore if folded(name) in names)
 
 
@@ -107,12 +106,12 @@ def decisions_of(data: MarketData, source: Source, origin: Origin) -> Decisions:
     source = replace(source, set_aside=())
     return Decisions(
         tuple(_declined(data, source, there.get(DECLINED_FILE))),
-        tuple(Closure(*row) for row in _own_rows(there.get(CLOSED_FILE), Closure._fields)),
-        tuple(Appeal(*row) for row in _own_rows(there.get(APPEALS_FILE), Appeal._fields)),
+        tuple(Closure(*row) for row in own_rows(there.get(CLOSED_FILE), Closure._fields)),
+        tuple(Appeal(*row) for row in own_rows(there.get(APPEALS_FILE), Appeal._fields)),
     )
 
 
-def _own_rows(path: PathLike | None, names: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
+def own_rows(path: PathLike | None, names: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
     """Yield the rows of a table that we wrote. Only its last column may be blank."""
     if path is None:
         return
@@ -129,13 +128,12 @@ def _own_rows(path: PathLike | None, names: tuple[str, ...]) -> Iterator[tuple[A
 
 
 def _declined(data: MarketData, source: Source, declined: Any) -> list[str]:
-    if isinstance(declined, str | os.PathLike):
+    if is_table(declined):
         return read_declined(data, source, declined)
-    is_list = isinstance(declined, Iterable | None) and not isinstance(declined, Mapping)
-    if not is_list or hasattr(declined, "columns"):
+    if not isinstance(declined, Iterable | None) or isinstance(declined, Mapping):
         kind = type(declined).__name__
-        raise InputError(f"declined must be a list of students or a path, not {kind}")
-    return [] if declined is None else list(map(str, declined))
+        raise InputError(f"declined must be a list of students, a frame or a path, not {kind}")
+    return [] if declined is None else list(map(cell_text, declined))
 
 
 def _closures(data: MarketData, close: Any) -> Iterator[Closure]:
@@ -162,21 +160,11 @@ def _closures(data: MarketData, close: Any) -> Iterator[Closure]:
         yield found
 
 
-def closed_schools(data: MarketData, closed: Iterable[Closure]) -> Mask:
-    """Return which of a market's schools have closed."""
-    keys = {(school, grade and grade_key(grade)) for school, grade in closed}
-    if not keys:
-        return np.zeros(len(data.schools), dtype=bool)
-    grades = [data.has_grades and grade_key(key[1]) for key in data.school_keys]
-    pairs = zip(map(str, data.schools), grades, strict=True)
-    return np.array([(c, None) in keys or (c, grade) in keys for c, grade in pairs], dtype=bool)
-
-
 def _appeals(data: MarketData, source: Source, admit: Any) -> Iterator[Appeal]:
     if admit is None:
         return
     schools = Lookup(data, NO_POLICY, Log()).school_register
-    if isinstance(admit, Mapping):
+    if isinstance(admit := as_mapping(admit), Mapping):
         problems, students = Problems(), set(data.student_texts)
         for student, school in admit.items():
             index = None if school is None else schools.index_of(str(school))
@@ -189,9 +177,11 @@ def _appeals(data: MarketData, source: Source, admit: Any) -> Iterator[Appeal]:
                 yield Appeal(str(student), schools.ids[index])
         problems.raise_if_any()
         return
-    if not isinstance(admit, str | os.PathLike):
+    if not is_table(admit):
         kind = type(admit).__name__
-        raise InputError(f"admit must be a mapping from student to school or a path, not {kind}")
+        raise InputError(
+            f"admit must be a mapping from student to school, a frame or a path, not {kind}"
+        )
     log = Log(source.options.get("encoding"))
     listed = read_listed(data, source, admit, ("admit", "appeals"), ["student", "school"], log)
     who, where = (listed.table.columns[name] for name in ("student", "school"))

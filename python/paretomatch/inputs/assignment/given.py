@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from paretomatch.model.assignment.verdict import Placement
 from paretomatch.model.policy.later_round import Decisions, Lapse, Leaver
 from paretomatch.model.policy.stated import Policy
+from paretomatch.model.stakes import Stated
 from paretomatch.tabular.table import Mask
 
 
@@ -49,6 +50,14 @@ class Memory(NamedTuple):
     """Releases before 0.4 asked no questions. For a run of theirs, what it warned of instead."""
 
 
+class Remembered(NamedTuple):
+    """An earlier run's weights or values."""
+
+    column: str | None
+    """The column of the records that they came from, which today's records may have too."""
+    numbers: Stated | Path
+
+
 class Origin(NamedTuple):
     """How an assignment came about, as its result or the files beside it say."""
 
@@ -61,3 +70,4 @@ class Origin(NamedTuple):
     files: Mapping[str, Path] = {}
     has_table: bool = True
     """Whether the assignment is a file, in which case the summary beside it may be another's."""
+    stakes: Mapping[str, Remembered] = {}

@@ -11,16 +11,17 @@ from paretomatch._support.notices import Notice, Topic
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import counted, flag
 from paretomatch.inputs.assignment.appeals import granted, still_held
-from paretomatch.inputs.assignment.decisions import News, closed_schools, decisions_in, decisions_of
+from paretomatch.inputs.assignment.decisions import News, decisions_in, decisions_of
 from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.mappings import Assignment, SchoolsByStudent, given, origin_of
 from paretomatch.inputs.assignment.twins import with_earlier_numbers
+from paretomatch.inputs.parse.gone import closed_schools, less_students
 from paretomatch.inputs.policy.compiling import apply_policy
 from paretomatch.model.closures import with_closed, without_seats
 from paretomatch.model.data import MarketData
-from paretomatch.model.parts import with_students
 from paretomatch.model.policy.later_round import Appeal, Closure, Decisions, Lapse, Leaver, Round
 from paretomatch.model.source import Source
+from paretomatch.tabular.formats.opening import is_path, name_of
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.table import Mask
 from paretomatch.tabular.values.ids import loose_key
@@ -117,7 +118,7 @@ def _require_policy(data: MarketData, source: Source, assignment: Assignment, fo
             "was made under a policy, as its column reserve shows, but no summary.json beside "
             "it tells which; pass it with --policy, or --policy none to go without"
         )
-        raise InputError([Problem(cause, str(assignment))])
+        raise InputError([Problem(cause, name_of(assignment, "assignment"))])
 
 
 def _mistakes(
@@ -148,13 +149,21 @@ def _from_its_own_columns(
     today, names = _without(data, source, decisions.declined), _reserve_names(data)
     found = given(today, source, assignment, "assignment", names, closed=decisions.closed)
     found = _with_known_draws(found, origin_of(assignment))
+    if not is_path(assignment) and news.declined is None and not found.named.all():
+        cause = (
+            f"is of a later round, and lacks student {today.students[int(found.named.argmin())]}; "
+            "pass the result itself, or all who have declined so far as `declined`"
+        )
+        raise InputError([Problem(cause, "assignment")])
     if found.previous is None:
         cause = "is of a later round, but its previous_school cannot be used; pass --previous"
-        raise InputError([Problem(cause, str(assignment))])
+        raise InputError([Problem(cause, name_of(assignment, "assignment"))])
     # Whoever has moved on from a school that they were placed at needs no mark.
     before = found._replace(placement=found.previous._replace(placed=found.placement.placed))
     number = origin_of(assignment).round
-    return _keeping(data, today, before, decisions, number, str(assignment), known.appeals), found
+    return _keeping(
+        data, today, before, decisions, number, name_of(assignment, "assignment"), known.appeals
+    ), found
 
 
 def _reserve_names(data: MarketData) -> tuple[str, ...]:
@@ -163,9 +172,7 @@ def _reserve_names(data: MarketData) -> tuple[str, ...]:
 
 def _without(data: MarketData, source: Source, students: Collection[str]) -> MarketData:
     """Return the market as it was before the policy was applied, less these students."""
-    gone, plain = set(students), source.before_policy or data
-    kept = [at for at, text in enumerate(data.student_texts) if text not in gone] if gone else None
-    return plain if kept is None else with_students(plain, np.array(kept, dtype=np.intp))
+    return less_students(source.before_policy or data, students)
 
 
 def _keeping(

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretomatch._support.errors import InputError, Problem, Problems, suggestion
 from paretomatch._support.frozen import FrozenDict
-from paretomatch._support.types import NONE, Indices, PathLike
+from paretomatch._support.types import NONE, DataFrame, Indices, PathLike
 from paretomatch.inputs.assignment.given import Given, Origin
 from paretomatch.inputs.assignment.lapses import Lapsing
 from paretomatch.model.assignment.verdict import Placement
@@ -17,9 +17,12 @@ from paretomatch.model.data import Id, MarketData, ids_at
 from paretomatch.model.policy.later_round import Closure, Lapse, Leaver
 from paretomatch.model.policy.stated import OPEN
 from paretomatch.model.source import Source
+from paretomatch.tabular.formats.frames import Frame
+from paretomatch.tabular.formats.opening import is_path, is_table
+from paretomatch.tabular.table import cell_text
 
-Assignment = Mapping[Any, Any] | PathLike
-"""A mapping from student to None, a school or (school, reserve); or the path of such a table."""
+Assignment = Mapping[Any, Any] | PathLike | DataFrame
+"""A mapping from student to None, a school or (school, reserve); or such a table."""
 
 
 class SchoolsByStudent(FrozenDict[Id, Id | None]):
@@ -62,12 +65,30 @@ def named(
     return schools
 
 
+def headers_of(assignment: Any) -> list[Any]:
+    """Return the headers of an assignment that is a frame; none for any other."""
+    if is_path(assignment) or not is_table(assignment):
+        return []
+    return Frame(assignment, "the assignment frame").headers()
+
+
+def as_mapping(given: Any) -> Any:
+    """Return a pandas series as a mapping from its index, and anything else as it is."""
+    if isinstance(given, Mapping) or is_table(given) or not hasattr(given, "notna"):
+        return given
+    pairs = zip(given.index, given, given.notna(), strict=True)
+    # With a blank among them, pandas turns whole numbers into floats.
+    return {cell_text(key): cell_text(value) if known else None for key, value, known in pairs}
+
+
 def origin_of(assignment: Assignment | None) -> Origin:
     """Return what is known of how an assignment came about."""
     if isinstance(assignment, str | os.PathLike):
         from paretomatch.inputs.assignment.summaries import origin_of_file
 
         return origin_of_file(assignment)
+    if "previous_school" in headers_of(assignment):
+        return Origin(round=2)
     return assignment.origin if isinstance(assignment, SchoolsByStudent) else Origin()
 
 
@@ -88,14 +109,14 @@ def given(
     """
     if names is None:
         names = data.policy.reserve_names if data.has_rules else ()
-    if isinstance(assignment, str | os.PathLike):
+    if is_table(assignment):
         from paretomatch.inputs.assignment.tables import read_assignment
 
         return read_assignment(data, source, assignment, names, earlier=earlier, closed=closed)
-    if not isinstance(assignment, Mapping):
+    if not isinstance(assignment := as_mapping(assignment), Mapping):
         kind = type(assignment).__name__
         raise InputError(
-            f"{name} must be a result, a mapping from student to school or a path, not {kind}"
+            f"{name} must be a result, a mapping to schools, a frame or a path, not {kind}"
         )
     # By text, so that 7 finds the student whom a table calls "7".
     students = {text: index for index, text in enumerate(data.student_texts)}

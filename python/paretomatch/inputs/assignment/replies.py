@@ -4,21 +4,21 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.errors import Problem, warn
 from paretomatch._support.notices import Notice, Topic, ignoring
-from paretomatch._support.types import NONE, PathLike
+from paretomatch._support.types import NONE
 from paretomatch._support.words import counted
 from paretomatch.inputs.assignment.schema import assignment_renames, assignment_schema
 from paretomatch.inputs.columns.rule_words import says
 from paretomatch.inputs.columns.schemas import schema_of
 from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.source import Source
-from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.formats.opening import name_of, opened
 from paretomatch.tabular.languages import folded, mentioned, words
 from paretomatch.tabular.layout.headers import Renames, squeezed
 from paretomatch.tabular.log import Log, shortened
@@ -49,7 +49,7 @@ class Listed(NamedTuple):
 def read_listed(
     data: MarketData,
     source: Source,
-    path: PathLike,
+    given: Any,
     sheets: Sequence[str],
     columns: Sequence[str],
     log: Log,
@@ -58,8 +58,7 @@ def read_listed(
     whole = assignment_schema(data, source)
     spellings = {name: whole.spellings[name] for name in columns}
     schema = replace(whole, spellings=spellings, required=columns)
-    with input_path(path) as file:
-        raw = open_table(file, sheets)
+    with opened(given, sheets) as raw:
         renames = assignment_renames(raw, source)
         layout = raw.layout(schema, renames, log, MAX_STUDENTS)
         # Answers may stand in a column without a header.
@@ -90,14 +89,18 @@ def _is_set_aside(source: Source, *names: str) -> bool:
     return not set(map(folded, names)).isdisjoint(map(folded, source.set_aside))
 
 
-def names_to_ignore(path: PathLike, table: str, encoding: str | None) -> set[str]:
+def names_to_ignore(given: Any, table: str, encoding: str | None) -> set[str]:
     """Return, folded, what --ignore could call a table of a later round or one of its columns."""
-    with input_path(path) as file:
-        raw = open_table(file, (table,)).glimpse()
-        rows = raw.head(schema_of("assignment"), Renames(), Log(encoding), MAX_STUDENTS)
+    with opened(given, (table,)) as raw:
+        rows = raw.glimpse().head(schema_of("assignment"), Renames(), Log(encoding), MAX_STUDENTS)
         cells = [cell.strip() for row in rows for cell in row]
     headers = [*cells, *map(str, range(1, max(map(len, rows), default=0) + 2))]
-    return set(map(folded, [Path(path).name, *headers, *(f"{table}.{each}" for each in headers)]))
+    return set(
+        map(
+            folded,
+            [Path(name_of(given, table)).name, *headers, *(f"{table}.{each}" for each in headers)],
+        )
+    )
 
 
 def _is_free_text(column: Column, known: set[str], schools: set[str]) -> bool:
@@ -177,12 +180,12 @@ def refuse_hidden(listed: Listed, counting: Mask, log: Log, what: str) -> None:
         log.problems.add(Problem(cause, listed.table.file))
 
 
-def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]:
+def read_declined(data: MarketData, source: Source, given: Any) -> list[str]:
     """Return the ids of those who leave, as the market spells them if it has them."""
-    if _is_set_aside(source, Path(path).name):
+    if _is_set_aside(source, name := Path(name_of(given, "declined")).name):
         return []
     log = Log(source.options.get("encoding"))
-    listed = read_listed(data, source, path, ("declined", "declines"), ["student"], log)
+    listed = read_listed(data, source, given, ("declined", "declines"), ["student"], log)
     column = listed.table.columns["student"]
     index = Register("student", data.student_texts, "").find(column, Log(), ()).tolist()
     texts = clean_ids(column, log)
@@ -193,7 +196,7 @@ def read_declined(data: MarketData, source: Source, path: PathLike) -> list[str]
     leaving = _leaving(listed, ids, log) & (np.array(index, dtype=np.int32) != NONE)
     refuse_hidden(listed, leaving, log, "leave")
     if not listed.answers:
-        _ask_about_remarks(listed, Path(path).name, log)
+        _ask_about_remarks(listed, name, log)
     log.problems.extend(log.questions, len(log.questions))
     log.problems.raise_if_any()
     warn(_who_stays(listed, leaving))

@@ -11,7 +11,7 @@ from paretomatch._support.errors import InputError, Problems
 from paretomatch._support.files.hashing import file_hash
 from paretomatch._support.files.ownership import SUMMARY
 from paretomatch._support.types import PathLike
-from paretomatch.inputs.assignment.given import Memory, Origin
+from paretomatch.inputs.assignment.given import Memory, Origin, Remembered
 from paretomatch.inputs.assignment.upgrade import upgrade
 from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.policy.parsing import read_policy
@@ -33,7 +33,12 @@ def origin_of_file(path: PathLike) -> Origin:
         written = summary["outputs"]
         names = (name for name in (DECLINED_FILE, CLOSED_FILE, APPEALS_FILE) if name in written)
         files = {name: folder / name for name in names}
-        return Origin(options, number, _memory(folder, summary), files=files)
+        stakes: dict[str, Remembered] = {
+            name: Remembered(summary[name]["column"], folder / f"{name}.csv")
+            for name in ("weights", "values")
+            if name in summary
+        }
+        return Origin(options, number, _memory(folder, summary), files=files, stakes=stakes)
     except _DAMAGE:
         return Origin()
 

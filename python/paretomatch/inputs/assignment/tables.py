@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from paretomatch.model.data import MAX_STUDENTS, MarketData
 from paretomatch.model.policy.later_round import Closure, Lapse, Leaver
 from paretomatch.model.policy.stated import EXTRA, OPEN
 from paretomatch.model.source import Source
-from paretomatch.tabular.formats.opening import input_path, open_table
+from paretomatch.tabular.formats.opening import opened
 from paretomatch.tabular.layout.headers import Renames
 from paretomatch.tabular.log import Log
 from paretomatch.tabular.options import COLUMNS, ENCODING
@@ -36,7 +37,7 @@ _CLOSED = "today's input (if it has closed, pass it with --close, and its studen
 def read_assignment(
     data: MarketData,
     source: Source,
-    path: PathLike,
+    given: Any,
     reserves: Sequence[str],
     *,
     earlier: bool = False,
@@ -48,8 +49,8 @@ def read_assignment(
     that have `closed` are given for that, and for a later round's own assignment.
     """
     log = Log(source.options.get("encoding"))
-    with input_path(path) as file:
-        raw, schema = open_table(file, _SHEETS), assignment_schema(data, source)
+    with opened(given, _SHEETS) as raw:
+        schema = assignment_schema(data, source)
         table = raw.read(schema, assignment_renames(raw, source), log, MAX_STUDENTS)
     students = Register(
         "student",
@@ -227,9 +228,8 @@ def mappings_used(paths: Sequence[PathLike], settings: Settings) -> set[str]:
     """Return the column mappings that these assignments need; refuse one meant for them in vain."""
     renames, schema = Renames(settings[COLUMNS]), schema_of("assignment")
     for path in paths if renames.given else ():
-        with input_path(path) as file:
-            raw = open_table(file, _SHEETS).glimpse()
-            layout = raw.layout(schema, renames, Log(settings[ENCODING]), MAX_STUDENTS)
+        with opened(path, _SHEETS) as raw:
+            layout = raw.glimpse().layout(schema, renames, Log(settings[ENCODING]), MAX_STUDENTS)
         if layout.problems:
             raise InputError(layout.problems)
     log = Log()

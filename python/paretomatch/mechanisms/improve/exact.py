@@ -28,6 +28,7 @@ from paretomatch.model.outcome import Found
 # Gains in finer fractions than this are scaled down to suit the solver's tolerances.
 _FINEST_UNIT = 1_000_000
 _TOLERANCE = 1e-6
+_COARSE_ENOUGH = 10_000_000
 # Where branching can give the proof at all, it is far quicker than HiGHS.
 _MORE_BRANCHING = 10
 _ENDLESS = 1e9
@@ -47,15 +48,15 @@ def _improve(task: Task) -> Found:
     if found.stopped_by is None and not sizes_vary and np.array_equal(found.seats, task.baseline):
         return found._replace(proven=True)
     stages: list[_Stage]
-    if sizes_vary:
-        # The integer program keeps every school's size, so it cannot serve here.
+    if sizes_vary or (task.worth is not None and task.worth.by_place.max() > _COARSE_ENOUGH):
+        # The integer program keeps every school's size, and cannot tell such fine gains apart.
         stages = [partial(_by_branching, _ENDLESS)]
     else:
         stages = [partial(_by_branching, _MORE_BRANCHING * task.settings[EFFORT]), _with_highs]
     for stage in stages:
         if found.stopped_by is None and gains.bound != gains.found:
             found, gains = stage(task, found, gains, deadline)
-    return gains.added_to(found, task.objective)
+    return gains.added_to(found, task)
 
 
 def _by_branching(
@@ -81,7 +82,8 @@ def _with_highs(
     if stopped_by:
         return found._replace(stopped_by=stopped_by), known
     gains, incumbent = program.columns()
-    scale = max(known.unit / _FINEST_UNIT, 1) if task.objective == "utility" else 1
+    is_fine = task.objective == "utility" and task.worth is None
+    scale = max(known.unit / _FINEST_UNIT, 1) if is_fine else 1
     rows = *program.matrix(), *program.row_bounds()
     model = Model(gains / scale, incumbent, program.first_indicator, *rows)
     state, stopped_by = maximise(model, deadline, task.run.progress)

@@ -28,10 +28,12 @@ class Gains(NamedTuple):
     unit: int
     """The number that stands for one place, one unit of utility, or one student."""
 
-    def added_to(self, result: Found, objective: str) -> Found:
+    def added_to(self, result: Found, task: Task) -> Found:
         """Return a search's result with the bound, marked as proven if its gain reaches it."""
         # A student is worth more than all places together, so whole units count students.
-        bound = self.bound / self.unit if objective == "utility" else self.bound // self.unit
+        bound = self.bound / self.unit if task.objective == "utility" else self.bound // self.unit
+        if task.worth is not None:
+            bound = self.bound // task.worth.lead / task.worth.parts
         return result._replace(proven=self.bound <= self.found, bound=bound)
 
 
@@ -44,7 +46,7 @@ def search(task: Task) -> tuple[Found, Gains]:
 
 def _improve(task: Task) -> Found:
     found, gains = search(task)
-    return gains.added_to(found, task.objective)
+    return gains.added_to(found, task)
 
 
 HYBRID = Method(

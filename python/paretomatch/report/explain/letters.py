@@ -22,6 +22,7 @@ from paretomatch.report.explain.explanation import Explainer
 from paretomatch.report.explain.mail_merge import MailMerge
 from paretomatch.report.explain.wording import Wording
 from paretomatch.report.languages import Language
+from paretomatch.tabular.formats.output import Sheet
 from paretomatch.tabular.texts import packed
 
 LETTERS_PER_FILE = 500
@@ -57,6 +58,14 @@ def write_letters(
             table.add(batch, list(map(wording.plain, batch, pages)))
             report_progress(table.count, len(data.students))
         table.write(stage / _TABLE)
+
+
+def letters_sheet(explainer: Explainer, wording: Wording, languages: Sequence[Language]) -> Sheet:
+    """Return the table for a mail merge."""
+    warn(Topic.OUTPUT.notice(text) for text in _doubts(explainer))
+    letters = list(explainer.letters(np.arange(len(explainer.data.students)), languages))
+    texts = [wording.plain(letter, wording.page(letter)) for letter in letters]
+    return MailMerge(explainer.verdict).sheet(letters, texts)
 
 
 def letter_page(explainer: Explainer, wording: Wording, student: int, spoken: Language) -> bytes:

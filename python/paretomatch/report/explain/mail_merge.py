@@ -29,7 +29,7 @@ class MailMerge:
 
     def add(self, letters: Sequence[Letter], texts: Sequence[str]) -> None:
         """Add the next students' rows."""
-        header, *blocks = self._sheet(letters, texts).csv_blocks()
+        header, *blocks = self.sheet(letters, texts).csv_blocks()
         # The header is longer if any row needs the mark of UTF-8 before it.
         self._header = max(self._header, header, key=len)
         self._blocks += blocks
@@ -40,7 +40,8 @@ class MailMerge:
         with path.open("wb") as file:
             file.writelines([self._header, *self._blocks])
 
-    def _sheet(self, letters: Sequence[Letter], texts: Sequence[str]) -> Sheet:
+    def sheet(self, letters: Sequence[Letter], texts: Sequence[str]) -> Sheet:
+        """Return the next students' rows."""
         data, rows = self.data, np.arange(len(letters))
         students = slice(self.count, self.count + len(letters))
         sheet = Sheet(student=Cells(rows, data.students[students]))
@@ -49,7 +50,7 @@ class MailMerge:
         sheet["rank"] = Cells.numbers(ranks, ranks == 0)
         # The ids are kept as they are, where a letter shows their control characters as escapes.
         schools = self.schools[students].tolist()
-        sheet["school"] = Cells(rows, ["" if at == NONE else data.schools[at] for at in schools])
+        sheet["school"] = Cells(rows, [None if at == NONE else data.schools[at] for at in schools])
         sheet["text"] = Cells(rows, texts)
         sheet["waitlists"] = Cells(rows, [_waitlists(letter.choices) for letter in letters])
         if email := data.text_column("students", "email"):

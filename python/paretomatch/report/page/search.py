@@ -20,7 +20,7 @@ def search_note(outcome: Outcome) -> str:
         return "The search stopped at once: the first assignment cannot be improved."
     if outcome.proven_best:
         return "The search stopped as soon as it had proven that no other result gains more."
-    return "The search stopped after its first set of candidate assignments."
+    return "The search has no series of candidate assignments on record."
 
 
 def fitness_chart(outcome: Outcome) -> dict[str, Any] | None:
@@ -38,10 +38,13 @@ def fitness_chart(outcome: Outcome) -> dict[str, Any] | None:
         points = zip(x[first:], y[first:, column], strict=True)
         return " ".join(f"{across:.1f},{down:.1f}" for across, down in points)
 
+    gain = OBJECTIVES[outcome.objective]
+    if outcome.market.stakes is not None:
+        gain += f", as the {' and '.join(outcome.market.stakes.stated)} count it"
     return {
         "best": line(0, 0),
         "mean": line(1, int(history[0, 1] < low)),
         "labels": [(0, high), (150, low)] if high > low else [(75, high)],
         "generations": len(history) - 1,
-        "note": METHODS[outcome.method].fitness_note.format(gain=OBJECTIVES[outcome.objective]),
+        "note": METHODS[outcome.method].fitness_note.format(gain=gain),
     }

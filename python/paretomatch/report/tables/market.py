@@ -42,8 +42,13 @@ def write_market(
     data: MarketData, source: Source, path: PathLike, *, force: bool, template: bool = False
 ) -> None:
     """Write a folder of CSV tables or a workbook, with any policy, for `Market.read`."""
-    policy, inputs = data.policy if data.has_rules else None, source.paths
-    data = source.before_policy or data
+    policy, sheets = data.policy.text if data.has_rules else None, market_sheets(data, source)
+    write_input(sheets, policy, path, source.paths, force=force, template=template)
+
+
+def market_sheets(data: MarketData, source: Source) -> dict[str, Sheet]:
+    """Return a market's input tables, by name."""
+    policy, data = data.has_rules, source.before_policy or data
     values = data.priority_values
     if data.priority_kind == "priority" and values[~np.isnan(values)].tolist() == [0, 1]:
         # A column of only 0 and 1 could also mean no and yes.
@@ -73,9 +78,7 @@ def write_market(
             if squeezed(name) not in taken:
                 sheets[table][name] = _cells_of(column)
                 taken.add(squeezed(name))
-    write_input(
-        sheets, policy.text if policy else None, path, inputs, force=force, template=template
-    )
+    return sheets
 
 
 def _cells_of(column: Column) -> Cells:

@@ -13,6 +13,7 @@ from paretomatch._support.types import NONE, Indices
 from paretomatch.model.assignment.pools import places_within
 from paretomatch.model.data import MarketData
 from paretomatch.model.outcome import Outcome
+from paretomatch.model.stakes import Stated
 from paretomatch.report.by_group import GroupTable, table_rows
 from paretomatch.report.choices import ChoicesReceived, may_reorder
 from paretomatch.report.disclosure import Disclosure
@@ -183,6 +184,15 @@ def _loads(outcome: Outcome, names: Names) -> Sheet:
     return sheet
 
 
+def _stakes(name: str, stated: Stated, outcome: Outcome) -> Sheet:
+    """Return the weights or the values as they were applied, also for the next round."""
+    ids = {"student": stated.students, "school": stated.schools}
+    sheet = Sheet({h: Cells(np.arange(len(own)), own) for h, own in ids.items() if own is not None})
+    sheet[name.removesuffix("s")] = Cells.numbers(stated.numbers)
+    return sheet
+
+
+STAKE_TABLES = ("weights", "values")
 TABLES = {
     "assignment": _assignment,
     "cutoffs": _cutoffs,
@@ -207,6 +217,8 @@ def tables_of(
     found: dict[str, Callable[[Outcome], Sheet]] = {
         title: partial(table, names=names) for title, table in tables.items()
     }
+    for name, own in outcome.market.stakes.stated.items() if outcome.market.stakes else ():
+        found[name] = partial(_stakes, name, own)
     if groups:
         found[GROUPS] = lambda _: Sheet.of_rows(*table_rows(groups, show or Disclosure()))
     return found

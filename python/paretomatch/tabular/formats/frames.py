@@ -52,7 +52,7 @@ class Frame(RawTable):
         self._limit = limit
         if not self._lazy and len(self._frame) > limit:
             self.check_rows(self._filled_rows(), limit)
-        headers = list(self._headers())
+        headers = list(self.headers())
 
         def of_lists(header: str) -> bool:
             mapped = renames.for_table(schema).get("choices", ("", ""))[1]
@@ -78,6 +78,15 @@ class Frame(RawTable):
         rows = np.arange(header + 1, length + 1, dtype=np.int32)
         return rows, [columns[at]._replace(codes=columns[at].codes[header:]) for at in wanted]
 
+    def holds_numbers(self, header: str) -> bool:
+        """Whether a column's type is one of numbers."""
+        if header not in (headers := self.headers()):
+            return False
+        if self._pandas:
+            return getattr(self._frame.dtypes.iloc[headers.index(header)], "kind", "O") in "iuf"
+        kind = self._frame.collect_schema()[header]
+        return bool(kind.is_integer() or kind.is_float())
+
     def _filled_rows(self) -> int:
         if self._pandas:
             return int(self._frame.notna().any(axis=1).sum())
@@ -85,7 +94,8 @@ class Frame(RawTable):
 
         return int(self._frame.select(pl.any_horizontal(pl.all().is_not_null()).sum()).item())
 
-    def _headers(self) -> list[str]:
+    def headers(self) -> list[str]:
+        """Return the headers as text."""
         if self._names is None and self._pandas:
             self._names = list(map(_value_text, self._frame.columns))
         elif self._names is None:
@@ -100,7 +110,7 @@ class Frame(RawTable):
             return [self._frame.to_series(index) for index in indices]
         import polars as pl
 
-        names = self._headers()
+        names = self.headers()
         with self._running():
             # One run for all columns: each run of a query may give its rows in another order.
             query = self._frame.select(pl.nth(indices))
@@ -144,7 +154,7 @@ class Frame(RawTable):
     def _from_lists(self, series: Any, index: int) -> tuple[Any, list[str]]:
         """Return each list as a cell with a line for each item."""
         refusal = self.refuse(f"column {index + 1} must hold text or numbers")
-        if not self._of_lists(self._headers()[index]):
+        if not self._of_lists(self.headers()[index]):
             raise refusal
         known: dict[str, int] = {}
         codes = []
@@ -190,7 +200,7 @@ class ParquetFile(Frame):
             return _texts_of(self._scan().head(HEADER_SEARCH_ROWS).collect(), pandas=False)
 
     def _series(self, indices: list[int]) -> list[Any]:
-        self._headers()
+        self.headers()
         # A scan remembers where each column lay, and would look there in a newer file.
         before, self._frame = version_of(self._path), self._scan()
         series = super()._series(indices)

@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TypeGuard
 
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.types import PathLike
 from paretomatch.tabular.formats.book_kinds import OTHER_WORKBOOKS, XLSX, is_workbook
-from paretomatch.tabular.formats.frames import ParquetFile
+from paretomatch.tabular.formats.frames import Frame, ParquetFile
 from paretomatch.tabular.formats.raw import RawTable
 from paretomatch.tabular.formats.text import TextFile
 from paretomatch.tabular.languages import folded
@@ -30,6 +31,31 @@ def input_path(path: PathLike) -> Iterator[Path]:
     except OSError as error:
         place = os.fspath(error.filename or path)
         raise InputError([Problem(f"cannot be read: {error.strerror or error}", place)]) from None
+
+
+def is_path(given: object) -> TypeGuard[PathLike]:
+    """Whether a table is given as a file."""
+    return isinstance(given, str | os.PathLike)
+
+
+def is_table(given: object) -> bool:
+    """Whether something is a path or a frame."""
+    return is_path(given) or hasattr(type(given), "columns")
+
+
+def name_of(given: object, argument: str) -> str:
+    """Return what a message calls a table: its path, or else the `argument` that holds it."""
+    return os.fspath(given) if is_path(given) else argument
+
+
+@contextmanager
+def opened(given: Any, words: Sequence[str]) -> Iterator[RawTable]:
+    """Yield the table in a file or a frame. The first of `words` names a frame in messages."""
+    if is_path(given):
+        with input_path(given) as file:
+            yield open_table(file, words)
+    else:
+        yield given if isinstance(given, RawTable) else Frame(given, f"the {words[0]} frame")
 
 
 def open_table(path: Path, words: Sequence[str]) -> RawTable:

@@ -54,7 +54,7 @@ fn exchanges<'py>(
     Ok((to_indices(py, moves), to_indices(py, lengths)))
 }
 
-fn parse_objective(name: &str) -> PyResult<Objective> {
+fn parse_objective(name: &str) -> PyResult<Objective<'static>> {
     match name {
         "ranks" => Ok(Objective::Ranks),
         "utility" => Ok(Objective::Utility),

@@ -19,7 +19,7 @@ impl GaProbe {
     fn with<T: Send>(&self, step: impl FnOnce(&SchoolGa) -> T + Send) -> PyResult<T> {
         let start = self.start.get();
         on_threads(1, || {
-            step(&SchoolGa::new(start.market(), &start.seats, start.objective, self.penalty))
+            step(&SchoolGa::new(start.market(), &start.seats, start.objective(), self.penalty))
         })
     }
 

@@ -5,7 +5,7 @@ use paretomatch_core::ga::Generation;
 use paretomatch_core::school::genetic::SchoolGa;
 use paretomatch_core::school::hybrid::{Effort, hybrid};
 use paretomatch_core::school::passes::{self, Improvement};
-use paretomatch_core::school::{self, Objective, program, stability};
+use paretomatch_core::school::{self, Objective, Worth, program, stability};
 use paretomatch_core::{Control, Error, Result};
 use pyo3::prelude::*;
 
@@ -27,7 +27,8 @@ type Bounded = (i64, i64, i64);
 pub struct Start {
     lottery: Py<Lottery>,
     pub seats: Vec<u32>,
-    pub objective: Objective,
+    named: Objective<'static>,
+    worth: Option<Worth>,
 }
 
 fn stable_seats(market: &school::Market, seats: &Indices<'_>) -> PyResult<Vec<u32>> {
@@ -42,6 +43,10 @@ fn stable_seats(market: &school::Market, seats: &Indices<'_>) -> PyResult<Vec<u3
 impl Start {
     pub fn market(&self) -> &school::Market {
         &self.lottery.get().market
+    }
+
+    pub fn objective(&self) -> Objective<'_> {
+        self.worth.as_ref().map_or(self.named, Objective::Given)
     }
 
     fn require_strict_lists(&self) -> PyResult<()> {
@@ -78,10 +83,21 @@ fn search<'py>(
 #[pymethods]
 impl Start {
     #[new]
-    fn new(lottery: Py<Lottery>, seats: Indices<'_>, objective: &str) -> PyResult<Self> {
-        let seats = stable_seats(&lottery.get().market, &seats)?;
-        let objective = parse_objective(objective)?.on(&lottery.get().market);
-        Ok(Self { lottery, seats, objective })
+    #[pyo3(signature = (lottery, seats, objective, worth=None))]
+    fn new(
+        lottery: Py<Lottery>,
+        seats: Indices<'_>,
+        objective: &str,
+        worth: Option<(Indices<'_>, PyReadonlyArray1<'_, i64>, i64)>,
+    ) -> PyResult<Self> {
+        let market = &lottery.get().market;
+        let (seats, named) =
+            (stable_seats(market, &seats)?, parse_objective(objective)?.on(market));
+        let worth = worth.map(|(starts, by_place, unit)| {
+            Worth::new(market, from_indices(&starts), copied(&by_place), unit)
+        });
+        let worth = worth.transpose().map_err(to_python_error)?;
+        Ok(Self { lottery, seats, named, worth })
     }
 
     #[pyo3(signature = (run, passes=None))]
@@ -94,7 +110,7 @@ impl Start {
         let (market, limit) = (self.market(), passes.unwrap_or(usize::MAX));
         search(py, &run, |control| {
             let found =
-                passes::cycles(market, &self.seats, self.order(), self.objective, limit, control);
+                passes::cycles(market, &self.seats, self.order(), self.objective(), limit, control);
             Ok((found, Vec::new()))
         })
     }
@@ -111,7 +127,8 @@ impl Start {
         let (effort, mut bounded) = (Effort { proof: proof_effort, evolution: effort }, (0, 0, 1));
         let found = search(py, &run, |control| {
             let (market, order) = (self.market(), self.order());
-            let found = hybrid(market, &self.seats, order, self.objective, effort, seed, control)?;
+            let found =
+                hybrid(market, &self.seats, order, self.objective(), effort, seed, control)?;
             bounded = (found.gain, found.bound, found.unit);
             Ok((found.improvement, found.history))
         })?;
@@ -143,7 +160,7 @@ impl Start {
     ) -> PyResult<Found<'py>> {
         self.require_strict_lists()?;
         search(py, &run, |control| {
-            SchoolGa::new(self.market(), &self.seats, self.objective, parameters.penalty)
+            SchoolGa::new(self.market(), &self.seats, self.objective(), parameters.penalty)
                 .run(&parameters.settings(seed), control)
         })
     }
@@ -152,7 +169,8 @@ impl Start {
         let seats = self.improvement(&seats)?;
         search(py, &run, |control| {
             let (market, order) = (self.market(), self.order());
-            let found = passes::finish(market, &self.seats, seats, order, self.objective, control);
+            let found =
+                passes::finish(market, &self.seats, seats, order, self.objective(), control);
             Ok((found, Vec::new()))
         })
     }
@@ -172,7 +190,7 @@ impl Start {
         self.require_strict_lists()?;
         let (py, incumbent) = (incumbent.py(), self.improvement(&incumbent)?);
         let (program, reason) = run.execute(py, |control| {
-            program::Program::new(self.market(), &self.seats, &incumbent, self.objective, control)
+            program::Program::new(self.market(), &self.seats, &incumbent, self.objective(), control)
         })?;
         Ok((Program(program), reason))
     }

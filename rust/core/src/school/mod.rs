@@ -56,7 +56,7 @@ pub use checks::efficiency::is_pareto_efficient;
 pub use checks::stability;
 pub use improve::consent::improve_by_consent;
 pub use improve::exchanges::exchanges;
-pub use improve::objective::Objective;
+pub use improve::objective::{Objective, Worth};
 pub use improve::optimality::{Optimality, optimality};
 pub use improve::{genetic, hybrid, passes, program};
 pub use levels::with_ties_broken;

@@ -1,13 +1,50 @@
 //! What an improvement is worth under each objective.
 
 use crate::NONE;
+use crate::ragged::Ragged;
 use crate::school::Market;
+use crate::{Error, Result};
 
 /// Utility is counted in whole multiples of one over a denominator, which is at most this.
 const FINEST_UTILITY: i64 = 1 << 31;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Objective {
+/// The most that all students together may stand to gain. It leaves room for sums of prices.
+const MOST_GAIN: i64 = 1 << 56;
+
+/// The user's own objective: what each place in each list is worth, with no seat as the last.
+#[derive(Debug, Clone)]
+pub struct Worth {
+    by_place: Ragged<i64>,
+    unit: i64,
+}
+
+impl Worth {
+    /// The searches rely on every step up a list being a gain, so that is checked here.
+    pub fn new(market: &Market, starts: Vec<u32>, items: Vec<i64>, unit: i64) -> Result<Self> {
+        let fits = |by_place: &Ragged<i64>| {
+            let falls = |(student, own): (usize, &[i64])| {
+                own.len() == market.place(student, NONE) as usize + 1
+                    && own.is_sorted_by(|a, b| a > b)
+                    && own.last() == Some(&0)
+            };
+            by_place.len() == market.students()
+                && by_place.iter().enumerate().all(falls)
+                && by_place.iter().map(|own| i128::from(own[0])).sum::<i128>() <= MOST_GAIN.into()
+        };
+        match Ragged::from_parts(starts, items).filter(fits) {
+            Some(by_place) if unit > 0 => Ok(Self { by_place, unit }),
+            _ => Err(Error::Input("the worth of places must fall to 0 down each list".into())),
+        }
+    }
+
+    #[inline]
+    pub(super) fn at(&self, student: usize, place: u32) -> i64 {
+        self.by_place[student][place as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Objective<'a> {
     /// Places gained.
     Ranks,
     /// A place is worth one over the length of the student's list.
@@ -16,12 +53,16 @@ pub enum Objective {
     Students,
     /// Students with a seat, then places gained. On strict lists it is `Ranks`.
     Seated,
+    Given(&'a Worth),
 }
 
-impl Objective {
+impl Objective<'_> {
     /// The plainest objective that orders this market's improvements in the same way.
     pub fn on(self, market: &Market) -> Self {
-        if self == Self::Seated && !market.school_sizes_can_change() { Self::Ranks } else { self }
+        match self {
+            Self::Seated if !market.school_sizes_can_change() => Self::Ranks,
+            _ => self,
+        }
     }
 }
 
@@ -30,16 +71,17 @@ impl Objective {
 pub struct Gains<'a> {
     market: &'a Market,
     pub baseline: &'a [u32],
-    objective: Objective,
+    objective: Objective<'a>,
     /// The whole number that stands for one place, one unit of utility, or one student.
     pub unit: i64,
 }
 
 impl<'a> Gains<'a> {
-    pub fn new(market: &'a Market, baseline: &'a [u32], objective: Objective) -> Self {
+    pub fn new(market: &'a Market, baseline: &'a [u32], objective: Objective<'a>) -> Self {
         let objective = objective.on(market);
         let unit = match objective {
             Objective::Ranks => 1,
+            Objective::Given(worth) => worth.unit,
             Objective::Utility => utility_denominator(market),
             Objective::Students | Objective::Seated => {
                 // One student must outweigh all the places that could be gained.
@@ -57,6 +99,10 @@ impl<'a> Gains<'a> {
         let places = place(self.baseline[student]) - place(seat as u32);
         match self.objective {
             Objective::Ranks => places,
+            Objective::Given(worth) => {
+                let at = |seat| worth.at(student, self.market.place(student, seat));
+                at(seat as u32) - at(self.baseline[student])
+            }
             Objective::Utility => places * place_weight(self.market, student, self.unit),
             Objective::Students => places + self.unit * i64::from(places > 0),
             Objective::Seated => {

@@ -20,19 +20,22 @@ const FEW_DIFFERENCES: usize = 64;
 
 /// Turns seats into a fitness between 0 and 1. Utility is summed in whole numbers, so updating the
 /// baseline's sum gives exactly what summing afresh would.
-pub(super) struct Scale {
-    objective: Objective,
+pub(super) struct Scale<'a> {
+    objective: Objective<'a>,
     penalty: f64,
     /// The utility of a first choice. Under `Objective::Utility` it is the common denominator of
-    /// the lists' lengths, and otherwise the length of the longest list.
+    /// the lists' lengths, under `Given` the greatest worth, and otherwise the longest list's length.
     top: i64,
     baseline_utility: i64,
 }
 
-impl Scale {
-    pub fn new(market: &Market, baseline: &[u32], objective: Objective, penalty: f64) -> Self {
+impl<'a> Scale<'a> {
+    pub fn new(market: &Market, baseline: &[u32], objective: Objective<'a>, penalty: f64) -> Self {
         let top = match objective {
             Objective::Utility => utility_denominator(market),
+            Objective::Given(worth) => {
+                (0..market.students()).map(|s| worth.at(s, 0)).fold(1, i64::max)
+            }
             _ => (0..market.students()).map(|s| market.place(s, NONE)).fold(1, u32::max).into(),
         };
         let scale = Self { objective, penalty, top, baseline_utility: 0 };
@@ -43,6 +46,7 @@ impl Scale {
     fn utility(&self, market: &Market, student: usize, seat: u32) -> i64 {
         let weight = match self.objective {
             Objective::Utility => place_weight(market, student, self.top),
+            Objective::Given(worth) => return worth.at(student, market.place(student, seat)),
             _ => 1,
         };
         if seat == NONE { 0 } else { self.top - weight * i64::from(market.place(student, seat)) }

@@ -52,7 +52,7 @@ pub struct SchoolGa<'a> {
     seated_classes: Ragged<Class>,
     /// Students with a seat who would like a better one.
     hopefuls: Vec<u32>,
-    scale: fitness::Scale,
+    scale: fitness::Scale<'a>,
 }
 
 impl<'a> SchoolGa<'a> {
@@ -60,7 +60,7 @@ impl<'a> SchoolGa<'a> {
     pub fn new(
         market: &'a Market,
         baseline: &'a [u32],
-        objective: Objective,
+        objective: Objective<'a>,
         penalty: f64,
     ) -> Self {
         let pools = market.pool_count();

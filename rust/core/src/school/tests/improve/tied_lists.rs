@@ -241,6 +241,7 @@ impl Tied {
         let utility = |(student, risen)| risen * 60 / self.level(student, NONE).max(1);
         match objective {
             Objective::Ranks => (risen().sum(), 0),
+            Objective::Given(_) => unreachable!("the Python tests have the brute force for it"),
             Objective::Utility => (risen().enumerate().map(utility).sum(), 0),
             Objective::Students => (risen().filter(|&by| by > 0).count() as i64, risen().sum()),
             Objective::Seated => (held(seats).count() as i64, risen().sum()),
