@@ -20,7 +20,7 @@ KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
 PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
 .PHONY: app demo test test-long build install lint lint-python lint-rust
-.PHONY: test-rust test-python test-wheel test-source test-minimums test-latest pins dist benchmark catalogues
+.PHONY: test-rust test-python test-wheel test-source test-minimums test-latest test-windows pins dist benchmark catalogues
 
 demo: build
 	$(BIN)/paretomatch generate district --seed 1 --out out/demo/records --force
@@ -109,6 +109,10 @@ test-minimums: dist
 	$(OLDEST)/python -m pip install --quiet --no-compile --constraint .venv-minimums/pins.txt \
 		--group test "pyarrow<26" dist/*.whl
 	$(OLDEST)/pytest --quiet $(PARALLEL)
+
+# Builds the Windows wheel, and runs the Python tests on it under Wine. The script says what it needs.
+test-windows: install
+	BIN=$(BIN) tests/scripts/windows.sh $(PARALLEL)
 
 # Adds the source's new sentences to each language's catalogue, and drops those that are gone.
 CATALOGUES := python/paretomatch/report/languages

@@ -7,8 +7,9 @@ import numpy as np
 
 import paretomatch as pm
 from benchmarks import peers
-from benchmarks.common import LARGE, Size, changed, city, timed
+from benchmarks.common import LARGE, Size, changed, city, in_turn, timed
 from benchmarks.tables import RATIO, TIME, Rows, table
+from paretomatch.inputs.objects.optional_columns import with_optional_columns
 from paretomatch.model.levels import levels_of
 
 FOR_THE_PEERS = 2000
@@ -65,6 +66,23 @@ def costs(seed: int) -> Rows:
         yield name, seconds, seconds / timed(partial(solve, plain), 3)[0]
 
 
+def clubs(count: int, seed: int) -> pm.Market:
+    """Return clubs with seats to spare, of which about a quarter are too small to run."""
+    town = pm.generate.city(10 * count, count, 4, seats_per_student=1.6, seed=seed)
+    minimums = {school: min(seats, 8) for school, seats in town.capacities.items()}
+    return pm.Market(with_optional_columns(town._data, None, minimums=minimums))
+
+
+def closing(seed: int) -> Rows:
+    solve = partial(pm.solve, method="cycles", seed=seed, close_small=True)
+    few, many = (partial(solve, clubs(count, seed)) for count in (750, 3000))
+    quarter, seconds = in_turn(few, many, repeats=5)
+    market = many.args[0]
+    in_pairs = levels_of(market._data.offsets, np.arange(len(market._data.school)) // 2)
+    limited = partial(pm.solve, changed(market, level=in_pairs), close_small=True, time_limit=1)
+    yield "3,000 clubs", seconds, seconds / quarter, timed(partial(limited, seed=seed))[0]
+
+
 def main() -> None:
     table(
         f"{FOR_THE_PEERS:,} students with supervisors",
@@ -72,6 +90,8 @@ def main() -> None:
         supervisors,
     )
     table("`cycles`", {"time": TIME, "against the same without ties or limits": RATIO}, costs)
+    columns = {"time": TIME, "against 750": RATIO, "with ties and `--time-limit 1`": TIME}
+    table("`--close-small`", columns, closing)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from helpers.sweeps import Sweep
 from helpers.written import catch_figures
 from hypothesis import HealthCheck, settings
 
+from paretomatch._support import shell
 from paretomatch.cli import main
 from paretomatch.experiments.paper.example import example_market
 
@@ -27,6 +28,9 @@ settings.load_profile("seeded")
 
 # A run started with `&` from a script ignores Ctrl-C, and so would the processes that it starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Messages are compared as a POSIX shell needs them. test_windows.py tries the others in cmd.exe.
+shell.ON_WINDOWS = False
 
 # The reference makes millions of small objects, and collecting as often as usual slows it down.
 gc.set_threshold(100_000, 50, 100)

@@ -1,13 +1,15 @@
 """Whatever goes wrong, there is a plain message, the page stays up, and nothing is lost."""
 
+import json
 import os
+import subprocess
 import sys
 
 import psutil
 import pytest
 from helpers.app import serving
 from helpers.browser import needs_browser
-from helpers.support import rows, wait_until
+from helpers.support import rows, started, wait_until
 
 import paretomatch as pm
 
@@ -228,3 +230,39 @@ def test_seats_are_changed_in_any_form_of_table(user, folder, tmp_path, form):
     user.press("Run round 2")
     assert user.texts("#found tbody tr") == ["p A 1st", "q A 1st"]
     assert form != "semicolons" or rows(folder / "Schools 2027.csv")[0]["Head"] == "L\u00e9a"
+
+
+def test_stop_keeps_the_best_so_far(visit, folder):
+    pm.generate.projects(2000, seed=1).write(folder)
+    (folder / "settings.toml").write_text("seed = 1\neffort = 100000")
+    with serving(folder) as server:
+        user = visit(server.address)
+        user.step("Rules")
+        user.press("Match", user.page.locator("main"), waiting=False)
+        user.page.locator("progress[value]").wait_for()
+        user.page.get_by_text("Giving out seats").wait_for()
+        user.assert_accessible()
+        user.press("Stop, and keep")
+        summary = json.loads(user.unzipped("All tables")["summary.json"])
+        assert summary["stopped_by"] == "interrupt" and summary["stable"]
+        assert "cut short" in user.text("main")
+
+
+def test_the_launcher_finds_its_way_back_and_the_page_quits(visit, tmp_path):
+    opened = tmp_path / "opened"
+    script = (
+        "import webbrowser; from paretomatch.cli.launcher import main; "
+        f"webbrowser.open = lambda address: print(address, file=open({str(opened)!r}, 'a')); main()"
+    )
+    command = [sys.executable, "-c", script]
+    home = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path)}
+    with started(command, env=home) as first:
+        wait_until(lambda: opened.exists() and any(tmp_path.glob("paretomatch-work/.*.html")))
+        subprocess.run(command, env=home, check=True, timeout=60)
+        way_back = opened.read_text().split()[1]
+        assert way_back.startswith("file:")
+        user = visit(way_back)
+        user.press("School clubs")
+        user.press("Quit paretomatch")
+        assert user.text("h1") == "paretomatch has ended" and first.wait(30) == 0
+    assert not any(tmp_path.glob("paretomatch-work/.*.html"))

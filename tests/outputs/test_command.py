@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import pty
 import re
 import signal
 import subprocess
@@ -199,7 +198,7 @@ def test_a_killed_run_leaves_the_earlier_results(cli, example):
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_so_far(example, tmp_path):
-    screen, terminal = pty.openpty()
+    screen, terminal = pytest.importorskip("pty", reason="Windows has no such terminals").openpty()
     arguments = [
         "solve",
         example,

@@ -1,7 +1,6 @@
 """Runs that meet in one folder: of different kinds, at the same time, or after a killed one."""
 
 import errno
-import fcntl
 import os
 import subprocess
 import sys
@@ -202,6 +201,7 @@ def test_a_workbook_that_arrives_at_the_last_moment_does_not_stay(monkeypatch):
 
 
 def test_a_lock_on_a_file_that_was_just_replaced_does_not_count(monkeypatch):
+    fcntl = pytest.importorskip("fcntl", reason="Windows locks files in another way")
     path = Path("x.lock")
     first, third = locks.locked(path), locks.locked(path)
     first.__enter__()
@@ -245,6 +245,8 @@ def test_a_staging_folder_without_a_lock_is_only_removed_when_old():
 
 
 def test_storage_without_locks_still_works_with_a_warning(monkeypatch):
+    fcntl = pytest.importorskip("fcntl", reason="Windows locks files in another way")
+
     def unsupported(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
+import polars as pl
 import pytest
 from helpers.folders import read
 from helpers.office import Office
@@ -16,6 +17,9 @@ from helpers.support import rows
 from helpers.sweeps import Sweep
 
 import paretomatch as pm
+from paretomatch.mechanisms import closing
+from paretomatch.model.assignment.verdict import placement_in
+from paretomatch.model.closures import with_closed
 from paretomatch.reference import school as ref
 
 SWEEP = Sweep(1000, short=120)
@@ -152,3 +156,69 @@ def test_under_any_policy(tmp_path):
             assert sizes[key] == 0 if key in closed else sizes[key] >= min(seats, 2), seed
         closures += len(closed)
     assert closures
+
+
+def test_closing_by_moving_students_equals_matching_again_under_floors_and_policies(
+    tmp_path, monkeypatch
+):
+
+    markets = []
+    for seed in Sweep(300, short=30):
+        rng = Random(seed)
+        town = pm.generate.city(150, 20, 3, seats_per_student=1.5, seed=seed)
+        frames = (
+            town if seed % 2 else read_district(Office(seed).today, tmp_path / str(seed))
+        ).to_frames()
+        seats = frames["schools"]["capacity"].to_list()
+        minimums = pl.Series("minimum", [rng.randint(0, int(each)) for each in seats])
+        with quietly():
+            markets.append(
+                pm.Market.from_frames(
+                    **frames | {"schools": frames["schools"].with_columns(minimums)}
+                )
+            )
+
+    def closed():
+        with quietly():
+            return [
+                pm.solve(own, "none", seed=1, redraw=True, tie_breaking="multiple").closed
+                for own in markets
+            ]
+
+    def slowly(lottery, clock):
+        def match(closed):
+            own = lottery.with_other_seats(with_closed(lottery.data, closed))
+            seats = own.data.core.schools_at(own.ranked.deferred_acceptance())
+            return placement_in(own.data, seats).schools
+
+        return closing.one_at_a_time(lottery.data, match, clock)
+
+    quickly = closed()
+    monkeypatch.setattr("paretomatch.mechanisms.run.under_deferred_acceptance", slowly)
+    assert quickly == closed() and max(map(len, quickly)) > 3
+
+
+@pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.parametrize("mechanism", ["da", "boston", "least-ranks", "most-seated"])
+@pytest.mark.parametrize("by", ["time_limit", "interrupt"])
+def test_closing_that_is_cut_short_still_keeps_every_minimum(mechanism, tied, by):
+    pressed = []
+
+    def press_once(done, total):
+        if not pressed:
+            pressed.append(True)
+            raise KeyboardInterrupt
+
+    stopped = 0
+    for seed in range(8):
+        (market, minimums), fill = clubs(seed, 7, tied), seed % 2 == 1
+        pressed.clear()
+        early = {"time_limit": 0} if by == "time_limit" else {"progress": press_once}
+        with quietly():
+            result = pm.solve(
+                market, seed=seed, mechanism=mechanism, close_small=True, fill=fill, **early
+            )
+        assert reaches(minimums, result.assignment)
+        assert result.summary()["options"]["time_limit"] == early.get("time_limit")
+        stopped += result.stopped_by == by
+    assert stopped >= 4

@@ -173,3 +173,11 @@ def test_simulation_and_comparison_count_levels():
     assert comparison.left_out == {"consent": "it has no definition for tied lists"}
     assert comparison.rows["improved"]["better_off"] == result.better_off > 0
     assert comparison.rows["improved"]["worse_off"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_ratings_under_fine_priorities_end_stable_and_optimal(seed):
+    market = pm.generate.projects(6000, 100, 5, supervisors=0, seed=seed)
+    result = pm.solve(market, "cycles", seed=seed)
+    audit = pm.check(market, dict(result.assignment), dict(result.baseline))
+    assert audit.student_optimal and audit.dominates and result.gain > 0

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretomatch._support.settings.run import Progress
+from paretomatch._support.shell import APART
 
 # Below this many variables, steps are short and starting a process would be most of the time.
 LARGE_PROGRAM = 3000
@@ -69,6 +70,15 @@ class State:
         self.infeasible = False
         self.ended = False
         self.failure = "it ended without an answer"
+        self._gains, self._first_gap = model.gains, 0.0
+
+    def gap_closed(self) -> tuple[int, int]:
+        """Return, as progress, how much of the first gap between solution and bound is gone."""
+        if len(self.solution) != len(self._gains) or not math.isfinite(self.bound):
+            return 0, 0
+        gap = max(self.bound - float(self._gains @ self.solution), 0)
+        self._first_gap = max(self._first_gap, gap)
+        return (round(1000 * (1 - gap / self._first_gap)), 1000) if self._first_gap else (0, 0)
 
 
 def maximise(
@@ -83,7 +93,7 @@ def maximise(
                 if deadline is not None and time.monotonic() >= deadline:
                     return state, "time_limit"
                 if progress is not None:
-                    progress(0, 0)
+                    progress(*state.gap_closed())
     except KeyboardInterrupt:
         return state, "interrupt"
     if not state.optimal and not state.ended:
@@ -124,14 +134,8 @@ def _in_thread(model: Model, report: _Report, ended: threading.Event) -> Iterato
 def _in_process(model: Model, report: _Report, ended: threading.Event) -> Iterator[None]:
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    # In a session of its own, so that Ctrl-C reaches only this process.
-    child = subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=environment,
-        start_new_session=True,
-    )
+    pipe = subprocess.PIPE
+    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **APART)
 
     def relay() -> None:
         assert child.stdin is not None and child.stdout is not None
@@ -148,7 +152,8 @@ def _in_process(model: Model, report: _Report, ended: threading.Event) -> Iterat
 def serve() -> None:
     """Solve the model on standard input and report on standard output, until the input closes."""
     reports = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    # Whatever else is printed must not pass for a report.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     # On Windows, loading a native library hangs while another thread waits on standard input.
     import highspy  # noqa: F401
 

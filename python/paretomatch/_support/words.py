@@ -1,10 +1,11 @@
 """Numbers, counts and text as they appear in messages and files."""
 
 import re
-import shlex
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
+
+from paretomatch._support.shell import quoted
 
 # C0, DEL and C1; the line and paragraph separators; and what overrides the direction of writing.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -59,8 +60,5 @@ def wishes(student: str, schools: Iterable[str]) -> str:
 
 
 def flag(name: str, value: str) -> str:
-    """Return an option as one can paste it into a shell, also if its value has an apostrophe."""
-    if "'" not in value:
-        return f"--{name} '{value}'"
-    is_plain = set(value).isdisjoint('"$`\\!')
-    return f'--{name} "{value}"' if is_plain else f"--{name} {shlex.quote(value)}"
+    """Return an option as one can paste it into a shell."""
+    return f"--{name} {quoted(value)}"

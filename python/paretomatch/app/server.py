@@ -1,17 +1,22 @@
 """Serves the page on this machine alone."""
 
+import mimetypes
 import os
 import socket
 import sys
 import warnings
 import webbrowser
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from threading import Thread
 
 import uvicorn
 from starlette.applications import Starlette
-from starlette.routing import Mount
+from starlette.background import BackgroundTask
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from paretomatch._support.errors import InputError, InputWarning, Problem
@@ -33,8 +38,18 @@ from paretomatch.app.steps import (
 )
 from paretomatch.app.steps.routing import Site
 
+_WAY_BACK = ".paretomatch-page.html"
+_PAGE = '<!doctype html><html lang="en"><meta charset="utf-8"><title>paretomatch</title>{}</html>'
+_GOODBYE = (
+    "<main><h1>paretomatch has ended</h1><p>Your files are kept. You can close this tab.</main>"
+)
 
-def application(workspace: Workspace) -> Starlette:
+
+class AlreadyOpen(InputError):
+    """Another server has the folder."""
+
+
+def application(workspace: Workspace, end: Callable[[], None]) -> Starlette:
     """Return every route. It must be served behind a `Guard`."""
     site = Site(workspace)
     for step in (
@@ -50,12 +65,20 @@ def application(workspace: Workspace) -> Starlette:
         board,
     ):
         step.add_routes(site)
+
+    def quit(request: Request) -> Response:
+        return HTMLResponse(_PAGE.format(_GOODBYE), background=BackgroundTask(end))
+
+    site.routes.append(Route("/quit", quit, methods=["POST"]))
+    # Windows takes these from its registry, where a script is often plain text, and so refused.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     static = Mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     return Starlette(routes=[*site.routes, static], exception_handlers={404: site.not_found})
 
 
-def serve(folder: Path, port: int, open_browser: bool) -> None:
-    """Serve a folder until Ctrl-C."""
+def serve(folder: Path, port: int, open_browser: bool, leave_way_back: bool = False) -> None:
+    """Serve a folder until Ctrl-C, or until the page says to quit."""
     # The page shows them, and they quote students' records.
     warnings.simplefilter("ignore", InputWarning)
     # Only this user may read what the page and its runs write.
@@ -69,10 +92,13 @@ def serve(folder: Path, port: int, open_browser: bool) -> None:
             stack.enter_context(claimed(folder, "app", (), ()))
         except Busy:
             cause = "is open in another paretomatch app; use that one, or end it first"
-            raise InputError([Problem(cause, str(folder))]) from None
+            raise AlreadyOpen([Problem(cause, str(folder))]) from None
         workspace.runs.discard_unfinished()
         stack.callback(workspace.stop)
-        guard = Guard(application(workspace), listener.getsockname()[1])
+        guard = Guard(
+            application(workspace, lambda: setattr(server, "should_exit", True)),
+            listener.getsockname()[1],
+        )
         print(guard.address(), flush=True)
         print(f"Your files are kept in {workspace.folder.root}. Ctrl-C ends this.", file=sys.stderr)
         Thread(target=workspace.get_ready, daemon=True).start()
@@ -94,13 +120,29 @@ def serve(folder: Path, port: int, open_browser: bool) -> None:
             server_header=False,
             timeout_graceful_shutdown=2,
         )
+        server = uvicorn.Server(config)
+        if leave_way_back:
+            stack.callback((note := workspace.folder.path(_WAY_BACK)).unlink, missing_ok=True)
+            forward = f'<meta http-equiv="refresh" content="0;url={guard.address()}">'
+            note.write_bytes(_PAGE.format(forward).encode())
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+            server.run([listener])
+
+
+def launch(folder: Path) -> None:
+    """Serve a folder for someone with no terminal to show its address, or else go back to it."""
+    try:
+        serve(folder, 0, open_browser=True, leave_way_back=True)
+    except AlreadyOpen:
+        if not (note := folder.resolve() / _WAY_BACK).exists():
+            raise
+        # Through a private file, since other users can read a browser's arguments.
+        webbrowser.open(note.as_uri())
 
 
 def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = str(error.strerror or error).partition(" (while")[0].rstrip(".")
         raise InputError(f"port {port} cannot be used: {cause}; choose another") from None

@@ -60,7 +60,9 @@ def forgiving_streams() -> Iterator[Forgiving]:
     """Keep both streams from raising, and yield standard output."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Into a file or a pipe, Windows would write a code page that lacks most letters.
+            is_narrow = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_narrow else None, errors="backslashreplace")
     # A stream that was closed from the start is None.
     out, err = (Forgiving(stream or io.StringIO()) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, err)):

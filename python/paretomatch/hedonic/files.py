@@ -228,7 +228,7 @@ def write_game(game: GameData, path: PathLike, force: bool) -> None:
             {"format_version": FORMAT_VERSION, "a": game.a, "b": game.b, "names": game.names}
         )
         orders = ",\n".join(f"  {order}" for order in game.orders.tolist())
-        (stage / file.name).write_text(f'{head[:-1]}, "preferences": [\n{orders}\n]}}\n')
+        (stage / file.name).write_bytes(f'{head[:-1]}, "preferences": [\n{orders}\n]}}\n'.encode())
 
 
 def partition_sheet(game: GameData, found: list[int], baseline: list[int]) -> Sheet:

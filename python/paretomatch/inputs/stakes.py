@@ -111,7 +111,7 @@ def _in_mapping(name: str, given: Any) -> Stated:
     rows = pairs if name == WEIGHTS.name else list(_by_application(pairs))
     students, numbers = [row[0] for row in rows], [row[-1] for row in rows]
     kinds = set(map(type, numbers)) - {type(None)}
-    for kind in (kind for kind in kinds if not issubclass(kind, Real | Decimal) or kind is bool):
+    for kind in (kind for kind in kinds if kind is bool or not issubclass(kind, Real | Decimal)):
         student, *_, number = next(row for row in rows if type(row[-1]) is kind)
         raise InputError([Problem(f"must be a number, not {number!r}", f"{name}[{student!r}]")])
     try:

@@ -6,7 +6,8 @@
 4. If the unassigned are placed, they count towards the minimums. While some are still left out,
    try to reopen each closed school, alone or in place of one that needs placed students.
 
-A school with a fixed seat never closes.
+A school with a fixed seat never closes. Once time is up, step 1 closes many at once, and the
+other steps are left out.
 """
 
 import time
@@ -14,12 +15,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretomatch._support.arrays import counts
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.run import Run
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.data import MarketData
+from paretomatch.model.lottery import Lottery
 from paretomatch.model.optional_columns import MINIMUM, minimums
 from paretomatch.tabular.table import Mask
 
@@ -33,7 +36,31 @@ class Closing(NamedTuple):
     closed: Mask
     proven: bool | None = None
     """No other choice seats more, or as many with lower ranks; None if that was not the aim."""
-    stopped_by: str | None = None
+
+
+class Clock:
+    """One time limit for all the matches that closing takes."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._began = run, time.monotonic()
+        self.stopped_by: str | None = None
+        """Why a step was left out, or cut short."""
+
+    @property
+    def run(self) -> Run:
+        """How to run the next step, in the time that is left."""
+        return self._run.after(time.monotonic() - self._began, self.stopped_by)
+
+    def must_hurry(self, done: int, total: int) -> bool:
+        """Report progress, and say whether the next step is to be left out."""
+        try:
+            if self._run.progress is not None:
+                self._run.progress(done, total)
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+        if self.run.time_limit == 0:
+            self.stopped_by = self.stopped_by or "time_limit"
+        return self.stopped_by is not None
 
 
 def _lacking(least: Indices, closed: Mask, schools: Indices) -> Indices:
@@ -41,39 +68,56 @@ def _lacking(least: Indices, closed: Mask, schools: Indices) -> Indices:
     return np.where(closed, 0, least - counts(schools[schools != NONE], len(least))).clip(min=0)
 
 
-def one_at_a_time(data: MarketData, match: Matcher) -> Closing:
-    """Do steps 1 and 2. Of two schools equally far below, the less popular one closes first."""
+def _applicants(data: MarketData) -> NDArray[Any]:
     if data.text_column(*MINIMUM) is None:
         raise InputError(
             "--close-small needs minimum sizes; give the schools a column minimum (minimums= in "
             "Python)"
         )
-    least, size = minimums(data), len(data.schools)
-    applicants = counts(data.school[data.priority != NONE], size)
+    return counts(data.school[data.priority != NONE], len(data.schools))
+
+
+def under_deferred_acceptance(lottery: Lottery, clock: Clock) -> Closing:
+    """Do steps 1 and 2 in Rust, which moves only the students concerned. Lists must be strict."""
+    data = lottery.data
+    applicants, needed = _applicants(data), (minimums(data) - data.fixed_counts).clip(min=0)
+    columns = (each.tolist() for each in (needed, data.fixed_counts == 0, applicants))
+    closed, clock.stopped_by = lottery.ranked.close_small(clock.run, [*zip(*columns, strict=True)])
+    return Closing(np.array(closed, dtype=bool))
+
+
+def one_at_a_time(data: MarketData, match: Matcher, clock: Clock) -> Closing:
+    """Do steps 1 and 2. Of two schools equally far below, the less popular one closes first."""
+    applicants, least = _applicants(data), minimums(data)
 
     def closing(schools: list[int]) -> Mask:
-        return np.isin(np.arange(size), schools)
+        return np.isin(np.arange(len(least)), schools)
 
     def short(schools: list[int]) -> Indices:
         return _lacking(least, closed := closing(schools), match(closed))
 
     order: list[int] = []
-    while (missing := short(order) * (data.fixed_counts == 0)).any():
-        order.append(int(np.lexsort((applicants, -missing))[0]))
-    for school in order[::-1]:
+    while below := np.count_nonzero(missing := short(order) * (data.fixed_counts == 0)):
+        # Each closure takes one match now, and one in step 2.
+        hurry = below > 1 and clock.must_hurry(len(order), 2 * (len(order) + int(below)))
+        order += np.lexsort((applicants, -missing))[: (below + 1) // 2 if hurry else 1].tolist()
+    for done, school in enumerate(last_first := order[::-1], len(order)):
+        if clock.must_hurry(done, 2 * len(last_first)):
+            break
         if not short(others := [each for each in order if each != school]).any():
             order = others
     return Closing(closing(order))
 
 
-def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) -> Closing:
+def for_least_ranks(data: MarketData, start: Closing, match: Matcher, clock: Clock) -> Closing:
     """Step 3. The program has a variable for each application, and then one for each school."""
     from paretomatch._support.highs import Model, maximise
 
-    deadline = None if run.time_limit is None else time.monotonic() + run.time_limit
     least, used = minimums(data), np.flatnonzero(data.priority != NONE).astype(np.int32)
     if not len(used) or not least.any():
         return start._replace(proven=True)
+    if clock.must_hurry(0, 0):
+        return start._replace(proven=False)
     student, school = data.applicants()[used], data.school[used]
     has_fixed, least = data.fixed_counts > 0, (least - data.fixed_counts).clip(min=0)
     seat, everyone, schools = np.arange(len(used)), len(data.students), np.arange(len(least))
@@ -109,19 +153,26 @@ def for_least_ranks(data: MarketData, start: Closing, match: Matcher, run: Run) 
         lower=np.full(rows, -np.inf),
         upper=upper.astype(np.float64),
     )
-    state, stopped_by = maximise(model, deadline, run.progress)
-    return Closing(~state.solution[is_open] & (least > 0), state.optimal, stopped_by)
+    left = clock.run.time_limit
+    deadline = None if left is None else time.monotonic() + left
+    state, clock.stopped_by = maximise(model, deadline, clock.run.progress)
+    return Closing(~state.solution[is_open] & (least > 0), state.optimal)
 
 
-def placing_more(data: MarketData, start: Closing, match: Matcher, placing: Matcher) -> Closing:
+def placing_more(
+    data: MarketData, start: Closing, match: Matcher, placing: Matcher, clock: Clock
+) -> Closing:
     """Step 4. `placing` is `match` with the unassigned placed."""
     least, closed = minimums(data), start.closed
     left_out = np.count_nonzero(placing(closed) == NONE)
-    for school in sorted(np.flatnonzero(closed).tolist(), key=lambda at: -data.capacity[at]):
-        if not left_out:
+    largest_first = sorted(np.flatnonzero(closed).tolist(), key=lambda at: -data.capacity[at])
+    for done, school in enumerate(largest_first):
+        if not left_out or clock.stopped_by:
             break
         needy = np.flatnonzero(_lacking(least, closed, match(closed)) * (data.fixed_counts == 0))
         for instead in ([], *([each] for each in needy.tolist())):
+            if clock.must_hurry(done, len(largest_first)):
+                break
             trial = closed.copy()
             trial[school], trial[instead] = False, True
             schools = placing(trial)
@@ -129,4 +180,4 @@ def placing_more(data: MarketData, start: Closing, match: Matcher, placing: Matc
             if now < left_out and not _lacking(least, trial, schools).any():
                 closed, left_out = trial, now
                 break
-    return start if closed is start.closed else Closing(closed, None, start.stopped_by)
+    return start if closed is start.closed else Closing(closed)

@@ -19,7 +19,13 @@ from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
 from paretomatch._support.threads import working
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
-from paretomatch.mechanisms.closing import for_least_ranks, one_at_a_time, placing_more
+from paretomatch.mechanisms.closing import (
+    Clock,
+    for_least_ranks,
+    one_at_a_time,
+    placing_more,
+    under_deferred_acceptance,
+)
 from paretomatch.mechanisms.declarations import Mechanism, Task
 from paretomatch.mechanisms.fill import fill
 from paretomatch.mechanisms.first.by_turns import in_one_core
@@ -117,41 +123,50 @@ def _closing_small(
     run, mechanism = Run.of(settings, progress), MECHANISMS[settings[MECHANISM]]
     drawn, good = lottery or _lottery(data, settings, run), dict[bytes, Outcome]()
 
-    def without(closed: Mask, settings: Settings) -> Outcome:
+    clock = Clock(run)
+
+    def without(closed: Mask, settings: Settings, progress: Progress | None = None) -> Outcome:
         own = drawn.with_other_seats(with_closed(data, closed))
-        return _run(own.data, settings, None, progress, own, False)
+        timed = settings.updated(time_limit=clock.run.time_limit)
+        outcome = _run(own.data, timed, None, progress, own, False)
+        clock.stopped_by = clock.stopped_by or outcome.found.stopped_by
+        return replace(outcome, options={**outcome.options, "time_limit": run.time_limit})
+
+    # Otherwise no method changes a school's size, so the first assignment tells.
+    needs_method = data.sizes_vary or mechanism.seat_more is not None
 
     def match(closed: Mask, fill: bool) -> Indices:
-        own = settings.updated(fill=fill)
-        if not data.sizes_vary and mechanism.seat_more is None:
-            # No method changes a school's size, so the first assignment tells.
-            return without(closed, own.updated(method=UNCHANGED.name)).verdict.schools
-        if closed.tobytes() in good and fill == settings[FILL]:
+        own = settings.updated(fill=fill, **({} if needs_method else {"method": UNCHANGED.name}))
+        is_final = needs_method and fill == settings[FILL]
+        if is_final and closed.tobytes() in good:
             return good[closed.tobytes()].verdict.schools
-        outcome = without(closed, own)
-        if outcome.found.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        # A search that its time limit ends could not be repeated, so its result is kept.
-        if (
-            outcome.cut_short
-            and fill == settings[FILL]
-            and not len(outcome.verdict.below_minimum())
-        ):
+        try:
+            outcome = without(closed, own)
+        except KeyboardInterrupt:
+            if clock.stopped_by == "interrupt":
+                raise
+            clock.stopped_by = "interrupt"
+            outcome = without(closed, own)
+        # With less time left, the same search might not give this again.
+        if is_final and not len(outcome.verdict.below_minimum()):
             good[closed.tobytes()] = outcome
         return outcome.verdict.schools
 
     listed, placing = partial(match, fill=False), partial(match, fill=bool(settings[FILL]))
+    is_plain = not (needs_method or settings[FILL] or data.rules.families) and len(data.schools)
     if MINIMUM in mechanism.columns:
-        closing = one_at_a_time(data, listed)
+        closing = one_at_a_time(data, listed, clock)
         # The integer program needs a start that keeps every rule.
         if not len(without(closing.closed, settings.updated(fill=False)).verdict.below_minimum()):
-            closing = for_least_ranks(data, closing, listed, run)
+            closing = for_least_ranks(data, closing, listed, clock)
+    elif mechanism.promises.stable and is_plain:
+        closing = under_deferred_acceptance(drawn, clock)
     else:
-        closing = one_at_a_time(data, placing)
+        closing = one_at_a_time(data, placing, clock)
     if settings[FILL]:
-        closing = placing_more(data, closing, listed, placing)
-    outcome = good.get(closing.closed.tobytes()) or without(closing.closed, settings)
-    found = outcome.found._replace(stopped_by=outcome.found.stopped_by or closing.stopped_by)
+        closing = placing_more(data, closing, listed, placing, clock)
+    outcome = good.get(closing.closed.tobytes()) or without(closing.closed, settings, progress)
+    found = outcome.found._replace(stopped_by=clock.stopped_by)
     return replace(outcome, found=found, closing_proven=closing.proven)
 
 

@@ -3,6 +3,8 @@
 import os
 import shutil
 import signal
+import stat
+import sys
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -125,13 +127,21 @@ def _folder_locked(target: Path) -> Iterator[None]:
         raise InputError([Problem(cause, str(target))]) from None
 
 
+def _keep_copy(file: Path, copy: Path) -> None:
+    if sys.platform == "win32":
+        # There, a link to a file that is open in Excel, or a read-only copy, cannot be removed.
+        shutil.copyfile(file, copy)
+        return
+    try:
+        os.link(file, copy)
+    except OSError:
+        shutil.copy2(file, copy)
+
+
 def _replace_all(work: Path, target: Path, removed: list[str], names: list[str]) -> None:
     """Rename each file into place, and put the earlier ones back if one cannot be."""
     for name in (name for name in (*removed, *names) if (target / name).exists()):
-        try:
-            os.link(target / name, work / f"old-{name}")
-        except OSError:
-            shutil.copy2(target / name, work / f"old-{name}")
+        _keep_copy(target / name, work / f"old-{name}")
     done = []
     try:
         for name in (*removed, *names):
@@ -157,6 +167,10 @@ def _workplace(home: Path) -> Iterator[Path]:
     with locked(Path(f"{work}.lock"), _FOLDER_PATIENCE):
         try:
             (work / "new").mkdir(parents=True)
+            if sys.platform == "win32":
+                import ctypes
+
+                ctypes.windll.kernel32.SetFileAttributesW(str(work), stat.FILE_ATTRIBUTE_HIDDEN)
             yield work
         finally:
             shutil.rmtree(work, ignore_errors=True)

@@ -18,8 +18,9 @@ from paretomatch._support.settings.checks import (
     whole_number,
 )
 from paretomatch._support.settings.toml import read_toml
+from paretomatch._support.shell import quoted
 from paretomatch._support.types import PathLike
-from paretomatch._support.words import flag, listing
+from paretomatch._support.words import listing
 
 _Value = TypeVar("_Value")
 
@@ -182,14 +183,18 @@ def with_answer(given: Keywords, answer: Keywords) -> dict[str, Any]:
     return joined
 
 
-def typed(name: str, value: Any) -> list[str]:
-    """Return the flag `name` and a value, as one can paste it into a shell, repeated for a list."""
+def arguments(name: str, value: Any) -> list[tuple[str, ...]]:
+    """Return the flag `name` with a value, repeated for a list."""
     if isinstance(value, bool):
-        return [name] if value else []
+        return [(name,)] if value else []
     if isinstance(value, Mapping):
         value = [f"{key}={each}" for key, each in value.items()]
-    values = value if isinstance(value, list | tuple) else [value]
-    return [flag(name[2:], str(each)) for each in values]
+    return [(name, str(each)) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+def typed(name: str, value: Any) -> list[str]:
+    """Return the same as one can paste it into a shell."""
+    return [" ".join([name, *map(quoted, rest)]) for _, *rest in arguments(name, value)]
 
 
 def resolve(

@@ -6,11 +6,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from threading import Thread
 from typing import NamedTuple
 
 from paretomatch._support.errors import InputError
+from paretomatch._support.shell import APART
 from paretomatch.app.state.runs import RESULTS, RUNS, Record, Run, Runs
 
 PROGRESS_MARK = "\x1e"
@@ -53,7 +55,7 @@ class Job:
             encoding="utf-8",
             errors="replace",
             # Ctrl-C would end a search with its best so far, which is not the result asked for.
-            start_new_session=True,
+            **APART,
         )
         self._thread = Thread(target=self._watch, args=(runs, record, ready), daemon=True)
         self._thread.start()
@@ -62,6 +64,13 @@ class Job:
     def is_running(self) -> bool:
         """Whether it has yet to end."""
         return self._thread.is_alive()
+
+    def finish_early(self) -> None:
+        """Ask its search to end with the best result so far."""
+        assert self._child.stdin is not None
+        with suppress(OSError, ValueError):
+            self._child.stdin.write("\n")
+            self._child.stdin.flush()
 
     def cancel(self) -> None:
         """End it, and wait until what it wrote is cleared away. A finished run stays."""
@@ -74,7 +83,7 @@ class Job:
         self._thread.join()
 
     def _watch(self, runs: Runs, record: Record, ready: Callable[[], None]) -> None:
-        with self._child as child:
+        with suppress(OSError), self._child as child:
             assert child.stdout is not None
             lines = [line.rstrip("\n") for line in child.stdout if not self._is_marked(line)]
             child.wait()

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Any
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.files.ownership import SUMMARY
+from paretomatch._support.shell import command_line
 from paretomatch.app.state.folder import Folder
 
 FORMAT_VERSION = 1
@@ -73,7 +73,9 @@ class Run:
     @property
     def command(self) -> str:
         """The command that repeats the run, from the page's folder."""
-        return shlex.join(["paretomatch", *self.record.arguments, "--out", f"again-{self.number}"])
+        return command_line(
+            ["paretomatch", *self.record.arguments, "--out", f"again-{self.number}"]
+        )
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def add_routes(site: Site) -> None:
     site.page("/runs/{run}", _run)
     site.page("/runs/{run}/progress", _progress, waits=False)
     site.action("/runs/{run}/cancel", _cancel, stale_too=True)
+    site.action("/runs/{run}/stop", lambda visit: _cancel(visit, keep=True), stale_too=True)
     site.action("/runs/{run}/letters", _write_letters)
     site.action("/answer", _answer)
 
@@ -71,10 +72,10 @@ def _progress(visit: Visit) -> Response:
     )
 
 
-def _cancel(visit: Visit) -> Go:
+def _cancel(visit: Visit, keep: bool = False) -> Go:
     job, name = visit.workspace.running, visit.request.path_params["run"]
     if job is not None and job.run.name == name:
-        job.cancel()
+        (job.finish_early if keep else job.cancel)()
     return Go(f"/runs/{name}")
 
 

@@ -20,7 +20,7 @@ from functools import partial
 
 import numpy as np
 
-from paretomatch._support.settings.run import EFFORT, SEED
+from paretomatch._support.settings.run import EFFORT, SEED, Run
 from paretomatch.mechanisms.declarations import Method, Task
 from paretomatch.mechanisms.improve.hybrid import HYBRID, Gains, search
 from paretomatch.model.outcome import Found
@@ -59,11 +59,15 @@ def _improve(task: Task) -> Found:
     return gains.added_to(found, task)
 
 
+def _until(deadline: float | None, task: Task) -> Run:
+    left = None if deadline is None else max(deadline - time.monotonic(), 0)
+    return replace(task.run, time_limit=left)
+
+
 def _by_branching(
     effort: float, task: Task, found: Found, known: Gains, deadline: float | None
 ) -> tuple[Found, Gains]:
-    left = None if deadline is None else max(deadline - time.monotonic(), 0)
-    run = replace(task.run, time_limit=left)
+    run = _until(deadline, task)
     (seats, _, stopped_by), bounded = task.start.hybrid(run, 0, effort, task.settings[SEED])
     gains = Gains(*bounded)
     if gains.found > known.found:
@@ -78,7 +82,7 @@ def _with_highs(
     from paretomatch._support.highs import Model, maximise
 
     start, untimed = task.start, replace(task.run, time_limit=None)
-    program, stopped_by = start.program(untimed, found.seats)
+    program, stopped_by = start.program(_until(deadline, task), found.seats)
     if stopped_by:
         return found._replace(stopped_by=stopped_by), known
     gains, incumbent = program.columns()
@@ -108,7 +112,7 @@ EXACT = Method(
     improve=_improve,
     description="goes on until the greatest gain is proven, for a match that you must defend",
     promises=HYBRID.promises,
-    revision=3,
+    revision=4,
     options=HYBRID.options,
     libraries=("highspy",),
     fitness_note=f"{HYBRID.fitness_note} The integer program started from its best result.",

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use paretomatch_core::ragged::Ragged;
-use paretomatch_core::school::{self, draw_number, with_ties_broken};
+use paretomatch_core::school::{self, Closable, draw_number, with_ties_broken};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use super::Market;
 use crate::convert::{Array, Indices, copied, from_indices, to_indices, to_python_error};
-use crate::runner::{Run, on_threads};
+use crate::runner::{Run, StopReason, on_threads, reported};
 use crate::texts::Texts;
 
 #[pyfunction]
@@ -116,6 +116,22 @@ impl Lottery {
 
     fn top_trading_cycles<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, i32>> {
         self.assign(py, school::top_trading_cycles)
+    }
+
+    /// Which schools close, and why the search for them was cut short.
+    fn close_small(
+        &self,
+        py: Python<'_>,
+        run: Run,
+        schools: Vec<(u32, bool, u32)>,
+    ) -> PyResult<(Vec<bool>, StopReason)> {
+        let closable =
+            |(minimum, may_close, applicants)| Closable { minimum, may_close, applicants };
+        let schools: Vec<Closable> = schools.into_iter().map(closable).collect();
+        let close = |control: &_| school::close_small(&self.market, &self.order, &schools, control);
+        let (found, reason) = run.execute(py, close)?;
+        let (closed, ended) = found.map_err(to_python_error)?;
+        Ok((closed, reported(reason, !ended)))
     }
 
     /// This mechanism has no result until it ends, so being stopped raises KeyboardInterrupt.

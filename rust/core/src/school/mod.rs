@@ -35,6 +35,7 @@
 
 mod capacities;
 mod checks;
+mod closing;
 mod forest;
 mod improve;
 mod levels;
@@ -54,6 +55,7 @@ mod tests;
 pub use checks::comparison::{Comparison, compare};
 pub use checks::efficiency::is_pareto_efficient;
 pub use checks::stability;
+pub use closing::{Closable, close_small};
 pub use improve::consent::improve_by_consent;
 pub use improve::exchanges::exchanges;
 pub use improve::objective::{Objective, Worth};

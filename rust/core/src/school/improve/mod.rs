@@ -2,13 +2,14 @@
 //!
 //! | method | module |
 //! | --- | --- |
-//! | `cycles` | `passes.rs` |
+//! | `cycles` | `passes.rs`, or `chains.rs` where that is much quicker |
 //! | `hybrid` | `hybrid/`, with its bound from `proof/` |
 //! | `ga` | `genetic/` |
 //! | `exact` | `program.rs` |
 //! | `consent` | `consent.rs` |
 
 pub mod budget;
+pub mod chains;
 pub mod consent;
 pub mod exchanges;
 mod fairness;

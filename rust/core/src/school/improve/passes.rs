@@ -11,6 +11,7 @@
 //!
 //! Every matching given to this module must be stable.
 
+use super::chains;
 use super::fairness::favour_lottery;
 use super::moves::{apply, undo_needless_moves};
 use super::objective::Gains;
@@ -45,7 +46,13 @@ fn run_passes(
     limit: usize,
     control: &Control,
 ) -> Option<usize> {
-    let (mut gaining, mut only_reserves) = (0, false);
+    if limit == usize::MAX && chains::suit(market, seats) {
+        let gained = chains::improve(market, gains, lottery, seats, control)?;
+        // No room depends on these moves, since they change nobody's waits.
+        while undo_needless_moves(market, gains.baseline, seats, control)? {}
+        return Some(gained.into());
+    }
+    let (mut gaining, mut only_reserves, mut most_rising) = (0, false, 0);
     while gaining < limit {
         let value = |student: usize, seat: usize| match only_reserves {
             true => i64::from(seats[student]) - seat as i64,
@@ -62,7 +69,11 @@ fn run_passes(
             let (student, seat) = (student as usize, problem.choices.items()[index as usize].label);
             gains.of(student, seat as usize) > gains.of(student, seats[student] as usize)
         };
-        let gained = problem.owner.iter().zip(&chosen).any(rises);
+        let rising = problem.owner.iter().zip(&chosen).filter(|&own| rises(own)).count() as u64;
+        // Passes help fewer and fewer, which tells roughly how near the end is.
+        most_rising = rising.max(most_rising);
+        control.report(most_rising - rising, most_rising);
+        let gained = rising > 0;
         if !gained && market.school_sizes_can_change() {
             // Undoing can change the room, so branching comes last, on the very seats that are
             // returned.

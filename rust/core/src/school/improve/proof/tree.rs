@@ -45,6 +45,7 @@ pub struct Tree<'a> {
     /// The greatest gain known, and its seats if they were found here.
     pub gain: i64,
     pub seats: Option<Vec<u32>>,
+    first_gap: i64,
     work: u64,
     /// About the work of trying both parts of each of the first branch's splits.
     first_tries: u64,
@@ -86,6 +87,7 @@ impl<'a> Tree<'a> {
             losses: BTreeMap::new(),
             gain,
             seats: None,
+            first_gap: relaxed.gain - gain,
             work,
             first_tries: 2 * splits.len() as u64 * work,
             steps: 0,
@@ -125,7 +127,10 @@ impl<'a> Tree<'a> {
     pub fn grow(&mut self, budget: u64) {
         let most_open = MOST_PRICES / self.parts.market().nodes().max(1);
         while self.bound() > self.gain && self.work < budget && self.open.len() < most_open {
-            self.parts.control.report(self.work, budget);
+            // The search ends with the budget or with the gap, whichever goes first.
+            let gap_left = (self.bound() - self.gain) as f64 / self.first_gap as f64;
+            let done = (self.work as f64 / budget as f64).max(1.0 - gap_left);
+            self.parts.control.report((1000.0 * done) as u64, 1000);
             if self.steps >= self.next_dive {
                 self.next_dive = 2 * self.steps + 1;
                 self.dive(budget);

@@ -3,6 +3,7 @@
 
 use super::*;
 use crate::school::hybrid::{Effort, hybrid};
+use crate::school::improve::chains;
 use crate::school::improve::proof::{Root, Tree};
 
 /// A market spelt out as plain arrays. With reserves, each of them is a school here.
@@ -286,6 +287,12 @@ fn check(case: Tied, seed: u64) -> (usize, usize) {
 
         let greedy =
             passes::cycles(market, baseline, lottery, objective, usize::MAX, &control).seats;
+        if !market.needs_branching() {
+            let mut seats = baseline.clone();
+            let gained = chains::improve(market, &gains, lottery, &mut seats, &control).unwrap();
+            assert!(improvements.contains(&seats) && case.is_optimal(&seats), "seed {seed}");
+            assert_eq!(gained, gains.total(&seats) > 0, "seed {seed}");
+        }
         let found =
             hybrid(market, baseline, lottery, objective, 1.0.into(), seed, &control).unwrap();
         let seats = &found.improvement.seats;
