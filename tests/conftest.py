@@ -83,6 +83,12 @@ def _end_child_processes():
                 child.kill()
 
 
+@pytest.fixture(autouse=True)
+def _commands_get_the_systems_encoding(monkeypatch):
+    for name in ("PYTHONUTF8", "PYTHONWARNDEFAULTENCODING"):
+        monkeypatch.delenv(name, raising=False)
+
+
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command in this process, from the test's own folder, and checks its exit status."""

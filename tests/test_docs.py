@@ -8,6 +8,7 @@ import re
 import shlex
 from pathlib import Path
 
+import polars as pl
 import pytest
 import typer
 from helpers.support import ROOT
@@ -74,3 +75,16 @@ def test_every_public_name_and_option_is_documented():
         name for each in commands for p in each.params for name in p.opts if name[:2] == "--"
     }
     assert [option for option in options if not re.search(rf"{option}\b(?!-)", manual)] == []
+
+
+def test_the_figures_on_consent():
+    frames, helped = pm.generate.city(seed=1).to_frames(), []
+    students = frames.pop("students")
+    for percent in (100, 90, 50, 0):
+        answers = [pm.lottery_number(7, student) % 100 < percent for student in students["student"]]
+        market = pm.Market.from_frames(
+            **frames, students=students.with_columns(consent=pl.Series(answers))
+        )
+        helped.append(pm.solve(market, "consent", seed=1).better_off)
+    said = "helps {:,} students if all agree, {:,} if nine in ten do".format(*helped)
+    assert said in (ROOT / "docs/choosing.md").read_text() and helped[2] == helped[3]

@@ -43,6 +43,15 @@ jobs:
       - name: Install the wheel elsewhere and run the main job
         shell: bash
         run: python tests/scripts/installed.py dist/*.whl
+      - name: Run the Python tests on the wheel
+        shell: bash
+        env:
+          # For the tests' own files. The commands that they start get the system's encoding.
+          PYTHONUTF8: "1"
+        run: |
+          python -m pip install "pip>=25.1"
+          python -m pip install --constraint tests/constraints.txt --group test dist/*.whl
+          env -u CI python -m pytest --quiet --numprocesses auto --dist loadgroup
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}
@@ -60,3 +69,18 @@ jobs:
         with:
           name: sdist
           path: dist
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: [test, wheel, sdist]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          path: dist
+          merge-multiple: true
+      - env:
+          GH_TOKEN: ${{ github.token }}
+        run: gh release create "$GITHUB_REF_NAME" dist/* --repo "$GITHUB_REPOSITORY" --generate-notes

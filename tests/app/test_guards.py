@@ -174,7 +174,10 @@ def test_pages_are_sandboxed_and_no_record_is_logged(client):
         in client.send("GET", "/runs/1-solve/files/report.html").headers["content-disposition"]
     )
     assert "Something went wrong" in client.post("/check/fix", options=SECRET).text
-    client.server.send_signal(signal.SIGINT)
+    if sys.platform == "win32":
+        assert "has ended" in client.send("POST", "/quit").text
+    else:
+        client.server.send_signal(signal.SIGINT)
     out, err = client.server.communicate(timeout=30)
     assert client.server.returncode == 0 and SECRET not in out + err and "Traceback" not in err
 
@@ -199,6 +202,8 @@ def test_nothing_outside_the_folder_is_read_or_written(client, folder, tmp_path)
         )
     assert "no file" in client.post("/files/remove", name="../outside/students.csv").text
 
+    if sys.platform == "win32":
+        pytest.skip("on Windows, only an administrator can make the links that the rest needs")
     for link in ("students.csv", "runs/1-solve/results/assignment.csv"):
         (folder / link).unlink()
         (folder / link).symlink_to(private)

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 import warnings
 import zipfile
 from functools import cache, partial
@@ -52,8 +53,8 @@ def unpacked(tmp_path_factory):
 def record(archive, unpacked, undrawn, tmp_path, monkeypatch):
     """Puts a release's files in the current folder. A test may only change its interrupted runs."""
     for stored in (unpacked / archive.stem).iterdir():
-        if stored.name == "interrupted":
-            shutil.copytree(stored, tmp_path / stored.name)
+        if stored.name == "interrupted" or sys.platform == "win32":
+            (shutil.copytree if stored.is_dir() else shutil.copy)(stored, tmp_path / stored.name)
         else:
             (tmp_path / stored.name).symlink_to(stored)
     monkeypatch.chdir(tmp_path)

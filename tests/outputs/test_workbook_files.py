@@ -69,12 +69,14 @@ def run(script, folder):
 
 
 SOLVE = "main(['solve', 'example', '--out', 'out', '--workbook', '--method', 'none'])"
+limits_file_sizes = pytest.mark.skipif(sys.platform == "win32", reason="it cannot limit file sizes")
 LIMIT = "resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
 IMPORTS = "import resource, signal, paretomatch as pm; from paretomatch.cli import main"
 # With an empty report, the workbook is the first file to pass a limit on size.
 IMPORTS += "; from paretomatch.report import folder; folder.report_page = lambda *_: ''"
 
 
+@limits_file_sizes
 def test_a_full_disk_is_one_message(example, tmp_path):
     # The CSV files fit under this limit, and the workbook does not.
     ended = run(f"{IMPORTS}; {LIMIT.format(2500)}; {SOLVE}", tmp_path)
@@ -83,6 +85,7 @@ def test_a_full_disk_is_one_message(example, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["example", "temporary"]
 
 
+@limits_file_sizes
 @pytest.mark.parametrize("job", [SOLVE, "pm.Market.read('example').write('m.xlsx')"])
 def test_a_killed_run_leaves_records_in_its_staging_folder_alone(example, tmp_path, job):
     fatal = "signal.signal(signal.SIGXFSZ, signal.SIG_DFL)"

@@ -214,3 +214,15 @@ def test_experiments_apply_them(rivals):
     ]
     own = [each.filter(student="3", school="N")["chance"].item() for each in chances]
     assert own[0] < own[1]
+
+
+@pytest.mark.parametrize("header", ["weight", "Priority weight", "Disadvantage score"])
+def test_a_column_that_looks_like_a_rule_is_only_a_weight(header, tmp_path, cli):
+    (folder := tmp_path / "in").mkdir()
+    for name, text in TABLES.items():
+        (folder / f"{name}.csv").write_text(text.replace(" / ", "\n").replace("Need", header))
+    cli("solve", "in", "--weights", header, "--out", "1")
+    assert "Stable: yes" in cli("check", "in", "1/assignment.csv").out
+    assert "5 times" in cli("update", "in", "--previous", "1/assignment.csv", "--out", "2").out
+    with quietly():
+        assert pm.solve(pm.Market.read("in", ignore=[header]), weights=header).gain == 6

@@ -67,6 +67,7 @@ def _solve_in_child(method):
     return pm.solve(market, method, seed=1, threads=2, **needed_by(method))
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_forked_child_solves_and_pickles_the_result_back():
     expected = [_solve_in_child(method).assignment for method in METHODS]
@@ -178,7 +179,7 @@ def test_ctrl_c_returns_the_best_so_far(method):
 
     def interrupt():
         reported.wait()
-        os.kill(os.getpid(), signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
 
     threading.Thread(target=interrupt, daemon=True).start()
     result = pm.solve(

@@ -76,4 +76,5 @@ season() {
 (season on-windows python) >/dev/null
 diff -rq "$HERE/on-linux" "$HERE/on-windows"
 
-python -m pytest --quiet -rfEs -p no:cacheprovider "$@"
+# UTF-8 is for the tests' own files. The package may not rely on it, and commands run without it.
+PYTHONUTF8=1 PYTHONWARNDEFAULTENCODING=1 python -m pytest --quiet -rfEs -p no:cacheprovider "$@"

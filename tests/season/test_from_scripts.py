@@ -84,6 +84,10 @@ def test_frames_do_what_files_do_and_ids_stay_integers(library, tmp_path):
     for declined in frame("d", student=[10, 8], reply=["declined", "accepted"]):
         with quietly():
             assert pm.update(market, first, declined).assignment == {8: 2, 9: 1}
+    second = pm.update(market, first, [10], close=2)
+    assert second.to_frame(table="changes")["student"].sort().to_list()[-1] == 10
+    assert second.to_frame(table="declined").rows() == [(10,)]
+    assert second.to_frame(table="closed").rows() == [(2, None)]
     for admit in frame("a", student=[9], school=[1]):
         assert pm.update(market, first, admit=admit).on_appeal == {9}
     series = pd.Series({8: 2, 9: None, 10: 1})

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from paretomatch._support.arrays import counts
 from paretomatch._support.errors import InputError
-from paretomatch._support.settings.run import Run
+from paretomatch._support.settings.run import Clock
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.data import MarketData
 from paretomatch.model.lottery import Lottery
@@ -36,31 +36,6 @@ class Closing(NamedTuple):
     closed: Mask
     proven: bool | None = None
     """No other choice seats more, or as many with lower ranks; None if that was not the aim."""
-
-
-class Clock:
-    """One time limit for all the matches that closing takes."""
-
-    def __init__(self, run: Run) -> None:
-        self._run, self._began = run, time.monotonic()
-        self.stopped_by: str | None = None
-        """Why a step was left out, or cut short."""
-
-    @property
-    def run(self) -> Run:
-        """How to run the next step, in the time that is left."""
-        return self._run.after(time.monotonic() - self._began, self.stopped_by)
-
-    def must_hurry(self, done: int, total: int) -> bool:
-        """Report progress, and say whether the next step is to be left out."""
-        try:
-            if self._run.progress is not None:
-                self._run.progress(done, total)
-        except KeyboardInterrupt:
-            self.stopped_by = "interrupt"
-        if self.run.time_limit == 0:
-            self.stopped_by = self.stopped_by or "time_limit"
-        return self.stopped_by is not None
 
 
 def _lacking(least: Indices, closed: Mask, schools: Indices) -> Indices:

@@ -15,12 +15,11 @@ import numpy as np
 from paretomatch._support.errors import InputError
 from paretomatch._support.notices import Topic
 from paretomatch._support.settings.options import Settings
-from paretomatch._support.settings.run import SEED, THREADS, Progress, Run
+from paretomatch._support.settings.run import SEED, THREADS, Clock, Progress, Run
 from paretomatch._support.threads import working
 from paretomatch._support.types import NONE, Indices
 from paretomatch._support.words import listing
 from paretomatch.mechanisms.closing import (
-    Clock,
     for_least_ranks,
     one_at_a_time,
     placing_more,

@@ -1,6 +1,7 @@
 """How any search is run: its seed, threads, time limit and progress."""
 
 import os
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -68,3 +69,28 @@ class Run:
         if stopped_by is not None:
             return replace(self, time_limit=0)
         return replace(self, time_limit=self.time_limit and max(self.time_limit - seconds, 0))
+
+
+class Clock:
+    """One time limit for a search that is made of many steps."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._began = run, time.monotonic()
+        self.stopped_by: str | None = None
+        """Why a step was left out, or cut short."""
+
+    @property
+    def run(self) -> Run:
+        """How to run the next step, in the time that is left."""
+        return self._run.after(time.monotonic() - self._began, self.stopped_by)
+
+    def must_hurry(self, done: int, total: int) -> bool:
+        """Report progress, and say whether the next step is to be left out."""
+        try:
+            if self._run.progress is not None:
+                self._run.progress(done, total)
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+        if self.run.time_limit == 0:
+            self.stopped_by = self.stopped_by or "time_limit"
+        return self.stopped_by is not None

@@ -7,9 +7,10 @@ import numpy as np
 
 from paretomatch._support.errors import InputError
 from paretomatch._support.settings.options import Settings, SettingsFile
-from paretomatch._support.settings.run import Run
+from paretomatch._support.settings.run import EFFORT, Clock
 from paretomatch.experiments.planning.budget import Blocks, Budget
 from paretomatch.experiments.planning.matches import Match, enlarged
+from paretomatch.experiments.planning.options import AIM
 from paretomatch.inputs.assignment.decisions import News
 from paretomatch.inputs.assignment.mappings import origin_of
 from paretomatch.inputs.stakes import with_stakes
@@ -29,7 +30,13 @@ class NextRound:
     """The round that `update` would run after `previous`, with or without new seats."""
 
     def __init__(
-        self, market: Market, previous: Any, news: News, keywords: Any, file: SettingsFile
+        self,
+        market: Market,
+        previous: Any,
+        news: News,
+        keywords: Any,
+        file: SettingsFile,
+        as_given: bool,
     ) -> None:
         origin = origin_of(assignment_of(previous))
         self.settings: Settings = updating_settings(keywords, file, origin)
@@ -39,7 +46,7 @@ class NextRound:
                 f"{self.settings[MECHANISM]}"
             )
         self.market, data, self.source, _ = next_market(
-            market, self.settings, previous, news, "left", False
+            market, self.settings, previous, news, "left", as_given
         )
         self.data = with_stakes(data, self.source, origin.stakes)
         self.exchanges = is_exchanging(self.settings[METHOD])
@@ -58,10 +65,9 @@ class NextRound:
         self,
         plans: Sequence[Blocks],
         lottery: Lottery,
-        aim: str,
         budget: Budget,
-        effort: float,
-        run: Run,
+        settings: Settings,
+        clock: Clock,
     ) -> Blocks:
         """Return the plan that gains most. The core's search cannot foresee the exchanges.
 
@@ -69,26 +75,26 @@ class NextRound:
         """
 
         def ranks(blocks: Blocks) -> int:
-            return int(self.match(lottery, aim, budget.seats(blocks)).ranks.sum())
+            return int(self.match(lottery, settings[AIM], budget.seats(blocks)).ranks.sum())
 
-        waiting = Match.of(lottery, aim).waiting()
+        waiting = Match.of(lottery, settings[AIM]).waiting()
         schools = np.flatnonzero((waiting > 0) & (np.array(budget.most) > 0)).tolist()
         steps = budget.money // min((budget.cost[at] or 1 for at in schools), default=1)
         steps = min(steps, int(waiting.sum()))
         work = steps * len(schools) * (len(self.data.school) + _WORK_OF_ANY_ROUND)
         blocks = [0] * len(budget.most)
-        for step in range(steps if work <= _WORK * effort and run.time_limit is None else 0):
-            if run.progress is not None:
-                run.progress(step, steps)
-            left, now = budget.money - budget.spent(blocks), ranks(blocks)
-            tried = {}
-            for at in (at for at in schools if budget.cost[at] <= left):
-                if blocks[at] < budget.most[at]:
-                    more = [*blocks[:at], blocks[at] + 1, *blocks[at + 1 :]]
-                    tried[at] = (now - ranks(more)) / max(budget.cost[at], 1)
-            if max(tried.values(), default=0) <= 0:
-                break
-            blocks[max(tried, key=tried.__getitem__)] += 1
+        try:
+            for step in range(steps if work <= _WORK * settings[EFFORT] else 0):
+                left, now, tried = budget.money - budget.spent(blocks), ranks(blocks), {}
+                for at in (at for at in schools if budget.cost[at] <= left):
+                    if blocks[at] < budget.most[at] and not clock.must_hurry(step, steps):
+                        more = [*blocks[:at], blocks[at] + 1, *blocks[at + 1 :]]
+                        tried[at] = (now - ranks(more)) / max(budget.cost[at], 1)
+                if max(tried.values(), default=0) <= 0:
+                    break
+                blocks[max(tried, key=tried.__getitem__)] += 1
+        except KeyboardInterrupt:
+            clock.stopped_by = "interrupt"
         return min([*plans, blocks], key=ranks)
 
     def open_schools(self, budget: Budget) -> Budget:

@@ -20,7 +20,7 @@ from paretomatch._support.errors import InputError, Question, warn
 from paretomatch._support.notices import Notice, Topic, ignoring
 from paretomatch._support.settings.checks import real_number
 from paretomatch._support.settings.options import Settings, SettingsFile, keywords_of, resolve
-from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Progress, Run
+from paretomatch._support.settings.run import EFFORT, SEED, THREADS, Clock, Progress, Run
 from paretomatch._support.types import PathLike
 from paretomatch._support.words import listing, plain_number
 from paretomatch.experiments.engine.tally import Tally
@@ -83,6 +83,7 @@ def plan(
     progress: Progress | None = None,
     previous: Result | Assignment | None = None,
     declined: Declined | None = None,
+    as_given: bool = False,
 ) -> Plan:
     """Find the schools at which new seats help most under deferred acceptance.
 
@@ -92,15 +93,15 @@ def plan(
     lotteries: with ties and no lottery numbers, plan on this many (20, and no fewer), and report
         the average over as many others.
     title, by, min_count: as in `compare`.
-    previous, declined: as in `update`, if offers are out. The gain is then that of the round
-        which `update` runs with the new seats, over the same round without them.
+    previous, declined, as_given: as in `update`, if offers are out. The gain is then that of the
+        round which `update` runs with the new seats, over the same round without them.
     The other arguments are as in `solve`.
     """
     keywords, file = keywords_of(PLANNING, locals()), settings_file(config)
     settings, later = resolve(PLANNING, keywords, file), None
     if previous is not None:
         of_rounds = keywords_of((SEED, TIE_BREAKING, REDRAW, THREADS), keywords)
-        later = NextRound(market, previous, News(declined), of_rounds, file)
+        later = NextRound(market, previous, News(declined), of_rounds, file, as_given)
         market = later.market
         settings = settings.updated(**{name: later.settings.values[name] for name in of_rounds})
     elif declined is not None:
@@ -135,8 +136,9 @@ def plan(
     run = run.after(time.monotonic() - began, stopped_by)
     exchanges = later is not None and later.exchanges
     if later and stopped_by is None and (exchanges or has_families(data)):
-        plans = [blocks, *usual.values()]
-        blocks = later.best_of(plans, draws.first, settings[AIM], budget, settings[EFFORT], run)
+        plans, clock = [blocks, *usual.values()], Clock(run)
+        blocks = later.best_of(plans, draws.first, budget, settings, clock)
+        run, stopped_by = clock.run, clock.stopped_by
     others, reaches_all = _other_budgets(lists, budget, blocks, run)
     del lists
 

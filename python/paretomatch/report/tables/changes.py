@@ -1,12 +1,14 @@
 """What a later round changed, and what was decided for it."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from paretomatch._support.types import NONE, Indices
 from paretomatch.model.closures import decisions_made
+from paretomatch.model.data import Id
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.later_round import Appeal, Closure, Round
 from paretomatch.report.tables.cells import Names
@@ -66,7 +68,19 @@ def previous_schools(outcome: Outcome) -> Cells:
     schools = outcome.data.schools
     own = {str(school): school for school in schools} if later.lapsed else {}
     codes[list(later.lapsed)] = len(schools) + np.arange(len(later.lapsed))
-    return Cells(codes, [*schools, *(own.get(e.school, e.school) for e in later.lapsed.values())])
+    return Cells(
+        codes,
+        [
+            *schools,
+            *(own.get(e.school, _as_given(e.school, schools)) for e in later.lapsed.values()),
+        ],
+    )
+
+
+def _as_given(text: str | None, others: Sequence[Id]) -> Id | None:
+    """Return an id that was kept as text as an integer again, if the others of its kind are."""
+    is_number = text and len(others) and isinstance(others[0], int)
+    return int(text) if text and is_number and re.fullmatch("0|-?[1-9][0-9]{0,17}", text) else text
 
 
 def _changes(outcome: Outcome, names: Names) -> Sheet:
@@ -81,10 +95,15 @@ def _changes(outcome: Outcome, names: Names) -> Sheet:
     rows, now = np.append(student, left), np.append(outcome.verdict.schools[student], left)
     earlier = [
         *Cells(previous.codes[student], previous.labels).values(),
-        *(c for _, c in later.left),
+        *(_as_given(c, data.schools) for _, c in later.left),
     ]
     sheet = Sheet(
-        student=Cells.of([*Cells(student, data.students).values(), *(s for s, _ in later.left)]),
+        student=Cells.of(
+            [
+                *Cells(student, data.students).values(),
+                *(_as_given(s, data.students) for s, _ in later.left),
+            ]
+        ),
         change=Cells(
             np.append(change[student], np.full_like(left, _CHANGES.index("left"))), _CHANGES
         ),
@@ -110,7 +129,9 @@ def round_tables(outcome: Outcome) -> dict[str, Callable[..., Sheet]]:
     declined, closed, appeals = decisions_made(outcome.data)
 
     def table(headers: tuple[str, ...], rows: Any) -> Callable[..., Sheet]:
-        return lambda outcome, names: Sheet.of_rows(headers, rows)
+        ids = {"student": outcome.data.students, "grade": ()}
+        kinds = [ids.get(header, outcome.data.schools) for header in headers]
+        return lambda *_, **__: Sheet.of_rows(headers, [[*map(_as_given, r, kinds)] for r in rows])
 
     later = {"changes": _changes, "declined": table(("student",), [(each,) for each in declined])}
     return {
