@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import psutil
 import pytest
 from helpers.app import serving
-from helpers.support import COMMAND, wait_until
+from helpers.support import COMMAND, UNDER_WINE, wait_until
 
 from paretomatch.app.server import application
 from paretomatch.app.state.folder import safe_name
@@ -72,7 +72,7 @@ def test_every_route_needs_the_token_its_own_host_and_its_own_origin(client, fol
     before = sorted(folder.rglob("*"))
     routes = [
         (each.path, "POST" in getattr(each, "methods", ()))
-        for each in application(Workspace(folder)).routes
+        for each in application(Workspace(folder), lambda: None).routes
     ]
     assert len(routes) > 30
     for route, changes in [*routes, ("/nowhere", False), ("/static/app.css", False)]:
@@ -109,7 +109,8 @@ def test_the_address_and_its_cookie(client, folder, tmp_path):
         for each in psutil.Process(client.server.pid).net_connections()
         if each.status == "LISTEN"
     ]
-    assert listening == [("127.0.0.1", client.port)]
+    # Wine does not tell a process's sockets.
+    assert listening == [("127.0.0.1", client.port)] or (UNDER_WINE and not listening)
     for arguments, said in (
         ([folder], "open in another"),
         ([tmp_path / "b", "--port", client.port], "cannot be used"),
@@ -195,7 +196,7 @@ def test_nothing_outside_the_folder_is_read_or_written(client, folder, tmp_path)
         assert client.send("GET", path).status == 404, path
     for options in (
         '{"files": {"students": "../outside/students.csv"}}',
-        f'{{"files": {{"students": "{private}"}}}}',
+        json.dumps({"files": {"students": str(private)}}),
     ):
         assert (
             "only name tables in its own folder" in client.post("/check/fix", options=options).text

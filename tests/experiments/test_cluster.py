@@ -8,11 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 from distributed import Client
-from helpers.support import contents, started, wait_until
+from helpers.support import UNDER_WINE, contents, started, wait_until
 from helpers.sweeps import LONG, Sweep
 
 import paretomatch as pm
 
+pytestmark = pytest.mark.skipif(UNDER_WINE, reason="Dask hangs as it starts under Wine")
 TOWN = pm.generate.namur(500, classes=3, seed=1)
 
 

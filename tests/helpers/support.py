@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import time
@@ -17,6 +18,7 @@ from paretomatch.reference import school as ref
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "paretomatch"]
+UNDER_WINE = sys.platform == "win32" and "WINEPREFIX" in os.environ
 OBJECTIVES = ("ranks", "utility", "students")
 
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -169,7 +170,7 @@ def test_a_failed_run_leaves_the_earlier_results(cli, example, monkeypatch, step
     before, replace = contents("out"), os.replace
 
     def full_disk(*arguments):
-        if step == "renaming" and not str(arguments[0]).endswith("new/summary.json"):
+        if step == "renaming" and not Path(arguments[0]).match("new/summary.json"):
             return replace(*arguments)
         raise OSError(28, "No space left on device")
 
@@ -191,7 +192,7 @@ def test_a_killed_run_leaves_the_earlier_results(cli, example):
         "folder.write_json = lambda *_: os.kill(os.getpid(), 9)\n"
         "pm.solve(pm.Market.read('example')).write('out')"
     )
-    assert subprocess.run([sys.executable, "-c", script]).returncode == -9
+    assert abs(subprocess.run([sys.executable, "-c", script]).returncode) == 9
     assert {name: each for name, each in contents("out").items() if name[0] != "."} == before
     cli("solve", example, "--out", "out", "--force")
     assert sorted(os.listdir("out")) == sorted(before)

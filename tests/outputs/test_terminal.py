@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -119,6 +120,7 @@ def test_a_full_output_is_one_clear_error(arguments):
     assert (ended.returncode, ended.stderr) == (2, message)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX shell")
 def test_results_are_written_with_both_streams_closed(example, tmp_path):
     closing = ["sh", "-c", 'exec "$@" >&- 2>&-', "sh", *COMMAND]
     subprocess.run([*closing, "solve", example, "--out", tmp_path / "out"], check=True)

@@ -20,7 +20,7 @@ def search_note(outcome: Outcome) -> str:
         return "The search stopped at once: the first assignment cannot be improved."
     if outcome.proven_best:
         return "The search stopped as soon as it had proven that no other result gains more."
-    return "The search has no series of candidate assignments on record."
+    return "The search stopped with no series of candidate assignments on record."
 
 
 def fitness_chart(outcome: Outcome) -> dict[str, Any] | None:
