@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cache
 from types import SimpleNamespace
 
+import matplotlib
 import psutil
 import pytest
 import typer.main
@@ -28,6 +29,8 @@ settings.load_profile("seeded")
 
 # A run started with `&` from a script ignores Ctrl-C, and so would the processes that it starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+matplotlib.use("agg")
 
 # Messages are compared as a POSIX shell needs them. test_windows.py tries the others in cmd.exe.
 shell.ON_WINDOWS = False

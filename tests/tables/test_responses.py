@@ -1,5 +1,6 @@
 """Several responses from one student, and dates and times."""
 
+import sys
 from datetime import datetime, timedelta
 from random import Random
 
@@ -37,7 +38,10 @@ def order_of(tmp_path, times):
 def test_first_come_first_served(tmp_path, spelling):
     minutes = [*Random(1).sample(range(200_000), 30), 200_700, 200_760, 201_420, 201_480]
     times = [datetime(2026, 11, 20) + timedelta(minutes=each) for each in minutes]
-    found = order_of(tmp_path, [each.strftime(spelling) for each in times])
+    # Windows has another sign for a number without its leading zero.
+    spelling = spelling.replace("%-", "%#") if sys.platform == "win32" else spelling
+    parts = spelling.split("\u202f")  # Its strftime cannot take this space either.
+    found = order_of(tmp_path, ["\u202f".join(map(each.strftime, parts)) for each in times])
     assert found == sorted(range(len(times)), key=times.__getitem__)
 
 

@@ -30,10 +30,11 @@ def _for_windows(value: str) -> str:
     in_cmd = "PROMPT" in os.environ
     if not in_cmd and re.search("[$`\u201c-\u201e]", value):
         return "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", value) + "'"
-    # cmd.exe would put a variable in the place of %NAME%, even within quotes.
+    # cmd.exe would put a variable in the place of %NAME%, even within quotes. No variable
+    # has a quote in its name.
     parts = value.split("%") if in_cmd and value.count("%") > 1 else [value]
     doubled = (re.sub(r'(\\+)(?="|\Z)', r"\1\1", part).replace('"', '""') for part in parts)
-    return "^%".join(f'"{part}"' for part in doubled)
+    return "%".join(f'"{part}"' for part in doubled)
 
 
 def command_line(words: Iterable[str]) -> str:
