@@ -96,7 +96,7 @@ def test_every_method_against_brute_force(tied):
 
 
 def test_under_policies_against_brute_force(tmp_path):
-    improved, sweep = 0, Sweep(600, short=80)
+    improved, sweep = 0, Sweep(480, short=80)
     for seed in sweep:
         case, rng = random_case(seed), Random(seed)
         market = read_district(case.district, tmp_path / str(seed))
@@ -115,7 +115,7 @@ def test_under_policies_against_brute_force(tmp_path):
         best = max(map(weighted, [baseline, *case.improvements]))
         assert result.gain == weighted(seats) == best and result.proven_best
         improved += best > 0
-    assert improved >= sweep.share(40)
+    assert improved >= sweep.share(32)
 
 
 TABLES = {

@@ -148,6 +148,9 @@ def _closing_small(
             outcome = without(closed, own)
         # With less time left, the same search might not give this again.
         if is_final and not len(outcome.verdict.below_minimum()):
+            if not fill and MINIMUM not in mechanism.columns:
+                # Each such choice replaces the one before for good.
+                good.clear()
             good[closed.tobytes()] = outcome
         return outcome.verdict.schools
 

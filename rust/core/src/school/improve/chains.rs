@@ -97,7 +97,9 @@ pub(in crate::school) fn improve(
     let all = chains.applicants.items().len() as u64;
     loop {
         chains.region.fill(0);
-        (0..market.schools()).for_each(|school| drop(chains.front(school)));
+        for school in 0..market.schools() {
+            chains.front(school);
+        }
         let (mut turns, mut found) = ((0..market.schools()).collect::<VecDeque<_>>(), false);
         while let Some(school) = turns.pop_front() {
             if control.stopped() {
