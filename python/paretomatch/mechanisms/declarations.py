@@ -36,6 +36,8 @@ class Mechanism:
     """A method may only follow a mechanism that promises a stable assignment."""
     revision: int
     """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
+    revisions_for_ties: int = 0
+    """Further revisions, which changed nothing for strict lists."""
     columns: tuple[OptionalColumn, ...] = ()
     """The optional input columns that it reads."""
     uses_priorities: bool = True
@@ -91,6 +93,8 @@ class Method:
     promises: Promises
     revision: int
     """Raise it whenever a seed may give another result, also through a method that it builds on."""
+    revisions_for_ties: int = 0
+    """Further revisions, which changed nothing for strict lists."""
     options: tuple[Option[Any], ...] = ()
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""

@@ -181,6 +181,10 @@ class _Comparing(Job):
     def _hash(self) -> str:
         return self.data.content_hash([MINIMUM])
 
+    @property
+    def has_ties(self) -> bool:
+        return self.data.level is not None
+
     def figures(self) -> list[Key]:
         figures: list[Key] = []
         if may_reorder(self.data):

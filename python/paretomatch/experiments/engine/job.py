@@ -36,9 +36,14 @@ class Job(ABC):
         """Return figures that every run adds to the tally. A saved state without one is too old."""
         return []
 
+    @property
+    def has_ties(self) -> bool:
+        """Whether any list has a tie."""
+        return False
+
     def revisions(self) -> dict[str, int]:
         """Return the revision of each algorithm that the results depend on."""
-        return revisions(*self.solving)
+        return revisions(*self.solving, tied=self.has_ties)
 
     def libraries(self) -> dict[str, str]:
         """Return this machine's version of each library that the results depend on."""

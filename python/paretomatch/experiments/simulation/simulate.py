@@ -181,6 +181,10 @@ class _Lotteries(Job):
     def _hashes(self) -> list[str]:
         return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
 
+    @property
+    def has_ties(self) -> bool:
+        return any(arm.data.level is not None for arm in self.arms)
+
     def figures(self) -> list[Key]:
         names = [*self.measures, "groups"] if self.groups[0].groupings else self.measures
         return [(0, name) for name in names]

@@ -39,4 +39,5 @@ MOST_SEATED = Mechanism(
     honesty="A family can gain by handing in a shorter list.",
     promises=Promises(stable=True),
     revision=1,
+    revisions_for_ties=1,
 )

@@ -21,7 +21,8 @@ CYCLES = Method(
     improve=lambda task: Found(*task.start.cycles(task.run)),
     description="is the fastest, for many runs or a whole country",
     promises=STABLE_IMPROVEMENT._replace(student_optimal=True),
-    revision=2,
+    revision=1,
+    revisions_for_ties=1,
     quick=True,
     search_note="Rounds of the best exchanges ran{until}.",
 )

@@ -55,7 +55,8 @@ HYBRID = Method(
     description="suits most matches: up to the size of a city it nearly always proves the greatest "
     "gain, and it always bounds it",
     promises=STABLE_IMPROVEMENT._replace(student_optimal=True),
-    revision=4,
+    revision=3,
+    revisions_for_ties=1,
     options=(EFFORT,),
     fitness_note="Fitness is the gain in {gain}.",
 )
