@@ -6,6 +6,7 @@
 
 mod graph;
 mod max_flow;
+pub mod mending;
 mod primal_dual;
 #[cfg(test)]
 mod tests;

@@ -18,8 +18,8 @@ const PASSES_PER_DECODING: f64 = 6.0;
 /// A climb in `walk.rs` costs about as much as this many chromosomes, repeats included.
 const TRIALS_PER_CLIMB: f64 = 30.0;
 
-/// With tied lists the first bound is seldom close, so branching gets only this share of the work.
-pub(super) const BRANCHING_WITH_TIES: f64 = 0.25;
+/// With tied lists, branching finds better matchings than evolution does, and gets this much more.
+pub(super) const BRANCHING_WITH_TIES: f64 = 2.0;
 
 /// Looking ahead is only begun if the budget pays for this many flows like the first.
 pub(super) const FLOWS_TO_LOOK_AHEAD: u64 = 4;

@@ -10,7 +10,7 @@
 use super::budget;
 use super::moves::undo_needless_moves;
 use super::objective::Gains;
-use super::proof::{Root, Tree};
+use super::proof::{Descent, Root};
 use super::reduction::Reduction;
 use super::room::Room;
 use crate::flow::shortest_path;
@@ -88,10 +88,13 @@ pub(super) fn by_branching(market: &Market, seats: &[u32], control: &Control) ->
         return Optimality::Optimal;
     }
     let Some(root) = Root::solve(&reduced, control) else { return Optimality::Undecided };
-    let mut tree = Tree::new(&reduced, root, 0, control);
-    tree.grow(budget::work(reduced.gain.len(), EFFORT) as u64);
-    let Some(better) = &tree.seats else {
-        return if tree.bound() == 0 { Optimality::Optimal } else { Optimality::Undecided };
+    if root.gain() == 0 {
+        return Optimality::Optimal;
+    }
+    let mut descent = Descent::new(&reduced, root, 0, control);
+    descent.beat_the_best_known(budget::work(reduced.gain.len(), EFFORT) as u64);
+    let Some(better) = &descent.seats else {
+        return if descent.bound == 0 { Optimality::Optimal } else { Optimality::Undecided };
     };
     let mut better = reduced.expand(seats, better);
     undo_needless_moves(market, seats, &mut better, control);

@@ -5,7 +5,8 @@
 //!
 //! 1. Run `cycles`, and reduce the market to what an improvement can change.
 //! 2. Bound the gain, and branch until the best is proven or the budget is spent (`proof/`).
-//!    If looking ahead brings the gap to 1%, branching also gets the budget of steps 3 to 5.
+//!    If looking ahead brings the gap to 1%, branching also gets the budget of steps 3 to 5. With
+//!    tied lists, those are left out if branching has come within one unit of the bound.
 //! 3. Without a proof, list the requests that could let another class trade. A chromosome picks
 //!    some (`genome.rs`).
 //! 4. Decode a chromosome by solving flows, first with a bonus for its requests and then without.
@@ -26,7 +27,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::objective::Gains;
 use super::passes::{self, Improvement};
-use super::proof::{Root, Tree};
+use super::proof::{Descent, Root, Tree};
 use super::reduction::Reduction;
 use crate::ga::{self, Generation, Selection, Settings};
 use crate::school::{Lottery, Market, Objective};
@@ -126,7 +127,7 @@ pub fn hybrid(
     let affords_a_generation = root.as_ref().is_none_or(|root| {
         budget::affords_a_generation(reduced.gain.len(), root.work, effort.evolution)
     });
-    let effort_is_left = best.branch(&reduced, root, effort, control);
+    let effort_is_left = best.branch(&reduced, root, unit, effort, control);
     let close = is_close(best.gain, best.bound);
     let worth_evolving =
         effort_is_left && effort.evolution > 0.0 && (affords_a_generation || !close);
@@ -135,7 +136,8 @@ pub fn hybrid(
         let proven = Generation { best: best.gain as f64, mean: best.gain as f64 };
         history.extend((best.gain > 0).then_some(proven));
     } else if !best.cut_short && worth_evolving {
-        let start = reduced.restrict(&greedy.seats);
+        let from_descent = best.seats.clone().filter(|_| market.school_sizes_can_change());
+        let start = from_descent.unwrap_or_else(|| reduced.restrict(&greedy.seats));
         let search = Search::new(&reduced, start, Some(best.bound), effort.evolution, control);
         let most_seated = best.bound / unit;
         let stopped;
@@ -189,6 +191,7 @@ impl Best {
         &mut self,
         reduced: &Reduction,
         root: Option<Root>,
+        unit: i64,
         effort: Effort,
         control: &Control,
     ) -> bool {
@@ -198,13 +201,19 @@ impl Best {
         };
         let work = |effort: f64| budget::work(reduced.gain.len(), effort) as u64;
         let proof = effort.proof;
-        let strict = !reduced.market.school_sizes_can_change();
-        let looks_ahead = strict && budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
+        if reduced.market.school_sizes_can_change() {
+            let mut descent = Descent::new(reduced, root, self.gain, control);
+            descent.lower_the_bound(unit, work(budget::BRANCHING_WITH_TIES * proof));
+            self.cut_short |= control.stopped() && descent.bound > descent.gain;
+            (self.bound, self.gain, self.seats) = (descent.bound, descent.gain, descent.seats);
+            return self.seats.is_none() || self.gain / unit < self.bound / unit;
+        }
+        let looks_ahead = budget::FLOWS_TO_LOOK_AHEAD * root.work <= work(proof);
         let mut tree = Tree::new(reduced, root, self.gain, control);
         if looks_ahead {
             tree.look_ahead();
         }
-        tree.grow(work(if strict { proof } else { budget::BRANCHING_WITH_TIES * proof }));
+        tree.grow(work(proof));
         let nearly_proven = looks_ahead && is_close(tree.gain, tree.bound());
         if nearly_proven && tree.was_split() {
             tree.grow(work(proof + effort.evolution));

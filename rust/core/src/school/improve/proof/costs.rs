@@ -4,7 +4,8 @@
 //! each student by which a pool grows or shrinks. Any matching within the branch's limits gains what
 //! the best one does, less its costs. `lookahead.rs` then uses some of these costs up.
 
-use super::limits::{Limits, Relaxed};
+use super::limits::Limits;
+use super::relaxation::Relaxed;
 use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::improve::reduction::Reduction;

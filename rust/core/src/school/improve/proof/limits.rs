@@ -1,12 +1,11 @@
-//! Narrows down the matchings of a reduced market, and finds the best of those that are left if
-//! stability is set aside.
+//! Narrows down the matchings of a reduced market.
 //!
 //! A matching is stable exactly if it has *cutoffs*: per pool a priority, and per school a standing,
 //! that nobody seated is worse than and nobody waiting is better than. [`Limits`] keep each cutoff
 //! and each pool's count within a range.
 //!
 //! 1. Narrow the counts by the students who sit or wait whatever happens.
-//! 2. Offer each student the seats that the ranges allow, and solve that as a flow.
+//! 2. Offer each student the seats that the ranges allow, and solve that (`relaxation.rs`).
 //! 3. Where the result has no cutoffs, someone blocks. Each such place gives a [`Split`]: two
 //!    narrower ranges that leave out this matching, and between them keep every stable one.
 //!
@@ -17,13 +16,12 @@
 //! Under shared limits the ranges are those of each node's cutoff instead (`nodes.rs`).
 
 use super::nodes::NodeRanges;
-use crate::flow::{Choice, Circulation, Link, Outcome};
+use crate::NONE;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::checks::census::{self, PoolCensus, census};
-use crate::school::improve::moves;
 use crate::school::improve::reduction::{CountRange, Reduction};
-use crate::school::pool::{Application, NOBODY_WAITS, Standing};
-use crate::{Control, NONE};
+use crate::school::pool::{Application, NOBODY_WAITS, Pool, Standing};
 
 /// A school's cutoff is no worse than this exactly if someone waits there.
 const ANYONE_WAITS: Standing = Standing { tier: 2, priority: NONE - 1 };
@@ -56,23 +54,16 @@ pub(super) struct Limits {
     /// The best and the worst that each school's cutoff may be. `pools` has the same for each pool.
     schools: Vec<(Standing, Standing)>,
     pools: Vec<(u32, u32)>,
-    counts: Vec<CountRange>,
-    nodes: NodeRanges,
+    pub counts: Vec<CountRange>,
+    pub nodes: NodeRanges,
 }
 
-/// The best matching within some limits, stable or not.
-pub(super) struct Relaxed {
-    pub seats: Vec<u32>,
-    pub gain: i64,
-    pub prices: Vec<i64>,
-}
-
-/// Solves step 2. It keeps each pool's count in the baseline, from which every flow starts.
-pub(super) struct Relaxation<'a> {
-    pub reduced: &'a Reduction,
-    counts: Vec<u32>,
-    /// Where sizes can change, that of each school and shared limit in the baseline.
-    sizes: Vec<u32>,
+/// The ranges of one school or shared limit, kept so that a split there can be taken back.
+pub(super) struct SchoolLimits {
+    school: usize,
+    node: Option<(u32, u32)>,
+    cutoff: Option<(Standing, Standing)>,
+    pools: Vec<((u32, u32), CountRange)>,
 }
 
 /// Keeps what a range has up to `at`, or from `next` on. False if that is nothing.
@@ -113,7 +104,43 @@ impl Limits {
         sides.filter(|&(split, upper)| self.narrowed(market, split, !upper).is_none()).collect()
     }
 
-    fn narrow(&mut self, market: &Market, (split, upper_part): Side) -> bool {
+    pub fn at_school(&self, market: &Market, school: usize) -> SchoolLimits {
+        let pools = if market.has_shared_limits() { 0..0 } else { market.pools.range(school) };
+        SchoolLimits {
+            school,
+            node: self.nodes.0.get(school).copied(),
+            cutoff: self.schools.get(school).copied(),
+            pools: pools.map(|pool| (self.pools[pool], self.counts[pool])).collect(),
+        }
+    }
+
+    pub fn restore(&mut self, market: &Market, old: SchoolLimits) {
+        if let Some(range) = old.node {
+            self.nodes.0[old.school] = range;
+        }
+        if let Some(range) = old.cutoff {
+            self.schools[old.school] = range;
+            for (pool, ranges) in market.pools.range(old.school).zip(old.pools) {
+                (self.pools[pool], self.counts[pool]) = ranges;
+            }
+        }
+    }
+
+    /// The best and the worst priority of those whose seats or waits a part may forbid.
+    pub fn affected(&self, market: &Market, (split, upper_part): Side) -> (u32, u32) {
+        let ((best, worst), at) = match split {
+            Split::Node(node, at) => (self.nodes.0[node], at),
+            Split::School(school, at) if !market.pools[school].iter().any(Pool::has_quota) => {
+                let (best, worst) = self.schools[school];
+                ((best.priority, worst.priority), at.priority)
+            }
+            _ => return (0, NONE),
+        };
+        if upper_part { (best, at) } else { (at + 1, worst) }
+    }
+
+    /// Keeps one part of a split. False if no matching is left there.
+    pub fn narrow(&mut self, market: &Market, (split, upper_part): Side) -> bool {
         let any_left = match split {
             Split::Node(node, at) => return self.nodes.narrow(market, node, at, upper_part),
             Split::School(school, at) => {
@@ -135,7 +162,7 @@ impl Limits {
 
     /// How many students a school or shared limit may seat. On strict lists, only full schools are
     /// ever split.
-    fn size(&self, market: &Market, school: usize) -> CountRange {
+    pub fn size(&self, market: &Market, school: usize) -> CountRange {
         if market.has_shared_limits() {
             return CountRange::of_school(market.seats_of(school), self.nodes.is_shut(school));
         }
@@ -184,18 +211,43 @@ impl Limits {
     /// Step 3: the splits that leave out `seats`. There are none if it is stable.
     pub fn splits(&self, market: &Market, seats: &[u32]) -> Vec<Split> {
         if market.has_shared_limits() {
-            return self
-                .nodes
-                .splits(market, seats)
-                .map(|(node, at)| Split::Node(node, at))
-                .collect();
+            let blocking = self.nodes.blocking(market, seats);
+            let front = |node: usize| Some(Split::Node(node, *blocking[node].iter().min()?));
+            return (0..blocking.len()).filter_map(front).collect();
         }
         let all = census(market, seats);
         let at_school = |school| self.splits_at(market, school, &all[market.pools.range(school)]);
         (0..market.schools()).flat_map(at_school).collect()
     }
 
-    /// The same for one school without shared limits, given the census of its pools.
+    /// Like [`Self::splits`], but where priority alone decides, a cutoff is split in the middle of
+    /// those who block, and comes with their number. That saves splits if there are many priorities.
+    pub fn halving_splits(&self, market: &Market, seats: &[u32]) -> Vec<(Split, usize)> {
+        let all = census(market, seats);
+        let mut blocking = match market.has_shared_limits() {
+            true => self.nodes.blocking(market, seats),
+            false => blocking_by_priority(market, seats, &all),
+        };
+        let mut splits = Vec::new();
+        for node in 0..market.forest_size() {
+            let count = blocking[node].len();
+            if count > 0 {
+                let middle = *blocking[node].select_nth_unstable(count / 2).1;
+                splits.push(match market.has_shared_limits() {
+                    true => (Split::Node(node, middle), count),
+                    false => {
+                        (Split::School(node, market.pools[node][0].standing(1, middle)), count)
+                    }
+                });
+            } else if !market.has_shared_limits() {
+                let here = self.splits_at(market, node, &all[market.pools.range(node)]);
+                splits.extend(here.into_iter().map(|split| (split, 1)));
+            }
+        }
+        splits
+    }
+
+    /// Step 3 for one school without shared limits, given the census of its pools.
     pub fn splits_at(&self, market: &Market, school: usize, pools: &[PoolCensus]) -> Vec<Split> {
         let first = market.pools.range(school).start;
         let waiting = census::best_waiting(market, school, pools);
@@ -247,105 +299,26 @@ impl Limits {
     }
 }
 
-impl<'a> Relaxation<'a> {
-    pub fn new(reduced: &'a Reduction) -> Self {
-        let pools = census(&reduced.market, &reduced.baseline);
-        let market = &reduced.market;
-        let sizes = match market.has_shared_limits() {
-            true => market.loads(&reduced.baseline).iter().map(|load| load.size).collect(),
-            false => {
-                let schools = (0..market.schools()).filter(|_| market.school_sizes_can_change());
-                schools.map(|school| census::size(&pools[market.pools.range(school)])).collect()
-            }
-        };
-        Self { reduced, counts: pools.iter().map(|now| now.count).collect(), sizes }
-    }
-
-    /// Lets each pool's count move within its range.
-    fn link_pools(&self, limits: &Limits, problem: &mut Circulation, surplus: &mut [i32]) {
-        let market = &self.reduced.market;
-        for (from, (&count, &CountRange { least, most })) in
-            (0..).zip(self.counts.iter().zip(&limits.counts))
-        {
-            let (to, start) =
-                (market.pool_count() as u32 + market.pool(from).school, count.clamp(least, most));
-            surplus[from as usize] += count as i32 - start as i32;
-            surplus[to as usize] -= count as i32 - start as i32;
-            if least < most {
-                problem.links.push(Link {
-                    from,
-                    to,
-                    forward: most - start,
-                    backward: start - least,
-                });
-            }
+/// For each school without quotas, the priorities of the students who block there.
+fn blocking_by_priority(market: &Market, seats: &[u32], all: &[PoolCensus]) -> Ragged<u32> {
+    let blocks_below = |school: usize| {
+        let pools = &all[market.pools.range(school)];
+        if market.pools[school].iter().any(Pool::has_quota) {
+            0
+        } else if census::size(pools) < market.capacity[school] {
+            NONE
+        } else {
+            pools.iter().map(|now| now.worst).max().unwrap_or(0)
+        }
+    };
+    let blocks_below: Vec<u32> = (0..market.schools()).map(blocks_below).collect();
+    let mut blocking = Vec::new();
+    for (student, &seat) in seats.iter().enumerate() {
+        for index in market.waited_at(student, seat).into_iter().flatten() {
+            let (school, priority) = (market.school_of(index), market.application(index).priority);
+            blocking
+                .extend((priority < blocks_below[school as usize]).then_some((school, priority)));
         }
     }
-
-    /// Step 2, with the work that it took. There is no matching if none fits, or if asked to stop.
-    pub fn solve(
-        &self,
-        limits: &Limits,
-        prices: Vec<i64>,
-        control: &Control,
-    ) -> (Option<Relaxed>, u64) {
-        let Reduction { market, baseline, gain, narrowed, .. } = self.reduced;
-        let (nodes, preparation) = (market.nodes(), self.reduced.preparation_work());
-        let (mut problem, mut surplus) =
-            (Circulation { nodes, ..Circulation::default() }, vec![0; nodes]);
-        if !market.has_shared_limits() {
-            self.link_pools(limits, &mut problem, &mut surplus);
-        }
-        for (node, &size) in self.sizes.iter().enumerate() {
-            let ((from, to), CountRange { least, most }) =
-                (market.link_ends(node), limits.size(market, node));
-            let start = size.max(least);
-            surplus[from as usize] -= (start - size) as i32;
-            surplus[to as usize] += (start - size) as i32;
-            let forward = (most - start).min(baseline.len() as u32);
-            problem.links.push(Link { from, to, forward, backward: start - least });
-        }
-        let mut seats = vec![NONE; baseline.len()];
-        for (student, &seat) in baseline.iter().enumerate() {
-            let mut last = None;
-            let mut offer = |label: u32, value: i64| {
-                last = Some(label);
-                problem.choices.push(Choice { node: market.node_at(label), label, value });
-            };
-            if market.has_shared_limits() {
-                let usable = market.no_worse_than(student, seat).filter(|&at| narrowed.usable[at]);
-                let options = usable.map(|at| at as u32).chain((seat == NONE).then_some(NONE));
-                for option in options.filter(|&option| limits.nodes.allows(market, student, option))
-                {
-                    offer(option, gain.get(option as usize).copied().unwrap_or(0));
-                }
-            } else {
-                let may_wait_everywhere =
-                    limits.offer(market, student, |index| offer(index as u32, gain[index]));
-                if seat == NONE && may_wait_everywhere {
-                    offer(NONE, 0);
-                }
-            }
-            let Some(last) = last else { return (None, preparation) };
-            let (origin, units) = (market.node_at(seat), problem.owner.len());
-            problem.close_unit(student as u32, origin);
-            seats[student] = last;
-            if problem.owner.len() == units {
-                surplus[origin as usize] -= 1;
-                surplus[market.node_at(last) as usize] += 1;
-            }
-        }
-        match problem.solve_with_surplus(&surplus, prices, control) {
-            Outcome::Solved(solution) => {
-                moves::apply(&problem, &solution.chosen, &mut seats);
-                let gain = self.reduced.total_gain(&seats);
-                (
-                    Some(Relaxed { seats, gain, prices: solution.prices }),
-                    preparation + solution.work,
-                )
-            }
-            Outcome::Infeasible { work } => (None, preparation + work),
-            Outcome::Stopped => (None, preparation),
-        }
-    }
+    Ragged::collect(market.schools(), blocking.into_iter())
 }

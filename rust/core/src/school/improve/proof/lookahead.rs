@@ -13,7 +13,8 @@
 //! 4. Go back to 2 with the next school.
 
 use super::costs::{Applicant, Costs, Leftovers, applicants};
-use super::limits::{Limits, Relaxed, Side, Split};
+use super::limits::{Limits, Side, Split};
+use super::relaxation::Relaxed;
 use super::repair::{Repair, Searches};
 use crate::Control;
 use crate::ragged::Ragged;

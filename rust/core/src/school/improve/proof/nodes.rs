@@ -4,12 +4,13 @@
 //! excuses the waits from that priority on.
 
 use crate::NONE;
+use crate::ragged::Ragged;
 use crate::school::Market;
 use crate::school::improve::reduction::Reduction;
 
 /// The best and the worst that each node's cutoff may be.
 #[derive(Clone)]
-pub(super) struct NodeRanges(Vec<(u32, u32)>);
+pub(super) struct NodeRanges(pub Vec<(u32, u32)>);
 
 impl NodeRanges {
     pub fn widest(reduced: &Reduction) -> Self {
@@ -20,14 +21,15 @@ impl NodeRanges {
         self.0[node].1 != NONE
     }
 
-    /// Keeps the cutoffs up to `at`, or those after it. False if the node could then never be
-    /// filled.
+    /// Keeps the cutoffs up to `at`, or those after it. False if there are none, or if the node
+    /// could then never be filled.
     pub fn narrow(&mut self, market: &Market, node: usize, at: u32, upper_part: bool) -> bool {
+        let (best, worst) = &mut self.0[node];
         match upper_part {
-            true => self.0[node].0 = at + 1,
-            false => self.0[node].1 = at,
+            true => *best = (at + 1).max(*best),
+            false => *worst = at.min(*worst),
         }
-        upper_part || market.seats_of(node) as usize <= market.students()
+        best <= worst && (upper_part || market.seats_of(node) as usize <= market.students())
     }
 
     /// Whether a student could take `seat`, or have none.
@@ -37,9 +39,9 @@ impl NodeRanges {
             && market.is_excused(student, seat, |node| self.0[node].0)
     }
 
-    /// Each node that might excuse a wait which blocks `seats`, with the best priority among those.
-    pub fn splits(&self, market: &Market, seats: &[u32]) -> impl Iterator<Item = (usize, u32)> {
-        let (loads, mut fronts) = (market.loads(seats), vec![NONE; self.0.len()]);
+    /// For each node, the priorities of the waits which block `seats`, and which it might excuse.
+    pub fn blocking(&self, market: &Market, seats: &[u32]) -> Ragged<u32> {
+        let (loads, mut blocking) = (market.loads(seats), Vec::new());
         market.each_wait(seats, &loads, |student, index, full| {
             let (priority, own) =
                 (market.application(index).priority, market.school_at(seats[student]));
@@ -48,10 +50,10 @@ impl NodeRanges {
             }
             for node in market.around(market.school_of(index)) {
                 if self.0[node].0 <= priority && !market.holds(node, own) {
-                    fronts[node] = priority.min(fronts[node]);
+                    blocking.push((node as u32, priority));
                 }
             }
         });
-        fronts.into_iter().enumerate().filter(|&(_, front)| front != NONE)
+        Ragged::collect(self.0.len(), blocking.into_iter())
     }
 }

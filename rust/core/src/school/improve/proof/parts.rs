@@ -1,7 +1,8 @@
 //! Bounds one part of the tree: by its flow, and then by looking ahead where that is asked for.
 
-use super::limits::{Limits, Relaxation, Relaxed, Side, Split};
+use super::limits::{Limits, Side, Split};
 use super::lookahead::Lookahead;
+use super::relaxation::{Relaxation, Relaxed};
 use crate::Control;
 use crate::school::Market;
 

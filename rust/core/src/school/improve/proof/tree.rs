@@ -18,9 +18,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rayon::prelude::*;
 
-use super::limits::{Limits, Relaxation, Relaxed, Split};
+use super::limits::{Limits, Split};
 use super::lookahead::Lookahead;
 use super::parts::{Branch, Gap, Part, Parts};
+use super::relaxation::{Relaxation, Relaxed};
 use crate::Control;
 use crate::school::improve::reduction::Reduction;
 
@@ -56,8 +57,8 @@ pub struct Tree<'a> {
 
 /// The first branch. It has the widest limits, so its gain bounds that of every other.
 pub struct Root {
-    limits: Limits,
-    relaxed: Relaxed,
+    pub(super) limits: Limits,
+    pub(super) relaxed: Relaxed,
     pub work: u64,
 }
 

@@ -4,7 +4,7 @@
 use super::*;
 use crate::school::hybrid::{Effort, hybrid};
 use crate::school::improve::chains;
-use crate::school::improve::proof::{Root, Tree};
+use crate::school::improve::proof::{Descent, Root, Tree};
 
 /// A market spelt out as plain arrays. With reserves, each of them is a school here.
 struct Tied {
@@ -250,6 +250,18 @@ impl Tied {
     }
 }
 
+/// The seats that a descent proves best. Wherever its budget ends, `best` must lie within its gap.
+fn descended(reduced: &Reduction, unit: i64, best: i64, seed: u64) -> Option<Vec<u32>> {
+    let control = Control::default();
+    let mut descent = Descent::new(reduced, Root::solve(reduced, &control).unwrap(), 0, &control);
+    for doublings in 5..25 {
+        descent.lower_the_bound(unit, 1 << doublings);
+        assert!((descent.gain..=descent.bound).contains(&best), "seed {seed}");
+    }
+    assert_eq!(descent.bound, descent.gain, "seed {seed}");
+    descent.seats
+}
+
 /// Checks one market. Says whether more could be seated, and whether only branching shows a gain.
 fn check(case: Tied, seed: u64) -> (usize, usize) {
     let control = Control::default();
@@ -284,6 +296,12 @@ fn check(case: Tied, seed: u64) -> (usize, usize) {
             assert!(tree.split_best() && splits.next().is_some(), "seed {seed}: the splits go on");
         }
         assert_eq!(tree.gain, gains.total(best), "seed {seed}");
+        if reduced.market.school_sizes_can_change() {
+            let found = descended(&reduced, gains.unit, tree.gain, seed);
+            let found = found.map_or(baseline.clone(), |seats| reduced.expand(baseline, &seats));
+            assert!(improvements.contains(&found), "seed {seed}");
+            assert_eq!(gains.total(&found), tree.gain, "seed {seed}");
+        }
 
         let greedy =
             passes::cycles(market, baseline, lottery, objective, usize::MAX, &control).seats;

@@ -14,7 +14,8 @@ mod leftovers;
 mod paths;
 
 use super::costs::{Applicant, Costs};
-use super::limits::{Limits, Relaxed, Side, Split};
+use super::limits::{Limits, Side, Split};
+use super::relaxation::Relaxed;
 use crate::school::checks::census::PoolCensus;
 pub(super) use paths::Searches;
 
