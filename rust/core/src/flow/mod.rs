@@ -79,6 +79,11 @@ impl Circulation {
         }
     }
 
+    pub fn moves_anyone(&self, chosen: &[u32]) -> bool {
+        let nodes = chosen.iter().map(|&index| self.choices.items()[index as usize].node);
+        nodes.ne(self.origin.iter().copied())
+    }
+
     /// Every arc that can carry a unit, as its ends and, unless it is a link, the index of its
     /// choice.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, Option<usize>)> + Clone {

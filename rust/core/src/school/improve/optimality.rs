@@ -92,7 +92,7 @@ pub(super) fn by_branching(market: &Market, seats: &[u32], control: &Control) ->
         return Optimality::Optimal;
     }
     let mut descent = Descent::new(&reduced, root, 0, control);
-    descent.beat_the_best_known(budget::work(reduced.gain.len(), EFFORT) as u64);
+    descent.find_any_better(budget::work(reduced.gain.len(), EFFORT) as u64);
     let Some(better) = &descent.seats else {
         return if descent.bound == 0 { Optimality::Optimal } else { Optimality::Undecided };
     };

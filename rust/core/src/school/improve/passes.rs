@@ -63,7 +63,9 @@ fn run_passes(
             break;
         }
         let mut chosen = problem.solve(control)?.chosen;
-        favour_lottery(&problem, &mut chosen, lottery);
+        if problem.moves_anyone(&chosen) {
+            favour_lottery(&problem, &mut chosen, lottery);
+        }
         // Nobody moves down in a pass, so the total rises exactly if one student's gain does.
         let rises = |(&student, &index): (&u32, &u32)| {
             let (student, seat) = (student as usize, problem.choices.items()[index as usize].label);

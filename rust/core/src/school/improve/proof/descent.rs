@@ -74,8 +74,9 @@ impl<'a> Descent<'a> {
         let (mut stride, mut last_work) = (1, 0);
         while self.bound > self.gain {
             let (aim, before) = ((self.bound / unit + 1 - stride) * unit, self.flow.work());
-            if !self.search(aim, budget) {
-                return self.beat_the_best_known(budget);
+            if !self.search(aim, i64::MAX, budget) {
+                self.search(0, i64::MAX, budget);
+                return;
             }
             // Aims fall more quickly while the lower ones are hardly more work.
             let work = self.flow.work() - before;
@@ -84,13 +85,14 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Finds better and better matchings, until none is left or the work has reached `budget`.
-    pub fn beat_the_best_known(&mut self, budget: u64) {
-        self.search(0, budget);
+    /// Ends with the first matching that beats the best known, or with the proof that none does.
+    pub fn find_any_better(&mut self, budget: u64) {
+        self.search(0, self.gain + 1, budget);
     }
 
-    /// Steps 2 to 5 for one aim. False if the budget is too small, or if asked to stop.
-    fn search(&mut self, aim: i64, budget: u64) -> bool {
+    /// Steps 2 to 5 for one aim. False if it ended early: for the budget, because it was asked to,
+    /// or with a gain that is `enough`.
+    fn search(&mut self, aim: i64, enough: i64, budget: u64) -> bool {
         // For each free choice so far, the state before it and the part that was not taken.
         let (start, mut choices) = (self.flow.mark(), Vec::new());
         self.splits.clear();
@@ -100,6 +102,7 @@ impl<'a> Descent<'a> {
             self.control.report(self.flow.work().min(budget), budget);
             match self.step(aim, allowed) {
                 None => break false,
+                Some(_) if self.gain >= enough => break false,
                 Some(Next::GoOn) => {}
                 Some(Next::Choose((split, upper_part))) => {
                     choices.push((self.flow.mark(), (split, !upper_part)));
