@@ -8,7 +8,7 @@ import numpy as np
 import paretomatch as pm
 from benchmarks import peers
 from benchmarks.common import LARGE, Size, changed, city, in_turn, timed
-from benchmarks.tables import RATIO, TIME, Rows, table
+from benchmarks.tables import GAP, RATIO, TIME, Rows, how_many, table
 from paretomatch.inputs.objects.optional_columns import with_optional_columns
 from paretomatch.model.levels import levels_of
 
@@ -66,6 +66,13 @@ def costs(seed: int) -> Rows:
         yield name, seconds, seconds / timed(partial(solve, plain), 3)[0]
 
 
+def proofs(seed: int) -> Rows:
+    for students in (600, 5000):
+        market = pm.generate.projects(students, seed=seed)
+        seconds, result = timed(partial(pm.solve, market, seed=seed))
+        yield f"{students:,} students", seconds, result.gap or 0, result.proven_best
+
+
 def clubs(count: int, seed: int) -> pm.Market:
     """Return clubs with seats to spare, of which about a quarter are too small to run."""
     town = pm.generate.city(10 * count, count, 4, seats_per_student=1.6, seed=seed)
@@ -90,6 +97,8 @@ def main() -> None:
         supervisors,
     )
     table("`cycles`", {"time": TIME, "against the same without ties or limits": RATIO}, costs)
+    outcome = {"time": TIME, "gap in students seated": GAP, "places proven too": how_many}
+    table("the default on ratings with supervisors", outcome, proofs)
     columns = {"time": TIME, "against 750": RATIO, "with ties and `--time-limit 1`": TIME}
     table("`--close-small`", columns, closing)
 

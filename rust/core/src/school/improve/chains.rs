@@ -21,7 +21,7 @@ use crate::{Control, NONE};
 
 /// Chains take over where a pass could serve at most one in so many students.
 const FEW_AT_FRONTS: usize = 16;
-/// Below this size, passes are quick however many there are. They gain a little more.
+/// Below this size, passes are quick however many there are.
 const FEWEST_STUDENTS: usize = 5000;
 
 /// A student's way into a school.
