@@ -140,23 +140,44 @@ def test_a_run_parses_its_settings_and_ranks_its_lottery_once(cli, example, monk
     assert calls == ["loads", "RankedLottery"]
 
 
+FOR_SCHOOLS = (*SOLVING, *STAKES, *MARKET_READING)
+
+
+def described(option):
+    return [option.flag, option.values.words, option.shown_default]
+
+
+def is_shared(option):
+    return described(option) in map(described, FOR_SCHOOLS)
+
+
+def options_in_the_manual(heading):
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    section = manual.partition(f"## {heading}\n")[2].partition("\n## ")[0].replace("`", "")
+    return [line.strip("| ").split(" | ") for line in section.splitlines() if line[:4] == "| --"][
+        1:
+    ]
+
+
 @pytest.mark.parametrize(
     ("heading", "options"),
     [
-        ("Options for schools", (*SOLVING, *STAKES, *MARKET_READING)),
+        ("Options for schools", FOR_SCHOOLS),
         ("Options for the report", REPORTING),
         ("Options for arranging", (*SHAPING, *JUDGING, LISTS_BY)),
-        ("Options for games", (*games.SOLVING, *GAME_READING)),
+        ("Options for games", [o for o in (*games.SOLVING, *GAME_READING) if not is_shared(o)]),
     ],
 )
 def test_the_manual_gives_each_options_values_and_default(heading, options):
-    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
-    section = manual.partition(f"## {heading}\n")[2].partition("\n## ")[0].replace("`", "")
-    listed = [line.split(" | ")[:3] for line in section.splitlines() if line.startswith("| --")]
-    assert listed[1:] == [
-        [f"| {each.flag}", each.values.words, each.shown_default]
-        for option in options
-        for each in option.parts or [option]
+    assert [row[:3] for row in options_in_the_manual(heading)] == [
+        described(option) for option in options if not option.parts
+    ]
+
+
+def test_the_manual_gives_the_parameters_of_both_genetic_algorithms():
+    parts = ([part for option in own for part in option.parts] for own in (SOLVING, games.SOLVING))
+    assert options_in_the_manual("Parameters of ga") == [
+        [*described(school), game.shown_default] for school, game in zip(*parts, strict=True)
     ]
 
 

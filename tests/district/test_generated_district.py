@@ -15,8 +15,7 @@ from plain.rules import District, schools_of
 
 import paretomatch as pm
 
-MANUAL = (ROOT / "docs/policies.md").read_text(encoding="utf-8")
-RECIPES = dict(re.findall(r"```toml title=(\S+)\n(.*?)```", MANUAL, re.DOTALL))
+RECIPES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs/recipes").iterdir()}
 SIZE = {"students": 400, "schools": 8, "choices": 3}
 
 
@@ -34,10 +33,7 @@ def plain_district(policy):
     return District(rows("records/schools.csv"), rows("records/students.csv"), None, rules)
 
 
-@pytest.mark.parametrize(
-    "policy",
-    ["records/policy.toml", "new-york.toml", "england.toml", "chile.toml", "flanders.toml"],
-)
+@pytest.mark.parametrize("policy", ["records/policy.toml", *sorted(RECIPES)])
 @pytest.mark.parametrize("tie_breaking", ["single", "multiple"])
 def test_a_recipe_gives_what_the_reference_does(records, policy, tie_breaking):
     market, plain = quietly_read(records, policy=policy), plain_district(policy)

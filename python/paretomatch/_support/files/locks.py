@@ -1,7 +1,8 @@
 """Locks between runs, on one machine or on several that share a folder.
 
 A lock is the operating system's, on an empty file, so it ends with its process. A file that a
-killed run left behind locks nothing.
+killed run left behind locks nothing. On NFS or SMB a lock holds between machines, unless the
+mount keeps locks local.
 """
 
 import errno

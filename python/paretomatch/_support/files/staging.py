@@ -1,4 +1,8 @@
-"""Output that is written whole or not at all, and never over an input."""
+"""Output that is written whole or not at all, and never over an input.
+
+Files are staged in a hidden folder, `.paretomatch-partial-*`, inside the output folder. Renaming
+is then atomic, and no record passes through the system's temporary folder.
+"""
 
 import os
 import shutil
