@@ -286,7 +286,7 @@ def test_stored_partitions_are_checked(record, case):
         assert audit.passed and audit.rank_sum == summary["rank_sum"]
 
 
-def assert_resumes(experiment, saved, case):
+def assert_resumes(experiment, saved, case, archive):
     """It goes on where it stopped, or else says that its lotteries are done again."""
     out, steps = f"interrupted/{case}", []
     run = partial(experiment, read_market(saved["market"]), **saved["options"], threads=2)
@@ -302,17 +302,17 @@ def assert_resumes(experiment, saved, case):
         assert saved["done"] <= min(steps)
         assert_same_tables(f"whole/{case}", out)
     else:
-        assert not str(Path("record.json").resolve().parent).endswith("0.3.0")
+        assert archive.stem != "release-0.3.0"
 
 
 @cases("simulations")
-def test_interrupted_simulations_resume(record, case):
-    assert_resumes(pm.simulate, record["simulations"][case], case)
+def test_interrupted_simulations_resume(archive, record, case):
+    assert_resumes(pm.simulate, record["simulations"][case], case, archive)
 
 
 @cases("comparisons")
-def test_interrupted_comparisons_resume(record, case):
-    assert_resumes(pm.compare, record["comparisons"][case], case)
+def test_interrupted_comparisons_resume(archive, record, case):
+    assert_resumes(pm.compare, record["comparisons"][case], case, archive)
 
 
 @cases("simulations")

@@ -209,3 +209,16 @@ def test_the_page_fits_a_phone(tmp_path):
     pm.plan(pm.generate.district(800, seed=1), 20, seed=1, effort=0.01).write(tmp_path)
     probe = "[d.documentElement.scrollWidth, d.querySelectorAll('svg').length]"
     assert measured(tmp_path / "plan.html", 390, probe) == [390, 2]
+
+
+def test_a_plan_asks_about_students_who_are_gone_from_the_records(cli):
+    cli("generate", "city", "--students", 200, "--seed", 1, "--out", "in")
+    cli("solve", "in", "--seed", 1, "--out", "first")
+    for table in (Path("in/students.csv"), Path("in/applications.csv")):
+        lines = table.read_text().splitlines(keepends=True)
+        table.write_text("".join(line for line in lines if not line.startswith("S1")))
+    command = ["plan", "in", "--seats", 2, "--previous", "first/assignment.csv", "--out", "plan"]
+    assert "are gone from the records" in cli(*command, status=2).err
+    assert not Path("plan").exists()
+    cli(*command, "--absent", "left")
+    assert Path("plan/plan.csv").exists()

@@ -67,6 +67,13 @@ def register(app: typer.Typer, command: Callable[..., None], example: str, group
 Input = Annotated[Path, Argument(metavar="INPUT", help="A folder of tables, or one workbook.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
 Force = Annotated[bool, Option("--force", help="Replace files that differ from the new ones.")]
+Absent = Annotated[
+    str | None,
+    Option(
+        metavar="left|declined",
+        help="What became of many who had an offer and are gone from the records.",
+    ),
+]
 Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Settings; options win over it.")]
 AsJson = Annotated[bool, Option("--json", help="Print the verdicts and all evidence as JSON.")]
 

@@ -152,6 +152,7 @@ def plan(
     declined: Annotated[
         Path | None, Option(metavar="TABLE", help="The students who have declined since.")
     ] = None,
+    absent: common.Absent = None,
     force: common.Force = False,
     config: common.Config = None,
     **given: Any,
@@ -169,6 +170,7 @@ def plan(
             seats,
             previous=previous,
             declined=declined,
+            absent=absent,
             config=file,
             progress=progress,
             **keywords_of(PLANNING, given),

@@ -138,13 +138,7 @@ def update(
     declined: _Declined = None,
     close: _Close = None,
     admit: _Admit = None,
-    absent: Annotated[
-        str | None,
-        Option(
-            metavar="left|declined",
-            help="What became of many who had an offer and are gone from the records.",
-        ),
-    ] = None,
+    absent: common.Absent = None,
     workbook: _Workbook = False,
     force: common.Force = False,
     config: common.Config = None,

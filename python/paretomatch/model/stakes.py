@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from paretomatch._support.types import Indices, Numbers
 
+STAKE_NAMES = ("weights", "values")
+"""The names of the two options, of their keys in a summary, and of their tables."""
+
 WEIGHT_PARTS = 1000
 VALUE_PARTS = 1_000_000
 """Weights and values are rounded to one of so many parts of 1."""

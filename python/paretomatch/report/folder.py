@@ -13,6 +13,7 @@ from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
 from paretomatch.model.outcome import Outcome
 from paretomatch.model.policy.stated import POLICY_COPY, POLICY_FILE
+from paretomatch.model.stakes import STAKE_NAMES
 from paretomatch.report.by_group import group_figures
 from paretomatch.report.disclosure import Disclosure
 from paretomatch.report.languages import language
@@ -25,7 +26,6 @@ from paretomatch.report.tables.result import (
     CONSENT_TABLES,
     GROUPS,
     LIMIT_TABLES,
-    STAKE_TABLES,
     TABLES,
     tables_of,
 )
@@ -84,7 +84,7 @@ def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
     """Name an earlier run's optional files, which would contradict this run's; not edited ones."""
     tables = (
         f"{name}.csv"
-        for name in (*ROUND_TABLES, *CONSENT_TABLES, *LIMIT_TABLES, *STAKE_TABLES, GROUPS)
+        for name in (*ROUND_TABLES, *CONSENT_TABLES, *LIMIT_TABLES, *STAKE_NAMES, GROUPS)
     )
     read = {Path(each).resolve() for each in inputs if each.endswith(".toml")}
     with suppress(OSError, ValueError, KeyError, TypeError):

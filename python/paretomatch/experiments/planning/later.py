@@ -36,6 +36,7 @@ class NextRound:
         news: News,
         keywords: Any,
         file: SettingsFile,
+        absent: str | None,
         as_given: bool,
     ) -> None:
         origin = origin_of(assignment_of(previous))
@@ -46,7 +47,7 @@ class NextRound:
                 f"{self.settings[MECHANISM]}"
             )
         self.market, data, self.source, _ = next_market(
-            market, self.settings, previous, news, "left", as_given
+            market, self.settings, previous, news, absent, as_given
         )
         self.data = with_stakes(data, self.source, origin.stakes)
         self.exchanges = is_exchanging(self.settings[METHOD])

@@ -83,6 +83,7 @@ def plan(
     progress: Progress | None = None,
     previous: Result | Assignment | None = None,
     declined: Declined | None = None,
+    absent: str | None = None,
     as_given: bool = False,
 ) -> Plan:
     """Find the schools at which new seats help most under deferred acceptance.
@@ -93,15 +94,15 @@ def plan(
     lotteries: with ties and no lottery numbers, plan on this many (20, and no fewer), and report
         the average over as many others.
     title, by, min_count: as in `compare`.
-    previous, declined, as_given: as in `update`, if offers are out. The gain is then that of the
-        round which `update` runs with the new seats, over the same round without them.
+    previous, declined, absent, as_given: as in `update`, if offers are out. The gain is then that
+        of the round which `update` runs with the new seats, over the same round without them.
     The other arguments are as in `solve`.
     """
     keywords, file = keywords_of(PLANNING, locals()), settings_file(config)
     settings, later = resolve(PLANNING, keywords, file), None
     if previous is not None:
         of_rounds = keywords_of((SEED, TIE_BREAKING, REDRAW, THREADS), keywords)
-        later = NextRound(market, previous, News(declined), of_rounds, file, as_given)
+        later = NextRound(market, previous, News(declined), of_rounds, file, absent, as_given)
         market = later.market
         settings = settings.updated(**{name: later.settings.values[name] for name in of_rounds})
     elif declined is not None:

@@ -40,19 +40,22 @@ class Trials:
         """Return the figures of each plan under one lottery."""
         match = self.with_exchanges or Match.of
         tally, before = Tally(), match(lottery, self.aim, ())
-        plans = [*self.ways.values(), *self.for_other_budgets]
         if self.with_exchanges:
-            gains = [int((before.ranks - match(lottery, self.aim, p).ranks).sum()) for p in plans]
+            others = (match(lottery, self.aim, added) for added in self.for_other_budgets)
+            gains = [int((before.ranks - after.ranks).sum()) for after in others]
+            followed = []
         else:
-            [gains] = plan_gains([before.waitlists()], plans, 1)
-        tally.sums["gains"] = np.array(gains[len(self.ways) :], dtype=np.int64)
+            plans = [*self.ways.values(), *self.for_other_budgets]
+            [in_core] = plan_gains([before.waitlists()], plans, 1)
+            followed, gains = in_core[: len(self.ways)], in_core[len(self.ways) :]
+        tally.sums["gains"] = np.array(gains, dtype=np.int64)
         tally.sums["waiting"] = before.waiting()
         self._count(tally, TODAY, before, before)
-        for (name, added), followed in zip(self.ways.items(), gains, strict=False):
+        must_agree = not self.with_exchanges and not has_families(lottery.data)
+        for at, (name, added) in enumerate(self.ways.items()):
             after = match(lottery, self.aim, added) if any(added) else before
             risen = before.ranks - after.ranks
-            follows = not self.with_exchanges and not has_families(lottery.data)
-            if follows and ((risen < 0).any() or risen.sum() != followed):
+            if must_agree and ((risen < 0).any() or risen.sum() != followed[at]):
                 raise RuntimeError("a plan failed its own checks; please report this bug")
             self._count(tally, name, before, after)
         return tally

@@ -17,6 +17,7 @@ from paretomatch.inputs.options import MARKET_READING
 from paretomatch.inputs.policy.parsing import read_policy
 from paretomatch.model.policy.later_round import APPEALS_FILE, CLOSED_FILE, DECLINED_FILE
 from paretomatch.model.policy.stated import POLICY_FILE, Policy
+from paretomatch.model.stakes import STAKE_NAMES
 
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
@@ -35,7 +36,7 @@ def origin_of_file(path: PathLike) -> Origin:
         files = {name: folder / name for name in names}
         stakes: dict[str, Remembered] = {
             name: Remembered(summary[name]["column"], folder / f"{name}.csv")
-            for name in ("weights", "values")
+            for name in STAKE_NAMES
             if name in summary
         }
         return Origin(options, number, _memory(folder, summary), files=files, stakes=stakes)

@@ -192,7 +192,6 @@ def _stakes(name: str, stated: Stated, outcome: Outcome) -> Sheet:
     return sheet
 
 
-STAKE_TABLES = ("weights", "values")
 TABLES = {
     "assignment": _assignment,
     "cutoffs": _cutoffs,
