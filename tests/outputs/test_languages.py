@@ -59,6 +59,7 @@ def test_each_family_gets_its_own_language_and_the_others_the_runs(cli, tmp_path
     cli("solve", "in", "--language", "Deutsch", "--workbook", "--out", "out")
     said = cli("letters", "in", "out/assignment.csv", "--deadline", "19. März", "--out", "post").err
     assert "2 in German" in said and "no translation for 'Somali'" in said
+    assert "columns not used: 'Homeroom' in students.csv" in said
     zoe, emile, abdi, kim = rows("post/letters.csv")
     assert [row["language"] for row in (zoe, emile, abdi, kim)] == ["es", "fr", "de", "de"]
     assert zoe["text"].startswith("Zoe (estudiante 1) tiene una plaza en Elm, su 1.ª opción.")

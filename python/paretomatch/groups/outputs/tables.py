@@ -10,10 +10,10 @@ import numpy as np
 from paretomatch.groups.checker import Verdict
 from paretomatch.groups.data import CohortData
 from paretomatch.inputs.columns.rule_words import says
-from paretomatch.report.explain.audience import language_column, languages_in
+from paretomatch.report.explain.audience import languages_in
 from paretomatch.report.languages import Language
 from paretomatch.tabular.formats.output import Sheet
-from paretomatch.tabular.languages import folded
+from paretomatch.tabular.languages import folded, language_column
 from paretomatch.tabular.texts import packed
 
 _CLASS_COLUMNS_SHOWN = 2

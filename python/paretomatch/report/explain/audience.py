@@ -1,23 +1,15 @@
 """Which language each family reads."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from paretomatch._support.errors import warn
 from paretomatch._support.notices import Topic
 from paretomatch._support.words import listing
 from paretomatch.report.languages import Language, code_named, language
-from paretomatch.tabular.languages import folded, lines, words
 from paretomatch.tabular.log import shortened
 
 _VALUES_SHOWN = 5
-
-
-def language_column(headers: Iterable[str]) -> str | None:
-    """Return the header that most surely says which language a family reads, if any does."""
-    fitting = [header for header in headers if folded(header) in words("language")]
-    surest = lines("language", "en")[0]
-    return min(fitting, key=lambda header: folded(header) not in surest, default=None)
 
 
 def languages_in(header: str, cells: Sequence[str], usual: Language) -> list[Language]:

@@ -17,12 +17,13 @@ from paretomatch._support.words import counted
 from paretomatch.inputs.own_columns import own_columns, own_headers
 from paretomatch.model.data import MarketData
 from paretomatch.model.source import Source
-from paretomatch.report.explain.audience import language_column, languages_in
+from paretomatch.report.explain.audience import languages_in
 from paretomatch.report.explain.explanation import Explainer
 from paretomatch.report.explain.mail_merge import MailMerge
 from paretomatch.report.explain.wording import Wording
 from paretomatch.report.languages import Language
 from paretomatch.tabular.formats.output import Sheet
+from paretomatch.tabular.languages import language_column
 from paretomatch.tabular.texts import packed
 
 LETTERS_PER_FILE = 500

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -107,3 +107,10 @@ def mentioned(section: str, text: str) -> str | None:
     own, (known, longest) = re.findall(r"[^\W\d]+", folded(text)), _phrases(section)
     runs = (" ".join(own[at : at + n]) for at in range(len(own)) for n in range(longest, 0, -1))
     return next((run for run in runs if run in known), None)
+
+
+def language_column(headers: Iterable[str]) -> str | None:
+    """Return the header that most surely says which language a family reads, if any does."""
+    fitting = [header for header in headers if folded(header) in words("language")]
+    surest = lines("language", MAIN)[0]
+    return min(fitting, key=lambda header: folded(header) not in surest, default=None)

@@ -10,6 +10,7 @@ from paretomatch._support.words import listing
 from paretomatch.inputs.columns.school_names import SchoolRegister
 from paretomatch.inputs.detect.draft import Draft
 from paretomatch.inputs.parse.tables import Loaded
+from paretomatch.tabular.languages import language_column
 from paretomatch.tabular.log import Log, shortened
 from paretomatch.tabular.table import UNCALCULATED, Column, Table
 
@@ -81,7 +82,13 @@ class Leftovers:
 
 def unused_line(draft: Draft) -> list[Notice]:
     """Return one notice for the columns that are not used, if there are any."""
-    unused = (column for column in draft.samples() if not column.meanings)
+    unused = [column for column in draft.samples() if not column.meanings]
+    # The letters read this one.
+    for_letters = {
+        column.header: column for column in unused if column.table in ("students", "applications")
+    }
+    if header := language_column(for_letters):
+        unused.remove(for_letters[header])
     by_file = {
         file: [repr(shortened(column.header)) for column in own]
         for file, own in groupby(unused, lambda each: each.file)
