@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from paretomatch._support.files.hashing import file_hash, write_hashed
-from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.files.staging import check_destination, is_same, staged, write_json
 from paretomatch._support.settings.options import Settings
 from paretomatch._support.threads import report_progress, two_at_a_time
 from paretomatch._support.types import PathLike
@@ -75,7 +75,7 @@ def write_result(
 
 def _name_of_copy(folder: Path, inputs: Collection[str]) -> str:
     """Name the policy's copy so that it neither replaces the user's own nor passes for it."""
-    with_inputs = any(Path(text).parent.resolve() == folder.resolve() for text in inputs)
+    with_inputs = any(is_same(Path(text).parent, folder) for text in inputs)
     taken = (folder / POLICY_FILE).exists() and POLICY_FILE not in _outdated(folder, inputs)
     return POLICY_COPY if with_inputs or taken else POLICY_FILE
 
@@ -86,12 +86,11 @@ def _outdated(folder: Path, inputs: Collection[str]) -> list[str]:
         f"{name}.csv"
         for name in (*ROUND_TABLES, *CONSENT_TABLES, *LIMIT_TABLES, *STAKE_NAMES, GROUPS)
     )
-    read = {Path(each).resolve() for each in inputs if each.endswith(".toml")}
+    read = [each for each in inputs if each.endswith(".toml")]
     with suppress(OSError, ValueError, KeyError, TypeError):
         recorded = json.loads((folder / "summary.json").read_bytes())["outputs"]
         files = (folder / name for name in (*FOR_PEOPLE, POLICY_FILE, POLICY_COPY, *tables))
         found = (file for file in files if file.name in recorded and file.is_file())
-        return [
-            f.name for f in found if f.resolve() not in read and file_hash(f) == recorded[f.name]
-        ]
+        unread = (file for file in found if not any(is_same(file, each) for each in read))
+        return [file.name for file in unread if file_hash(file) == recorded[file.name]]
     return []

@@ -35,6 +35,11 @@ def write_json(path: Path, content: Any) -> None:
     path.write_bytes(json_bytes(content))
 
 
+def is_same(one: PathLike, other: PathLike) -> bool:
+    """Whether two paths lead to one file or folder. On macOS, even resolved ones may differ."""
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
+
+
 def check_destination(
     folder: PathLike, names: Collection[str], inputs: Collection[PathLike]
 ) -> Path:
@@ -51,7 +56,7 @@ def check_destination(
         for target in (path / name for name in names if (path / name).exists()):
             if target.is_dir():
                 raise InputError([Problem("is a folder, where a file is to go", str(target))])
-            if any(os.path.exists(each) and target.samefile(each) for each in inputs):
+            if any(is_same(target, each) for each in inputs):
                 cause = "is an input of this run and would be overwritten; choose another folder"
                 raise InputError([Problem(cause, str(target))])
         refuse_other_kinds(path, names)

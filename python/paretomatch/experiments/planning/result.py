@@ -15,7 +15,7 @@ from paretomatch._native import __version__
 from paretomatch._support.errors import InputError, Problem
 from paretomatch._support.files.hashing import write_hashed
 from paretomatch._support.files.ownership import SUMMARY
-from paretomatch._support.files.staging import check_destination, staged, write_json
+from paretomatch._support.files.staging import check_destination, is_same, staged, write_json
 from paretomatch._support.frozen import FrozenDict
 from paretomatch._support.settings.checks import one_of
 from paretomatch._support.settings.run import SEED, THREADS
@@ -48,7 +48,7 @@ def check_plan_folder(folder: PathLike, source: Source, force: bool) -> None:
     """Refuse a folder in which a plan's files would replace records, or be taken for them."""
     path = check_destination(folder, (*_TABLES.values(), "plan.html", SUMMARY), source.paths)
     beside_input = any(
-        Path(each).parent.resolve() == path for each in source.paths if each[-5:] != ".toml"
+        is_same(Path(each).parent, path) for each in source.paths if each[-5:] != ".toml"
     )
     strangers = [
         n for n in (_SCHOOLS, POLICY_FILE) if (path / n).exists() and n not in _written(path)
