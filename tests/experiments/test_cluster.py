@@ -13,7 +13,9 @@ from helpers.sweeps import LONG, Sweep
 
 import paretomatch as pm
 
-pytestmark = pytest.mark.skipif(UNDER_WINE, reason="Dask hangs as it starts under Wine")
+pytestmark = pytest.mark.skipif(
+    UNDER_WINE, reason="Dask waits for a clock as coarse as Windows has"
+)
 TOWN = pm.generate.namur(500, classes=3, seed=1)
 
 
