@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 test test-long test-python test-minimums: export OPENBLAS_NUM_THREADS := 1
 # cargo would look for make's job server, which it is not given, and warn.
 unexport MAKEFLAGS MFLAGS
-# That would also keep `make -k` from the make that `test` starts.
+# That also keeps `-k` and variables from the make that `test` starts, so it passes them on.
 KEEP_GOING = $(if $(findstring k,$(firstword -$(MAKEFLAGS))),--keep-going)
 # tests/conftest.py groups the tests and orders the groups.
 PARALLEL := --numprocesses auto --dist loadgroup --no-loadscope-reorder
@@ -32,7 +32,8 @@ app: build
 
 # Side by side, since installing and linting leave a core idle. The longest steps are listed first.
 test test-long:
-	$(MAKE) --no-print-directory --jobs=3 $(KEEP_GOING) test-python test-rust lint test-wheel
+	$(MAKE) --no-print-directory --jobs=3 $(KEEP_GOING) VENV=$(VENV) PINS='$(PINS)' \
+		test-python test-rust lint test-wheel
 
 # The same checks, with every seeded sweep at its full length.
 test-long: export PARETOMATCH_LONG_TESTS := 1

@@ -233,7 +233,7 @@ def test_seats_are_changed_in_any_form_of_table(user, folder, tmp_path, form):
 
 
 def test_stop_keeps_the_best_so_far(visit, folder):
-    pm.generate.projects(2000, seed=1).write(folder)
+    pm.generate.projects(5000, seed=1).write(folder)
     (folder / "settings.toml").write_text("seed = 1\neffort = 100000")
     with serving(folder) as server:
         user = visit(server.address)

@@ -37,6 +37,7 @@ pub struct Descent<'a> {
     /// How many splits have been tried, and for each school, how often both parts were ruled out.
     tried: u64,
     dead_ends: Vec<u64>,
+    first_gap: i64,
     /// The greatest gain known, and its seats if they were found here.
     pub gain: i64,
     pub seats: Option<Vec<u32>>,
@@ -57,6 +58,7 @@ impl<'a> Descent<'a> {
         Self {
             market: &reduced.market,
             bound: root.gain(),
+            first_gap: root.gain() - gain,
             flow: NarrowedFlow::new(reduced, root),
             control,
             splits: Vec::new(),
@@ -99,7 +101,7 @@ impl<'a> Descent<'a> {
         let is_complete = loop {
             let aim = aim.max(self.gain + 1);
             let allowed = if aim > self.gain + 1 { budget / 2 } else { budget };
-            self.control.report(self.flow.work().min(budget), budget);
+            self.report(budget);
             match self.step(aim, allowed) {
                 None => break false,
                 Some(_) if self.gain >= enough => break false,
@@ -119,6 +121,13 @@ impl<'a> Descent<'a> {
         };
         self.flow.go_back(start);
         is_complete
+    }
+
+    /// The search ends with the budget or with the gap, whichever goes first.
+    fn report(&self, budget: u64) {
+        let gap_left = (self.bound - self.gain) as f64 / self.first_gap as f64;
+        let done = (self.flow.work() as f64 / budget as f64).max(1.0 - gap_left).min(1.0);
+        self.control.report((1000.0 * done) as u64, 1000);
     }
 
     /// Takes the other part of the last free choice where that can reach `aim`, if there is one.
