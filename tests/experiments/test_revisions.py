@@ -83,3 +83,15 @@ def test_the_row_for_consent_only_searches_what_may_still_be_improved(
     monkeypatch.setattr(hybrid, "search", lambda *given: calls.append(1) or search(*given))
     pm.compare(TOWN, method=method, seed=5, threads=1)
     assert len(calls) == searches
+
+
+@pytest.mark.parametrize("limits", [None, {"T": {"schools": ["A", "B"], "capacity": 1}}])
+def test_a_revision_for_ties_also_concerns_shared_limits(limits, tmp_path, monkeypatch, recwarn):
+    lists = {"p": ["A", "B"], "q": ["B"]}
+    market = pm.Market.from_dicts(lists, {"A": 1, "B": 1}, shared_limits=limits)
+    run = partial(pm.simulate, market, LOTTERIES, seed=5, threads=1, out=tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        run(progress=interrupt)
+    monkeypatch.setitem(METHODS, "hybrid", replace(METHODS["hybrid"], revisions_for_ties=99))
+    run()
+    assert any("are done again" in str(each.message) for each in recwarn) == bool(limits)

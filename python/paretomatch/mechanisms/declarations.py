@@ -37,7 +37,7 @@ class Mechanism:
     revision: int
     """Raise it whenever a seed may give another result, so that no experiment mixes the two."""
     revisions_for_ties: int = 0
-    """Further revisions, which changed nothing for strict lists."""
+    """Further revisions, which only concern tied lists and shared limits."""
     columns: tuple[OptionalColumn, ...] = ()
     """The optional input columns that it reads."""
     uses_priorities: bool = True
@@ -94,7 +94,7 @@ class Method:
     revision: int
     """Raise it whenever a seed may give another result, also through a method that it builds on."""
     revisions_for_ties: int = 0
-    """Further revisions, which changed nothing for strict lists."""
+    """Further revisions, which only concern tied lists and shared limits."""
     options: tuple[Option[Any], ...] = ()
     libraries: tuple[str, ...] = ()
     """Packages under another version of which a seed may give another result."""

@@ -178,11 +178,13 @@ def for_checkpoint(settings: Settings) -> dict[str, Any]:
     return options
 
 
-def revisions(*runs: Settings, tied: bool = False) -> dict[str, int]:
+def revisions(*runs: Settings, sizes_vary: bool = False) -> dict[str, int]:
     """Return the revision of each mechanism and method that runs with these settings use."""
     used = ((MECHANISMS[settings[MECHANISM]], method_of(settings)) for settings in runs)
     return {
-        each.name: each.revision + tied * each.revisions_for_ties for both in used for each in both
+        each.name: each.revision + sizes_vary * each.revisions_for_ties
+        for both in used
+        for each in both
     }
 
 

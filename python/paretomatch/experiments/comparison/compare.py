@@ -182,8 +182,8 @@ class _Comparing(Job):
         return self.data.content_hash([MINIMUM])
 
     @property
-    def has_ties(self) -> bool:
-        return self.data.level is not None
+    def sizes_vary(self) -> bool:
+        return self.data.sizes_vary
 
     def figures(self) -> list[Key]:
         figures: list[Key] = []

@@ -37,13 +37,13 @@ class Job(ABC):
         return []
 
     @property
-    def has_ties(self) -> bool:
-        """Whether any list has a tie."""
+    def sizes_vary(self) -> bool:
+        """Whether any market has tied lists or shared limits."""
         return False
 
     def revisions(self) -> dict[str, int]:
         """Return the revision of each algorithm that the results depend on."""
-        return revisions(*self.solving, tied=self.has_ties)
+        return revisions(*self.solving, sizes_vary=self.sizes_vary)
 
     def libraries(self) -> dict[str, str]:
         """Return this machine's version of each library that the results depend on."""

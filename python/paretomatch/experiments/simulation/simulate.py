@@ -182,8 +182,8 @@ class _Lotteries(Job):
         return [arm.data.content_hash(columns_read(self.settings.values)) for arm in self.arms]
 
     @property
-    def has_ties(self) -> bool:
-        return any(arm.data.level is not None for arm in self.arms)
+    def sizes_vary(self) -> bool:
+        return any(arm.data.sizes_vary for arm in self.arms)
 
     def figures(self) -> list[Key]:
         names = [*self.measures, "groups"] if self.groups[0].groupings else self.measures
