@@ -15,7 +15,7 @@
 //!
 //! Under shared limits the ranges are those of each node's cutoff instead (`nodes.rs`).
 
-use super::nodes::NodeRanges;
+use super::nodes::{NodeRanges, cut};
 use crate::NONE;
 use crate::ragged::Ragged;
 use crate::school::Market;
@@ -54,7 +54,7 @@ pub(super) struct Limits {
     /// The best and the worst that each school's cutoff may be. `pools` has the same for each pool.
     schools: Vec<(Standing, Standing)>,
     pools: Vec<(u32, u32)>,
-    pub counts: Vec<CountRange>,
+    counts: Vec<CountRange>,
     pub nodes: NodeRanges,
 }
 
@@ -64,15 +64,6 @@ pub(super) struct SchoolLimits {
     node: Option<(u32, u32)>,
     cutoff: Option<(Standing, Standing)>,
     pools: Vec<((u32, u32), CountRange)>,
-}
-
-/// Keeps what a range has up to `at`, or from `next` on. False if that is nothing.
-fn cut<T: Ord + Copy>(low: &mut T, high: &mut T, (at, next): (T, T), upper_part: bool) -> bool {
-    match upper_part {
-        false => *high = at.min(*high),
-        true => *low = next.max(*low),
-    }
-    low <= high
 }
 
 impl Limits {
@@ -223,24 +214,25 @@ impl Limits {
     /// Like [`Self::splits`], but where priority alone decides, a cutoff is split in the middle of
     /// those who block, and comes with their number. That saves splits if there are many priorities.
     pub fn halving_splits(&self, market: &Market, seats: &[u32]) -> Vec<(Split, usize)> {
-        let all = census(market, seats);
-        let mut blocking = match market.has_shared_limits() {
-            true => self.nodes.blocking(market, seats),
-            false => blocking_by_priority(market, seats, &all),
+        let middle = |own: &mut [u32]| {
+            let count = own.len();
+            (count > 0).then(|| (*own.select_nth_unstable(count / 2).1, count))
         };
-        let mut splits = Vec::new();
-        for node in 0..market.forest_size() {
-            let count = blocking[node].len();
-            if count > 0 {
-                let middle = *blocking[node].select_nth_unstable(count / 2).1;
-                splits.push(match market.has_shared_limits() {
-                    true => (Split::Node(node, middle), count),
-                    false => {
-                        (Split::School(node, market.pools[node][0].standing(1, middle)), count)
-                    }
-                });
-            } else if !market.has_shared_limits() {
-                let here = self.splits_at(market, node, &all[market.pools.range(node)]);
+        if market.has_shared_limits() {
+            let mut blocking = self.nodes.blocking(market, seats);
+            let split = |node: usize| {
+                middle(&mut blocking[node]).map(|(at, count)| (Split::Node(node, at), count))
+            };
+            return (0..market.forest_size()).filter_map(split).collect();
+        }
+        let all = census(market, seats);
+        let (mut blocking, mut splits) = (blocking_by_priority(market, seats, &all), Vec::new());
+        for school in 0..market.schools() {
+            if let Some((at, count)) = middle(&mut blocking[school]) {
+                splits
+                    .push((Split::School(school, market.pools[school][0].standing(1, at)), count));
+            } else {
+                let here = self.splits_at(market, school, &all[market.pools.range(school)]);
                 splits.extend(here.into_iter().map(|split| (split, 1)));
             }
         }

@@ -3,11 +3,11 @@
 //! A split touches the applicants of one school, so the flow is mended instead of solved again.
 
 use super::limits::{Limits, SchoolLimits, Side, Split};
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, sizes};
 use super::tree::Root;
 use crate::flow::mending::{self, Carrier, MendedFlow};
 use crate::ragged::Ragged;
-use crate::school::checks::census::{self, census};
+use crate::school::checks::census::census;
 use crate::school::improve::reduction::{CountRange, Reduction};
 
 /// The work of listing the splits, for each application; of taking one; and of reviewing a seat.
@@ -59,13 +59,8 @@ impl<'a> NarrowedFlow<'a> {
         (0..applicants.len()).for_each(|node| applicants[node].sort_unstable());
 
         let pools = census(market, &relaxed.seats);
-        let loads = market.loads(&relaxed.seats);
         let mut links = Vec::new();
-        for (node, load) in loads.iter().enumerate() {
-            let flow = match market.has_shared_limits() {
-                true => load.size,
-                false => census::size(&pools[market.pools.range(node)]),
-            };
+        for (node, flow) in sizes(market, &relaxed.seats, &pools).into_iter().enumerate() {
             let ((from, to), CountRange { least, most }) =
                 (market.link_ends(node), relaxation.size(&limits, node));
             links.push(Carrier { from, to, flow, least, most });

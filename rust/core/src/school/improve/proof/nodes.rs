@@ -12,6 +12,20 @@ use crate::school::improve::reduction::Reduction;
 #[derive(Clone)]
 pub(super) struct NodeRanges(pub Vec<(u32, u32)>);
 
+/// Keeps what a range has up to `at`, or from `next` on. False if that is nothing.
+pub(super) fn cut<T: Ord + Copy>(
+    low: &mut T,
+    high: &mut T,
+    (at, next): (T, T),
+    upper_part: bool,
+) -> bool {
+    match upper_part {
+        false => *high = at.min(*high),
+        true => *low = next.max(*low),
+    }
+    low <= high
+}
+
 impl NodeRanges {
     pub fn widest(reduced: &Reduction) -> Self {
         Self(reduced.narrowed.shut.iter().map(|&worst| (0, worst)).collect())
@@ -25,11 +39,8 @@ impl NodeRanges {
     /// could then never be filled.
     pub fn narrow(&mut self, market: &Market, node: usize, at: u32, upper_part: bool) -> bool {
         let (best, worst) = &mut self.0[node];
-        match upper_part {
-            true => *best = (at + 1).max(*best),
-            false => *worst = at.min(*worst),
-        }
-        best <= worst && (upper_part || market.seats_of(node) as usize <= market.students())
+        cut(best, worst, (at, at + 1), upper_part)
+            && (upper_part || market.seats_of(node) as usize <= market.students())
     }
 
     /// Whether a student could take `seat`, or have none.

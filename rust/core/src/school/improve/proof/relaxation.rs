@@ -2,7 +2,8 @@
 
 use super::limits::Limits;
 use crate::flow::{Choice, Circulation, Link, Outcome};
-use crate::school::checks::census::{self, census};
+use crate::school::Market;
+use crate::school::checks::census::{self, PoolCensus, census};
 use crate::school::improve::moves;
 use crate::school::improve::reduction::{CountRange, Reduction};
 use crate::{Control, NONE};
@@ -14,7 +15,7 @@ pub(super) struct Relaxed {
     pub prices: Vec<i64>,
 }
 
-/// It keeps each pool's count in the baseline, from which every flow starts.
+/// Solves that flow. It keeps each pool's count in the baseline, from which every flow starts.
 pub(super) struct Relaxation<'a> {
     pub reduced: &'a Reduction,
     counts: Vec<u32>,
@@ -22,26 +23,28 @@ pub(super) struct Relaxation<'a> {
     sizes: Vec<u32>,
 }
 
+/// Where sizes can change, that of each school and shared limit. `pools` is the census of `seats`.
+pub(super) fn sizes(market: &Market, seats: &[u32], pools: &[PoolCensus]) -> Vec<u32> {
+    if market.has_shared_limits() {
+        return market.loads(seats).iter().map(|load| load.size).collect();
+    }
+    let schools = (0..market.schools()).filter(|_| market.school_sizes_can_change());
+    schools.map(|school| census::size(&pools[market.pools.range(school)])).collect()
+}
+
 impl<'a> Relaxation<'a> {
     pub fn new(reduced: &'a Reduction) -> Self {
         let pools = census(&reduced.market, &reduced.baseline);
         let market = &reduced.market;
-        let sizes = match market.has_shared_limits() {
-            true => market.loads(&reduced.baseline).iter().map(|load| load.size).collect(),
-            false => {
-                let schools = (0..market.schools()).filter(|_| market.school_sizes_can_change());
-                schools.map(|school| census::size(&pools[market.pools.range(school)])).collect()
-            }
-        };
+        let sizes = sizes(market, &reduced.baseline, &pools);
         Self { reduced, counts: pools.iter().map(|now| now.count).collect(), sizes }
     }
 
     /// Lets each pool's count move within its range.
     fn link_pools(&self, limits: &Limits, problem: &mut Circulation, surplus: &mut [i32]) {
         let market = &self.reduced.market;
-        for (from, (&count, &CountRange { least, most })) in
-            (0..).zip(self.counts.iter().zip(&limits.counts))
-        {
+        for (from, &count) in (0..).zip(&self.counts) {
+            let CountRange { least, most } = limits.count(from as usize);
             let (to, start) =
                 (market.pool_count() as u32 + market.pool(from).school, count.clamp(least, most));
             surplus[from as usize] += count as i32 - start as i32;
